@@ -1,0 +1,1 @@
+"""Which activities to fund in which period."""

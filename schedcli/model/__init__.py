@@ -1,0 +1,1 @@
+"""The project, the result, and the one checker that scores any schedule exactly."""

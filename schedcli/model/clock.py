@@ -1,0 +1,71 @@
+"""When to stop, and whom to tell of progress."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+DEFAULT_TIME_LIMIT = 10.0
+
+
+class Progress(NamedTuple):
+    """The state of a run, for a progress line. The figures are for display only."""
+
+    elapsed: float
+    objective: float | None = None
+    bound: float | None = None
+    task: str = ""
+
+
+class OutOfTime(Exception):  # a signal within a method, never seen by its caller
+    """Raised by `Clock.check`. The method catches it and returns its best so far."""
+
+
+class Clock:
+    """A time limit, a gap that is good enough, a stop button and a progress callback, passed down as one.
+
+    A method may use the clock only to stop, never to choose what to do: that is why a run that ends before
+    its limit gives the same answer every time.
+    """
+
+    def __init__(
+        self,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        gap: float = 0.0,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.started = time.monotonic()
+        self.deadline = self.started + time_limit
+        self.gap = gap
+        self.on_progress = on_progress
+        self._root = self
+        self._interrupted = False
+
+    def interrupt(self) -> None:
+        """Stop now, as if the time were up. Safe to call from a signal handler or another thread."""
+        self._root._interrupted = True
+
+    @property
+    def interrupted(self) -> bool:
+        return self._root._interrupted
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining <= 0
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTime
+
+    def part(self, seconds: float, *, gap: float | None = None, quiet: bool = True) -> "Clock":
+        """A clock for a sub-task: it stops after `seconds`, or when this one does. A quiet one reports nothing."""
+        child = Clock(seconds, self.gap if gap is None else gap, None if quiet else self.on_progress)
+        child.started, child.deadline, child._root = self.started, min(child.deadline, self.deadline), self._root
+        return child
+
+    def report(self, objective: float | None = None, bound: float | None = None, task: str = "") -> None:
+        if self.on_progress is not None:
+            self.on_progress(Progress(time.monotonic() - self.started, objective, bound, task))

@@ -1,0 +1,184 @@
+"""What a method returns. Every schedule in a `Result` has been through the checker."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from schedcli.model.checker import Plan, Score, score
+from schedcli.model.numbers import TOLERANCE, Number, relative_gap
+from schedcli.model.project import Amounts, Project, Rules
+from schedcli.model.steps import Step
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class PeriodRow(NamedTuple):
+    """A period's totals. `effect` is before q, and `budget` includes any change."""
+
+    id: str
+    q: Number
+    budget: Amounts
+    spent: Amounts
+    effect: Number
+
+
+class ScheduleRow(NamedTuple):
+    """A share of an activity in a period, with what that share costs and (before q) earns."""
+
+    activity: str
+    period: str
+    share: Number
+    cost: Amounts
+    effect: Number
+    name: str | None = None
+
+
+class UnfundedRow(NamedTuple):
+    """The share of an activity that is left undone, with the cost and the effect that go with it."""
+
+    activity: str
+    share: Number
+    cost: Amounts
+    effect: Number
+    name: str | None = None
+
+
+class BudgetChange(NamedTuple):
+    period: str
+    change: Number
+
+
+@dataclass(frozen=True)
+class Result:
+    """A schedule with its worth and a bound on the best possible one, or the reason that there is none."""
+
+    method: str
+    status: Status
+    objective: Number | None
+    bound: Number | None
+    rules: Rules
+    periods: tuple[PeriodRow, ...]
+    schedule: tuple[ScheduleRow, ...] = field(repr=False)
+    """In order of period, then of the project's activities."""
+    unfunded: tuple[UnfundedRow, ...] = field(repr=False)
+    budget_changes: tuple[BudgetChange, ...]
+    notes: tuple[str, ...]
+    project: Project = field(repr=False)
+    plan: Plan = field(repr=False)
+    """The schedule by position, row for row."""
+    steps: tuple[Step, ...] | None = field(default=None, repr=False)
+    """The working tables, where they were asked for."""
+
+    @property
+    def name(self) -> str | None:
+        return self.project.name
+
+    @property
+    def gap(self) -> Number | None:
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_gap(self.objective, self.bound)
+
+
+class SolverError(RuntimeError):
+    """A method made a schedule or a bound that the checker refutes. This is a fault in schedcli."""
+
+
+def scheduled(
+    project: Project,
+    rules: Rules,
+    method: str,
+    plan: Plan,
+    bound: Number | None,
+    *,
+    budget_changes: Mapping[int, Number] | None = None,
+    notes: Iterable[str] = (),
+    steps: Iterable[Step] | None = None,
+) -> Result:
+    """Check `plan` and make its result. A `bound` of None says that the method has proved the plan best."""
+    plan = sorted(plan, key=lambda part: part.period * len(project.activities) + part.activity)
+    scored = score(project, rules, plan, budget_changes)
+    if scored.violations:
+        raise SolverError(f"{method} made a schedule that breaks a rule: {scored.violations[0].message}")
+    gap = 0 if bound is None else relative_gap(scored.objective, bound)
+    if gap < -TOLERANCE:
+        raise SolverError(f"{method} made a bound below its own schedule")
+    return Result(
+        method=method,
+        status="optimal" if gap <= TOLERANCE else "feasible",
+        objective=scored.objective,
+        bound=scored.objective if bound is None else max(bound, scored.objective),
+        rules=rules,
+        periods=period_rows(project, scored),
+        schedule=schedule_rows(project, rules, plan, scored),
+        unfunded=unfunded_rows(project, rules, scored),
+        budget_changes=tuple(
+            BudgetChange(project.periods[k].id, change)
+            for k, change in sorted((budget_changes or {}).items())
+            if change
+        ),
+        notes=tuple(notes),
+        project=project,
+        plan=plan,
+        steps=None if steps is None else tuple(steps),
+    )
+
+
+def unscheduled(
+    project: Project,
+    rules: Rules,
+    method: str,
+    status: Literal["infeasible", "unknown"],
+    notes: Iterable[str],
+    *,
+    bound: Number | None = None,
+    steps: Iterable[Step] | None = None,
+) -> Result:
+    """The result that has no schedule. `notes` give the reason and the remedy."""
+    scored = score(project, rules, ())
+    return Result(
+        method=method,
+        status=status,
+        objective=None,
+        bound=bound,
+        rules=rules,
+        periods=period_rows(project, scored),
+        schedule=(),
+        unfunded=unfunded_rows(project, rules, scored),
+        budget_changes=(),
+        notes=tuple(notes),
+        project=project,
+        plan=(),
+        steps=None if steps is None else tuple(steps),
+    )
+
+
+def period_rows(project: Project, scored: Score) -> tuple[PeriodRow, ...]:
+    return tuple(
+        PeriodRow(period.id, period.q, scored.budget[k], scored.spent[k], scored.effect[k])
+        for k, period in enumerate(project.periods)
+    )
+
+
+def schedule_rows(project: Project, rules: Rules, plan: Plan, scored: Score) -> tuple[ScheduleRow, ...]:
+    rows = []
+    for i, k, share in plan:
+        activity = project.activities[i]
+        cost, effect = activity.cost, activity.effect
+        if share != 1:
+            cost = tuple(amount * share for amount in cost)
+            effect = effect * share if rules.divides(activity) else effect if scored.finish[i] == k else 0
+        rows.append(ScheduleRow(activity.id, project.periods[k].id, share, cost, effect, activity.name))
+    return tuple(rows)
+
+
+def unfunded_rows(project: Project, rules: Rules, scored: Score) -> tuple[UnfundedRow, ...]:
+    rows = []
+    for activity, done, finish in zip(project.activities, scored.done, scored.finish, strict=True):
+        if finish is None:
+            cost, effect = activity.cost, activity.effect
+            if done:
+                cost = tuple(amount * (1 - done) for amount in cost)
+                effect = effect * (1 - done) if rules.divides(activity) else effect
+            rows.append(UnfundedRow(activity.id, 1 - done, cost, effect, activity.name))
+    return tuple(rows)

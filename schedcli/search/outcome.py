@@ -1,0 +1,30 @@
+"""What a search knows when it stops."""
+
+from dataclasses import dataclass
+
+from schedcli.model.checker import Plan
+from schedcli.model.numbers import TOLERANCE, Number, relative_gap
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best plan found, if any, with its exact objective and a bound that no plan can beat."""
+
+    plan: Plan | None = None
+    objective: Number | None = None
+    bound: Number | None = None
+    """Never None where there is a plan."""
+    infeasible: bool = False
+    """Proved: no plan exists."""
+    notes: tuple[str, ...] = ()
+
+    def within(self, gap: float) -> bool:
+        """Whether there is a plan that is proved to be within this gap of the best."""
+        if self.objective is None or self.bound is None:
+            return False
+        return relative_gap(self.objective, self.bound) <= max(gap, TOLERANCE)
+
+    @property
+    def proved(self) -> bool:
+        """Whether the matter is settled: the plan is optimal, or there is none."""
+        return self.infeasible or self.within(0)
