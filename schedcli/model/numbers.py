@@ -47,4 +47,4 @@ def to_text(value: Number) -> str:
 
 def relative_gap(objective: Number, bound: Number) -> Number:
     """(bound - objective) / max(|bound|, |objective|), or 0 if both are 0."""
-    return ratio(bound - objective, max(abs(bound), abs(objective)) or 1)
+    return ratio(bound - objective, max(bound, -bound, objective, -objective) or 1)

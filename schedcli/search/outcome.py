@@ -22,7 +22,8 @@ class Outcome:
         """Whether there is a plan that is proved to be within this gap of the best."""
         if self.objective is None or self.bound is None:
             return False
-        return relative_gap(self.objective, self.bound) <= max(gap, TOLERANCE)
+        reached = relative_gap(self.objective, self.bound)
+        return reached <= TOLERANCE or reached <= gap
 
     @property
     def proved(self) -> bool:
