@@ -1,0 +1,188 @@
+"""Numbers as people write them. The format is decided for a whole column, never cell by cell."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from schedcli.model.errors import InputError
+from schedcli.model.numbers import Number, ratio
+from schedcli.read.faults import quoted
+from schedcli.read.numbers import PLAIN, Numeral, Unreadable, exact, not_a_number
+
+MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
+
+_CURRENCY = (
+    r"(?:US|CA?|AU?|NZ|HK|R)?\$|[¢-¥₠-⃀]|руб(?:лей|ля|ль)?\.?|р\.?|грн\.?|тг\.?|zł|kr\.?|kč|euros?"
+    r"|USD|EUR|GBP|RU[BR]|CHF|JPY|CNY|INR|CAD|AUD|NZD|PLN|CZK|HUF|SEK|NOK|DKK|UAH|KZT|BYN|BRL|MXN|ZAR|TRY"
+)
+_WRITTEN = re.compile(
+    rf"(?P<open>\()? ?(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+(])? ?"
+    r"(?P<body>[0-9.,](?:[0-9.,' _]*[0-9])?[.,]?)(?P<exponent>e[-+]?[0-9]+)?"
+    rf" ?(?P<after>%|{_CURRENCY})?(?P<minus>-)? ?(?P<close>\))?",
+    re.IGNORECASE,
+)
+_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\u200e": None, "\u200f": None})
+_BODY = {
+    mark: re.compile(
+        rf"(?=.*[0-9])([0-9]*|[1-9][0-9]{{0,2}}(?P<gap>[{other}' _])(?:[0-9]{{3}}(?P=gap))*[0-9]{{3}}{indian})"
+        rf"(?:[{mark}]([0-9]*))?"
+    )
+    for mark, other, indian in ((".", ",", r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"), (",", ".", ""))
+}
+_NOT_DIGITS = str.maketrans("", "", ".,' _")
+_POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_LONGEST = 200
+
+
+class _Written(NamedTuple):
+    """A value's plain text under each decimal mark (None if it makes no sense under that one), and its unit."""
+
+    point: str | None
+    comma: str | None
+    unit: str = ""
+
+
+@dataclass
+class Column:
+    """A column's values, each now a plain number or `Unreadable`, and what was found out about them."""
+
+    values: Sequence[object]
+    mark: str | None = None
+    """The decimal mark, where some value proves it."""
+    assumed: int | None = None
+    """The position of a value such as 1.234, if the point was taken for a decimal one with no proof."""
+    remarks: list[str] = field(default_factory=list)
+
+
+def read_column(values: Sequence[object], decimal: str | None = None, *, table: bool = False) -> Column:
+    """Settle the format of the text in `values`; other values pass through.
+
+    In a table, `decimal` is the mark of every cell. Elsewhere it only settles what the values leave open, since
+    a project file may be written with points and name a table that has commas.
+    """
+    texts = [value for value in values if type(value) is str]
+    if not (table and decimal == ",") and all(map(PLAIN.fullmatch, texts)):
+        return _plain_column(values) if table else Column(values)
+
+    written = {text: _read(text) for text in dict.fromkeys(texts)}
+    proofs: dict[str, list[str]] = {".": [], ",": []}
+    open_texts = []
+    for text, (point, comma, _) in written.items():
+        if point and comma and point != comma:
+            open_texts.append(text)
+        elif point != comma:
+            proofs["." if point else ","].append(text)
+    proved = max(proofs, key=lambda mark: len(proofs[mark])) if any(proofs.values()) else None
+    mark = (decimal or proved) if table else (proved or decimal)
+    because = f"--decimal {mark}" if table and decimal else quoted(proofs[mark][0]) if proved and mark else ""
+
+    column = Column(values, proved)
+    plain = {text: _settled(text, reading, mark or ".", because) for text, reading in written.items()}
+    _check_units(written, plain, column)
+    settled = column.values = [plain[value] if type(value) is str else value for value in values]
+    if mark is None and open_texts:
+        doubtful = next((text for text in open_texts if not _is_english(text)), None)
+        if doubtful is not None:
+            settled[values.index(doubtful)] = cannot_tell(doubtful)
+        elif "." in open_texts[0]:
+            column.assumed = values.index(open_texts[0])
+        else:
+            column.remarks.append(f"{quoted(open_texts[0])} was read as {plain[open_texts[0]]}")
+    elif proved and not decimal:
+        example = next((text for text in (*open_texts, *proofs[proved]) if not PLAIN.fullmatch(text.strip())), None)
+        if example is not None and isinstance(plain[example], str):
+            column.remarks.append(f"{MARK_NAMES[proved]}, so {quoted(example)} was read as {plain[example]}")
+    return column
+
+
+def cannot_tell(text: str) -> Unreadable:
+    point, comma, _ = _read(text)
+    return Unreadable(
+        f"cannot tell whether {quoted(text)} is {point} or {comma}; "
+        "give --decimal . for the first or --decimal , for the second"
+    )
+
+
+def parse_number(text: str | Number | float) -> Number:
+    """One exact number, as typed on a command line: `1200.5`, `1e6`, `1 200,5`, `8%`, `2/3`."""
+    try:
+        if isinstance(text, str) and text.count("/") == 1:
+            top, bottom = (exact(part.strip()) for part in text.split("/"))
+            return exact(ratio(top, bottom))
+        return exact(read_column([text]).values[0])
+    except ZeroDivisionError:
+        raise InputError(not_a_number(str(text))) from None
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _plain_column(values: Sequence[object]) -> Column:
+    column = Column(values)
+    for position, value in enumerate(values):
+        if type(value) is str and "." in value:
+            if not _POINT_OR_THOUSANDS.fullmatch(value):
+                return Column(values, ".")
+            if column.assumed is None:
+                column.assumed = position
+    return column
+
+
+def _read(text: str) -> _Written:
+    if text.isascii() and text.isdigit():
+        return _Written(text, text)
+    if len(text) > _LONGEST:
+        return _Written(text, text) if PLAIN.fullmatch(text) else _Written(None, None)
+    match = _WRITTEN.fullmatch(" ".join(text.translate(_LOOKALIKES).split()).removeprefix("'"))
+    if match is None:
+        return _Written(None, None)
+    opening, sign, before, inner, body, exponent, after, minus, closing = match.groups("")
+    signs = opening + sign + inner + minus
+    if len(signs) > 1 or (signs == "(") != bool(closing) or (after == "%" and (exponent or before)):
+        return _Written(None, None)
+    start, end = "-" if signs in ("-", "(") else "", "e-2" if after == "%" else exponent
+    readings: list[str | None] = []
+    for pattern in _BODY.values():
+        if parts := pattern.fullmatch(body):
+            places = f".{parts[3]}" if parts[3] else ""
+            readings.append(start + parts[1].translate(_NOT_DIGITS) + places + end)
+        else:
+            readings.append(None)
+    return _Written(readings[0], readings[1], (before or after).casefold().rstrip("."))
+
+
+def _is_english(text: str) -> bool:
+    """Whether 1.234 or 1,234 may be read the English way unasked: a bare point, or dollars and pounds."""
+    return "$" in text[:2] or "£" in text[:2] or (("," not in text) and _read(text).unit in ("", "%"))
+
+
+def _settled(text: str, reading: _Written, mark: str, because: str) -> Numeral | Unreadable:
+    plain = reading.point if mark == "." else reading.comma
+    if plain is not None:
+        return Numeral(plain)
+    if reading.point is None and reading.comma is None:
+        return Unreadable(not_a_number(text))
+    return Unreadable(f"{quoted(text)} does not fit the {MARK_NAMES[mark]} of {because}; write all the numbers one way")
+
+
+def _check_units(written: dict[str, _Written], plain: dict[str, Numeral | Unreadable], column: Column) -> None:
+    """Dollars cannot be added to euros, and 5 beside 12% may mean either 5 or 0.05."""
+    examples: dict[str, str] = {}
+    for text, reading in written.items():
+        if isinstance(plain[text], str) and plain[text].strip("0.") != "":
+            examples.setdefault(_SAME_UNIT.get(reading.unit, reading.unit), text)
+    if "%" not in examples:
+        examples.pop("", None)
+    if len(examples) > 1:
+        first, second, *_ = examples.values()
+        plain[second] = Unreadable(f"{quoted(second)} is not in the same unit as {quoted(first)}; use one throughout")
+    elif "%" in examples:
+        column.remarks.append(f"percentages are fractions of 1, so {quoted(examples['%'])} is {plain[examples['%']]}")
+
+
+_SAME_UNIT = {
+    **dict.fromkeys(("usd", "us$"), "$"),
+    **dict.fromkeys(("eur", "euro", "euros"), "€"),
+    **dict.fromkeys(("rub", "rur", "р", "руб", "рубль", "рубля", "рублей"), "₽"),
+    "gbp": "£",
+}

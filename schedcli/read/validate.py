@@ -1,0 +1,161 @@
+"""Runs pydantic over raw entries and turns what it finds into faults that say what to do."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from schedcli.read.document import fold
+from schedcli.read.faults import Faults, KeyPath, nearest, quoted
+from schedcli.read.formats import read_column
+from schedcli.read.numbers import kind_of
+from schedcli.read.schema import ActivityEntry, PartFaults, PeriodEntry, Settings
+from schedcli.read.words import KEY_FOR_WORD
+
+Entry = dict[str, Any]
+
+_CHUNK = 2000
+_EXAMPLES = {
+    ActivityEntry: "{id: bridge, effect: 40, cost: 8.5}",
+    PeriodEntry: "{budget: 17, q: 1}",
+    Settings: "{activities: [...], periods: [...]}",
+}
+_HOMES = {ActivityEntry: "an activity", PeriodEntry: "a period", Settings: "the top level"}
+
+
+def valid_settings(data: object, faults: Faults) -> Entry:
+    if isinstance(data, Mapping):
+        data = {key: value for key, value in data.items() if key != "$schema"}
+    return _validated(Settings, [data], [()], faults)[0]
+
+
+def valid_entries(kind: Any, key: str, entries: Iterable[object], faults: Faults) -> Iterator[Entry]:
+    """The entries of the list under `key`, validated. A faulty value is reported and left out, or is 0 if needed.
+
+    They go by chunks, so that neither a million copies nor a million errors are ever held at once.
+    """
+    stream, start = iter(entries), 0
+    while chunk := list(islice(stream, _CHUNK)):
+        yield from _validated(kind, chunk, _Paths(key, start), faults)
+        start += len(chunk)
+
+
+def settle_numbers(entries: Sequence[Any], keys: Sequence[str], decimal: str | None) -> tuple[list[Any], list[str]]:
+    """The entries with numbers that were typed as text made plain, key by key, and remarks on their formats."""
+    entries = list(entries)
+    mappings = [(i, entry) for i, entry in enumerate(entries) if isinstance(entry, dict)]
+    spellings = {name for name in set().union(*(entry for _, entry in mappings)) if isinstance(name, str)}
+    remarks = []
+    for key in keys:
+        columns: dict[str | None, list[tuple[int, str, Any, object]]] = {}
+        for name in sorted(name for name in spellings if fold(name) == key):
+            for i, entry in mappings:
+                value = entry.get(name)
+                if type(value) is str:
+                    columns.setdefault(None, []).append((i, name, None, value))
+                elif isinstance(value, dict):
+                    for resource, part in value.items():
+                        columns.setdefault(fold(str(resource)), []).append((i, name, resource, part))
+        for cells in columns.values():
+            values = [cell[3] for cell in cells]
+            column = read_column(values, decimal)
+            remarks += [f"{key}: {remark}" for remark in column.remarks]
+            if column.values is not values:
+                for (i, name, resource, _), value in zip(cells, column.values, strict=True):
+                    settled = value if resource is None else {**entries[i][name], resource: value}
+                    entries[i] = {**entries[i], name: settled}
+    return entries, remarks
+
+
+class _Paths:
+    """The path of each entry of a chunk, made only when one is at fault."""
+
+    def __init__(self, key: str, start: int) -> None:
+        self.key, self.start = key, start
+
+    def __getitem__(self, position: int) -> KeyPath:
+        return (self.key, self.start + position)
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[list[Entry]]:
+    return TypeAdapter(list[kind])
+
+
+def _validated(kind: Any, chunk: list[Any], paths: _Paths | list[KeyPath], faults: Faults) -> list[Entry]:
+    """Nearly every chunk is right as it stands; only the others pay for tidying."""
+    if kind is not Settings:
+        try:
+            return _adapter(kind).validate_python(chunk)
+        except ValidationError:
+            pass
+    chunk = [_tidied(kind, entry, paths[i], faults) for i, entry in enumerate(chunk)]
+    try:
+        return _adapter(kind).validate_python(chunk)
+    except ValidationError as error:
+        for detail in error.errors(include_url=False):
+            position, key = int(detail["loc"][0]), detail["loc"][1]
+            _report(detail, (*paths[position], *detail["loc"][1:]), faults)
+            chunk[position].pop(key, None)
+    needed = dict.fromkeys(kind.__required_keys__, 0)
+    return _adapter(kind).validate_python([needed | entry for entry in chunk])
+
+
+def _tidied(kind: Any, entry: object, path: KeyPath, faults: Faults) -> Entry:
+    """A copy with its keys in their proper spelling, and without those that are unknown, repeated or left empty."""
+    if not isinstance(entry, Mapping):
+        faults.add(path, f"must be a mapping such as {_EXAMPLES[kind]}, not {kind_of(entry)}")
+        if kind is Settings:
+            faults.raise_any()
+        return {}
+    known = _spellings(kind)
+    tidy: Entry = {}
+    for key, value in entry.items():
+        name = known.get(fold(str(key)))
+        if name is None:
+            meant = KEY_FOR_WORD.get(fold(str(key))) or nearest(str(key), kind.__annotations__)
+            meant = meant if meant in kind.__annotations__ else None
+            faults.add((*path, key if isinstance(key, str) else str(key)), _unknown(kind, str(key), value, meant))
+            if meant and not any(fold(str(other)) == fold(meant) for other in entry):
+                faults.paths.add((*path, meant))  # that it is missing needs no second error
+        elif name in tidy:
+            faults.extend([faults.locate((*path, key), f"the key {quoted(name)} is repeated; keep one")])
+        else:
+            tidy[name] = value
+    return {key: value for key, value in tidy.items() if value is not None or key in kind.__required_keys__}
+
+
+@cache
+def _spellings(kind: Any) -> dict[str, str]:
+    return {fold(key): key for key in kind.__annotations__}
+
+
+def _unknown(kind: Any, key: str, value: object, meant: str | None) -> str:
+    start = f"unknown key {quoted(key)}"
+    if value is None and key[:1].isdigit():
+        return f"{start}; inside {{ }} a comma ends a value, so write the number without one, or in quotes"
+    if ":" in key:
+        return f"{start}; put a space after the colon"
+    for other, home in _HOMES.items():
+        if fold(key) in _spellings(other):
+            return f"{start} here; it belongs to {home}" + (f". Did you mean {quoted(meant)}?" if meant else "")
+    if meant:
+        return f"{start}; did you mean {quoted(meant)}?"
+    return f"{start}; the keys are {', '.join(kind.__annotations__)}"
+
+
+def _report(detail: ErrorDetails, path: KeyPath, faults: Faults) -> None:
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, PartFaults):
+        for key, message in cause.faults:
+            faults.add((*path, key if isinstance(key, str) else str(key)), message)
+        faults.paths.add(path)
+    elif cause is not None:
+        faults.add(path, str(cause))
+    elif detail["type"] == "missing":
+        faults.add(path, f"is missing; add `{path[-1]}:` with a number")
+    else:
+        faults.add(path, f"must be a list of groups, such as [[a, b], [c, d]], not {kind_of(detail['input'])}")
