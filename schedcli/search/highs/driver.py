@@ -1,0 +1,180 @@
+"""The order of work: a schedule at once, the linear relaxation, parts solved again, then the whole model."""
+
+import contextlib
+import math
+import random
+from collections.abc import Sequence
+
+from schedcli.model.checker import Plan, score
+from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
+from schedcli.model.project import Project, Rules
+from schedcli.model.result import SolverError
+from schedcli.search.highs.bounds import pooled_bound
+from schedcli.search.highs.construction import by_merit, construct
+from schedcli.search.highs.engine import Task
+from schedcli.search.highs.formulation import Formulation, entries
+from schedcli.search.highs.matrix import to_matrix
+from schedcli.search.highs.neighbourhoods import Worth, choose, solve_again
+from schedcli.search.highs.optimiser import optimise
+from schedcli.search.highs.problem import Placing, Problem, state
+from schedcli.search.highs.process import ask_highs
+from schedcli.search.highs.reduction import reduce
+from schedcli.search.outcome import Outcome
+
+LARGEST_MODEL = 1_000_000
+"""The most coefficients that HiGHS is given at once."""
+
+SMALL_MODEL = 200
+"""With no more columns than this, the whole model is tried first."""
+
+QUICK_NODES = 2_000
+
+TOO_LARGE = "The project is too large for HiGHS to take whole, so the bound leaves out the rules between activities."
+BLURRED = "The numbers span too many digits for HiGHS to settle this project, so no more is claimed than was proved."
+
+
+def solve_with_highs(project: Project, rules: Rules, clock: Clock, start: Plan | None = None) -> Outcome:
+    """The best plan for any project within the clock. A `start` that breaks a rule serves only as a hint."""
+    scaled = project.scaled
+    unit = scaled.effect_scale * scaled.q_scale
+    bound: Number = scaled.q[0] * sum(effect for effect in scaled.effect if effect > 0)
+    best, given = Outcome(bound=ratio(bound, unit)), score(project, rules, start or ())
+    if not given.violations:
+        best = Outcome(start or (), given.objective, best.bound)
+    checking = 5e-6 * len(project.activities)
+    clock = clock.part(clock.remaining - checking, quiet=False)
+    try:
+        problem = reduce(state(project, rules, clock), clock)
+        if problem is None:
+            return Outcome(infeasible=True)
+        search = _Search(problem, clock, unit, bound)
+        if best.plan is not None:
+            search.offer(problem.placing(best.plan))
+    except OutOfTime:
+        return best
+    with contextlib.suppress(OutOfTime):
+        search.run(start if given.violations else None)
+    if search.placing is None:
+        if search.infeasible:
+            return Outcome(infeasible=True)
+        return Outcome(bound=ratio(search.bound, unit), notes=search.notes)
+
+    plan = problem.plan(search.placing)
+    found = score(project, rules, plan)
+    if found.violations:
+        raise SolverError(f"the search made a schedule that breaks a rule: {found.violations[0].message}")
+    if best.objective is None or found.objective > best.objective:
+        best = Outcome(plan, found.objective)
+    return Outcome(best.plan, best.objective, search.final_bound(best.objective or 0), notes=search.notes)
+
+
+class _Search:
+    """The best schedule and the least bound so far, in the problem's units, and the steps that better them."""
+
+    def __init__(self, problem: Problem, clock: Clock, unit: int, bound: Number) -> None:
+        self.problem, self.clock, self.unit, self.bound = problem, clock, unit, bound
+        self.placing: Placing | None = None
+        self.value: Number | None = None
+        self.infeasible = False
+        self.notes: tuple[str, ...] = ()
+
+    @property
+    def settled(self) -> bool:
+        if self.value is None:
+            return self.infeasible
+        return relative_gap(self.value, self.bound) <= max(self.clock.gap, TOLERANCE)
+
+    def final_bound(self, objective: Number) -> Number:
+        """In the project's units. A bound that only the allowance for rounding keeps above the objective is dropped."""
+        bound = ratio(self.bound, self.unit)
+        return objective if relative_gap(objective, bound) <= TOLERANCE else bound
+
+    def offer(self, placing: Placing | None) -> bool:
+        if placing is None or placing is self.placing:
+            return False
+        value = self.problem.value(placing)
+        better = self.value is None or value > self.value
+        if better:
+            self.placing, self.value = placing, value
+            self.report()
+        return better
+
+    def report(self, value: float = -math.inf, bound: float = math.inf) -> None:
+        value = max(value, -math.inf if self.value is None else float(self.value))
+        bound = max(value, min(bound, float(self.bound)))
+        self.clock.report(value / self.unit if math.isfinite(value) else None, bound / self.unit)
+
+    def run(self, hint: Plan | None) -> None:
+        problem, clock = self.problem, self.clock
+        if len(problem.jobs) > 10_000:
+            clock.check()
+        self.bound, size = pooled_bound(problem, clock)
+        order = by_merit(problem, size.tolist())
+        self.offer(construct(problem, order, clock))
+        if hint and not self.settled:
+            self.follow(problem.placing(hint), order)
+        if self.settled:
+            return
+        clock.check()
+        if entries(problem) > LARGEST_MODEL:
+            self.notes = (TOO_LARGE,)
+            self.polish(lambda j, k: 0.0)
+            return
+
+        whole = Formulation(problem, clock)
+        if len(whole.model.gain) <= SMALL_MODEL:
+            self.branch(whole, QUICK_NODES)
+        if self.settled or self.notes:
+            return
+        worth = self.relax(whole, order)
+        if self.placing is None:
+            self.branch(whole, None, gap=2)
+        self.polish(worth)
+        if not self.settled:
+            self.branch(whole, None)
+
+    def follow(self, guide: dict[int, dict[int, float]] | Placing, order: Sequence[int]) -> None:
+        """Construct in the order of a schedule that need not keep the rules: by each job's mean period there."""
+        never = len(self.problem.q)
+        mean = {j: sum((k - never) * share for k, share in shares.items()) for j, shares in guide.items()}
+        self.offer(construct(self.problem, sorted(order, key=lambda j: round(mean.get(j, 0), 6)), self.clock))
+
+    def relax(self, whole: Formulation, order: Sequence[int]) -> Worth:
+        """Solve the linear relaxation, for a bound, a schedule in its order, and what each choice is worth."""
+        matrix = to_matrix(whole.model, self.clock)
+        found = ask_highs(Task(matrix, relaxed=True), self.clock, lambda _: self.clock.expired)
+        if found.duals is None or not found.points:
+            return lambda j, k: 0.0
+        self.bound = min(self.bound, matrix.exact_bound(found.bound))
+        share = (found.points[-1] * matrix.size).tolist()
+        self.follow({j: {k: share[c] for k, c in work.items()} for j, work in enumerate(whole.work)}, order)
+        prices = found.duals * [row.label[0] != "once" for row in whole.model.rows]
+        net = (matrix.priced(prices)[1] / matrix.size).tolist()
+
+        def worth(j: int, k: int) -> float:
+            columns = {whole.work[j].get(k), whole.done[j].get(k)}
+            return sum(net[c] for c in columns if c is not None) if k in whole.work[j] else -math.inf
+
+        return worth
+
+    def polish(self, worth: Worth) -> None:
+        """Solve parts of the schedule again, until many in a row bring nothing."""
+        rng, idle = random.Random(0), 0
+        patience = len(self.problem.jobs) * len(self.problem.q) // 20
+        while self.placing is not None and idle < patience and not self.settled:
+            self.clock.check()
+            free = choose(self.problem, self.placing, worth, rng)
+            idle = 0 if self.offer(solve_again(self.problem, self.placing, free, self.clock)) else idle + 1
+
+    def branch(self, whole: Formulation, nodes: int | None, gap: float | None = None) -> None:
+        """Give HiGHS the whole model."""
+        start = None if self.placing is None else whole.values(self.placing)
+        gap = self.clock.gap if gap is None else gap
+        answer = optimise(whole.model, self.clock, start, nodes=nodes, gap=gap, report=self.report)
+        if answer.values is not None:
+            self.offer(whole.placing(answer.values))
+        if answer.bound is not None:
+            self.bound = min(self.bound, answer.bound)
+        self.infeasible = answer.infeasible
+        self.notes = (BLURRED,) if answer.blurred and not self.settled else ()

@@ -1,0 +1,74 @@
+"""Which part of a schedule to solve again: a few periods, and the jobs that lose least by moving among them."""
+
+import random
+from collections.abc import Callable
+
+from schedcli.model.clock import Clock
+from schedcli.search.highs.formulation import Formulation
+from schedcli.search.highs.optimiser import improve
+from schedcli.search.highs.problem import Placing, Problem
+from schedcli.search.highs.reduction import around
+
+Worth = Callable[[int, int], float]
+"""What job j earns in period k, net of the price of what it uses there. Left out, it earns 0."""
+
+COLUMNS = 60
+"""About how many choices a neighbourhood has."""
+
+NODES = 100
+WIDTHS = (1, 2, 2, 3)
+NOISE = 0.5
+
+SAMPLE = 1_500
+"""How many jobs are considered for a neighbourhood."""
+
+
+def choose(problem: Problem, placing: Placing, worth: Worth, rng: random.Random) -> dict[int, set[int]]:
+    """Jobs to free, each with the periods that it may take.
+
+    Being unfunded counts as one more period, after the last. Good moves are mostly between neighbours in that order.
+    """
+    count = len(problem.q)
+    width = min(count, rng.choice(WIDTHS)) + 1
+    first = rng.randint(0, count + 1 - width)
+    span = set(range(first, first + width))
+    if rng.random() < 0.25:
+        span.add(rng.randint(0, count))
+    here = {j: k for j, shares in placing.items() for k in shares if k in span}
+    if count in span:
+        here |= {j: count for j in range(len(problem.jobs)) if j not in placing}
+    moves = []
+    for j in rng.sample(list(here), min(len(here), SAMPLE)):
+        job, luck = problem.jobs[j], rng.lognormvariate(0, NOISE)
+        now = worth(j, here[j]) if j in placing else 0
+        for k in span - {here[j]}:
+            if k in job.periods or (k == count and not job.must):
+                moves.append(((now - (worth(j, k) if k < count else 0)) * luck, rng.random(), j, k))
+
+    # Shares are always freed: left in place, their denominators would pile up in what is left of the budgets.
+    free = {j: {*placing[j], *span} for j in here if j in placing and set(placing[j].values()) != {1}}
+    size = 0
+    for _, _, j, k in sorted(moves):
+        if size >= COLUMNS:
+            break
+        linked = [other for other, _ in (*problem.jobs[j].needs, *problem.followers.get(j, ())[:3])]
+        rivals = [other for g in problem.groups_of.get(j, ()) for other in problem.groups[g] if other in placing]
+        size += 1 + (j not in free)
+        free.setdefault(j, set(placing.get(j, ()))).add(k)
+        for other in (*linked[:6], *rivals):
+            if other not in free and (other in here or other in rivals or other not in placing):
+                free[other] = {*placing.get(other, ()), *span}
+                size += 2
+    return free
+
+
+def solve_again(problem: Problem, placing: Placing, free: dict[int, set[int]], clock: Clock) -> Placing:
+    """The schedule with the free jobs placed anew. It is never worse."""
+    part = Formulation(around(problem, placing, free))
+    jobs = list(free)
+    start = part.values({new: placing[j] for new, j in enumerate(jobs) if j in placing})
+    values = improve(part.model, clock, start, NODES).values
+    if values is None or values is start:
+        return placing
+    rest = {j: shares for j, shares in placing.items() if j not in free}
+    return rest | {jobs[new]: shares for new, shares in part.placing(values).items()}
