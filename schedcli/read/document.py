@@ -11,10 +11,16 @@ from schedcli.read.faults import KeyPath
 
 
 class RepeatedKey(str):
-    """A key that its mapping already has. It equals nothing else, so both stay for validation to report."""
+    """A key that its mapping already has. It equals nothing else, so both stay for validation to report.
+
+    Pydantic looks at the text alone, so that gets a trailing space, which `fold` drops again.
+    """
 
     __slots__ = ()
     __hash__ = object.__hash__
+
+    def __new__(cls, key: str) -> "RepeatedKey":
+        return super().__new__(cls, key + " ")
 
     def __eq__(self, other: object) -> bool:
         return self is other
@@ -37,7 +43,7 @@ class Document:
     _keys: dict[int, dict[object, int]] = field(default_factory=dict)
 
     def problem(self, path: KeyPath, message: str) -> Problem:
-        name = "".join(f"[{key}]" if isinstance(key, int) else f".{key[:60]}" for key in path).removeprefix(".")
+        name = "".join(f"[{key}]" if isinstance(key, int) else f".{key[:60].strip()}" for key in path).removeprefix(".")
         line = self.line_at(self._positions(path)) if self.line_at else None
         return Problem(message, self.file, line, name or None)
 

@@ -79,7 +79,7 @@ def _check_window(project: Project, i: int, faults: Faults) -> None:
 
 
 def _check_cycles(project: Project, graph: Graph, faults: Faults) -> None:
-    """Activities that only `require` each other can all be done in one period. One `after` among them rules that out."""
+    """A cycle of `requires` alone can be done in one period. One `after` in it rules that out."""
     activities, known = project.activities, project.activity_position
     for component in _components(graph):
         strict = ((i, known.get(other, -1)) for i in sorted(component) for other in activities[i].after)

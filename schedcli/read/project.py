@@ -127,7 +127,7 @@ class _Reading:
         given = settings.get("activities")
         if self.table is not None:
             return self._rows(self.path, settings, resources, faults)
-        if type(given) is str and given:
+        if type(given) is str and given.strip():
             self.tables.append(beside(self.path, given))
             return self._rows(self.tables[0], settings, resources, faults)
         if not isinstance(given, list | tuple) or not given:
@@ -157,6 +157,6 @@ class _Reading:
             faults.extend(error.problems)
             return ()
         faults.origins["activities",] = table
-        faults.extend(table.problems)
         self.groups = table.groups()
+        faults.extend(table.problems)
         return table.entries()

@@ -11,8 +11,9 @@ from typing_extensions import TypedDict
 from schedcli.model.numbers import Number, to_text
 from schedcli.read import limits
 from schedcli.read.document import fold
-from schedcli.read.faults import quoted
+from schedcli.read.faults import quoted, suggestion
 from schedcli.read.numbers import Unreadable, exact, kind_of
+from schedcli.read.words import SYNONYMS
 
 Amount = Number | dict[str, Number]
 """A cost or a budget: one number, or one for each named resource."""
@@ -106,9 +107,13 @@ def _columns(value: object) -> dict[str, str]:
     for key, header in value.items():
         parts = {f"{key}.{r}": h for r, h in header.items()} if isinstance(header, Mapping) else {key: header}
         for name, part in parts.items():
-            if text(name) in columns:
-                raise ValueError(f"the key {quoted(name)} is repeated; keep one")
-            columns[text(name)] = "" if part is None else text(part)
+            proper = re.sub(r"\s*[.:]\s*", ".", text(name).strip().casefold(), count=1)
+            if proper.partition(".")[0] not in SYNONYMS or ("." in proper and not proper.startswith("cost.")):
+                advice = suggestion(proper, SYNONYMS, f"the keys are {', '.join(SYNONYMS)} and cost.RESOURCE")
+                raise ValueError(f"unknown key {quoted(proper)}; {advice}")
+            if proper in columns:
+                raise ValueError(f"the key {quoted(proper)} is repeated; keep one")
+            columns[proper] = "" if part is None else text(part)
     return columns
 
 

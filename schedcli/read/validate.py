@@ -47,7 +47,7 @@ def settle_numbers(entries: Sequence[Any], keys: Sequence[str], decimal: str | N
     """The entries with numbers that were typed as text made plain, key by key, and remarks on their formats."""
     entries = list(entries)
     mappings = [(i, entry) for i, entry in enumerate(entries) if isinstance(entry, dict)]
-    spellings = {name for name in set().union(*(entry for _, entry in mappings)) if isinstance(name, str)}
+    spellings = {name for name in set().union(*(entry for _, entry in mappings)) if type(name) is str}
     remarks = []
     for key in keys:
         columns: dict[str | None, list[tuple[int, str, Any, object]]] = {}

@@ -111,7 +111,8 @@ class _Builder:
             elif kind is yaml.AliasEvent:
                 self._repeat(event.anchor, line)
             elif kind is yaml.DocumentStartEvent and self.root.items:
-                if getattr(parser.get_event(), "value", None) != "":
+                first = parser.get_event()
+                if getattr(first, "value", None) != "":
                     raise refusal("a second YAML document starts here; keep one project in a file", self.file, line)
             if len(top.items) > limits.MAX_ACTIVITIES:
                 raise refusal(f"a list holds {limits.TOO_MANY_ACTIVITIES}", self.file, line)

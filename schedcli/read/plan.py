@@ -1,0 +1,148 @@
+"""A plan to be checked: a JSON result, or a table of `activity, period[, share]`."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple, cast, get_args
+
+from schedcli.model.checker import Part
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.project import Divisible, Project, Rules
+from schedcli.read import limits
+from schedcli.read.document import RepeatedKey
+from schedcli.read.faults import Faults, KeyPath, OnNote, refusal
+from schedcli.read.files import collector_paused, is_table, parse_document
+from schedcli.read.links import unknown_activity, unknown_period
+from schedcli.read.numbers import exact, kind_of
+from schedcli.read.project import ignore, table_options
+from schedcli.read.schema import flag, identifier, text
+from schedcli.read.source import label, read_bytes
+
+_MOST_ROWS = 2 * limits.MAX_ACTIVITIES
+"""An activity that is paid in shares has several."""
+
+
+class Claims(NamedTuple):
+    """What a JSON result says of itself. None of it has been checked."""
+
+    method: str | None
+    status: str | None
+    objective: Number | None
+    bound: Number | None
+
+
+@dataclass(frozen=True)
+class PlanFile:
+    """A plan by positions in its project. Whether it keeps the rules is for the checker to say."""
+
+    plan: list[Part]
+    rules: Rules | None = None
+    """Those that a JSON result was made under."""
+    budget_changes: dict[int, Number] = field(default_factory=dict)
+    """By the period's position."""
+    claims: Claims | None = None
+
+
+def load_plan(
+    path: str | os.PathLike[str],
+    project: Project,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    on_note: OnNote | None = None,
+) -> PlanFile:
+    """Read a plan for `project`. `-` is standard input. Raises `InputError` with every fault that was found."""
+    path = os.fspath(path)
+    options = table_options(sheet=sheet, encoding=encoding, decimal=decimal)
+    data = read_bytes(path)
+    with collector_paused():
+        if is_table(path, data):
+            from schedcli.read.tables.plan import read_plan_table
+
+            return PlanFile(read_plan_table(data, label(path), project, options, on_note or ignore, _MOST_ROWS))
+        document = parse_document(data, label(path), encoding, on_note or ignore, _MOST_ROWS)
+        if not isinstance(document.data, dict) or not isinstance(document.data.get("schedule"), list):
+            message = "this is not a plan; give a result saved with --json, or a table with activity and period columns"
+            raise refusal(message, label(path), field="schedule")
+        return _Result(project, Faults(document)).read(document.data)
+
+
+class _Result:
+    """Reads the keys of a result that a plan needs. The others are worked out from these, so they are ignored."""
+
+    def __init__(self, project: Project, faults: Faults) -> None:
+        self.project, self.faults = project, faults
+
+    def read(self, data: dict[str, Any]) -> PlanFile:
+        self._mapping(data, ())
+        if self._value(data, ("format",), exact, 1) != 1:
+            self.faults.add(("format",), "only format 1 is known; use the schedcli that wrote this")
+        plan = [
+            Part(
+                self._position(row, (*path, "activity")),
+                self._position(row, (*path, "period")),
+                self._value(row, (*path, "share"), _figure, 1),
+            )
+            for path, row in self._rows(data, "schedule")
+        ]
+        changes: dict[int, Number] = {}
+        for path, row in self._rows(data, "budget_changes"):
+            k = self._position(row, (*path, "period"))
+            changes[k] = changes.get(k, 0) + self._value(row, (*path, "change"), _figure)
+        words = [self._value(data, (key,), text, None) for key in ("method", "status")]
+        figures = [self._value(data, (key,), _figure, None) for key in ("objective", "bound")]
+        rules = None if data.get("rules") is None else self._rules(self._mapping(data["rules"], ("rules",)))
+        self.faults.raise_any()
+        return PlanFile(plan, rules, changes, Claims(*words, *figures))
+
+    def _rules(self, given: Mapping[str, Any]) -> Rules:
+        usual = self.project.rules()
+        switches = [self._value(given, ("rules", key), flag, getattr(usual, key)) for key in Rules._fields[:3]]
+        divisible = self._value(given, ("rules", "divisible"), text, usual.divisible)
+        if divisible not in get_args(Divisible):
+            self.faults.add(("rules", "divisible"), "must be all, none or marked")
+        return Rules(switches[0], switches[1], switches[2], cast(Divisible, divisible))
+
+    def _mapping(self, value: object, path: KeyPath) -> Mapping[str, Any]:
+        if not isinstance(value, dict):
+            self.faults.add(path, f"must be a mapping, not {kind_of(value)}")
+            return {}
+        for key in value:
+            if isinstance(key, RepeatedKey):
+                self.faults.add((*path, key), "this key is repeated; keep one")
+        return value
+
+    def _rows(self, data: Mapping[str, Any], key: str) -> Sequence[tuple[KeyPath, Mapping[str, Any]]]:
+        rows = data.get(key) or []
+        if not isinstance(rows, list):
+            self.faults.add((key,), f"must be a list, not {kind_of(rows)}")
+            return []
+        return [((key, i), self._mapping(row, (key, i))) for i, row in enumerate(rows)]
+
+    def _value(self, mapping: Mapping[str, Any], path: KeyPath, read: Any, default: object = ...) -> Any:
+        value = mapping.get(str(path[-1]))
+        if value is None and default is not ...:
+            return default
+        try:
+            return read(value)
+        except ValueError as error:
+            self.faults.add(path, "is missing; add it" if value is None else str(error))
+            return 0
+
+    def _position(self, row: Mapping[str, Any], path: KeyPath) -> int:
+        is_period = path[-1] == "period"
+        known = self.project.period_position if is_period else self.project.activity_position
+        name = self._value(row, path, identifier)
+        if name and name not in known:
+            self.faults.add(path, (unknown_period if is_period else unknown_activity)(name, self.project))
+        return known.get(name, 0)
+
+
+def _figure(value: object) -> Number:
+    """A result's figures are sums, products and ratios, so they may pass the limits on a project's numbers."""
+    if isinstance(value, str) and re.fullmatch(r"-?[0-9]{1,60}(\.[0-9]{1,400})?([eE][-+]?[0-9]{1,2})?", value):
+        return ratio(Fraction(value), 1)
+    return exact(value)

@@ -1,0 +1,77 @@
+"""Text with commas, semicolons, tabs or bars between its cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from schedcli.read import limits
+from schedcli.read.faults import refusal
+
+Row = tuple[int, list[str]]
+"""The line on which a row starts, and its cells."""
+
+_DELIMITERS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE = 1 << 18
+
+
+class DelimitedText:
+    def __init__(self, text: str, file: str) -> None:
+        self.file = file
+        self.declared = None
+        if match := _DECLARED.match(text):
+            self.declared, text = match[1], text[match.end() :]
+        self.text = text
+        if "\0" in text[:_SAMPLE] and text[:_SAMPLE].count("\0") * 50 > len(text[:_SAMPLE]) > 200:
+            raise refusal("this is not a text table; save it as CSV or .xlsx, or give --encoding", file)
+        # The module's one setting, whose default of 128 kB would refuse a long description.
+        csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_BYTES))
+
+    def delimiters(self) -> list[str]:
+        sample = self.text[:_SAMPLE]
+        present = sorted((mark for mark in _DELIMITERS if mark in sample), key=sample.count, reverse=True)
+        return [self.declared] if self.declared else present or [","]
+
+    def first_rows(self, delimiter: str, count: int) -> list[Row]:
+        """A lenient look at the start, to try a delimiter."""
+        rows: list[Row] = []
+        with suppress(csv.Error):
+            reader = csv.reader(_lines(self.text[:_SAMPLE]), delimiter=delimiter, skipinitialspace=True)
+            rows += islice(((0, cells) for cells in reader if any(cells)), count)
+        return rows
+
+    def rows(self, delimiter: str) -> Iterator[Row]:
+        """Strictly: a lenient reader lets one stray quote swallow the rows that follow it."""
+        text = self.text
+        lines = max(text.count("\n"), text.count("\r"))
+        if lines > limits.MAX_LINES or text.count(delimiter) + lines > limits.MAX_VALUES:
+            raise refusal(limits.TOO_MANY_LINES if lines > limits.MAX_LINES else limits.TOO_MANY_VALUES, self.file)
+        if '" ' in text or ' "' in text:
+            text = _unpadded(text, delimiter)
+        reader = csv.reader(_lines(text), delimiter=delimiter, strict=True)
+        line = 1
+        try:
+            for cells in reader:
+                if cells and (cells[0].strip() or "".join(cells).strip()):
+                    yield line, cells
+                line = reader.line_num + 1
+        except csv.Error:
+            message = (
+                "a quote opens a cell in this row and is not closed where the cell ends; "
+                'close it, and write a quote inside a quoted cell twice ("")'
+            )
+            raise refusal(message, self.file, line) from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """With any line ends, and at a quarter of the memory of a StringIO."""
+    return io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+
+
+def _unpadded(text: str, delimiter: str) -> str:
+    """Without the spaces that people type around a quoted cell."""
+    edge = rf"[^{re.escape(delimiter)}\r\n]"
+    return re.sub(rf'(?<!{edge}) *+("(?:[^"]++|"")*+") *+(?!{edge})', r"\1", text)

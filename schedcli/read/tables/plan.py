@@ -1,0 +1,136 @@
+"""A plan as a table, perhaps after a stay in a spreadsheet."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from schedcli.model.checker import Part
+from schedcli.model.errors import InputError, Problem
+from schedcli.model.numbers import Number
+from schedcli.model.project import Project
+from schedcli.read.document import Document
+from schedcli.read.faults import Faults, OnNote, listed, quoted
+from schedcli.read.formats import parse_number, read_column
+from schedcli.read.links import unknown_activity, unknown_period
+from schedcli.read.numbers import exact
+from schedcli.read.tables.cells import gather
+from schedcli.read.tables.grid import FOUND, open_grid
+from schedcli.read.tables.headers import plain
+from schedcli.read.tables.totals import is_total_label
+from schedcli.read.validate import Entry
+
+_HEADERS = {
+    "activity": ("activity", "activity id", "id", "код", "мероприятие", "работа", "project", "проект", "name"),
+    "period": ("period", "period id", "период", "year", "год"),
+    "share": ("share", "доля"),
+}
+
+
+def read_plan_table(data: bytes, file: str, project: Project, options: Entry, on_note: OnNote, most: int) -> list[Part]:
+    """A row with an empty period is unfunded, and an empty share is 1."""
+    sheet, encoding = options.get("sheet"), options.get("encoding")
+    grid = open_grid(data, file, _fit, on_note, sheet=sheet, usual_sheet="Schedule", encoding=encoding)
+    found = _columns(grid.header[1])
+    if faults_in_header := _header_faults(found, grid.header[1]):
+        raise InputError(Problem(message, file, grid.header[0], key) for key, message in faults_in_header.items())
+    cells = gather(grid, {key: columns[0] for key, columns in found.items()}, [], most)
+    faults = Faults(Document(None))
+    faults.extend(cells.problems)
+    activities, periods = _Ids(project.activity_position), _Ids(project.period_position)
+    shares = _shares(cells.columns.get("share", [""] * len(cells.lines)), options.get("decimal"))
+    plan = []
+    for i, (name, when) in enumerate(zip(cells.columns["activity"], cells.columns["period"], strict=True)):
+        activity, period, funded = activities.find(name), periods.find(when), bool(when.strip())
+        if activity is None and (is_total_label(name) or not (name.strip() or funded)):
+            on_note(f"{file}:{cells.lines[i]}: skipped a row that names no activity: {quoted(name)}")
+            continue
+        if activity is None:
+            faults.extend([cells.problem(i, "activity", unknown_activity(name.strip(), project))])
+        if funded and period is None:
+            message = f"{unknown_period(when.strip(), project)}; leave it empty for an unfunded activity"
+            faults.extend([cells.problem(i, "period", message)])
+        try:
+            if activity is not None and period is not None:
+                plan.append(Part(activity, period, exact(shares[i])))
+        except ValueError as error:
+            faults.extend([cells.problem(i, "share", str(error))])
+    faults.raise_any()
+    if changed := activities.changed | periods.changed:
+        cell, name = next(iter(changed.items()))
+        on_note(
+            f"{file}: {len(changed):,} id(s) differ in form from the project's; took {quoted(cell)} for {quoted(name)}"
+        )
+    return plan
+
+
+def _columns(header: Sequence[str]) -> dict[str, list[int]]:
+    """For each key that has any, the columns with the best of its headers."""
+    words = [plain(text) for text in header]
+    best = {key: next((name for name in names if name in words), None) for key, names in _HEADERS.items()}
+    return {key: [j for j, word in enumerate(words) if word == name] for key, name in best.items() if name}
+
+
+def _fit(header: Sequence[str]) -> int:
+    found = _columns(header)
+    return len(found) + FOUND * ("activity" in found and "period" in found)
+
+
+def _header_faults(found: dict[str, list[int]], header: Sequence[str]) -> dict[str, str]:
+    faults = {key: f"two columns could be the {key}; rename one" for key, columns in found.items() if len(columns) > 1}
+    for key in ("activity", "period"):
+        if key not in found:
+            headers = listed([text for text in header if text.strip()])
+            faults[key] = f"a plan needs the columns activity and period, and may have share; the headers are {headers}"
+    return faults
+
+
+def _shares(texts: list[str], decimal: str | None) -> list[object]:
+    """No share is in the thousands and 50% beside 1 is clear, so each cell can be read by itself."""
+    known: dict[str, object] = {}
+    for text in texts:
+        if text not in known:
+            known[text] = read_column([text], decimal or ("," if "," in text else ".")).values[0] if text.strip() else 1
+            if "/" in text:
+                with suppress(InputError):
+                    known[text] = parse_number(text)
+    return [known[text] for text in texts]
+
+
+def _as_number(text: str) -> Number | None:
+    try:
+        return exact(text.strip().replace(",", "."))
+    except ValueError:
+        return None
+
+
+_LIKENESSES: tuple[Callable[[str], object], ...] = (lambda text: " ".join(text.casefold().split()), _as_number)
+
+
+class _Ids:
+    """Finds an id as written, then without the `'` that guards against formulas, then as a spreadsheet changes it.
+
+    It turns 010 into 10 and true into TRUE. A changed id counts only if just one of the project's could have become it.
+    """
+
+    def __init__(self, known: Mapping[str, int]) -> None:
+        self.known = known
+        self.changed: dict[str, str] = {}
+
+    def find(self, cell: str) -> int | None:
+        for name in (cell, cell.removeprefix("'"), cell.strip()):
+            if name in self.known:
+                return self.known[name]
+        for likeness, index in zip(_LIKENESSES, self._indexes, strict=True) if cell.strip() else ():
+            key = likeness(cell.removeprefix("'"))
+            if key is not None and len(names := index.get(key, ())) == 1:
+                self.changed[cell] = names[0]
+                return self.known[names[0]]
+        return None
+
+    @cached_property
+    def _indexes(self) -> list[dict[object, list[str]]]:
+        indexes: list[dict[object, list[str]]] = [{} for _ in _LIKENESSES]
+        for likeness, index in zip(_LIKENESSES, indexes, strict=True):
+            for name in self.known:
+                index.setdefault(likeness(name), []).append(name)
+        return indexes

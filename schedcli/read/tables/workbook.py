@@ -1,0 +1,87 @@
+"""Workbooks, read by calamine in a process of its own.
+
+Calamine lays a sheet out as a full rectangle, so two cells far apart ask for terabytes, and a failed allocation or a
+panic ends the whole process. Apart, and under a cap on memory, that costs only a clear error.
+"""
+
+import io
+import marshal
+import subprocess
+import sys
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from schedcli.read import limits
+from schedcli.read.faults import listed, quoted, refusal, suggestion
+from schedcli.read.numbers import Numeral
+from schedcli.read.tables.delimited import Row
+
+_DAMAGED = "cannot be read as a workbook; open it in a spreadsheet and save it again, as .xlsx or .csv"
+_TOO_WIDE = (
+    "a sheet spans more cells than the limit on memory allows, or the workbook is damaged; delete stray cells far "
+    "below or to the right of the table, choose the sheet with --sheet, or save it as .csv"
+)
+_BASE_MEMORY = 300 << 20
+_MEMORY_PER_BYTE = 20
+"""Of the unzipped file. A cell takes some 30 bytes of XML, and 300 by the time that it is a Python object."""
+
+
+class Sheet(NamedTuple):
+    name: str
+    cells: list[tuple[int, list[str | float]]]
+    hidden_rows: int
+
+    def rows(self) -> Iterator[Row]:
+        for line, cells in self.cells:
+            yield line, [cell if isinstance(cell, str) else _numeral(cell) for cell in cells]
+
+
+def read_sheets(data: bytes, file: str, sheet: str | None, usual_sheet: str | None) -> list[Sheet]:
+    """The sheet that is asked for, or else the usual one if it is there, or else every visible one."""
+    size = _unzipped_size(data, file) if data.startswith(b"PK") else len(data)
+    request = (data, sheet, usual_sheet, _BASE_MEMORY + _MEMORY_PER_BYTE * size, limits.MAX_VALUES)
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py"))]
+    try:
+        done = subprocess.run(command, input=marshal.dumps(request), capture_output=True, check=False)
+    except OSError as error:
+        raise refusal(f"could not start the workbook reader ({error.strerror}); save it as .csv", file) from None
+    if done.returncode == 1:
+        raise refusal(f"the workbook reader failed: {done.stderr.decode(errors='replace').strip()[-200:]}", file)
+    outcome, answer = marshal.loads(done.stdout) if done.returncode == 0 else ("memory", None)
+    if outcome == "sheets" and answer:
+        return [Sheet(*each) for each in answer]
+    if outcome == "no such sheet":
+        advice = suggestion(sheet or "", answer, f"its sheets are {listed(answer)}")
+        raise refusal(f"the workbook has no sheet {quoted(sheet or '')}; {advice}", file, field="--sheet")
+    messages = {
+        "sheets": "the workbook has no visible sheet of cells; name one with --sheet",
+        "password": "the workbook is locked with a password; save a copy without one",
+        "memory": _TOO_WIDE,
+    }
+    raise refusal(messages.get(outcome, _DAMAGED), file)
+
+
+def _numeral(number: float) -> Numeral:
+    """The 15 digits that a spreadsheet shows and saves as CSV: there, =0.1+0.2 is 0.3."""
+    return Numeral(int(number) if number % 1 == 0 and abs(number) < 2**53 else f"{number:.15g}")
+
+
+def _unzipped_size(data: bytes, file: str) -> int:
+    """A zip may understate its sizes, so each part is also unpacked, which stops at the stated size and checks it."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = archive.infolist()
+            size = sum(part.file_size for part in parts)
+            if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
+                raise zipfile.BadZipFile
+            for part in parts if size <= limits.MAX_BYTES else ():
+                with archive.open(part) as stream:
+                    while stream.read(1 << 20):
+                        pass
+    except Exception:  # zipfile documents BadZipFile, but lets a dozen others through
+        raise refusal(_DAMAGED, file) from None
+    if size > limits.MAX_BYTES:
+        raise refusal(f"once unzipped the workbook is {limits.TOO_BIG}", file)
+    return size

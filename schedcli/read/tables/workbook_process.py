@@ -1,0 +1,130 @@
+"""The script that `workbook.py` runs: a marshalled request in, marshalled sheets out. It imports nothing of ours."""
+
+import datetime
+import io
+import marshal
+import posixpath
+import re
+import sys
+import zipfile
+from contextlib import suppress
+from typing import Any
+from xml.etree import ElementTree
+
+import python_calamine as calamine
+
+Cells = list[tuple[int, list[str | float]]]
+
+_CELL = rb'<(?:\w+:)?c\s(?=[^>]*?\br="([A-Z]{1,3})(\d{1,7})")'
+_FORMULA = rb"<(?:\w+:)?f\b[^>]*(?:/>|(?<!/)>[^<]*</(?:\w+:)?f>)"
+_VALUE = rb"<(?:\w+:)?v>([^<]*)<"
+_ERROR_CELL = re.compile(_CELL + rb'(?=[^>]*?\bt="e")[^>]*(?<!/)>\s*(?:' + _FORMULA + rb"\s*)?" + _VALUE)
+_FORMULA_CELL = re.compile(_CELL + rb"([^>]*)(?<!/)>\s*" + _FORMULA + rb"\s*(?:" + _VALUE + rb")?")
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\s[^>]*\bhidden="(?:1|true)"[^>]*(?<!/)>')
+_UNCALCULATED = "=formula"
+
+
+def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: int) -> tuple[str, Any]:
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = [each for each in book.sheets_metadata if each.typ == calamine.SheetTypeEnum.WorkSheet]
+    wanted = (sheet or usual_sheet or "").strip().casefold()
+    names = [each.name for each in sheets if each.name.strip().casefold() == wanted][:1]
+    if sheet and not names:
+        return "no such sheet", [each.name for each in sheets]
+    found = []
+    for name in names or [each.name for each in sheets if each.visible == calamine.SheetVisibleEnum.Visible]:
+        grid = book.get_sheet_by_name(name)
+        if grid.height * grid.width > most_cells:
+            return "memory", None
+        xml, recalculates = _sheet_xml(data, name)
+        found.append((name, _cells(grid, _faulty_cells(xml, recalculates)), len(_HIDDEN_ROW.findall(xml))))
+    return "sheets", found
+
+
+def _cells(grid: calamine.CalamineSheet, faulty: dict[tuple[int, int], str]) -> Cells:
+    """The rows that hold anything, by their numbers on the sheet, from column A."""
+    top, left = grid.start or (0, 0)
+    rows: dict[int, list[str | float]] = {}
+    for line, values in enumerate(grid.to_python(skip_empty_area=True), top + 1):
+        if values.count("") < len(values):
+            rows[line] = [""] * left + [_plain(value) for value in values]
+    for (line, column), text in faulty.items():
+        cells = rows.setdefault(line, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = text
+    return [row for row in sorted(rows.items()) if any(not isinstance(c, str) or c.strip() for c in row[1])]
+
+
+def _plain(value: object) -> str | float:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, str | int | float):
+        return value
+    return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
+
+
+def _faulty_cells(xml: bytes, recalculates: bool) -> dict[tuple[int, int], str]:
+    """Calamine gives an error such as #N/A, and a formula that was never calculated, as an empty cell.
+
+    Programs that write formulas without calculating them store no result, or a 0 for each and a request to
+    recalculate on opening.
+    """
+    formulas = _FORMULA_CELL.findall(xml) if b"<f" in xml or b":f" in xml else []
+    placeholders = recalculates and all(value in (b"", b"0") for *_, value in formulas)
+    faulty = {
+        _place(column, row): _UNCALCULATED
+        for column, row, attributes, value in formulas
+        if placeholders or (not value and b't="str"' not in attributes)
+    }
+    for column, row, value in _ERROR_CELL.findall(xml) if b't="e"' in xml else ():
+        faulty[_place(column, row)] = value.decode(errors="replace")
+    return faulty
+
+
+def _place(letters: bytes, row: bytes) -> tuple[int, int]:
+    column = 0
+    for letter in letters:
+        column = column * 26 + letter - ord("A") + 1
+    return int(row), column - 1
+
+
+def _sheet_xml(data: bytes, name: str) -> tuple[bytes, bool]:
+    """A sheet's part of an .xlsx file, and whether the file asks to be recalculated. Nothing for other formats."""
+    with suppress(zipfile.BadZipFile, KeyError, StopIteration, ElementTree.ParseError):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+        entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == name)
+        link = next(value for key, value in entry.items() if key.endswith("}id"))
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        recalculates = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
+        return archive.read(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")), recalculates
+    return b"", False
+
+
+def _cap(memory: int) -> None:
+    """Where the system has such caps. Without them, running out still ends this process alone."""
+    with suppress(ImportError):
+        import resource
+
+        for kind, most in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_CPU, 120), (resource.RLIMIT_DATA, memory)):
+            with suppress(ValueError, OSError):
+                resource.setrlimit(kind, (most, most))
+
+
+def main() -> None:
+    data, sheet, usual_sheet, memory, most_cells = marshal.loads(sys.stdin.buffer.read())
+    _cap(memory)
+    try:
+        reply = marshal.dumps(answer(data, sheet, usual_sheet, most_cells))
+    except calamine.PasswordError:
+        reply = marshal.dumps(("password", None))
+    except MemoryError:
+        reply = marshal.dumps(("memory", None))
+    except BaseException:  # a panic in Rust is not an Exception
+        reply = marshal.dumps(("damaged", None))
+    sys.stdout.buffer.write(reply)
+
+
+if __name__ == "__main__":
+    main()
