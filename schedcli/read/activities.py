@@ -37,7 +37,7 @@ def _costs(cost: Amount, resources: tuple[str, ...], positions: dict[str, int], 
         if fold(name) in positions:
             amounts[positions[fold(name)]] = amount
         elif resources == ("",):
-            faults.add(path, f"names resources, but the budgets do not; write each as {{{name}: ...}}")
+            faults.add(path, f"names resources, but the budgets do not; write each as {{{quoted(name)}: ...}}")
         else:
             advice = suggestion(name, resources, f"add it to every budget, or use {listed(resources)}")
             faults.add((*path, name), f"no budget has the resource {quoted(name)}; {advice}")

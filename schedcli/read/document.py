@@ -40,12 +40,12 @@ class Document:
     file: str | None = None
     line_at: Callable[[Sequence[int]], int] | None = None
     """The line of a value, given its position in each mapping or list on the way down."""
-    _keys: dict[int, dict[object, int]] = field(default_factory=dict)
+    _keys: dict[int, dict[str, int]] = field(default_factory=dict)
 
     def problem(self, path: KeyPath, message: str) -> Problem:
         name = "".join(f"[{key}]" if isinstance(key, int) else f".{key[:60].strip()}" for key in path).removeprefix(".")
         line = self.line_at(self._positions(path)) if self.line_at else None
-        return Problem(message, self.file, line, name or None)
+        return Problem(message, self.file, line, name.encode(errors="backslashreplace").decode() or None)
 
     def _positions(self, path: KeyPath) -> list[int]:
         """As far along `path` as the data goes: a missing key is placed at the mapping that lacks it."""

@@ -92,5 +92,5 @@ def _windows_page(sample: bytes) -> str | None:
     if sum(map(len, runs)) + alone <= accented:
         return "cp1252"
     words = b" ".join(runs)
-    odd = len(re.findall(rb"[\xe0-\xff][\xc0-\xdf]|[\x80-\x83\x8a-\x90\x9a-\x9f\xa1-\xa7\xac-\xaf]", words))
-    return "cp1251" if odd * 20 <= len(words) else None
+    odd = re.findall(rb"[\xe0-\xff][\xc0-\xdf]{3,}|[\x80-\x83\x8a-\x90\x9a-\x9f\xa1-\xa7\xac-\xae]", words)
+    return "cp1251" if sum(map(len, odd)) * 10 <= len(words) else None

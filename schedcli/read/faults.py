@@ -71,7 +71,8 @@ def refusal(message: str, file: str | None, line: int | None = None, field: str 
 
 def quoted(text: str) -> str:
     """A user's text for a message: short, on one line, and with control characters spelled out."""
-    return repr(str(text) if len(text) <= 60 else text[:57] + "...")
+    text = text.replace("\xa0", " ").replace("\u202f", " ")
+    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def listed(texts: Collection[str], most: int = 12) -> str:

@@ -169,7 +169,7 @@ def _check_units(written: dict[str, _Written], plain: dict[str, Numeral | Unread
     """Dollars cannot be added to euros, and 5 beside 12% may mean either 5 or 0.05."""
     examples: dict[str, str] = {}
     for text, reading in written.items():
-        if isinstance(plain[text], str) and plain[text].strip("0.") != "":
+        if isinstance(value := plain[text], str) and value.strip("0."):
             examples.setdefault(_SAME_UNIT.get(reading.unit, reading.unit), text)
     if "%" not in examples:
         examples.pop("", None)

@@ -55,10 +55,7 @@ def _check_unique(key: str, entries: Sequence[Activity | Period], faults: Faults
         if (earlier := first.setdefault(entry.id, i)) != i:
             line = faults.locate((key, earlier, "id")).line
             where = f"on line {line}" if line else f"by entry {earlier + 1}"
-            by_position = (
-                " (an entry with no id has its position)" if entry.id in (str(i + 1), str(earlier + 1)) else ""
-            )
-            message = f"the id {quoted(entry.id)} is repeated: it is first used {where}{by_position}; give each its own"
+            message = f"the id {quoted(entry.id)} is repeated: it is first used {where}; give each its own"
             faults.add((key, i, "id"), message)
 
 

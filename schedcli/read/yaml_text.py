@@ -50,6 +50,8 @@ def parse_yaml(text: str, file: str) -> Document:
         builder.read(_Parser(text))
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
+        if "nesting" in (error.problem or ""):  # libyaml looks ahead, and may meet its own limit first
+            raise refusal(limits.TOO_DEEP, file, mark.line + 1 if mark else None) from None
         begun = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
         message = (
             f"not valid YAML: {error.problem}{begun}; "

@@ -44,8 +44,7 @@ class ActivityTable:
 
         self.costs = layout.costs
         numeric = ["effect", *layout.costs]
-        labels_first = sorted(layout.columns, key=lambda key: (key != "id", key != "name"))
-        places = {key: layout.columns[key] for key in labels_first}
+        places = _places(layout)
         self.cells = gather(grid, places, numeric, limits.MAX_ACTIVITIES + _ROOM_FOR_TOTALS)
         notes = drop_other_rows(self.cells, numeric, decimal)
         if len(notes) > _MOST_NOTES:
@@ -109,6 +108,13 @@ class ActivityTable:
         if message.startswith(("is ", "must ")):
             message = f"the {path[2]}{f' of {quoted(self.ids[i])}' if self.ids[i] else ''} {message}"
         return self.cells.problem(i, key, message and f"row {self.cells.lines[i]}: {message}")
+
+
+def _places(layout: Layout) -> dict[str, int]:
+    """The columns to read, labels first. With no id or name, the first other column may still say "Total"."""
+    labels: dict[str, int] = {key: layout.columns[key] for key in ("id", "name") if key in layout.columns}
+    others = [j for j in (*layout.free, *range(len(layout.header))) if j not in layout.columns.values()]
+    return (labels or ({"label": others[0]} if others else {})) | layout.columns
 
 
 def _tell(layout: Layout, file: str, on_note: OnNote) -> None:

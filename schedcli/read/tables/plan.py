@@ -122,7 +122,7 @@ class _Ids:
                 return self.known[name]
         for likeness, index in zip(_LIKENESSES, self._indexes, strict=True) if cell.strip() else ():
             key = likeness(cell.removeprefix("'"))
-            if key is not None and len(names := index.get(key, ())) == 1:
+            if key is not None and len(names := index.get(key, [])) == 1:
                 self.changed[cell] = names[0]
                 return self.known[names[0]]
         return None

@@ -49,7 +49,7 @@ def read_sheets(data: bytes, file: str, sheet: str | None, usual_sheet: str | No
         raise refusal(f"could not start the workbook reader ({error.strerror}); save it as .csv", file) from None
     if done.returncode == 1:
         raise refusal(f"the workbook reader failed: {done.stderr.decode(errors='replace').strip()[-200:]}", file)
-    outcome, answer = marshal.loads(done.stdout) if done.returncode == 0 else ("memory", None)
+    outcome, answer = marshal.loads(done.stdout) if done.returncode == 0 else ("memory", [])
     if outcome == "sheets" and answer:
         return [Sheet(*each) for each in answer]
     if outcome == "no such sheet":

@@ -47,7 +47,7 @@ def _cells(grid: calamine.CalamineSheet, faulty: dict[tuple[int, int], str]) -> 
     rows: dict[int, list[str | float]] = {}
     for line, values in enumerate(grid.to_python(skip_empty_area=True), top + 1):
         if values.count("") < len(values):
-            rows[line] = [""] * left + [_plain(value) for value in values]
+            rows[line] = [*[""] * left, *map(_plain, values)]
     for (line, column), text in faulty.items():
         cells = rows.setdefault(line, [])
         cells += [""] * (column + 1 - len(cells))

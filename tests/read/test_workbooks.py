@@ -1,0 +1,105 @@
+import io
+import zipfile
+from datetime import date
+from fractions import Fraction
+
+import pytest
+import xlsxwriter
+
+HEAD = ("id", "effect", "cost")
+
+
+def workbook(*rows, prepare=None, **other_sheets):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"default_date_format": "yyyy-mm-dd"}) as book:
+        for name, content in {**other_sheets, "Works": rows}.items():
+            sheet = book.add_worksheet(name)
+            for line, row in enumerate(content):
+                sheet.write_row(line + 1, 1, row)
+        if prepare:
+            prepare(book, sheet)
+    return stream.getvalue()
+
+
+def rezipped(data, change):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)))
+    return stream.getvalue()
+
+
+def test_cells_are_read_as_the_spreadsheet_shows_them(read):
+    def prepare(book, sheet):
+        sheet.write_number("C4", 0.125, book.add_format({"num_format": "0.0%"}))
+        sheet.write_formula("D5", "=0.1+0.2", None, 0.1 + 0.2)
+        sheet.set_row(4, options={"hidden": True})
+
+    rows = [("Plan",), (*HEAD, "required"), (101, 0, 1.125, True), ("b", 2, 0, False), (1.5, 3, "1 200,5"), ("Total",)]
+    project = read(workbook(*rows, prepare=prepare, Notes=[("Read me",)]), "t.xlsx")
+    assert [(a.id, a.effect, a.cost[0], a.required) for a in project.activities] == [
+        ("101", 0.125, 1.125, True),
+        ("b", 2, Fraction(3, 10), False),
+        ("1.5", 3, 1200.5, False),
+    ]
+    for words in ("sheet 'Works'", "1 hidden", "totals row"):
+        assert words in read.said
+
+
+def test_dates_and_failed_formulas_are_errors_in_their_cells(read):
+    def prepare(book, sheet):
+        sheet.write_formula("D4", "=1/0", None, "#DIV/0!")
+        sheet.write_formula("E5", "=NA()", None, "#N/A")
+
+    rows = [(*HEAD, "required"), ("a", date(2027, 5, 1), 1), ("b", 1), ("c", 1, 1), ("d", True, 1)]
+    problems = read.problems(workbook(*rows, prepare=prepare), "t.xlsx")
+    assert [(p.line, p.field) for p in problems] == [(3, "effect"), (4, "cost"), (5, "required"), (6, "effect")]
+    assert all(word in p.message for p, word in zip(problems, ("date", "#DIV/0!", "#N/A", "TRUE"), strict=True))
+
+
+@pytest.mark.parametrize("stored", [b"<v>0</v>", b"<v></v>", b""])
+def test_a_formula_that_was_never_calculated_is_not_zero(read, stored):
+    data = rezipped(workbook(HEAD, ("a", 1, "=2*3")), lambda xml: xml.replace(b"</f><v>0</v>", b"</f>" + stored))
+    problem = read.problem(data, "t.xlsx")
+    assert (problem.line, problem.field, "recalculate" in problem.message) == (3, "cost", True)
+
+
+def test_several_tables_need_a_choice(read):
+    data = workbook(HEAD, ("a", 1, 2), Old=[HEAD, ("z", 3, 4)])
+    assert "--sheet" in read.problem(data, "t.xlsx").message
+    assert read.table(data, "t.xlsx", sheet="old") == [("z", 3, 4)]
+    assert read.table("activities: t.xlsx\nsheet: Works", "p.yaml", files={"t.xlsx": data}, budgets=[1]) == [
+        ("a", 1, 2)
+    ]
+    assert "did you mean 'Works'" in read.problem(data, "t.xlsx", sheet="work").message
+
+
+def test_a_sparse_sheet_with_a_huge_extent_is_refused(read):
+    data = workbook(HEAD, ("a", 1, 2), prepare=lambda book, sheet: sheet.write("XFD1048576", "x"))
+    assert "stray cells" in read.problem(data, "t.xlsx").message
+
+
+def test_a_zip_that_swells_is_refused_even_if_it_hides_its_size(read):
+    stream = io.BytesIO(workbook(HEAD, ("a", 1, 2)))
+    archive = zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with archive, archive.open("xl/padding.xml", "w") as part:
+        for _ in range(201):
+            part.write(bytes(10**6))
+    assert "limit of 200 MB" in read.problem(stream.getvalue(), "t.xlsx").message
+    lying = stream.getvalue().replace((201 * 10**6).to_bytes(4, "little"), (10).to_bytes(4, "little"))
+    assert "cannot be read as a workbook" in read.problem(lying, "t.xlsx").message
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[:500],
+        lambda data: rezipped(data, lambda xml: xml[: len(xml) // 2]),
+        lambda data: rezipped(data, lambda xml: xml.replace(b"<v>0</v>", b"<v>999999</v>")),
+        lambda data: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(2000),
+        lambda data: b"<html><table></table></html>",
+    ],
+)
+def test_a_damaged_workbook_is_a_clear_error(read, damage, capfd):
+    assert "workbook" in read.problem(damage(workbook(HEAD, ("a", 1, 2))), "t.xlsx").message
+    assert capfd.readouterr() == ("", "")
