@@ -73,6 +73,10 @@ class Builder:
         """Give a job, and whatever it needs, the earliest place; or leave all as it was, if that would lose value."""
         if self.jobs[j].effect <= 0 or self.block_of[j] in self.seen:
             return
+        if not self.jobs[j].needs and j not in self.placing and self.jobs[j].kind is Kind.WHOLE:
+            self.seen.add(self.block_of[j])
+            self._place([j])
+            return
         chain = [self.problem.blocks[b] for b in self._unseen_needs(j)]
         before = {i: self.placing[i] for block in chain for i in block if i in self.placing}
         members, kept = [i for block in chain for i in block], False

@@ -10,13 +10,14 @@ from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
-from schedcli.search.highs.bounds import pooled_bound
+from schedcli.search.highs.bounds import Worth, pool
 from schedcli.search.highs.construction import by_merit, construct
 from schedcli.search.highs.engine import Task
 from schedcli.search.highs.formulation import Formulation, entries
 from schedcli.search.highs.matrix import to_matrix
-from schedcli.search.highs.neighbourhoods import Worth, choose, solve_again
+from schedcli.search.highs.neighbourhoods import choose, solve_again
 from schedcli.search.highs.optimiser import optimise
+from schedcli.search.highs.prices import LARGEST_TABLE, price
 from schedcli.search.highs.problem import Placing, Problem, state
 from schedcli.search.highs.process import ask_highs
 from schedcli.search.highs.reduction import reduce
@@ -25,12 +26,17 @@ from schedcli.search.outcome import Outcome
 LARGEST_MODEL = 1_000_000
 """The most coefficients that HiGHS is given at once."""
 
+LARGEST_RELAXATION = 100_000
+
 SMALL_MODEL = 200
 """With no more columns than this, the whole model is tried first."""
 
 QUICK_NODES = 2_000
 
-TOO_LARGE = "The project is too large for HiGHS to take whole, so the bound leaves out the rules between activities."
+LARGEST_POLISH = 50_000
+"""With more jobs than this, solving a few dozen of them again is not worth the pass over the rest."""
+
+TOO_LARGE = "The project is too large for HiGHS to take whole, so the gap may stay open however long it runs."
 BLURRED = "The numbers span too many digits for HiGHS to settle this project, so no more is claimed than was proved."
 
 
@@ -109,17 +115,24 @@ class _Search:
         problem, clock = self.problem, self.clock
         if len(problem.jobs) > 10_000:
             clock.check()
-        self.bound, size = pooled_bound(problem, clock)
-        order = by_merit(problem, size.tolist())
+        pooled = pool(problem, clock)
+        self.bound, worth, order = pooled.bound, pooled.worth, by_merit(problem, pooled.size)
         self.offer(construct(problem, order, clock))
         if hint and not self.settled:
             self.follow(problem.placing(hint), order)
         if self.settled:
             return
         clock.check()
-        if entries(problem) > LARGEST_MODEL:
+        size, table = entries(problem), len(problem.jobs) * len(problem.q)
+        if SMALL_MODEL < table <= LARGEST_TABLE:
+            bound, period, worth = price(problem, pooled, clock)
+            self.bound = min(self.bound, bound)
+            self.offer(construct(problem, sorted(order, key=period.__getitem__), clock))
+        if self.settled:
+            return
+        if size > LARGEST_MODEL:
             self.notes = (TOO_LARGE,)
-            self.polish(lambda j, k: 0.0)
+            self.polish(worth)
             return
 
         whole = Formulation(problem, clock)
@@ -127,11 +140,12 @@ class _Search:
             self.branch(whole, QUICK_NODES)
         if self.settled or self.notes:
             return
-        worth = self.relax(whole, order)
+        if size <= LARGEST_RELAXATION:
+            worth = self.relax(whole, order) or worth
         if self.placing is None:
             self.branch(whole, None, gap=2)
         self.polish(worth)
-        if not self.settled:
+        if not self.settled and not self.notes:
             self.branch(whole, None)
 
     def follow(self, guide: dict[int, dict[int, float]] | Placing, order: Sequence[int]) -> None:
@@ -140,12 +154,12 @@ class _Search:
         mean = {j: sum((k - never) * share for k, share in shares.items()) for j, shares in guide.items()}
         self.offer(construct(self.problem, sorted(order, key=lambda j: round(mean.get(j, 0), 6)), self.clock))
 
-    def relax(self, whole: Formulation, order: Sequence[int]) -> Worth:
+    def relax(self, whole: Formulation, order: Sequence[int]) -> Worth | None:
         """Solve the linear relaxation, for a bound, a schedule in its order, and what each choice is worth."""
         matrix = to_matrix(whole.model, self.clock)
         found = ask_highs(Task(matrix, relaxed=True), self.clock, lambda _: self.clock.expired)
         if found.duals is None or not found.points:
-            return lambda j, k: 0.0
+            return None
         self.bound = min(self.bound, matrix.exact_bound(found.bound))
         share = (found.points[-1] * matrix.size).tolist()
         self.follow({j: {k: share[c] for k, c in work.items()} for j, work in enumerate(whole.work)}, order)
@@ -161,11 +175,13 @@ class _Search:
     def polish(self, worth: Worth) -> None:
         """Solve parts of the schedule again, until many in a row bring nothing."""
         rng, idle = random.Random(0), 0
-        patience = len(self.problem.jobs) * len(self.problem.q) // 20
+        count = len(self.problem.jobs)
+        patience = count * len(self.problem.q) // 20 if count <= LARGEST_POLISH else 0
         while self.placing is not None and idle < patience and not self.settled:
             self.clock.check()
-            free = choose(self.problem, self.placing, worth, rng)
-            idle = 0 if self.offer(solve_again(self.problem, self.placing, free, self.clock)) else idle + 1
+            effort = min(3, idle // (2 * len(self.problem.q)))
+            free = choose(self.problem, self.placing, worth, rng, effort)
+            idle = 0 if self.offer(solve_again(self.problem, self.placing, free, self.clock, effort)) else idle + 1
 
     def branch(self, whole: Formulation, nodes: int | None, gap: float | None = None) -> None:
         """Give HiGHS the whole model."""

@@ -17,7 +17,8 @@ class Task:
     nodes: int | None = None
     """A limit on work, which, unlike one on time, ends every run at the same place."""
     gap: float = 0.0
-    presolve: bool = True
+    second_opinion: bool = False
+    """Go another way, without presolve and to a finer tolerance, so as not to repeat a first run's mistake."""
     light: bool = False
     """Skip the heuristics and restarts that cost more than they give on a small part of a schedule."""
     relaxed: bool = False
@@ -35,7 +36,11 @@ class Findings:
     """Minus infinity says that there is no solution."""
     finished: bool = False
     """It stopped because it had nothing left to search."""
+    failed: bool = False
     duals: Floats | None = None
+
+    def within(self, gap: float) -> bool:
+        return self.bound - self.value <= gap * max(abs(self.bound), abs(self.value)) < math.inf
 
 
 Watcher = Callable[[Findings], bool]
@@ -67,7 +72,7 @@ def run(task: Task, seconds: float, watch: Watcher) -> Findings:
         (matrix.integer & (not task.relaxed)).astype(np.int32),
     )
     if loaded == highspy.HighsStatus.kError:
-        return found
+        return Findings(failed=True)
     linear = task.relaxed or not matrix.integer.any()
     if task.start is not None and not linear:
         highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
@@ -79,8 +84,7 @@ def run(task: Task, seconds: float, watch: Watcher) -> Findings:
 
     def on_pause(event: Any) -> None:
         found.bound = -event.data_out.mip_dual_bound if math.isfinite(event.data_out.mip_dual_bound) else math.inf
-        near = found.bound - found.value <= task.gap * max(abs(found.bound), abs(found.value)) < math.inf
-        if watch(found) or (task.gap and near):
+        if watch(found) or (task.gap and found.within(task.gap)):
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
@@ -95,7 +99,7 @@ def run(task: Task, seconds: float, watch: Watcher) -> Findings:
     if ended in (status.kInfeasible, status.kUnboundedOrInfeasible):  # every column is bounded
         return Findings(bound=-math.inf, finished=True)
     if ended not in (status.kOptimal, status.kTimeLimit, status.kSolutionLimit, status.kInterrupt):
-        return Findings(found.points, found.value)
+        return Findings(found.points, found.value, failed=True)
     found.finished = ended == status.kOptimal
     solution = highs.getSolution()
     if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
@@ -117,8 +121,9 @@ def _options(task: Task, seconds: float) -> dict[str, bool | int | float | str]:
         "time_limit": float(seconds),
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.0,
-        "presolve": "on" if task.presolve else "off",
     }
+    if task.second_opinion:
+        options |= {"presolve": "off", "mip_feasibility_tolerance": 1e-8, "primal_feasibility_tolerance": 1e-9}
     if task.nodes is not None:
         options["mip_max_nodes"] = task.nodes
     if task.relaxed and len(task.matrix.gain) > 5_000:
@@ -132,6 +137,8 @@ def _options(task: Task, seconds: float) -> dict[str, bool | int | float | str]:
             "mip_heuristic_run_rens": False,
             "mip_heuristic_run_root_reduced_cost": False,
             "mip_allow_cut_separation_at_nodes": False,
+            "mip_find_analytic_centre": False,
+            "mip_pool_soft_limit": 10,
             "mip_pscost_minreliable": 0,
         }
     return options

@@ -44,6 +44,8 @@ class Matrix:
     """What 1 of this objective is worth in the exact one."""
     step: int
     """The exact objective is a multiple of this; 0 where continuous columns earn."""
+    delicate: bool
+    """A row with continuous columns has weights finer than the grid, so a tolerance may pass for a unit of cost."""
 
     def point(self, values: Values) -> Floats:
         point = np.zeros(len(self.gain))
@@ -71,7 +73,7 @@ class Matrix:
 def to_matrix(model: Model, clock: Clock) -> Matrix:
     size = [1.0 if integer else float(upper) for upper, integer in zip(model.upper, model.integer, strict=True)]
     upper = [float(upper) if integer else 1.0 for upper, integer in zip(model.upper, model.integer, strict=True)]
-    row_lower, row_upper, start = [], [], [0]
+    row_lower, row_upper, start, delicate = [], [], [0], False
     index: list[int] = []
     weight: list[float] = []
     for row in model.rows:
@@ -81,6 +83,7 @@ def to_matrix(model: Model, clock: Clock) -> Matrix:
             terms, low, high = _on_grid(row)
         else:
             terms, low, high = _normalised(row, size, upper)
+            delicate = delicate or max(row.terms.values()) > GRID * math.gcd(*row.terms.values(), row.limit // 1)
         index += terms
         weight += terms.values()
         start.append(len(index))
@@ -104,6 +107,7 @@ def to_matrix(model: Model, clock: Clock) -> Matrix:
         weight=np.array(weight, float),
         unit=common / Fraction(scale),
         step=common if stepped else 0,
+        delicate=delicate,
     )
 
 
@@ -111,7 +115,7 @@ def _on_grid(row: Row) -> tuple[dict[int, float], float, float]:
     """Whole weights of at most `GRID`. Rounding both sides down keeps every solution; equalities have weights of 1."""
     cell = math.gcd(*row.terms.values()) or 1
     cell *= -(-max(map(abs, row.terms.values()), default=1) // (cell * GRID))
-    limit = float(row.limit // cell)
+    limit = float(min(row.limit // cell, 1 << 50))
     return {column: weight // cell for column, weight in row.terms.items() if weight // cell}, limit, limit
 
 
@@ -119,7 +123,7 @@ def _normalised(row: Row, size: list[float], upper: list[float]) -> tuple[dict[i
     """Weights of at most 1, so that the tolerances on a row and on integrality mean the same."""
     terms = {column: weight * size[column] for column, weight in row.terms.items()}
     scale = _power_above(max(map(abs, terms.values())))
-    low = high = float(row.limit) / scale
+    low = high = min(float(row.limit) / scale, 1 + sum(map(upper.__getitem__, terms)))
     kept = {}
     for column, weight in terms.items():
         if abs(weight) >= FAINTEST * scale:

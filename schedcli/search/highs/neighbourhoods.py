@@ -1,35 +1,30 @@
 """Which part of a schedule to solve again: a few periods, and the jobs that lose least by moving among them."""
 
 import random
-from collections.abc import Callable
 
 from schedcli.model.clock import Clock
+from schedcli.search.highs.bounds import Worth
 from schedcli.search.highs.formulation import Formulation
 from schedcli.search.highs.optimiser import improve
 from schedcli.search.highs.problem import Placing, Problem
 from schedcli.search.highs.reduction import around
 
-Worth = Callable[[int, int], float]
-"""What job j earns in period k, net of the price of what it uses there. Left out, it earns 0."""
+CHOICES = 50
+"""About how many choices a neighbourhood has at first. Many small runs gain more than a few large ones."""
 
-COLUMNS = 60
-"""About how many choices a neighbourhood has."""
-
-NODES = 100
-WIDTHS = (1, 2, 2, 3)
-NOISE = 0.5
+NODES = 200
 
 SAMPLE = 1_500
 """How many jobs are considered for a neighbourhood."""
 
 
-def choose(problem: Problem, placing: Placing, worth: Worth, rng: random.Random) -> dict[int, set[int]]:
-    """Jobs to free, each with the periods that it may take.
+def choose(problem: Problem, placing: Placing, worth: Worth, rng: random.Random, effort: int) -> dict[int, set[int]]:
+    """Jobs to free, each with the periods that it may take; more of both as `effort` rises from 0.
 
     Being unfunded counts as one more period, after the last. Good moves are mostly between neighbours in that order.
     """
     count = len(problem.q)
-    width = min(count, rng.choice(WIDTHS)) + 1
+    width = min(count + 1, rng.choice((2, 2, 3, 2 + effort)))
     first = rng.randint(0, count + 1 - width)
     span = set(range(first, first + width))
     if rng.random() < 0.25:
@@ -39,7 +34,7 @@ def choose(problem: Problem, placing: Placing, worth: Worth, rng: random.Random)
         here |= {j: count for j in range(len(problem.jobs)) if j not in placing}
     moves = []
     for j in rng.sample(list(here), min(len(here), SAMPLE)):
-        job, luck = problem.jobs[j], rng.lognormvariate(0, NOISE)
+        job, luck = problem.jobs[j], rng.lognormvariate(0, 0.7)
         now = worth(j, here[j]) if j in placing else 0
         for k in span - {here[j]}:
             if k in job.periods or (k == count and not job.must):
@@ -49,7 +44,7 @@ def choose(problem: Problem, placing: Placing, worth: Worth, rng: random.Random)
     free = {j: {*placing[j], *span} for j in here if j in placing and set(placing[j].values()) != {1}}
     size = 0
     for _, _, j, k in sorted(moves):
-        if size >= COLUMNS:
+        if size >= CHOICES + 15 * effort:
             break
         linked = [other for other, _ in (*problem.jobs[j].needs, *problem.followers.get(j, ())[:3])]
         rivals = [other for g in problem.groups_of.get(j, ()) for other in problem.groups[g] if other in placing]
@@ -62,12 +57,12 @@ def choose(problem: Problem, placing: Placing, worth: Worth, rng: random.Random)
     return free
 
 
-def solve_again(problem: Problem, placing: Placing, free: dict[int, set[int]], clock: Clock) -> Placing:
+def solve_again(problem: Problem, placing: Placing, free: dict[int, set[int]], clock: Clock, effort: int) -> Placing:
     """The schedule with the free jobs placed anew. It is never worse."""
     part = Formulation(around(problem, placing, free))
     jobs = list(free)
     start = part.values({new: placing[j] for new, j in enumerate(jobs) if j in placing})
-    values = improve(part.model, clock, start, NODES).values
+    values = improve(part.model, clock, start, NODES * (1 + effort)).values
     if values is None or values is start:
         return placing
     rest = {j: shares for j, shares in placing.items() if j not in free}

@@ -4,7 +4,7 @@ import contextlib
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
@@ -14,7 +14,9 @@ from schedcli.search.highs.linear import Model, Values
 from schedcli.search.highs.matrix import Matrix, to_matrix
 from schedcli.search.highs.process import ask_highs
 
-ROUNDS = 60
+Report = Callable[[float, float], None]
+
+ROUNDS = 40
 """How often HiGHS may be sent back because its best solution was true only to its tolerances."""
 
 GRACE = 0.2
@@ -49,55 +51,62 @@ def optimise(
     *,
     nodes: int | None = None,
     gap: float = 0.0,
-    report: Callable[[float, float], None] | None = None,
+    report: Report | None = None,
 ) -> Answer:
     """The best solution within the clock, the gap and `nodes` of work. `report` hears each value and bound.
 
-    HiGHS searches a loosened copy of the model. When it finishes on a solution that is not exactly as good as it
-    claims, that solution is settled exactly and shut out, and HiGHS runs again: so its bound covers every solution
-    that has not been settled. "No solution", and a bound that an exact solution refutes, get a second run without
-    presolve, which is where HiGHS's known wrong answers mostly come from.
+    HiGHS's known wrong answers come from presolve, and from ties at the size of its tolerances. So "no solution",
+    a failure, and a proof about delicate numbers each get a second opinion, and the more modest claim stands.
     """
-    answer, searched, presolve = Answer(), model.copy(), True
+    answer = Answer()
     answer.offer(model, start)
     if not model.gain:
         answer.offer(model, best_shares(model, {}, clock.check))
         answer.bound, answer.infeasible = answer.value, answer.value is None
         return answer
     with contextlib.suppress(OutOfTime):
+        task = Task(to_matrix(model, clock), nodes=nodes, gap=gap)
+        _search(model, task, answer, clock, report)
+        if answer.infeasible or answer.blurred or (task.matrix.delicate and answer.within(0)):
+            second = Answer(answer.values, answer.value)
+            _search(model, replace(task, second_opinion=True), second, clock, report)
+            if answer.blurred or (second.value is not None and (answer.bound is None or second.value > answer.bound)):
+                return second
+            answer.offer(model, second.values)
+    return answer
+
+
+def _search(model: Model, task: Task, answer: Answer, clock: Clock, report: Report | None) -> None:
+    """Run HiGHS on the loosened model until its claim and the exact answer agree.
+
+    When it finishes on a solution that is not exactly as good as it believes, that solution is settled exactly and
+    shut out, and HiGHS runs again: its bound then covers every solution that has not been settled.
+    """
+    searched, matrix, gap = model.copy(), task.matrix, task.gap
+    with contextlib.suppress(OutOfTime):
         for _ in range(ROUNDS):
-            matrix = to_matrix(searched, clock)
-            whole = len(searched.rows) == len(model.rows)
-            point = matrix.point(answer.values) if whole and answer.values is not None else None
-            found = ask_highs(Task(matrix, point, nodes, gap, presolve), clock, _watcher(matrix, clock, report))
+            uncut = len(searched.rows) == len(model.rows)
+            start = matrix.point(answer.values) if uncut and answer.values is not None else None
+            found = ask_highs(
+                replace(task, matrix=matrix, start=start, gap=gap), clock, _watcher(matrix, clock, report)
+            )
             _adopt(answer, model, found, clock)
-            bound = matrix.exact_bound(found.bound) if math.isfinite(found.bound) else None
-            empty = found.bound == -math.inf
-            refuted = whole and answer.value is not None and (empty or (bound is not None and bound < answer.value))
-            failed = not found.finished and bound is None and not clock.expired
-            if presolve and (empty or refuted or failed):
-                presolve = False
-                continue
-            if refuted:
-                answer.bound = None
+            bound = matrix.exact_bound(found.bound) if math.isfinite(found.bound) else found.bound
+            if found.failed or (uncut and answer.value is not None and bound < answer.value):
                 break
-            if empty:
+            if found.bound == -math.inf:
                 answer.bound, answer.infeasible = answer.value, answer.value is None
-            elif bound is not None:
+            elif not isinstance(bound, float):
                 bound = bound if answer.value is None else max(bound, answer.value)
                 answer.bound = bound if answer.bound is None else min(bound, answer.bound)
-            near = found.points and found.bound - found.value <= gap * max(abs(found.bound), abs(found.value))
-            if answer.within(gap) or not found.points or not (found.finished or near):
-                return answer
-            if not found.finished and answer.within(gap * 1.001):
-                gap *= 0.99
-                continue
+            if answer.within(task.gap) or not found.points or not (found.finished or found.within(gap)):
+                return
             choice = rounded(model, found.points[-1][: len(model.gain)])
             if not sharpen(searched, choice):
                 answer.offer(model, best_shares(model, choice, clock.check))
                 searched.rows.append(exclusion(model, choice))
+            matrix, gap = to_matrix(searched, clock), gap * 0.9
         answer.blurred = True
-    return answer
 
 
 def improve(model: Model, clock: Clock, start: Values, nodes: int) -> Answer:
@@ -111,7 +120,7 @@ def improve(model: Model, clock: Clock, start: Values, nodes: int) -> Answer:
     return answer
 
 
-def _watcher(matrix: Matrix, clock: Clock, report: Callable[[float, float], None] | None) -> Callable[[Findings], bool]:
+def _watcher(matrix: Matrix, clock: Clock, report: Report | None) -> Callable[[Findings], bool]:
     unit = float(matrix.unit)
 
     def watch(found: Findings) -> bool:
