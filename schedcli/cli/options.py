@@ -1,0 +1,232 @@
+"""The options that commands share, declared once.
+
+A command takes a group as one parameter (`reading: Reading`), and gets all its options.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from schedcli.analysis.gates import ExitCode, Gates
+from schedcli.cli.streams import complain, note, print_data, print_json, print_screen, say
+from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.errors import InputError, Problem
+from schedcli.model.numbers import Number
+from schedcli.model.project import Project
+from schedcli.views.files import check_writable, write_atomically
+from schedcli.views.view import EXTENSIONS, View
+
+_PERIODS, _TABLE, _RULES = "Periods", "Reading a table", "Rules (these override the file)"
+_SEARCH, _GATES, _OUTPUT = "Search", "Gates (print the result, and exit 1 if one is missed)", "Output"
+
+
+def option(names: str, metavar: str | None, panel: str, help: str, **more: Any) -> Any:
+    return typer.Option(*names.split(), metavar=metavar, rich_help_panel=panel, help=help, show_default=False, **more)
+
+
+def number(text: str | Number | float) -> Fraction:
+    """Read exactly, as in a project file: `1e6`, `1_000`, `0.5%`."""
+    from schedcli.read import parse_number
+
+    try:
+        return Fraction(parse_number(text))
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def not_negative(text: str | Number | float) -> Fraction:
+    if (value := number(text)) < 0:
+        raise typer.BadParameter(f"{text} is below zero; give zero or more")
+    return value
+
+
+def _seconds(text: str | float) -> float:
+    if "%" in str(text):
+        raise typer.BadParameter(f"{text} is not a time; give seconds")
+    return text if isinstance(text, float) else float(not_negative(text))
+
+
+def _gap(text: str | Number) -> Fraction:
+    if (value := not_negative(text)) > 2:
+        raise typer.BadParameter(f"no gap is above 2; for {text} per cent, write {text}%")
+    return value
+
+
+File = Annotated[
+    str,
+    typer.Argument(metavar="FILE", help="A YAML or JSON project, or a table of activities; - is standard input."),
+]
+Tables = Annotated[
+    bool | None,
+    option("--tables/--no-tables", None, _OUTPUT, "The method's working tables. Default: if they fit a screen."),
+]
+Repair = Annotated[
+    Literal["transfer", "increase"] | None,
+    option("--repair", "HOW", _SEARCH, "If multiperiod is stuck, change budgets: transfer or increase."),
+]
+AllRows = Annotated[bool, option("--all-rows", None, _OUTPUT, "List every row of a long plan on the terminal.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a project, and what to override in it."""
+
+    budget: Annotated[
+        list[str] | None, option("--budget", "N", _PERIODS, "A period's budget; repeat it for each period.")
+    ] = None
+    q: Annotated[list[str] | None, option("--q", "N", _PERIODS, "A period's weight; repeat it for each period.")] = None
+    discount_rate: Annotated[
+        str | None, option("--discount-rate", "R", _PERIODS, "In place of --q: a rate such as 0.08 or 8%.")
+    ] = None
+    require_all: Annotated[
+        bool | None, option("--require-all/--no-require-all", None, _RULES, "Every activity must be finished.")
+    ] = None
+    carry_over: Annotated[
+        bool | None, option("--carry-over/--no-carry-over", None, _RULES, "Unspent budget passes to later periods.")
+    ] = None
+    split: Annotated[
+        bool | None, option("--split/--no-split", None, _RULES, "An activity may be paid over several periods.")
+    ] = None
+    column: Annotated[
+        list[str] | None, option("--column", "KEY=HEADER", _TABLE, "The column for a key, such as effect=points.")
+    ] = None
+    sheet: Annotated[str | None, option("--sheet", "NAME", _TABLE, "The sheet of a workbook.")] = None
+    encoding: Annotated[str | None, option("--encoding", "NAME", _TABLE, "Such as utf-8 or cp1251.")] = None
+    decimal: Annotated[str | None, option("--decimal", ".|,", _TABLE, "The decimal mark.")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """For `read.load`."""
+        return {
+            "budgets": tuple(self.budget or ()),
+            "q": tuple(self.q or ()),
+            "discount_rate": self.discount_rate,
+            "columns": self._columns() or None,
+            "sheet": self.sheet,
+            "encoding": self.encoding,
+            "decimal": self.decimal,
+        }
+
+    def switches(self) -> dict[str, bool | None]:
+        """For `Project.with_rules`."""
+        return {"require_all": self.require_all, "carry_over": self.carry_over, "split": self.split}
+
+    def load(self, file: str) -> Project:
+        """The project, with what was guessed or skipped said on standard error."""
+        from schedcli.read import load
+
+        project = load(file, on_note=note, **self.keywords())
+        return project.with_rules(**self.switches()) if set(self.switches().values()) != {None} else project
+
+    def _columns(self) -> dict[str, str]:
+        columns: dict[str, str] = {}
+        for pair in self.column or ():
+            key, _, header = (part.strip() for part in pair.partition("="))
+            if not (key and header):
+                raise InputError([Problem(f"write KEY=HEADER, such as effect=points, not {pair!r}", field="--column")])
+            if key in columns:
+                raise InputError([Problem(f"{key} is given twice; keep one", field="--column")])
+            columns[key] = header
+        return columns
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When to stop."""
+
+    time_limit: Annotated[
+        float,
+        option("--time-limit", "SECONDS", _SEARCH, "Then give the best so far. Default: 10.", parser=_seconds),
+    ] = DEFAULT_TIME_LIMIT
+    gap: Annotated[
+        Fraction | None,
+        option("--gap", "G", _SEARCH, "Stop once the gap is at most G, such as 0.01 or 1%. Default: 0.", parser=_gap),
+    ] = None
+
+    def clock(self) -> Clock:
+        """Call it first in a command, so that the limit covers reading too."""
+        return Clock(self.time_limit, float(self.gap or 0))
+
+
+@dataclass(frozen=True)
+class GateOptions:
+    """What a schedule must reach."""
+
+    max_gap: Annotated[
+        Fraction | None, option("--max-gap", "G", _GATES, "The largest gap that passes.", parser=_gap)
+    ] = None
+    min_objective: Annotated[
+        Fraction | None, option("--min-objective", "N", _GATES, "The least objective that passes.", parser=number)
+    ] = None
+
+    def gates(self) -> Gates:
+        return Gates(self.max_gap, self.min_objective)
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where an answer goes. Call `check` before the work, with the inputs once they are known, and `show` after it."""
+
+    json: Annotated[bool, option("--json", None, _OUTPUT, "The same as --format json.")] = False
+    format: Annotated[
+        Literal["table", "json", "csv", "markdown"] | None,
+        option("--format", "KIND", _OUTPUT, "What is printed: table (the default), json, csv or markdown."),
+    ] = None
+    output: Annotated[
+        list[str] | None,
+        option("--output -o", "FILE", _OUTPUT, f"Also write a file: {' '.join(EXTENSIONS)}. May be repeated."),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.json and self.format not in (None, "json"):
+            raise InputError(f"--json and --format {self.format} disagree; keep one")
+        for path in self.output or ():
+            if _extension(path) not in EXTENSIONS and not Path(path).is_dir():
+                kinds = f"{', '.join(EXTENSIONS[:-1])} or {EXTENSIONS[-1]}"
+                raise InputError([Problem(f"the extension tells what to write; use {kinds}", path, field="--output")])
+            if _extension(path) == ".html":
+                from schedcli.views.page import require_html
+
+                require_html()
+        self.check()
+
+    @property
+    def printed(self) -> str:
+        """The format of standard output."""
+        return "json" if self.json else self.format or "table"
+
+    def check(self, inputs: Iterable[str] = ()) -> None:
+        """Refuse a file that cannot be written, or that is one of the inputs."""
+        inputs = tuple(inputs)
+        for path in self.output or ():
+            check_writable(path, inputs)
+
+    def show(self, view: View) -> None:
+        """Print the answer, then write it. If a file fails now, the answer is at least on standard output."""
+        if self.printed == "table":
+            print_screen(view.terminal)
+        elif self.printed == "json":
+            print_json(view.text("json"))
+        else:
+            print_data(view.text(self.printed))
+        self.write(view)
+
+    def write(self, view: View) -> None:
+        failed = False
+        for path in self.output or ():
+            try:
+                write_atomically(path, view.file(_extension(path)))
+                say(f"Wrote {path}")
+            except InputError as error:
+                failed = True
+                for problem in error.problems:
+                    complain(str(problem._replace(file=path)))
+        if failed:
+            raise typer.Exit(ExitCode.BAD_INPUT)
+
+
+def _extension(path: str) -> str:
+    return Path(path).suffix.lower()

@@ -1,0 +1,90 @@
+"""While a search runs: the progress line and Ctrl-C."""
+
+import shutil
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from schedcli.cli.streams import CLEAR_LINE, is_live, write_aside
+from schedcli.model.clock import Clock, Progress
+from schedcli.views.text import visible
+
+_QUIET_START, _REDRAW = 0.4, 0.1
+
+
+@contextmanager
+def running(clock: Clock) -> Iterator[None]:
+    """In this block, Ctrl-C stops the clock (see `clock.interrupted`), and a terminal gets a progress line."""
+    with interruptible(clock), progress_line(clock):
+        yield
+
+
+@contextmanager
+def interruptible(clock: Clock) -> Iterator[None]:
+    """The first Ctrl-C asks for the best so far, and a later one ends the command at once."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    first = time.monotonic()
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        nonlocal first
+        if not clock.interrupted:
+            first = time.monotonic()
+            clock.interrupt()
+        elif time.monotonic() > first + 0.2:  # a wrapper such as `timeout` passes one press on twice
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def progress_line(clock: Clock) -> Iterator[None]:
+    """A thread draws it, so that the seconds move while the search has nothing new to say."""
+    if not is_live(sys.stderr):
+        yield
+        return
+    latest = Progress(0)
+    done = threading.Event()
+
+    def keep(progress: Progress) -> None:
+        nonlocal latest
+        if progress.objective is None and progress.bound is None and progress.task == latest.task:
+            return
+        latest = progress
+
+    def draw() -> None:
+        while not done.wait(_REDRAW):
+            elapsed = time.monotonic() - clock.started
+            if elapsed >= _QUIET_START:
+                text = progress_text(latest._replace(elapsed=elapsed), stopping=clock.interrupted)
+                write_aside(CLEAR_LINE + text[: shutil.get_terminal_size().columns - 1])
+
+    clock.on_progress = keep
+    drawer = threading.Thread(target=draw, daemon=True)
+    drawer.start()
+    try:
+        yield
+    finally:
+        done.set()
+        drawer.join()
+        write_aside(CLEAR_LINE)
+
+
+def progress_text(progress: Progress, *, stopping: bool = False) -> str:
+    """The most telling figures come first, as a narrow terminal cuts the line."""
+    elapsed, objective, bound, task = progress
+    parts = [f"{elapsed:.1f} s"]
+    if objective is not None and bound is not None:
+        parts.append(f"gap {100 * max(0, bound - objective) / (max(abs(bound), abs(objective)) or 1):.2g}%")
+    parts += [f"{word} {value:,.10g}" for word, value in (("best", objective), ("bound", bound)) if value is not None]
+    parts += [visible(task), "stopping" if stopping else "Ctrl-C stops"]
+    return "  ".join(filter(None, parts))

@@ -1,0 +1,151 @@
+"""The five commands that make a schedule."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from schedcli.analysis.gates import ExitCode
+from schedcli.cli.options import AllRows, File, GateOptions, Limits, Output, Reading, Repair, Tables
+from schedcli.cli.running import interruptible, progress_line
+from schedcli.cli.streams import note, say
+from schedcli.model.clock import Clock
+from schedcli.model.errors import InputError, Problem
+from schedcli.model.project import Project
+from schedcli.model.result import Result
+
+_SECONDS_A_ROW = 8e-6
+"""About what it takes to check and print one activity, which must also happen within the time limit."""
+
+
+def _command(method: str, help: str) -> Callable[..., int]:
+    def command(
+        file: File,
+        output: Output,
+        limits: Limits,
+        reading: Reading,
+        gates: GateOptions,
+        tables: Tables = None,
+        all_rows: AllRows = False,
+    ) -> int:
+        return _schedule(method, file, output, limits, reading, gates, tables, all_rows)
+
+    command.__doc__ = help
+    return command
+
+
+solve = _command(
+    "solve",
+    """The best schedule under all rules, with a proof or a gap.
+
+    Example:
+      schedcli solve project.yaml -o plan.xlsx
+      schedcli solve works.csv --budget 100 --budget 120 --discount-rate 8%
+    """,
+)
+greedy = _command(
+    "greedy",
+    """Fill the periods in order of effect per cost; every activity is divisible.
+
+    With --split the order is the same, but effect counts only on completion.
+
+    Example:
+      schedcli greedy project.yaml --tables
+    """,
+)
+twoperiod = _command(
+    "twoperiod",
+    """Exact for two periods, by dichotomous programming; every activity is whole.
+
+    Example:
+      schedcli twoperiod project.yaml --tables
+    """,
+)
+mixed = _command(
+    "mixed",
+    """Exact for one period with whole and divisible activities.
+
+    With more periods it takes each in turn, on what is left, blind to later ones.
+
+    Example:
+      schedcli mixed project.yaml --budget 20
+    """,
+)
+
+
+def multiperiod(
+    file: File,
+    output: Output,
+    limits: Limits,
+    reading: Reading,
+    gates: GateOptions,
+    tables: Tables = None,
+    all_rows: AllRows = False,
+    repair: Repair = None,
+) -> int:
+    """Period by period, each against all later ones; every activity is whole.
+
+    It changes a budget only if --repair allows it.
+
+    Example:
+      schedcli multiperiod project.yaml --repair transfer
+    """
+    return _schedule("multiperiod", file, output, limits, reading, gates, tables, all_rows, repair)
+
+
+def _schedule(
+    method: str,
+    file: str,
+    output: Output,
+    limits: Limits,
+    reading: Reading,
+    gate_options: GateOptions,
+    tables: bool | None,
+    all_rows: bool,
+    repair: Literal["transfer", "increase"] | None = None,
+) -> int:
+    clock = limits.clock()
+    from schedcli.analysis.methods import run_method
+    from schedcli.views.result import ResultView
+
+    project = reading.load(file)
+    output.check([file, *project.sources])
+    leave_time_to_print(clock, project)
+    offered = tables is None and output.printed == "table" and method != "solve"
+    with interruptible(clock):
+        with progress_line(clock):
+            try:
+                wanted: bool | Literal["auto"] = "auto" if offered else bool(tables)
+                result = run_method(method, project, clock=clock, tables=wanted, repair=repair)
+            except InputError as error:
+                raise InputError(_placed(problem, project) for problem in error.problems) from None
+        _remark(result, output, clock, bool(tables))
+        output.show(ResultView(result, all_rows=all_rows, tables_if_they_fit=offered))
+    gates = gate_options.gates()
+    for missed in gates.missed(result):
+        say(missed, "failed:", 31)
+    return ExitCode.INTERRUPTED if clock.interrupted else gates.exit_code(result)
+
+
+def leave_time_to_print(clock: Clock, project: Project) -> None:
+    clock.deadline -= min(len(project.activities) * _SECONDS_A_ROW, clock.remaining / 2)
+
+
+def _placed(problem: Problem, project: Project) -> Problem:
+    """A method's refusal does not know the file."""
+    return problem if problem.file or not project.sources else problem._replace(file=project.sources[0])
+
+
+def _remark(result: Result, output: Output, clock: Clock, tables: bool) -> None:
+    """What standard output will not say."""
+    from schedcli.views.result import words
+
+    if clock.interrupted:
+        note("interrupted; this is the best so far")
+    elif clock.expired and result.status in ("feasible", "unknown"):
+        note("stopped at the time limit; a longer --time-limit may find more")
+    if tables and result.method == "solve":
+        note("solve has no working tables; the paper's methods do")
+    if output.printed == "csv":
+        if tables:
+            note("CSV holds the schedule alone; for the working tables use another format")
+        for line in (*words.changes(result.budget_changes), *result.notes, words.verdict(result)):
+            say(line)

@@ -1,0 +1,123 @@
+"""Standard output carries the result alone; everything else goes to standard error.
+
+Each `print_` function returns False if the reader has gone, as `head` does. That is no fault: the command still
+writes its files and ends with its own exit code.
+"""
+
+import codecs
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, TextIO
+
+from schedcli.model.errors import InputError
+from schedcli.views.json_text import ascii_only
+from schedcli.views.text import visible
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+_PLAIN = {"█": "#", "░": ".", "─": "-", "│": "|", "×": "x", "…": "...", "≤": "<=", "≥": ">=", "→": "->", "·": "-"}
+CLEAR_LINE = "\r\x1b[K"
+
+
+def prepare_streams() -> None:
+    """Whatever a stream's encoding lacks is replaced by plain signs or by escapes, and never ends in an error."""
+    codecs.register_error("schedcli", _plainly)
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="schedcli")
+
+
+def print_text(text: str) -> bool:
+    return _guarded(lambda: sys.stdout.write(text))
+
+
+def print_json(text: str) -> bool:
+    """JSON stays exact and valid whatever the encoding of standard output."""
+    return print_text(text if text.isascii() or _is_utf8(sys.stdout) else ascii_only(text))
+
+
+def print_data(text: str) -> bool:
+    """CSV or Markdown. On its way into a file or a program it is UTF-8, as any other encoding could lose a name."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="schedcli")
+    return print_text(text)
+
+
+def print_screen(render: Callable[[int], Iterable["RenderableType"]]) -> bool:
+    """Print what `render` makes for the width of the screen."""
+    from schedcli.views.terminal import PlainConsole
+
+    console = PlainConsole(sys.stdout)
+
+    def show() -> None:
+        for renderable in render(console.width):
+            console.print(renderable, crop=False)
+
+    return _guarded(show)
+
+
+def say(message: str, label: str = "", colour: int = 0) -> None:
+    """A line on standard error. It is never wrapped, so a path or a command in it can be copied."""
+    live = is_live(sys.stderr)
+    if label and live and not os.environ.get("NO_COLOR"):
+        label = f"\x1b[1;{colour}m{label}\x1b[0m"
+    write_aside(f"{CLEAR_LINE if live else ''}{label}{' ' if label else ''}{visible(message)}\n")
+
+
+def note(message: str) -> None:
+    say(message, "note:", 33)
+
+
+def complain(message: str) -> None:
+    say(message, "error:", 31)
+
+
+def write_aside(text: str) -> None:
+    """To standard error, whose failure must not cost the result."""
+    try:
+        sys.stderr.write(text)
+        sys.stderr.flush()
+    except OSError:
+        _abandon(sys.stderr)
+
+
+def is_live(stream: TextIO) -> bool:
+    """Whether a line can be drawn again in its place."""
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def _guarded(write: Callable[[], object]) -> bool:
+    try:
+        write()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _abandon(sys.stdout)
+        return False
+    except OSError as error:
+        _abandon(sys.stdout)
+        raise InputError(f"standard output cannot be written: {(error.strerror or str(error)).lower()}") from None
+    return True
+
+
+def _abandon(stream: TextIO) -> None:
+    """Or Python would try to flush it once more at exit, and print that failure."""
+    with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def _is_utf8(stream: TextIO) -> bool:
+    return codecs.lookup(stream.encoding or "utf-8").name == "utf-8"
+
+
+def _plainly(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    lacking = error.object[error.start : error.end]
+    return "".join(_PLAIN.get(sign) or sign.encode("ascii", "backslashreplace").decode() for sign in lacking), error.end

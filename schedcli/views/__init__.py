@@ -1,0 +1,1 @@
+"""What a person or a program is shown. A view reads a finished answer and decides nothing."""

@@ -1,0 +1,118 @@
+"""The schedule on a terminal: each period, what is unfunded, and the verdict as the last line."""
+
+from collections.abc import Iterator, Sequence
+from heapq import nlargest
+
+from rich.console import Console, Group, RenderableType
+from rich.padding import Padding
+from rich.text import Text
+
+from schedcli.model.numbers import Number
+from schedcli.model.project import Amounts
+from schedcli.model.result import PeriodRow, Result, ScheduleRow
+from schedcli.views.result import words
+from schedcli.views.result.listing import INDENT, Listing, Row, Section
+from schedcli.views.terminal import bar, line
+from schedcli.views.text import counted, figure, visible
+
+MOST_ROWS = 300
+"""A longer plan is summarised."""
+SUMMARY_ROWS, SUMMARY_PERIODS = 60, 40
+"""About how many rows, and at most how many periods, a summary shows."""
+SCREEN_LINES = 80
+
+_STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bold red", "unknown": "bold yellow"}
+
+
+def schedule_screen(
+    result: Result, width: int, *, all_rows: bool = False, tables_if_they_fit: bool = False
+) -> Iterator[RenderableType]:
+    if result.name:
+        yield line(result.name, "bold")
+    yield line(words.setting(result), "dim")
+    yield Text()
+    yield from _working_tables(result, width, tables_if_they_fit)
+    if result.objective is not None:
+        yield from _plan(result, width, all_rows or len(result.schedule) + len(result.unfunded) <= MOST_ROWS)
+    for note in (*words.changes(result.budget_changes), *result.notes):
+        yield line(note)
+    yield Text(words.verdict(result), _STYLES[result.status])
+
+
+def _working_tables(result: Result, width: int, if_they_fit: bool) -> Iterator[RenderableType]:
+    if result.steps:
+        from schedcli.views.steps import render_steps
+
+        tables = render_steps(result.steps, width)
+        if not if_they_fit or _fit(tables, width):
+            yield from (*tables, Text())
+            return
+    if if_they_fit and result.steps != ():
+        yield Text("The working tables do not fit a screen; add --tables to see them.\n", "dim")
+
+
+def _fit(tables: Sequence[RenderableType], width: int) -> bool:
+    """The height is fixed and not the window's, so that a command prints the same on every terminal of one width."""
+    lines = Console(width=width).render_lines(Group(*tables), pad=False)
+    return len(lines) <= SCREEN_LINES
+
+
+def _plan(result: Result, width: int, whole: bool) -> Iterator[RenderableType]:
+    by_period: dict[str, list[ScheduleRow]] = {period.id: [] for period in result.periods}
+    for row in result.schedule:
+        by_period[row.period].append(row)
+    periods = result.periods if whole else result.periods[:SUMMARY_PERIODS]
+    most = None if whole else max(3, min(10, SUMMARY_ROWS // len(periods)))
+    sections = [_section(f"Period {period.id}", by_period[period.id], most) for period in periods]
+    unfunded = _section(f"Unfunded ({len(result.unfunded):,})", result.unfunded, None if whole else 10)
+    listing = Listing([*sections, unfunded], result.project.resources, width)
+    for period, section, carried in zip(periods, sections, carried_over(periods, result.rules.carry_over), strict=True):
+        yield listing.render(section)
+        for text in (*spending(period, carried, result.project.resources, width), _earning(period)):
+            yield Padding(text, (0, 0, 0, INDENT), expand=False)
+        yield Text()
+    if later := len(result.periods) - len(periods):
+        yield Text(f"... and {counted(later, 'later period')}\n", "dim")
+    if result.unfunded:
+        yield listing.render(unfunded)
+        yield Text()
+    if not whole:
+        yield Text("Only the largest effects are listed. For every row, add --all-rows or -o plan.xlsx.", "dim")
+
+
+def _section(title: str, rows: Sequence[Row], most: int | None) -> Section:
+    if most is None or len(rows) <= most + 1:
+        return Section(title, rows, 0)
+    return Section(title, nlargest(most, rows, key=lambda row: float(row.effect)), len(rows) - most)
+
+
+def carried_over(periods: Sequence[PeriodRow], carry_over: bool) -> Iterator[Amounts]:
+    """What each period inherits from those before it."""
+    left: Amounts = (0,) * len(periods[0].budget)
+    for period in periods:
+        yield left
+        if carry_over:
+            left = tuple(had + new - spent for had, new, spent in zip(left, period.budget, period.spent, strict=True))
+
+
+def spending(period: PeriodRow, carried: Amounts, resources: Sequence[str], width: int) -> Iterator[Text]:
+    """For each resource, a bar and the figures."""
+    for resource, spent, budget, extra in zip(resources, period.spent, period.budget, carried, strict=True):
+        over = spent > budget + extra
+        said = f"{visible(resource)}{': ' if resource else ''}spent {_spent(spent, budget)} of {figure(budget)}"
+        if extra:
+            said += f" + {figure(extra)} carried over" if extra > 0 else f" - {figure(-extra)} overspent before"
+        drawn = bar(spent, budget + extra, 20 if width >= 70 else 10, "red" if over else "cyan")
+        gap = " " if INDENT + len(drawn) + 1 + len(said) <= width else "\n"
+        yield Text.assemble(drawn, gap, (said, "red" if over else ""), overflow="fold")
+
+
+def _spent(spent: Number, budget: Number) -> str:
+    """Rounded away from the budget, so that the two look equal only if they are."""
+    return figure(spent, "nearest" if spent == budget else "down" if spent < budget else "up")
+
+
+def _earning(period: PeriodRow) -> Text:
+    weighted = figure(period.effect * period.q, "down")
+    working = "" if period.q == 1 else f" = {figure(period.effect, 'down')} × q {figure(period.q)}"
+    return Text.assemble("weighted effect ", (weighted, "bold"), working, overflow="fold")

@@ -1,0 +1,115 @@
+"""Excel workbooks, in which numbers are numbers and text is never a formula, a link or a number."""
+
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import xlsxwriter
+
+from schedcli.model.errors import InputError
+from schedcli.views.csv_text import cell_text
+from schedcli.views.document import Cell, Document, Grid, shown
+
+MAX_ROWS, MAX_COLUMNS, MAX_TEXT = 1_048_576, 16_384, 32_767
+"""Excel's limits. Past one, XlsxWriter drops or cuts the cell and only returns a code, so each is checked here."""
+
+_WIDEST = 60
+_LOOKS_GUARDED = re.compile(r"^(?='[=+\-@\t'])")
+
+
+def workbook_bytes(document: Document, *, on_summary: int = 0) -> bytes:
+    """A Summary sheet with the title, the lines and the first `on_summary` grids, then a sheet for each other grid."""
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True, "use_zip64": True}) as book:
+        writer = _Writer(book)
+        writer.summary(document, document.grids[:on_summary])
+        for grid in document.grids[on_summary:]:
+            writer.sheet(grid)
+    return file.getvalue()
+
+
+class _Writer:
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self.title = book.add_format({"bold": True, "font_size": 14})
+        self.prose = book.add_format({"text_wrap": True, "valign": "top"})
+        header = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
+        self.headers = [book.add_format(header), book.add_format(header | {"align": "right"})]
+        self.text = book.add_format({"num_format": "@"})
+        self.whole = book.add_format({"num_format": "#,##0"})
+        self.money = book.add_format({"num_format": "#,##0.00"})
+        self.general = book.add_format()
+
+    def summary(self, document: Document, grids: Sequence[Grid]) -> None:
+        sheet = self._add("Summary")
+        sheet.hide_gridlines(2)
+        sheet.write_string(0, 0, _fitting(document.title), self.title)
+        count = max([6, *(len(grid.header) for grid in grids)])
+        widths = [max([15, *(_width(grid, j) for grid in grids if j < len(grid.header))]) for j in range(count)]
+        for j, width in enumerate(widths):
+            sheet.set_column(j, j, width)
+        for at, line in enumerate(document.lines, 1):
+            sheet.merge_range(at, 0, at, count - 1, "", self.prose)
+            sheet.write_string(at, 0, _fitting(line), self.prose)
+            sheet.set_row(at, min(400, 15 * (1 + len(line) // sum(widths))))
+        at = len(document.lines) + 2
+        for grid in grids:
+            self._grid(sheet, grid, at)
+            at += len(grid.rows) + 2
+
+    def sheet(self, grid: Grid) -> None:
+        sheet = self._add(grid.title)
+        self._grid(sheet, grid, 0)
+        for j, numeric in enumerate(grid.numeric):
+            # As text, so that an id typed into a new row stays 010.
+            sheet.set_column(j, j, _width(grid, j), None if numeric or not grid.rows else self.text)
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.autofilter(0, 0, len(grid.rows), len(grid.header) - 1)
+
+    def _add(self, title: str) -> Any:
+        name = re.sub(r"[\[\]:*?/\\']", " ", shown(title))[:31].strip() or "Table"
+        if name.lower() in (sheet.name.lower() for sheet in self.book.worksheets()):
+            name = f"{name[:25]} {len(self.book.worksheets()) + 1}"
+        sheet = self.book.add_worksheet(name)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def _grid(self, sheet: Any, grid: Grid, top: int) -> None:
+        if top + len(grid.rows) >= MAX_ROWS or len(grid.header) > MAX_COLUMNS:
+            raise InputError(f"a sheet holds {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns; write a .csv instead")
+        for j, (name, numeric) in enumerate(zip(grid.header, grid.numeric, strict=True)):
+            sheet.write_string(top, j, _fitting(name), self.headers[numeric])
+            column = [row[j] for row in grid.rows]
+            style = self._number_style(column)
+            for at, cell in enumerate(column, top + 1):
+                if isinstance(cell, str):
+                    sheet.write_string(at, j, _fitting(cell), self.text)
+                elif cell is not None:
+                    sheet.write_number(at, j, float(cell), style)
+
+    def _number_style(self, column: Sequence[Cell]) -> Any:
+        numbers = [cell for cell in column if not isinstance(cell, str) and cell is not None]
+        if all(number.denominator == 1 for number in numbers):
+            return self.whole
+        return self.money if any(abs(number) >= 1000 for number in numbers) else self.general
+
+
+def _fitting(text: str) -> str:
+    """A cell needs no `'` before `=`, but text that looks as if it had been given one gets one, to be read back."""
+    text = _LOOKS_GUARDED.sub("'", cell_text(text))
+    if text.startswith("<r>") and text.endswith("</r>"):
+        text = "\\x3c" + text[1:]  # XlsxWriter would take it for its own rich-text XML
+    if len(text) > MAX_TEXT:
+        raise InputError(f"a cell holds {MAX_TEXT:,} characters, and {text[:20]!r}... has more; write a .csv instead")
+    return text
+
+
+def _width(grid: Grid, j: int) -> int:
+    """From an even sample of rows and the largest number, which a narrow column would show as ####."""
+    column = [row[j] for row in grid.rows]
+    numbers = [cell for cell in column if not isinstance(cell, str) and cell is not None]
+    sample = [*column[:: 1 + len(column) // 2000], max(numbers, key=lambda n: abs(float(n)), default=None)]
+    return min(_WIDEST, max(8, len(grid.header[j]) + 1, *(len(shown(cell)) + bool(numbers) * 2 for cell in sample)) + 3)
