@@ -15,6 +15,8 @@ _MARKS = (
 )
 _SAMPLE = 1 << 16
 _HIGH_LETTER = rb"[\xc0-\xff\xa8\xb8]"
+_OTHER_PAGES = ["cp1251", "cp1252", "koi8_r", "cp866", "mac_cyrillic", "mac_roman", "cp1250", "cp850"]
+"""Left to choose among all that it knows, charset-normalizer takes a few Russian words for Japanese."""
 _FIX = "save it as UTF-8, or name its encoding with --encoding"
 
 
@@ -77,7 +79,8 @@ def _guess(data: bytes, first_bad: int) -> str | None:
     from charset_normalizer import from_bytes
 
     lines = b"\n".join(islice((line for line in sample.splitlines()[:-1] if not line.isascii()), 500)) or sample
-    return next((match.encoding for match in from_bytes(lines) if _decodes(data, match.encoding)), None)
+    matches = from_bytes(lines, cp_isolation=_OTHER_PAGES)
+    return next((match.encoding for match in matches if _decodes(data, match.encoding)), None)
 
 
 def _windows_page(sample: bytes) -> str | None:

@@ -1,7 +1,7 @@
 """Numbers as people write them. The format is decided for a whole column, never cell by cell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -33,6 +33,9 @@ _BODY = {
 _NOT_DIGITS = str.maketrans("", "", ".,' _")
 _POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _LONGEST = 200
+_ONES = bytes.maketrans(b"23456789", b"11111111")
+_COMMA_TO_POINT = bytes.maketrans(b",", b".")
+_EVERY_BYTE = bytes(range(256))
 
 
 class _Written(NamedTuple):
@@ -62,10 +65,15 @@ def read_column(values: Sequence[object], decimal: str | None = None, *, table: 
     a project file may be written with points and name a table that has commas.
     """
     texts = [value for value in values if type(value) is str]
-    if not (table and decimal == ",") and all(map(PLAIN.fullmatch, texts)):
-        return _plain_column(values) if table else Column(values)
+    shapes = _shapes(texts)
+    examples: dict[bytes, str] = {}
+    for shape, text in zip(shapes, texts, strict=True):
+        if shape not in examples:
+            examples[shape] = text
+    if not (table and decimal == ",") and all(map(PLAIN.fullmatch, examples.values())):
+        return _plain_column(values, examples.values())
 
-    written = {text: _read(text) for text in dict.fromkeys(texts)}
+    written = {text: _read(text) for text in examples.values()}
     proofs: dict[str, list[str]] = {".": [], ",": []}
     open_texts = []
     for text, (point, comma, _) in written.items():
@@ -80,7 +88,13 @@ def read_column(values: Sequence[object], decimal: str | None = None, *, table: 
     column = Column(values, proved)
     plain = {text: _settled(text, reading, mark or ".", because) for text, reading in written.items()}
     _check_units(written, plain, column)
-    settled = column.values = [plain[value] if type(value) is str else value for value in values]
+    stripped = dict(zip(examples, _stripped(list(examples.values()), mark), strict=True))
+    simple = {shape for shape, text in examples.items() if stripped[shape] == plain[text]}
+    read = (
+        Numeral(short) if shape in simple else plain.get(text) or _settled(text, _read(text), mark or ".", because)
+        for text, shape, short in zip(texts, shapes, _stripped(texts, mark), strict=True)
+    )
+    settled = column.values = [next(read) if type(value) is str else value for value in values]
     if mark is None and open_texts:
         doubtful = next((text for text in open_texts if not _is_english(text)), None)
         if doubtful is not None:
@@ -117,15 +131,30 @@ def parse_number(text: str | Number | float) -> Number:
         raise InputError(str(error)) from None
 
 
-def _plain_column(values: Sequence[object]) -> Column:
-    column = Column(values)
-    for position, value in enumerate(values):
-        if type(value) is str and "." in value:
-            if not _POINT_OR_THOUSANDS.fullmatch(value):
-                return Column(values, ".")
-            if column.assumed is None:
-                column.assumed = position
-    return column
+def _shapes(texts: list[str]) -> list[bytes]:
+    """Each text with 1 for every digit but 0. Texts of one shape are read alike, and a column has few shapes."""
+    return _translated(texts, _ONES, b"")
+
+
+def _stripped(texts: list[str], mark: str | None) -> list[str]:
+    """Only the sign, the digits and the decimal mark, which for most shapes is all that reading comes to."""
+    kept = b"\n-0123456789" + (mark or ".").encode()
+    return [part.decode() for part in _translated(texts, _COMMA_TO_POINT, _EVERY_BYTE.translate(None, kept))]
+
+
+def _translated(texts: list[str], table: bytes, dropped: bytes) -> list[bytes]:
+    """All in one call. A line break in a number means no more than a space does."""
+    joined = "\n".join(texts)
+    if joined.count("\n") >= len(texts):
+        joined = "\n".join(text.replace("\n", " ") for text in texts)
+    return joined.encode(errors="surrogatepass").translate(table, dropped).split(b"\n") if texts else []
+
+
+def _plain_column(values: Sequence[object], examples: Iterable[str]) -> Column:
+    pointed = [text for text in examples if "." in text]
+    if not all(map(_POINT_OR_THOUSANDS.fullmatch, pointed)):
+        return Column(values, ".")
+    return Column(values, assumed=values.index(pointed[0]) if pointed else None)
 
 
 def _read(text: str) -> _Written:

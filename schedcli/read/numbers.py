@@ -34,13 +34,11 @@ class Unreadable:
 def exact(value: object) -> Number:
     """The number that `value` is or plainly spells. Raises ValueError with the reason."""
     if isinstance(value, str):
-        if len(value) <= 18 and value.isascii():
-            if value.isdigit():
-                return int(value)
-            whole, _, places = value.partition(".")
-            if whole.isdigit() and places.isdigit():
-                return ratio(int(whole + places), 10 ** len(places))
-        return _from_text(value)
+        whole, _, places = value.partition(".")
+        digits = whole + places
+        if len(digits) > 18 or not (digits.isdigit() and digits.isascii()):
+            return _from_text(value)
+        return Fraction(int(digits), 10 ** len(places)) if places.strip("0") else int(whole or 0)
     if isinstance(value, float | Decimal):
         return _from_text(str(value))
     if isinstance(value, Unreadable):

@@ -1,14 +1,16 @@
 """The wanted columns of a grid, with guards against rows whose cells have slipped."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from operator import itemgetter
 
 from schedcli.model.errors import Problem
 from schedcli.read import limits
 from schedcli.read.faults import OnNote, quoted, refusal
-from schedcli.read.formats import MARK_NAMES, cannot_tell, read_column
+from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
+from schedcli.read.numbers import Unreadable
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name
 
@@ -29,20 +31,33 @@ class Cells:
     aside: dict[int, list[str]] = field(default_factory=dict)
     """By line, all the cells of each row whose first wanted cell is empty."""
     problems: list[Problem] = field(default_factory=list)
+    _read: dict[str, Column] = field(default_factory=dict)
 
     def problem(self, i: int, key: str, message: str) -> Problem:
         name = column_name(self.grid.header[1], self.places[key]) if key in self.places else key or None
         return Problem(message, self.grid.file, self.lines[i], name)
 
-    def drop(self, rows: Iterable[int]) -> None:
-        if unwanted := set(rows):
-            self.lines = [line for i, line in enumerate(self.lines) if i not in unwanted]
-            for key, column in self.columns.items():
-                self.columns[key] = [cell for i, cell in enumerate(column) if i not in unwanted]
+    def read(self, key: str, decimal: str | None) -> Column:
+        if key not in self._read:
+            self._read[key] = read_column(self.columns[key], decimal, table=True)
+        return self._read[key]
+
+    def drop(self, rows: Collection[int]) -> None:
+        """A column whose format was in any doubt is to be read again, since the doubt may have lain in these rows."""
+        if not rows:
+            return
+        kept = [i not in rows for i in range(len(self.lines))]
+        self.lines = list(compress(self.lines, kept))
+        self.columns = {key: list(compress(column, kept)) for key, column in self.columns.items()}
+        self._read = {
+            key: replace(column, values=list(compress(column.values, kept)))
+            for key, column in self._read.items()
+            if column.assumed is None and Unreadable not in set(map(type, column.values))
+        }
 
     def numbers(self, keys: Sequence[str], decimal: str | None, on_note: OnNote) -> dict[str, Sequence[object]]:
         """These columns as plain numbers. 1.234 is refused too if the rest of the file suggests decimal commas."""
-        columns = {key: read_column(self.columns[key], decimal, table=True) for key in keys}
+        columns = {key: self.read(key, decimal) for key in keys}
         marks = {column.mark for column in columns.values()}
         for key, column in columns.items():
             if column.assumed is not None and not decimal:

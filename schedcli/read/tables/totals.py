@@ -54,13 +54,13 @@ class _Sifter:
         doubted = sorted(self._doubted() - self.skipped)
         if doubted:
             left_out = {*doubted, *self.skipped}
-            self.sums = [Sums(self.cells.columns[key], self.decimal, left_out) for key in self.numeric]
+            self.sums = [Sums(self.cells.read(key, self.decimal).values, left_out) for key in self.numeric]
         for i, following in zip(doubted, [*doubted[1:], self.count], strict=False):
             self._judge(i, following, several=len(doubted) > 1)
         self._skip_footnotes()
         if not self.totals and self.last not in (*doubted[-1:], *self.skipped):
-            columns = (self.cells.columns[key][: self.last + 1] for key in self.numeric)
-            if all(ends_in_its_sum(column, self.decimal) for column in columns):
+            columns = (self.cells.read(key, self.decimal).values[: self.last + 1] for key in self.numeric)
+            if all(map(ends_in_its_sum, columns)):
                 self._say(
                     self.last, "this row was read as an activity, but it is the sum of the others; is it a total?"
                 )
@@ -115,7 +115,7 @@ class _Sifter:
         unnamed = self.has_ids and not any(column[i].strip() for column in self.names)
         rows = self._rows_summed(i, following, strictly=own_id or not named)
         if named:
-            is_total = rows > 0 or not (own_id or any(column.whole[i] for column in self.sums))
+            is_total = rows > 0 or not (own_id or any(column.values[i] for column in self.sums))
         else:
             is_total = not own_id and (
                 (rows > 1 and bool(mention or unnamed)) or (rows > 0 and bool(mention) and several)
@@ -151,10 +151,10 @@ class _Sifter:
         """A total that does not add up means a stale figure or a missing row, unless a cell above is unreadable."""
         start = self.totals[-1] + 1 if self.totals and i != self.last else 0
         for key, column in reversed(list(zip(self.numeric, self.sums, strict=True))):
-            if column.whole[i] is not None and column.first_unread >= i:
+            if column.values[i] is not None and column.first_unread >= i:
                 message = (
-                    f"{shown} looks like a totals row, but it has {column.shown(column.whole[i] or 0)} and the rows "
-                    f"above add up to {column.shown(column.total(start, i))}; correct or delete it, "
+                    f"{shown} looks like a totals row, but it has {column.values[i]:.14g} and the rows "
+                    f"above add up to {column.total(start, i):.14g}; correct or delete it, "
                     "or rename it if it is an activity"
                 )
                 self.cells.problems.append(self.cells.problem(i, key, message))
