@@ -1,7 +1,7 @@
 """Whether a result is good enough for a script, and the exit code that says so."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from schedcli.model.numbers import Number, to_text
 from schedcli.model.result import Result
@@ -17,21 +17,34 @@ class ExitCode(IntEnum):
     INTERRUPTED = 130
 
 
+class Judged(Protocol):
+    """A result, or the report on a checked plan."""
+
+    @property
+    def status(self) -> str | None: ...
+    @property
+    def objective(self) -> Number | None: ...
+    @property
+    def gap(self) -> Number | None: ...
+
+
 class Gates(NamedTuple):
     """What a schedule must reach. The comparisons are exact."""
 
     max_gap: Number | None = None
     min_objective: Number | None = None
 
-    def missed(self, result: Result) -> list[str]:
+    def missed(self, result: Judged) -> list[str]:
         """A sentence for each gate that a schedule misses. One that is proved optimal passes any gate on the gap."""
+        objective, gap, least = result.objective, result.gap, self.min_objective
+        if objective is None:
+            return []
         missed = []
-        gap = None if result.status == "optimal" else result.gap
-        if self.max_gap is not None and gap is not None and gap > self.max_gap:
-            missed.append(f"the gap, {to_text(gap)}, is above --max-gap {to_text(self.max_gap)}")
-        objective, least = result.objective, self.min_objective
-        if least is not None and objective is not None and objective < least:
-            missed.append(f"the objective, {to_text(objective)}, is below --min-objective {to_text(least)}")
+        if self.max_gap is not None and result.status != "optimal" and (gap is None or gap > self.max_gap):
+            size = "not known" if gap is None else to_text(gap)
+            missed.append(f"the gap is {size}, and --max-gap is {to_text(self.max_gap)}")
+        if least is not None and objective < least:
+            missed.append(f"the objective is {to_text(objective)}, and --min-objective is {to_text(least)}")
         return missed
 
     def exit_code(self, result: Result) -> ExitCode:

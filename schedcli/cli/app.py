@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from schedcli.analysis.gates import ExitCode
+from schedcli.cli.help import Command, Group
 from schedcli.cli.streams import complain, prepare_streams, print_json, print_text, say
 from schedcli.model.errors import InputError, Problem
 from schedcli.version import __version__
@@ -48,7 +49,7 @@ def run(args: list[str]) -> int:
     except InputError as error:
         return _refuse(error.problems, args)
     except typer.TyperException as error:
-        _refuse([Problem(error.format_message())], args)
+        _refuse([_usage_problem(error)], args)
         say(f"Try: schedcli {args[0] + ' ' if args[0] in COMMANDS else ''}--help")
         return ExitCode.BAD_INPUT
     except MemoryError:
@@ -59,16 +60,17 @@ def run(args: list[str]) -> int:
 def build(names: Iterable[str] = COMMANDS) -> typer.Typer:
     """An application with these commands. Building only the one that is asked for keeps start-up short."""
     app = typer.Typer(
-        rich_markup_mode="rich",
+        cls=Group,
+        rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
-    app.callback()(_top)
+    app.callback(cls=Group)(_top)
     for name in names:
         module, heading = COMMANDS[name]
         if find_spec(f"schedcli.cli.{module}"):
             function = getattr(import_module(f"schedcli.cli.{module}"), name)
-            app.command(name, rich_help_panel=heading)(_flattened(function))
+            app.command(name, cls=Command, rich_help_panel=heading)(_flattened(function))
     return app
 
 
@@ -114,6 +116,15 @@ def _flattened(function: Callable[..., Any]) -> Callable[..., Any]:
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     command.__doc__ = function.__doc__
     return command
+
+
+def _usage_problem(error: typer.TyperException) -> Problem:
+    """In the shape of any other fault: the option is the field."""
+    if isinstance(error, typer.BadParameter) and error.param is not None and error.message:
+        parameter = error.param
+        field = max(parameter.opts, key=len) if parameter.param_type_name == "option" else parameter.metavar
+        return Problem(error.message.removeprefix("Value error, "), field=field)
+    return Problem(error.format_message())
 
 
 def _refuse(problems: Sequence[Problem], args: list[str]) -> int:

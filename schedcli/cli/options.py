@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from schedcli.analysis.gates import ExitCode, Gates
+from schedcli.analysis.gates import ExitCode, Gates, Judged
 from schedcli.cli.streams import complain, note, print_data, print_json, print_screen, say
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
@@ -164,6 +164,13 @@ class GateOptions:
 
     def gates(self) -> Gates:
         return Gates(self.max_gap, self.min_objective)
+
+    def announce(self, result: Judged) -> bool:
+        """Say on standard error which gates are missed, and return whether all are passed."""
+        missed = self.gates().missed(result)
+        for sentence in missed:
+            say(sentence, "failed:", 31)
+        return not missed
 
 
 @dataclass(frozen=True)

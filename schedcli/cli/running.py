@@ -11,9 +11,17 @@ from types import FrameType
 
 from schedcli.cli.streams import CLEAR_LINE, is_live, write_aside
 from schedcli.model.clock import Clock, Progress
+from schedcli.model.project import Project
 from schedcli.views.text import visible
 
 _QUIET_START, _REDRAW = 0.4, 0.1
+_SECONDS_A_ROW = 8e-6
+"""About what it takes to check and print one activity."""
+
+
+def leave_time_to_print(clock: Clock, project: Project) -> None:
+    """The time limit is for the whole command, so the search of a large project must stop a little before it."""
+    clock.deadline -= min(len(project.activities) * _SECONDS_A_ROW, clock.remaining / 2)
 
 
 @contextmanager

@@ -5,15 +5,12 @@ from typing import Literal
 
 from schedcli.analysis.gates import ExitCode
 from schedcli.cli.options import AllRows, File, GateOptions, Limits, Output, Reading, Repair, Tables
-from schedcli.cli.running import interruptible, progress_line
+from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.clock import Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.project import Project
 from schedcli.model.result import Result
-
-_SECONDS_A_ROW = 8e-6
-"""About what it takes to check and print one activity, which must also happen within the time limit."""
 
 
 def _command(method: str, help: str) -> Callable[..., int]:
@@ -97,7 +94,7 @@ def _schedule(
     output: Output,
     limits: Limits,
     reading: Reading,
-    gate_options: GateOptions,
+    gates: GateOptions,
     tables: bool | None,
     all_rows: bool,
     repair: Literal["transfer", "increase"] | None = None,
@@ -119,14 +116,8 @@ def _schedule(
                 raise InputError(_placed(problem, project) for problem in error.problems) from None
         _remark(result, output, clock, bool(tables))
         output.show(ResultView(result, all_rows=all_rows, tables_if_they_fit=offered))
-    gates = gate_options.gates()
-    for missed in gates.missed(result):
-        say(missed, "failed:", 31)
-    return ExitCode.INTERRUPTED if clock.interrupted else gates.exit_code(result)
-
-
-def leave_time_to_print(clock: Clock, project: Project) -> None:
-    clock.deadline -= min(len(project.activities) * _SECONDS_A_ROW, clock.remaining / 2)
+    gates.announce(result)
+    return ExitCode.INTERRUPTED if clock.interrupted else gates.gates().exit_code(result)
 
 
 def _placed(problem: Problem, project: Project) -> Problem:

@@ -1,5 +1,6 @@
 """Pieces that terminal views share. Text goes in as `Text`, so Rich never reads it as markup."""
 
+from collections.abc import Iterable
 from typing import IO
 
 from rich import box
@@ -10,6 +11,8 @@ from rich.text import Text
 from schedcli.model.numbers import Number
 from schedcli.views.document import Grid, shown
 from schedcli.views.text import visible
+
+_MEASURE = Console(width=80)
 
 
 class PlainConsole(Console):
@@ -24,6 +27,14 @@ class PlainConsole(Console):
 
 def line(text: str, style: str = "") -> Text:
     return Text(visible(text), style, overflow="fold")
+
+
+def indented(paragraphs: Iterable[Text], indent: int, width: int) -> Text:
+    """Unlike Rich's padding, this leaves no spaces at the ends of lines to be pasted."""
+    lines = [part for text in paragraphs for part in text.wrap(_MEASURE, max(2, width - indent), overflow="fold")]
+    for part in lines:
+        part.rstrip()
+    return Text("\n").join(Text(" " * indent) + part if part else part for part in lines)
 
 
 def bar(value: Number, whole: Number, width: int, style: str = "cyan") -> Text:

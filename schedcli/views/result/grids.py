@@ -2,13 +2,20 @@
 
 from collections.abc import Sequence
 
-from schedcli.model.result import PeriodRow, Result
+from schedcli.model.result import PeriodRow, Result, ScheduleRow
 from schedcli.views.document import Grid
 
 
 def per_resource(word: str, resources: Sequence[str]) -> list[str]:
     """`cost`, or `cost money` and `cost crew`."""
     return [f"{word} {resource}" if resource else word for resource in resources]
+
+
+def rows_by_period(result: Result) -> dict[str, list[ScheduleRow]]:
+    rows: dict[str, list[ScheduleRow]] = {period.id: [] for period in result.periods}
+    for row in result.schedule:
+        rows[row.period].append(row)
+    return rows
 
 
 def periods_grid(periods: Sequence[PeriodRow], resources: Sequence[str]) -> Grid:

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from heapq import nlargest
 
 from rich.console import Console, Group, RenderableType
-from rich.padding import Padding
 from rich.text import Text
 
 from schedcli.model.numbers import Number
 from schedcli.model.project import Amounts
-from schedcli.model.result import PeriodRow, Result, ScheduleRow
+from schedcli.model.result import PeriodRow, Result
 from schedcli.views.result import words
+from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
-from schedcli.views.terminal import bar, line
+from schedcli.views.terminal import bar, indented, line
 from schedcli.views.text import counted, figure, visible
 
 MOST_ROWS = 300
@@ -58,19 +58,17 @@ def _fit(tables: Sequence[RenderableType], width: int) -> bool:
 
 
 def _plan(result: Result, width: int, whole: bool) -> Iterator[RenderableType]:
-    by_period: dict[str, list[ScheduleRow]] = {period.id: [] for period in result.periods}
-    for row in result.schedule:
-        by_period[row.period].append(row)
+    by_period = rows_by_period(result)
     periods = result.periods if whole else result.periods[:SUMMARY_PERIODS]
     most = None if whole else max(3, min(10, SUMMARY_ROWS // len(periods)))
     sections = [_section(f"Period {period.id}", by_period[period.id], most) for period in periods]
     unfunded = _section(f"Unfunded ({len(result.unfunded):,})", result.unfunded, None if whole else 10)
     listing = Listing([*sections, unfunded], result.project.resources, width)
-    for period, section, carried in zip(periods, sections, carried_over(periods, result.rules.carry_over), strict=True):
+    for period, section, carried in zip(
+        periods, sections, _carried_over(periods, result.rules.carry_over), strict=True
+    ):
         yield listing.render(section)
-        for text in (*spending(period, carried, result.project.resources, width), _earning(period)):
-            yield Padding(text, (0, 0, 0, INDENT), expand=False)
-        yield Text()
+        yield _totals(period, carried, result.project.resources, width)
     if later := len(result.periods) - len(periods):
         yield Text(f"... and {counted(later, 'later period')}\n", "dim")
     if result.unfunded:
@@ -80,13 +78,26 @@ def _plan(result: Result, width: int, whole: bool) -> Iterator[RenderableType]:
         yield Text("Only the largest effects are listed. For every row, add --all-rows or -o plan.xlsx.", "dim")
 
 
+def period_totals(
+    periods: Sequence[PeriodRow], resources: Sequence[str], carry_over: bool, width: int
+) -> Iterator[RenderableType]:
+    """The periods without their activities."""
+    for period, carried in zip(periods, _carried_over(periods, carry_over), strict=True):
+        yield line(f"Period {period.id}", "bold")
+        yield _totals(period, carried, resources, width)
+
+
+def _totals(period: PeriodRow, carried: Amounts, resources: Sequence[str], width: int) -> RenderableType:
+    return indented([*_spending(period, carried, resources, width), _earning(period), Text()], INDENT, width)
+
+
 def _section(title: str, rows: Sequence[Row], most: int | None) -> Section:
     if most is None or len(rows) <= most + 1:
         return Section(title, rows, 0)
     return Section(title, nlargest(most, rows, key=lambda row: float(row.effect)), len(rows) - most)
 
 
-def carried_over(periods: Sequence[PeriodRow], carry_over: bool) -> Iterator[Amounts]:
+def _carried_over(periods: Sequence[PeriodRow], carry_over: bool) -> Iterator[Amounts]:
     """What each period inherits from those before it."""
     left: Amounts = (0,) * len(periods[0].budget)
     for period in periods:
@@ -95,7 +106,7 @@ def carried_over(periods: Sequence[PeriodRow], carry_over: bool) -> Iterator[Amo
             left = tuple(had + new - spent for had, new, spent in zip(left, period.budget, period.spent, strict=True))
 
 
-def spending(period: PeriodRow, carried: Amounts, resources: Sequence[str], width: int) -> Iterator[Text]:
+def _spending(period: PeriodRow, carried: Amounts, resources: Sequence[str], width: int) -> Iterator[Text]:
     """For each resource, a bar and the figures."""
     for resource, spent, budget, extra in zip(resources, period.spent, period.budget, carried, strict=True):
         over = spent > budget + extra

@@ -1,0 +1,26 @@
+"""`schema`."""
+
+import json
+from typing import Annotated, Literal
+
+import typer
+
+from schedcli.cli.streams import print_json
+
+Kind = Annotated[
+    Literal["project", "result", "check", "errors", "batch"],
+    typer.Argument(metavar="KIND", help="project (the default), result, check, errors, or batch for one of its lines."),
+]
+
+
+def schema(kind: Kind = "project") -> None:
+    """Print the JSON Schema of a project file, or of what --json prints.
+
+    Example:
+      schedcli schema project > project.schema.json
+      schedcli schema result
+    """
+    from schedcli.read import project_schema
+    from schedcli.views.schemas import output_schema
+
+    print_json(json.dumps(project_schema() if kind == "project" else output_schema(kind), indent=2) + "\n")
