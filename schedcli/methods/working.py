@@ -11,6 +11,7 @@ from schedcli.methods.setting import Setting
 from schedcli.model.checker import Plan
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.steps import (
+    Branch,
     Cell,
     Cross,
     Curve,
@@ -132,12 +133,14 @@ class _Sheet:
             )
         if not root.halves:
             return
-        levels = [[root]]
-        while below := [half for node in levels[-1] for half in node.halves]:
-            levels.append(below)
-        yield Tree("The tree", self.period, tuple(tuple(map(self.ids, level)) for level in levels))
+        yield Tree("The tree", self.period, tuple(self._downwards(root, 0)))
         for half in root.halves:
             yield from self._upwards(half)
+
+    def _downwards(self, node: Node, depth: int) -> Iterator[Branch]:
+        yield Branch(depth, self.ids(node))
+        for half in node.halves:
+            yield from self._downwards(half, depth + 1)
 
     def _upwards(self, node: Node) -> Iterator[Step]:
         for half in node.halves:

@@ -45,12 +45,17 @@ class Ranking(Step):
     rows: tuple[Ranked, ...]
 
 
+class Branch(NamedTuple):
+    depth: int
+    activities: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Tree(Step):
-    """The nodes of the binary tree, a level at a time from the root; each node is its activities."""
+    """The nodes of the binary tree from the root, at depth 0, each followed by those that it is made of."""
 
     kind = "tree"
-    levels: tuple[tuple[tuple[str, ...], ...], ...]
+    nodes: tuple[Branch, ...]
 
 
 class Option(NamedTuple):
