@@ -1,5 +1,6 @@
 """A plan as a table, perhaps after a stay in a spreadsheet."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -105,9 +106,16 @@ def _as_number(text: str) -> Number | None:
 
 _LIKENESSES: tuple[Callable[[str], object], ...] = (lambda text: " ".join(text.casefold().split()), _as_number)
 
+_GUARD = re.compile(r"^'(?=[-=+@\t'])|\\x([0-9a-f]{2})|\\u([0-9a-f]{4})")
+"""The `'` before what could be a formula, and a control character that is spelled out."""
+
+
+def _unguarded(match: re.Match[str]) -> str:
+    return chr(int(match[match.lastindex], 16)) if match.lastindex else ""
+
 
 class _Ids:
-    """Finds an id as written, then without the `'` that guards against formulas, then as a spreadsheet changes it.
+    """Finds an id without the guards that an export adds, then as written, then as a spreadsheet changes it.
 
     It turns 010 into 10 and true into TRUE. A changed id counts only if just one of the project's could have become it.
     """
@@ -117,7 +125,7 @@ class _Ids:
         self.changed: dict[str, str] = {}
 
     def find(self, cell: str) -> int | None:
-        for name in (cell, cell.removeprefix("'"), cell.strip()):
+        for name in (_GUARD.sub(_unguarded, cell), cell, cell.removeprefix("'"), cell.strip()):
             if name in self.known:
                 return self.known[name]
         for likeness, index in zip(_LIKENESSES, self._indexes, strict=True) if cell.strip() else ():
