@@ -58,7 +58,7 @@ def print_screen(render: Callable[[int], Iterable["RenderableType"]]) -> bool:
 
     def show() -> None:
         for renderable in render(console.width):
-            console.print(renderable, crop=False)
+            console.show(renderable)
 
     return _guarded(show)
 

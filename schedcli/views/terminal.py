@@ -1,18 +1,16 @@
 """Pieces that terminal views share. Text goes in as `Text`, so Rich never reads it as markup."""
 
-from collections.abc import Iterable
 from typing import IO
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
+from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
 from schedcli.model.numbers import Number
 from schedcli.views.document import Grid, shown
 from schedcli.views.text import visible
-
-_MEASURE = Console(width=80)
 
 
 class PlainConsole(Console):
@@ -24,17 +22,22 @@ class PlainConsole(Console):
     def on_broken_pipe(self) -> None:
         raise BrokenPipeError
 
+    def show(self, renderable: RenderableType) -> None:
+        """Print with no spaces at the ends of lines, as the output may be pasted. `Segments` are laid out already."""
+        if not isinstance(renderable, Segments):
+            lines = self.render_lines(renderable, pad=False)
+            renderable = Segments([segment for each in lines for segment in (*_trimmed(each), Segment.line())])
+        self.print(renderable, crop=False)
+
+
+def _trimmed(segments: list[Segment]) -> list[Segment]:
+    while segments and not segments[-1].text.strip():
+        segments.pop()
+    return [*segments[:-1], *(Segment(last.text.rstrip(), last.style) for last in segments[-1:])]
+
 
 def line(text: str, style: str = "") -> Text:
     return Text(visible(text), style, overflow="fold")
-
-
-def indented(paragraphs: Iterable[Text], indent: int, width: int) -> Text:
-    """Unlike Rich's padding, this leaves no spaces at the ends of lines to be pasted."""
-    lines = [part for text in paragraphs for part in text.wrap(_MEASURE, max(2, width - indent), overflow="fold")]
-    for part in lines:
-        part.rstrip()
-    return Text("\n").join(Text(" " * indent) + part if part else part for part in lines)
 
 
 def bar(value: Number, whole: Number, width: int, style: str = "cyan") -> Text:

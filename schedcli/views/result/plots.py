@@ -71,7 +71,9 @@ def _effect_against_cost(result: Result, shades: Sequence[str]) -> Chart:
         keys = [(label(project.periods[k].id), shades[k], shades[k]) for k in named]
         keys += [("unfunded", "none", GREY)] * (len(last) < count)
         handles = [Line2D([], [], linestyle="", marker="o", mfc=face, mec=edge) for _, face, edge in keys]
-        legend = figure.legend(handles, ["period"] * len(keys), loc="outside right upper", handletextpad=0.1)
+        legend = figure.legend(
+            handles, ["period"] * len(keys), title="period", loc="outside right upper", handletextpad=0.1
+        )
         for text, (name, _, _) in zip(legend.get_texts(), keys, strict=True):
             text.set_text(name)  # given as a label, a name that starts with _ would be left out
         drawing = svg(figure, "scatter")

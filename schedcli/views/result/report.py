@@ -1,5 +1,6 @@
 """The HTML report: the verdict, a timeline, two charts and the tables."""
 
+import math
 from collections.abc import Iterator, Sequence
 from heapq import nlargest
 from typing import NamedTuple
@@ -10,8 +11,10 @@ from schedcli.views.page import page, require_html
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.text import counted, figure, share_text
 
-MOST_CARDS, MOST_PERIODS = 14, 60
-"""In the timeline: of one period's activities, and of periods."""
+MOST_PERIODS, MOST_ACROSS = 60, 7
+"""Of the timeline's columns: in all, and side by side."""
+SHORT_PLAN, SHORT_CARDS, LONG_CARDS = 150, 24, 6
+"""A plan of so many rows lists so many in each period, and a longer one so many."""
 
 
 class Card(NamedTuple):
@@ -37,21 +40,24 @@ def report(result: Result, document: Document) -> str:
 
     planned = result.objective is not None
     shades = colours(len(result.periods))
+    columns = min(len(result.periods), MOST_PERIODS)
     return page(
         document,
         result_charts(result, shades) if planned else (),
         template="result.html",
         status=result.status,
         timeline=list(_timeline(result, shades)) if planned else [],
-        later_periods=max(0, len(result.periods) - MOST_PERIODS),
+        across=math.ceil(columns / math.ceil(columns / MOST_ACROSS)),
+        later_periods=len(result.periods) - columns,
     )
 
 
 def _timeline(result: Result, shades: Sequence[str]) -> Iterator[Column]:
     by_period = rows_by_period(result)
+    cap = SHORT_CARDS if len(result.schedule) <= SHORT_PLAN else LONG_CARDS
     for period, colour in zip(result.periods[:MOST_PERIODS], shades, strict=False):
         rows = by_period[period.id]
-        most = len(rows) if len(rows) <= MOST_CARDS + 1 else MOST_CARDS
+        most = len(rows) if len(rows) <= cap + 1 else cap
         largest = nlargest(most, rows, key=lambda row: float(row.cost[0]))
         cards = [_card(row, 100 * row.cost[0] // period.spent[0] if period.spent[0] else 0) for row in largest]
         summary = counted(len(rows), "activity", "activities")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from heapq import nlargest
 
 from rich.console import Console, Group, RenderableType
+from rich.padding import Padding
 from rich.text import Text
 
 from schedcli.model.numbers import Number
@@ -12,14 +13,14 @@ from schedcli.model.result import PeriodRow, Result
 from schedcli.views.result import words
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
-from schedcli.views.terminal import bar, indented, line
+from schedcli.views.terminal import bar, line
 from schedcli.views.text import counted, figure, visible
 
 MOST_ROWS = 300
 """A longer plan is summarised."""
 SUMMARY_ROWS, SUMMARY_PERIODS = 60, 40
 """About how many rows, and at most how many periods, a summary shows."""
-SCREEN_LINES = 80
+SCREEN_LINES = 66
 
 _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bold red", "unknown": "bold yellow"}
 
@@ -88,7 +89,7 @@ def period_totals(
 
 
 def _totals(period: PeriodRow, carried: Amounts, resources: Sequence[str], width: int) -> RenderableType:
-    return indented([*_spending(period, carried, resources, width), _earning(period), Text()], INDENT, width)
+    return Padding(Group(*_spending(period, carried, resources, width), _earning(period)), (0, 0, 1, INDENT))
 
 
 def _section(title: str, rows: Sequence[Row], most: int | None) -> Section:

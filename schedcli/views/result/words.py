@@ -17,7 +17,7 @@ def verdict(result: Result) -> str:
     if result.status == "optimal":
         return f"Objective {objective}: proved best{' for the changed budgets' if result.budget_changes else ''}."
     bound = figure(result.bound, "up")
-    return f"Objective {objective}: not proved best. None is above {bound} (gap {percent(result.gap)})."
+    return f"Objective {objective}: not proved best (gap {percent(result.gap)}, bound {bound})."
 
 
 def setting(result: Result) -> str:
