@@ -7,6 +7,8 @@ from schedcli.methods.setting import Setting
 from schedcli.model.checker import Part, Plan
 from schedcli.model.numbers import ratio
 
+LEISURE = 20_000
+"""Work of up to this many activities x periods is quick enough to go on with once the time is up."""
 MISFITS = 200
 """In haste, a period is closed once this many activities have failed to fit it."""
 
@@ -36,7 +38,7 @@ def payments(setting: Setting, finished: Sequence[Sequence[int]], budget: Sequen
 
 def must_hurry(setting: Setting, activities: int, periods: int) -> bool:
     """Whether the time is up, with too much left to give each period even a knapsack's first guess."""
-    return setting.clock.expired and periods > 1 and (activities + 100) * periods > 20_000
+    return setting.clock.expired and periods > 1 and (activities + 100) * periods > LEISURE
 
 
 def fill_in_haste(setting: Setting, due: dict[int, int], budget: Sequence[int], first: int, carried: int) -> list[Part]:
