@@ -1,5 +1,7 @@
 """The best schedule under all rules, or the reason that there is none."""
 
+from dataclasses import replace
+
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled, unscheduled
@@ -8,15 +10,31 @@ from schedcli.model.result import Result, scheduled, unscheduled
 def solve(
     project: Project, *, time_limit: float = DEFAULT_TIME_LIMIT, gap: float = 0.0, clock: Clock | None = None
 ) -> Result:
-    """The best schedule, with a proof or a gap. A given `clock` overrides `time_limit` and `gap`."""
+    """The best schedule, with a proof or a gap. A given `clock` overrides `time_limit` and `gap`.
+
+    Where there is no schedule, the notes give the reason and what would cure it.
+    """
+    clock = clock or Clock(time_limit, gap)
+    result = attempt(project, clock)
+    if result.objective is not None:
+        return result
+
+    from schedcli.analysis.remedies import explain, raise_budgets
+
+    if result.status == "infeasible":
+        return replace(result, notes=tuple(explain(project, clock)))
+    reason = "The search ended before it could fit in everything that must be finished. Try a longer --time-limit."
+    return replace(result, notes=(reason, *result.notes, *raise_budgets(project, clock, proved=False)))
+
+
+def attempt(project: Project, clock: Clock) -> Result:
+    """`solve`, without the search for reasons and cures."""
     from schedcli.search import find
 
-    clock = clock or Clock(time_limit, gap)
     rules = project.rules()
     outcome = find(project, rules, clock)
     if outcome.plan is not None:
         return scheduled(project, rules, "solve", outcome.plan, outcome.bound, notes=outcome.notes)
     if outcome.infeasible:
-        return unscheduled(project, rules, "solve", "infeasible", outcome.notes or ["No schedule meets every rule."])
-    note = "No schedule was found, and none was ruled out. Try a longer --time-limit."
-    return unscheduled(project, rules, "solve", "unknown", [*outcome.notes, note], bound=outcome.bound)
+        return unscheduled(project, rules, "solve", "infeasible", ())
+    return unscheduled(project, rules, "solve", "unknown", outcome.notes, bound=outcome.bound)

@@ -10,8 +10,10 @@ Schema = dict[str, Any]
 
 
 def output_schema(kind: str) -> Schema:
-    """For `result`, `check`, `errors` or `batch`."""
-    body = {"result": _result, "check": _check, "errors": _errors, "batch": _batch}[kind]()
+    """For `result`, `check`, `errors`, `batch` or one of the questions."""
+    from schedcli.views.questions.schemas import SCHEMAS
+
+    body = SCHEMAS.get(kind) or {"result": _result, "check": _check, "errors": _errors, "batch": _batch}[kind]()
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": f"schedcli {kind}", **body}
 
 

@@ -65,7 +65,7 @@ class Builder:
             job = jobs[blocks[b][0]]
             bulk = sum(cost / total for cost, total in zip(job.cost, totals, strict=True))
             edge = (-job.periods[0], -depth[b]) if late else (job.periods[-1], depth[b])
-            return *edge, job.kind is not Kind.WHOLE, -bulk
+            return *edge, job.kind is not Kind.WHOLE, -float(bulk)
 
         return all(self._place(blocks[b], late=late, overdraw=overdraw) for b in sorted(required, key=urgency))
 

@@ -89,7 +89,7 @@ class _Search:
     def settled(self) -> bool:
         if self.value is None:
             return self.infeasible
-        return relative_gap(self.value, self.bound) <= max(self.clock.gap, TOLERANCE)
+        return relative_gap(self.value, self.bound) <= max(self.clock.gap, float(TOLERANCE))
 
     def final_bound(self, objective: Number) -> Number:
         """In the project's units. A bound that only the allowance for rounding keeps above the objective is dropped."""

@@ -41,8 +41,8 @@ def _complete(model: Model, fixed: Values, free: Collection[int], check: Callabl
     rows = []
     for row in model.rows:
         excess = row.excess(fixed)
-        if terms := free and {c: weight for c, weight in row.terms.items() if c in free}:
-            rows.append(Row(row.label, dict(terms), -excess, row.equal))
+        if terms := {c: weight for c, weight in row.terms.items() if c in free}:
+            rows.append(Row(row.label, terms, -excess, row.equal))
         elif excess > 0 or (row.equal and excess):
             return None
     shares = maximise({c: model.gain[c] for c in free}, rows, check)

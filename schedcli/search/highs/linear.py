@@ -39,6 +39,8 @@ class Model:
     upper: list[Number] = field(default_factory=list)
     integer: list[bool] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    stepped: bool = False
+    """Whether the continuous columns that have a gain are known to be whole at the best solution."""
 
     def column(self, label: Label, gain: int = 0, *, upper: Number = 1, integer: bool = True) -> int:
         self.labels.append(label)
@@ -51,4 +53,4 @@ class Model:
         return sum(self.gain[c] * value for c, value in values.items())
 
     def copy(self) -> "Model":
-        return Model(self.labels[:], self.gain[:], self.upper[:], self.integer[:], self.rows[:])
+        return Model(self.labels[:], self.gain[:], self.upper[:], self.integer[:], self.rows[:], self.stepped)

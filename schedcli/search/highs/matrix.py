@@ -92,9 +92,9 @@ def to_matrix(model: Model, clock: Clock) -> Matrix:
 
     common = math.gcd(*model.gain) or 1
     gain = np.array([gain // common for gain in model.gain], float) * size
-    stepped = all(integer or not gain for gain, integer in zip(model.gain, model.integer, strict=True))
+    whole = all(integer or not gain for gain, integer in zip(model.gain, model.integer, strict=True))
     largest = float(np.abs(gain).max(initial=0))
-    scale = 1.0 if stepped and largest <= LARGEST_GAIN else LARGEST_GAIN / _power_above(largest)
+    scale = 1.0 if whole and largest <= LARGEST_GAIN else LARGEST_GAIN / _power_above(largest)
     return Matrix(
         gain=gain * scale,
         upper=np.array(upper),
@@ -106,7 +106,7 @@ def to_matrix(model: Model, clock: Clock) -> Matrix:
         index=np.array(index, np.int32),
         weight=np.array(weight, float),
         unit=common / Fraction(scale),
-        step=common if stepped else 0,
+        step=common if whole or model.stepped else 0,
         delicate=delicate,
     )
 

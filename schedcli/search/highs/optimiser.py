@@ -37,7 +37,7 @@ class Answer:
     def within(self, gap: float) -> bool:
         if self.value is None or self.bound is None:
             return self.infeasible
-        return relative_gap(self.value, self.bound) <= max(gap, TOLERANCE)
+        return relative_gap(self.value, self.bound) <= max(gap, float(TOLERANCE))
 
     def offer(self, model: Model, values: Values | None) -> None:
         if values is not None and (self.value is None or model.value(values) > self.value):
@@ -51,6 +51,7 @@ def optimise(
     *,
     nodes: int | None = None,
     gap: float = 0.0,
+    light: bool = False,
     report: Report | None = None,
 ) -> Answer:
     """The best solution within the clock, the gap and `nodes` of work. `report` hears each value and bound.
@@ -65,7 +66,7 @@ def optimise(
         answer.bound, answer.infeasible = answer.value, answer.value is None
         return answer
     with contextlib.suppress(OutOfTime):
-        task = Task(to_matrix(model, clock), nodes=nodes, gap=gap)
+        task = Task(to_matrix(model, clock), nodes=nodes, gap=gap, light=light)
         _search(model, task, answer, clock, report)
         if answer.infeasible or answer.blurred or (task.matrix.delicate and answer.within(0)):
             second = Answer(answer.values, answer.value)

@@ -1,0 +1,84 @@
+"""The paper's methods and `solve` on one project, side by side."""
+
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+
+from schedcli.analysis.methods import METHOD_NAMES, run_method
+from schedcli.analysis.sharing import Task, share_time
+from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.errors import InputError
+from schedcli.model.numbers import Number
+from schedcli.model.project import Project, Rules
+from schedcli.model.result import Result, unscheduled
+
+
+@dataclass(frozen=True)
+class MethodRow:
+    method: str
+    result: Result | None
+    """None if the method refused, or the time was up before its turn."""
+    seconds: float
+    shortfall: Number | None
+    """The best objective less this one. Under other rules it may be negative."""
+    different_rules: tuple[str, ...]
+    """The keys of `Rules` that make a difference between this method and `solve` on this project."""
+    refusal: str | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    project: Project
+    methods: tuple[MethodRow, ...]
+    best: Number | None
+    """The best objective that any method reached under the project's own rules."""
+    proved: bool
+    """Whether `best` is proved best, or it is proved that there is no schedule."""
+
+
+def compare(
+    project: Project, *, time_limit: float = DEFAULT_TIME_LIMIT, gap: float = 0.0, clock: Clock | None = None
+) -> Comparison:
+    """Run every method as its own command would, all within the one time limit."""
+    clock = clock or Clock(time_limit, gap)
+    for module in ("schedcli.methods", "schedcli.search"):
+        import_module(module)  # or the first method would be timed with the loading of them all
+    refusals: dict[str, str] = {}
+
+    def run(name: str, part: Clock) -> Result:
+        try:
+            return run_method(name, project, clock=part)
+        except InputError as error:
+            if name == "solve":
+                raise
+            refusals[name] = error.problems[0].message
+            return unscheduled(project, project.rules(), name, "unknown", ())
+
+    timed = share_time([Task(name, partial(run, name)) for name in METHOD_NAMES], clock)
+    results = [None if name in refusals else result for name, (result, _) in zip(METHOD_NAMES, timed, strict=True)]
+    differing = [() if result is None else _differences(project, result.rules) for result in results]
+    alike = [result for result, keys in zip(results, differing, strict=True) if result is not None and not keys]
+    best = max((result.objective for result in alike if result.objective is not None), default=None)
+    rows = tuple(
+        MethodRow(
+            method=name,
+            result=result,
+            seconds=seconds,
+            shortfall=None if best is None or result is None or result.objective is None else best - result.objective,
+            different_rules=keys,
+            refusal=refusals.get(name),
+        )
+        for name, result, (_, seconds), keys in zip(METHOD_NAMES, results, timed, differing, strict=True)
+    )
+    return Comparison(project, rows, best, any(result.status in ("optimal", "infeasible") for result in alike))
+
+
+def _differences(project: Project, rules: Rules) -> tuple[str, ...]:
+    own, activities = project.rules(), project.activities
+    differs = {
+        "require_all": any(rules.demands(a) != own.demands(a) for a in activities),
+        "carry_over": rules.carry_over != own.carry_over,
+        "split": rules.split != own.split,
+        "divisible": any(rules.divides(a) != own.divides(a) for a in activities),
+    }
+    return tuple(key for key, different in differs.items() if different)

@@ -1,0 +1,1 @@
+"""The answers to a planner's questions, in every format."""

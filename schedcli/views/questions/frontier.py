@@ -1,0 +1,139 @@
+"""The objective against the budgets: bars on a terminal, a chart on a page, a row for each scale in a table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from schedcli.analysis.frontier import Frontier, Point
+from schedcli.analysis.sharing import proved
+from schedcli.model.numbers import Number
+from schedcli.views.document import Document, Grid
+from schedcli.views.json_text import FORMAT
+from schedcli.views.questions import parts
+from schedcli.views.result.grids import per_resource
+from schedcli.views.result.words import size_and_rules
+from schedcli.views.terminal import bar, line
+from schedcli.views.text import figure
+from schedcli.views.view import View
+
+
+@dataclass(frozen=True)
+class FrontierView(View):
+    frontier: Frontier
+    all_rows: bool = False
+
+    def terminal(self, width: int) -> Iterator[RenderableType]:
+        project, points = self.frontier.project, self.frontier.points
+        yield from parts.heading(self._title(), size_and_rules(project, project.rules()))
+        header = ["scale", *(name or "budget" for name in project.resources), "objective", "per unit"]
+        rows = [
+            [
+                _percent(point.scale),
+                *map(figure, point.budget),
+                parts.objective_text(point.result),
+                parts.marked(point.gain_per_unit, point.gain_proved),
+            ]
+            for point in points
+        ]
+        room = min(30, width - sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)) - 2)
+        values = [_objective(point) for point in points]
+        ends: list[Number] = [0, *filter(None, values)]
+        low, high = min(ends), max(ends)
+        bars = ["" if v is None or room < 5 else bar(v - low, high - low, room).plain for v in values]
+        drawn = [[*row, cells] for row, cells in zip(rows, bars, strict=True)]
+        table = parts.figures_table([*header, ""], drawn, right=range(len(header)))
+        table.columns[-1].style = "cyan"
+        yield table
+        yield line(self._explanation(), "dim")
+        yield from parts.legend(rows)
+        yield Text()
+        for point in points:
+            changes = [move for move in point.moves if self.all_rows or move.change != "moves"]
+            if changes:
+                yield line(f"At {_percent(point.scale)}", "bold")
+                yield from map(parts.indented, parts.move_lines(changes, all_rows=self.all_rows))
+        yield from (Text(), line(self._verdict(), "bold"))
+
+    def data(self) -> dict[str, object]:
+        project = self.frontier.project
+        points = [
+            {
+                "scale": point.scale,
+                "budget": dict(zip(project.resources, point.budget, strict=True))
+                if project.resources[0]
+                else point.budget[0],
+                **parts.standing(point.result),
+                "gain": point.gain,
+                "gain_per_unit": point.gain_per_unit,
+                "gain_proved": point.gain_proved,
+                "moves": parts.moves_data(point.moves),
+            }
+            for point in self.frontier.points
+        ]
+        return {"format": FORMAT, "name": project.name, "points": points}
+
+    def document(self) -> Document:
+        points = self.frontier.points
+        header = ["percent", *per_resource("budget", self.frontier.project.resources), "status", "objective", "bound"]
+        rows = [
+            (
+                point.scale * 100,
+                *point.budget,
+                *(parts.standing(point.result)[key] for key in header[-3:]),
+                point.gain,
+                point.gain_per_unit,
+                None if point.gain is None else parts.yes_no(point.gain_proved),
+                parts.ids(point.moves, "enters"),
+                parts.ids(point.moves, "leaves"),
+            )
+            for point in points
+        ]
+        moves = [(point.scale * 100, *parts.move_row(move)) for point in points for move in point.moves]
+        grids = [
+            Grid("Frontier", [*header, "gain", "gain per unit", "gain proved", "enters", "leaves"], rows),
+            Grid("Moves", ["percent", *parts.MOVES_HEADER], moves),
+        ]
+        return Document(self._title(), [self._verdict(), self._explanation()], grids)
+
+    def html(self) -> str:
+        from schedcli.views.page import page
+        from schedcli.views.questions.frontier_charts import charts
+
+        return page(self.document(), charts(self.frontier))
+
+    def _title(self) -> str:
+        name = self.frontier.project.name
+        return f"{name}: what the budgets buy" if name else "What the budgets buy"
+
+    def _explanation(self) -> str:
+        first, *others = self.frontier.project.resources
+        rest = f", with {' and '.join(others)} rising too" if others else ""
+        return f"Per unit: what each unit of {first or 'budget'} adds since the row above{rest}."
+
+    def _verdict(self) -> str:
+        """What the first step above today's budgets buys, or else the last step."""
+        points = self.frontier.points
+        steps = [(old, new) for old, new in pairwise(points) if new.gain is not None]
+        if not steps:
+            found = [point for point in points if _objective(point) is not None]
+            if found:
+                return f"At {_percent(found[0].scale)} the objective is {parts.objective_text(found[0].result)}."
+            return f"No schedule {'exists' if proved(points[-1].result) else 'was found'} at these budgets."
+        old, new = next((step for step in steps if step[1].scale > 1), steps[-1])
+        unit = self.frontier.project.resources[0] or "budget"
+        rate = "" if new.gain_per_unit is None else f", or {figure(new.gain_per_unit)} for each unit of {unit}"
+        return (
+            f"Going from {_percent(old.scale)} to {_percent(new.scale)} adds {figure(new.gain or 0)} "
+            f"to the objective{rate}{'' if new.gain_proved else ' (not proved)'}."
+        )
+
+
+def _percent(scale: Number) -> str:
+    return f"{figure(scale * 100)}%"
+
+
+def _objective(point: Point) -> Number | None:
+    return point.result.objective if point.result else None

@@ -1,0 +1,111 @@
+"""What the questions' views share: the mark on an unproved figure, and how moves are shown."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from rich.console import RenderableType
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from schedcli.analysis.moves import Move, Place
+from schedcli.analysis.remedies.phrases import listed
+from schedcli.model.numbers import Number
+from schedcli.model.result import Result
+from schedcli.views.document import Cell, Grid
+from schedcli.views.terminal import line, table
+from schedcli.views.text import figure, share_text
+
+LEGEND = "A figure marked ~ is not proved; a longer --time-limit may change it."
+MOVES_HEADER = ("activity", "name", "change", "before", "after")
+MOST_NAMES = 8
+
+
+def marked(value: Number | None, proved: bool, text: Callable[[Number], str] = figure) -> str:
+    return "" if value is None else f"{'' if proved else '~'}{text(value)}"
+
+
+def floored(objective: Number) -> str:
+    """An objective is rounded down, here as everywhere."""
+    return figure(objective, "down")
+
+
+def yes_no(flag: bool) -> str:
+    return "yes" if flag else "no"
+
+
+def standing(result: Result | None) -> dict[str, Cell]:
+    """A solve that the time limit left no room for is `unknown`, like any other that found nothing."""
+    if result is None:
+        return {"status": "unknown", "objective": None, "bound": None, "gap": None}
+    return {"status": result.status, "objective": result.objective, "bound": result.bound, "gap": result.gap}
+
+
+def objective_text(result: Result | None) -> str:
+    """The objective, marked unless it is proved best, or else the status."""
+    if result is None or result.objective is None:
+        return "unknown" if result is None else result.status
+    return marked(result.objective, result.status == "optimal", floored)
+
+
+def figures_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Iterable[int]) -> Table:
+    """A table of text, in which the `right` columns are figures: set flush right, and the last to be folded."""
+    made = table(Grid("", header, rows))
+    for j in right:
+        made.columns[j].justify = "right"
+        made.columns[j].min_width = max((len(row[j]) for row in rows), default=0)
+    return made
+
+
+def legend(rows: Iterable[Sequence[str]]) -> Iterator[RenderableType]:
+    if any(cell.startswith("~") for row in rows for cell in row):
+        yield line(LEGEND, "yellow")
+
+
+def indented(text: str) -> RenderableType:
+    return Padding(line(text), (0, 0, 0, 2), expand=False)
+
+
+def heading(title: str, setting: str) -> Iterator[RenderableType]:
+    yield from (line(title, "bold"), line(setting, "dim"), Text())
+
+
+def where(places: Sequence[Place]) -> str:
+    """`2027`, or `2027 (40%), 2028 (60%)`."""
+    return ", ".join(period if share == 1 else f"{period} ({share_text(share)})" for period, share in places)
+
+
+def move_lines(moves: Sequence[Move], *, all_rows: bool) -> list[str]:
+    """A line for each of what leaves, enters and moves."""
+    words = {
+        "out": [move.activity for move in moves if move.change == "leaves"],
+        "in": [f"{move.activity} in {where(move.after)}" for move in moves if move.change == "enters"],
+        "moved": [f"{move.activity} {_shift(move)}" for move in moves if move.change == "moves"],
+    }
+    most = len(moves) if all_rows else MOST_NAMES
+    return [f"{word}: {listed(items, '; ', '; ', most)}" for word, items in words.items() if items]
+
+
+def _shift(move: Move) -> str:
+    """Without the shares, which would drown the line. The table of moves has them."""
+    before, after = ("+".join(place.period for place in places) for places in (move.before, move.after))
+    return "(other shares)" if before == after else f"{before} → {after}"
+
+
+def move_row(move: Move) -> tuple[Cell, ...]:
+    return move.activity, move.name, move.change, where(move.before) or None, where(move.after) or None
+
+
+def places_data(places: Sequence[Place]) -> list[dict[str, object]]:
+    return [place._asdict() for place in places]
+
+
+def moves_data(moves: Sequence[Move]) -> list[dict[str, object]]:
+    return [
+        {"activity": m.activity, "change": m.change, "before": places_data(m.before), "after": places_data(m.after)}
+        for m in moves
+    ]
+
+
+def ids(moves: Sequence[Move], change: str) -> str | None:
+    """For a cell, which must stay short. The table of moves has them all."""
+    return listed([move.activity for move in moves if move.change == change], "; ", "; ", 50) or None

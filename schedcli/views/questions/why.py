@@ -1,0 +1,156 @@
+"""What each choice for one activity would cost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from schedcli.analysis.remedies.phrases import listed
+from schedcli.analysis.why import Choice, Why
+from schedcli.views.document import Document, Grid
+from schedcli.views.json_text import FORMAT
+from schedcli.views.questions import parts
+from schedcli.views.result.words import verdict
+from schedcli.views.terminal import line
+from schedcli.views.text import figure
+from schedcli.views.view import View
+
+
+@dataclass(frozen=True)
+class WhyView(View):
+    why: Why
+    all_rows: bool = False
+
+    def terminal(self, width: int) -> Iterator[RenderableType]:
+        choices = self.why.choices
+        yield from parts.heading(self._title(), self._facts())
+        if choices:
+            rows = [[self._label(choice), *_figures(choice), _remark(choice)] for choice in choices]
+            yield parts.figures_table(["forced", "objective", "loss", ""], rows, right=(1, 2))
+            yield from parts.legend(row[1:3] for row in rows)
+            yield Text()
+        for choice in choices:
+            if choice.moves:
+                yield line(f"Forced {self._label(choice)}", "bold")
+                yield from map(parts.indented, parts.move_lines(choice.moves, all_rows=self.all_rows))
+        if any(choice.moves for choice in choices):
+            yield Text()
+        answer, *rest = self._lines()
+        yield line(answer, "bold")
+        yield from map(line, rest)
+
+    def data(self) -> dict[str, object]:
+        why = self.why
+        choices = [
+            {
+                "period": choice.period,
+                "status": choice.status,
+                "objective": choice.objective,
+                "bound": choice.bound,
+                "loss": choice.loss,
+                "proved": choice.proved,
+                "current": choice.current,
+                "moves": parts.moves_data(choice.moves),
+                "ruled_out_by": choice.ruled_out_by,
+            }
+            for choice in why.choices
+        ]
+        return {
+            "format": FORMAT,
+            "name": why.result.name,
+            "activity": why.activity.id,
+            **parts.standing(why.result),
+            "places": parts.places_data(why.places),
+            "choices": choices,
+            "threshold": why.threshold and why.threshold._asdict(),
+            "notes": why.result.notes,
+        }
+
+    def document(self) -> Document:
+        choices = self.why.choices
+        header = ["forced", "status", "objective", "loss", "proved", "displaces", "lets in", "ruled out by"]
+        rows = [
+            (
+                self._label(choice),
+                choice.status,
+                choice.objective,
+                choice.loss,
+                parts.yes_no(choice.proved),
+                parts.ids(choice.moves, "leaves"),
+                parts.ids(choice.moves, "enters"),
+                "; ".join(choice.ruled_out_by) or None,
+            )
+            for choice in choices
+        ]
+        moves = [(self._label(choice), *parts.move_row(move)) for choice in choices for move in choice.moves]
+        grids = [Grid("Choices", header, rows), Grid("Moves", ["forced", *parts.MOVES_HEADER], moves)]
+        return Document(self._title(), [*self._lines(), self._facts()], grids)
+
+    def _title(self) -> str:
+        activity = self.why.activity
+        return (
+            f"{activity.name} ({activity.id})"
+            if activity.name not in (None, activity.id)
+            else f"Activity {activity.id}"
+        )
+
+    def _facts(self) -> str:
+        activity, project = self.why.activity, self.why.result.project
+        costs = [f"{figure(cost)} {name}".rstrip() for cost, name in zip(activity.cost, project.resources, strict=True)]
+        return f"Effect {figure(activity.effect)}, cost {listed(costs)}."
+
+    def _label(self, choice: Choice) -> str:
+        if choice.period is None:
+            return "out"
+        return f"{'to finish by' if self.why.result.rules.splits(self.why.activity) else 'into'} {choice.period}"
+
+    def _lines(self) -> list[str]:
+        """The answer first."""
+        why, name = self.why, self.why.activity.id
+        if why.result.objective is None:
+            return [verdict(why.result), *why.result.notes]
+        best = "the best schedule" + ("" if why.result.status == "optimal" else " found")
+        if why.places:
+            return [
+                f"In {best}, {name} is funded in period {parts.where(why.places)}.",
+                *self._runner_up(),
+                verdict(why.result),
+            ]
+        return [f"In {best}, {name} is not funded.", *self._runner_up(), *self._threshold(), verdict(why.result)]
+
+    def _runner_up(self) -> Iterator[str]:
+        others = [choice for choice in self.why.choices if not choice.current]
+        sure = all(choice.proved for choice in others)
+        nearest = min((c for c in others if c.loss is not None), key=lambda c: c.loss or 0, default=None)
+        if nearest is not None:
+            cost = f"loses {figure(nearest.loss)}" if nearest.loss else "loses nothing"
+            yield f"The next best choice, forcing it {self._label(nearest)}, {cost}{'' if sure else ' (not proved)'}."
+        elif sure and others:
+            yield "The rules and the budgets allow none of the other choices."
+
+    def _threshold(self) -> Iterator[str]:
+        if threshold := self.why.threshold:
+            yield (
+                f"It would earn a place, in period {threshold.period}, at an effect above "
+                f"{figure(threshold.effect, 'up')}{'' if threshold.proved else ' (not proved)'}; "
+                f"it has {figure(self.why.activity.effect)}."
+            )
+        else:
+            yield "No effect was found that would earn it a place."
+
+
+def _figures(choice: Choice) -> list[str]:
+    if choice.objective is None:
+        return ["impossible" if choice.status == "infeasible" else "unknown", ""]
+    return [
+        parts.marked(choice.objective, choice.status == "optimal", parts.floored),
+        parts.marked(choice.loss, choice.proved),
+    ]
+
+
+def _remark(choice: Choice) -> str:
+    if choice.current or choice.objective is None:
+        return "as now" if choice.current else "; ".join(choice.ruled_out_by)
+    displaced = [move.activity for move in choice.moves if move.change == "leaves"]
+    return f"displaces {listed(displaced, most=4)}" if displaced else ""
