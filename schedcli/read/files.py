@@ -1,7 +1,6 @@
 """Tells what kind of file some bytes are, and parses a document."""
 
 import gc
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,18 +10,11 @@ from schedcli.read.encoding import decode, is_utf8
 from schedcli.read.faults import OnNote, refusal
 from schedcli.read.json_text import NotJson, parse_json
 from schedcli.read.limits import MAX_ACTIVITIES
-
-DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOK_SUFFIXES)
+from schedcli.read.source import DOCUMENT_SUFFIXES, TABLE_SUFFIXES, suffix
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON_START = re.compile(r"\s*[{\[]")
 _DOCUMENT_SIGN = re.compile(rb"\A\s*(?:[{\[]|---)|(?:^|\r)[ \"']*(?:activities|periods)[ \"']*:", re.I | re.M)
-
-
-def suffix(path: str) -> str:
-    return os.path.splitext(path)[1].lower()
 
 
 def is_workbook(data: bytes) -> bool:

@@ -11,8 +11,16 @@ from schedcli.read.limits import MAX_BYTES, TOO_BIG
 Source = Callable[[str], bytes]
 """Gives the bytes at a path, or raises InputError. A cluster worker has one that needs no disk."""
 
+DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOK_SUFFIXES)
+
 STDIN = "-"
 _BLOCK = 1 << 20
+
+
+def suffix(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
 
 
 def label(path: str) -> str:

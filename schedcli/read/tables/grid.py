@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from schedcli.read.encoding import decode
 from schedcli.read.faults import OnNote, listed, quoted, refusal
-from schedcli.read.files import WORKBOOK_SUFFIXES, is_workbook, suffix
+from schedcli.read.files import is_workbook
+from schedcli.read.source import WORKBOOK_SUFFIXES, suffix
 from schedcli.read.tables.delimited import DelimitedText, Row
 
 Fit = Callable[[Sequence[str]], int]

@@ -1,0 +1,1 @@
+"""Many projects at once: on this machine's cores, or on a Dask cluster."""
