@@ -1,6 +1,7 @@
 """The paper's methods on large projects, and the start-up on a small one. Exits 1 if a target is missed."""
 
 import json
+import os
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -69,4 +70,8 @@ def start_up() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not all([large_projects(), start_up()]))
+    # An installed package has its bytecode compiled. So has this checkout, in a scratch folder, after the first runs.
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = cache
+        sys.exit(not all([start_up(), large_projects()]))

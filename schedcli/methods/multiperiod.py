@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from schedcli.knapsack.problem import Knapsack
-from schedcli.knapsack.solve import Packing, pack
+from schedcli.knapsack.solve import GoodEnough, Packing, pack
 from schedcli.methods import working
 from schedcli.methods.bound import upper_bound
 from schedcli.methods.filling import fill_in_haste, must_hurry, payments
@@ -82,7 +82,7 @@ class Run:
                 self._finish(self.left)
                 break
             setting.clock.report(task=f"period {setting.period(k)}")
-            packing = self._choose(k)
+            packing = choose(setting, k, self.knapsack(k), *self._effort())
             if isinstance(packing, Stuck):
                 if self.repair is None or (remedy := self.best_remedy(packing, self.repair)) is None:
                     return packing
@@ -123,23 +123,24 @@ class Run:
         self.first = None
         self.notes.append(f"{reason} Repair: {describe(self.setting, remedy)}.")
 
-    def _choose(self, k: int) -> Packing | Stuck:
-        """Where this one choice is the whole problem, it is exact, and gets all the room that it needs."""
+    def _effort(self) -> tuple[GoodEnough, int | None]:
+        """When a step may stop, and its cap on rows. Where one step is the whole problem, it is given all it needs."""
         setting = self.setting
         if len(self.budget) == 1:
-            return choose(setting, k, self.knapsack(k), setting.goal(setting.q[0]))
+            return setting.goal(setting.q[0]), None
         if len(self.budget) == 2 and setting.rules.require_all:
-            goal = setting.goal(setting.q[0] - setting.q[1], setting.q[1] * sum(setting.effect))
-            return choose(setting, k, self.knapsack(k), goal)
-        return choose(setting, k, self.knapsack(k), setting.close_enough, STEP_ROWS)
+            return setting.goal(setting.q[0] - setting.q[1], setting.q[1] * sum(setting.effect)), None
+        return setting.close_enough, STEP_ROWS
 
     def _free(self, stuck: Stuck, remedy: Remedy) -> None:
         self.apply(remedy, stuck.reason(self.setting))
-        if not (stuck.above.proved and stuck.below.proved):
+        if not stuck.nearest_proved:
             self.notes[-1] += " A smaller one is not ruled out."
         self.steps.append(Remark(self.notes[-1], self.setting.period(stuck.k)))
-        knapsack, enough = self.knapsack(stuck.k), self.setting.close_enough
-        packing = pack(knapsack, self.setting.clock, max_rows=STEP_ROWS, good_enough=enough, start=remedy.items)
+        enough, rows = self._effort()
+        packing = pack(
+            self.knapsack(stuck.k), self.setting.clock, max_rows=rows, good_enough=enough, start=remedy.items
+        )
         self._take(packing, every_cell=True)
 
     def _take(self, packing: Packing, *, every_cell: bool = False) -> None:
@@ -147,7 +148,8 @@ class Run:
         k = len(self.finished)
         if k == 0:
             self.first = packing.bound
-        if not self.setting.close_enough(packing.value, packing.bound):
+        good_enough, _ = self._effort()
+        if not good_enough(packing.value, packing.bound):
             self.notes.append(self.setting.unproved_step(k))
         if not self.trial:
             self.steps += working.dichotomy(self.setting, k, self.left, packing, every_cell=every_cell)
@@ -186,8 +188,7 @@ def _settle(run: Run, stuck: Stuck | None) -> Result:
         steps += working.dichotomy(setting, stuck.k, run.left, stuck.packing)
         for repair in ("transfer", "increase"):
             if remedy := run.best_remedy(stuck, repair):
-                cure = describe(setting, remedy)
-                notes.append(f"The {stuck.least()} {repair} that frees this step: {cure} (--repair {repair}).")
+                notes.append(f"{stuck.offer(setting, repair, remedy)} (--repair {repair}).")
     if setting.shortfall:
         cure = "No transfer can help. Use --repair increase, or let some activities go unfunded with --no-require-all."
         return setting.failure("infeasible", [*notes, *([] if stuck else [setting.shortfall_note()]), cure], steps)

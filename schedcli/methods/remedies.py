@@ -78,8 +78,13 @@ class Stuck:
             "more would pass its budget, and less would leave too much for later."
         )
 
-    def least(self) -> str:
-        return "smallest" if self.above.proved and self.below.proved else "smallest found"
+    @property
+    def nearest_proved(self) -> bool:
+        return self.above.proved and self.below.proved
+
+    def offer(self, setting: Setting, repair: Repair, remedy: Remedy) -> str:
+        found = "" if self.nearest_proved else " found"
+        return f"The smallest {repair}{found} that frees it: {describe(setting, remedy)}"
 
 
 def choose(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from schedcli.knapsack.solve import pack
 from schedcli.methods import working
 from schedcli.methods.filling import payments
-from schedcli.methods.remedies import Remedy, Stuck, choose, describe
+from schedcli.methods.remedies import Remedy, Stuck, choose
 from schedcli.methods.setting import Setting, Tables
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
@@ -63,10 +63,10 @@ def _no_schedule(setting: Setting, stuck: Stuck) -> Result:
         notes.append(f"None is ruled out either: {setting.cut_short()}.")
     if transfers := stuck.remedies("transfer", setting.budget):
         best = transfers[0] if len(transfers) == 1 else max(transfers, key=effect_after)
-        notes.append(f"The {stuck.least()} transfer that frees it: {describe(setting, best)}.")
+        notes.append(stuck.offer(setting, "transfer", best) + ".")
     k, side = (0, above) if above.distance <= below.distance else (1, below)
     increase = Remedy({k: side.distance}, side.distance, side.items)
-    notes.append(f"The {stuck.least()} increase that frees it: {describe(setting, increase)}.")
+    notes.append(stuck.offer(setting, "increase", increase) + ".")
     if setting.shortfall:
         notes.append("Or let some activities go unfunded, with --no-require-all.")
     steps = working.dichotomy(setting, 0, range(len(setting.cost)), stuck.packing)

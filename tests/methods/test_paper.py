@@ -76,7 +76,12 @@ def test_three_periods_are_freed_by_2_and_tables_5_and_6(repair, changes):
     assert (result.objective, by_period(result), result.budget_changes) == (33, ["23", "15", "4"], changes)
     assert options(result, "14", "2").options == TABLE_5
     (table,) = steps(result, "cross", "2")
-    assert (table.cells, table.low, table.high, table.chosen) == (TABLE_6, 14 if repair == "transfer" else 12, 14, (1, 1))
+    assert (table.cells, table.low, table.high, table.chosen) == (
+        TABLE_6,
+        14 if repair == "transfer" else 12,
+        14,
+        (1, 1),
+    )
 
 
 def test_three_periods_without_a_repair_say_where_they_are_stuck_and_what_frees_them():

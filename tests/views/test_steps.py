@@ -20,9 +20,7 @@ RUNS = {
     "repaired": lambda: multiperiod(make_project(*FIVE, [12, 12, 12], [3, 2, 1]), repair="transfer", tables=True),
     "sums": lambda: mixed(make_project(*FIVE, [9, 9], divisible={0, 3}), tables=True),
     "no whole": lambda: mixed(make_project([1], [3], [2], divisible={0}), tables=True),
-    "core": lambda: mixed(
-        make_project(range(1, 41), range(300, 340), [1000], divisible=range(1, 40, 2)), tables=True
-    ),
+    "core": lambda: mixed(make_project(range(1, 41), range(300, 340), [1000], divisible=range(1, 40, 2)), tables=True),
 }
 
 
