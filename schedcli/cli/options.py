@@ -124,8 +124,8 @@ class Reading:
     def _columns(self) -> dict[str, str]:
         columns: dict[str, str] = {}
         for pair in self.column or ():
-            key, _, header = (part.strip() for part in pair.partition("="))
-            if not (key and header):
+            key, equals, header = (part.strip() for part in pair.partition("="))
+            if not (key and equals):
                 raise InputError([Problem(f"write KEY=HEADER, such as effect=points, not {pair!r}", field="--column")])
             if key in columns:
                 raise InputError([Problem(f"{key} is given twice; keep one", field="--column")])
