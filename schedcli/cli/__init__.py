@@ -9,13 +9,10 @@ __all__ = ["main"]
 
 
 def main(args: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit code."""
-    # Nothing here multiplies matrices, and OpenBLAS would start a thread for each core when NumPy loads.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A large project is millions of small objects with no cycles, which the collector would walk again and again.
-    thresholds = gc.get_threshold()
-    gc.set_threshold(500_000, 20, 20)
+    """Run one command and return its exit code. With no `args`, the process is taken to exist for this command."""
     try:
+        if args is None:
+            _tune_process()
         from schedcli.cli.app import run
 
         return run(list(sys.argv[1:] if args is None else args))
@@ -23,4 +20,14 @@ def main(args: Sequence[str] | None = None) -> int:
         print("Interrupted.", file=sys.stderr)
         return 130
     finally:
-        gc.set_threshold(*thresholds)
+        if args is None:
+            gc.freeze()  # or the collector would walk every module once more, on the way out
+
+
+def _tune_process() -> None:
+    # Nothing here multiplies matrices, and OpenBLAS would start a thread for each core when NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Looking for plugins reads the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # A large project is millions of small objects with no cycles, which the collector would walk again and again.
+    gc.set_threshold(500_000, 20, 20)

@@ -5,7 +5,6 @@ import inspect
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from importlib import import_module
-from importlib.util import find_spec
 from itertools import pairwise, takewhile
 from typing import Annotated, Any
 
@@ -15,6 +14,7 @@ from schedcli.analysis.gates import ExitCode
 from schedcli.cli.help import Command, Group
 from schedcli.cli.streams import complain, prepare_streams, print_json, print_text, say
 from schedcli.model.errors import InputError, Problem
+from schedcli.model.result import SolverError
 from schedcli.version import __version__
 from schedcli.views.json_text import dumps, errors_data
 
@@ -52,6 +52,9 @@ def run(args: list[str]) -> int:
         _refuse([_usage_problem(error)], args)
         say(f"Try: schedcli {args[0] + ' ' if args[0] in COMMANDS else ''}--help")
         return ExitCode.BAD_INPUT
+    except SolverError as error:
+        _refuse([Problem(f"{error}; this is a fault in schedcli, so no schedule is given")], args)
+        return ExitCode.UNKNOWN
     except MemoryError:
         return _refuse([Problem("there is not enough memory for this project")], args)
     return int(code or 0) if args else ExitCode.BAD_INPUT
@@ -68,9 +71,8 @@ def build(names: Iterable[str] = COMMANDS) -> typer.Typer:
     app.callback(cls=Group)(_top)
     for name in names:
         module, heading = COMMANDS[name]
-        if find_spec(f"schedcli.cli.{module}"):
-            function = getattr(import_module(f"schedcli.cli.{module}"), name)
-            app.command(name, cls=Command, rich_help_panel=heading)(_flattened(function))
+        function = getattr(import_module(f"schedcli.cli.{module}"), name)
+        app.command(name, cls=Command, rich_help_panel=heading)(_flattened(function))
     return app
 
 
@@ -109,7 +111,11 @@ def _flattened(function: Callable[..., Any]) -> Callable[..., Any]:
             name: group(**{field.name: given.pop(field.name) for field in dataclasses.fields(group)})
             for name, group in groups.items()
         }
-        return function(**given, **made)
+        try:
+            return function(**given, **made)
+        except KeyboardInterrupt:  # Typer would end without a word
+            say("Interrupted.")
+            return ExitCode.INTERRUPTED
 
     signature = inspect.Signature([parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in flat])
     command.__dict__["__signature__"] = signature

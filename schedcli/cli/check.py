@@ -48,7 +48,7 @@ def check(
     project = reading.load(file)
     output.check([file, *project.sources, *([] if plan is None else [plan])])
     given = None if plan is None else _load_plan(plan, project, reading)
-    leave_time_to_print(clock, project)
+    leave_time_to_print(clock, project, output.extensions)
     with interruptible(clock):
         with progress_line(clock):
             report = judge(project, given, clock=clock)

@@ -205,6 +205,10 @@ class Output:
         """The format of standard output."""
         return "json" if self.json else self.format or "table"
 
+    @property
+    def extensions(self) -> list[str]:
+        return [_extension(path) for path in self.output or ()]
+
     def check(self, inputs: Iterable[str] = ()) -> None:
         """Refuse a file that cannot be written, or that is one of the inputs."""
         inputs = tuple(inputs)

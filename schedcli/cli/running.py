@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
@@ -15,13 +15,14 @@ from schedcli.model.project import Project
 from schedcli.views.text import visible
 
 _QUIET_START, _REDRAW = 0.4, 0.1
-_SECONDS_A_ROW = 8e-6
-"""About what it takes to check and print one activity."""
+_SECONDS = {"": (0, 8e-6), ".xlsx": (0.1, 4e-5), ".html": (1.2, 4e-5)}
+"""About what it takes to check and print an answer, and to write the slow kinds of file: at least, and per activity."""
 
 
-def leave_time_to_print(clock: Clock, project: Project) -> None:
+def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str] = ()) -> None:
     """The time limit is for the whole command, so the search of a large project must stop a little before it."""
-    clock.deadline -= min(len(project.activities) * _SECONDS_A_ROW, clock.remaining / 2)
+    costs = [_SECONDS[kind] for kind in ("", *extensions) if kind in _SECONDS]
+    clock.deadline -= min(sum(least + each * len(project.activities) for least, each in costs), clock.remaining / 2)
 
 
 @contextmanager

@@ -105,7 +105,7 @@ def _schedule(
 
     project = reading.load(file)
     output.check([file, *project.sources])
-    leave_time_to_print(clock, project)
+    leave_time_to_print(clock, project, output.extensions)
     offered = tables is None and output.printed == "table" and method != "solve"
     with interruptible(clock):
         with progress_line(clock):

@@ -48,7 +48,7 @@ def _target(path: str | Path) -> Path:
         raise _refusal(path, "this is a folder; name a file")
     if not target.parent.is_dir():
         raise _refusal(path, f"there is no folder {Path(path).parent}; make it first")
-    if target.exists() and not target.is_file():
+    if os.path.lexists(target) and not target.is_file():
         raise _refusal(path, "this is not an ordinary file; choose another name")
     if target.exists() and not os.access(target, os.W_OK):
         raise _refusal(path, "this file is read-only; choose another name")

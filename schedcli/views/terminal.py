@@ -25,9 +25,12 @@ class PlainConsole(Console):
     def show(self, renderable: RenderableType) -> None:
         """Print with no spaces at the ends of lines, as the output may be pasted. `Segments` are laid out already."""
         if not isinstance(renderable, Segments):
-            lines = self.render_lines(renderable, pad=False)
-            renderable = Segments([segment for each in lines for segment in (*_trimmed(each), Segment.line())])
+            renderable = joined(self.render_lines(renderable, pad=False))
         self.print(renderable, crop=False)
+
+
+def joined(lines: list[list[Segment]]) -> Segments:
+    return Segments([segment for each in lines for segment in (*_trimmed(each), Segment.line())])
 
 
 def _trimmed(segments: list[Segment]) -> list[Segment]:

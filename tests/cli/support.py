@@ -51,3 +51,11 @@ def start(*args, env=None, **streams):
     """A real process, with pipes for the streams that are not given."""
     streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
     return subprocess.Popen([*COMMAND, *map(str, args)], env=environment(**(env or {})), **streams)
+
+
+def project_file(activities, budgets, q=None, path="project.json", **settings):
+    """Activities are mappings, or pairs of effect and cost."""
+    rows = [row if isinstance(row, dict) else {"effect": row[0], "cost": row[1]} for row in activities]
+    periods = [{"budget": budget, "q": weight} for budget, weight in zip(budgets, q or [1] * len(budgets), strict=True)]
+    Path(path).write_text(json.dumps({"activities": rows, "periods": periods, **settings}))
+    return path

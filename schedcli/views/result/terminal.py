@@ -1,10 +1,12 @@
 """The schedule on a terminal: each period, what is unfunded, and the verdict as the last line."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from heapq import nlargest
 
-from rich.console import Console, Group, RenderableType
+from rich.console import Group, RenderableType
 from rich.padding import Padding
+from rich.segment import Segment
 from rich.text import Text
 
 from schedcli.model.numbers import Number
@@ -13,7 +15,7 @@ from schedcli.model.result import PeriodRow, Result
 from schedcli.views.result import words
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
-from schedcli.views.terminal import bar, line
+from schedcli.views.terminal import PlainConsole, bar, joined, line
 from schedcli.views.text import counted, figure, visible
 
 MOST_ROWS = 300
@@ -45,17 +47,25 @@ def _working_tables(result: Result, width: int, if_they_fit: bool) -> Iterator[R
         from schedcli.views.steps import render_steps
 
         tables = render_steps(result.steps, width)
-        if not if_they_fit or _fit(tables, width):
+        if not if_they_fit:
             yield from (*tables, Text())
+            return
+        if (fitted := _on_one_screen(tables, width)) is not None:
+            yield from (fitted, Text())
             return
     if if_they_fit and result.steps != ():
         yield Text("The working tables do not fit a screen; add --tables to see them.\n", "dim")
 
 
-def _fit(tables: Sequence[RenderableType], width: int) -> bool:
+def _on_one_screen(tables: Sequence[RenderableType], width: int) -> RenderableType | None:
     """The height is fixed and not the window's, so that a command prints the same on every terminal of one width."""
-    lines = Console(width=width).render_lines(Group(*tables), pad=False)
-    return len(lines) <= SCREEN_LINES
+    console = PlainConsole(sys.stdout)
+    lines: list[list[Segment]] = []
+    for table in tables:
+        lines += console.render_lines(table, console.options.update_width(width), pad=False)
+        if len(lines) > SCREEN_LINES:
+            return None
+    return joined(lines)
 
 
 def _plan(result: Result, width: int, whole: bool) -> Iterator[RenderableType]:

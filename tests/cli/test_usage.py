@@ -1,0 +1,106 @@
+"""Help, and bad input: every command answers alike."""
+
+import re
+import shlex
+
+import pytest
+
+from schedcli.cli.app import COMMANDS
+from schedcli.version import __version__
+from tests.cli.support import SAMPLES, run
+
+TWO = SAMPLES / "two-periods.yaml"
+READERS = ["solve", "greedy", "twoperiod", "multiperiod", "mixed", "check"]
+
+
+def test_version():
+    assert run("--version") == (0, f"schedcli {__version__}\n", "")
+
+
+def test_no_command_lists_them_all():
+    done = run()
+    assert done.code == 2
+    assert [name for name in COMMANDS if f"\n  {name} " not in done.out] == []
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_has_an_example_that_uses_real_options(command):
+    done = run(command, "--help", width=40)
+    examples = re.findall(rf"^ +(schedcli {command}\b.*)", done.out, re.MULTILINE)
+    assert done.code == 0
+    assert examples
+    listed = done.out.partition("\nArguments:")[2]
+    for example in examples:
+        for word in shlex.split(example.partition("|")[0]):
+            assert not word.startswith("--") or word in listed
+
+
+@pytest.mark.parametrize("command", READERS)
+@pytest.mark.parametrize("file", ["missing.yaml", "empty.yaml", "folder"])
+def test_a_file_that_cannot_be_read_is_named(command, file, tmp_path):
+    (tmp_path / "empty.yaml").touch()
+    (tmp_path / "folder").mkdir()
+    done = run(command, file)
+    assert (done.code, done.out) == (2, "")
+    assert done.err.startswith(f"error: {file}")
+    as_json = run(command, file, "--json")
+    assert (as_json.code, as_json.json["format"], as_json.json["errors"][0]["file"]) == (2, 1, file)
+
+
+def test_every_fault_is_reported_with_its_line_and_field(tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "activities:\n  - {effect: x, cost: 1}\n  - {effect: 1, cost: -1}\nperiods: [{budget: 1}]"
+    )
+    errors = run("solve", "p.yaml", "--format=json").json["errors"]
+    assert [(list(error), error["line"]) for error in errors] == [
+        (["file", "line", "field", "message"], n) for n in (2, 3)
+    ]
+    assert [line[:17] for line in run("solve", "p.yaml").err.splitlines()] == ["error: p.yaml:2: ", "error: p.yaml:3: "]
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        *(f"{name} {value}" for name in ("--time-limit", "--gap", "--max-gap") for value in ("nan", "-1", "inf", "x")),
+        "--time-limit 5%",
+        "--max-gap 5",
+        "--min-objective nan",
+        "--min-objective 1e999999999",
+        "--budget -1",
+        "--budget nan",
+        "--discount-rate x",
+        "--column effect",
+        "--decimal x",
+        "--format xml",
+        "--output plan.pdf",
+    ],
+)
+def test_a_nonsense_value_is_refused_and_its_option_named(option):
+    done = run("solve", TWO, *option.split(), "--json")
+    assert done.code == 2
+    assert option.split()[0] in done.json["errors"][0]["field"]
+
+
+@pytest.mark.parametrize(
+    ("args", "said"),
+    [
+        (["solve"], "FILE"),
+        (["solv", TWO], "Did you mean 'solve'"),
+        (["solve", TWO, "--time-limt", "1"], "--time-limit"),
+        (["solve", TWO, "--repair", "transfer"], "--repair"),
+        (["solve", TWO, "--format", "csv"], "disagree"),
+        (["check", "-", "-"], "standard input"),
+        (["check", TWO, "--max-gap", "0"], "judge a plan"),
+    ],
+)
+def test_a_usage_error_is_json_too(args, said):
+    done = run(*args, "--json")
+    assert done.code == 2
+    assert said in done.json["errors"][0]["message"]
+    assert said in done.err
+
+
+def test_an_error_does_not_obey_the_control_characters_that_it_quotes():
+    done = run("solve", "\x1b[2J.yaml")
+    assert "\x1b" not in done.err
+    assert "\\x1b[2J.yaml" in done.err

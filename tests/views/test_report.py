@@ -1,0 +1,47 @@
+"""The HTML report."""
+
+import re
+
+from schedcli.methods import greedy
+from schedcli.model.checker import Part
+from schedcli.model.project import Activity, Period, Project
+from schedcli.model.result import scheduled
+from schedcli.views import page
+from schedcli.views.result import ResultView
+from tests.support import make_project
+
+
+def headings(html):
+    return re.findall("<h2>(.*?)</h2>", html)
+
+
+def outside_references(html):
+    return re.findall(r"""(?:href|src)="(?!#|data:)|url\((?!#)|<script|<link|@import""", html)
+
+
+def test_it_is_whole_in_itself_and_the_same_every_time():
+    view = ResultView(greedy(make_project([10, 9, 5], [4, 9, 7], [11, 2], [3, 1])))
+    html = view.html()
+    charts = ["Spend against budget", "Effect against cost"]
+    assert headings(html) == ["Timeline", *charts, "Periods", "Schedule", "Unfunded"]
+    assert "Objective 53: proved best." in html
+    assert outside_references(html) == []
+    ids = re.findall(r' id="(.*?)"', html)
+    assert len(ids) == len(set(ids))
+    assert view.html() == html
+
+
+def test_each_resource_has_its_chart_even_if_all_is_zero():
+    project = Project((Activity("a", 0, (0, 0)),), (Period("1", (0, 0)),), resources=("money", "crew"))
+    html = ResultView(scheduled(project, project.rules(), "solve", [Part(0, 0)], None)).html()
+    assert {"Spend against budget: money", "Spend against budget: crew"} <= set(headings(html))
+
+
+def test_a_large_plan_says_what_is_left_out(monkeypatch):
+    monkeypatch.setattr(page, "MOST_ROWS", 100)
+    html = ResultView(greedy(make_project(range(1, 4001), [1] * 4000, [50] * 70))).html()
+    assert "and 44 more" in html
+    assert "The 10 later periods are in the tables." in html
+    assert "the first 100 of 3,500 rows" in html
+    assert outside_references(html) == []
+    assert len(html) < 300_000
