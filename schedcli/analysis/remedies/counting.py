@@ -37,8 +37,9 @@ def _too_dear(project: Project, r: int, windows: dict[tuple[int, int], list[int]
             if cost[i] > most and not (rules.divides(activity) or rules.splits(activity)):
                 largest = amount(project, r, ratio(most, project.scaled.cost_scale[r]))
                 return Reason(
-                    f"Activity {activity.id} must be finished and costs {amount(project, r, activity.cost[r])}, but the "
-                    f"{'budget' if first == last else 'largest budget'} of {span(project, first, last)} is {largest}.",
+                    f"Activity {activity.id} must be finished and costs {amount(project, r, activity.cost[r])}, "
+                    f"but the {'budget' if first == last else 'largest budget'} "
+                    f"of {span(project, first, last)} is {largest}.",
                     1,
                 )
     return None

@@ -54,7 +54,7 @@ def pool(problem: Problem, clock: Clock) -> Pool:
         bound = float(fall @ (earned[whole] + (limit - filled[whole]) * cut_rate))
         if bound < least:
             least, best = bound, (prices.copy(), fall * cut_rate)
-        if clock.expired:
+        if len(jobs) > 10_000 and clock.expired:
             break
         used = np.vstack((np.zeros(len(prices)), cost[order].cumsum(axis=0)))[whole]
         prices *= np.clip((fall @ used + 1) / (fall @ room + 1), 0.5, 2) ** (3 / (1 + attempt / 3))

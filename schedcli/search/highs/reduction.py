@@ -57,7 +57,14 @@ def reduce(problem: Problem, clock: Clock, *, budgets: bool = True) -> Problem |
                 kept[j] = Job(*job[:4], range(first[j], last[j] + 1), must[j], job.needs)
                 for other, _ in job.needs:
                     useful[other] = True
-    return _renumber(problem, dict(sorted(kept.items())))
+    reduced = _renumber(problem, dict(sorted(kept.items())))
+    return None if budgets and _overloaded(reduced) else reduced
+
+
+def _overloaded(problem: Problem) -> bool:
+    """Whether what must be finished by some period costs more than all the budgets until then."""
+    latest: Placing = {j: {job.periods[-1]: 1} for j, job in enumerate(problem.jobs) if job.must}
+    return any(min(left if problem.carry_over else accumulate(left)) < 0 for left in problem.left(latest))
 
 
 def around(problem: Problem, placing: Placing, free: Mapping[int, Collection[int]]) -> Problem:

@@ -1,7 +1,10 @@
 """Random small projects that mix every rule, and a brute force that shares no code with the search."""
 
+import random
 from fractions import Fraction
 from itertools import product
+
+from hypothesis import strategies as st
 
 from schedcli.model.project import Activity, Period, Project, Rules
 
@@ -123,3 +126,17 @@ def _simplex(gain, rows):
         )
         table[i], basis[i] = pivot, c
     return top[-1]
+
+
+def projects(numbers="small", most=5):
+    """For Hypothesis."""
+    return st.integers(0, 10**9).map(lambda seed: random_project(random.Random(seed), numbers, most))
+
+
+def own_rules(most=5):
+    """Projects alone, for what always takes a project's own rules."""
+    return projects(most=most).map(lambda pair: pair[0])
+
+
+def same(x, y):
+    return x == y or (x is not None and y is not None and abs(x - y) <= max(abs(x), abs(y)) / 10**9)

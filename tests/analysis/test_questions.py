@@ -1,0 +1,128 @@
+"""`why`, `frontier` and `what_if` against brute force, and how they share their time."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from hypothesis import given, settings
+
+from schedcli.analysis import frontier as frontier_module
+from schedcli.analysis.frontier import frontier
+from schedcli.analysis.sharing import Task, share_time
+from schedcli.analysis.threshold import with_activity
+from schedcli.analysis.what_if import what_if
+from schedcli.analysis.why import why
+from schedcli.model.checker import Part
+from schedcli.model.clock import Clock
+from schedcli.model.result import scheduled
+from tests.search.highs.oracle import best_objective, own_rules, same
+from tests.support import make_project
+
+
+def best(project):
+    return best_objective(project, project.rules())
+
+
+@settings(max_examples=120)
+@given(own_rules(most=4))
+def test_why_gives_the_best_objective_for_each_choice_and_the_exact_threshold(project):
+    subject = project.activities[-1]
+    answer, free = why(project, subject.id, time_limit=600), best(project)
+    assert same(answer.result.objective, free)
+    if free is None:
+        assert not answer.choices and answer.result.notes
+        return
+    first, last = project.window(subject)
+    expected = []
+    for k, period in enumerate(project.periods):
+        earliest = subject.earliest if project.rules().splits(subject) else period.id
+        forced = subject._replace(required=True, earliest=earliest, latest=period.id)
+        expected.append(best(with_activity(project, forced)) if first <= k <= last else None)
+    expected.append(best(with_activity(project, subject._replace(after=(subject.id,)))))
+    for choice, objective in zip(answer.choices, expected, strict=True):
+        assert choice.proved and same(choice.objective, objective)
+        assert choice.ruled_out_by if objective is None else same(choice.loss, free - objective)
+
+    def worth(effect):
+        return best(with_activity(project, subject._replace(effect=effect)))
+
+    if answer.threshold:
+        assert answer.threshold.proved and not answer.places
+        assert same(worth(answer.threshold.effect - Fraction(1, 1000)), free)
+        assert worth(answer.threshold.effect + Fraction(1, 1000)) > free
+    elif not answer.places:
+        assert worth(10**9) == free
+
+
+def test_why_names_what_an_unfunded_activity_would_displace():
+    answer = why(make_project([9, 8, 3], [5, 5, 5], [5, 5], [2, 1]), "3")
+    assert [(c.period, c.loss, c.current) for c in answer.choices] == [
+        ("1", 11, False),
+        ("2", 5, False),
+        (None, 0, True),
+    ]
+    assert [(move.activity, move.change) for move in answer.choices[0].moves] == [("2", "leaves"), ("1", "moves")]
+    assert answer.threshold == (8, "2", True)
+
+
+def test_a_divisible_activity_earns_a_place_when_any_share_of_it_pays():
+    answer = why(make_project([10, 20], [5, 100], [5], divisible={1}), "2")
+    assert answer.choices[0].status == "infeasible"
+    assert answer.threshold == (200, "1", True)
+
+
+@settings(max_examples=60)
+@given(own_rules(most=4))
+def test_each_point_of_the_frontier_is_the_best_at_its_scale(project):
+    points = frontier(project, [1.5, 0, Fraction(7, 10)], time_limit=600).points
+    assert [point.scale for point in points] == [0, Fraction(7, 10), Fraction(3, 2)]
+    for point in points:
+        periods = [p._replace(budget=tuple(b * point.scale for b in p.budget)) for p in project.periods]
+        assert point.result.status in ("optimal", "infeasible")
+        assert same(point.result.objective, best(replace(project, periods=tuple(periods))))
+
+
+def test_the_frontier_says_what_the_next_unit_buys():
+    _, point = frontier(make_project([6, 10], [4, 8], [8]), [0.5, 1]).points
+    assert (point.budget, point.gain, point.gain_per_unit, point.gain_proved) == ((8,), 4, 1, True)
+    assert [(move.activity, move.change) for move in point.moves] == [("1", "leaves"), ("2", "enters")]
+
+
+def test_a_point_that_was_cut_short_borrows_from_its_neighbours_and_stays_unproved(monkeypatch):
+    def cut_short(project, clock):
+        plan, bound = {4: ([Part(0, 0)], 6), 8: ([], 99), 12: ([Part(0, 0), Part(1, 0)], 16)}[
+            project.periods[0].budget[0]
+        ]
+        return scheduled(project, project.rules(), "solve", plan, bound)
+
+    monkeypatch.setattr(frontier_module, "attempt", cut_short)
+    _, middle, last = frontier(make_project([6, 10], [4, 8], [8]), [0.5, 1, 1.5]).points
+    assert (middle.result.objective, middle.result.bound, middle.result.status) == (6, 16, "feasible")
+    assert not middle.gain_proved and not last.gain_proved
+
+
+def test_what_if_matches_activities_by_id_and_survives_an_infeasible_version():
+    base = make_project([9, 8, 3], [5, 5, 5], [5, 5], [2, 1])
+    changed = replace(base, activities=(base.activities[2]._replace(effect=20), base.activities[0]))
+    _, second, third = what_if([base, changed, base.with_rules(require_all=True)]).versions
+    assert (second.change, second.proved, second.edits) == (23, True, ("removes 2", "changes `effect` of 3"))
+    assert [(move.activity, move.change) for move in second.moves] == [("2", "leaves"), ("3", "enters"), ("1", "moves")]
+    assert (third.change, third.moves, third.edits) == (None, (), ("require_all is on",))
+    assert "budgets total 10" in third.result.notes[0]
+
+
+def test_easy_solves_pass_their_time_to_one_that_was_cut_short(monkeypatch):
+    now, project, offered = [0.0], make_project([1], [1], [1]), []
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+
+    def needing(seconds):
+        def run(clock):
+            offered.append(clock.remaining)
+            enough = seconds <= clock.remaining
+            now[0] += min(seconds, clock.remaining)
+            return scheduled(project, project.rules(), "solve", [Part(0, 0)] * enough, 1)
+
+        return Task("", run)
+
+    done = share_time([needing(7), needing(0), needing(0)], Clock(12))
+    assert offered == [4, 4, 8, 8]
+    assert [result.status for result, _ in done] == ["optimal"] * 3
