@@ -51,14 +51,13 @@ def frontier(
     rising = sorted({ratio(Fraction(str(scale)), 1) for scale in scales})
     if not rising or rising[0] < 0:
         raise InputError("a frontier needs at least one scale, and each must be zero or more")
-    projects = [_scaled(project, scale) for scale in rising]
-    tasks = [
-        Task(f"budgets at {float(scale * 100):g}%", partial(attempt, scaled))
-        for scale, scaled in zip(rising, projects, strict=True)
-    ]
-    results = _reconciled([result for result, _ in share_time(tasks, clock or Clock(time_limit, gap))])
+    projects = {scale: _scaled(project, scale) for scale in rising}
+    nearest = sorted(rising, key=lambda scale: max(scale - 1, 1 - scale))  # these matter most if time runs out
+    tasks = [Task(f"budgets at {float(scale * 100):g}%", partial(attempt, projects[scale])) for scale in nearest]
+    timed = dict(zip(nearest, share_time(tasks, clock or Clock(time_limit, gap), len(project.activities)), strict=True))
+    results = _reconciled([timed[scale].result for scale in rising])
     points: list[Point] = []
-    for scale, scaled, result in zip(rising, projects, results, strict=True):
+    for (scale, scaled), result in zip(projects.items(), results, strict=True):
         budget = tuple(map(sum, zip(*(period.budget for period in scaled.periods), strict=True)))
         before = points[-1].result if points else None
         gain = per_unit = None

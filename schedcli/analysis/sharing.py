@@ -7,6 +7,12 @@ from typing import NamedTuple
 from schedcli.model.clock import Clock
 from schedcli.model.result import Result
 
+_SECONDS_A_ROW = 5e-6
+"""About what it takes afterwards to set one activity of one result against another, and to print that."""
+
+_LEAST_A_ROW = 5e-5
+"""With fewer seconds than this for each activity, a solve gives nothing worth comparing."""
+
 
 class Task(NamedTuple):
     label: str
@@ -20,24 +26,28 @@ class Timed(NamedTuple):
     seconds: float
 
 
-def share_time(tasks: Sequence[Task], clock: Clock) -> list[Timed]:
+def share_time(tasks: Sequence[Task], clock: Clock, activities: int = 0) -> list[Timed]:
     """Give each task an equal part of the time still left, so that an easy one passes its time on.
 
     Those that were cut short then run again, if they can have much longer. They start afresh, so an answer that is
     proved does not depend on where its first run was cut. The first task runs however little time there is.
+    If the time is too short for all of them to solve this many `activities`, the last ones are left out.
     """
     done = [Timed(None, 0.0)] * len(tasks)
-    pending = list(range(len(tasks)))
+    pending, clock = list(range(len(tasks))), clock.part(clock.remaining, quiet=False)
+    least = _LEAST_A_ROW * activities
     while pending:
         cut = []
         for turn, t in enumerate(pending):
             seconds, (before, took) = clock.remaining / (len(pending) - turn), done[t]
-            if seconds <= 1.5 * took and (t or before is not None):
+            seconds = max(seconds, min(least, clock.remaining))
+            if seconds <= max(1.5 * took, least / 2) and (t or before is not None):
                 continue
             part, started = labelled(clock, seconds, tasks[t].label), time.monotonic()
             result = tasks[t].run(part)
             took = time.monotonic() - started
             done[t] = Timed(result if before is None else max(result, before, key=merit), took)
+            clock.deadline -= _SECONDS_A_ROW * len(result.project.activities)
             if took >= 0.8 * seconds and not proved(result):
                 cut.append(t)
         pending = cut

@@ -6,6 +6,9 @@ from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled, unscheduled
 
+_LAST_LOOK = 0.15
+"""The seconds allowed, once the time is up with no schedule, for finding budgets that would give one."""
+
 
 def solve(
     project: Project, *, time_limit: float = DEFAULT_TIME_LIMIT, gap: float = 0.0, clock: Clock | None = None
@@ -24,7 +27,8 @@ def solve(
     if result.status == "infeasible":
         return replace(result, notes=tuple(explain(project, clock)))
     reason = "The search ended before it could fit in everything that must be finished. Try a longer --time-limit."
-    return replace(result, notes=(reason, *result.notes, *raise_budgets(project, clock, proved=False)))
+    cure = raise_budgets(project, Clock(0 if clock.interrupted else _LAST_LOOK), proved=False)
+    return replace(result, notes=(reason, *result.notes, *cure))
 
 
 def attempt(project: Project, clock: Clock) -> Result:

@@ -1,5 +1,6 @@
 """Why an activity is where it is: the best schedule with it forced into each period, and forced out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -55,8 +56,8 @@ class Why:
 
 class _Forced(NamedTuple):
     period: str | None
-    project: Project | None
-    """None if the activity's own rules forbid the choice."""
+    project: Callable[[], Project] | None
+    """Made only in its turn, as there may be a thousand. None if the activity's own rules forbid the choice."""
     forbidden_by: tuple[Rule, ...] = ()
 
 
@@ -79,12 +80,13 @@ def why(
     results: dict[str | None, Result | None] = {}
     if best.status != "infeasible":
         asked = {
-            period: Task(f"forced {'out' if period is None else f'into {period}'}", partial(attempt, changed))
+            period: Task(f"forced {'out' if period is None else f'into {period}'}", partial(_attempt, changed))
             for period, changed, _ in forced
             if changed is not None and not (proved(best) and _makes(best, subject, period))
         }
         again = [] if proved(best) else [Task("the best schedule", partial(attempt, project))]
-        timed = share_time([*asked.values(), *again], clock.part(0.9 * clock.remaining, quiet=False))
+        shared = clock.part(0.9 * clock.remaining, quiet=False)
+        timed = share_time([*asked.values(), *again], shared, len(project.activities))
         results = {period: result for period, (result, _) in zip(asked, timed, strict=False)}
         if again:
             best = _best_of(max(best, timed[-1].result or best, key=merit), list(results.values()))
@@ -99,12 +101,17 @@ def why(
     return Why(subject, best, where, choices, earns)
 
 
+def _attempt(project: Callable[[], Project], clock: Clock) -> Result:
+    return attempt(project(), clock)
+
+
 def _into(project: Project, activity: Activity, k: int) -> _Forced:
     period, (first, last) = project.periods[k].id, project.window(activity)
     if not first <= k <= last:
         return _Forced(period, None, (Rule("earliest" if k < first else "latest", activity.id),))
     earliest = activity.earliest if project.rules().splits(activity) else period
-    return _Forced(period, with_activity(project, activity._replace(required=True, earliest=earliest, latest=period)))
+    pinned = activity._replace(required=True, earliest=earliest, latest=period)
+    return _Forced(period, partial(with_activity, project, pinned))
 
 
 def _out(project: Project, activity: Activity) -> _Forced:
@@ -127,7 +134,7 @@ def _out(project: Project, activity: Activity) -> _Forced:
             if other.id not in link:
                 link[other.id] = rule
                 pending.append(other)
-    return _Forced(None, restricted(project, project.activity_position.keys() - link.keys()))
+    return _Forced(None, partial(restricted, project, project.activity_position.keys() - link.keys()))
 
 
 def _makes(result: Result, activity: Activity, period: str | None) -> bool:
@@ -162,7 +169,7 @@ def _choice(best: Result, activity: Activity, forced: _Forced, result: Result | 
     if changed is None or (result is not None and result.status == "infeasible"):
         if changed is not None and not prober.spent:
             imposed = {Rule("required", activity.id), Rule("earliest", activity.id), Rule("latest", activity.id)}
-            rules = tuple(rule for rule in find_conflict(changed, prober) if rule not in imposed)
+            rules = tuple(rule for rule in find_conflict(changed(), prober) if rule not in imposed)
         words = tuple(rule.words(best.project) for rule in rules) if changed is None or len(rules) <= 12 else ()
         return Choice(period, "infeasible", proved=True, ruled_out_by=words)
     if result is None or result.objective is None or best.objective is None:

@@ -49,7 +49,7 @@ def price(problem: Problem, pooled: Pool, clock: Clock) -> Priced:
     for _ in range(max(15, min(120, 40_000_000 // gain.size))):
         clock.check()
         charge = np.pad(toll[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
-        earned, period = forest.best(gain - sum(np.outer(*pair) for pair in zip(cost.T, charge, strict=True)))
+        earned, period = forest.best(gain - cost @ charge)
         income = float((toll * room).sum())
         magnitude = np.abs(effect).sum() * problem.q[0] + (cost.sum(axis=0) * charge[:, 0]).sum() + income
         bound = earned + income + 2 * rounding(problem) * magnitude

@@ -16,6 +16,8 @@ from schedcli.views.terminal import line
 from schedcli.views.text import figure
 from schedcli.views.view import View
 
+MOST_CHOICES = 30
+
 
 @dataclass(frozen=True)
 class WhyView(View):
@@ -24,10 +26,14 @@ class WhyView(View):
 
     def terminal(self, width: int) -> Iterator[RenderableType]:
         choices = self.why.choices
+        if len(choices) > MOST_CHOICES and not self.all_rows:
+            choices = tuple(sorted(choices, key=lambda c: (c.loss is None, c.loss or 0))[:MOST_CHOICES])
         yield from parts.heading(self._title(), self._facts())
         if choices:
             rows = [[self._label(choice), *_figures(choice), _remark(choice)] for choice in choices]
             yield parts.figures_table(["forced", "objective", "loss", ""], rows, right=(1, 2))
+            if left_out := len(self.why.choices) - len(choices):
+                yield line(f"... and {left_out:,} more, none found to lose less; --all-rows lists them.", "dim")
             yield from parts.legend(row[1:3] for row in rows)
             yield Text()
         for choice in choices:
