@@ -29,3 +29,12 @@ class Outcome:
     def proved(self) -> bool:
         """Whether the matter is settled: the plan is optimal, or there is none."""
         return self.infeasible or self.within(0)
+
+    def joined(self, other: "Outcome") -> "Outcome":
+        """The better plan and the tighter bound of two searches of one problem."""
+        better = other.objective is not None and (self.objective is None or other.objective > self.objective)
+        best = other if better else self
+        bound = min((b for b in (self.bound, other.bound) if b is not None), default=None)
+        infeasible = best.plan is None and (self.infeasible or other.infeasible)
+        notes = tuple(dict.fromkeys(self.notes + other.notes))
+        return Outcome(best.plan, best.objective, None if infeasible else bound, infeasible, notes)
