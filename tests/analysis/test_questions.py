@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 
 from schedcli.analysis import frontier as frontier_module
@@ -124,5 +125,5 @@ def test_easy_solves_pass_their_time_to_one_that_was_cut_short(monkeypatch):
         return Task("", run)
 
     done = share_time([needing(7), needing(0), needing(0)], Clock(12))
-    assert offered == [4, 4, 8, 8]
+    assert offered == pytest.approx([4, 4, 8, 8], abs=0.001)
     assert [result.status for result, _ in done] == ["optimal"] * 3

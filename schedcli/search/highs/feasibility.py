@@ -113,7 +113,7 @@ def _minimise(
             if amount:
                 start[extra[r, k]] = amount
     for row in formulation.budget_rows():
-        r, last = row.label[1], row.label[2]
+        r, last = list(row.label[1:])
         raised = {extra[r, k]: -1 for k in range(0 if problem.carry_over else last, last + 1)}
         model.rows.append(row._replace(terms=row.terms | raised))
     answer = optimise(model, clock, start, nodes=NODES, light=len(model.gain) > 100)

@@ -40,7 +40,7 @@ class FrontierView(View):
         ]
         room = min(30, width - sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)) - 2)
         values = [_objective(point) for point in points]
-        ends: list[Number] = [0, *filter(None, values)]
+        ends: list[Number] = [0, *(value for value in values if value is not None)]
         low, high = min(ends), max(ends)
         bars = ["" if v is None or room < 5 else bar(v - low, high - low, room).plain for v in values]
         drawn = [[*row, cells] for row, cells in zip(rows, bars, strict=True)]
