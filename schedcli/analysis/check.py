@@ -132,9 +132,7 @@ def _with_best(report: CheckReport, plan: Plan, changes: Mapping[int, Number], c
     if changes:
         budgets = zip(project.periods, report.periods, strict=True)
         project = replace(project, periods=tuple(period._replace(budget=row.budget) for period, row in budgets))
-    # The search takes only a start that is exactly within the rules, which rounded shares may not be.
-    exact = keeps_rules and (all(part.share == 1 for part in plan) or not score(project, report.rules, plan).violations)
-    outcome = find(project, report.rules, clock, plan if exact else None)
+    outcome = find(project, report.rules, clock, plan if keeps_rules else None)
     known = (outcome.objective, report.objective if keeps_rules else None)
     best = max((value for value in known if value is not None), default=None)
     bound = outcome.bound if best is None or outcome.bound is None else max(outcome.bound, best)

@@ -3,13 +3,19 @@
 import gc
 import os
 import sys
+import time
 from collections.abc import Sequence
+from contextvars import ContextVar
 
 __all__ = ["main"]
+
+STARTED: ContextVar[float] = ContextVar("started")
+"""When the command began, before its imports."""
 
 
 def main(args: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code. With no `args`, the process is taken to exist for this command."""
+    STARTED.set(time.monotonic())
     try:
         if args is None:
             _tune_process()

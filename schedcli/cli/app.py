@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import shutil
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from importlib import import_module
@@ -62,11 +63,12 @@ def run(args: list[str]) -> int:
 
 def build(names: Iterable[str] = COMMANDS) -> typer.Typer:
     """An application with these commands. Building only the one that is asked for keeps start-up short."""
+    width = max(30, min(100, shutil.get_terminal_size().columns) - 2)
     app = typer.Typer(
         cls=Group,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["--help", "-h"]},
+        context_settings={"help_option_names": ["--help", "-h"], "terminal_width": width},
     )
     app.callback(cls=Group)(_top)
     for name in names:

@@ -1,7 +1,6 @@
 """`batch`."""
 
 import math
-import shutil
 import sys
 import time
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ import typer
 from schedcli.analysis.gates import ExitCode
 from schedcli.cli.options import GateOptions, Limits, Reading, Repair, option
 from schedcli.cli.running import interruptible
-from schedcli.cli.streams import CLEAR_LINE, complain, is_live, note, print_json, say, write_aside
+from schedcli.cli.streams import CLEAR_LINE, aside_width, complain, is_live, note, print_json, say, write_aside
 from schedcli.model.clock import Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.views.files import check_writable, write_atomically
@@ -152,7 +151,7 @@ def _stream(
         nonlocal drawn
         if live and time.monotonic() > drawn + _REDRAW:
             drawn = time.monotonic()
-            write_aside(CLEAR_LINE + summary.progress(done, drawn - clock.started, shutil.get_terminal_size().columns))
+            write_aside(CLEAR_LINE + summary.progress(done, drawn - clock.started, aside_width()))
 
     def stopped() -> bool:
         return clock.interrupted or not (heard or to_the_end)

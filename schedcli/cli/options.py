@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from schedcli.analysis.gates import ExitCode, Gates, Judged
+from schedcli.cli.running import started_clock
 from schedcli.cli.streams import complain, note, print_data, print_json, print_screen, say
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
@@ -21,7 +22,7 @@ from schedcli.views.files import check_writable, write_atomically
 from schedcli.views.view import EXTENSIONS, View
 
 _PERIODS, _TABLE, _RULES = "Periods", "Reading a table", "Rules (these override the file)"
-_SEARCH, _GATES, _OUTPUT = "Search", "Gates (print the result, and exit 1 if one is missed)", "Output"
+_SEARCH, _GATES, _OUTPUT = "Search", "Gates (exit 1 if one is missed)", "Output"
 
 
 def option(names: str, metavar: str | None, panel: str, help: str, **more: Any) -> Any:
@@ -148,7 +149,7 @@ class Limits:
 
     def clock(self) -> Clock:
         """Call it first in a command, so that the limit covers reading too."""
-        return Clock(self.time_limit, float(self.gap or 0))
+        return started_clock(self.time_limit, float(self.gap or 0))
 
 
 @dataclass(frozen=True)

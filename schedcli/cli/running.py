@@ -1,6 +1,5 @@
 """While a search runs: the progress line and Ctrl-C."""
 
-import shutil
 import signal
 import sys
 import threading
@@ -9,14 +8,22 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from schedcli.cli.streams import CLEAR_LINE, is_live, write_aside
+from schedcli.cli import STARTED
+from schedcli.cli.streams import CLEAR_LINE, aside_width, is_live, write_aside
 from schedcli.model.clock import Clock, Progress
 from schedcli.model.project import Project
 from schedcli.views.text import visible
 
-_QUIET_START, _REDRAW = 0.4, 0.1
+_USUAL_START, _QUIET_START, _REDRAW = 0.2, 0.4, 0.1
 _SECONDS = {"": (0, 8e-6), ".xlsx": (0.1, 4e-5), ".html": (1.2, 4e-5)}
 """About what it takes to check and print an answer, and to write the slow kinds of file: at least, and per activity."""
+
+
+def started_clock(time_limit: float, gap: float) -> Clock:
+    """A usual start-up is not charged to the limit, but on a slow or busy machine the rest of it is."""
+    clock = Clock(time_limit, gap)
+    clock.deadline -= max(0, clock.started - STARTED.get(clock.started) - _USUAL_START)
+    return clock
 
 
 def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str] = ()) -> None:
@@ -74,8 +81,7 @@ def progress_line(clock: Clock) -> Iterator[None]:
         while not done.wait(_REDRAW):
             elapsed = time.monotonic() - clock.started
             if elapsed >= _QUIET_START:
-                text = progress_text(latest._replace(elapsed=elapsed), stopping=clock.interrupted)
-                write_aside(CLEAR_LINE + text[: shutil.get_terminal_size().columns - 1])
+                write_aside(CLEAR_LINE + _text(latest._replace(elapsed=elapsed), clock.interrupted, aside_width()))
 
     clock.on_progress = keep
     drawer = threading.Thread(target=draw, daemon=True)
@@ -88,12 +94,14 @@ def progress_line(clock: Clock) -> Iterator[None]:
         write_aside(CLEAR_LINE)
 
 
-def progress_text(progress: Progress, *, stopping: bool = False) -> str:
-    """The most telling figures come first, as a narrow terminal cuts the line."""
+def _text(progress: Progress, stopping: bool, width: int) -> str:
+    """The most telling figures come first, as a narrow terminal gets only those that fit."""
     elapsed, objective, bound, task = progress
     parts = [f"{elapsed:.1f} s"]
     if objective is not None and bound is not None:
         parts.append(f"gap {100 * max(0, bound - objective) / (max(abs(bound), abs(objective)) or 1):.2g}%")
     parts += [f"{word} {value:,.10g}" for word, value in (("best", objective), ("bound", bound)) if value is not None]
     parts += [visible(task), "stopping" if stopping else "Ctrl-C stops"]
-    return "  ".join(filter(None, parts))
+    while len(text := "  ".join(filter(None, parts))) > width:
+        parts.pop()
+    return text

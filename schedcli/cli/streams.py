@@ -88,6 +88,14 @@ def write_aside(text: str) -> None:
         _abandon(sys.stderr)
 
 
+def aside_width() -> int:
+    """The room for a line on standard error that is drawn again: it must not wrap, even with ^C echoed after it."""
+    try:
+        return max(0, (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 3)
+    except (OSError, ValueError):
+        return 77
+
+
 def is_live(stream: TextIO) -> bool:
     """Whether a line can be drawn again in its place."""
     return stream.isatty() and os.environ.get("TERM") != "dumb"

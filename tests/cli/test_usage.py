@@ -2,12 +2,16 @@
 
 import re
 import shlex
+import time
 
 import pytest
 
+from schedcli.cli import STARTED
 from schedcli.cli.app import COMMANDS
+from schedcli.cli.running import leave_time_to_print, started_clock
 from schedcli.version import __version__
 from tests.cli.support import SAMPLES, run
+from tests.support import make_project
 
 TWO = SAMPLES / "two-periods.yaml"
 READERS = ["solve", "greedy", "twoperiod", "multiperiod", "mixed", "check"]
@@ -29,6 +33,7 @@ def test_help_has_an_example_that_uses_real_options(command):
     examples = re.findall(rf"^ +(schedcli {command}\b.*)", done.out, re.MULTILINE)
     assert done.code == 0
     assert examples
+    assert max(len(line) for line in done.out.splitlines() if "schedcli " not in line) <= 40
     listed = done.out.partition("\nArguments:")[2]
     for example in examples:
         for word in shlex.split(example.partition("|")[0]):
@@ -104,3 +109,12 @@ def test_an_error_does_not_obey_the_control_characters_that_it_quotes():
     done = run("solve", "\x1b[2J.yaml")
     assert "\x1b" not in done.err
     assert "\\x1b[2J.yaml" in done.err
+
+
+def test_a_slow_start_and_the_output_are_charged_to_the_time_limit():
+    STARTED.set(time.monotonic() - 3)
+    clock = started_clock(10, 0)
+    assert 6 < clock.deadline - clock.started < 7.5
+    before = clock.deadline
+    leave_time_to_print(clock, make_project([1], [1], [1]), [".html"])
+    assert 1 < before - clock.deadline < 2

@@ -77,7 +77,7 @@ def _effect_against_cost(result: Result, shades: Sequence[str]) -> Chart:
         for text, (name, _, _) in zip(legend.get_texts(), keys, strict=True):
             text.set_text(name)  # given as a label, a name that starts with _ would be left out
         drawing = svg(figure, "scatter")
-    return Chart("Effect against cost", drawing, "Each dot is an activity, coloured by the last period that funds it.")
+    return Chart("Effect against cost", drawing, "Each activity, by the last period that funds it.")
 
 
 def _dress(axes: Axes, across: str, up: str) -> None:
