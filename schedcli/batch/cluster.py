@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. A project travels with its files, so they need no shared disk."""
 
+import asyncio
 import logging
 import os
 import queue
@@ -97,6 +98,7 @@ class Cluster:
         try:
             if not self.address.strip():
                 raise ValueError("the address is empty")
+            asyncio.run(_greet(distributed, self.address))
             return client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (ValueError, TypeError) as error:
             raise _refusal(f"{self.address!r} cannot be used ({error}); write tcp://HOST:PORT") from None
@@ -144,6 +146,14 @@ class Cluster:
 
     def _gone(self) -> str:
         return f"the connection to the scheduler at {self.address} was lost; run it again"
+
+
+async def _greet(distributed: Any, address: str) -> None:
+    """A client's own timeout ends once a port accepts it. It would wait for ever on one that is not a scheduler's."""
+    arguments = distributed.Security().get_connection_args("client")
+    async with asyncio.timeout(CONNECT_SECONDS), distributed.rpc(address, connection_args=arguments) as peer:
+        if (await peer.identity())["type"] != "Scheduler":
+            raise ConnectionError
 
 
 def _files_of(file: str, work: Work) -> Files:

@@ -97,4 +97,4 @@ class Summary:
         text = f"{counted(self.total, 'project')} in {seconds:.1f} s: {', '.join(parts)}."
         if missed := self.failures - sum(self.statuses[status] for status in _STATUSES[2:]):
             text += f" {missed:,} missed a gate."
-        return text + (f" {self.resumed:,} unchanged, and not solved again." if self.resumed else "")
+        return text + (f" {self.resumed:,} unchanged." if self.resumed else "")

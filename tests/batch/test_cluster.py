@@ -109,7 +109,7 @@ def test_a_cluster_from_its_first_worker_to_its_end(launch, monkeypatch):
         scheduler.kill()
         out, err = process.communicate(timeout=60)
         assert outcomes(parsed(out.decode())) == [("slow-3.json", 4, None), ("in/a.json", 4, None)]
-        assert (b"was lost" in err, b"Traceback" in err) == (True, False)
+        assert b"was lost" in err and b"Traceback" not in err, err.decode()
     finally:
         for process in batches:
             process.kill()
