@@ -1,1 +1,65 @@
-"""Which activities to fund in which period."""
+"""Which activities to fund in which period, with a proof or an honest gap.
+
+Names are imported on first use, so that a command loads only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from schedcli.version import __version__
+
+if TYPE_CHECKING:
+    from schedcli.analysis.check import CheckReport, check
+    from schedcli.analysis.solve import solve
+    from schedcli.methods import greedy, mixed, multiperiod, twoperiod
+    from schedcli.model.clock import Clock, Progress
+    from schedcli.model.errors import InputError, Problem
+    from schedcli.model.project import Activity, Period, Project, Rules
+    from schedcli.model.result import Result
+    from schedcli.read import from_dict, load
+
+__all__ = [
+    "Activity",
+    "CheckReport",
+    "Clock",
+    "InputError",
+    "Period",
+    "Problem",
+    "Progress",
+    "Project",
+    "Result",
+    "Rules",
+    "__version__",
+    "check",
+    "from_dict",
+    "greedy",
+    "load",
+    "mixed",
+    "multiperiod",
+    "solve",
+    "twoperiod",
+]
+
+_HOMES = {
+    "analysis.check": ("CheckReport", "check"),
+    "analysis.solve": ("solve",),
+    "methods": ("greedy", "mixed", "multiperiod", "twoperiod"),
+    "model.clock": ("Clock", "Progress"),
+    "model.errors": ("InputError", "Problem"),
+    "model.project": ("Activity", "Period", "Project", "Rules"),
+    "model.result": ("Result",),
+    "read": ("from_dict", "load"),
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any name
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"schedcli.{home}"), name)
+        raise AttributeError(f"module 'schedcli' has no attribute {name!r}")
