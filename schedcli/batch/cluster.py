@@ -93,7 +93,8 @@ class Cluster:
             import distributed
         except ImportError:
             raise _refusal('this needs Dask; in the folder of schedcli, run: pip install ".[cluster]"') from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # it logs tracebacks for what we report
+        for name in ("distributed", "distributed.client"):  # they log tracebacks for what we report in words
+            logging.getLogger(name).handlers = [logging.NullHandler()]
         client: Any = distributed.Client
         try:
             if not self.address.strip():

@@ -25,12 +25,12 @@ def check_links(project: Project, faults: Faults) -> None:
             for key, others in (("requires", activity.requires), ("after", activity.after)):
                 for j, other in enumerate(others):
                     if other not in known:
-                        faults.add(("activities", i, key, j), unknown_activity(other, project))
+                        faults.add(("activities", i, key, j), unknown_activity(other, project, faults))
     for g, group in enumerate(project.exclusive if activities else ()):
         seen = set()
         for j, member in enumerate(group):
             if member not in known:
-                faults.add(("exclusive", g, j), unknown_activity(member, project))
+                faults.add(("exclusive", g, j), unknown_activity(member, project, faults))
             elif member in seen:
                 faults.add(("exclusive", g, j), f"{quoted(member)} is repeated in its group; keep one")
             seen.add(member)
@@ -38,8 +38,10 @@ def check_links(project: Project, faults: Faults) -> None:
         _check_cycles(project, graph, faults)
 
 
-def unknown_activity(name: str, project: Project) -> str:
-    advice = suggestion(name, project.activity_position, "use the id of one of the project's activities")
+def unknown_activity(name: str, project: Project, faults: Faults) -> str:
+    """Only the first few faults get a suggestion, since each is a search through all the ids."""
+    known = project.activity_position if len(faults.problems) < 30 else {}
+    advice = suggestion(name, known, "use the id of one of the project's activities")
     return f"unknown activity {quoted(name)}; {advice}"
 
 

@@ -82,7 +82,9 @@ def not_a_number(text: str) -> str:
     if word.startswith(("#", "=")):
         return f"{quoted(text)} is a formula without a result; mend or recalculate it in the spreadsheet, and save"
     if re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./](\d\d|\d{4})|\d+:\d\d(:\d\d)?", word):
-        return f"{quoted(text)} is a date or a time, not a number; format the cell as a number and type it again"
+        return (
+            f"{quoted(text)} is a date or a time, not a number; type it again (in a spreadsheet, format the cell first)"
+        )
     return f"{quoted(text)} is not a number; write digits, such as 1250 or 1250.5"
 
 

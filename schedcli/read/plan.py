@@ -137,7 +137,8 @@ class _Result:
         known = self.project.period_position if is_period else self.project.activity_position
         name = self._value(row, path, identifier)
         if name and name not in known:
-            self.faults.add(path, (unknown_period if is_period else unknown_activity)(name, self.project))
+            project, faults = self.project, self.faults
+            faults.add(path, unknown_period(name, project) if is_period else unknown_activity(name, project, faults))
         return known.get(name, 0)
 
 

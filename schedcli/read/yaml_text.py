@@ -137,10 +137,9 @@ class _Builder:
         self.count += count
         if len(self.stack) - 1 + height > limits.MAX_DEPTH:
             raise refusal(limits.TOO_DEEP, self.file, line)
-        if self.anchors and (self.size > limits.MAX_BYTES or self.count > 2 * limits.MAX_VALUES):
-            raise refusal(f"with its aliases expanded the file is {limits.TOO_BIG}", self.file, line)
-        if self.count > 2 * limits.MAX_VALUES:
-            raise refusal(limits.TOO_MANY_VALUES, self.file, line)
+        if self.size > limits.MAX_BYTES or self.count > limits.MAX_VALUES:
+            fault = f"{limits.TOO_BIG}, or has {limits.TOO_MANY_VALUES}"
+            raise refusal(f"with any aliases expanded, this is {fault}", self.file, line)
 
     def _repeat(self, anchor: str, line: int) -> None:
         if anchor not in self.anchors or any(parent.anchor == anchor for parent in self.stack):

@@ -67,7 +67,8 @@ def test_headers_and_their_synonyms(read, header):
 
 
 @pytest.mark.parametrize(
-    "header", ["cost,price", "cost,Затраты", "cost,cost", "Cost 2027,Cost 2028", "cost (a),cost (b)"]
+    "header",
+    ["cost,price", "price,total cost", "cost,Затраты", "cost,cost", "Cost 2027,Cost 2028", "cost (a),cost (b)"],
 )
 def test_two_columns_that_could_be_the_cost(read, header):
     assert "--column cost=" in read.problem(f"id,effect,{header}\na,1,2,3\n", "t.csv").message
@@ -155,6 +156,19 @@ def test_a_total_may_be_rounded_or_labelled_in_another_column(read):
 @pytest.mark.parametrize("rows", [f"{TWO}Total station survey,5,30", f"Total,7,7\n{TWO}", f"{TWO}Lump sum,2,20"])
 def test_an_activity_that_is_called_total_is_kept(read, rows):
     assert len(read.table(HEAD + rows)) == 3
+
+
+def test_what_may_have_slipped_or_added_up_by_chance_is_kept_and_told(read):
+    assert len(read.table(f"{HEAD}{TWO}Total rebuild,3,30\nc,1,1")) == 4
+    assert "if it is a total, delete it" in read.said
+    assert len(read.table(f"{HEAD}{TWO}Total,3,30\nAverage,1.5,15")) == 3
+    assert "follow a total" in read.said
+    assert len(read.table("id,name,effect,cost,year\na,x,4,8,2027\nb,3,7,2027")) == 2
+    assert "t.csv:3: 1 row(s)" in read.said
+
+
+def test_a_total_adds_no_error_to_a_column_in_doubt(read):
+    assert "--decimal" in read.problem(f'{HEAD}a,1,"1,234"\nb,2,500\nTotal,3,"1,734"', "t.csv").message
 
 
 def test_a_last_row_that_sums_the_others_is_kept_and_queried(read):

@@ -74,6 +74,19 @@ def test_several_tables_need_a_choice(read):
     assert "did you mean 'Works'" in read.problem(data, "t.xlsx", sheet="work").message
 
 
+def test_an_open_document_sheet(read):
+    text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'.format
+    number = '<table:table-cell office:value-type="float" office:value="{}"/>'.format
+    rows = [map(text, HEAD), [text("a"), number(1), number(2.5)]]
+    table = "".join(f"<table:table-row>{''.join(row)}</table:table-row>" for row in rows)
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="Works">{table}</table:table>')
+    assert read.table(stream.getvalue(), "t.ods") == [("a", 1, 2.5)]
+
+
 def test_a_sparse_sheet_with_a_huge_extent_is_refused(read):
     data = workbook(HEAD, ("a", 1, 2), prepare=lambda book, sheet: sheet.write("XFD1048576", "x"))
     assert "stray cells" in read.problem(data, "t.xlsx").message

@@ -16,7 +16,7 @@ from schedcli.read.validate import Entry
 
 _OPTIONAL = ("name", "divisible", "required", "earliest", "latest", "requires", "after")
 _NOTHING = ("-", "–", "—")
-_SEPARATORS = (r"[;\r\n]", r"[|\r\n]", r",\s+|[\r\n]", r"[,;|\r\n]", r"[,;|\s]")
+_SEPARATORS = tuple(map(re.compile, (r"[;\r\n]", r"[|\r\n]", r",\s+|[\r\n]", r"[,;|\r\n]", r"[,;|\s]")))
 _ROOM_FOR_TOTALS = 1000
 _MOST_NOTES = 20
 
@@ -49,6 +49,11 @@ class ActivityTable:
         notes = drop_other_rows(self.cells, numeric, decimal)
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES - 1 :] = [f"{file}: and {len(notes) - _MOST_NOTES + 1:,} more rows like these"]
+        if short := self.cells.short:
+            notes.append(
+                f"{file}:{short[0]}: {len(short):,} row(s), from this one, have fewer cells than the header; "
+                "the missing ones were taken to be the last"
+            )
         for note in notes:
             on_note(note)
         self.problems = self.cells.problems
@@ -133,9 +138,10 @@ def _ids_in(cell: str, known: set[str]) -> list[str]:
     """An id may itself hold a comma or a space, so the cell is cut in the first way that leaves only known ids."""
     if cell in known:
         return [cell]
-    cuts = [
-        [name if name in known else name.strip("'\"") for part in re.split(mark, text) if (name := part.strip())]
-        for text in (cell, cell.removeprefix("[").removesuffix("]"))
-        for mark in _SEPARATORS
-    ]
-    return next((names for names in cuts if known.issuperset(names)), cuts[-2])
+    bare = cell.removeprefix("[").removesuffix("]")
+    cuts = (_cut(text, separator, known) for text in (cell, bare) for separator in _SEPARATORS)
+    return next(filter(known.issuperset, cuts), None) or _cut(bare, _SEPARATORS[-2], known)
+
+
+def _cut(text: str, separator: re.Pattern[str], known: set[str]) -> list[str]:
+    return [name if name in known else name.strip("'\"") for part in separator.split(text) if (name := part.strip())]

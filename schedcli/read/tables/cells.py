@@ -30,6 +30,8 @@ class Cells:
     columns: dict[str, list[str]] = field(default_factory=dict)
     aside: dict[int, list[str]] = field(default_factory=dict)
     """By line, all the cells of each row whose first wanted cell is empty."""
+    short: list[int] = field(default_factory=list)
+    """The lines of rows that have their numbers but lack cells. If one is missing in the middle, the rest slipped."""
     problems: list[Problem] = field(default_factory=list)
     _read: dict[str, Column] = field(default_factory=dict)
 
@@ -90,6 +92,8 @@ def gather(grid: Grid, places: Mapping[str, int], numeric: Sequence[str], most: 
         if lines and line > lines[-1] + 1 and grid.delimiter and _swallows(previous, grid.delimiter, number_places):
             cells.problems.append(_unclosed(grid, lines[-1]))
         if len(row) < width:
+            if grid.delimiter and len(row) > max(number_places, default=width):
+                cells.short.append(line)
             row += [""] * (width - len(row))
         elif len(row) > width and grid.delimiter:
             overlong.append((line, row))

@@ -130,6 +130,8 @@ class Layout:
         found = [j for j, alike in likeness.items() if alike == best > 0]
         if key == "id" and best < _SURE and {"activity", "name"} <= set(map(plain, self.free.values())):
             found, best = [j for j, text in self.free.items() if plain(text) == "activity"], _SURE
+        if key in ("effect", "cost") and len(found) == 1 and plain(self.header[found[0]]) != key:
+            found += [j for j, text in self.free.items() if 0 < likeness[j] < best and key in plain(text).split()]
         if key in ("id", "name") and len(found) > 1:
             found = [j for j in found if plain(self.header[j]) == key] or found
             if key == "name":

@@ -46,7 +46,7 @@ def read_plan_table(data: bytes, file: str, project: Project, options: Entry, on
             on_note(f"{file}:{cells.lines[i]}: skipped a row that names no activity: {quoted(name)}")
             continue
         if activity is None:
-            faults.extend([cells.problem(i, "activity", unknown_activity(name.strip(), project))])
+            faults.extend([cells.problem(i, "activity", unknown_activity(name.strip(), project, faults))])
         if funded and period is None:
             message = f"{unknown_period(when.strip(), project)}; leave it empty for an unfunded activity"
             faults.extend([cells.problem(i, "period", message)])

@@ -58,6 +58,10 @@ class _Sifter:
         for i, following in zip(doubted, [*doubted[1:], self.count], strict=False):
             self._judge(i, following, several=len(doubted) > 1)
         self._skip_footnotes()
+        if len(self.totals) == 1 and 0 < self.totals[0] < self.last:
+            self._say(
+                self.totals[0] + 1, "this row and those below it were read as activities, though they follow a total"
+            )
         if not self.totals and self.last not in (*doubted[-1:], *self.skipped):
             columns = (self.cells.read(key, self.decimal).values[: self.last + 1] for key in self.numeric)
             if all(map(ends_in_its_sum, columns)):
@@ -116,13 +120,13 @@ class _Sifter:
         rows = self._rows_summed(i, following, strictly=own_id or not named)
         if named:
             is_total = rows > 0 or not (own_id or any(column.values[i] for column in self.sums))
+        elif mention:  # small numbers add up by chance, and a subtotal does not come alone
+            is_total = not own_id and (rows > 0 if several else rows > 1 and i in (0, self.last))
         else:
-            is_total = not own_id and (
-                (rows > 1 and bool(mention or unnamed)) or (rows > 0 and bool(mention) and several)
-            )
+            is_total = unnamed and rows > 1
         if is_total:
             self._skip_total(i, shown)
-        elif named and not own_id and (i == self.last or not _LABEL.fullmatch(mention or "")):
+        elif named and not own_id and (0 < i == self.last or not _LABEL.fullmatch(mention or "")):
             self._refuse(i, shown)
         elif not any(column[i].strip() for column in self.cells.columns.values()):
             self._skip(i, f"a row with nothing in the columns that are read: {shown}")
@@ -137,7 +141,7 @@ class _Sifter:
 
         The costs must add up. So must the effect, if `strictly`; a row that is plainly a total may hold an average.
         """
-        spans = [(start, i) for start in (0, *(total + 1 for total in self.totals[-_SECTIONS_BACK:]))]
+        spans = [(start, i) for start in (*(total + 1 for total in self.totals[:-_SECTIONS_BACK:-1]), 0)]
         if i == 0 or not strictly:
             spans += [(i + 1, following), (i + 1, self.count)]
         filled = [r for r, key in enumerate(self.numeric) if self.cells.columns[key][i].strip()]
@@ -150,17 +154,21 @@ class _Sifter:
     def _refuse(self, i: int, shown: str) -> None:
         """A total that does not add up means a stale figure or a missing row, unless a cell above is unreadable."""
         start = self.totals[-1] + 1 if self.totals and i != self.last else 0
-        for key, column in reversed(list(zip(self.numeric, self.sums, strict=True))):
-            if column.values[i] is not None and column.first_unread >= i:
-                message = (
-                    f"{shown} looks like a totals row, but it has {column.values[i]:.14g} and the rows "
-                    f"above add up to {column.total(start, i):.14g}; correct or delete it, "
-                    "or rename it if it is an activity"
-                )
-                self.cells.problems.append(self.cells.problem(i, key, message))
-                self.skipped.add(i)
-                return
-        self._skip_total(i, shown)
+        wrong = [
+            (key, column)
+            for key, column in zip(self.numeric, self.sums, strict=True)
+            if column.values[i] is not None and not column.adds_up(i, start, i)
+        ]
+        if not wrong or any(column.first_unread < i for column in self.sums):
+            self._skip_total(i, shown)
+            return
+        key, column = wrong[-1]
+        message = (
+            f"{shown} looks like a totals row, but it has {column.values[i]:.14g} and the rows above add up to "
+            f"{column.total(start, i):.14g}; correct or delete it, or rename it if it is an activity"
+        )
+        self.cells.problems.append(self.cells.problem(i, key, message))
+        self.skipped.add(i)
 
     def _skip_footnotes(self) -> None:
         """A lone text with no numbers is a footnote below the final total; below a gap, if it also reads like one."""
