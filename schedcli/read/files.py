@@ -55,5 +55,8 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        if gc.get_count()[0] > 100_000 and not gc.get_freeze_count():
+            gc.freeze()  # with the next line, this makes them all old without visiting any
+            gc.unfreeze()
         if was_on:
             gc.enable()

@@ -74,7 +74,7 @@ def _not_negative(value: object) -> Number:
 
 def _amount(value: object) -> Amount:
     if not isinstance(value, dict):
-        return _not_negative(value)
+        return exact(value) if isinstance(value, str) and "-" not in value else _not_negative(value)
     amounts, seen, faults = {}, set(), []
     for key, part in value.items():
         name = identifier(key).strip()

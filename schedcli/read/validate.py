@@ -45,29 +45,40 @@ def valid_entries(kind: Any, key: str, entries: Iterable[object], faults: Faults
 
 def settle_numbers(entries: Sequence[Any], keys: Sequence[str], decimal: str | None) -> tuple[list[Any], list[str]]:
     """The entries with numbers that were typed as text made plain, key by key, and remarks on their formats."""
-    entries = list(entries)
-    mappings = [(i, entry) for i, entry in enumerate(entries) if isinstance(entry, dict)]
-    spellings = {name for name in set().union(*(entry for _, entry in mappings)) if type(name) is str}
+    settled = list(entries)
+    mappings = [entry if isinstance(entry, dict) else {} for entry in entries]
+    spellings = sorted(name for name in set().union(*mappings) if type(name) is str)
     remarks = []
     for key in keys:
-        columns: dict[str | None, list[tuple[int, str, Any, object]]] = {}
-        for name in sorted(name for name in spellings if fold(name) == key):
-            for i, entry in mappings:
-                value = entry.get(name)
-                if type(value) is str:
-                    columns.setdefault(None, []).append((i, name, None, value))
-                elif isinstance(value, dict):
-                    for resource, part in value.items():
-                        columns.setdefault(fold(str(resource)), []).append((i, name, resource, part))
-        for cells in columns.values():
-            values = [cell[3] for cell in cells]
-            column = read_column(values, decimal)
+        given = {name: [entry.get(name) for entry in mappings] for name in spellings if fold(name) == key}
+        if all(map(_is_plain, given.values())):
+            continue
+        for cells in _cells_by_resource(given):
+            column = read_column([cell[3] for cell in cells], decimal)
             remarks += [f"{key}: {remark}" for remark in column.remarks]
-            if column.values is not values:
-                for (i, name, resource, _), value in zip(cells, column.values, strict=True):
-                    settled = value if resource is None else {**entries[i][name], resource: value}
-                    entries[i] = {**entries[i], name: settled}
-    return entries, remarks
+            for (i, name, resource, before), value in zip(cells, column.values, strict=True):
+                if value is not before:
+                    amount = value if resource is None else {**settled[i][name], resource: value}
+                    settled[i] = {**settled[i], name: amount}
+    return settled, remarks
+
+
+def _is_plain(values: list[object]) -> bool:
+    kinds = set(map(type, values))
+    return dict not in kinds and (str not in kinds or read_column(values).values is values)
+
+
+def _cells_by_resource(given: dict[str, list[object]]) -> Iterable[list[tuple[int, str, object, object]]]:
+    """Each cell is an entry's position, its spelling of the key, the resource if it names one, and the value."""
+    columns: dict[str | None, list[tuple[int, str, object, object]]] = {}
+    for name, values in given.items():
+        for i, value in enumerate(values):
+            if isinstance(value, dict):
+                for resource, part in value.items():
+                    columns.setdefault(fold(str(resource)), []).append((i, name, resource, part))
+            elif value is not None:
+                columns.setdefault(None, []).append((i, name, None, value))
+    return columns.values()
 
 
 class _Paths:
