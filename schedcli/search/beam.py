@@ -1,7 +1,7 @@
 """The beam: forward through the layers with real, nested sets. If it never has to drop a state, it is a proof."""
 
 import math
-import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +9,17 @@ import numpy as np
 from schedcli.search.arrays import Floats, Indices, Whole
 from schedcli.search.boundary import Layer
 from schedcli.search.chain import Chain
-from schedcli.search.states import Memory, States
+from schedcli.search.effort import Effort
+from schedcli.search.fills import Fills
+from schedcli.search.states import Filling, Memory, States
 from schedcli.search.table import Table
 from schedcli.search.trail import Trail
 
-DEBT_WEIGHT = float(os.environ.get("DW", 0.3))
+DEBT_WEIGHT = 0.3
 """How far a state's debt counts against it when the beam must choose. It has no part in any bound."""
+LONGEST_TRAIL = 30_000_000
+MOST_WORDS = 1_500_000
+"""The beam narrows itself rather than hold more than these."""
 
 
 @dataclass(frozen=True)
@@ -25,41 +30,52 @@ class Found:
     """The best one met whose loss is within the limit."""
     dropped: float
     """The least estimate of any state that was dropped for want of width."""
-    work: int
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """A layer, with all that is needed to judge a state once it is decided."""
+
+    boundary: int
+    layer: Layer
+    least: int
+    """The count that every state has reached."""
+    later: Layer | None
+    """The layer of the same kind at the next boundary."""
+    guide: Table
+    cases: Indices
+    """The guide's column, by `States.entered`."""
+    needs: Whole
+    """By `States.entered`: below this, a slack can no longer get back up to what it was entered with."""
+    fill_guide: Table | None
 
 
 class Beam:
-    """One pass. A state's estimate is its loss so far plus the chain's least loss to the end."""
+    """One pass. A state's estimate is its loss so far plus the least loss to the end, by the tighter of the bounds."""
 
-    def __init__(self, chain: Chain, limit: float, width: int, thresholds: int) -> None:
-        self.chain, self.limit, self.width, self.thresholds = chain, limit, width, thresholds
+    def __init__(self, chain: Chain, fills: Fills | None, limit: float, effort: Effort) -> None:
+        self.chain, self.fills, self.limit = chain, fills, limit
+        self.width, self.thresholds = effort.width, effort.thresholds
         self.dropped = math.inf
-        self.work = 0
         self.memory, self.trail = Memory(), Trail()
         zero = np.zeros(1, chain.dtype)
         self.states = States(zero, np.full(1, chain.domain.base_loss), np.zeros(1), np.zeros(1, np.intp), [])
+        if fills is not None:
+            self.states.filling = Filling(zero, np.full(1, fills.start))
         self.merged_size = 1
 
     def run(self) -> Found:
-        boundaries = self.chain.boundaries
-        for k, boundary in enumerate(boundaries):
-            following = {layer.kind: layer for layer in boundaries[k + 1].layers} if k + 1 < len(boundaries) else {}
+        for k in range(len(self.chain.boundaries)):
             floors = self._enter(k)
-            layers, least = self._arrange(boundary.layers)
-            thresholds, case = self._thresholds(floors)
-            moves = [layer.moves(count) for layer, count in zip(layers, least, strict=True)]
-            guides = self.chain.guides(k, moves, thresholds)
-            can_gain = sum(max(choices)[0] for choices in moves)
-            for layer, count, choices, guide in zip(layers, least, moves, guides, strict=False):
+            for stage in self._stages(k, floors):
                 self.chain.clock.check()
-                can_gain -= max(choices)[0]
-                self._decide(k, layer, count, following.get(layer.kind), guide, floors - can_gain, case)
+                self._decide(stage)
                 if not len(self.states):
-                    return Found(None, self.dropped, self.work)
+                    return Found(None, self.dropped)
             self._leave(k, floors)
             if not len(self.states):
-                return Found(None, self.dropped, self.work)
-        return Found(self._assignment(int(self.states.loss.argmin())), self.dropped, self.work)
+                return Found(None, self.dropped)
+        return Found(self._assignment(int(self.states.loss.argmin())), self.dropped)
 
     def _enter(self, k: int) -> Whole:
         """Start boundary k. Returns the distinct slacks that the states bring with them, in rising order."""
@@ -68,23 +84,32 @@ class Beam:
         states.slack = np.full(len(states), boundary.slack, dtype=self.chain.dtype)
         states.loss += boundary.loss
         states.debt = np.zeros(len(states))
+        if self.fills is not None and states.filling is not None:
+            states.filling = Filling(np.full(len(states), self.fills.room[k], self.chain.dtype), states.filling.loss)
         return floors
 
-    def _arrange(self, layers: list[Layer]) -> tuple[list[Layer], list[int]]:
-        """Put first the layers in which the states differ, since the tables cannot tell what each has already done.
-
-        Also returns, for each, the count that every state has reached.
-        """
+    def _stages(self, k: int, floors: Whole) -> Iterator[_Stage]:
+        """Layers in which the states differ go first, since the tables cannot tell what each has already done."""
+        boundaries = self.chain.boundaries
         ranked = []
-        for layer in layers:
-            least, share = layer.low, 0.0
+        for layer in boundaries[k].layers:
+            done, differ = layer.known, False
             if layer.kind in self.memory:
                 before = self.memory.read(self.states, layer.kind)
-                least = max(least, layer.known + int(before.min()))
-                share = float((before > least - layer.known).mean())
-            ranked.append((least < layer.high, share == 0, -layer.cost, layer, least))
-        ranked.sort(key=lambda entry: entry[:3])
-        return [entry[3] for entry in ranked], [entry[4] for entry in ranked]
+                done, differ = layer.known + int(before.min()), bool(before.min() < before.max())
+            ranked.append(((done < layer.high, not differ, -layer.cost), layer, done))
+        ranked.sort(key=lambda entry: entry[0])
+        layers, before_all = [entry[1] for entry in ranked], [entry[2] for entry in ranked]
+        moves = [layer.moves(done) for layer, done in zip(layers, before_all, strict=True)]
+        thresholds, cases = self._thresholds(floors)
+        guides = self.chain.guides(k, moves, thresholds, self.limit - float(self.states.loss.min()))
+        fill_guides = self.fills and self.fills.guides(k, layers, before_all)
+        following = {layer.kind: layer for boundary in boundaries[k + 1 : k + 2] for layer in boundary.layers}
+        can_gain = sum(choices[0][0] for choices in moves)
+        for j, layer in enumerate(layers):
+            can_gain -= moves[j][0][0]
+            least, later = max(layer.low, before_all[j]), following.get(layer.kind)
+            yield _Stage(k, layer, least, later, guides[j], cases, floors - can_gain, fill_guides and fill_guides[j])
 
     def _thresholds(self, floors: Whole) -> tuple[Whole, Indices]:
         """A few of the floors, spread over the states, and for each floor the greatest of them that is no more."""
@@ -94,52 +119,67 @@ class Beam:
             chosen = np.unique(np.searchsorted(reached, np.arange(self.thresholds) * reached[-1] / self.thresholds))
         return floors[chosen], np.searchsorted(chosen, np.arange(len(floors)), side="right") - 1
 
-    def _decide(
-        self, k: int, layer: Layer, least: int, later: Layer | None, guide: Table, needs: Whole, cases: Indices
-    ) -> None:
-        """Extend every state by each count of one layer. Below `needs`, a slack cannot get back up to its floor."""
-        states = self.states
+    def _decide(self, stage: _Stage) -> None:
+        """Extend every state by each count of one layer, merge equals, and keep the most promising."""
+        layer, later = stage.layer, stage.later
         before = None
         if layer.kind in self.memory:
-            before = self.memory.read(states, layer.kind)
-            self.memory.forget(states, layer.kind)
-        case = cases.take(states.entered) if guide.loss.shape[1] > 1 else None
-        need = needs.take(states.entered)
+            before = self.memory.read(self.states, layer.kind)
+            self.memory.forget(self.states, layer.kind)
+        parent, choice, loss, estimate = self._extensions(stage, before)
+        states = self.states.take(parent)
+        states.loss = loss
+        states.slack += np.array([move for move, _ in layer.moves()], dtype=self.chain.dtype).take(choice)
+        states.debt += np.array(layer.debt).take(choice)
+        if later is not None and layer.high > later.known:
+            counts = np.maximum(choice + (layer.low - later.known), 0)
+            self.memory.write(states, layer.kind, counts, layer.high - later.known)
+        keep = None
+        if self.fills is not None and states.filling is not None and stage.fill_guide is not None:
+            room, fill_loss = states.filling
+            had = 0 if before is None else before.take(parent)
+            room -= (choice + (layer.low - layer.known) - had).astype(room.dtype) * layer.cost
+            fill_loss += self.fills.entering(stage.boundary, layer)[had, choice]
+            estimate = np.maximum(estimate, fill_loss + stage.fill_guide.at(room))
+            keep = np.flatnonzero(estimate <= self.limit)
+            states, parent, choice, estimate = states.take(keep), parent[keep], choice[keep], estimate[keep]
+        if len(states) > min(self.width, 1.5 * self.merged_size + 100):
+            keep = states.undominated()
+            if len(keep) > self.width:
+                keep = keep[self._narrow(estimate[keep], states.debt[keep], self.width * 3 // 4 + 1)]
+            states, parent, choice = states.take(keep), parent[keep], choice[keep]
+            self.merged_size = len(keep)
+        self.states, self.merged_size = states, min(self.merged_size, len(states))
+        self.trail.add(parent, stage.boundary, layer, choice)
+        if self.trail.size > LONGEST_TRAIL or len(states) * len(states.memory) > MOST_WORDS:
+            self.width = len(states) * 3 // 4 + 1
+
+    def _extensions(self, stage: _Stage, before: Indices | None) -> tuple[Indices, Indices, Floats, Floats]:
+        """The parent, choice, loss and estimate of each extension that may yet be within the limit."""
+        states, layer = self.states, stage.layer
+        case = stage.cases.take(states.entered) if stage.guide.loss.shape[1] > 1 else None
+        need = stage.needs.take(states.entered) if len(stage.needs) > 1 else stage.needs[0]
         parts: list[tuple[Indices, Indices, Floats, Floats]] = []
-        for count in range(least, layer.high + 1):
+        for count in range(stage.least, layer.high + 1):
             choice = count - layer.low
-            slack = states.slack + (layer.usual - count) * layer.cost
+            slack = states.slack + layer.all_moves[choice][0]
             loss = states.loss + layer.loss[choice]
             if layer.entry is not None:
                 loss += layer.entry[0, choice] if before is None else layer.entry[:, choice].take(before)
-            estimate = loss + guide.at(slack, case)
+            estimate = loss + stage.guide.at(slack, case)
             hopeful = (estimate <= self.limit) & (slack >= need)
             if before is not None and count < layer.high:
                 hopeful &= before <= count - layer.known
-            rows = np.flatnonzero(hopeful)
+            rows = hopeful.nonzero()[0]
             parts.append((rows, np.full(len(rows), choice), loss.take(rows), estimate.take(rows)))
-            self.work += len(states)
-        parent, choices, loss, estimate = (np.concatenate(column) for column in zip(*parts, strict=True))
-        debt = states.debt.take(parent) + np.array(layer.debt).take(choices)
-        if len(parent) > 2 * self.width:
-            keep = self._narrow(estimate, debt, 2 * self.width)
-            parent, choices, loss, estimate, debt = (c.take(keep) for c in (parent, choices, loss, estimate, debt))
-        shifts = np.array([move for move, _ in layer.moves()], dtype=self.chain.dtype)
-        memory = [word.take(parent) for word in states.memory]
-        self.states = States(
-            states.slack.take(parent) + shifts.take(choices), loss, debt, states.entered.take(parent), memory
-        )
-        if later is not None and layer.high > later.known:
-            counts = np.maximum(choices + (layer.low - later.known), 0)
-            self.memory.write(self.states, layer.kind, counts, layer.high - later.known)
-        if len(parent) > min(self.width, 1.5 * self.merged_size + 100):
-            keep = self.states.undominated()
-            if len(keep) > self.width:
-                keep = keep.take(self._narrow(estimate.take(keep), debt.take(keep), self.width * 3 // 4 + 1))
-            self.states, parent, choices = self.states.take(keep), parent.take(keep), choices.take(keep)
-            self.merged_size = len(keep)
-        self.merged_size = min(self.merged_size, len(parent))
-        self.trail.add(parent, k, layer, choices)
+            if count == layer.high or sum(len(part[0]) for part in parts) > 4 * self.width:
+                parent, choices, loss, estimate = (np.concatenate(column) for column in zip(*parts, strict=True))
+                if len(parent) > 4 * self.width:
+                    debt = states.debt.take(parent) + np.array(layer.debt).take(choices)
+                    keep = self._narrow(estimate, debt, 2 * self.width)
+                    parent, choices, loss, estimate = parent[keep], choices[keep], loss[keep], estimate[keep]
+                parts = [(parent, choices, loss, estimate)]
+        return parts[0]
 
     def _narrow(self, estimate: Floats, debt: Floats, size: int) -> Indices:
         order = np.argpartition(estimate + DEBT_WEIGHT * debt, size - 1)

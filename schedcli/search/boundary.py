@@ -1,7 +1,8 @@
 """A domain seen one boundary at a time. Boundary k lies between periods k and k + 1."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -11,7 +12,7 @@ from schedcli.search.arrays import Floats
 from schedcli.search.domain import Domain
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Layer:
     """One decision: how many open items of one kind are done by this boundary, from `low` to `high`."""
 
@@ -30,14 +31,17 @@ class Layer:
     debt: list[float]
     """For each count from `low`: what the items then done are sure to lose at later boundaries."""
 
-    @property
+    @cached_property
     def high(self) -> int:
         return self.low + len(self.loss) - 1
 
+    @cached_property
+    def all_moves(self) -> list[tuple[int, float]]:
+        return [((self.usual - count) * self.cost, loss) for count, loss in enumerate(self.loss, self.low)]
+
     def moves(self, least: int = 0) -> list[tuple[int, float]]:
         """For each count of at least `least`, what it adds to the slack of the usual count, and its loss."""
-        counts = range(max(least, self.low), self.high + 1)
-        return [((self.usual - count) * self.cost, self.loss[count - self.low]) for count in counts]
+        return self.all_moves if least <= self.low else self.all_moves[least - self.low :]
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,12 @@ class Boundary:
     """With any layers decided and the rest at their usual counts, a wanted schedule's slack is within these."""
     most: int
     """The largest slack that a wanted schedule can end this boundary with."""
+
+    def narrowed(self, swaps: int, cells: int) -> "Boundary":
+        """With a window only wide enough for that many of the dearest item, or for `cells`. It bounds nothing."""
+        reach = max(swaps * max((layer.cost for layer in self.layers), default=0), cells // 3)
+        low, high = max(self.low, min(self.slack, 0) - reach), min(self.high, max(self.slack, 0) + reach)
+        return replace(self, low=low, high=high, most=min(self.most, high))
 
 
 @dataclass(frozen=True)
@@ -83,12 +93,15 @@ def sides_of(domain: Domain) -> Sides:
     return Sides(by[:-1] - by[1:], onward[1:] - onward[:-1], np.maximum(loss - by - onward, 0))
 
 
-def boundaries_of(domain: Domain, sides: Sides, limit: float, clock: Clock) -> list[Boundary] | None:
-    """The decisions at each boundary, or None if the domain holds no wanted schedule."""
+def boundaries_of(domain: Domain, limit: float, clock: Clock, *, every_entry: bool = False) -> list[Boundary] | None:
+    """The decisions at each boundary, or None if the domain holds no wanted schedule.
+
+    With `every_entry`, each item has a layer wherever it might be done, so that a beam can tell what a period holds.
+    """
     instance = domain.prices.instance
     if domain.base_loss > limit or (domain.earliest > domain.latest).any():
         return None
-    starts = np.flatnonzero(domain.kind_starts)
+    sides, starts = sides_of(domain), np.flatnonzero(domain.kind_starts)
     kind = np.cumsum(domain.kind_starts) - 1
     rank = np.arange(len(kind)) - starts[kind]
     costs = domain.cost[starts]
@@ -102,7 +115,7 @@ def boundaries_of(domain: Domain, sides: Sides, limit: float, clock: Clock) -> l
         done, undone = domain.latest <= k, domain.earliest > k
         low, high = (np.bincount(kind[flags], minlength=len(starts)) for flags in (done, ~undone))
         may_enter = (rank >= was_low[kind]) & ~undone
-        charged = np.bincount(kind[may_enter & (sides.entry[k] > 0)], minlength=len(starts)) > 0
+        charged = np.bincount(kind[may_enter & (every_entry | (sides.entry[k] > 0))], minlength=len(starts)) > 0
         inside, out, debt = sides.inside[k].tolist(), sides.out[k].tolist(), debts[k].tolist()
         layers, spent = [], int((costs * low).sum())
         for g in np.flatnonzero((low < high) | charged).tolist():
@@ -113,7 +126,7 @@ def boundaries_of(domain: Domain, sides: Sides, limit: float, clock: Clock) -> l
             known, entry = least, None
             if charged[g]:
                 known = int(was_low[g])
-                entry = _entry_losses(sides.entry[k, start + known : b], int(was_high[g]) - known)[:, least - known :]
+                entry = entry_losses(sides.entry[k, start + known : b], int(was_high[g]) - known)[:, least - known :]
             usual = least + loss.index(min(loss))
             owed = list(accumulate(debt[a:b], initial=0.0))
             layers.append(Layer(start, int(costs[g]), least, loss, usual, known, entry, owed))
@@ -125,7 +138,7 @@ def boundaries_of(domain: Domain, sides: Sides, limit: float, clock: Clock) -> l
     return boundaries
 
 
-def _entry_losses(entry: Floats, most_before: int) -> Floats:
+def entry_losses(entry: Floats, most_before: int) -> Floats:
     """[i, j]: the sum of entry[i:j], and infinity where j < i."""
     position = np.arange(len(entry) + 1)
     before = position[: most_before + 1, None]

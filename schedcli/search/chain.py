@@ -11,15 +11,18 @@ from schedcli.search.boundary import Boundary
 from schedcli.search.domain import Domain
 from schedcli.search.table import Moves, Table, grid_step
 
+MOST_CELLS = 1 << 22
+"""In the tables that are held at one time, for each threshold."""
+
 
 class Chain:
     """Lower bounds on the loss still to come, from dropping the rule that what is done stays done."""
 
     def __init__(self, domain: Domain, boundaries: list[Boundary], cells: int, clock: Clock) -> None:
-        self.domain, self.boundaries, self.clock = domain, boundaries, clock
+        self.domain, self.boundaries, self.cells, self.clock = domain, boundaries, cells, clock
         self.prices, self.carry = domain.prices, domain.prices.instance.carry
         self.dtype = domain.prices.instance.budget.dtype
-        self.steps = [grid_step(b.high - b.low, max(2, cells // (len(b.layers) + 1))) for b in boundaries]
+        self.steps = [grid_step(b.high - b.low, self._cells(len(b.layers))) for b in boundaries]
         self.reach: list[Table] = []
         """For each boundary, the least loss there of ending with each slack."""
         for k in range(len(boundaries)):
@@ -46,15 +49,26 @@ class Chain:
         """The least loss from ending boundary k with a slack from `low` to `high`, to the end."""
         return self.prices.slack_loss(k, low, high) + self.onward(k + 1, low)
 
-    def guides(self, k: int, moves: Sequence[Moves], thresholds: Whole) -> list[Table]:
-        """For each layer of `moves`, the least loss to the end once it is decided.
+    def guides(self, k: int, moves: Sequence[Moves], thresholds: Whole, spare: float) -> list[Table]:
+        """For each layer of `moves`, the least loss to the end once it is decided, where that is within `spare`.
 
-        There is a column for each threshold, in which the boundary must end with at least that slack.
+        There is a column for each threshold, in which the boundary must end with at least that slack. The last
+        layers, which are the cheap items, span little, so they get the finest grid: it is there that it matters.
         """
-        table = Table.empty(self.steps[k], max(0, self.boundaries[k].low), self.boundaries[k].most, len(thresholds))
+        boundary, cells = self.boundaries[k], self._cells(len(moves))
+        least = max(int(thresholds[0]), boundary.low)
+        step = grid_step(boundary.most - least, cells)
+        table = Table.empty(step, least, boundary.most, len(thresholds))
         low, high = table.edges(self.dtype)
         table.cells[:] = np.where(high[:, None] >= thresholds, self.ending(k, low, high)[:, None], np.inf)
-        return self._backward(k, moves, table)
+        tables = [table.trimmed(spare)]
+        for choices, lowest, highest in self._reachable(k, moves):
+            table = tables[-1]
+            span = min(highest, table.span[1] - choices[-1][0]) - max(lowest, table.span[0] - choices[0][0])
+            if span > table.step * cells:
+                table = table.coarsened(grid_step(span, cells))
+            tables.append(table.before(choices, lowest, highest).trimmed(spare))
+        return tables[::-1]
 
     def tightened(self, limit: float) -> Domain:
         """The domain less every count at a boundary through which the whole chain loses more than `limit`."""
@@ -66,8 +80,10 @@ class Chain:
             low, high = end.edges(self.dtype)
             past = np.full(len(low), so_far.loss[-1, 0]) if self.carry else so_far.at(high)
             end.cells[:, 0] = past + self.ending(k, low, high)
-            later = self._backward(k, [layer.moves() for layer in boundary.layers], end)
-            for layer, earlier, table in zip(boundary.layers, self._forward(k), later, strict=False):
+            later = [end.trimmed(limit)]
+            for choices, lowest, highest in self._reachable(k, [layer.moves() for layer in boundary.layers]):
+                later.append(later[-1].before(choices, lowest, highest).trimmed(limit))
+            for layer, earlier, table in zip(boundary.layers, self._forward(k), later[::-1], strict=False):
                 moves = layer.moves()
                 low_count = next((c for c, m in enumerate(moves) if earlier.least_through(m, table) <= limit), None)
                 if low_count is None:
@@ -83,26 +99,29 @@ class Chain:
             so_far = Table(end.step, end.start, np.append(least, least[-1])[:, None])
         return domain.without(ruled_out)
 
+    def _cells(self, layers: int) -> int:
+        """How many cells a table may have, at a boundary with this many layers."""
+        return min(self.cells, 64 << min(layers, 20), max(2, MOST_CELLS // max(layers, len(self.boundaries))))
+
     def _forward(self, k: int) -> Iterator[Table]:
         """The least loss of reaching each slack, before the first layer and after each."""
         boundary = self.boundaries[k]
         moves = [layer.moves() for layer in boundary.layers]
-        can_gain, can_spend = sum(max(m)[0] for m in moves), -sum(min(m)[0] for m in moves)
+        can_gain, can_spend = sum(m[0][0] for m in moves), -sum(m[-1][0] for m in moves)
         table = Table.empty(self.steps[k], boundary.slack, boundary.slack)
         table.cells[:] = boundary.loss
         yield table
         for choices in moves:
             self.clock.check()
-            can_gain, can_spend = can_gain - max(choices)[0], can_spend + min(choices)[0]
+            can_gain, can_spend = can_gain - choices[0][0], can_spend + choices[-1][0]
             table = table.after(choices, max(boundary.low, -can_gain), min(boundary.high, boundary.most + can_spend))
             yield table
 
-    def _backward(self, k: int, moves: Sequence[Moves], end: Table) -> list[Table]:
+    def _reachable(self, k: int, moves: Sequence[Moves]) -> Iterator[tuple[Moves, int, int]]:
+        """From the last layer back to the second: its moves, and the span of slacks that it can be met with."""
         boundary = self.boundaries[k]
-        low, high = (boundary.slack + sum(pick(m)[0] for m in moves) for pick in (min, max))
-        tables = [end]
+        low, high = (boundary.slack + sum(choices[end][0] for choices in moves) for end in (-1, 0))
         for choices in moves[:0:-1]:
             self.clock.check()
-            low, high = low - min(choices)[0], high - max(choices)[0]
-            tables.append(tables[-1].before(choices, max(low, boundary.low), min(high, boundary.high)))
-        return tables[::-1]
+            low, high = low - choices[-1][0], high - choices[0][0]
+            yield choices, max(low, boundary.low), min(high, boundary.high)

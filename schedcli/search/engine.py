@@ -1,125 +1,195 @@
-"""The fast search: rounds of core, chain and beam, each with more effort and a smaller loss to beat."""
+"""The fast search: rounds of tightening and beam, each with more effort and a smaller loss to beat."""
 
 import math
-import os, time
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from schedcli.search.arrays import Floats
 from schedcli.search.beam import Beam
-from schedcli.search.boundary import boundaries_of, sides_of
+from schedcli.search.boundary import boundaries_of
 from schedcli.search.chain import Chain
 from schedcli.search.core import core_of
 from schedcli.search.counting import counting_bound
 from schedcli.search.domain import Domain, whole_domain
+from schedcli.search.effort import Effort
+from schedcli.search.fills import Fills, fills_apply
 from schedcli.search.incumbent import Incumbent
 from schedcli.search.prices import Prices, prices_by_ranking, ranking_is_enough
 from schedcli.search.start import fill_in_turn
+from schedcli.search.yardstick import Yardstick
 
-DEBUG = os.environ.get("DBG")
-
-
-@dataclass(frozen=True)
-class Effort:
-    """The caps on one round."""
-
-    width: int = 100
-    core: int = 16
-    cells: int = 1 << 16
-    thresholds: int = 2
-    domain_cells: int = 1 << 22
-
-    def more(self) -> "Effort":
-        return replace(self, width=self.width * 4, core=self.core * 2, cells=min(self.cells * 3, 1 << 22), thresholds=4)
+PATIENCE = 3
+"""Rounds that are spent on an instance whose best assignment does not give a plan that is worth as much."""
 
 
-class Engine:
-    def __init__(self, best: Incumbent) -> None:
-        self.best, self.instance, self.clock = best, best.instance, best.clock
+def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> None:
+    """Improve `best` until it is proved, `rounds` are spent, or its clock raises `OutOfTime`."""
+    prices = _started(best, prices_by_ranking(best.instance))
+    if best.finished:
+        return
+    if not ranking_is_enough(prices):
+        from schedcli.search.transport import prices_by_programme
 
-    def run(self, effort: Effort, patience: int) -> None:
-        best, instance, clock = self.best, self.instance, self.clock
-        prices = prices_by_ranking(instance)
-        self._start(prices)
-        if not best.finished and not ranking_is_enough(prices):
-            from schedcli.search.transport import prices_by_programme
+        prices = _started(best, prices_by_programme(prices, best.clock))
+    _Engine(best, prices, effort).run(rounds)
 
-            prices = prices_by_programme(prices, clock)
-            self._start(prices)
-        domain, gain = whole_domain(prices, effort.domain_cells, clock)
-        self.pool_gain = prices.best_gain(instance.pool, clock, divisible=True)
-        self.top = gain + self.pool_gain + prices.budget_worth
-        self.size = instance.weights[0] * float(np.abs(instance.everything.worth).sum())
-        self.size += prices.budget_worth + float(prices.price.max()) * float(instance.everything.weight.sum())
-        self._prove(0.0)
-        rounds = 0
-        while not best.finished and (best.faithful or rounds < patience):
-            if rounds == 1 and not len(instance.pool):
-                best.tighten(counting_bound(instance, clock))
-                if best.finished:
-                    break
-            domain = self._round(domain.within(self.limit), effort)
-            effort, rounds = effort.more(), rounds + 1
 
-    def _start(self, prices: Prices) -> None:
-        assignment = fill_in_turn(self.instance, prices.anchor, self.clock)
-        if assignment is not None:
-            self.best.offer(assignment, prices)
+def _started(best: Incumbent, prices: Prices) -> Prices:
+    if (assignment := fill_in_turn(best.instance, prices.anchor, best.clock)) is not None:
+        best.offer(assignment, prices)
+    return prices
 
-    @property
-    def margin(self) -> float:
-        return self.size * (1e-12 if len(self.instance.pool) else 2**-48)
 
-    @property
-    def step(self) -> float:
-        return max(4 * self.margin, 0 if len(self.instance.pool) else 1)
+class _Cut(NamedTuple):
+    """An item is done by a boundary, or it is not."""
+
+    item: int
+    boundary: int
+    done: bool
+
+
+@dataclass
+class _Branch:
+    """The part of the root domain that obeys some cuts, and a loss that none of it goes below."""
+
+    cuts: tuple[_Cut, ...] = ()
+    loss: float = 0.0
+
+
+class _Engine:
+    def __init__(self, best: Incumbent, prices: Prices, effort: Effort) -> None:
+        self.best, self.instance, self.clock, self.effort = best, best.instance, best.clock, effort
+        self.root, gain = whole_domain(prices, effort.domain_cells, self.clock)
+        self.pool_gain = prices.best_gain(self.instance.pool, self.clock, divisible=True)
+        self.yardstick = Yardstick(best, prices, gain + self.pool_gain)
+        self.branches = [_Branch()]
+        """The last is the one being searched. There is only one until the beam is as wide as it may be."""
+        self.fees: Floats | None = None
+        self.fees_below = math.inf
+        """The limit below which it is worth working the fees out again."""
 
     @property
     def limit(self) -> float:
-        if self.best.value is None:
-            return self.top + self.size + 1
-        return self.top - float(self.best.value) - self.step + self.margin
+        return self.yardstick.limit
+
+    def run(self, rounds: float) -> None:
+        best, domain, spent = self.best, self.root, 0
+        self._prove(0.0)
+        while not best.finished and self.branches and spent < (rounds if best.faithful else min(rounds, PATIENCE)):
+            if spent == 1 and not len(self.instance.pool):
+                best.tighten(counting_bound(self.instance, self.clock))
+            domain = domain.within(self.limit)
+            if domain.choices <= self.effort.choices and not best.finished:
+                domain = self._tightened(domain)
+            if not self.branches[-1].cuts:
+                self.root = domain
+            if not best.finished and self.branches[-1].loss <= self.limit:
+                self._beam(domain)
+            if self.effort.at_most or self.branches[-1].loss > self.limit:
+                domain = self._next_branch(domain)
+            self.effort, spent = self.effort.more(), spent + 1
 
     def _prove(self, loss: float) -> None:
-        """Record that every assignment better than the best so far loses at least this much."""
-        best = self.best
-        if loss <= self.limit:
-            best.tighten(self.top - loss + self.margin)
-            return
-        if best.value is not None and self.step != 1:
-            best.tighten(float(best.value) + self.step)
-            best.exhausted = True
-        else:
-            best.tighten(-math.inf)
+        """Record that nothing wanted in the branch being searched loses less than this."""
+        self.branches[-1].loss = max(self.branches[-1].loss, loss)
+        self.yardstick.prove(min(self.root.floor, *(branch.loss for branch in self.branches)))
 
-    def _chain(self, domain: Domain, effort: Effort) -> Chain | None:
-        boundaries = boundaries_of(domain, sides_of(domain), self.limit, self.clock)
+    def _tightened(self, domain: Domain) -> Domain:
+        """The domain less what either bound rules out."""
+        chain = self._chain(domain)
+        if chain is None:
+            self._prove(math.inf)
+            return domain
+        self._prove(chain.bound)
+        domain = chain.tightened(self.limit)
+        # The fees take a while, and pay only where the chain leaves much of the gap open.
+        if fills_apply(domain) and chain.bound < 0.6 * self.limit < 0.6 * self.fees_below:
+            self._work_out_fees(domain, chain.bound)
+        if fills := self._fills(domain):
+            self._prove(fills.bound)
+            domain = fills.tightened(self.limit)
+        log(
+            "tight",
+            len(domain.open),
+            domain.choices,
+            "chain",
+            chain.bound,
+            "step",
+            max(chain.steps),
+            fills and fills.bound,
+        )
+        return domain
+
+    def _work_out_fees(self, domain: Domain, to_beat: float) -> None:
+        from schedcli.search.fees import best_fees
+
+        fees = np.zeros(self.instance.count) if self.fees is None else self.fees
+        fills = best_fees(Fills(domain, fees[domain.open], self.clock), self.limit)
+        fees[domain.open] = fills.fee
+        self.fees, self.fees_below = (fees, self.limit / 2) if fills.bound > 0.9 * to_beat else (None, -math.inf)
+
+    def _beam(self, domain: Domain) -> None:
+        effort, core = self.effort, replace(domain, floor=math.inf)
+        if domain.choices > 3 * effort.core * self.instance.periods:
+            core = core_of(core, effort.core, self.limit, self.clock)
+        # A core that leaves out so much can prove little, so its tables may as well be narrow and sharp.
+        scouting = core.floor < self.limit / 4
+        loss = math.inf
+        if chain := self._chain(core, scouting=scouting):
+            lim = self.limit
+            found = Beam(chain, self._fills(core), self.limit, effort).run()
+            if found.assignment is not None:
+                self.best.offer(found.assignment, domain.prices)
+            loss = max(chain.bound, found.dropped)
+            log(
+                f"w={effort.width} open {len(domain.open)} ch {domain.choices}->{core.choices} step {max(chain.steps)} lim {lim:.6g}->{self.limit:.6g} chain {chain.bound:.6g} drop {found.dropped:.6g} floor {core.floor:.6g} proved {self.yardstick.top - self.best.bound:.6g}"
+            )
+        self._prove(0.0 if scouting else min(loss, core.floor))
+
+    def _chain(self, domain: Domain, *, scouting: bool = False) -> Chain | None:
+        """The chain's tables, or None if they show that the domain holds nothing wanted."""
+        boundaries = boundaries_of(domain, self.limit, self.clock, every_entry=self.fees is not None)
         if boundaries is None:
             return None
+        if scouting:
+            boundaries = [boundary.narrowed(self.effort.swaps, self.effort.cells) for boundary in boundaries]
         boundaries[0] = replace(boundaries[0], loss=boundaries[0].loss + self.pool_gain)
-        chain = Chain(domain, boundaries, effort.cells, self.clock)
+        chain = Chain(domain, boundaries, self.effort.cells, self.clock)
         return chain if chain.bound <= self.limit else None
 
-    def _round(self, domain: Domain, effort: Effort) -> Domain:
-        t0 = time.process_time()
-        core = core_of(domain, effort.core, self.limit, self.clock)
-        c0 = core.choices
-        chain = self._chain(core, effort)
-        if chain is not None:
-            self._prove(min(chain.bound, core.floor))
-            core = chain.tightened(self.limit)
-            chain = self._chain(core, effort)
-        t1 = time.process_time()
-        lim = self.limit
-        if chain is None:
-            self._prove(core.floor)
+    def _fills(self, domain: Domain) -> Fills | None:
+        return (
+            None if self.fees is None or not fills_apply(domain) else Fills(domain, self.fees[domain.open], self.clock)
+        )
+
+    def _next_branch(self, domain: Domain) -> Domain:
+        """Split this branch on its dearest open item, unless it is settled, and go on to the next."""
+        branch = self.branches.pop()
+        if branch.loss <= self.limit and len(domain.open):
+            column = int(domain.cost.argmax())
+            item, periods = int(domain.open[column]), np.flatnonzero(np.isfinite(domain.loss[:, column]))
+            anchor = int(domain.assignment[item])
+            boundary = min(anchor, int(periods[-2]))
+            for done in (anchor > boundary, anchor <= boundary):
+                self.branches.append(_Branch((*branch.cuts, _Cut(item, boundary, done)), branch.loss))
+        if not self.branches:
+            self.yardstick.prove(self.root.floor)
             return domain
-        found = Beam(chain, self.limit, effort.width, effort.thresholds).run()
-        if found.assignment is not None:
-            self.best.offer(found.assignment, domain.prices)
-        self._prove(min(max(found.dropped, chain.bound), core.floor))
-        if DEBUG:
-            print(
-                f"w={effort.width} open {len(domain.open)} ch {c0}->{core.choices} layers {sum(len(b.layers) for b in chain.boundaries)} step {max(chain.steps)} lim {lim:.6g}->{self.limit:.6g} chain {chain.bound:.6g} drop {found.dropped:.6g} floor {core.floor:.6g} cnt {self.top - self.best.bound:.6g} work {found.work} t {t1 - t0:.2f}+{time.process_time() - t1:.2f}"
-            )
-        return core if core.floor > self.limit else domain
+        ruled_out = np.zeros(self.root.loss.shape, dtype=bool)
+        for item, boundary, done in self.branches[-1].cuts:
+            rows = slice(boundary + 1, None) if done else slice(boundary + 1)
+            ruled_out[rows, np.searchsorted(self.root.open, item)] = True
+        return self.root.without(ruled_out)
+
+
+import os, time  # DEBUG
+
+T0 = [time.process_time()]
+
+
+def log(*a):
+    if os.environ.get("DBG"):
+        print(f"  +{time.process_time() - T0[0]:.2f}", *a)
+        T0[0] = time.process_time()

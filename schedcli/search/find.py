@@ -1,18 +1,16 @@
 """Which search a project goes to."""
 
+import math
 from contextlib import suppress
-from dataclasses import replace
 
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project, Rules
-from schedcli.search.engine import Effort, Engine
+from schedcli.search.effort import Effort
+from schedcli.search.engine import PATIENCE, search
 from schedcli.search.incumbent import Incumbent
 from schedcli.search.instance import build_instance
 from schedcli.search.outcome import Outcome
-
-PATIENCE = 4
-"""Rounds given to the fast search once it is seen to be solving an easier problem than the user's."""
 
 
 def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None) -> Outcome:
@@ -21,13 +19,12 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
     if start is not None and not (scored := score(project, rules, start)).violations:
         known = Outcome(start, scored.objective)
     if not has_links(project):
-        outcome, faithful = fast_search(project, rules, clock)
-        known = outcome.joined(known)
-        if known.infeasible or known.within(clock.gap) or faithful or clock.expired:
-            return known
-        stricter, _ = fast_search(project, rules._replace(split=False), clock.part(clock.remaining), rounds=PATIENCE)
-        known = known.joined(Outcome(stricter.plan, stricter.objective))
-        if known.within(clock.gap):
+        known = fast_search(project, rules, clock).joined(known)
+        if rules.split and not _enough(known, clock):
+            # With `split` the fast search may find only what cannot be paid for. Without it, every plan is real.
+            unsplit = fast_search(project, rules._replace(split=False), clock.part(math.inf), rounds=PATIENCE)
+            known = known.joined(Outcome(unsplit.plan, unsplit.objective))
+        if _enough(known, clock):
             return known
 
     from schedcli.search.highs import solve_with_highs
@@ -43,13 +40,17 @@ def has_links(project: Project) -> bool:
 
 
 def fast_search(
-    project: Project, rules: Rules, clock: Clock, effort: Effort | None = None, rounds: int | None = None
-) -> tuple[Outcome, bool]:
-    """What the fast search finds, and whether that is all there is to find."""
+    project: Project, rules: Rules, clock: Clock, effort: Effort | None = None, rounds: float = math.inf
+) -> Outcome:
+    """For a project with no links. It stops short of a proof where it has had to leave a rule out."""
     instance = build_instance(project, rules)
     if instance.cannot_fit():
-        return Outcome(infeasible=True), True
+        return Outcome(infeasible=True)
     best = Incumbent(project, rules, instance, clock)
     with suppress(OutOfTime):
-        Engine(best).run(effort or Effort(), PATIENCE)
-    return best.outcome(), best.faithful
+        search(best, effort or Effort(), rounds)
+    return best.outcome()
+
+
+def _enough(outcome: Outcome, clock: Clock) -> bool:
+    return outcome.infeasible or outcome.within(clock.gap) or clock.expired

@@ -3,8 +3,6 @@
 import math
 from fractions import Fraction
 
-import numpy as np
-
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE, Number, ratio
@@ -33,8 +31,7 @@ class Incumbent:
         """Whether it is proved that no assignment is better, beyond rounding."""
         self._assignment: Indices | None = None
         self._plan: Plan | None = None
-        effect = instance.everything.effect
-        self.bound: Number = instance.q[0] * int(np.maximum(effect, 0).sum())
+        self.bound: Number = instance.ceiling()
 
     def offer(self, assignment: Indices, prices: Prices) -> None:
         instance = self.instance
@@ -54,15 +51,17 @@ class Incumbent:
             self._assignment, self.objective = assignment, promised
         self.report()
 
-    def tighten(self, bound: float | int) -> None:
+    def tighten(self, bound: float) -> None:
         """Record that no assignment is worth more than `bound`, or than the best so far if that is more."""
-        if bound == -math.inf:
-            self.exhausted = True
-            exact = self.value
-        else:
-            exact = Fraction(bound) if len(self.instance.pool) else math.floor(bound)
-        if exact is not None:
-            self.bound = min(self.bound, exact if self.value is None else max(exact, self.value))
+        exact = Fraction(bound) if len(self.instance.pool) else math.floor(bound)
+        self.bound = min(self.bound, exact if self.value is None else max(exact, self.value))
+        self.report()
+
+    def exhaust(self, doubt: float) -> None:
+        """Record that there is nothing left to look at: no assignment is better by more than `doubt`."""
+        self.exhausted = True
+        if self.value is not None:
+            self.bound = min(self.bound, self.value + Fraction(doubt))
         self.report()
 
     @property

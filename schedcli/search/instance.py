@@ -121,6 +121,13 @@ class Instance:
         earned = sum_by(assignment, self.items.effect, self.periods + 1)
         return sum(q * int(amount) for q, amount in zip(self.q, earned, strict=False))
 
+    def ceiling(self) -> int:
+        """What everything would earn, in units, if money were no object."""
+        everything = self.everything
+        best_period = np.where(everything.effect > 0, everything.first, everything.last)
+        earned = sum_by(best_period, everything.effect, self.periods)
+        return sum(q * int(amount) for q, amount in zip(self.q, earned, strict=True))
+
     def cannot_fit(self) -> bool:
         """Whether some required item fits nowhere, or some run of periods cannot pay for what must be done in it."""
         must = self.everything[~self.everything.optional]
@@ -157,7 +164,7 @@ def build_instance(project: Project, rules: Rules) -> Instance:
     settled = everything[free & ((everything.effect >= 0) | ~everything.optional)]
     best_period = np.where(settled.effect >= 0, settled.first, settled.last).tolist()
     room = whole(list(accumulate(budgets)) if carry else budgets, reach)
-    hopeful = (everything.effect > 0) & (everything.cost * ~divisible <= _largest_room(room, everything))
+    hopeful = (everything.effect > 0) & (np.where(divisible, 1, everything.cost) <= _largest_room(room, everything))
     wanted = ~free & (hopeful | ~everything.optional)
 
     items = everything[wanted & ~divisible]

@@ -25,15 +25,15 @@ class States:
     """The rank, among the beam's, of the slack that this boundary was entered with. It must end with no less."""
     memory: list[Words]
     """The counts that a later layer needs to know, packed in `Field`s."""
+    filling: "Filling | None" = None
 
     def __len__(self) -> int:
         return len(self.loss)
 
     def take(self, rows: Indices) -> "States":
         memory = [word.take(rows) for word in self.memory]
-        return States(
-            self.slack.take(rows), self.loss.take(rows), self.debt.take(rows), self.entered.take(rows), memory
-        )
+        columns = self.slack.take(rows), self.loss.take(rows), self.debt.take(rows), self.entered.take(rows)
+        return States(*columns, memory, None if self.filling is None else self.filling.take(rows))
 
     def undominated(self) -> Indices:
         """The rows left when each state that an equal, no worse one covers is dropped.
@@ -64,6 +64,17 @@ class States:
         keep = np.ones(len(self), dtype=bool)
         keep[rival[covered]] = False
         return np.flatnonzero(keep)
+
+
+class Filling(NamedTuple):
+    """The same states as the fill bound sees them."""
+
+    room: Whole
+    """What is left of this period's budget."""
+    loss: Floats
+
+    def take(self, rows: Indices) -> "Filling":
+        return Filling(self.room.take(rows), self.loss.take(rows))
 
 
 class Field(NamedTuple):

@@ -1,5 +1,6 @@
 """A least loss for each slack, on a grid that may be coarser than the costs."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from schedcli.search.arrays import Floats, Indices, Whole
 
 Moves = list[tuple[int, float]]
-"""Choices, each as what it adds to the slack and to the loss."""
+"""Choices, each as what it adds to the slack and to the loss, in falling order of the slack."""
 
 
 def grid_step(span: int, cells: int) -> int:
@@ -67,10 +68,8 @@ class Table:
 
         A move that is not a whole number of cells may land in either of two, and is given the better.
         """
-        if not moves:
-            return Table.empty(self.step, 0, -1, self.loss.shape[1])
         own_low, own_high = self.span
-        low, high = max(low, own_low - max(moves)[0]), min(high, own_high - min(moves)[0])
+        low, high = max(low, own_low - moves[0][0]), min(high, own_high - moves[-1][0])
         earlier = Table.empty(self.step, low, high, self.loss.shape[1])
         target, blurred = earlier.cells, None
         for change, loss in moves:
@@ -85,9 +84,35 @@ class Table:
                 np.minimum(target[a:b], reached + loss if loss else reached, out=target[a:b])
         return earlier
 
+    def trimmed(self, limit: float) -> "Table":
+        """Without the cells at either end whose loss is over `limit`. It may share, and spoil, this table's array."""
+        useful = self.loss[:, 0] <= limit
+        first, last = int(useful.argmax()), len(useful) - 1 - int(useful[::-1].argmax())
+        if not useful[first]:
+            return Table.empty(self.step, 0, -1, self.loss.shape[1])
+        loss = self.loss[first - 1 : last + 2]
+        loss[0] = loss[-1] = np.inf
+        return Table(self.step, self.start + first - 1, loss)
+
+    def coarsened(self, step: int) -> "Table":
+        """On a grid of that step, if it is the coarser."""
+        if step <= self.step:
+            return self
+        coarse = Table.empty(step, *self.span, self.loss.shape[1])
+        if len(self.cells):
+            unit = math.gcd(step, self.step)
+            cells = np.arange(len(coarse.cells) + 1, dtype=object if step > unit << 40 else np.int64)
+            edges = cells * (step // unit) + (coarse.start * step - self.span[0]) // unit
+            first, last = (
+                np.clip(ends // (self.step // unit), 0, len(self.cells) - 1).astype(np.intp)
+                for ends in (edges[:-1], edges[1:] - 1)
+            )
+            np.minimum(np.minimum.reduceat(self.cells, first, axis=0), self.cells[last], out=coarse.cells)
+        return coarse
+
     def after(self, moves: Moves, low: int, high: int) -> "Table":
         """The table one decision later, where this one holds the least loss of reaching each slack."""
-        return self.before([(-change, loss) for change, loss in moves], low, high)
+        return self.before([(-change, loss) for change, loss in reversed(moves)], low, high)
 
     def least_through(self, move: tuple[int, float], later: "Table") -> float:
         """The least loss of reaching a slack in this table, making the move, and going on by `later`."""

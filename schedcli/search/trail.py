@@ -24,14 +24,14 @@ class Trail:
 
     def __init__(self) -> None:
         self._steps: list[_Step] = []
-        self._size = 0
+        self.size = 0
         self._sweep_at = SWEEP_AT
 
     def add(self, parent: Indices, boundary: int, layer: Layer | None = None, choice: Indices | None = None) -> None:
         kept = None if choice is None else choice.astype(np.uint16)
         self._steps.append(_Step(parent.astype(np.int32), kept, boundary, layer))
-        self._size += len(parent)
-        if self._size > self._sweep_at:
+        self.size += len(parent)
+        if self.size > self._sweep_at:
             self._sweep()
 
     def decisions(self, state: int) -> list[tuple[int, Layer, int]]:
@@ -50,5 +50,5 @@ class Trail:
             later.parent = (np.cumsum(alive, dtype=np.int32) - 1)[later.parent]
             step.parent = step.parent[alive]
             step.choice = None if step.choice is None else step.choice[alive]
-        self._size = sum(len(step.parent) for step in self._steps)
-        self._sweep_at = self._size + SWEEP_AT
+        self.size = sum(len(step.parent) for step in self._steps)
+        self._sweep_at = self.size + SWEEP_AT
