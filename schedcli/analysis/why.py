@@ -17,7 +17,7 @@ from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number
 from schedcli.model.project import Activity, Project
 from schedcli.model.result import Result, Status, scheduled
-from schedcli.read.links import unknown_activity
+from schedcli.read.faults import quoted, suggestion
 from schedcli.search.highs.feasibility import Prober
 
 
@@ -72,7 +72,8 @@ def why(
     """Solve the project, then once for each choice for this activity id, all within the one time limit."""
     if activity not in project.activity_position:
         file = project.sources[0] if project.sources else None
-        raise InputError([Problem(unknown_activity(activity, project), file, field="ID")])
+        advice = suggestion(activity, project.activity_position, "give the id of one of the project's activities")
+        raise InputError([Problem(f"unknown activity {quoted(activity)}; {advice}", file, field="ID")])
     clock = clock or Clock(time_limit, gap)
     subject = project.activities[project.activity_position[activity]]
     forced = [*(_into(project, subject, k) for k in range(len(project.periods))), _out(project, subject)]

@@ -27,6 +27,7 @@ LARGEST_MODEL = 1_000_000
 """The most coefficients that HiGHS is given at once."""
 
 LARGEST_RELAXATION = 100_000
+"""With more coefficients, the linear relaxation would take the time that the neighbourhoods use better."""
 
 SMALL_MODEL = 200
 """With no more columns than this, the whole model is tried first."""
@@ -79,11 +80,17 @@ class _Search:
     """The best schedule and the least bound so far, in the problem's units, and the steps that better them."""
 
     def __init__(self, problem: Problem, clock: Clock, unit: int, bound: Number) -> None:
-        self.problem, self.clock, self.unit, self.bound = problem, clock, unit, bound
+        self.problem, self.clock, self.unit = problem, clock, unit
+        self.bounds = [bound]
         self.placing: Placing | None = None
         self.value: Number | None = None
         self.infeasible = False
         self.notes: tuple[str, ...] = ()
+
+    @property
+    def bound(self) -> Number:
+        """The least that the schedule in hand does not refute. The first is exact, so one is always left."""
+        return min(bound for bound in self.bounds if self.value is None or bound >= self.value)
 
     @property
     def settled(self) -> bool:
@@ -116,7 +123,8 @@ class _Search:
         if len(problem.jobs) > 10_000:
             clock.check()
         pooled = pool(problem, clock)
-        self.bound, worth, order = pooled.bound, pooled.worth, by_merit(problem, pooled.size)
+        self.bounds.append(pooled.bound)
+        worth, order = pooled.worth, by_merit(problem, pooled.size)
         self.offer(construct(problem, order, clock))
         if hint and not self.settled:
             self.follow(problem.placing(hint), order)
@@ -126,7 +134,7 @@ class _Search:
         size, table = entries(problem), len(problem.jobs) * len(problem.q)
         if SMALL_MODEL < table <= LARGEST_TABLE:
             bound, period, worth = price(problem, pooled, clock)
-            self.bound = min(self.bound, bound)
+            self.bounds.append(bound)
             self.offer(construct(problem, sorted(order, key=period.__getitem__), clock))
         if self.settled:
             return
@@ -160,7 +168,7 @@ class _Search:
         found = ask_highs(Task(matrix, relaxed=True), self.clock, lambda _: self.clock.expired)
         if found.duals is None or not found.points:
             return None
-        self.bound = min(self.bound, matrix.exact_bound(found.bound))
+        self.bounds.append(matrix.exact_bound(found.bound))
         share = (found.points[-1] * matrix.size).tolist()
         self.follow({j: {k: share[c] for k, c in work.items()} for j, work in enumerate(whole.work)}, order)
         prices = found.duals * [row.label[0] != "once" for row in whole.model.rows]
@@ -191,6 +199,6 @@ class _Search:
         if answer.values is not None:
             self.offer(whole.placing(answer.values))
         if answer.bound is not None:
-            self.bound = min(self.bound, answer.bound)
+            self.bounds.append(answer.bound)
         self.infeasible = answer.infeasible
         self.notes = (BLURRED,) if answer.blurred and not self.settled else ()

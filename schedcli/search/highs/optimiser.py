@@ -42,6 +42,8 @@ class Answer:
     def offer(self, model: Model, values: Values | None) -> None:
         if values is not None and (self.value is None or model.value(values) > self.value):
             self.values, self.value = values, model.value(values)
+            if self.bound is not None and self.bound < self.value:
+                self.bound = None
 
 
 def optimise(
