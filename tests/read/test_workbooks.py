@@ -5,6 +5,10 @@ from fractions import Fraction
 
 import pytest
 import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from schedcli.model.errors import InputError
 
 HEAD = ("id", "effect", "cost")
 
@@ -116,3 +120,20 @@ def test_a_zip_that_swells_is_refused_even_if_it_hides_its_size(read):
 def test_a_damaged_workbook_is_a_clear_error(read, damage, capfd):
     assert "workbook" in read.problem(damage(workbook(HEAD, ("a", 1, 2))), "t.xlsx").message
     assert capfd.readouterr() == ("", "")
+
+
+SOUND = workbook(HEAD, ("a", 1, 2), ("b", 3, 4.5))
+SCRAPS = st.sampled_from([b"", b'"', b"<", b"9" * 12, b"-", b"ZZZZ", b"<f/>", b' t="e"', b"1e999", b"NaN", b"\xff"])
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 400), st.integers(0, 3), SCRAPS)
+def test_any_damage_to_a_sheet_ends_in_a_project_or_a_clear_error(read, offset, length, scrap):
+    def damage(xml):
+        at = xml.find(b"<sheetData>")
+        return xml if at < 0 else xml[: at + offset] + scrap + xml[at + offset + length :]
+
+    try:
+        assert read.table(rezipped(SOUND, damage), "t.xlsx")
+    except InputError as error:
+        assert all(problem.file == "t.xlsx" and "reader failed" not in problem.message for problem in error.problems)
