@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from schedcli.model.checker import Part, Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
-from schedcli.model.numbers import TOLERANCE, Number, relative_gap, to_text
+from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap, to_text
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import BudgetChange, PeriodRow, Result, period_rows
 from schedcli.read import Claims, PlanFile, load_plan
@@ -144,8 +144,10 @@ def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> Chec
     project, objective, best = report.project, report.objective or 0, report.best
     false, notes = [], []
     if claims.objective is not None:
-        in_shares = sum(abs(project.activities[i].effect * project.periods[k].q) for i, k, share in plan if share != 1)
-        if abs(claims.objective - objective) > _FLOAT_ERROR * abs(objective) + TOLERANCE * in_shares:
+        in_shares = sum(
+            magnitude(project.activities[i].effect * project.periods[k].q) for i, k, share in plan if share != 1
+        )
+        if magnitude(claims.objective - objective) > _FLOAT_ERROR * magnitude(objective) + TOLERANCE * in_shares:
             false.append(f"it gives its objective as {to_text(claims.objective)}, but is worth {to_text(objective)}")
     if best is not None:
         evidence = f"but a schedule worth {to_text(best)} exists"

@@ -21,6 +21,11 @@ def ratio(top: Number, bottom: Number) -> Number:
     return value.numerator if value.denominator == 1 else value
 
 
+def magnitude(value: Number) -> Number:
+    """`abs`, which type checkers cannot follow through a union."""
+    return -value if value < 0 else value
+
+
 def on_common_scale(values: Sequence[Number]) -> tuple[list[int], int]:
     """Whole numbers and the `scale` for which `whole[i] / scale == values[i]`."""
     scale = math.lcm(*{value.denominator for value in values})
@@ -47,4 +52,4 @@ def to_text(value: Number) -> str:
 
 def relative_gap(objective: Number, bound: Number) -> Number:
     """(bound - objective) / max(|bound|, |objective|), or 0 if both are 0."""
-    return ratio(bound - objective, max(bound, -bound, objective, -objective) or 1)
+    return ratio(bound - objective, max(magnitude(bound), magnitude(objective)) or 1)

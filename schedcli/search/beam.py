@@ -103,13 +103,13 @@ class Beam:
         moves = [layer.moves(done) for layer, done in zip(layers, before_all, strict=True)]
         thresholds, cases = self._thresholds(floors)
         guides = self.chain.guides(k, moves, thresholds, self.limit - float(self.states.loss.min()))
-        fill_guides = self.fills and self.fills.guides(k, layers, before_all)
+        fill_guides = self.fills.guides(k, layers, before_all) if self.fills else [None] * len(layers)
         following = {layer.kind: layer for boundary in boundaries[k + 1 : k + 2] for layer in boundary.layers}
         can_gain = sum(choices[0][0] for choices in moves)
         for j, layer in enumerate(layers):
             can_gain -= moves[j][0][0]
             least, later = max(layer.low, before_all[j]), following.get(layer.kind)
-            yield _Stage(k, layer, least, later, guides[j], cases, floors - can_gain, fill_guides and fill_guides[j])
+            yield _Stage(k, layer, least, later, guides[j], cases, floors - can_gain, fill_guides[j])
 
     def _thresholds(self, floors: Whole) -> tuple[Whole, Indices]:
         """A few of the floors, spread over the states, and for each floor the greatest of them that is no more."""

@@ -102,7 +102,7 @@ def boundaries_of(domain: Domain, limit: float, clock: Clock, *, every_entry: bo
     if domain.base_loss > limit or (domain.earliest > domain.latest).any():
         return None
     sides, starts = sides_of(domain), np.flatnonzero(domain.kind_starts)
-    kind = np.cumsum(domain.kind_starts) - 1
+    kind = domain.kind
     rank = np.arange(len(kind)) - starts[kind]
     costs = domain.cost[starts]
     slack = instance.total - np.cumsum(domain.fixed_spend)

@@ -11,8 +11,8 @@ from schedcli.search.boundary import Boundary
 from schedcli.search.domain import Domain
 from schedcli.search.table import Moves, Table, grid_step
 
-MOST_CELLS = 1 << 22
-"""In the tables that are held at one time, for each threshold."""
+MOST_CELLS = 1 << 24
+"""In the tables that are held at one time."""
 
 
 class Chain:
@@ -55,7 +55,7 @@ class Chain:
         There is a column for each threshold, in which the boundary must end with at least that slack. The last
         layers, which are the cheap items, span little, so they get the finest grid: it is there that it matters.
         """
-        boundary, cells = self.boundaries[k], self._cells(len(moves))
+        boundary, cells = self.boundaries[k], self._cells(len(moves), len(thresholds))
         least = max(int(thresholds[0]), boundary.low)
         step = grid_step(boundary.most - least, cells)
         table = Table.empty(step, least, boundary.most, len(thresholds))
@@ -99,9 +99,11 @@ class Chain:
             so_far = Table(end.step, end.start, np.append(least, least[-1])[:, None])
         return domain.without(ruled_out)
 
-    def _cells(self, layers: int) -> int:
+    def _cells(self, layers: int, columns: int = 1) -> int:
         """How many cells a table may have, at a boundary with this many layers."""
-        return min(self.cells, 64 << min(layers, 20), max(2, MOST_CELLS // max(layers, len(self.boundaries))))
+        return min(
+            self.cells, 64 << min(layers, 20), max(2, MOST_CELLS // max(layers * columns, 4 * len(self.boundaries)))
+        )
 
     def _forward(self, k: int) -> Iterator[Table]:
         """The least loss of reaching each slack, before the first layer and after each."""

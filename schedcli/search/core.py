@@ -9,13 +9,19 @@ from schedcli.search.arrays import Flags, Floats, Indices, first_of_run, starts_
 from schedcli.search.domain import Domain
 
 
+def reachable(domain: Domain, limit: float, clock: Clock) -> Domain:
+    """The domain less every choice that loses more than `limit`, with those of its kind that it drags along."""
+    domain = domain.within(limit)
+    return domain if domain.kind_starts.all() else core_of(domain, len(domain.open), limit, clock)
+
+
 def core_of(domain: Domain, size: int, limit: float, clock: Clock) -> Domain:
     """The domain with at most about `size` items free to cross each boundary in each direction.
 
     An item crosses only if those of its kind between it and the boundary do too, so their losses add up. The least
     such sum among the items held back is the core's floor.
     """
-    anchor, kind = domain.assignment[domain.open], np.cumsum(domain.kind_starts)
+    anchor, kind = domain.assignment[domain.open], domain.kind
     periods = len(domain.loss) - 1
     loss_by = np.minimum.accumulate(domain.loss, axis=0)
     loss_from = np.minimum.accumulate(domain.loss[::-1], axis=0)[::-1]
@@ -61,4 +67,4 @@ def _hold_back(loss: Floats, kind: Indices, size: int, spare: float) -> tuple[Fl
 
 def _scatter(position: Indices) -> Floats:
     """A fixed order that has nothing to do with cost, for breaking ties."""
-    return position * 0.6180339887498949 % 1
+    return np.asarray(position * 0.6180339887498949 % 1, dtype=np.float64)

@@ -34,11 +34,11 @@ def counting_bound(instance: Instance, clock: Clock) -> int:
 
 
 class _Trial(NamedTuple):
-    """The fractional optimum under a `charge` on each activity: its `count`, and a `value` that bounds it."""
+    """The fractional optimum under a `charge` on each activity: how many are `taken`, and a `value` that bounds it."""
 
     charge: float
     value: float
-    count: float
+    taken: float
 
     def bound(self, count: int) -> float:
         return self.value + self.charge * count + ROUNDING * abs(self.charge) * count
@@ -52,7 +52,7 @@ class _Knapsack(NamedTuple):
 
     def bound(self, most: int) -> float:
         plain = self._trial(0.0)
-        count = min(int(plain.count), most)
+        count = min(int(plain.taken), most)
         fewer = self._least(plain, count, 1)
         return max(fewer, self._least(plain, count + 1, -1)) if count < most else fewer
 
@@ -63,20 +63,20 @@ class _Knapsack(NamedTuple):
         for _ in range(STEPS):
             trial = self._trial(charge)
             best = min(best, trial.bound(count))
-            if sign * (trial.count - count) > 0:
+            if sign * (trial.taken - count) > 0:
                 near = trial
             else:
                 far = trial
             if far is None:
                 charge *= 4
                 continue
-            if near.count == far.count:
+            if near.taken == far.taken:
                 break
             # Where the tangents at the two ends cross, no charge can give less.
-            charge = (near.value + near.charge * near.count - far.value - far.charge * far.count) / (
-                near.count - far.count
+            charge = (near.value + near.charge * near.taken - far.value - far.charge * far.taken) / (
+                near.taken - far.taken
             )
-            hope = near.bound(count) + (charge - near.charge) * (count - near.count)
+            hope = near.bound(count) + (charge - near.charge) * (count - near.taken)
             if sign * charge <= 0 or math.floor(best) <= hope + ROUNDING * abs(best):
                 break
         return best

@@ -38,6 +38,11 @@ class Domain:
         return starts_of_runs(self.prices.instance.kind[self.open])
 
     @cached_property
+    def kind(self) -> Indices:
+        """The open items' kinds, numbered from 0."""
+        return np.cumsum(self.kind_starts, dtype=np.intp) - 1
+
+    @cached_property
     def fixed_spend(self) -> Whole:
         """What the fixed items spend in each period."""
         instance = self.prices.instance
@@ -48,14 +53,14 @@ class Domain:
     @cached_property
     def earliest(self) -> Indices:
         """The first period that each open item can have, given that the better ones of its kind go no later."""
-        offset = np.cumsum(self.kind_starts) * len(self.loss)
-        return np.maximum.accumulate(np.isfinite(self.loss).argmax(axis=0) + offset) - offset
+        offset = self.kind * len(self.loss)
+        return np.asarray(np.maximum.accumulate(np.isfinite(self.loss).argmax(axis=0) + offset) - offset)
 
     @cached_property
     def latest(self) -> Indices:
-        offset = np.cumsum(self.kind_starts) * len(self.loss)
+        offset = self.kind * len(self.loss)
         last = len(self.loss) - 1 - np.isfinite(self.loss)[::-1].argmax(axis=0)
-        return np.minimum.accumulate((last + offset)[::-1])[::-1] - offset
+        return np.asarray(np.minimum.accumulate((last + offset)[::-1])[::-1] - offset)
 
     @cached_property
     def choices(self) -> int:
@@ -84,8 +89,8 @@ class Domain:
         return self.without(self.loss > limit - self.base_loss)
 
 
-def whole_domain(prices: Prices, cells: int, clock: Clock) -> tuple[Domain, float]:
-    """Every assignment, and what the items gain at best.
+def whole_domain(prices: Prices, cells: int, clock: Clock) -> Domain:
+    """Every assignment.
 
     If a table of all the items would pass `cells`, those with the clearest best period are fixed at their anchors.
     """
@@ -114,4 +119,4 @@ def whole_domain(prices: Prices, cells: int, clock: Clock) -> tuple[Domain, floa
         closed[surplus], floor = True, float(other_loss[surplus].min())
     still = np.flatnonzero(~closed)
     loss = best[still] - prices.gains(instance.items[still])
-    return Domain(prices, assignment, still, loss, float(anchor_loss[closed].sum()), floor), float(best.sum())
+    return Domain(prices, assignment, still, loss, float(anchor_loss[closed].sum()), floor)

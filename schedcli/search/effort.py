@@ -6,6 +6,8 @@ WIDEST = 1 << 18
 LARGEST_CORE = 400
 FINEST = 1 << 17
 MOST_CHOICES = 20_000
+GRACE_CELLS = 20_000_000
+"""Items x periods of work that is done even when the time is up, so that there is a schedule and a bound to show."""
 
 
 @dataclass(frozen=True)
@@ -24,20 +26,18 @@ class Effort:
     """A domain with no more choices than this is tightened whole, before its core is taken."""
     domain_cells: int = 1 << 22
     """Items x periods in the domain."""
-    widest: int = WIDEST
-    """Past this width, the search branches."""
+    grows: bool = True
 
-    @property
-    def at_most(self) -> bool:
-        return self.width >= self.widest
-
-    def more(self) -> "Effort":
+    def more(self, *, wider: bool) -> "Effort":
+        """The next round's caps. When they no longer change, the search branches."""
+        if not self.grows:
+            return self
         return replace(
             self,
-            width=min(self.width * 4, self.widest),
+            width=min(self.width * 4, WIDEST) if wider else self.width,
             core=min(self.core * 3 // 2 + 1, LARGEST_CORE),
             cells=min(self.cells * 2, FINEST),
             thresholds=4,
-            swaps=self.swaps + 1,
+            swaps=min(self.swaps + 1, 10),
             choices=min(max(1500, self.choices * 3), MOST_CHOICES),
         )

@@ -10,7 +10,7 @@ from schedcli.search.arrays import Floats
 from schedcli.search.beam import Beam
 from schedcli.search.boundary import boundaries_of
 from schedcli.search.chain import Chain
-from schedcli.search.core import core_of
+from schedcli.search.core import core_of, reachable
 from schedcli.search.counting import counting_bound
 from schedcli.search.domain import Domain, whole_domain
 from schedcli.search.effort import Effort
@@ -26,20 +26,24 @@ PATIENCE = 3
 
 def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> None:
     """Improve `best` until it is proved, `rounds` are spent, or its clock raises `OutOfTime`."""
-    prices = _started(best, prices_by_ranking(best.instance))
-    if best.finished:
-        return
-    if not ranking_is_enough(prices):
+    prices = prices_by_ranking(best.instance)
+    yardstick = _start(best, prices)
+    if not best.finished and not ranking_is_enough(prices):
         from schedcli.search.transport import prices_by_programme
 
-        prices = _started(best, prices_by_programme(prices, best.clock))
-    _Engine(best, prices, effort).run(rounds)
+        prices = prices_by_programme(prices, best.clock)
+        yardstick = _start(best, prices)
+    if not best.finished:
+        _Engine(yardstick, whole_domain(prices, effort.domain_cells, best.clock), effort).run(rounds)
 
 
-def _started(best: Incumbent, prices: Prices) -> Prices:
+def _start(best: Incumbent, prices: Prices) -> Yardstick:
+    """Record the schedule and the bound that these prices give at once."""
     if (assignment := fill_in_turn(best.instance, prices.anchor, best.clock)) is not None:
         best.offer(assignment, prices)
-    return prices
+    yardstick = Yardstick(best, prices)
+    yardstick.prove(0.0)
+    return yardstick
 
 
 class _Cut(NamedTuple):
@@ -59,41 +63,49 @@ class _Branch:
 
 
 class _Engine:
-    def __init__(self, best: Incumbent, prices: Prices, effort: Effort) -> None:
-        self.best, self.instance, self.clock, self.effort = best, best.instance, best.clock, effort
-        self.root, gain = whole_domain(prices, effort.domain_cells, self.clock)
-        self.pool_gain = prices.best_gain(self.instance.pool, self.clock, divisible=True)
-        self.yardstick = Yardstick(best, prices, gain + self.pool_gain)
+    def __init__(self, yardstick: Yardstick, root: Domain, effort: Effort) -> None:
+        self.yardstick, self.root, self.effort = yardstick, root, effort
+        self.best, self.instance, self.clock = yardstick.best, yardstick.best.instance, yardstick.best.clock
+        self.pool_gain = root.prices.best_gain(self.instance.pool, self.clock, divisible=True)
         self.branches = [_Branch()]
         """The last is the one being searched. There is only one until the beam is as wide as it may be."""
+        self.aim = math.inf
+        """While it is finite, only losses up to this are looked for."""
         self.fees: Floats | None = None
         self.fees_below = math.inf
         """The limit below which it is worth working the fees out again."""
 
     @property
     def limit(self) -> float:
-        return self.yardstick.limit
+        return min(self.yardstick.limit, self.aim)
+
+    @property
+    def _open(self) -> bool:
+        return not self.best.finished and self.branches[-1].loss < self.aim and self.branches[-1].loss <= self.limit
 
     def run(self, rounds: float) -> None:
         best, domain, spent = self.best, self.root, 0
-        self._prove(0.0)
         while not best.finished and self.branches and spent < (rounds if best.faithful else min(rounds, PATIENCE)):
             if spent == 1 and not len(self.instance.pool):
                 best.tighten(counting_bound(self.instance, self.clock))
-            domain = domain.within(self.limit)
+            domain = reachable(domain, self.limit, self.clock)
             if domain.choices <= self.effort.choices and not best.finished:
                 domain = self._tightened(domain)
             if not self.branches[-1].cuts:
                 self.root = domain
-            if not best.finished and self.branches[-1].loss <= self.limit:
-                self._beam(domain)
-            if self.effort.at_most or self.branches[-1].loss > self.limit:
+            loss = self.branches[-1].loss
+            dropped = self._beam(domain) if self._open else math.inf
+            crowded = dropped <= self.limit
+            if spent and crowded and dropped - loss < 0.03 * (self.limit - loss):
+                self._aim_high(domain)
+            effort = self.effort.more(wider=crowded)
+            if self.branches[-1].loss > self.limit or effort == self.effort:
                 domain = self._next_branch(domain)
-            self.effort, spent = self.effort.more(), spent + 1
+            self.effort, spent = effort, spent + 1
 
     def _prove(self, loss: float) -> None:
         """Record that nothing wanted in the branch being searched loses less than this."""
-        self.branches[-1].loss = max(self.branches[-1].loss, loss)
+        self.branches[-1].loss = max(self.branches[-1].loss, min(loss, self.aim))
         self.yardstick.prove(min(self.root.floor, *(branch.loss for branch in self.branches)))
 
     def _tightened(self, domain: Domain) -> Domain:
@@ -105,48 +117,47 @@ class _Engine:
         self._prove(chain.bound)
         domain = chain.tightened(self.limit)
         # The fees take a while, and pay only where the chain leaves much of the gap open.
-        if fills_apply(domain) and chain.bound < 0.6 * self.limit < 0.6 * self.fees_below:
-            self._work_out_fees(domain, chain.bound)
+        if self.aim == math.inf and fills_apply(domain) and chain.bound < 0.6 * self.limit < 0.6 * self.fees_below:
+            self._work_out_fees(domain, 0.9 * chain.bound)
         if fills := self._fills(domain):
             self._prove(fills.bound)
             domain = fills.tightened(self.limit)
-        log(
-            "tight",
-            len(domain.open),
-            domain.choices,
-            "chain",
-            chain.bound,
-            "step",
-            max(chain.steps),
-            fills and fills.bound,
-        )
         return domain
 
-    def _work_out_fees(self, domain: Domain, to_beat: float) -> None:
+    def _work_out_fees(self, domain: Domain, worthwhile: float) -> None:
         from schedcli.search.fees import best_fees
 
         fees = np.zeros(self.instance.count) if self.fees is None else self.fees
-        fills = best_fees(Fills(domain, fees[domain.open], self.clock), self.limit)
+        fills = best_fees(Fills(domain, fees[domain.open], self.clock), self.limit, worthwhile)
         fees[domain.open] = fills.fee
-        self.fees, self.fees_below = (fees, self.limit / 2) if fills.bound > 0.9 * to_beat else (None, -math.inf)
+        self.fees, self.fees_below = (fees, self.limit / 2) if fills.bound > worthwhile else (None, -math.inf)
 
-    def _beam(self, domain: Domain) -> None:
+    def _aim_high(self, domain: Domain) -> None:
+        """Look only for what is close to the bound. That rules out far more, which helps where estimates all tie."""
+        for share in (1 / 16, 1 / 4):
+            if self._open and domain.choices <= self.effort.choices:
+                loss = self.branches[-1].loss
+                self.aim = loss + share * (self.limit - loss)
+                near = self._tightened(domain.within(self.limit))
+                if self._open:
+                    self._beam(near)
+                self.aim = math.inf
+
+    def _beam(self, domain: Domain) -> float:
+        """One pass over the domain's core. Returns the least estimate that the beam had to drop."""
         effort, core = self.effort, replace(domain, floor=math.inf)
         if domain.choices > 3 * effort.core * self.instance.periods:
             core = core_of(core, effort.core, self.limit, self.clock)
         # A core that leaves out so much can prove little, so its tables may as well be narrow and sharp.
         scouting = core.floor < self.limit / 4
-        loss = math.inf
+        dropped = math.inf
         if chain := self._chain(core, scouting=scouting):
-            lim = self.limit
             found = Beam(chain, self._fills(core), self.limit, effort).run()
             if found.assignment is not None:
                 self.best.offer(found.assignment, domain.prices)
-            loss = max(chain.bound, found.dropped)
-            log(
-                f"w={effort.width} open {len(domain.open)} ch {domain.choices}->{core.choices} step {max(chain.steps)} lim {lim:.6g}->{self.limit:.6g} chain {chain.bound:.6g} drop {found.dropped:.6g} floor {core.floor:.6g} proved {self.yardstick.top - self.best.bound:.6g}"
-            )
-        self._prove(0.0 if scouting else min(loss, core.floor))
+            dropped = max(chain.bound, found.dropped)
+        self._prove(0.0 if scouting else min(dropped, core.floor))
+        return dropped
 
     def _chain(self, domain: Domain, *, scouting: bool = False) -> Chain | None:
         """The chain's tables, or None if they show that the domain holds nothing wanted."""
@@ -182,14 +193,3 @@ class _Engine:
             rows = slice(boundary + 1, None) if done else slice(boundary + 1)
             ruled_out[rows, np.searchsorted(self.root.open, item)] = True
         return self.root.without(ruled_out)
-
-
-import os, time  # DEBUG
-
-T0 = [time.process_time()]
-
-
-def log(*a):
-    if os.environ.get("DBG"):
-        print(f"  +{time.process_time() - T0[0]:.2f}", *a)
-        T0[0] = time.process_time()

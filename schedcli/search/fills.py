@@ -46,7 +46,7 @@ class Fills:
 
     @cached_property
     def fee(self) -> Floats:
-        return np.minimum(self.fees, self.domain.loss[-1])
+        return np.asarray(np.minimum(self.fees, self.domain.loss[-1]))
 
     @cached_property
     def room(self) -> Whole:

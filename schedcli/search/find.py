@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock, OutOfTime
@@ -11,6 +12,11 @@ from schedcli.search.engine import PATIENCE, search
 from schedcli.search.incumbent import Incumbent
 from schedcli.search.instance import build_instance
 from schedcli.search.outcome import Outcome
+
+WIDE_COSTS = (
+    "The costs have too many digits for 64-bit integers, so the bounds were worked out on costs rounded to the safe "
+    "side. The schedule and the budgets are exact."
+)
 
 
 def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None) -> Outcome:
@@ -49,7 +55,7 @@ def fast_search(
     best = Incumbent(project, rules, instance, clock)
     with suppress(OutOfTime):
         search(best, effort or Effort(), rounds)
-    return best.outcome()
+    return replace(best.outcome(), notes=(WIDE_COSTS,) if instance.budget.dtype == object else ())
 
 
 def _enough(outcome: Outcome, clock: Clock) -> bool:

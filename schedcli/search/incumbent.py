@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
-from schedcli.model.numbers import TOLERANCE, Number, ratio
+from schedcli.model.numbers import TOLERANCE, Number, magnitude, ratio
 from schedcli.model.project import Project, Rules
 from schedcli.search.arrays import Indices
 from schedcli.search.instance import Instance
@@ -46,7 +46,9 @@ class Incumbent:
         self.value, promised = value, self._in_effect(value)
         if prices.curves or (self.rules.split and not self.rules.carry_over):
             self._offer_plan(lay_out(instance, self.rules, assignment))
-            self.faithful = self.objective is not None and promised - self.objective <= abs(promised) * TOLERANCE / 10
+            self.faithful = (
+                self.objective is not None and promised - self.objective <= magnitude(promised) * TOLERANCE / 10
+            )
         else:
             self._assignment, self.objective = assignment, promised
         self.report()

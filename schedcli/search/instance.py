@@ -82,7 +82,7 @@ class Instance:
 
     @cached_property
     def kind(self) -> Indices:
-        """Items of one kind differ only in effect. Swapping two keeps a schedule feasible, so the better can go first."""
+        """Items of one kind differ only in effect. Two can always be swapped, so the better may as well go first."""
         items = self.items
         return np.cumsum(starts_of_runs(items.cost, items.first, items.last, items.optional)) - 1
 
@@ -95,6 +95,11 @@ class Instance:
     def room(self) -> Whole:
         """The most that can be spent in each period."""
         return self.total if self.carry else self.budget
+
+    @cached_property
+    def spare(self) -> int:
+        """All the money, less what the required items cost."""
+        return int(self.total[-1]) - int(self.items.cost[~self.items.optional].sum())
 
     @cached_property
     def weights(self) -> Floats:
@@ -110,7 +115,8 @@ class Instance:
         """Where each of `items` may go: a row for each period, and one for never."""
         period = np.arange(self.periods)[:, None]
         inside = (items.first <= period) & (period <= items.last)
-        return np.vstack([inside if divisible else inside & (items.cost <= self.room[:, None]), items.optional])
+        fits: Flags = inside if divisible else inside & (items.cost <= self.room[:, None])
+        return np.vstack([fits, items.optional])
 
     def slack(self, assignment: Indices) -> Whole:
         """What the items leave unspent of the budgets up to each period."""
@@ -133,7 +139,7 @@ class Instance:
         must = self.everything[~self.everything.optional]
         items = self.items[~self.items.optional]
         due = np.zeros((self.periods, self.periods), dtype=self.budget.dtype)
-        np.add.at(due, (0 if self.carry else must.first, must.last), must.cost)
+        np.add.at(due, (must.first * (not self.carry), must.last), must.cost)
         due = np.cumsum(np.cumsum(due[::-1], axis=0)[::-1], axis=1)
         money = self.total[None, :] - (self.total - self.budget)[:, None]
         return bool(np.triu(due > money).any() or (items.cost > _largest_room(self.room, items)).any())

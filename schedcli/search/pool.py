@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedcli.search.arrays import Floats, Whole
+from schedcli.search.arrays import Floats
 from schedcli.search.instance import Instance, Items
 
 
@@ -19,8 +19,11 @@ class Curve:
     effect: Floats
     least: int = 0
 
-    def at(self, slack: Whole) -> Floats:
-        return np.interp((slack - self.least).astype(float), self.money, self.effect)
+    def at(self, slack: Floats) -> Floats:
+        return np.interp(slack - float(self.least), self.money, self.effect)
+
+
+NO_POOL = Curve(np.zeros(1), np.zeros(1))
 
 
 def pool_curves(instance: Instance) -> list[Curve]:

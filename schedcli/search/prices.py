@@ -9,8 +9,9 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.search.arrays import Floats, Indices, Whole
+from schedcli.search.effort import GRACE_CELLS
 from schedcli.search.instance import Instance, Items
-from schedcli.search.pool import Curve, pool_curves
+from schedcli.search.pool import NO_POOL, Curve, pool_curves
 
 CHUNK_CELLS = 1 << 19
 
@@ -46,14 +47,17 @@ class Prices:
 
     def best_gain(self, items: Items, clock: Clock, *, divisible: bool = False) -> float:
         totals = []
-        for _, gain in self.chunks(items, divisible=divisible):
-            clock.check()
+        for rows, gain in self.chunks(items, divisible=divisible):
+            if rows.start * len(self.price) > GRACE_CELLS:
+                clock.check()
             totals.append(float(gain.max(axis=0).sum()))
         return math.fsum(totals)
 
-    @cached_property
-    def budget_worth(self) -> float:
-        return math.fsum(self.price[:-1] * self.instance.budget.astype(float))
+    def top(self, clock: Clock) -> float:
+        """The bound that these prices give."""
+        budgets = math.fsum(self.price[:-1] * self.instance.budget.astype(float))
+        instance = self.instance
+        return budgets + self.best_gain(instance.items, clock) + self.best_gain(instance.pool, clock, divisible=True)
 
     @cached_property
     def curves(self) -> list[Curve] | None:
@@ -62,23 +66,26 @@ class Prices:
     def pool_value(self, slack: Whole) -> float:
         """The most that the divisible activities can earn from the slack at each boundary."""
         pairs = zip(self.instance.drops, self.curves or (), strict=False)
-        return math.fsum(drop * curve.at(slack[k : k + 1])[0] for k, (drop, curve) in enumerate(pairs))
+        return math.fsum(drop * curve.at(slack[k : k + 1].astype(float))[0] for k, (drop, curve) in enumerate(pairs))
 
     def slack_loss(self, k: int, low: Whole, high: Whole) -> Floats:
         """The least that a slack from `low` to `high` at boundary k adds to the loss; infinite if none is allowed."""
-        rate = self.price[k] - self.price[k + 1]
-        loss: Floats = rate * (np.maximum(low, 0) if rate >= 0 else high).astype(float)
-        least = 0
-        if self.curves:
-            loss -= float(self.instance.drops[k]) * self.curves[k].at(high)
-            least = self.curves[k].least
-        loss[high < least] = np.inf
+        rate, drop = self.price[k] - self.price[k + 1], float(self.instance.drops[k])
+        curve = self.curves[k] if self.curves else NO_POOL
+        # The loss is convex in the slack, so it is least at the point nearest to its own minimum.
+        best = np.inf if rate < 0 else curve.least + curve.money[(rate * curve.money - drop * curve.effect).argmin()]
+        slack = np.clip(best, low.astype(float), high.astype(float))
+        loss: Floats = rate * slack - drop * curve.at(slack) if self.curves else rate * slack
+        loss[high < curve.least] = np.inf
         return loss
 
     def most_slack(self, k: int, limit: float) -> float:
         """A slack at boundary k that no schedule with a loss within `limit` exceeds."""
-        rate = self.price[k] - self.price[k + 1] if self.instance.carry else self.price[: k + 1].min()
-        return limit / rate if rate > 0 and not self.curves else math.inf
+        instance = self.instance
+        rate = self.price[k] - self.price[k + 1] if instance.carry else self.price[: k + 1].min()
+        return min(
+            limit / rate if rate > 0 and not self.curves else math.inf, math.inf if instance.carry else instance.spare
+        )
 
 
 def prices_by_ranking(instance: Instance) -> Prices:

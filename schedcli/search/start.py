@@ -4,10 +4,8 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.search.arrays import Indices, Whole
+from schedcli.search.effort import GRACE_CELLS
 from schedcli.search.instance import Instance
-
-GRACE_CELLS = 20_000_000
-"""This much filling is done even when the time is up, so that there is a schedule to show."""
 
 
 def fill_in_turn(instance: Instance, anchor: Indices, clock: Clock) -> Indices | None:

@@ -3,43 +3,54 @@
 Nothing rests on the accuracy of that programme: any prices give a valid bound, and these only make it tight.
 """
 
-import highspy
 import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.search.arrays import Floats, Indices, first_of_run, starts_of_runs
 from schedcli.search.instance import Instance
 from schedcli.search.prices import Prices
+from schedcli.search.programme import Programme
 
-COLUMNS = 24_000
-REFINEMENTS = 3
+COLUMNS = 12_000
+ROUNDS = 5
 
 
 def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
     """The fractional optimum's prices. A large project is solved in groups, which are then split where it matters."""
     instance = ranking.instance
-    everything = instance.everything
+    everything, groups = instance.everything, max(1, COLUMNS // instance.periods)
     fits = np.searchsorted(np.sort(instance.room), everything.cost)
     fits[instance.count :] = 0
     shape = _label(everything.first, everything.last, everything.optional.astype(np.intp), fits)
-    shapes, groups = int(shape.max()) + 1, max(1, COLUMNS // instance.periods)
-    if len(everything) <= groups:
-        return _solve(instance, np.arange(len(everything)), clock) or ranking
-    if shapes > 4 * groups:
+    if shape.max() > 4 * groups:
         return ranking
-    rank = np.empty(len(everything), dtype=np.intp)
-    rank[everything.by_efficiency] = np.arange(len(everything))
-    bands = max(8, groups // shapes)
-    prices = _solve(instance, _label(shape, rank * bands // len(everything)), clock) or ranking
-    for refinement in range(REFINEMENTS):
-        favourite, lead = _preferences(prices, clock)
-        doubtful = lead <= np.quantile(lead, max(0.25 ** (refinement + 1), groups / 2 / len(lead)))
-        band = np.full(len(everything), -1)
-        for members in (np.flatnonzero(doubtful & (favourite == p)) for p in np.unique(favourite)):
-            ranked = members[np.argsort(rank[members])]
-            band[ranked] = np.arange(len(ranked)) * bands // max(1, len(ranked))
-        prices = _solve(instance, _label(shape, favourite, band + 1), clock) or prices
-    return prices
+    band_size = -(-len(everything) // groups)
+    group = _label(shape, _rank_within(shape, everything.by_efficiency) // band_size)
+    best = ranking
+    for _ in range(ROUNDS):
+        if (prices := _solve(instance, group, clock)) is None:
+            break
+        best = prices if best is ranking or prices.top(clock) < best.top(clock) else best
+        # Once the members of every group agree on their best period, the prices are those of the whole programme.
+        finer = _label(group, _favourites(prices))
+        if finer.max() == group.max() or finer.max() > 12 * groups:
+            break
+        group = finer
+    return best
+
+
+def _favourites(prices: Prices) -> Indices:
+    sets = (prices.instance.items, False), (prices.instance.pool, True)
+    chunks = (gain for items, divisible in sets for _, gain in prices.chunks(items, divisible=divisible))
+    return np.concatenate([gain.argmax(axis=0) for gain in chunks])
+
+
+def _rank_within(label: Indices, order: Indices) -> Indices:
+    """Each row's place in `order` among the rows with its label."""
+    order = order[np.argsort(label[order], kind="stable")]
+    rank = np.empty(len(order), dtype=np.intp)
+    rank[order] = np.arange(len(order)) - first_of_run(starts_of_runs(label[order]))
+    return rank
 
 
 def _label(*columns: Indices) -> Indices:
@@ -50,59 +61,33 @@ def _label(*columns: Indices) -> Indices:
     return label
 
 
-def _preferences(prices: Prices, clock: Clock) -> tuple[Indices, Floats]:
-    """Each activity's best period, and its lead over the second best for each unit of money."""
-    favourites, leads = [], []
-    for items, divisible in ((prices.instance.items, False), (prices.instance.pool, True)):
-        for _, gain in prices.chunks(items, divisible=divisible):
-            clock.check()
-            favourites.append(gain.argmax(axis=0))
-            second, best = np.partition(gain, -2, axis=0)[-2:]
-            leads.append(np.minimum(best - second, 1e300))
-    return np.concatenate(favourites), np.concatenate(leads) / prices.instance.everything.weight
-
-
 def _solve(instance: Instance, group: Indices, clock: Clock) -> Prices | None:
-    """Send each group's money to periods. The members of a group must be allowed in the same periods."""
+    """Send each group's money to periods. The members of a group must be allowed in the same ones."""
     everything, periods = instance.everything, instance.periods
     size, effect = np.bincount(group, everything.weight), np.bincount(group, everything.worth)
     member = np.unique(group, return_index=True)[1]
-    allowed = np.where(
-        member < instance.count,
-        instance.allowed(everything[member]),
-        instance.allowed(everything[member], divisible=True),
-    )
+    whole, divisible = (instance.allowed(everything[member], divisible=flag) for flag in (False, True))
+    allowed = np.where(member < instance.count, whole, divisible)
     period, owner = np.nonzero(allowed[:-1])
     money_unit = size.mean()
     rate_unit = np.abs(effect).sum() / size.sum() * instance.weights[0] or 1.0
     savings = np.arange(periods - 1 if instance.carry else 0)
 
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("time_limit", clock.remaining)
     lower = np.concatenate([np.full(periods, -np.inf), np.where(allowed[-1], 0, size / money_unit)])
     upper = np.concatenate([instance.budget.astype(float), size]) / money_unit
-    highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), np.zeros(0, np.int32), np.zeros(0))
+    programme = Programme(lower, upper, clock, solver="ipm")
     cost = np.append(-instance.weights[period] * (effect / size)[owner] / rate_unit, np.zeros(len(savings)))
-    rows = np.column_stack([np.append(period, savings), np.append(periods + owner, savings + 1)]).astype(np.int32)
+    rows = np.column_stack([np.append(period, savings), np.append(periods + owner, savings + 1)])
     entries = np.ones(rows.shape)
     entries[len(period) :, 1] = -1
-    columns = len(cost)
-    starts = np.arange(0, 2 * columns, 2, dtype=np.int32)
-    highs.addCols(
-        columns, cost, np.zeros(columns), np.full(columns, np.inf), 2 * columns, starts, rows.ravel(), entries.ravel()
-    )
-    highs.run()
-    clock.check()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    programme.add_columns(cost, rows, entries)
+    if (solution := programme.solve()) is None:
         return None
-    solution = highs.getSolution()
-    price = np.append(np.maximum(-np.array(solution.row_dual[:periods]) * rate_unit, 0), 0)
+    price = np.append(np.maximum(-solution.duals[:periods] * rate_unit, 0), 0)
     if instance.carry:
         price = np.minimum.accumulate(price)
     flow = np.zeros((periods, len(size)))
-    flow[period, owner] = np.array(solution.col_value[: len(period)]) * money_unit
+    flow[period, owner] = solution.values[: len(period)] * money_unit
     return Prices(instance, price, _deal(instance, group, flow)[: instance.count])
 
 

@@ -16,10 +16,10 @@ DRIFT = 2.0**-40
 class Yardstick:
     """An assignment is worth `top` less its loss, give or take `margin`."""
 
-    def __init__(self, best: Incumbent, prices: Prices, gain: float) -> None:
+    def __init__(self, best: Incumbent, prices: Prices) -> None:
         instance, everything = best.instance, best.instance.everything
         self.best = best
-        self.top = gain + prices.budget_worth
+        self.top = prices.top(best.clock)
         self._worst = float(instance.weights[0] * np.maximum(-everything.worth, 0).sum())
         self._size = _magnitude(prices)
         self._shares = len(instance.pool) > 0

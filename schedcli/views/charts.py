@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
 from schedcli.views.text import visible
@@ -27,7 +28,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=_DISTINCT),
+    "axes.prop_cycle": cycler(color=_DISTINCT),
     "grid.color": "#e6eaee",
     "xtick.color": GREY,
     "ytick.color": GREY,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Literal
 
-from schedcli.model.numbers import Number
+from schedcli.model.numbers import Number, magnitude
 
 HIDDEN = "\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff"
 """Beyond the first 32 codes: what drives a terminal, reorders a line or cannot be encoded. For a regex class."""
@@ -36,7 +36,7 @@ def figure(value: Number, rounding: Rounding = "nearest") -> str:
     """
     if value.denominator == 1:
         return f"{value.numerator:,}"
-    size = abs(value)
+    size = magnitude(value)
     if size >= 1000:
         return _decimal(value, 2, rounding)
     places = 6 if 10**6 % value.denominator == 0 else max(2, _places_for(size, 4))
@@ -51,7 +51,7 @@ def percent(value: Number, rounding: Rounding = "up") -> str:
     """A gap as a percentage with three digits, rounded up: it never looks smaller than it is."""
     if not value:
         return "0%"
-    size = abs(value) * 100
+    size = magnitude(value) * 100
     return _decimal(value * 100, max(1, _places_for(size, 3)), rounding).rstrip("0").rstrip(".") + "%"
 
 

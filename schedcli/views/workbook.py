@@ -94,7 +94,7 @@ class _Writer:
         numbers = [cell for cell in column if not isinstance(cell, str) and cell is not None]
         if all(number.denominator == 1 for number in numbers):
             return self.whole
-        return self.money if any(abs(number) >= 1000 for number in numbers) else self.general
+        return self.money if any(magnitude(number) >= 1000 for number in numbers) else self.general
 
 
 def _fitting(text: str) -> str:

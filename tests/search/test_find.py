@@ -16,13 +16,14 @@ from schedcli.search.effort import Effort
 from schedcli.search.find import fast_search
 from tests.support import brute_force, make_project
 
-TINY = Effort(width=1, core=1, cells=2, thresholds=1, swaps=0, widest=2)
+SHARP = Effort(width=1, choices=1000, grows=False)
+TINY = Effort(width=1, core=1, cells=2, thresholds=1, choices=6, swaps=0, grows=False)
 
 
-def random_project(rng, most=6, divisible=True):
+def random_project(rng, most=6, divisible=True, tops=(3, 10, 10, 1000, 10**9, 10**22)):
     """Ties, zeros, negative effects and costs past 64 bits are all made common."""
     count, periods = rng.randint(1, most), rng.randint(1, 3)
-    top = rng.choice([3, 10, 10, 1000, 10**9, 10**22])
+    top = rng.choice(tops)
     unit = rng.choice([1, 1, 7, Fraction(1, 100)])
     costs = [rng.randint(0, top) * unit for _ in range(count)]
     effects = rng.choice([
@@ -86,10 +87,10 @@ def test_the_bound_holds_when_every_cap_is_tiny_and_the_search_is_cut_short(seed
 
 
 @settings(max_examples=200)
-@given(st.integers(0, 10**9))
-def test_branching_finishes_the_proof_when_the_beam_may_not_widen(seed):
-    project = random_project(random.Random(seed), most=7, divisible=False)
-    outcome = fast_search(project, project.rules(), Clock(60), TINY)
+@given(st.integers(0, 10**9), st.sampled_from([TINY, SHARP]))
+def test_branching_finishes_the_proof_when_the_beam_may_not_widen(seed, effort):
+    project = random_project(random.Random(seed), most=7, divisible=False, tops=[3, 10, 1000, 10**9])
+    outcome = fast_search(project, project.rules(), Clock(60), effort)
     assert_proved(project, outcome, brute_force(project, project.rules()))
 
 
