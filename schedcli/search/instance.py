@@ -116,7 +116,7 @@ class Instance:
         period = np.arange(self.periods)[:, None]
         inside = (items.first <= period) & (period <= items.last)
         fits: Flags = inside if divisible else inside & (items.cost <= self.room[:, None])
-        return np.vstack([fits, items.optional])
+        return np.asarray(np.vstack([fits, items.optional]))
 
     def slack(self, assignment: Indices) -> Whole:
         """What the items leave unspent of the budgets up to each period."""

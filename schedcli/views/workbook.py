@@ -8,6 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from schedcli.model.errors import InputError
+from schedcli.model.numbers import magnitude
 from schedcli.views.csv_text import cell_text
 from schedcli.views.document import Cell, Document, Grid, shown
 
