@@ -116,11 +116,12 @@ class Instance:
         period = np.arange(self.periods)[:, None]
         inside = (items.first <= period) & (period <= items.last)
         fits: Flags = inside if divisible else inside & (items.cost <= self.room[:, None])
-        return np.asarray(np.vstack([fits, items.optional]))
+        return np.vstack([fits, items.optional])
 
     def slack(self, assignment: Indices) -> Whole:
         """What the items leave unspent of the budgets up to each period."""
-        return self.total - np.cumsum(sum_by(assignment, self.items.cost, self.periods + 1)[:-1])
+        spent: Whole = np.cumsum(sum_by(assignment, self.items.cost, self.periods + 1)[:-1])
+        return np.asarray(self.total - spent)
 
     def value(self, assignment: Indices) -> int:
         """What the items earn, in units."""
