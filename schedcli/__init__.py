@@ -10,7 +10,11 @@ from schedcli.version import __version__
 
 if TYPE_CHECKING:
     from schedcli.analysis.check import CheckReport, check
+    from schedcli.analysis.compare import compare
+    from schedcli.analysis.frontier import frontier
     from schedcli.analysis.solve import solve
+    from schedcli.analysis.what_if import what_if
+    from schedcli.analysis.why import why
     from schedcli.methods import greedy, mixed, multiperiod, twoperiod
     from schedcli.model.clock import Clock, Progress
     from schedcli.model.errors import InputError, Problem
@@ -31,18 +35,26 @@ __all__ = [
     "Rules",
     "__version__",
     "check",
+    "compare",
     "from_dict",
+    "frontier",
     "greedy",
     "load",
     "mixed",
     "multiperiod",
     "solve",
     "twoperiod",
+    "what_if",
+    "why",
 ]
 
 _HOMES = {
     "analysis.check": ("CheckReport", "check"),
+    "analysis.compare": ("compare",),
+    "analysis.frontier": ("frontier",),
     "analysis.solve": ("solve",),
+    "analysis.what_if": ("what_if",),
+    "analysis.why": ("why",),
     "methods": ("greedy", "mixed", "multiperiod", "twoperiod"),
     "model.clock": ("Clock", "Progress"),
     "model.errors": ("InputError", "Problem"),
