@@ -29,20 +29,21 @@ LARGEST_MODEL = 1_000_000
 LARGEST_RELAXATION = 100_000
 """With more coefficients, the linear relaxation would take the time that the neighbourhoods use better."""
 
-SMALL_MODEL = 200
-"""With no more columns than this, the whole model is tried first."""
+SMALL_MODEL = 250
+"""With no more columns than this, the whole model is tried first, and plain branching beats HiGHS's heuristics."""
 
-QUICK_NODES = 2_000
+QUICK_NODES = 1_000
 
 LARGEST_POLISH = 50_000
 """With more jobs than this, solving a few dozen of them again is not worth the pass over the rest."""
 
 TOO_LARGE = "The project is too large for HiGHS to take whole, so the gap may stay open however long it runs."
 BLURRED = "The numbers span too many digits for HiGHS to settle this project, so no more is claimed than was proved."
+LOST = "HiGHS ran out of memory, or its process died, before the time limit; a longer one may not help."
 
 
 def solve_with_highs(project: Project, rules: Rules, clock: Clock, start: Plan | None = None) -> Outcome:
-    """The best plan for any project within the clock. A `start` that breaks a rule serves only as a hint."""
+    """The best plan for any project within the clock. A `start` that breaks a rule is ignored."""
     scaled = project.scaled
     unit = scaled.effect_scale * scaled.q_scale
     bound: Number = scaled.q[0] * sum(effect for effect in scaled.effect if effect > 0)
@@ -61,7 +62,7 @@ def solve_with_highs(project: Project, rules: Rules, clock: Clock, start: Plan |
     except OutOfTime:
         return best
     with contextlib.suppress(OutOfTime):
-        search.run(start if given.violations else None)
+        search.run()
     if search.placing is None:
         if search.infeasible:
             return Outcome(infeasible=True)
@@ -118,7 +119,7 @@ class _Search:
         bound = max(value, min(bound, float(self.bound)))
         self.clock.report(value / self.unit if math.isfinite(value) else None, bound / self.unit)
 
-    def run(self, hint: Plan | None) -> None:
+    def run(self) -> None:
         problem, clock = self.problem, self.clock
         if len(problem.jobs) > 10_000:
             clock.check()
@@ -126,8 +127,6 @@ class _Search:
         self.bounds.append(pooled.bound)
         worth, order = pooled.worth, by_merit(problem, pooled.size)
         self.offer(construct(problem, order, clock))
-        if hint and not self.settled:
-            self.follow(problem.placing(hint), order)
         if self.settled:
             return
         clock.check()
@@ -145,6 +144,7 @@ class _Search:
 
         whole = Formulation(problem, clock)
         if len(whole.model.gain) <= SMALL_MODEL:
+            whole.add_running_totals()
             self.branch(whole, QUICK_NODES)
         if self.settled or self.notes:
             return
@@ -156,12 +156,6 @@ class _Search:
         if not self.settled and not self.notes:
             self.branch(whole, None)
 
-    def follow(self, guide: dict[int, dict[int, float]] | Placing, order: Sequence[int]) -> None:
-        """Construct in the order of a schedule that need not keep the rules: by each job's mean period there."""
-        never = len(self.problem.q)
-        mean = {j: sum((k - never) * share for k, share in shares.items()) for j, shares in guide.items()}
-        self.offer(construct(self.problem, sorted(order, key=lambda j: round(mean.get(j, 0), 6)), self.clock))
-
     def relax(self, whole: Formulation, order: Sequence[int]) -> Worth | None:
         """Solve the linear relaxation, for a bound, a schedule in its order, and what each choice is worth."""
         matrix = to_matrix(whole.model, self.clock)
@@ -169,8 +163,9 @@ class _Search:
         if found.duals is None or not found.points:
             return None
         self.bounds.append(matrix.exact_bound(found.bound))
-        share = (found.points[-1] * matrix.size).tolist()
-        self.follow({j: {k: share[c] for k, c in work.items()} for j, work in enumerate(whole.work)}, order)
+        share, never = (found.points[-1] * matrix.size).tolist(), len(self.problem.q)
+        mean_period = [round(sum((k - never) * share[c] for k, c in work.items()), 6) for work in whole.work]
+        self.offer(construct(self.problem, sorted(order, key=mean_period.__getitem__), self.clock))
         prices = found.duals * [row.label[0] != "once" for row in whole.model.rows]
         net = (matrix.priced(prices)[1] / matrix.size).tolist()
 
@@ -195,10 +190,11 @@ class _Search:
         """Give HiGHS the whole model."""
         start = None if self.placing is None else whole.values(self.placing)
         gap = self.clock.gap if gap is None else gap
-        answer = optimise(whole.model, self.clock, start, nodes=nodes, gap=gap, report=self.report)
+        light = start is not None and len(whole.model.gain) <= SMALL_MODEL
+        answer = optimise(whole.model, self.clock, start, nodes=nodes, gap=gap, light=light, report=self.report)
         if answer.values is not None:
             self.offer(whole.placing(answer.values))
         if answer.bound is not None:
             self.bounds.append(answer.bound)
         self.infeasible = answer.infeasible
-        self.notes = (BLURRED,) if answer.blurred and not self.settled else ()
+        self.notes = () if self.settled else (BLURRED,) if answer.blurred else (LOST,) if answer.lost else ()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ class Task:
     second_opinion: bool = False
     """Go another way, without presolve and to a finer tolerance, so as not to repeat a first run's mistake."""
     light: bool = False
-    """Skip the heuristics and restarts that cost more than they give on a small part of a schedule."""
+    """Skip the heuristics and restarts that cost more than they give on a small model."""
     relaxed: bool = False
     """Solve the linear relaxation, for its duals."""
 
@@ -37,6 +37,8 @@ class Findings:
     finished: bool = False
     """It stopped because it had nothing left to search."""
     failed: bool = False
+    lost: bool = False
+    """It ran out of memory, or its process died. What it had found by then still stands."""
     duals: Floats | None = None
 
     def within(self, gap: float) -> bool:
@@ -53,7 +55,7 @@ def run(task: Task, seconds: float, watch: Watcher) -> Findings:
 
     highs, found, matrix = highspy.Highs(), Findings(), task.matrix  # type: ignore[no-untyped-call]
     for name, value in _options(task, seconds).items():
-        highs.setOptionValue(name, value)
+        highs.setOptionValue(name, value)  # an older HiGHS lacks some of the light ones, which only costs time
     loaded = highs.passModel(
         len(matrix.gain),
         len(matrix.row_upper),
@@ -98,6 +100,8 @@ def run(task: Task, seconds: float, watch: Watcher) -> Findings:
     highs.clearCallbacks()  # type: ignore[no-untyped-call]
     if ended in (status.kInfeasible, status.kUnboundedOrInfeasible):  # every column is bounded
         return Findings(bound=-math.inf, finished=True)
+    if ended == status.kMemoryLimit:
+        return replace(found, lost=True)
     if ended not in (status.kOptimal, status.kTimeLimit, status.kSolutionLimit, status.kInterrupt):
         return Findings(found.points, found.value, failed=True)
     found.finished = ended == status.kOptimal

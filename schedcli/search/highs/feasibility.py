@@ -117,7 +117,8 @@ def _minimise(
         raised = {extra[r, k]: -1 for k in range(0 if problem.carry_over else last, last + 1)}
         model.rows.append(row._replace(terms=row.terms | raised))
     answer = optimise(model, clock, start, nodes=NODES, light=len(model.gain) > 100)
-    return formulation.placing(answer.values or start), answer.within(0) or answer.value == -floor
+    proved = answer.bound == answer.value if model.stepped and len(weights) == 1 else answer.within(0)
+    return formulation.placing(answer.values or start), proved or answer.value == -floor
 
 
 def _typable(amount: Number) -> Number:

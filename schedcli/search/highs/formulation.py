@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import accumulate
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
@@ -114,6 +115,19 @@ class Formulation:
                 if spent:
                     rows.append(Row(("budget", r, k), terms, room[k]))
         return rows
+
+    def add_running_totals(self) -> None:
+        """What is earned by each period fits the budgets until then.
+
+        The other rows imply these, but HiGHS cuts far deeper from a knapsack on the very columns that earn.
+        """
+        jobs = self.problem.jobs
+        earning = [(self.work if job.kind is Kind.DIVISIBLE else self.done)[j] for j, job in enumerate(jobs)]
+        for r, room in enumerate(() if self.problem.carry_over else self.problem.room):
+            for k, limit in list(enumerate(accumulate(room)))[1:]:
+                terms = {c: job.cost[r] for j, job in enumerate(jobs) if job.cost[r] for c in _until(earning[j], k)}
+                if sum(terms.values()) > limit:
+                    self.model.rows.append(Row(("total", r, k), terms, limit))
 
     def _row(self, label: Label, plus: Iterable[int], minus: Iterable[int], limit: int, equal: bool = False) -> None:
         pace(self._clock, len(self.model.rows))

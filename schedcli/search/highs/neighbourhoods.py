@@ -7,7 +7,7 @@ from schedcli.search.highs.bounds import Worth
 from schedcli.search.highs.formulation import Formulation
 from schedcli.search.highs.optimiser import improve
 from schedcli.search.highs.problem import Placing, Problem
-from schedcli.search.highs.reduction import around
+from schedcli.search.highs.reduction import around, rejoined
 
 CHOICES = 50
 """About how many choices a neighbourhood has at first. Many small runs gain more than a few large ones."""
@@ -60,10 +60,6 @@ def choose(problem: Problem, placing: Placing, worth: Worth, rng: random.Random,
 def solve_again(problem: Problem, placing: Placing, free: dict[int, set[int]], clock: Clock, effort: int) -> Placing:
     """The schedule with the free jobs placed anew. It is never worse."""
     part = Formulation(around(problem, placing, free))
-    jobs = list(free)
-    start = part.values({new: placing[j] for new, j in enumerate(jobs) if j in placing})
+    start = part.values({new: placing[j] for new, j in enumerate(free) if j in placing})
     values = improve(part.model, clock, start, NODES * (1 + effort)).values
-    if values is None or values is start:
-        return placing
-    rest = {j: shares for j, shares in placing.items() if j not in free}
-    return rest | {jobs[new]: shares for new, shares in part.placing(values).items()}
+    return placing if values is None or values is start else rejoined(placing, free, part.placing(values))

@@ -33,6 +33,8 @@ class Answer:
     infeasible: bool = False
     blurred: bool = False
     """HiGHS finished, but floating point is too coarse for these numbers to settle the matter."""
+    lost: bool = False
+    """As in `Findings`."""
 
     def within(self, gap: float) -> bool:
         if self.value is None or self.bound is None:
@@ -94,6 +96,7 @@ def _search(model: Model, task: Task, answer: Answer, clock: Clock, report: Repo
                 replace(task, matrix=matrix, start=start, gap=gap), clock, _watcher(matrix, clock, report)
             )
             _adopt(answer, model, found, clock)
+            answer.lost = found.lost
             bound = matrix.exact_bound(found.bound) if math.isfinite(found.bound) else found.bound
             if found.failed or (uncut and answer.value is not None and bound < answer.value):
                 break

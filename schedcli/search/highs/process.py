@@ -11,6 +11,7 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -33,21 +34,26 @@ def ask_highs(task: Task, clock: Clock, watch: Watcher) -> Findings:
     bounded = task.nodes is not None or task.relaxed or not task.matrix.integer.any()
     if bounded and len(task.matrix.index) <= SMALL:
         return run(task, clock.remaining, watch)
-    paths = [*map(str, sys.path), str(Path(__file__).parents[3])]
-    with subprocess.Popen(
-        [sys.executable, "-c", _ENTRY, *paths],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,  # Ctrl-C is ours to handle
-    ) as child:
+    try:
+        child = subprocess.Popen(
+            [sys.executable or "", "-c", _ENTRY, *map(str, sys.path), str(Path(__file__).parents[3])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl-C is ours to handle
+        )
+    except OSError:  # an embedded Python, or no more processes allowed
+        return run(task, clock.remaining, watch)
+    with child:
         latest = [Findings()]
         listener = threading.Thread(target=_converse, args=(child.stdin, child.stdout, task, latest), daemon=True)
         listener.start()
         try:
             while listener.is_alive() and not watch(latest[0]):
                 listener.join(0.02)
+            if not listener.is_alive() and child.wait():
+                return replace(latest[0], lost=True)
         finally:
             child.kill()
             listener.join()

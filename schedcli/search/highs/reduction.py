@@ -95,6 +95,13 @@ def around(problem: Problem, placing: Placing, free: Mapping[int, Collection[int
     return _renumber(narrowed, jobs)
 
 
+def rejoined(placing: Placing, free: Collection[int], part: Placing) -> Placing:
+    """A schedule for the problem `around` these free jobs, joined to the rest."""
+    jobs = list(free)
+    rest = {j: shares for j, shares in placing.items() if j not in free}
+    return rest | {jobs[new]: shares for new, shares in part.items()}
+
+
 def _renumber(problem: Problem, kept: dict[int, Job]) -> Problem:
     position = {j: new for new, j in enumerate(kept)}
     jobs = [

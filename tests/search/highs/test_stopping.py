@@ -67,6 +67,13 @@ def test_a_process_that_passes_its_memory_leaves_and_claims_nothing(children, mo
         process, "_ENTRY", process._ENTRY.replace("serve()", "sys.modules[serve.__module__].MEMORY = 1; serve()")
     )
     clock = Clock(600)
-    assert not solved(HARD, clock).proved
+    outcome = solved(HARD, clock)
+    assert (outcome.proved, outcome.notes) == (False, (driver.LOST,))
     assert not clock.expired
     assert [child.returncode for child in children] == [1]
+
+
+def test_where_no_process_can_be_started_the_proof_is_made_here(children, monkeypatch):
+    monkeypatch.setattr("sys.executable", None)
+    assert solved(EASY, Clock(600)).proved
+    assert not children
