@@ -17,7 +17,7 @@ def output_schema(kind: str) -> Schema:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": f"schedcli {kind}", **body}
 
 
-def _value(types: str, description: str = "", **more: Any) -> Schema:
+def value_of(types: str, description: str = "", **more: Any) -> Schema:
     names = types.split()
     return {
         "type": names if len(names) > 1 else names[0],
@@ -26,73 +26,73 @@ def _value(types: str, description: str = "", **more: Any) -> Schema:
     }
 
 
-def _object(optional: Schema | None = None, **required: Schema) -> Schema:
+def object_of(optional: Schema | None = None, **required: Schema) -> Schema:
     return {"type": "object", "required": list(required), "properties": required | (optional or {})}
 
 
-def _list(items: Schema, description: str = "") -> Schema:
-    return _value("array", description, items=items)
+def list_of(items: Schema, description: str = "") -> Schema:
+    return value_of("array", description, items=items)
 
 
-_TEXT, _MAYBE_TEXT, _FLAG, _NUMBER = _value("string"), _value("string null"), _value("boolean"), _value("number")
-_AMOUNTS = _value("number object", "With named resources, a number for each.", additionalProperties=_NUMBER)
-_SHARE = _value("number", exclusiveMinimum=0, maximum=1)
-_SHARED: dict[str, Schema] = {
+TEXT, _MAYBE_TEXT, FLAG, NUMBER = value_of("string"), value_of("string null"), value_of("boolean"), value_of("number")
+AMOUNTS = value_of("number object", "With named resources, a number for each.", additionalProperties=NUMBER)
+SHARE = value_of("number", exclusiveMinimum=0, maximum=1)
+SHARED: dict[str, Schema] = {
     "format": {"const": FORMAT},
     "name": _MAYBE_TEXT,
-    "objective": _value("number null", "The sum of q x effect."),
-    "bound": _value("number null", "No schedule under the same rules and budgets is worth more."),
-    "gap": _value("number null", "(bound - objective) / max(|bound|, |objective|), or 0 if both are 0.", minimum=0),
-    "rules": _object(require_all=_FLAG, carry_over=_FLAG, split=_FLAG, divisible={"enum": list(get_args(Divisible))}),
-    "periods": _list(
-        _object(id=_TEXT, q=_NUMBER, budget=_AMOUNTS, spent=_AMOUNTS, effect=_NUMBER),
+    "objective": value_of("number null", "The sum of q x effect."),
+    "bound": value_of("number null", "No schedule under the same rules and budgets is worth more."),
+    "gap": value_of("number null", "(bound - objective) / max(|bound|, |objective|), or 0 if both are 0.", minimum=0),
+    "rules": object_of(require_all=FLAG, carry_over=FLAG, split=FLAG, divisible={"enum": list(get_args(Divisible))}),
+    "periods": list_of(
+        object_of(id=TEXT, q=NUMBER, budget=AMOUNTS, spent=AMOUNTS, effect=NUMBER),
         "A budget includes any change, and an effect is before q.",
     ),
-    "budget_changes": _list(_object(period=_TEXT, change=_NUMBER)),
-    "notes": _list(_TEXT),
+    "budget_changes": list_of(object_of(period=TEXT, change=NUMBER)),
+    "notes": list_of(TEXT),
 }
-_PROBLEMS = _list(_object(file=_MAYBE_TEXT, line=_value("integer null"), field=_MAYBE_TEXT, message=_TEXT))
+_PROBLEMS = list_of(object_of(file=_MAYBE_TEXT, line=value_of("integer null"), field=_MAYBE_TEXT, message=TEXT))
 
 
 def _result() -> Schema:
     from schedcli.analysis.methods import METHOD_NAMES
     from schedcli.views.steps import STEPS_SCHEMA
 
-    row = _object({"name": _TEXT}, activity=_TEXT, period=_TEXT, share=_SHARE, cost=_AMOUNTS, effect=_NUMBER)
-    schema = _object(
+    row = object_of({"name": TEXT}, activity=TEXT, period=TEXT, share=SHARE, cost=AMOUNTS, effect=NUMBER)
+    schema = object_of(
         {"steps": STEPS_SCHEMA},
-        **_SHARED,
+        **SHARED,
         method={"enum": list(METHOD_NAMES)},
         status={"enum": list(get_args(Status)), "description": "optimal and infeasible are proved."},
-        schedule=_list(row, "What each share costs, and earns before q."),
-        unfunded=_list(_object({"name": _TEXT}, activity=_TEXT, share=_SHARE), "The share that is left undone."),
+        schedule=list_of(row, "What each share costs, and earns before q."),
+        unfunded=list_of(object_of({"name": TEXT}, activity=TEXT, share=SHARE), "The share that is left undone."),
     )
     return schema | {
         "if": {"properties": {"status": {"enum": ["optimal", "feasible"]}}},
-        "then": {"properties": dict.fromkeys(("objective", "bound", "gap"), _NUMBER)},
-        "else": {"properties": {"objective": _value("null"), "schedule": {"maxItems": 0}, "notes": {"minItems": 1}}},
+        "then": {"properties": dict.fromkeys(("objective", "bound", "gap"), NUMBER)},
+        "else": {"properties": {"objective": value_of("null"), "schedule": {"maxItems": 0}, "notes": {"minItems": 1}}},
     }
 
 
 def _check() -> Schema:
-    switch = _value("boolean string")
-    return _object(
-        **_SHARED,
-        valid=_value("boolean", "No rule is broken and no claim is false."),
+    switch = value_of("boolean string")
+    return object_of(
+        **SHARED,
+        valid=value_of("boolean", "No rule is broken and no claim is false."),
         status={"enum": ["optimal", "feasible", "broken", None], "description": "Of the plan; null without one."},
-        best=_value("number null", "The best objective known."),
-        best_proved=_FLAG,
-        shortfall=_value("number null", "best - objective."),
-        violations=_list(_object(rule=_TEXT, message=_TEXT, activity=_MAYBE_TEXT, period=_MAYBE_TEXT)),
-        false_claims=_list(_TEXT),
-        rule_differences=_list(_object(rule=_TEXT, plan=switch, project=switch)),
+        best=value_of("number null", "The best objective known."),
+        best_proved=FLAG,
+        shortfall=value_of("number null", "best - objective."),
+        violations=list_of(object_of(rule=TEXT, message=TEXT, activity=_MAYBE_TEXT, period=_MAYBE_TEXT)),
+        false_claims=list_of(TEXT),
+        rule_differences=list_of(object_of(rule=TEXT, plan=switch, project=switch)),
     )
 
 
 def _errors() -> Schema:
-    return _object(format=_SHARED["format"], errors=_PROBLEMS | {"minItems": 1})
+    return object_of(format=SHARED["format"], errors=_PROBLEMS | {"minItems": 1})
 
 
 def _batch() -> Schema:
-    line = _object({"result": _result(), "errors": _PROBLEMS}, file=_TEXT, exit=_value("integer"))
+    line = object_of({"result": _result(), "errors": _PROBLEMS}, file=TEXT, exit=value_of("integer"))
     return line | {"oneOf": [{"required": ["result"]}, {"required": ["errors"]}]}
