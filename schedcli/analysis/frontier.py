@@ -6,13 +6,13 @@ from fractions import Fraction
 from functools import partial
 
 from schedcli.analysis.moves import Move, moves
-from schedcli.analysis.sharing import Task, proved, share_time
+from schedcli.analysis.sharing import Task, proved, share_time, with_bound, with_plan
 from schedcli.analysis.solve import attempt
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project
-from schedcli.model.result import Result, scheduled, unscheduled
+from schedcli.model.result import Result, unscheduled
 
 SCALES = tuple(ratio(percent, 100) for percent in range(50, 151, 10))
 
@@ -55,11 +55,12 @@ def frontier(
     nearest = sorted(rising, key=lambda scale: max(scale - 1, 1 - scale))  # these matter most if time runs out
     tasks = [Task(f"budgets at {float(scale * 100):g}%", partial(attempt, projects[scale])) for scale in nearest]
     timed = dict(zip(nearest, share_time(tasks, clock or Clock(time_limit, gap), len(project.activities)), strict=True))
-    results = _reconciled([timed[scale].result for scale in rising])
+    solved = {scale: result for scale in rising if (result := timed[scale].result)}
+    results = dict(zip(solved, _reconciled(list(solved.values())), strict=True))
     points: list[Point] = []
-    for (scale, scaled), result in zip(projects.items(), results, strict=True):
+    for scale, scaled in projects.items():
         budget = tuple(map(sum, zip(*(period.budget for period in scaled.periods), strict=True)))
-        before = points[-1].result if points else None
+        before, result = points[-1].result if points else None, results.get(scale)
         gain = per_unit = None
         if before and result and before.objective is not None and result.objective is not None:
             gain, added = result.objective - before.objective, budget[0] - points[-1].budget[0]
@@ -74,26 +75,18 @@ def _scaled(project: Project, scale: Number) -> Project:
     return replace(project, periods=tuple(periods))
 
 
-def _reconciled(results: list[Result | None]) -> list[Result | None]:
-    """A schedule still holds with more money, and a bound or a proof of infeasibility with less.
+def _reconciled(results: list[Result]) -> list[Result]:
+    """By rising scale. A schedule still holds with more money, and a bound or a proof of infeasibility with less.
 
     So the curve never falls, and a step that gains nothing moves nothing.
     """
-    bounds: list[Number | None] = []
-    infeasible = False
-    for at, result in reversed(list(enumerate(results))):
-        known = [bound for bound in (*bounds[-1:], result.bound if result else None) if bound is not None]
-        bounds.append(min(known, default=None))
-        if result and result.status == "unknown" and infeasible:
+    for at in reversed(range(len(results) - 1)):
+        result, richer = results[at], results[at + 1]
+        if result.status == "unknown" and richer.status == "infeasible":
             results[at] = unscheduled(result.project, result.rules, "solve", "infeasible", ())
-        infeasible = infeasible or (result is not None and result.status == "infeasible")
-    poorer: Result | None = None
-    for at, (result, bound) in enumerate(zip(results, reversed(bounds), strict=True)):
-        found = [each for each in (poorer, result) if each is not None and each.objective is not None]
-        if result is None or bound is None or not found:
-            continue
-        best = max(found, key=lambda each: each.objective or 0)
-        if best is not result or bound != result.bound:
-            result = results[at] = scheduled(result.project, result.rules, "solve", best.plan, bound)
-        poorer = result
+        else:
+            results[at] = with_bound(result, richer.bound)
+    for at in range(1, len(results)):
+        if results[at - 1].objective is not None:
+            results[at] = with_plan(results[at], results[at - 1].plan)
     return results

@@ -1,11 +1,15 @@
-"""Several solves within one time limit."""
+"""Several solves that share one time limit, and their schedules."""
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from schedcli.model.checker import Part, Plan, score
 from schedcli.model.clock import Clock
-from schedcli.model.result import Result
+from schedcli.model.numbers import Number
+from schedcli.model.project import Project
+from schedcli.model.result import Result, scheduled
 
 _SECONDS_A_ROW = 5e-6
 """About what it takes afterwards to set one activity of one result against another, and to print that."""
@@ -69,3 +73,38 @@ def proved(result: Result | None) -> bool:
 def merit(result: Result) -> tuple[object, ...]:
     """Orders the results for one project: proved, then with a schedule, then by objective, then by bound."""
     return proved(result), result.objective is not None, result.objective or 0, -(result.bound or 0)
+
+
+def plan_for(project: Project, result: Result) -> Plan:
+    """Another project's schedule, matched by id, less the work that has no counterpart. It may break rules."""
+    activities, periods = project.activity_position, project.period_position
+    return [
+        Part(activities[row.activity], periods[row.period], row.share)
+        for row in result.schedule
+        if row.activity in activities and row.period in periods
+    ]
+
+
+def with_plan(result: Result, plan: Plan) -> Result:
+    """The result with this plan in place of its own, if that keeps the rules and is worth at least as much.
+
+    A tie goes to the plan, so that a comparison with it shows no move that gains nothing.
+    """
+    scored = score(result.project, result.rules, plan)
+    if (
+        result.bound is None
+        or scored.violations
+        or (result.objective is not None and scored.objective < result.objective)
+    ):
+        return result
+    notes = () if result.objective is None else result.notes
+    return scheduled(result.project, result.rules, result.method, plan, result.bound, notes=notes)
+
+
+def with_bound(result: Result, bound: Number | None) -> Result:
+    """The result with a bound that was proved elsewhere, if that is the tighter."""
+    if bound is None or proved(result) or (result.bound is not None and result.bound <= bound):
+        return result
+    if result.objective is None:
+        return replace(result, bound=bound)
+    return scheduled(result.project, result.rules, result.method, result.plan, bound, notes=result.notes)

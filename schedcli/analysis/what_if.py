@@ -3,15 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from schedcli.analysis.moves import Move, moves
 from schedcli.analysis.remedies.phrases import listed
-from schedcli.analysis.sharing import Task, proved, share_time
+from schedcli.analysis.sharing import Task, plan_for, proved, share_time, with_plan
 from schedcli.analysis.solve import solve
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.numbers import Number
 from schedcli.model.project import Activity, Period, Project
 from schedcli.model.result import Result
+
+_Facts = dict[str, dict[str, object]]
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ def what_if(
     versions = []
     for label, project, result in zip(labels, projects, results, strict=True):
         first, edits = results[0], tuple(_edits(projects[0], project))
+        if first and result and result is not first and first.objective is not None:
+            result = with_plan(result, plan_for(project, first))
         before, after = (each.objective if each else None for each in (first, result))
         change = None if before is None or after is None else after - before
         versions.append(Version(label, result, change, proved(first) and proved(result), edits, moves(first, result)))
@@ -59,26 +64,35 @@ def _solve(project: Project, clock: Clock) -> Result:
 
 
 def _edits(old: Project, new: Project) -> Iterator[str]:
-    yield from _edited("", old.activities, new.activities)
-    yield from _edited("period ", old.periods, new.periods)
+    yield from _edited(_facts(old, old.activities), _facts(new, new.activities), listed_as="")
+    yield from _edited(_facts(old, old.periods), _facts(new, new.periods), listed_as="period")
     for key, before, after in zip(old.rules()._fields, old.rules(), new.rules(), strict=True):
         if before != after:
             yield f"{key} is {'on' if after else 'off'}"
     if set(map(frozenset, old.exclusive)) != set(map(frozenset, new.exclusive)):
         yield "other exclusive groups"
-    if old.resources != new.resources:
+    if set(old.resources) != set(new.resources):
         yield "other resources"
 
 
-def _edited(word: str, old: Sequence[Activity | Period], new: Sequence[Activity | Period]) -> Iterator[str]:
-    before, after = {entry.id: entry for entry in old}, {entry.id: entry for entry in new}
-    found: dict[str, list[str]] = {
-        "adds": [key for key in after if key not in before],
-        "removes": [key for key in before if key not in after],
-    }
-    for key, entry in after.items():
-        if before.get(key, entry) != entry:
-            for field, was, now in zip(entry._fields, before[key], entry, strict=True):
-                if was != now and field != "name":
-                    found.setdefault(f"changes `{field}` of", []).append(key)
-    yield from (f"{edit} {word}{listed(keys, most=6)}" for edit, keys in found.items() if keys)
+def _facts(project: Project, entries: Sequence[Activity | Period]) -> _Facts:
+    """The fields of each id, in a form where the order of resources and of dependencies makes no difference."""
+
+    def plain(field: str, value: Any) -> object:
+        if field in ("cost", "budget"):
+            return {resource: amount for resource, amount in zip(project.resources, value, strict=True) if amount}
+        return set(value) if field in ("requires", "after") else value
+
+    return {e.id: {key: plain(key, value) for key, value in e._asdict().items() if key != "name"} for e in entries}
+
+
+def _edited(before: _Facts, after: _Facts, listed_as: str) -> Iterator[str]:
+    found = {"adds": [key for key in after if key not in before], "removes": [k for k in before if k not in after]}
+    for key, facts in after.items():
+        for field, was in before.get(key, {}).items():
+            if was != facts[field]:
+                found.setdefault(f"changes `{field}` of", []).append(key)
+    for edit, keys in found.items():
+        if keys:
+            noun = listed_as and f"{listed_as}{'s' * (len(keys) > 1)} "
+            yield f"{edit} {noun}{listed(keys, most=6)}"

@@ -1,6 +1,7 @@
 """Why an activity is where it is: the best schedule with it forced into each period, and forced out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -8,17 +9,17 @@ from typing import NamedTuple
 from schedcli.analysis.moves import Move, Place, moves, places
 from schedcli.analysis.remedies import explain
 from schedcli.analysis.remedies.conflicts import Rule, find_conflict, restricted
-from schedcli.analysis.sharing import Task, labelled, merit, proved, share_time
+from schedcli.analysis.sharing import Task, labelled, merit, plan_for, proved, share_time, with_bound, with_plan
 from schedcli.analysis.solve import attempt
 from schedcli.analysis.threshold import Threshold, threshold, with_activity
-from schedcli.model.checker import Part
-from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock, OutOfTime
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number
 from schedcli.model.project import Activity, Project
-from schedcli.model.result import Result, Status, scheduled
+from schedcli.model.result import Result, Status, unscheduled
 from schedcli.read.faults import quoted, suggestion
 from schedcli.search.highs.feasibility import Prober
+from schedcli.search.highs.mending import mend
 
 
 @dataclass(frozen=True)
@@ -80,17 +81,7 @@ def why(
     best = attempt(project, labelled(clock, clock.remaining / 4, "the best schedule"))
     results: dict[str | None, Result | None] = {}
     if best.status != "infeasible":
-        asked = {
-            period: Task(f"forced {'out' if period is None else f'into {period}'}", partial(_attempt, changed))
-            for period, changed, _ in forced
-            if changed is not None and not (proved(best) and _makes(best, subject, period))
-        }
-        again = [] if proved(best) else [Task("the best schedule", partial(attempt, project))]
-        shared = clock.part(0.9 * clock.remaining, quiet=False)
-        timed = share_time([*asked.values(), *again], shared, len(project.activities))
-        results = {period: result for period, (result, _) in zip(asked, timed, strict=False)}
-        if again:
-            best = _best_of(max(best, timed[-1].result or best, key=merit), list(results.values()))
+        best, results = _solve_each(best, subject, forced, clock)
     if best.status == "infeasible":
         return Why(subject, replace(best, notes=tuple(explain(project, clock))), (), (), None)
 
@@ -102,16 +93,61 @@ def why(
     return Why(subject, best, where, choices, earns)
 
 
+def _solve_each(
+    best: Result, activity: Activity, forced: list[_Forced], clock: Clock
+) -> tuple[Result, dict[str | None, Result | None]]:
+    """The best schedule, perhaps bettered, and the result of each choice that needs a solve.
+
+    Searches that are cut short differ mostly by luck, which would drown what the choice itself costs. So each of
+    those also gets the best schedule, changed no more than the choice demands.
+    """
+    size = len(best.project.activities)
+    asked = {
+        period: changed
+        for period, changed, _ in forced
+        if changed is not None and not (proved(best) and _makes(best, activity, period))
+    }
+    tasks = [Task(_label(period), partial(_attempt, changed)) for period, changed in asked.items()]
+    again = [] if proved(best) else [Task("the best schedule", partial(attempt, best.project))]
+    timed = share_time(tasks + again, clock.part((0.5 if again else 0.85) * clock.remaining, quiet=False), size)
+    results = {period: result for period, (result, _) in zip(asked, timed, strict=False)}
+    if again:
+        best = _best_of(max(best, timed[-1].result or best, key=merit), results.values())
+    if best.objective is None:
+        return best, results
+    unproved = [period for period, result in results.items() if not proved(result)]
+    tasks = [Task(_label(period), partial(_mend, best, asked[period], results[period])) for period in unproved]
+    timed = share_time(tasks, clock.part(0.9 * clock.remaining, quiet=False), size)
+    results |= {period: result for period, (result, _) in zip(unproved, timed, strict=True) if result}
+    return _best_of(best, results.values()), results
+
+
+def _label(period: str | None) -> str:
+    return "forced out" if period is None else f"forced into {period}"
+
+
 def _attempt(project: Callable[[], Project], clock: Clock) -> Result:
     return attempt(project(), clock)
 
 
+def _mend(best: Result, project: Callable[[], Project], known: Result | None, clock: Clock) -> Result:
+    """What is known of a choice, bettered by the best schedule and by its bound, which holds for every choice."""
+    known = with_bound(known or unscheduled(project(), best.rules, "solve", "unknown", ()), best.bound)
+    plan = plan_for(known.project, best)
+    known = with_plan(known, plan)
+    with suppress(OutOfTime):
+        if not proved(known) and (mended := mend(known.project, known.rules, plan, clock)) is not None:
+            known = with_plan(known, mended)
+    return known
+
+
 def _into(project: Project, activity: Activity, k: int) -> _Forced:
     period, (first, last) = project.periods[k].id, project.window(activity)
-    if not first <= k <= last:
+    splits = project.rules().splits(activity)
+    if k < first or (k > last and not splits):
         return _Forced(period, None, (Rule("earliest" if k < first else "latest", activity.id),))
-    earliest = activity.earliest if project.rules().splits(activity) else period
-    pinned = activity._replace(required=True, earliest=earliest, latest=period)
+    earliest = activity.earliest if splits else period
+    pinned = activity._replace(required=True, earliest=earliest, latest=project.periods[min(k, last)].id)
     return _Forced(period, partial(with_activity, project, pinned))
 
 
@@ -149,18 +185,11 @@ def _makes(result: Result, activity: Activity, period: str | None) -> bool:
     return [row.period for row in where] == [period]
 
 
-def _best_of(free: Result, forced: list[Result | None]) -> Result:
+def _best_of(free: Result, forced: Iterable[Result | None]) -> Result:
     """A forced schedule keeps every rule, so it may better a free search that was cut short."""
     found = [result for result in (free, *forced) if result is not None and result.objective is not None]
     best = max(found, key=lambda result: result.objective or 0, default=free)
-    if best is free or free.bound is None:
-        return free
-    project = free.project
-    plan = [
-        Part(project.activity_position[row.activity], project.period_position[row.period], row.share)
-        for row in best.schedule
-    ]
-    return scheduled(project, free.rules, "solve", plan, free.bound)
+    return free if best is free or proved(free) else with_plan(free, plan_for(free.project, best))
 
 
 def _choice(best: Result, activity: Activity, forced: _Forced, result: Result | None, prober: Prober) -> Choice:
@@ -169,8 +198,7 @@ def _choice(best: Result, activity: Activity, forced: _Forced, result: Result | 
         return Choice(period, best.status, best.objective, best.bound, 0, proved(best), current=True)
     if changed is None or (result is not None and result.status == "infeasible"):
         if changed is not None and not prober.spent:
-            imposed = {Rule("required", activity.id), Rule("earliest", activity.id), Rule("latest", activity.id)}
-            rules = tuple(rule for rule in find_conflict(changed(), prober) if rule not in imposed)
+            rules = _obstacles(changed(), activity, period, prober)
         words = tuple(rule.words(best.project) for rule in rules) if changed is None or len(rules) <= 12 else ()
         return Choice(period, "infeasible", proved=True, ruled_out_by=words)
     if result is None or result.objective is None or best.objective is None:
@@ -178,3 +206,13 @@ def _choice(best: Result, activity: Activity, forced: _Forced, result: Result | 
     others = tuple(move for move in moves(best, result) if move.activity != activity.id)
     loss, exact = max(0, best.objective - result.objective), proved(best) and proved(result)
     return Choice(period, result.status, result.objective, result.bound, loss, exact, moves=others)
+
+
+def _obstacles(forced: Project, activity: Activity, period: str | None, prober: Prober) -> tuple[Rule, ...]:
+    """The project's own rules in a conflict with the choice: without those that only state the choice."""
+    imposed = {Rule("required", activity.id)}
+    if not forced.rules().splits(activity):
+        imposed.add(Rule("earliest", activity.id))
+    if forced.activities[forced.activity_position[activity.id]].latest == period:
+        imposed.add(Rule("latest", activity.id))
+    return tuple(rule for rule in find_conflict(forced, prober) if rule not in imposed)

@@ -152,7 +152,7 @@ def _load(files: list[str], reading: Reading, output: Output, clock: Clock) -> l
         raise InputError(dict.fromkeys(problems))
     output.check([*files, *(source for project in projects for source in project.sources)])
     for project in projects:
-        leave_time_to_print(clock, project)
+        leave_time_to_print(clock, project, output.extensions if project is projects[0] else ())
     return projects
 
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from schedcli.analysis import frontier as frontier_module
+from schedcli.analysis import why as why_module
 from schedcli.analysis.frontier import frontier
 from schedcli.analysis.sharing import Task, share_time
 from schedcli.analysis.threshold import with_activity
@@ -14,7 +15,8 @@ from schedcli.analysis.what_if import what_if
 from schedcli.analysis.why import why
 from schedcli.model.checker import Part
 from schedcli.model.clock import Clock
-from schedcli.model.result import scheduled
+from schedcli.model.result import scheduled, unscheduled
+from schedcli.read import from_dict
 from tests.search.highs.oracle import best_objective, own_rules, same
 from tests.support import make_project
 
@@ -35,9 +37,10 @@ def test_why_gives_the_best_objective_for_each_choice_and_the_exact_threshold(pr
     first, last = project.window(subject)
     expected = []
     for k, period in enumerate(project.periods):
-        earliest = subject.earliest if project.rules().splits(subject) else period.id
-        forced = subject._replace(required=True, earliest=earliest, latest=period.id)
-        expected.append(best(with_activity(project, forced)) if first <= k <= last else None)
+        splits = project.rules().splits(subject)
+        earliest, latest = subject.earliest if splits else period.id, project.periods[min(k, last)].id
+        forced = subject._replace(required=True, earliest=earliest, latest=latest)
+        expected.append(best(with_activity(project, forced)) if first <= k and (splits or k <= last) else None)
     expected.append(best(with_activity(project, subject._replace(after=(subject.id,)))))
     for choice, objective in zip(answer.choices, expected, strict=True):
         assert choice.proved and same(choice.objective, objective)
@@ -63,6 +66,35 @@ def test_why_names_what_an_unfunded_activity_would_displace():
     ]
     assert [(move.activity, move.change) for move in answer.choices[0].moves] == [("2", "leaves"), ("1", "moves")]
     assert answer.threshold == (8, "2", True)
+
+
+def split_project(**window):
+    activities = [{"id": "dam", "effect": 5, "cost": 4, **window}]
+    return from_dict({"activities": activities, "periods": [{"budget": 3}] * 3, "split": True})
+
+
+def test_a_split_activity_can_finish_by_a_period_after_its_latest():
+    choices = why(split_project(latest="2"), "dam").choices
+    assert [(c.objective, c.current) for c in choices] == [(None, False), (5, True), (5, True), (0, False)]
+
+
+def test_a_split_activitys_own_window_is_named_where_it_rules_a_choice_out():
+    _, second, third, _ = why(split_project(earliest="2", latest="2"), "dam").choices
+    assert second.ruled_out_by == ("dam cannot start before period 2", "period 2 has a budget of 3")
+    assert set(third.ruled_out_by) == {*second.ruled_out_by, "dam must end by period 2"}
+
+
+def test_a_choice_whose_search_is_cut_short_is_priced_from_the_best_schedule(monkeypatch):
+    project = make_project([9, 8, 3], [5, 5, 5], [5, 5], [2, 1])
+
+    def luckless(asked, clock):
+        if asked is project:
+            return scheduled(project, project.rules(), "solve", [Part(0, 0), Part(1, 1)], None)
+        return unscheduled(asked, asked.rules(), "solve", "unknown", ())
+
+    monkeypatch.setattr(why_module, "attempt", luckless)
+    choices = why(project, "3", time_limit=600).choices
+    assert [(c.loss, c.bound, c.proved) for c in choices] == [(11, 26, False), (5, 26, False), (0, 26, True)]
 
 
 def test_a_divisible_activity_earns_a_place_when_any_share_of_it_pays():
@@ -109,6 +141,17 @@ def test_what_if_matches_activities_by_id_and_survives_an_infeasible_version():
     assert [(move.activity, move.change) for move in second.moves] == [("2", "leaves"), ("3", "enters"), ("1", "moves")]
     assert (third.change, third.moves, third.edits) == (None, (), ("require_all is on",))
     assert "budgets total 10" in third.result.notes[0]
+
+
+def test_the_order_of_rows_resources_and_dependencies_is_no_change_and_moves_nothing():
+    def version(order):
+        cost = dict([("money", 5), ("crew", 1)][::order])
+        rows = [{"id": name, "effect": 1, "cost": cost} for name in "abcd"]
+        rows.append({"id": "e", "effect": -1, "cost": cost, "requires": ["a", "b"][::order]})
+        return from_dict({"activities": rows[::order], "periods": [{"budget": cost}] * 2})
+
+    _, second = what_if([version(1), version(-1)]).versions
+    assert (second.change, second.edits, second.moves) == (0, (), ())
 
 
 def test_easy_solves_pass_their_time_to_one_that_was_cut_short(monkeypatch):

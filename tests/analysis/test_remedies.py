@@ -136,3 +136,10 @@ def test_a_large_project_gets_its_cure_without_using_up_the_clock():
     assert f"together cost {sum(costs)}, but the budgets total 1000000" in result.notes[0]
     assert f"by {sum(costs) - 10**6} in period 10 gives a schedule; no smaller" in result.notes[1]
     assert not clock.expired
+
+
+def test_a_conflict_that_no_money_cures_is_named_even_among_thousands_that_are_short_of_money():
+    activities = [{"id": f"a{i}", "effect": 1, "cost": 1} for i in range(3000)]
+    said = notes(activities, [100], require_all=True, exclusive=[["a70", "a2500"]])
+    required = "is required (by require_all)"
+    assert said[1] == f"These cannot all hold: a70 {required}; a2500 {required}; a70 and a2500 are exclusive."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from schedcli.analysis.remedies.conflicts import find_conflict, has_rules, without
 from schedcli.analysis.remedies.counting import count_up
-from schedcli.analysis.remedies.money import raise_budgets
+from schedcli.analysis.remedies.money import INCURABLE, raise_budgets
 from schedcli.analysis.remedies.phrases import listed
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project
@@ -25,7 +25,7 @@ def explain(project: Project, clock: Clock) -> list[str]:
     prober = Prober(clock)
     with contextlib.suppress(OutOfTime):
         cures += _switches(project, prober)
-        if has_rules(project) and (reason is None or reason.activities <= SMALL_SET):
+        if has_rules(project) and (reason is None or reason.activities <= SMALL_SET or INCURABLE in cures):
             conflict = find_conflict(project, prober)
             if len(conflict) <= (SMALL_SET if reason else 3 * SMALL_SET):
                 reasons.append(f"These cannot all hold: {'; '.join(rule.words(project) for rule in conflict)}.")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from schedcli.analysis.remedies.phrases import amount, listed
+from schedcli.analysis.remedies.phrases import amount, listed, named
 from schedcli.model.project import Activity, Project
 from schedcli.search.highs.feasibility import Prober
 
@@ -31,10 +31,10 @@ class Rule(NamedTuple):
             "required": "is required" if activity.required else "is required (by require_all)",
             "earliest": f"cannot start before period {activity.earliest}",
             "latest": f"must end by period {activity.latest}",
-            "requires": f"requires {self.other}",
-            "after": f"comes after {self.other}",
+            "requires": f"requires {named(self.other)}",
+            "after": f"comes after {named(self.other)}",
         }
-        return f"{'activity ' * self.subject.isdigit()}{self.subject} {said[self.key]}"
+        return f"{named(self.subject)} {said[self.key]}"
 
 
 def has_rules(project: Project) -> bool:
@@ -50,18 +50,19 @@ def find_conflict(project: Project, prober: Prober) -> list[Rule]:
 
     Rules are dropped, many at a time and then fewer, whenever the rest is still proved infeasible. If the prober's
     allowance lasts, none of those left can be spared. Budgets go first, as a conflict without them is plainer.
+    An activity that is no longer needed goes with its rules, so the trials get cheaper.
     """
     core = _core(project)
     kept = list(_rules(core))
-    dropped: list[Rule] = []
 
     def drop(rules: list[Rule]) -> bool:
+        nonlocal core
         if prober.spent:
             return False
-        rest = without(core, [*dropped, *rules])
+        rest = _core(without(core, rules))
         if prober.feasible(rest, rest.rules()) is not False:
             return False
-        dropped.extend(rules)
+        core = rest
         return True
 
     if drop([rule for rule in kept if rule.key == "budget"]):
@@ -71,6 +72,8 @@ def find_conflict(project: Project, prober: Prober) -> list[Rule]:
         size = -(-size // 2)
         chunks = [kept[at : at + size] for at in range(0, len(kept), size)]
         kept = [rule for chunk in chunks if not drop(chunk) for rule in chunk]
+        binding = set(_rules(core))
+        kept = [rule for rule in kept if rule in binding]
     return kept
 
 

@@ -9,6 +9,8 @@ from schedcli.model.project import Project
 from schedcli.model.result import SolverError
 from schedcli.search.highs.feasibility import least_increase
 
+INCURABLE = "No budget increase can cure it: the rules conflict by themselves."
+
 
 def raise_budgets(project: Project, clock: Clock, *, proved: bool) -> list[str]:
     """A sentence on it, if one is found in time. `proved` says whether the project is known to need one."""
@@ -18,7 +20,7 @@ def raise_budgets(project: Project, clock: Clock, *, proved: bool) -> list[str]:
     except OutOfTime:
         return ["There was no time left to look for a budget increase that cures it."] if proved else []
     if increase is None:
-        return ["No budget increase can cure it: the rules conflict by themselves."]
+        return [INCURABLE]
     periods = tuple(
         period._replace(budget=tuple(map(sum, zip(period.budget, extra, strict=True))))
         for period, extra in zip(project.periods, increase.amounts, strict=True)

@@ -13,6 +13,11 @@ def listed(words: Sequence[str], between: str = ", ", last: str = " and ", most:
     return last.join(filter(None, (between.join(words[:-1]), *words[-1:])))
 
 
+def named(activity: str) -> str:
+    """`bridge`, but `activity 7`: a bare number would read as a quantity."""
+    return f"activity {activity}" if activity.isdigit() else activity
+
+
 def amount(project: Project, r: int, value: Number) -> str:
     """Exact, so that it can be typed into the project: `8.5`, or `2 crew`."""
     return f"{to_text(value)} {project.resources[r]}".rstrip()

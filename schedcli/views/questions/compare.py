@@ -29,7 +29,7 @@ class ComparisonView(View):
         rows = [self._shown(row) for row in self.comparison.methods]
         yield parts.figures_table(["method", "status", "objective", "shortfall", "seconds"], rows, right=(2, 3, 4))
         yield Text()
-        yield from map(line, self._remarks())
+        yield from map(line, self._remarks(mark="* "))
         yield from parts.legend(rows)
         yield line(self._verdict(), "bold")
 
@@ -84,10 +84,10 @@ class ComparisonView(View):
         seconds = "" if row.result is None else f"{row.seconds:.2f}"
         return [row.method + " *" * bool(row.different_rules), _status(row), objective, shortfall, seconds]
 
-    def _remarks(self) -> Iterator[str]:
+    def _remarks(self, mark: str = "") -> Iterator[str]:
         methods = self.comparison.methods
         yield from (
-            f"* {row.method} plays by other rules: {_other_rules(row)}." for row in methods if row.different_rules
+            f"{mark}{row.method} plays by other rules: {_other_rules(row)}." for row in methods if row.different_rules
         )
         if any("require_all" in row.different_rules for row in methods):
             yield "With --no-require-all, every method may leave activities out."

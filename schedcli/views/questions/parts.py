@@ -88,7 +88,7 @@ def move_lines(moves: Sequence[Move], *, all_rows: bool) -> list[str]:
 def _shift(move: Move) -> str:
     """Without the shares, which would drown the line. The table of moves has them."""
     before, after = ("+".join(place.period for place in places) for places in (move.before, move.after))
-    return "(other shares)" if before == after else f"{before} → {after}"
+    return "(other shares)" if before == after else f"from {before} to {after}"
 
 
 def move_row(move: Move) -> tuple[Cell, ...]:

@@ -86,7 +86,7 @@ class WhatIfView(View):
     def _summary(self, version: Version) -> str:
         against = f"{version.label} against {self.what_if.versions[0].label}"
         if version.change is None:
-            return f"{against}: no comparison, as one of them has no schedule."
+            return f"{against}: no comparison without a schedule for both."
         change = parts.marked(version.change, proved=True, text=signed) + ("" if version.proved else " (not proved)")
         moved = counted(len(version.moves), "activity moves", "activities move") if version.moves else "nothing moves"
         return f"{against}: objective {change}, and {moved}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rich.console import RenderableType
 from rich.text import Text
 
-from schedcli.analysis.remedies.phrases import listed
+from schedcli.analysis.remedies.phrases import listed, named
 from schedcli.analysis.why import Choice, Why
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import FORMAT
@@ -113,7 +113,7 @@ class WhyView(View):
 
     def _lines(self) -> list[str]:
         """The answer first."""
-        why, name = self.why, self.why.activity.id
+        why, name = self.why, named(self.why.activity.id)
         if why.result.objective is None:
             return [verdict(why.result), *why.result.notes]
         best = "the best schedule" + ("" if why.result.status == "optimal" else " found")
