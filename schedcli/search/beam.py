@@ -1,6 +1,7 @@
 """The beam: forward through the layers with real, nested sets. If it never has to drop a state, it is a proof."""
 
 import math
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from schedcli.search.trail import Trail
 
 DEBT_WEIGHT = 0.3
 """How far a state's debt counts against it when the beam must choose. It has no part in any bound."""
+WHIM = 0.001
 LONGEST_TRAIL = 30_000_000
 MOST_WORDS = 1_500_000
 """The beam narrows itself rather than hold more than these."""
@@ -51,12 +53,19 @@ class _Stage:
 
 
 class Beam:
-    """One pass. A state's estimate is its loss so far plus the least loss to the end, by the tighter of the bounds."""
+    """One pass. A state's estimate is its loss so far plus the least loss to the end, by the tighter of the bounds.
 
-    def __init__(self, chain: Chain, fills: Fills | None, limit: float, effort: Effort) -> None:
+    A `whim` other than 0 seeds a slight liking or dislike for each kind, so that ties are broken another way.
+    """
+
+    def __init__(self, chain: Chain, fills: Fills | None, limit: float, effort: Effort, whim: int = 0) -> None:
         self.chain, self.fills, self.limit = chain, fills, limit
         self.width, self.thresholds = effort.width, effort.thresholds
         self.dropped = math.inf
+        self.debt_weight, self.taste = DEBT_WEIGHT, [0.0] * len(chain.domain.open)
+        if whim:
+            rng, size = random.Random(whim), WHIM * (limit - chain.bound)
+            self.debt_weight, self.taste = WHIM * (whim % 3 - 1), [size * (rng.random() - 0.5) for _ in self.taste]
         self.memory, self.trail = Memory(), Trail()
         zero = np.zeros(1, chain.dtype)
         self.states = States(zero, np.full(1, chain.domain.base_loss), np.zeros(1), np.zeros(1, np.intp), [])
@@ -97,7 +106,7 @@ class Beam:
             if layer.kind in self.memory:
                 before = self.memory.read(self.states, layer.kind)
                 done, differ = layer.known + int(before.min()), bool(before.min() < before.max())
-            ranked.append(((done < layer.high, not differ, -layer.cost), layer, done))
+            ranked.append(((done < layer.high, not differ), layer, done))
         ranked.sort(key=lambda entry: entry[0])
         layers, before_all = [entry[1] for entry in ranked], [entry[2] for entry in ranked]
         moves = [layer.moves(done) for layer, done in zip(layers, before_all, strict=True)]
@@ -130,7 +139,7 @@ class Beam:
         states = self.states.take(parent)
         states.loss = loss
         states.slack += np.array([move for move, _ in layer.moves()], dtype=self.chain.dtype).take(choice)
-        states.debt += np.array(layer.debt).take(choice)
+        states.debt += self._debts(layer).take(choice)
         if later is not None and layer.high > later.known:
             counts = np.maximum(choice + (layer.low - later.known), 0)
             self.memory.write(states, layer.kind, counts, layer.high - later.known)
@@ -175,14 +184,18 @@ class Beam:
             if count == layer.high or sum(len(part[0]) for part in parts) > 4 * self.width:
                 parent, choices, loss, estimate = (np.concatenate(column) for column in zip(*parts, strict=True))
                 if len(parent) > 4 * self.width:
-                    debt = states.debt.take(parent) + np.array(layer.debt).take(choices)
+                    debt = states.debt.take(parent) + self._debts(layer).take(choices)
                     keep = self._narrow(estimate, debt, 2 * self.width)
                     parent, choices, loss, estimate = parent[keep], choices[keep], loss[keep], estimate[keep]
                 parts = [(parent, choices, loss, estimate)]
         return parts[0]
 
+    def _debts(self, layer: Layer) -> Floats:
+        """For each count, what is added to a state's estimate when the beam must choose."""
+        return np.array([self.debt_weight * debt + self.taste[layer.kind] * j for j, debt in enumerate(layer.debt)])
+
     def _narrow(self, estimate: Floats, debt: Floats, size: int) -> Indices:
-        order = np.argpartition(estimate + DEBT_WEIGHT * debt, size - 1)
+        order = np.argpartition(estimate + debt, size - 1)
         self.dropped = min(self.dropped, float(estimate.take(order[size:]).min(initial=np.inf)))
         return order[:size]
 

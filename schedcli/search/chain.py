@@ -1,6 +1,5 @@
 """The chain bound: each boundary solved on its own, linked only by the rule that wasted money stays wasted."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -80,14 +79,15 @@ class Chain:
             low, high = end.edges(self.dtype)
             past = np.full(len(low), so_far.loss[-1, 0]) if self.carry else so_far.at(high)
             end.cells[:, 0] = past + self.ending(k, low, high)
-            later = [end.trimmed(limit)]
+            spare = limit - boundary.loss
+            later = [end.trimmed(spare)]
             for choices, lowest, highest in self._reachable(k, [layer.moves() for layer in boundary.layers]):
-                later.append(later[-1].before(choices, lowest, highest).trimmed(limit))
+                later.append(later[-1].before(choices, lowest, highest).trimmed(spare))
             for layer, earlier, table in zip(boundary.layers, self._forward(k), later[::-1], strict=False):
                 moves = layer.moves()
                 low_count = next((c for c, m in enumerate(moves) if earlier.least_through(m, table) <= limit), None)
                 if low_count is None:
-                    return domain.within(-math.inf)
+                    return domain.emptied()
                 high_count = len(moves) - 1
                 while high_count > low_count and earlier.least_through(moves[high_count], table) > limit:
                     high_count -= 1

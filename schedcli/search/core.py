@@ -30,11 +30,11 @@ def core_of(domain: Domain, size: int, limit: float, clock: Clock) -> Domain:
     for k in range(periods):
         clock.check()
         joining = np.flatnonzero((anchor > k) & (loss_by[k] < np.inf))
-        held, least = _hold_back(loss_by[k, joining], kind[joining], size, spare)
+        held, least = _hold_back(loss_by[k, joining], kind[joining], anchor[joining] == k + 1, size, spare)
         too_early[joining[held]] = k
         floor = min(floor, least)
         leaving = np.flatnonzero((anchor <= k) & (loss_from[k + 1] < np.inf))[::-1]
-        held, least = _hold_back(loss_from[k + 1, leaving], kind[leaving], size, spare)
+        held, least = _hold_back(loss_from[k + 1, leaving], kind[leaving], anchor[leaving] == k, size, spare)
         too_late[leaving[held]] = np.minimum(too_late[leaving[held]], k + 1)
         floor = min(floor, least)
     period = np.arange(periods + 1)[:, None]
@@ -42,7 +42,7 @@ def core_of(domain: Domain, size: int, limit: float, clock: Clock) -> Domain:
     return domain.without(ruled_out, domain.base_loss + floor)
 
 
-def _hold_back(loss: Floats, kind: Indices, size: int, spare: float) -> tuple[Flags, float]:
+def _hold_back(loss: Floats, kind: Indices, adjacent: Flags, size: int, spare: float) -> tuple[Flags, float]:
     """Which of these candidates, in the order in which each kind would cross, stay put; and the floor for that."""
     head = first_of_run(starts_of_runs(kind))
     depth = np.arange(len(loss)) - head
@@ -55,13 +55,17 @@ def _hold_back(loss: Floats, kind: Indices, size: int, spare: float) -> tuple[Fl
         return ~hopeful, math.inf
     ranked = np.flatnonzero(hopeful & (depth < max(2, size // 3)))
     ranked = ranked[np.lexsort((_scatter(ranked), depth[ranked], together[ranked]))]
-    near, rest = ranked[: size - size // 4], ranked[size - size // 4 :]
+    far = size // 3
+    near, rest = ranked[: size - far], ranked[size - far :]
     held = np.ones(len(loss), dtype=bool)
     held[near] = False
     # The cheapest moves tend to be alike. A few from further out, of other costs, let a budget be met exactly.
+    # They are best taken from the two periods beside the boundary, since any other must cross more than this one.
     rest = rest[depth[rest] == 0]
+    if np.count_nonzero(adjacent[rest]) > far:
+        rest = rest[adjacent[rest]]
     if len(rest):
-        held[rest[np.geomspace(1, len(rest), size // 4).astype(int) - 1]] = False
+        held[rest[np.geomspace(1, len(rest), far).astype(int) - 1]] = False
     return held, float(together[held & hopeful].min(initial=np.inf))
 
 

@@ -27,6 +27,8 @@ class Domain:
     """A row for each period and a column for each open item: infinite where ruled out, 0 at its best."""
     base_loss: float
     """What every assignment in the set loses; infinite if the set is empty."""
+    shift: Floats
+    """For each open item, how much of its first losses has since been moved into `base_loss`."""
     floor: float = math.inf
 
     @cached_property
@@ -67,25 +69,29 @@ class Domain:
         """How many periods the open items have between them, beyond one each."""
         return int(np.isfinite(self.loss).sum()) - len(self.open)
 
+    def emptied(self) -> "Domain":
+        return replace(self, open=self.open[:0], loss=self.loss[:, :0], base_loss=math.inf, shift=self.shift[:0])
+
     def without(self, ruled_out: Flags, floor: float = math.inf) -> "Domain":
         """The set less some (period, item) choices. Any wanted schedule that made one must lose at least `floor`."""
         loss = np.where(ruled_out, np.inf, self.loss)
         least = loss.min(axis=0)
         floor = min(self.floor, floor)
         if np.isinf(least).any():
-            return replace(self, open=self.open[:0], loss=loss[:, :0], base_loss=math.inf, floor=floor)
+            return replace(self.emptied(), floor=floor)
         anchor = self.assignment[self.open]
         lost = np.flatnonzero(np.isinf(loss[anchor, np.arange(len(anchor))]))
         assignment = self.assignment.copy()
         assignment[self.open[lost]] = loss[:, lost].argmin(axis=0)
         still = np.isfinite(loss).sum(axis=0) > 1
         loss = np.ascontiguousarray(loss[:, still] - least[still])
-        return Domain(self.prices, assignment, self.open[still], loss, self.base_loss + float(least.sum()), floor)
+        base_loss, shift = self.base_loss + float(least.sum()), (self.shift + least)[still]
+        return Domain(self.prices, assignment, self.open[still], loss, base_loss, shift, floor)
 
     def within(self, limit: float) -> "Domain":
         """The set less every choice that alone loses more than `limit`."""
         if self.base_loss > limit:
-            return replace(self, open=self.open[:0], loss=self.loss[:, :0], base_loss=math.inf)
+            return self.emptied()
         return self.without(self.loss > limit - self.base_loss)
 
 
@@ -119,4 +125,4 @@ def whole_domain(prices: Prices, cells: int, clock: Clock) -> Domain:
         closed[surplus], floor = True, float(other_loss[surplus].min())
     still = np.flatnonzero(~closed)
     loss = best[still] - prices.gains(instance.items[still])
-    return Domain(prices, assignment, still, loss, float(anchor_loss[closed].sum()), floor)
+    return Domain(prices, assignment, still, loss, float(anchor_loss[closed].sum()), np.zeros(len(still)), floor)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from schedcli.search.yardstick import Yardstick
 
 PATIENCE = 3
 """Rounds that are spent on an instance whose best assignment does not give a plan that is worth as much."""
+TIED = 0.03
+"""A beam whose drops lift the bound by less than this share of the gap is lost among ties."""
 
 
 def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> None:
@@ -69,6 +72,7 @@ class _Engine:
         self.pool_gain = root.prices.best_gain(self.instance.pool, self.clock, divisible=True)
         self.branches = [_Branch()]
         """The last is the one being searched. There is only one until the beam is as wide as it may be."""
+        self.whims = count(1)
         self.aim = math.inf
         """While it is finite, only losses up to this are looked for."""
         self.fees: Floats | None = None
@@ -96,7 +100,7 @@ class _Engine:
             loss = self.branches[-1].loss
             dropped = self._beam(domain) if self._open else math.inf
             crowded = dropped <= self.limit
-            if spent and crowded and dropped - loss < 0.03 * (self.limit - loss):
+            if spent and crowded and dropped - loss < TIED * (self.limit - loss):
                 self._aim_high(domain)
             effort = self.effort.more(wider=crowded)
             if self.branches[-1].loss > self.limit or effort == self.effort:
@@ -128,8 +132,8 @@ class _Engine:
         from schedcli.search.fees import best_fees
 
         fees = np.zeros(self.instance.count) if self.fees is None else self.fees
-        fills = best_fees(Fills(domain, fees[domain.open], self.clock), self.limit, worthwhile)
-        fees[domain.open] = fills.fee
+        fills = best_fees(Fills(domain, fees[domain.open] - domain.shift, self.clock), self.limit, worthwhile)
+        fees[domain.open] = fills.fee + domain.shift
         self.fees, self.fees_below = (fees, self.limit / 2) if fills.bound > worthwhile else (None, -math.inf)
 
     def _aim_high(self, domain: Domain) -> None:
@@ -152,12 +156,19 @@ class _Engine:
         scouting = core.floor < self.limit / 4
         dropped = math.inf
         if chain := self._chain(core, scouting=scouting):
-            found = Beam(chain, self._fills(core), self.limit, effort).run()
-            if found.assignment is not None:
-                self.best.offer(found.assignment, domain.prices)
-            dropped = max(chain.bound, found.dropped)
+            fills = self._fills(core)
+            dropped = max(chain.bound, self._pass(chain, fills, effort))
+            for _ in range(effort.whims):
+                if not self.best.finished and 0 <= dropped - chain.bound < TIED * (self.limit - chain.bound):
+                    self._pass(chain, fills, replace(effort, width=effort.width // 32 + 256), next(self.whims))
         self._prove(0.0 if scouting else min(dropped, core.floor))
         return dropped
+
+    def _pass(self, chain: Chain, fills: Fills | None, effort: Effort, whim: int = 0) -> float:
+        found = Beam(chain, fills, self.limit, effort, whim).run()
+        if found.assignment is not None:
+            self.best.offer(found.assignment, chain.prices)
+        return found.dropped
 
     def _chain(self, domain: Domain, *, scouting: bool = False) -> Chain | None:
         """The chain's tables, or None if they show that the domain holds nothing wanted."""
@@ -172,7 +183,9 @@ class _Engine:
 
     def _fills(self, domain: Domain) -> Fills | None:
         return (
-            None if self.fees is None or not fills_apply(domain) else Fills(domain, self.fees[domain.open], self.clock)
+            None
+            if self.fees is None or not fills_apply(domain)
+            else Fills(domain, self.fees[domain.open] - domain.shift, self.clock)
         )
 
     def _next_branch(self, domain: Domain) -> Domain:

@@ -29,7 +29,7 @@ class Incumbent:
         """Whether the best assignment gave a plan that is worth as much."""
         self.exhausted = False
         """Whether it is proved that no assignment is better, beyond rounding."""
-        self._assignment: Indices | None = None
+        self.assignment: Indices | None = None
         self._plan: Plan | None = None
         self.bound: Number = instance.ceiling()
 
@@ -43,14 +43,14 @@ class Incumbent:
             value += Fraction(prices.pool_value(slack))
         if self.value is not None and value <= self.value:
             return
-        self.value, promised = value, self._in_effect(value)
+        self.assignment, self.value, promised = assignment, value, self._in_effect(value)
         if prices.curves or (self.rules.split and not self.rules.carry_over):
             self._offer_plan(lay_out(instance, self.rules, assignment))
             self.faithful = (
                 self.objective is not None and promised - self.objective <= magnitude(promised) * TOLERANCE / 10
             )
         else:
-            self._assignment, self.objective = assignment, promised
+            self.objective = promised
         self.report()
 
     def tighten(self, bound: float) -> None:
@@ -77,10 +77,12 @@ class Incumbent:
     def outcome(self) -> Outcome:
         if self.exhausted and self.value is None:
             return Outcome(infeasible=True)
-        plan = self._plan if self._assignment is None else lay_out(self.instance, self.rules, self._assignment)
+        plan = self._plan
+        if plan is None and self.objective is not None and self.assignment is not None:
+            plan = lay_out(self.instance, self.rules, self.assignment)
         bound = self._in_effect(self.bound)
-        if self.objective is not None and len(self.instance.pool) and Outcome(plan, self.objective, bound).proved:
-            bound = self.objective  # shares have no least step, so a proof can only be to the tolerance
+        if self.exhausted and len(self.instance.pool) and Outcome(plan, self.objective, bound).proved:
+            bound = self.objective or 0  # all that is left is the allowance for rounding
         return Outcome(plan, self.objective, bound)
 
     def _offer_plan(self, plan: Plan) -> None:

@@ -58,7 +58,7 @@ def assert_sound(project, outcome, best):
         assert outcome.plan is None
         return
     assert not outcome.infeasible
-    assert outcome.bound >= best - abs(best) * TOLERANCE * any(a.divisible for a in project.activities)
+    assert outcome.bound >= best - abs(best) * TOLERANCE / 10 * any(a.divisible for a in project.activities)
     if outcome.plan is not None:
         result = scheduled(project, project.rules(), "solve", outcome.plan, outcome.bound)
         assert result.objective == outcome.objective <= best
@@ -92,6 +92,19 @@ def test_branching_finishes_the_proof_when_the_beam_may_not_widen(seed, effort):
     project = random_project(random.Random(seed), most=7, divisible=False, tops=[3, 10, 1000, 10**9])
     outcome = fast_search(project, project.rules(), Clock(60), effort)
     assert_proved(project, outcome, brute_force(project, project.rules()))
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**9))
+def test_tightening_keeps_the_optimum_when_a_required_divisible_activity_is_worth_less_than_its_money(seed):
+    rng = random.Random(seed)
+    costs = [rng.randint(3, 30) for _ in range(7)]
+    budgets = [rng.randint(20, 40) for _ in range(2)]
+    project = make_project([1, *(rng.randint(10, 99) for _ in costs[1:])], costs, budgets, [3, 2], divisible=[0])
+    project = replace(project, activities=(project.activities[0]._replace(required=True), *project.activities[1:]))
+    assert_proved(
+        project, fast_search(project, project.rules(), Clock(60), SHARP), brute_force(project, project.rules())
+    )
 
 
 @settings(max_examples=300)
