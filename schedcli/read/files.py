@@ -44,7 +44,7 @@ def parse_document(
                 raise refusal(error.message, file, error.line) from None
     from schedcli.read.yaml_text import parse_yaml
 
-    return parse_yaml(text, file)
+    return parse_yaml(text, file, on_note)
 
 
 @contextmanager

@@ -22,6 +22,8 @@ _WRITTEN = re.compile(
     rf" ?(?P<after>%|{_CURRENCY})?(?P<minus>-)? ?(?P<close>\))?",
     re.IGNORECASE,
 )
+_ACCOUNTING_ZERO = re.compile(rf"(?:{_CURRENCY}) ?-|- ?(?:{_CURRENCY})", re.IGNORECASE)
+"""A spreadsheet's accounting format shows 0 as a dash beside the currency. A bare dash may as well mean unknown."""
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\u200e": None, "\u200f": None})
 _BODY = {
     mark: re.compile(
@@ -162,9 +164,10 @@ def _read(text: str) -> _Written:
         return _Written(text, text)
     if len(text) > _LONGEST:
         return _Written(text, text) if PLAIN.fullmatch(text) else _Written(None, None)
-    match = _WRITTEN.fullmatch(" ".join(text.translate(_LOOKALIKES).split()).removeprefix("'"))
+    tidy = " ".join(text.translate(_LOOKALIKES).split()).removeprefix("'")
+    match = _WRITTEN.fullmatch(tidy)
     if match is None:
-        return _Written(None, None)
+        return _Written("0", "0") if _ACCOUNTING_ZERO.fullmatch(tidy) else _Written(None, None)
     opening, sign, before, inner, body, exponent, after, minus, closing = match.groups("")
     signs = opening + sign + inner + minus
     if len(signs) > 1 or (signs == "(") != bool(closing) or (after == "%" and (exponent or before)):

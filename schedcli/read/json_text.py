@@ -5,8 +5,6 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from schedcli.read import limits
 from schedcli.read.document import Document, RepeatedKey
 from schedcli.read.faults import refusal
@@ -14,8 +12,7 @@ from schedcli.read.numbers import Numeral
 
 _BETWEEN = re.compile(r"[ \t\r\n,:]*")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
-_STEP = np.zeros(256, np.int32)
-_STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
+_AS_LISTS = bytes.maketrans(b"{}", b"[]")
 _BLOCK = 1 << 20
 
 
@@ -54,6 +51,13 @@ def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _check_shape(text: str, file: str, longest: int) -> None:
     """Hold the limits on the brackets and commas alone, before the parser takes memory for what they hold."""
     marks = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE)
+    marks = marks.replace(b'""', b"")
+    if len(marks) < longest and _is_shallow(marks):
+        return
+    import numpy as np
+
+    steps = np.zeros(256, np.int32)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
     quotes = level = values = entries = 0
     for start in range(0, len(marks), _BLOCK):
         block = np.frombuffer(marks[start : start + _BLOCK], np.uint8)
@@ -63,7 +67,7 @@ def _check_shape(text: str, file: str, longest: int) -> None:
         block = block[~is_quote & (quotes_so_far % 2 == 0)]
         if not len(block):
             continue
-        step = _STEP[block]
+        step = steps[block]
         depth = level + np.cumsum(step)
         level = int(depth[-1])
         commas = entries + np.cumsum((step == 0) & (depth == 2))
@@ -76,6 +80,14 @@ def _check_shape(text: str, file: str, longest: int) -> None:
             raise refusal(f"a list holds {limits.TOO_MANY_ACTIVITIES}", file)
         if values > limits.MAX_VALUES:
             raise refusal(limits.TOO_MANY_VALUES, file)
+
+
+def _is_shallow(marks: bytes) -> bool:
+    """A quick proof for the usual file: each pass takes off the innermost level, and nothing may be left."""
+    left = b"".join(marks.split(b'"')[::2]).translate(_AS_LISTS, b",")
+    for _ in range(limits.MAX_DEPTH):
+        left = left.replace(b"[]", b"")
+    return not left
 
 
 class _Lines:

@@ -14,6 +14,7 @@ _DIGITS = r"[0-9]++(?:_[0-9]++)*+"
 PLAIN = re.compile(rf"([-+]?)(?=\.?[0-9])({_DIGITS})?(?:\.({_DIGITS})?)?(?:[eE]([-+]?[0-9]++))?")
 """A number as a program writes it: `1200`, `-0.5`, `1e6`, `1_000`. `060` is sixty."""
 
+_TENS = [10**places for places in range(19)]
 _TOO_LARGE = "is beyond the limit of 1e18 on numbers; use a larger unit"
 _TOO_FINE = f"has more than the limit of {MAX_PLACES} decimal places; round it"
 
@@ -38,7 +39,7 @@ def exact(value: object) -> Number:
         digits = whole + places
         if len(digits) > 18 or not (digits.isdigit() and digits.isascii()):
             return _from_text(value)
-        return Fraction(int(digits), 10 ** len(places)) if places.strip("0") else int(whole or 0)
+        return Fraction(int(digits), _TENS[len(places)]) if places.strip("0") else int(whole or 0)
     if isinstance(value, float | Decimal):
         return _from_text(str(value))
     if isinstance(value, Unreadable):

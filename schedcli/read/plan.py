@@ -18,8 +18,9 @@ from schedcli.read.links import unknown_activity, unknown_period
 from schedcli.read.numbers import exact, kind_of
 from schedcli.read.project import ignore, table_options
 from schedcli.read.schema import flag, identifier, text
-from schedcli.read.source import label, read_bytes
+from schedcli.read.source import Source, label, read_bytes
 
+_WHAT_TO_GIVE = "give a result saved with --json, or a table with activity and period columns"
 _MOST_ROWS = 2 * limits.MAX_ACTIVITIES
 """An activity that is paid in shares has several."""
 
@@ -53,11 +54,14 @@ def load_plan(
     encoding: str | None = None,
     decimal: str | None = None,
     on_note: OnNote | None = None,
+    source: Source = read_bytes,
 ) -> PlanFile:
     """Read a plan for `project`. `-` is standard input. Raises `InputError` with every fault that was found."""
     path = os.fspath(path)
     options = table_options(sheet=sheet, encoding=encoding, decimal=decimal)
-    data = read_bytes(path)
+    data = source(path)
+    if not data.strip():
+        raise refusal(f"the plan is empty; {_WHAT_TO_GIVE}", label(path))
     with collector_paused():
         if is_table(path, data):
             from schedcli.read.tables.plan import read_plan_table
@@ -65,8 +69,7 @@ def load_plan(
             return PlanFile(read_plan_table(data, label(path), project, options, on_note or ignore, _MOST_ROWS))
         document = parse_document(data, label(path), encoding, on_note or ignore, _MOST_ROWS)
         if not isinstance(document.data, dict) or not isinstance(document.data.get("schedule"), list):
-            message = "this is not a plan; give a result saved with --json, or a table with activity and period columns"
-            raise refusal(message, label(path), field="schedule")
+            raise refusal(f"this is not a plan; {_WHAT_TO_GIVE}", label(path), field="schedule")
         return _Result(project, Faults(document)).read(document.data)
 
 

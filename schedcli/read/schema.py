@@ -60,6 +60,8 @@ def _group(value: object) -> tuple[str, ...]:
 
 def flag(value: object) -> bool:
     answer = _FLAGS.get(text(value).strip().casefold()) if not isinstance(value, list | dict) else None
+    if value == "":
+        raise ValueError("has no value; write yes or no after a colon")
     if answer is None:
         raise ValueError(f"must be yes or no (true or false, 1 or 0), not {kind_of(value)}")
     return answer

@@ -1,6 +1,7 @@
 """Runs pydantic over raw entries and turns what it finds into faults that say what to do."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -10,8 +11,8 @@ from pydantic_core import ErrorDetails
 
 from schedcli.read.document import fold
 from schedcli.read.faults import Faults, KeyPath, nearest, quoted
-from schedcli.read.formats import read_column
-from schedcli.read.numbers import kind_of
+from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
+from schedcli.read.numbers import Unreadable, kind_of
 from schedcli.read.schema import ActivityEntry, PartFaults, PeriodEntry, Settings
 from schedcli.read.words import KEY_FOR_WORD
 
@@ -48,24 +49,51 @@ def settle_numbers(entries: Sequence[Any], keys: Sequence[str], decimal: str | N
     settled = list(entries)
     mappings = [entry if isinstance(entry, dict) else {} for entry in entries]
     spellings = sorted(name for name in set().union(*mappings) if type(name) is str)
-    remarks = []
+    columns = []
     for key in keys:
         given = {name: [entry.get(name) for entry in mappings] for name in spellings if fold(name) == key}
-        if all(map(_is_plain, given.values())):
-            continue
-        for cells in _cells_by_resource(given):
-            column = read_column([cell[3] for cell in cells], decimal)
-            remarks += [f"{key}: {remark}" for remark in column.remarks]
-            for (i, name, resource, before), value in zip(cells, column.values, strict=True):
-                if value is not before:
-                    amount = value if resource is None else {**settled[i][name], resource: value}
-                    settled[i] = {**settled[i], name: amount}
+        if not all(map(_is_plain, given.values())):
+            for cells in _cells_by_resource(given):
+                columns.append((key, cells, read_column([cell[3] for cell in cells], decimal)))
+    has_commas = any(column.mark == "," for *_, column in columns)
+    remarks = []
+    for key, cells, column in columns:
+        if column.assumed is not None and key != "q" and decimal != ".":
+            column = _second_look(column, [cell[3] for cell in cells], key, decimal, has_commas=has_commas)
+        remarks += [f"{key}: {remark}" for remark in column.remarks]
+        for (i, name, resource, before), value in zip(cells, column.values, strict=True):
+            if value is not before:
+                amount = value if resource is None else {**settled[i][name], resource: value}
+                settled[i] = {**settled[i], name: amount}
     return settled, remarks
+
+
+def _second_look(column: Column, typed: list[object], key: str, decimal: str | None, *, has_commas: bool) -> Column:
+    """1.200 is a plain number, but not to someone who writes decimal commas.
+
+    For a budget even `decimal` does not settle it, since that may be meant for the table alone.
+    """
+    at = column.assumed or 0
+    text, values = str(typed[at]), list(column.values)
+    if decimal and key != "budget":
+        remark = f"decimal comma, so {quoted(text)} was read as {text.replace('.', '')}"
+        return replace(read_column(typed, decimal, table=True), remarks=[remark])
+    if decimal:
+        ways = f"{text.replace('.', '')} or {text.replace('.', ',')}"
+        values[at] = Unreadable(f"cannot tell what {quoted(text)} is where the decimal mark is a comma; write {ways}")
+    elif has_commas:
+        values[at] = cannot_tell(text)
+    elif text.endswith("0"):
+        column.remarks.append(f"the point in {quoted(text)} was taken for a {MARK_NAMES['.']}")
+    return replace(column, values=values)
 
 
 def _is_plain(values: list[object]) -> bool:
     kinds = set(map(type, values))
-    return dict not in kinds and (str not in kinds or read_column(values).values is values)
+    if dict in kinds or str not in kinds:
+        return dict not in kinds
+    column = read_column(values)
+    return column.values is values and column.assumed is None
 
 
 def _cells_by_resource(given: dict[str, list[object]]) -> Iterable[list[tuple[int, str, object, object]]]:
@@ -155,7 +183,8 @@ def _unknown(kind: Any, key: str, value: object, meant: str | None) -> str:
             return f"{start} here; it belongs to {home}" + (f". Did you mean {quoted(meant)}?" if meant else "")
     if meant:
         return f"{start}; did you mean {quoted(meant)}?"
-    return f"{start}; the keys are {', '.join(kind.__annotations__)}"
+    hint = "; inside { } a comma ends a value, so put text in quotes and a list in [ ]" if value is None else ""
+    return f"{start}; the keys are {', '.join(kind.__annotations__)}{hint}"
 
 
 def _report(detail: ErrorDetails, path: KeyPath, faults: Faults) -> None:

@@ -13,10 +13,13 @@ import yaml
 
 from schedcli.read import limits
 from schedcli.read.document import Document, RepeatedKey, fold
-from schedcli.read.faults import quoted, refusal
+from schedcli.read.faults import OnNote, quoted, refusal
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
+_FLAGS = ("required", "divisible", "requireall", "carryover", "split")
+_CUT_BY_COMMENT = re.compile(r"^[ -]*+(?:id|name): ++([^\s\"'#][^#\n]*?(?<! ) #\d\S*)", re.MULTILINE | re.IGNORECASE)
+_NO_BREAK_SPACE = re.compile(r"^[ -]*+(?:\w++:)?\xa0", re.MULTILINE)
 _TAGS = {"!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
 _BLOCK_OF_ACTIVITIES = re.compile(r"^activities:[ \r]*(\n *-)[ \r\n]", re.MULTILINE | re.IGNORECASE)
 
@@ -38,13 +41,17 @@ class _Open:
     anchor: str | None = None
     size_before: int = 0
     count_before: int = 0
+    is_flow: bool = False
     height: int = 0
     items: list[Any] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
 
 
-def parse_yaml(text: str, file: str) -> Document:
+def parse_yaml(text: str, file: str, on_note: OnNote) -> Document:
     _check_length(text, file)
+    if " #" in text and (cut := _CUT_BY_COMMENT.search(text)):
+        line = text.count("\n", 0, cut.start()) + 1
+        on_note(f"{file}:{line}: in {quoted(cut[1])} the # starts a comment; put the text in quotes to keep it all")
     builder = _Builder(file)
     try:
         builder.read(_Parser(text))
@@ -53,15 +60,16 @@ def parse_yaml(text: str, file: str) -> Document:
         if "nesting" in (error.problem or ""):  # libyaml looks ahead, and may meet its own limit first
             raise refusal(limits.TOO_DEEP, file, mark.line + 1 if mark else None) from None
         begun = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
-        message = (
-            f"not valid YAML: {error.problem}{begun}; "
-            "indent with spaces, close every bracket, and quote text that holds : # , or starts with a symbol"
-        )
+        advice = "indent with spaces, close every bracket, and quote text that holds : # , or starts with a symbol"
+        if pasted := _NO_BREAK_SPACE.search(text):
+            line = text.count("\n", 0, pasted.start()) + 1
+            advice = f"line {line} has a no-break space, as text from a web page does; type ordinary spaces"
+        message = f"not valid YAML: {error.problem}{begun}; {advice}"
         raise refusal(message, file, mark.line + 1 if mark else None) from None
     except (yaml.YAMLError, UnicodeError):
         control = yaml.reader.Reader.NON_PRINTABLE.search(text)
-        line = text.count("\n", 0, control.start()) + 1 if control else None
-        raise refusal("not valid YAML: it holds a character that is not text; remove it", file, line) from None
+        at = text.count("\n", 0, control.start()) + 1 if control else None
+        raise refusal("not valid YAML: it holds a character that is not text; remove it", file, at) from None
     return Document(builder.root.items[0] if builder.root.items else None, file, builder.line_at)
 
 
@@ -104,7 +112,7 @@ class _Builder:
                 if event.tag is not None:
                     self._check_tag(event.tag, line)
                 top.lines.append(line)
-                top = _Open(kind is yaml.MappingStartEvent, event.anchor, self.size, self.count)
+                top = _Open(kind is yaml.MappingStartEvent, event.anchor, self.size, self.count, bool(event.flow_style))
                 self.stack.append(top)
                 self._grow(2, 1, 0, line)
             elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
@@ -185,10 +193,13 @@ class _Builder:
 
 
 def _is_null(word: str, parent: _Open) -> bool:
-    """`null` and `~` mean nothing as the value of a key, but an id, alone or in a list, stays as typed."""
+    """`null` and `~` mean nothing as the value of a key, but an id, alone or in a list, stays as typed.
+
+    Whoever writes `{id: a, required}` does not mean no, so that is left to be refused.
+    """
     if not parent.is_mapping:
         return not word
     if len(parent.items) % 2 == 0:
         return False
-    key = parent.items[-1]
-    return not word or not (isinstance(key, str) and fold(key) == "id")
+    key = fold(parent.items[-1]) if isinstance(parent.items[-1], str) else None
+    return key != "id" if word else not (parent.is_flow and key in _FLAGS)

@@ -97,7 +97,7 @@ def test_text_numbers_share_a_format_and_json_numbers_stand_apart(read):
 
     assert costs("8.000", "1.234,5", 1.125) == [8000, 1234.5, 1.125]
     assert costs("1,250", decimal=",") == [1.25]
-    assert costs("1.125", decimal=",") == [1.125]
+    assert costs("1.125", "2.5", decimal=",") == [1.125, 2.5]
     with pytest.raises(InputError, match="--decimal"):
         costs("1,250", 2.5)
 
@@ -242,3 +242,21 @@ def test_a_table_is_found_beside_its_project_and_faults_of_both_come_together(tm
 def test_a_path_that_is_no_file(tmp_path, name, words):
     with pytest.raises(InputError, match=words):
         load(tmp_path / name)
+
+
+def test_a_point_before_three_digits_is_not_passed_over_among_decimal_commas(read):
+    text = f"activities:\n- effect: 4,5\n  cost: 1.200\n{PERIODS}"
+    assert "cannot tell whether '1.200'" in read.problem(text).message
+    assert read(text, decimal=",").activities[0].cost == (1200,)
+    assert "'1.200' was read as 1200" in read.said
+    assert "write 10000 or 10,000" in read.problem(text, decimal=",", budgets=["10.000"]).message
+    assert read(text, decimal=",", q=["1.125"]).periods[0].q == 1.125
+    assert read(text.replace("4,5", "4")).activities[0].cost == (Fraction(6, 5),)
+    assert "taken for a decimal point" in read.said
+
+
+def test_what_yaml_would_lose_unseen_is_told(read):
+    assert "yes or no" in read.problem(f"activities: [{{effect: 1, cost: 1, required}}]\n{PERIODS}").message
+    read(f"activities:\n- name: Route #5\n  effect: 1 #2 in rank\n  cost: 1\n{PERIODS}")
+    assert read.said.startswith("p.yaml:2: in 'Route #5' the # starts a comment")
+    assert "line 2 has a no-break space" in read.problem(f"activities:\n\xa0\xa0- id:\xa0a\n{PERIODS}").message

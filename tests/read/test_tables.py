@@ -111,6 +111,7 @@ def test_the_row_that_numbers_the_columns_is_no_activity(read):
         ('"c,1,1\nd,1,1\n', 4, None, "quote"),
         ('"c,1,1\n"d",1,1\n', 4, None, "quote"),
         ('"c,1,1\npipe 5",1,1\n', 4, None, "quote"),
+        ("TOTAL COSTS,3,31\n", 4, "cost", "has 31 and the rows above add up to 30"),
         ("Total,3,45\n", 4, "cost", "has 45 and the rows above add up to 30"),
     ],
 )
@@ -125,7 +126,7 @@ def test_slips_beside_a_column_of_notes(read):
     assert read.problem(f"{head}a,1,2,\nb,1,8,5,\n", "t.csv").line == 3
     assert read.problem(f'{head}a,1,2,"big\nb,1,2,\nc,1,2,pipe 5"\n', "t.csv").line == 2
     assert read.problem(f'{head}a,1,2,"big\nb,1,2,pipe 5"\n', "t.csv").line == 2
-    assert len(read.table(f"{head}a,1,2,,\nb,1,8,5,\n")) == 2
+    assert len(read.table(f"{head}a,1,2,,\nb,1,8,x,\n")) == 2
 
 
 def test_a_row_without_numbers_inside_the_table_is_not_dropped(read):
@@ -138,6 +139,7 @@ def test_a_row_without_numbers_inside_the_table_is_not_dropped(read):
         *(TWO + total for total in ("Total,3,30", "ИТОГО:,,30", "Grand total,1.5,30", "Всего,,", ",3,30", "Sum,0,0")),
         f"{TWO}Total cost,3,30\nPrepared in May,,",
         f"Total,3,30\n{TWO}",
+        f"{TWO}Σ,3,30",
         "a,1,10\nRoads total,1,10\nb,2,20\nИтого по разделу 2,2,20\nTotal,3,30",
     ],
 )
@@ -158,13 +160,14 @@ def test_an_activity_that_is_called_total_is_kept(read, rows):
     assert len(read.table(HEAD + rows)) == 3
 
 
-def test_what_may_have_slipped_or_added_up_by_chance_is_kept_and_told(read):
+def test_what_may_have_added_up_by_chance_is_kept_and_told(read):
     assert len(read.table(f"{HEAD}{TWO}Total rebuild,3,30\nc,1,1")) == 4
     assert "if it is a total, delete it" in read.said
     assert len(read.table(f"{HEAD}{TWO}Total,3,30\nAverage,1.5,15")) == 3
     assert "follow a total" in read.said
-    assert len(read.table("id,name,effect,cost,year\na,x,4,8,2027\nb,3,7,2027")) == 2
-    assert "t.csv:3: 1 row(s)" in read.said
+    for last in ("Average,1.5,15", "Total outlay in all,3,31"):
+        assert len(read.table(f"{HEAD}{TWO}{last}")) == 3
+        assert "was read as an activity" in read.said
 
 
 def test_a_total_adds_no_error_to_a_column_in_doubt(read):
@@ -228,3 +231,67 @@ def test_a_resource_needs_its_column_and_its_cells(read):
 def test_a_table_with_no_rows_or_no_budget(read):
     assert "no activities" in read.problem(HEAD, "t.csv").message
     assert "--budget" in read.problem(HEAD + TWO, "t.csv", budgets=[]).message
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,name,effect,cost,year\na,x,4,8,2027\nb,3,7,2028",
+        "id;effect;cost;length\na;4;8;12\nb;7;300\nc;1;1;40",
+        "id,effect,cost,earliest\na,4,8,1\nb,7,1\nc,1,5,",
+        "id,effect,cost,notes,required\na,4,8,urgent,yes\nb,3,7,yes",
+    ],
+)
+def test_a_row_that_may_lack_a_middle_cell_is_refused(read, text):
+    problem = read.problem(text, "t.csv")
+    assert (problem.line, "for each empty cell" in problem.message) == (3, True)
+
+
+@pytest.mark.parametrize(("header", "cell"), [("notes", "urgent"), ("divisible", "1"), ("earliest", "1")])
+def test_a_row_may_leave_out_its_last_cells(read, header, cell):
+    assert read.table(f"id,effect,cost,{header}\na,4,8,{cell}\nb,3,7") == [("a", 4, 8), ("b", 3, 7)]
+    assert "t.csv:3: 1 row(s)" in read.said
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "number"),
+    [
+        ("notes", "a,4,8,5\nb,3,7,fine", "8,5"),
+        ("Comments", "a,4,$1,200.50\nb,3,7,", "$1,200.50"),
+        ("notes", "a,4,5,8000\nb,3,7,", "4,5"),
+        ("", "a,4,8,5\nb,3,7,", "8,5"),
+        ("ward", "a,4,8,5\nb,3,7\nc,1,1", "8,5"),
+    ],
+)
+def test_a_number_that_a_comma_cuts_into_an_unused_column_is_refused(read, header, rows, number):
+    text = f"id,effect,cost,{header}\n{rows}"
+    problem = read.problem(text, "t.csv")
+    assert (problem.line, problem.message.startswith(f"'{number}' may be one number")) == (2, True)
+    assert read.table(text, decimal=".")[1] == ("b", 3, 7)
+
+
+def test_a_column_that_has_numbers_of_its_own_is_no_cut(read):
+    assert read.table("id,effect,cost,ward\na,4,8,5\nb,3,7,12") == [("a", 4, 8), ("b", 3, 7)]
+    assert "may be one number" not in read.said
+    assert read.table("id,effect,cost,ward\na,4,8,5\nb,3,7,All") == [("a", 4, 8), ("b", 3, 7)]
+    assert "'8,5' may be one number" in read.said
+
+
+def test_cells_under_no_header_are_told(read):
+    assert read.table("id;effect;cost;\na;4;8;9") == [("a", 4, 8)]
+    assert "'column D'" in read.said
+
+
+def test_the_accounting_format_shows_zero_as_a_dash(read):
+    assert read.table(f"{HEAD}a,- €, $ -  \nb,3 €, $ 7.00 ") == [("a", 0, 0), ("b", 3, 7)]
+    assert "not a number" in read.problem(f"{HEAD}a,1,-", "t.csv").message
+
+
+def test_a_saving_is_not_taken_for_the_cost(read):
+    assert "--column cost=" in read.problem("id,score,cost savings\na,4,8", "t.csv").message
+
+
+def test_words_for_no_group_exclude_nothing_and_a_lone_label_is_told(read):
+    rows = "".join(f"a{i},1,1,{label}\n" for i, label in enumerate(["n/a", "none", "N"] * 2 + ["G1", "G 1"]))
+    assert read(f"id,effect,cost,exclusive\n{rows}", "t.csv").exclusive == ()
+    assert "excludes nothing: 'g1', 'g 1'" in read.said

@@ -137,3 +137,43 @@ def test_any_damage_to_a_sheet_ends_in_a_project_or_a_clear_error(read, offset, 
         assert read.table(rezipped(SOUND, damage), "t.xlsx")
     except InputError as error:
         assert all(problem.file == "t.xlsx" and "reader failed" not in problem.message for problem in error.problems)
+
+
+def test_a_rule_that_is_merged_over_rows_holds_for_each_but_a_cost_does_not(read):
+    rows = [(*HEAD, "required"), ("a", 1, 2), ("b", 1, 2), ("c", 1, 2)]
+    project = read(workbook(*rows, prepare=lambda _, sheet: sheet.merge_range("E3:E4", "yes")), "t.xlsx")
+    assert [activity.required for activity in project.activities] == [True, True, False]
+    rows[2] = ("b", 1)
+    assert read.problem(workbook(*rows, prepare=lambda _, sheet: sheet.merge_range("D3:D4", 5)), "t.xlsx").line == 4
+
+
+def ods(*rows):
+    """Each cell is its text, or that and more attributes."""
+
+    def cell(text, more=""):
+        return f'<table:table-cell office:value-type="string" {more}><text:p>{text}</text:p></table:table-cell>'
+
+    spaces = {name: f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0" for name in ("office", "table", "text")}
+    spaces["calcext"] = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
+    declared = " ".join(f'xmlns:{name}="{space}"' for name, space in spaces.items())
+    cells = ("".join(cell(*each) if isinstance(each, tuple) else cell(each) for each in row) for row in rows)
+    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in cells)
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {declared}><table:table table:name="Works">{body}</table:table>'
+            "</office:document-content>",
+        )
+    return stream.getvalue()
+
+
+def test_merged_cells_and_errors_in_an_ods_file(read):
+    head, merged = (*HEAD, "required"), ("yes", 'table:number-rows-spanned="2"')
+    project = read(ods(head, ("a", "1", "2", merged), ("b", "1", "2"), ("c", "1", "2")), "t.ods")
+    assert [activity.required for activity in project.activities] == [True, True, False]
+    error = ("#N/A", 'office:string-value="" calcext:value-type="error"')
+    problem = read.problem(ods(head, ("a", "1", "2", error)), "t.ods")
+    assert (problem.line, problem.field, "formula" in problem.message) == (2, "required", True)

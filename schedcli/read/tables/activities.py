@@ -1,6 +1,7 @@
 """A table of activities, as the entries that a project file would list."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from schedcli.read.validate import Entry
 
 _OPTIONAL = ("name", "divisible", "required", "earliest", "latest", "requires", "after")
 _NOTHING = ("-", "–", "—")
+_NO_GROUP = ("", "0", "no", "n", "none", "n/a", "na", "null", "false", "нет", "ложь", *_NOTHING)
 _SEPARATORS = tuple(map(re.compile, (r"[;\r\n]", r"[|\r\n]", r",\s+|[\r\n]", r"[,;|\r\n]", r"[,;|\s]")))
 _ROOM_FOR_TOTALS = 1000
 _MOST_NOTES = 20
@@ -45,16 +47,13 @@ class ActivityTable:
         self.costs = layout.costs
         numeric = ["effect", *layout.costs]
         places = _places(layout)
-        self.cells = gather(grid, places, numeric, limits.MAX_ACTIVITIES + _ROOM_FOR_TOTALS)
+        self.cells = gather(grid, places, numeric, limits.MAX_ACTIVITIES + _ROOM_FOR_TOTALS, decimal)
+        self.on_note = on_note
+        self._fill_merged_rules()
         notes = drop_other_rows(self.cells, numeric, decimal)
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES - 1 :] = [f"{file}: and {len(notes) - _MOST_NOTES + 1:,} more rows like these"]
-        if short := self.cells.short:
-            notes.append(
-                f"{file}:{short[0]}: {len(short):,} row(s), from this one, have fewer cells than the header; "
-                "the missing ones were taken to be the last"
-            )
-        for note in notes:
+        for note in (*notes, *self.cells.notes):
             on_note(note)
         self.problems = self.cells.problems
         if len(self.cells.lines) > limits.MAX_ACTIVITIES:
@@ -69,6 +68,15 @@ class ActivityTable:
             else [str(i + 1) for i in range(len(self.cells.lines))]
         )
 
+    def _fill_merged_rules(self) -> None:
+        """A rule in a cell that is merged over several rows holds for each. An id or a number cannot be shared so."""
+        cells = self.cells
+        for key in cells.columns.keys() & {*_OPTIONAL[1:], "exclusive"}:
+            for column, first, last, text in cells.grid.merged:
+                if column == cells.places[key] and first > cells.grid.header[0]:
+                    for i in range(bisect_right(cells.lines, first), bisect_right(cells.lines, last)):
+                        cells.columns[key][i] = text
+
     def entries(self) -> Iterator[Entry]:
         costs: Any = self.numbers[self.costs[0]]
         if self.costs != ["cost"]:
@@ -81,7 +89,10 @@ class ActivityTable:
             entry = {"id": _checked(name) if name[:1] in "#=" else name, "effect": effect, "cost": cost}
             for key, column in optional:
                 if (cell := column[i].strip()) and (cell not in _NOTHING or cell in known):
-                    entry[key] = _ids_in(cell, known) if key in ("requires", "after") else cell
+                    if key != "name" and cell[0] in "#=" and is_error_value(cell):
+                        entry[key] = _checked(cell)
+                    else:
+                        entry[key] = _ids_in(cell, known) if key in ("requires", "after") else cell
             yield entry
 
     def groups(self) -> list[tuple[str, ...]]:
@@ -91,7 +102,7 @@ class ActivityTable:
             if is_error_value(cell.strip()):
                 self.problems.append(self.cells.problem(i, "exclusive", not_a_number(cell)))
             for label in dict.fromkeys(part.strip().casefold() for part in re.split(r"[,;\r\n]", cell)):
-                if label not in ("", "0", "no", "нет", "false", *_NOTHING):
+                if label not in _NO_GROUP:
                     groups.setdefault(label, []).append(self.ids[i])
         known = {name.casefold(): i for i, name in enumerate(self.ids)} if groups else {}
         for label, members in groups.items():
@@ -100,6 +111,14 @@ class ActivityTable:
                     f"{quoted(label)} is an id, but this column holds groups; give rivals the same label, such as A"
                 )
                 self.problems.append(self.cells.problem(known[members[0].casefold()], "exclusive", message))
+        lone = [label for label, members in groups.items() if len(members) == 1 and label not in known]
+        like_ids = [label for label, members in groups.items() if label in known and len(members) > 1]
+        outside = [label for label in like_ids if self.ids[known[label]] not in groups[label]]
+        start = f"{self.cells.grid.file}: exclusive:"
+        if lone:
+            self.on_note(f"{start} a label that only one activity has excludes nothing: {listed(lone, 5)}")
+        if outside:
+            self.on_note(f"{start} taken for labels of groups, and not for the same ids: {listed(outside, 5)}")
         return [tuple(members) for members in groups.values() if len(members) > 1]
 
     def problem(self, path: KeyPath, message: str) -> Problem:
@@ -111,7 +130,8 @@ class ActivityTable:
             if "repeated" in message:
                 message += ", or take the ids from another column with --column id=HEADER"
         if message.startswith(("is ", "must ")):
-            message = f"the {path[2]}{f' of {quoted(self.ids[i])}' if self.ids[i] else ''} {message}"
+            what = f"cell {path[2]}" if path[2] in _OPTIONAL[1:] else path[2]
+            message = f"the {what}{f' of {quoted(self.ids[i])}' if self.ids[i] else ''} {message}"
         return self.cells.problem(i, key, message and f"row {self.cells.lines[i]}: {message}")
 
 

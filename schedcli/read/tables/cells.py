@@ -1,23 +1,24 @@
-"""The wanted columns of a grid, with guards against rows whose cells have slipped."""
+"""The wanted columns of a grid."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
+from itertools import chain, compress, islice
 from operator import itemgetter
 
 from schedcli.model.errors import Problem
 from schedcli.read import limits
-from schedcli.read.faults import OnNote, quoted, refusal
+from schedcli.read.faults import OnNote, listed, quoted, refusal
 from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
 from schedcli.read.numbers import Unreadable
+from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name
+from schedcli.read.tables.slips import SAMPLE, Slips
 
 _ERROR_VALUE = re.compile(
     r"#(?:N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|Н/Д|ССЫЛКА!|ДЕЛ/0!|ЗНАЧ!|ИМЯ\?|ЧИСЛО!)|=formula"
 )
-_NUMBER_LIKE = re.compile(r"\W*\d[\d\s.,]*\W*")
 
 
 @dataclass
@@ -30,8 +31,7 @@ class Cells:
     columns: dict[str, list[str]] = field(default_factory=dict)
     aside: dict[int, list[str]] = field(default_factory=dict)
     """By line, all the cells of each row whose first wanted cell is empty."""
-    short: list[int] = field(default_factory=list)
-    """The lines of rows that have their numbers but lack cells. If one is missing in the middle, the rest slipped."""
+    notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     _read: dict[str, Column] = field(default_factory=dict)
 
@@ -80,60 +80,68 @@ def is_error_value(cell: str) -> bool:
     return _ERROR_VALUE.fullmatch(cell) is not None
 
 
-def gather(grid: Grid, places: Mapping[str, int], numeric: Sequence[str], most: int) -> Cells:
+def gather(
+    grid: Grid, places: Mapping[str, int], numeric: Sequence[str], most: int, decimal: str | None = None
+) -> Cells:
     """Read at most `most` rows, keeping the columns in `places`, of which there are at least two."""
     cells = Cells(grid, places)
-    width, pick = len(grid.header[1]), itemgetter(*places.values())
-    rows, lines = [], cells.lines
-    overlong: list[tuple[int, list[str]]] = []
-    number_places = [places[key] for key in numeric]
-    previous: list[str] = []
-    for line, row in grid.rows:
-        if lines and line > lines[-1] + 1 and grid.delimiter and _swallows(previous, grid.delimiter, number_places):
-            cells.problems.append(_unclosed(grid, lines[-1]))
+    header, is_text = grid.header[1], grid.delimiter is not None
+    width, pick = len(header), itemgetter(*places.values())
+    sample = list(islice(grid.rows, SAMPLE))
+    read = {j for key, j in places.items() if key != "label"}
+    slips = Slips(grid, sample, [places[key] for key in numeric], read)
+    rows, lines, spills = [], cells.lines, slips.spills
+    short: list[int] = []
+    overlong: list[Row] = []
+    cut: list[tuple[int, int, str]] = []
+    previous_line, previous = 0, [""]
+    for line, row in chain(sample, grid.rows):
+        if line != previous_line + 1 and is_text:
+            cells.problems += slips.swallows(previous_line, previous)
         if len(row) < width:
-            if grid.delimiter and len(row) > max(number_places, default=width):
-                cells.short.append(line)
-            row += [""] * (width - len(row))
-        elif len(row) > width and grid.delimiter:
+            if is_text and max(slips.numeric, default=width) < len(row) < slips.width:
+                if problem := slips.lacks_a_cell(line, row):
+                    cells.problems.append(problem)
+                else:
+                    short.append(line)
+            row = row + [""] * (width - len(row))
+        elif len(row) > width and is_text:
             overlong.append((line, row))
-        rows.append(pick(row))
+        for j in spills:
+            if row[j] and (number := slips.cut_number(row, j)):
+                cut.append((line, j, number))
+        rows.append(picked := pick(row))
         lines.append(line)
-        previous = row
-        if not rows[-1][0]:
+        previous_line, previous = line, row
+        if not picked[0]:
             cells.aside[line] = row
         if len(rows) > most:
             raise refusal(limits.TOO_MANY_ACTIVITIES, grid.file, line)
-    if grid.delimiter and _swallows(previous, grid.delimiter, number_places):
-        cells.problems.append(_unclosed(grid, lines[-1]))
-    cells.columns = {key: [row[j] for row in rows] for j, key in enumerate(places)}
-    for line, row in overlong:
-        if "".join(row[width:]).strip() or (len(overlong) < len(rows) and _has_cut_number(row, number_places)):
-            message = (
-                f"this row has {len(row)} cells and the header has {width}; put quotes around a number or a name "
-                f"that holds {quoted(grid.delimiter or '')}, or give the last column a header"
-            )
-            cells.problems.append(Problem(message, grid.file, line))
+    cells.columns = {key: list(map(itemgetter(j), rows)) for j, key in enumerate(places)}
+    if is_text:
+        cells.problems += [*slips.swallows(previous_line, previous), *slips.too_long(overlong, len(rows))]
+    _tell_of_cuts(cells, cut, slips, decimal)
+    if short:
+        cells.notes.append(
+            f"{grid.file}:{short[0]}: {len(short):,} row(s), from this one, have fewer cells than the header; "
+            "the missing ones were taken to be the last"
+        )
+    filled = {j for _, row in sample for j, cell in enumerate(row) if cell.strip()}
+    if unnamed := sorted(j for j in filled if j >= width or not header[j].strip()):
+        names = listed([column_name(header, j) for j in unnamed])
+        cells.notes.append(f"{grid.file}: cells under no header were not used: {names}")
     return cells
 
 
-def _has_cut_number(row: list[str], number_places: list[int]) -> bool:
-    """Whether a comma may have cut 8,5 in two, pushing an empty last cell past the header."""
-    return any(row[j + 1].strip().replace(".", "").isdigit() for j in number_places if j + 1 not in number_places)
-
-
-def _swallows(row: list[str], delimiter: str, number_places: list[int]) -> bool:
-    """Whether a stray quote, closed by another further down, has made one cell of what were rows."""
-    for j, cell in enumerate(row):
-        if delimiter in cell and ("\n" in cell or "\r" in cell):
-            first, second, *_ = (*cell.splitlines(), "")
-            for pieces in (row[:j] + first.split(delimiter), second.split(delimiter)):
-                numbers = [pieces[at] for at in number_places if at < len(pieces)]
-                whole = len(pieces) == len(row) and len(numbers) > 1 and all(map(_NUMBER_LIKE.fullmatch, numbers))
-                if whole and (j <= max(number_places) or pieces[0] == second.partition(delimiter)[0]):
-                    return True
-    return False
-
-
-def _unclosed(grid: Grid, line: int) -> Problem:
-    return Problem("a quoted cell here runs on over what look like other rows; close its quote", grid.file, line)
+def _tell_of_cuts(cells: Cells, cut: Sequence[tuple[int, int, str]], slips: Slips, decimal: str | None) -> None:
+    """`--decimal .` is the user's word that the commas part cells. Each cut is a line, a column and the number."""
+    faulty, told = {problem.line for problem in cells.problems}, False
+    for line, j, number in cut[: limits.MAX_PROBLEMS]:
+        name = quoted(column_name(cells.grid.header[1], j))
+        doubt = f"{quoted(number)} may be one number, cut by its comma so that the row runs on into {name}"
+        if line not in faulty and decimal != "." and slips.is_likely_cut(j):
+            message = f"{doubt}; put quotes around it, or give --decimal . if it is two cells"
+            cells.problems.append(Problem(message, cells.grid.file, line))
+        elif line not in faulty and not told:
+            told = True
+            cells.notes.append(f"{cells.grid.file}:{line}: {doubt}; it was read as two cells")

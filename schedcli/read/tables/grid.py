@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from schedcli.read.encoding import decode
 from schedcli.read.faults import OnNote, listed, quoted, refusal
@@ -10,11 +10,15 @@ from schedcli.read.files import is_workbook
 from schedcli.read.source import WORKBOOK_SUFFIXES, suffix
 from schedcli.read.tables.delimited import DelimitedText, Row
 
+if TYPE_CHECKING:
+    from schedcli.read.tables.workbook import Sheet
+
 Fit = Callable[[Sequence[str]], int]
 """How much a row looks like the header: `FOUND` or more if it has every column that is needed."""
 
 FOUND = 100
 _TITLE_ROWS = 100
+_EMPTY = "the table is empty; it needs a header row, and a row for each activity"
 
 
 class Grid(NamedTuple):
@@ -25,6 +29,8 @@ class Grid(NamedTuple):
     rows: Iterator[Row]
     delimiter: str | None = None
     """None for a sheet of a workbook."""
+    merged: Sequence[tuple[int, int, int, str]] = ()
+    """Each cell of a sheet that spans several rows: its column, its first and last lines, and its text."""
 
 
 def open_grid(
@@ -38,9 +44,13 @@ def open_grid(
     encoding: str | None = None,
 ) -> Grid:
     """The table in `data`. Of the separators or the sheets, the one under which a header is found is the one."""
+    merged = []
     if is_workbook(data):
-        rows, delimiter = _sheet_rows(data, file, fit, on_note, sheet, usual_sheet), None
-    elif suffix(file) in WORKBOOK_SUFFIXES and (not data or b"\0" in data[:4] or data.lstrip()[:1] == b"<"):
+        chosen = _sheet(data, file, fit, on_note, sheet, usual_sheet)
+        rows, delimiter, merged = chosen.rows(), None, chosen.merged_texts()
+    elif not data:
+        raise refusal(_EMPTY, file)
+    elif suffix(file) in WORKBOOK_SUFFIXES and (b"\0" in data[:4] or data.lstrip()[:1] == b"<"):
         raise refusal("this is not a workbook; open it in a spreadsheet and save it as .xlsx or .csv", file)
     else:
         text = DelimitedText(decode(data, file, encoding, on_note), file)
@@ -50,12 +60,12 @@ def open_grid(
             on_note(f"{file}: a text table has no sheets, so {quoted(sheet)} was not used")
     first = list(islice(rows, _TITLE_ROWS))
     if not first:
-        raise refusal("the table is empty; it needs a header row, and a row for each activity", file)
+        raise refusal(_EMPTY, file)
     score, at = _best_header(first, fit)
     if at and score[0] >= FOUND:
         titles = [next(cell for cell in cells if cell.strip()) for _, cells in first[:at]]
         on_note(f"{file}: the header is row {first[at][0]}; skipped what is above it: {listed(titles, 3)}")
-    return Grid(file, first[at], chain(first[at + 1 :], rows), delimiter)
+    return Grid(file, first[at], chain(first[at + 1 :], rows), delimiter, merged)
 
 
 def _best_header(rows: Sequence[Row], fit: Fit) -> tuple[tuple[int, bool], int]:
@@ -70,9 +80,7 @@ def _best_header(rows: Sequence[Row], fit: Fit) -> tuple[tuple[int, bool], int]:
     return best, at
 
 
-def _sheet_rows(
-    data: bytes, file: str, fit: Fit, on_note: OnNote, sheet: str | None, usual_sheet: str | None
-) -> Iterator[Row]:
+def _sheet(data: bytes, file: str, fit: Fit, on_note: OnNote, sheet: str | None, usual_sheet: str | None) -> "Sheet":
     from schedcli.read.tables.workbook import read_sheets
 
     sheets = read_sheets(data, file, sheet, usual_sheet)
@@ -86,4 +94,4 @@ def _sheet_rows(
         on_note(f"{file}: read the sheet {quoted(chosen.name)}, and not {others}; --sheet chooses another")
     if chosen.hidden_rows:
         on_note(f"{file}: {chosen.hidden_rows:,} hidden or filtered row(s) were read like the others")
-    return chosen.rows()
+    return chosen

@@ -14,6 +14,7 @@ _NOT_AN_AMOUNT = re.compile(
     r"\b(?:cent(?:re|er)|code|id|type|category|class|ratio|per|rank|date|name|owner|notes?|comments?|description|share"
     r"|центр|код|вид|тип|статья|категория|источник|описание|доля|на единицу)\b"
 )
+_NOT_A_COST = {"saving", "savings", "saved", "avoided", "reduction", "экономия", "снижение"}
 _SURE, _LOOSE, _PARTLY = 3, 2, 1
 
 
@@ -43,6 +44,8 @@ def _likeness(key: str, header: str) -> int:
     if key not in ("effect", "cost"):
         return _LOOSE if whole in LOOSE_SYNONYMS.get(key, ()) else 0
     words = set(whole.split())
+    if key == "cost" and words & _NOT_A_COST:
+        return 0
     if _NOT_AN_AMOUNT.search(whole) or (words & SYNONYMS["effect"] and words & SYNONYMS["cost"]):
         return 0
     if stem in LOOSE_SYNONYMS[key] or words & SYNONYMS[key]:

@@ -1,6 +1,7 @@
 """A plan as a table, perhaps after a stay in a spreadsheet."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -60,6 +61,11 @@ def read_plan_table(data: bytes, file: str, project: Project, options: Entry, on
         cell, name = next(iter(changed.items()))
         on_note(
             f"{file}: {len(changed):,} id(s) differ in form from the project's; took {quoted(cell)} for {quoted(name)}"
+        )
+    if twins := activities.merged(cells.columns["activity"]):
+        on_note(
+            f"{file}: {quoted(twins[0])} has several rows and {quoted(twins[1])} has none; "
+            "if a spreadsheet made one of the other, edit an .xlsx export, in which ids stay text"
         )
     return plan
 
@@ -133,6 +139,16 @@ class _Ids:
             if key is not None and len(names := index.get(key, [])) == 1:
                 self.changed[cell] = names[0]
                 return self.known[names[0]]
+        return None
+
+    def merged(self, cells: Sequence[str]) -> tuple[str, str] | None:
+        """An id that is repeated and one that is missing, if they are one number: a spreadsheet saves 1.10 as 1.1."""
+        counts = Counter(cells)
+        for cell in (cell for cell, count in counts.items() if count > 1):
+            if (number := _as_number(cell)) is not None:
+                missing = (name for name in self._indexes[1].get(number, ()) if name not in counts)
+                if cell in self.known and (twin := next(missing, None)):
+                    return cell, twin
         return None
 
     @cached_property

@@ -11,12 +11,18 @@ from schedcli.read.faults import quoted
 from schedcli.read.tables.cells import Cells
 from schedcli.read.tables.sums import Sums, ends_in_its_sum
 
-_WORD = r"(?:sub[- ]?)?totals?|sum|итого|итоги?|всего|подытог|сумма|gesamt|summe"
+_WORD = r"(?:sub[- ]?)?totals?|sum|итого|итоги?|всего|подытог|сумма|gesamt|summe|totaal|totale|σ"
 _MENTION = re.compile(rf"\b(?:{_WORD})\b", re.IGNORECASE)
-_LABEL = re.compile(rf"\W*+(?:(?:grand|overall|общий|общая|промежуточный) )?(?:{_WORD})(?: ?[,(].*|\W*)", re.IGNORECASE)
+_OF_WHAT = r"costs?|budget|amount|spend(?:ing)?|investment|all|projects|works|затрат|расходов|расходы|затраты|стоимость"
+_LABEL = re.compile(
+    rf"\W*+(?:(?:grand|overall|общий|общая|промежуточный) )?(?:{_WORD})(?: (?:{_OF_WHAT}))?(?: ?[,(].*|\W*)", re.I
+)
+_STATISTIC = re.compile(
+    r"average|avg|mean|median|m(?:in|ax)(?:imum)?|count|budget|balance|remaining|среднее|бюджет|остаток", re.I
+)
 _SECTION_LABEL = re.compile(r"\W*+(?:sub[- ]?total|totals? (?:for|of)|итого|всего (?:по|за))\b.*", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"^[*#(]|:|\.$|^(?:notes?|source|prepared|generated|exported|printed|примечани|источник)", re.I)
-_HINTS = ("total", "sum", "итог", "ытог", "всего", "сумма", "gesamt")
+_HINTS = ("total", "sum", "итог", "ытог", "всего", "сумма", "gesamt", "totaal", "σ")
 _SECTIONS_BACK = 30
 
 
@@ -58,6 +64,10 @@ class _Sifter:
         for i, following in zip(doubted, [*doubted[1:], self.count], strict=False):
             self._judge(i, following, several=len(doubted) > 1)
         self._skip_footnotes()
+        for i in range(max(1, self.count - _SECTIONS_BACK), self.count):
+            label = next(iter(self._labels(i)), "")
+            if i not in self.skipped and _STATISTIC.fullmatch(label.rstrip(": ")):
+                self._say(i, f"the row {quoted(label)} was read as an activity; if it is not one, delete it")
         if len(self.totals) == 1 and 0 < self.totals[0] < self.last:
             self._say(
                 self.totals[0] + 1, "this row and those below it were read as activities, though they follow a total"
@@ -133,7 +143,7 @@ class _Sifter:
         else:
             for column in self.sums:
                 column.count_in(i)
-            if (rows > 1 and (mention or i == self.last)) or (named and not own_id):
+            if (rows > 1 and (mention or i == self.last)) or (not own_id and (named or (mention and i == self.last))):
                 self._say(i, f"the row {shown} was read as an activity; if it is a total, delete it")
 
     def _rows_summed(self, i: int, following: int, *, strictly: bool) -> int:

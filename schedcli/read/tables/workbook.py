@@ -32,10 +32,20 @@ class Sheet(NamedTuple):
     name: str
     cells: list[tuple[int, list[str | float]]]
     hidden_rows: int
+    merged: list[tuple[int, int, int]]
+    """Each cell that spans several rows: its column, and its first and last lines."""
 
     def rows(self) -> Iterator[Row]:
         for line, cells in self.cells:
             yield line, [cell if isinstance(cell, str) else _numeral(cell) for cell in cells]
+
+    def merged_texts(self) -> list[tuple[int, int, int, str]]:
+        rows = dict(self.cells) if self.merged else {}
+        return [
+            (column, first, last, cell if isinstance(cell, str) else _numeral(cell))
+            for column, first, last in self.merged
+            for cell in rows.get(first, [])[column : column + 1]
+        ]
 
 
 def read_sheets(data: bytes, file: str, sheet: str | None, usual_sheet: str | None) -> list[Sheet]:

@@ -22,6 +22,9 @@ _ERROR_CELL = re.compile(_CELL + rb'(?=[^>]*?\bt="e")[^>]*(?<!/)>\s*(?:' + _FORM
 _FORMULA_CELL = re.compile(_CELL + rb"([^>]*)(?<!/)>\s*" + _FORMULA + rb"\s*(?:" + _VALUE + rb")?")
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\s[^>]*\bhidden="(?:1|true)"[^>]*(?<!/)>')
 _UNCALCULATED = "=formula"
+_MARKED_IN_ODS = re.compile(rb'value-type="error"|number-rows-spanned="(?!1")')
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_VALUE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
 def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: int) -> tuple[str, Any]:
@@ -37,7 +40,11 @@ def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: 
         if grid.height * grid.width > most_cells:
             return "memory", None
         xml, recalculates = _sheet_xml(data, name)
-        found.append((name, _cells(grid, _faulty_cells(xml, recalculates)), len(_HIDDEN_ROW.findall(xml))))
+        faulty, merged = _marked_in_ods(data, name)
+        faulty |= _faulty_cells(xml, recalculates)
+        ranges = grid.merged_cell_ranges or ()
+        merged += [(left, top + 1, bottom + 1) for (top, left), (bottom, _) in ranges if bottom > top]
+        found.append((name, _cells(grid, faulty), len(_HIDDEN_ROW.findall(xml)), merged))
     return "sheets", found
 
 
@@ -79,6 +86,27 @@ def _faulty_cells(xml: bytes, recalculates: bool) -> dict[tuple[int, int], str]:
     for column, row, value in _ERROR_CELL.findall(xml) if b't="e"' in xml else ():
         faulty[_place(column, row)] = value.decode(errors="replace")
     return faulty
+
+
+def _marked_in_ods(data: bytes, name: str) -> tuple[dict[tuple[int, int], str], list[tuple[int, int, int]]]:
+    """The errors and the merged cells of a sheet of an .ods file, of which calamine tells nothing."""
+    xml = b""
+    with suppress(zipfile.BadZipFile, KeyError):
+        xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    errors: dict[tuple[int, int], str] = {}
+    merged, line = [], 1
+    tables = ElementTree.fromstring(xml).iter(_TABLE + "table") if _MARKED_IN_ODS.search(xml) else ()
+    for row in (row for each in tables if each.get(_TABLE + "name") == name for row in each.iter(_TABLE + "table-row")):
+        column = 0
+        for cell in row:
+            repeats = int(cell.get(_TABLE + "number-columns-repeated", 1))
+            if cell.get(_VALUE_TYPE) == "error":
+                errors |= {(line, column + k): _UNCALCULATED for k in range(repeats)}
+            if (height := int(cell.get(_TABLE + "number-rows-spanned", 1))) > 1:
+                merged.append((column, line, line + height - 1))
+            column += repeats
+        line += int(row.get(_TABLE + "number-rows-repeated", 1))
+    return errors, merged
 
 
 def _place(letters: bytes, row: bytes) -> tuple[int, int]:
