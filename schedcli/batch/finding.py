@@ -1,14 +1,15 @@
 """The projects that some paths stand for."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
+from schedcli.batch.store import is_output
 from schedcli.batch.work import Answer, refused
 from schedcli.model.errors import InputError
 from schedcli.read.source import DOCUMENT_SUFFIXES, STDIN, TABLE_SUFFIXES, suffix
 
 
-def find_projects(paths: Iterable[str], *, tables: bool, is_output: Callable[[str], bool]) -> list[str | Answer]:
+def find_projects(paths: Iterable[str], *, tables: bool) -> list[str | Answer]:
     """Each file in the order given, and each folder's projects by name, subfolders included.
 
     A folder's tables count only if `tables`, since they cannot stand alone without budgets. A path that gives nothing

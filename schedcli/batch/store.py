@@ -18,6 +18,12 @@ _RECORDS = ".resume"
 _RESULT_NAME = re.compile(r".*\.[0-9a-f]{12}\.json")
 
 
+def is_output(path: str) -> bool:
+    """Whether this is a result that some batch has stored, in this run's folder or another's."""
+    folder, name = os.path.split(path)
+    return bool(_RESULT_NAME.fullmatch(name)) and os.path.isdir(os.path.join(folder, _RECORDS))
+
+
 class Store:
     """Each result has a record of the options and the digests of its inputs, and of the result itself.
 
@@ -35,10 +41,6 @@ class Store:
             raise InputError([Problem(message, folder, field="--out")]) from None
         check_writable(self.folder / "result.json")
         self._real = os.path.realpath(folder)
-
-    def is_output(self, path: str) -> bool:
-        folder, name = os.path.split(path)
-        return bool(_RESULT_NAME.fullmatch(name)) and os.path.realpath(folder) == self._real
 
     def result_path(self, file: str) -> Path:
         """The end of the project's path, to be recognised by, and a digest of all of it, so that no two clash."""

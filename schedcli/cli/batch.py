@@ -93,9 +93,7 @@ def batch(
         gates=gates.gates(),
     )
     store = Store(options.out, work, resume=options.resume) if options.out else None
-    projects = find_projects(
-        paths, tables=bool(reading.budget), is_output=store.is_output if store else lambda _: False
-    )
+    projects = find_projects(paths, tables=bool(reading.budget))
     if options.summary:
         _check_summary(options.summary, projects)
 
@@ -106,8 +104,7 @@ def batch(
     if options.summary:
         write_atomically(options.summary, summary.markdown(seconds).encode())
     with suppress(OSError):
-        for renderable in summary.terminal(seconds) if heard else ():
-            PlainConsole(sys.stderr).print(renderable)
+        PlainConsole(sys.stderr).show(summary.terminal(seconds) if heard else ())
     if clock.interrupted:
         note("interrupted" + ("; run it again with --resume to go on" if store else ""))
     return ExitCode.INTERRUPTED if clock.interrupted else summary.exit

@@ -9,15 +9,13 @@ import typer
 
 from schedcli.analysis.gates import ExitCode, Gates
 from schedcli.cli.options import File, GateOptions, Limits, Output, Reading
-from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
-from schedcli.cli.streams import note
+from schedcli.cli.running import interruptible, leave_time_to_print, progress_line, read_input
+from schedcli.cli.streams import note, say
 from schedcli.model.errors import InputError
 from schedcli.model.project import Project
 
 if TYPE_CHECKING:
     from schedcli.read import PlanFile
-
-_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 PlanArgument = Annotated[
     str | None,
@@ -54,7 +52,10 @@ def check(
             report = judge(project, given, clock=clock)
         if clock.interrupted:
             note("interrupted; the plan is compared with the best so far")
-        output.show(CheckView(report))
+        view = CheckView(report)
+        if output.printed == "csv":
+            say(view.verdict())
+        output.show(view)
     passed = gates.announce(report) and report.valid
     return ExitCode.INTERRUPTED if clock.interrupted else ExitCode.OK if passed else ExitCode.FAILED
 
@@ -62,10 +63,11 @@ def check(
 def _load_plan(path: str, project: Project, reading: Reading) -> "PlanFile":
     """--sheet is the plan's unless the activities are in a workbook; --encoding, if it cannot be read without."""
     from schedcli.read import load_plan
+    from schedcli.read.source import WORKBOOK_SUFFIXES, suffix
 
-    if any(Path(source).suffix.lower() in _WORKBOOKS for source in project.sources):
+    if any(suffix(source) in WORKBOOK_SUFFIXES for source in project.sources):
         reading = replace(reading, sheet=None)
     if reading.encoding and Path(path).is_file():
         with suppress(InputError):
             return load_plan(path, project, sheet=reading.sheet, on_note=note)
-    return load_plan(path, project, sheet=reading.sheet, encoding=reading.encoding, on_note=note)
+    return load_plan(path, project, sheet=reading.sheet, encoding=reading.encoding, on_note=note, source=read_input)

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from schedcli.analysis.gates import ExitCode, Gates, Judged
-from schedcli.cli.running import started_clock
+from schedcli.cli.running import read_input, started_clock
 from schedcli.cli.streams import complain, note, print_data, print_json, print_screen, say
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
@@ -119,7 +119,7 @@ class Reading:
         """The project, with what was guessed or skipped said on standard error."""
         from schedcli.read import load
 
-        project = load(file, on_note=note, **self.keywords())
+        project = load(file, on_note=note, source=read_input, **self.keywords())
         return project.with_rules(**self.switches()) if set(self.switches().values()) != {None} else project
 
     def _columns(self) -> dict[str, str]:

@@ -1,11 +1,13 @@
 """While a search runs: the progress line and Ctrl-C."""
 
+import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 from schedcli.cli import STARTED
@@ -15,21 +17,41 @@ from schedcli.model.project import Project
 from schedcli.views.text import visible
 
 _USUAL_START, _QUIET_START, _REDRAW = 0.2, 0.4, 0.1
-_SECONDS = {"": (0, 8e-6), ".xlsx": (0.1, 4e-5), ".html": (1.2, 4e-5)}
-"""About what it takes to check and print an answer, and to write the slow kinds of file: at least, and per activity."""
+_SECONDS = {"": (0, 8e-6, 3e-4), ".xlsx": (0.1, 4e-5, 1e-4), ".html": (1.2, 4e-5, 8e-4)}
+"""About what it takes to check and print an answer, and to write the slow kinds of file.
+
+At least, for each activity, and for each period.
+"""
+_CLOCK: ContextVar[Clock] = ContextVar("clock")
 
 
 def started_clock(time_limit: float, gap: float) -> Clock:
     """A usual start-up is not charged to the limit, but on a slow or busy machine the rest of it is."""
     clock = Clock(time_limit, gap)
     clock.deadline -= max(0, clock.started - STARTED.get(clock.started) - _USUAL_START)
+    _CLOCK.set(clock)
     return clock
+
+
+def read_input(path: str) -> bytes:
+    """The command's clock stands still while a pipe is read, since that time is spent by whoever writes to it."""
+    from schedcli.read.source import STDIN, read_bytes
+
+    before = time.monotonic()
+    data = read_bytes(path)
+    if (clock := _CLOCK.get(None)) and (path == STDIN or not os.path.isfile(path)):
+        waited = time.monotonic() - before
+        clock.started += waited
+        clock.deadline += waited
+    return data
 
 
 def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str] = ()) -> None:
     """The time limit is for the whole command, so the search of a large project must stop a little before it."""
     costs = [_SECONDS[kind] for kind in ("", *extensions) if kind in _SECONDS]
-    clock.deadline -= min(sum(least + each * len(project.activities) for least, each in costs), clock.remaining / 2)
+    activities, periods = len(project.activities), len(project.periods)
+    seconds = sum(least + per_activity * activities + per_period * periods for least, per_activity, per_period in costs)
+    clock.deadline -= min(seconds, clock.remaining / 2)
 
 
 @contextmanager

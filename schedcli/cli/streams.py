@@ -55,12 +55,7 @@ def print_screen(render: Callable[[int], Iterable["RenderableType"]]) -> bool:
     from schedcli.views.terminal import PlainConsole
 
     console = PlainConsole(sys.stdout)
-
-    def show() -> None:
-        for renderable in render(console.width):
-            console.show(renderable)
-
-    return _guarded(show)
+    return _guarded(lambda: console.show(render(console.width)))
 
 
 def say(message: str, label: str = "", colour: int = 0) -> None:

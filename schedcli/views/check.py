@@ -61,11 +61,11 @@ class CheckView(View):
             yield Text("\n").join(line(f"{rule}: {message}", "red") for rule, _, _, message in faults)
             yield Text()
         yield from map(line, self._remarks())
-        yield line(self._verdict(), "bold green" if report.valid else "bold red")
+        yield line(self.verdict(), "bold green" if report.valid else "bold red")
 
     def document(self) -> Document:
         report = self.report
-        lines = [self._verdict(), words.size_and_rules(report.project, report.rules), *self._remarks()]
+        lines = [self.verdict(), words.size_and_rules(report.project, report.rules), *self._remarks()]
         periods = periods_grid(report.periods, report.project.resources)
         return Document(f"Check of {report.project.name or 'the project'}", lines, [self.grid(), periods])
 
@@ -74,7 +74,7 @@ class CheckView(View):
         rows += [("claim", None, None, claim) for claim in self.report.false_claims]
         return Grid("Faults", ["rule", "activity", "period", "message"], rows)
 
-    def _verdict(self) -> str:
+    def verdict(self) -> str:
         report = self.report
         if report.objective is None:
             return "The project is valid."

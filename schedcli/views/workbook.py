@@ -92,10 +92,11 @@ class _Writer:
                     sheet.write_number(at, j, float(cell), style)
 
     def _number_style(self, column: Sequence[Cell]) -> Any:
+        """Small numbers get no format, or a share of 0.5 typed into a column of ones would show as 1."""
         numbers = [cell for cell in column if not isinstance(cell, str) and cell is not None]
-        if all(number.denominator == 1 for number in numbers):
-            return self.whole
-        return self.money if any(magnitude(number) >= 1000 for number in numbers) else self.general
+        if all(magnitude(number) < 1000 for number in numbers):
+            return self.general
+        return self.whole if all(number.denominator == 1 for number in numbers) else self.money
 
 
 def _fitting(text: str) -> str:

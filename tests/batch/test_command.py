@@ -99,3 +99,9 @@ def test_bad_usage_is_refused_before_any_work(args, words):
     write("p.json")
     done = run("batch", "p.json", *args)
     assert (done.code, done.out, words in done.err) == (2, "", True)
+
+
+def test_the_results_of_an_earlier_batch_are_not_projects():
+    write("in/a.json", 7)
+    batch("in", "--out", "in/results")
+    assert outcomes(batch("in")[1]) == [("in/a.json", 0, 7)]

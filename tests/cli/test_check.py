@@ -1,3 +1,4 @@
+import time
 from pathlib import Path
 
 import pytest
@@ -52,3 +53,25 @@ def test_the_faults_go_into_every_kind_of_file():
     assert run("check", TWO, "plan.csv", "-o", "a.csv", "-o", "a.md", "-o", "a.html", "-o", "a.xlsx").code == 1
     for name in ("a.csv", "a.md", "a.html"):
         assert "period 1 is over budget by 3" in Path(name).read_text(encoding="utf-8")
+
+
+def test_waiting_for_a_pipe_does_not_use_up_the_time_limit(monkeypatch):
+    result, now = run("greedy", TWO, "--json").out.encode(), [time.monotonic()]
+
+    def slowly(path):
+        now[0] += 60 * (path == "-")
+        return result if path == "-" else Path(path).read_bytes()
+
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    monkeypatch.setattr("schedcli.read.source.read_bytes", slowly)
+    left = []
+    monkeypatch.setattr("schedcli.cli.check.leave_time_to_print", lambda clock, *_: left.append(clock.remaining))
+    assert run("check", TWO, "-").code == 0
+    assert left == [pytest.approx(10)]
+
+
+def test_ids_that_a_spreadsheet_has_made_alike_are_told():
+    project = project_file([{"id": name, "effect": 1, "cost": 1} for name in ("1.1", "1.10")], [1])
+    done = run("check", project, "-", "--format", "csv", stdin="activity,period\n1.1,1\n1.1,\n")
+    assert "'1.1' has several rows and '1.10' has none" in done.err
+    assert "The plan keeps every rule. Objective 1" in done.err

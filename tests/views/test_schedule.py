@@ -19,8 +19,7 @@ from tests.support import make_project
 def screen(project, plan, bound=None, width=80, **options):
     console = PlainConsole(text := io.StringIO())
     console.width = width
-    for part in ResultView(scheduled(project, project.rules(), "solve", plan, bound), **options).terminal(width):
-        console.show(part)
+    console.show(ResultView(scheduled(project, project.rules(), "solve", plan, bound), **options).terminal(width))
     return re.sub(r"\x1b\[[\d;]*m", "", text.getvalue())
 
 
