@@ -131,21 +131,11 @@ def boundaries_of(domain: Domain, limit: float, clock: Clock, *, every_entry: bo
             owed = list(accumulate(debt[a:b], initial=0.0))
             layers.append(Layer(start, int(costs[g]), least, loss, usual, known, entry, owed))
             spent += int(costs[g]) * (usual - least)
+        layers.sort(key=lambda layer: -layer.cost)
         fixed_loss = float(sides.inside[k, done].sum() + sides.out[k, undone].sum())
         most = domain.prices.most_slack(k, limit - domain.base_loss)
-        boundaries.append(
-            _with_window(_in_order(layers), int(slack[k]) - spent, fixed_loss, most, limit - domain.base_loss)
-        )
+        boundaries.append(_with_window(layers, int(slack[k]) - spent, fixed_loss, most, limit - domain.base_loss))
     return boundaries
-
-
-def _in_order(layers: list[Layer]) -> list[Layer]:
-    """From dear to cheap, with those usually done and those usually not taking turns, so the slack strays little."""
-    placed = []
-    for done in (False, True):
-        side = sorted((layer for layer in layers if (layer.usual > layer.low) == done), key=lambda layer: -layer.cost)
-        placed += [((j + 0.5) / len(side), layer) for j, layer in enumerate(side)]
-    return [layer for _, layer in sorted(placed, key=lambda entry: entry[0])]
 
 
 def entry_losses(entry: Floats, most_before: int) -> Floats:

@@ -40,7 +40,7 @@ class Effort:
             core=min(self.core * 3 // 2 + 1, LARGEST_CORE),
             cells=min(self.cells * 2, FINEST),
             thresholds=4,
-            whims=min(self.whims + 2, 6),
+            whims=4,
             swaps=min(self.swaps + 1, 10),
             choices=min(max(1500, self.choices * 3), MOST_CHOICES),
         )
