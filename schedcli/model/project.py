@@ -115,6 +115,11 @@ class Project:
     def period_position(self) -> dict[str, int]:
         return {period.id: k for k, period in enumerate(self.periods)}
 
+    @cached_property
+    def linked(self) -> bool:
+        """Whether any rule ties one activity to another."""
+        return bool(self.exclusive) or any(activity.requires or activity.after for activity in self.activities)
+
     def window(self, activity: Activity) -> tuple[int, int]:
         """The positions of the first and the last period that the activity may use."""
         first = 0 if activity.earliest is None else self.period_position[activity.earliest]

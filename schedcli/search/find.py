@@ -24,9 +24,9 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
     known = Outcome()
     if start is not None and not (scored := score(project, rules, start)).violations:
         known = Outcome(start, scored.objective)
-    if not has_links(project):
+    if len(project.resources) == 1:
         known = fast_search(project, rules, clock).joined(known)
-        if rules.split and not _enough(known, clock):
+        if rules.split and not project.linked and not _enough(known, clock):
             # With `split` the fast search may find only what cannot be paid for. Without it, every plan is real.
             unsplit = fast_search(project, rules._replace(split=False), clock.part(math.inf), rounds=PATIENCE)
             known = known.joined(Outcome(unsplit.plan, unsplit.objective))
@@ -38,17 +38,10 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
     return solve_with_highs(project, rules, clock, known.plan).joined(known)
 
 
-def has_links(project: Project) -> bool:
-    """Whether anything but one budget ties activities to each other."""
-    return bool(
-        len(project.resources) > 1 or project.exclusive or any(a.requires or a.after for a in project.activities)
-    )
-
-
 def fast_search(
     project: Project, rules: Rules, clock: Clock, effort: Effort | None = None, rounds: float = math.inf
 ) -> Outcome:
-    """For a project with no links. It stops short of a proof where it has had to leave a rule out."""
+    """For a project with one resource. It stops short of a proof where it has had to leave a rule out."""
     instance = build_instance(project, rules)
     if instance.cannot_fit():
         return Outcome(infeasible=True)

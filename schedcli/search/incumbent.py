@@ -44,7 +44,7 @@ class Incumbent:
         if self.value is not None and value <= self.value:
             return
         self.assignment, self.value, promised = assignment, value, self._in_effect(value)
-        if prices.curves or (self.rules.split and not self.rules.carry_over):
+        if prices.curves or self.project.linked or (self.rules.split and not self.rules.carry_over):
             self._offer_plan(lay_out(instance, self.rules, assignment))
             self.faithful = (
                 self.objective is not None and promised - self.objective <= magnitude(promised) * TOLERANCE / 10

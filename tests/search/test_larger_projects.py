@@ -126,3 +126,13 @@ def test_a_gap_stops_the_search_early_and_the_same_input_gives_the_same_plan():
     assert first.status == "feasible"
     assert first.gap <= 1e-3
     assert first == second
+
+
+def test_a_dependency_that_the_best_schedule_obeys_anyway_costs_no_proof():
+    data = generate("uncorrelated", 200, 8)
+    free = solve(from_dict(data), time_limit=60)
+    first, last = free.schedule[0].activity, free.schedule[-1].activity
+    next(activity for activity in data["activities"] if activity["id"] == last)["after"] = [first]
+    project = from_dict(data)
+    outcome = fast_search(project, project.rules(), Clock(60))
+    assert outcome.objective == outcome.bound == free.objective
