@@ -19,10 +19,12 @@ def upper_bound(setting: Setting, budget: Sequence[int], first: Number | None = 
 
     The objective is the sum, over k, of (q[k] - q[k+1]) x the effect of everything done by period k. That set costs
     at most the budgets so far and, if all must be done, at least what the later budgets cannot take. Each set is given
-    the best effect that it could have by itself.
+    the best effect that it could have by itself, from the activities that fit some period.
     """
     effect, cost, divides, everything = setting.effect, setting.cost, setting.divides, setting.rules.require_all
-    ranking = [i for i in setting.ranking if effect[i] > 0 or (everything and cost[i] > 0)]
+    dearest = sum(budget) if setting.pooled else max(budget)
+    wanted = (i for i in setting.ranking if effect[i] > 0 or (everything and cost[i] > 0))
+    ranking = [i for i in wanted if divides[i] or cost[i] <= dearest]
     reach = list(accumulate((cost[i] for i in ranking), initial=0))
     gains = list(accumulate((effect[i] for i in ranking), initial=0))
     gainful = sum(cost[i] for i in ranking if effect[i] > 0)

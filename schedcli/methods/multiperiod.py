@@ -100,7 +100,7 @@ class Run:
         return setting.knapsack(self.left, self.budget[k], low)
 
     def best_remedy(self, stuck: Stuck, repair: Repair) -> Remedy | None:
-        """Of the least remedies, the one that needs least more repair later, and then has the better objective."""
+        """Of the least remedies, the one that ends with the better objective, and then with least more repair."""
         remedies = stuck.remedies(repair, self.budget)
         periods = len(self.budget) - stuck.k
         affordable = periods == 2 or (periods <= TRIAL_PERIODS and periods * len(self.left) <= TRIAL_SIZE)
@@ -112,7 +112,7 @@ class Run:
             trial._free(stuck, remedy)
             trial.proceed()
             effects = (sum(self.setting.effect[i] for i in some) for some in trial.finished)
-            return trial.repaired, -sum(q * effect for q, effect in zip(self.setting.q, effects, strict=True))
+            return -sum(q * effect for q, effect in zip(self.setting.q, effects, strict=True)), trial.repaired
 
         return min(remedies, key=outcome)
 

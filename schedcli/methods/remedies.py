@@ -11,6 +11,8 @@ from schedcli.methods.setting import Setting
 Repair = Literal["transfer", "increase"]
 
 REMEDY_ROWS = 2**16
+MOST_NAMED = 6
+"""A note counts the periods, where there are more than this to name."""
 
 
 class Nearest(NamedTuple):
@@ -108,6 +110,8 @@ def describe(setting: Setting, remedy: Remedy) -> str:
 
     def periods(sign: int) -> str:
         names = [setting.period(k) for k, change in sorted(remedy.changes.items()) if change * sign > 0]
+        if len(names) > MOST_NAMED:
+            return f"{len(names)} periods ({names[0]}, {names[1]}, ..., {names[-1]})"
         return f"period {names[0]}" if len(names) == 1 else f"periods {', '.join(names)}"
 
     if min(remedy.changes.values()) > 0:
@@ -115,18 +119,20 @@ def describe(setting: Setting, remedy: Remedy) -> str:
     return f"move {setting.amount(remedy.amount)} from {periods(-1)} to {periods(1)}"
 
 
+def dearest_set(setting: Setting, cost: Sequence[int], limit: int) -> tuple[int, list[int], bool]:
+    """The cost and the items of the dearest set found within `limit`, and whether it is proved the dearest."""
+    packing = pack(Knapsack(cost, cost, limit), setting.clock, max_rows=REMEDY_ROWS)
+    items = packing.chosen or []
+    return sum(cost[j] for j in items), items, packing.proved
+
+
 def _nearest(setting: Setting, knapsack: Knapsack) -> tuple[Nearest, Nearest]:
-    """Both are knapsacks whose effect is the cost: the cheapest set above a limit leaves out the dearest below one."""
+    """The cheapest set above a limit leaves out the dearest below one."""
     cost, total = knapsack.cost, sum(knapsack.cost)
 
-    def dearest(limit: int) -> tuple[int, list[int], bool]:
-        packing = pack(Knapsack(cost, cost, limit), setting.clock, max_rows=REMEDY_ROWS)
-        items = packing.chosen or []
-        return sum(cost[j] for j in items), items, packing.proved
-
-    saved, left_out, proved = dearest(total - knapsack.low)
+    saved, left_out, proved = dearest_set(setting, cost, total - knapsack.low)
     above = Nearest(total - saved - knapsack.high, sorted(set(range(len(cost))).difference(left_out)), proved)
-    spent, items, proved = dearest(knapsack.high)
+    spent, items, proved = dearest_set(setting, cost, knapsack.high)
     return above, Nearest(knapsack.low - spent, items, proved)
 
 

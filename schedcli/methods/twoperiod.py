@@ -5,7 +5,7 @@ from dataclasses import replace
 from schedcli.knapsack.solve import pack
 from schedcli.methods import working
 from schedcli.methods.filling import payments
-from schedcli.methods.remedies import Remedy, Stuck, choose
+from schedcli.methods.remedies import Remedy, Stuck, choose, dearest_set
 from schedcli.methods.setting import Setting, Tables
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
@@ -68,6 +68,14 @@ def _no_schedule(setting: Setting, stuck: Stuck) -> Result:
     increase = Remedy({k: side.distance}, side.distance, side.items)
     notes.append(stuck.offer(setting, "increase", increase) + ".")
     if setting.shortfall:
+        # A set that passes period 1's budget and leaves too much for period 2 needs only the shortfall, shared out.
+        spent = dearest_set(setting, knapsack.cost, knapsack.low)[0]
+        if spent > knapsack.high and increase.amount > setting.shortfall:
+            first, second = (setting.amount(amount) for amount in (spent - knapsack.high, knapsack.low - spent))
+            notes.append(
+                f"Raising both budgets takes less: period {setting.period(0)} by {first} "
+                f"and period {setting.period(1)} by {second}."
+            )
         notes.append("Or let some activities go unfunded, with --no-require-all.")
     steps = working.dichotomy(setting, 0, range(len(setting.cost)), stuck.packing)
     return setting.failure("infeasible" if stuck.proved else "unknown", notes, steps)

@@ -93,6 +93,29 @@ def test_a_transfer_draws_on_several_later_periods_where_one_has_too_little():
     assert result.budget_changes == (("1", 4), ("2", -2), ("3", -2))
 
 
+def test_a_transfer_from_many_periods_counts_them():
+    result = multiperiod(make_project([1], [20], [11] + [1] * 9), repair="transfer")
+    assert "move 9 from 9 periods (2, 3, ..., 10) to period 1" in result.notes[0]
+
+
+def test_of_equal_transfers_the_better_objective_wins_though_it_needs_another_later():
+    result = multiperiod(make_project([1, 8, 6, 5], [8, 4, 7, 6], [9, 6, 10], [3, 2, 1]), repair="transfer")
+    assert (result.objective, result.budget_changes) == (52, (("1", 1), ("2", 1), ("3", -2)))
+
+
+def test_twoperiod_says_when_raising_both_budgets_takes_less_than_raising_one():
+    notes = twoperiod(make_project([1, 1], [6, 7], [5, 5])).notes
+    assert notes[1].endswith("raise the budget of period 1 by 8.")
+    assert notes[2] == "Raising both budgets takes less: period 1 by 2 and period 2 by 1."
+    assert not any("both" in note for note in twoperiod(make_project([1, 1], [5, 7], [5, 5])).notes)
+
+
+@pytest.mark.parametrize("method", [multiperiod, mixed])
+def test_an_activity_that_fits_no_period_is_not_in_the_bound(method):
+    result = method(make_project([100, 1], [8, 5], [5, 5], [2, 1], require_all=False))
+    assert (result.status, result.bound) == ("optimal", 2)
+
+
 def test_being_stuck_does_not_mean_that_there_is_no_schedule():
     result = multiperiod(make_project([16, 3, 1, 19, 5, 9], [5, 11, 10, 4, 7, 11], [16, 14, 18], [3, 2, 1]))
     assert (result.status, result.objective, result.budget_changes) == ("optimal", 123, ())
