@@ -1,5 +1,6 @@
 """From an assignment to a plan: the divisible activities' shares, and the payments of split ones."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -41,14 +42,19 @@ def _pool_payments(instance: Instance, assignment: Indices) -> list[_Payment]:
     cost, effect, first, last = (column.tolist() for column in (pool.cost, pool.effect, pool.first, pool.last))
     optional, queue = pool.optional.tolist(), pool.by_efficiency.tolist()
     owed = int(pool.cost[~pool.optional].sum())
+    due: list[list[int]] = [[] for _ in range(instance.periods)]
+    for j in queue:
+        if not optional[j]:
+            due[last[j]].append(j)
     payments, used = [], 0
     for k in range(instance.periods):
         if not instance.carry and k:
             used = room[k - 1]
-        due = [j for j in queue if last[j] == k and not optional[j]]
-        for j in due + queue:
+        seen = 0
+        for j in chain(due[k], queue):
             if used == room[k]:
                 break
+            seen += 1
             if not cost[j] or not first[j] <= k <= last[j]:
                 continue
             amount = min(cost[j], room[k] - used)
@@ -59,7 +65,7 @@ def _pool_payments(instance: Instance, assignment: Indices) -> list[_Payment]:
             if amount > 0:
                 payments.append(_Payment(instance.count + j, k, amount))
                 cost[j], used, owed = cost[j] - amount, used + amount, owed - (0 if optional[j] else amount)
-        queue = [j for j in queue if cost[j] and last[j] > k]
+        queue[:seen] = [j for j in queue[:seen] if cost[j] and last[j] > k]
     return payments
 
 

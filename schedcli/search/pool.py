@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedcli.search.arrays import Floats
+from schedcli.search.arrays import Floats, Whole
 from schedcli.search.instance import Instance, Items
+
+MOST_POINTS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -19,8 +21,12 @@ class Curve:
     effect: Floats
     least: int = 0
 
-    def at(self, slack: Floats) -> Floats:
-        return np.interp(slack - float(self.least), self.money, self.effect)
+    def beyond(self, slack: Whole) -> Floats:
+        """The money past `least`. It is taken exactly, since a small difference of large sums may buy much."""
+        return np.asarray((slack - self.least).astype(float))
+
+    def at(self, beyond: Floats) -> Floats:
+        return np.interp(beyond, self.money, self.effect)
 
 
 NO_POOL = Curve(np.zeros(1), np.zeros(1))
@@ -30,10 +36,13 @@ def pool_curves(instance: Instance) -> list[Curve]:
     """A curve for each period. Each is the best for its period alone, so together they may promise too much."""
     pool = instance.pool[instance.pool.by_efficiency]
     gainful = pool.effect > 0
+    # To save memory, a large pool's activities are let in a few periods early. That only promises more.
+    stride = 1 + len(pool) * instance.periods // MOST_POINTS
+    opening = pool.first // stride * stride
     curves: list[Curve] = []
-    openings = set(pool.first.tolist())
+    openings = set(opening.tolist())
     for k in range(instance.periods - 1):
-        curves.append(_curve(pool[gainful & (pool.first <= k)]) if k == 0 or k in openings else curves[-1])
+        curves.append(_curve(pool[gainful & (opening <= k)]) if k == 0 or k in openings else curves[-1])
     rest, must = _curve(pool[pool.optional]), pool[~pool.optional]
     return [*curves, Curve(rest.money, rest.effect + float(must.effect.sum()), int(must.cost.sum()))]
 

@@ -66,16 +66,16 @@ class Prices:
     def pool_value(self, slack: Whole) -> float:
         """The most that the divisible activities can earn from the slack at each boundary."""
         pairs = zip(self.instance.drops, self.curves or (), strict=False)
-        return math.fsum(drop * curve.at(slack[k : k + 1].astype(float))[0] for k, (drop, curve) in enumerate(pairs))
+        return math.fsum(drop * curve.at(curve.beyond(slack[k : k + 1]))[0] for k, (drop, curve) in enumerate(pairs))
 
     def slack_loss(self, k: int, low: Whole, high: Whole) -> Floats:
         """The least that a slack from `low` to `high` at boundary k adds to the loss; infinite if none is allowed."""
         rate, drop = self.price[k] - self.price[k + 1], float(self.instance.drops[k])
         curve = self.curves[k] if self.curves else NO_POOL
         # The loss is convex in the slack, so it is least at the point nearest to its own minimum.
-        best = np.inf if rate < 0 else curve.least + curve.money[(rate * curve.money - drop * curve.effect).argmin()]
-        slack = np.clip(best, low.astype(float), high.astype(float))
-        loss: Floats = rate * slack - drop * curve.at(slack) if self.curves else rate * slack
+        best = np.inf if rate < 0 else curve.money[(rate * curve.money - drop * curve.effect).argmin()]
+        beyond = np.clip(best, curve.beyond(low), curve.beyond(high))
+        loss: Floats = rate * (beyond + float(curve.least)) - drop * curve.at(beyond) if self.curves else rate * beyond
         loss[high < curve.least] = np.inf
         return loss
 

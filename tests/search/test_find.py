@@ -115,3 +115,25 @@ def test_split_is_worth_what_carry_over_is_when_nothing_must_wait(seed):
     project = replace(project, activities=activities, carry_over=False, split=True)
     best = brute_force(project, project.rules()._replace(carry_over=True, split=False))
     assert_proved(project, find(project, project.rules(), Clock(60)), best)
+
+
+@pytest.mark.parametrize(
+    ("effects", "costs", "budgets", "q", "divisible", "best"),
+    [
+        (
+            [0, 87, 67, 26, 50, 131, 115, 111, 111, 68, 70, 124, 96, 111, 131],
+            [20, 53, 24, 20, 38, 95, 80, 67, 60, 22, 54, 82, 45, 72, 88],
+            [111, 154, 142, 111, 146],
+            [15, 14, 13, 12, 11],
+            [0],
+            14136,
+        ),
+        ([0, 205, 93, 62, 12], [10**17 - 100, 11, 13, 5, 3], [10**17 - 89], [1], [0, 1], 205),
+    ],
+    ids=["worth less than its money", "so dear that floats lose what is left"],
+)
+def test_a_required_divisible_activity_gives_no_false_proof(effects, costs, budgets, q, divisible, best):
+    project = make_project(effects, costs, budgets, q, divisible)
+    project = replace(project, activities=(project.activities[0]._replace(required=True), *project.activities[1:]))
+    outcome = find(project, project.rules(), Clock(60))
+    assert outcome.objective == best <= outcome.bound
