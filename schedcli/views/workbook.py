@@ -17,6 +17,8 @@ MAX_ROWS, MAX_COLUMNS, MAX_TEXT = 1_048_576, 16_384, 32_767
 
 _WIDEST = 60
 _LOOKS_GUARDED = re.compile(r"^(?='[=+\-@\t'])")
+_OVERLAPPING_ESCAPES = re.compile(r"(?<=_x[0-9A-Fa-f]{4})_(?=x[0-9A-Fa-f]{4}_)")
+"""In a workbook `_x0041_` means A. XlsxWriter guards such text, but misses one that shares a `_` with the last."""
 
 
 def workbook_bytes(document: Document, *, on_summary: int = 0) -> bytes:
@@ -104,6 +106,7 @@ def _fitting(text: str) -> str:
     text = _LOOKS_GUARDED.sub("'", cell_text(text))
     if text.startswith("<r>") and text.endswith("</r>"):
         text = "\\x3c" + text[1:]  # XlsxWriter would take it for its own rich-text XML
+    text = _OVERLAPPING_ESCAPES.sub(r"\\x5f", text)
     if len(text) > MAX_TEXT:
         raise InputError(f"a cell holds {MAX_TEXT:,} characters, and {text[:20]!r}... has more; write a .csv instead")
     return text
