@@ -29,8 +29,8 @@ LARGEST_MODEL = 1_000_000
 LARGEST_RELAXATION = 100_000
 """With more coefficients, the linear relaxation would take the time that the neighbourhoods use better."""
 
-SMALL_MODEL = 250
-"""With no more columns than this, the whole model is tried first, and plain branching beats HiGHS's heuristics."""
+SMALL_MODEL = 200
+"""With no more columns of work than this, the whole model is tried first, and with the light options."""
 
 QUICK_NODES = 1_000
 
@@ -143,8 +143,8 @@ class _Search:
             return
 
         whole = Formulation(problem, clock)
-        if len(whole.model.gain) <= SMALL_MODEL:
-            whole.add_running_totals()
+        if _is_small(whole):
+            whole.add_totals()
             self.branch(whole, QUICK_NODES)
         if self.settled or self.notes:
             return
@@ -190,7 +190,7 @@ class _Search:
         """Give HiGHS the whole model."""
         start = None if self.placing is None else whole.values(self.placing)
         gap = self.clock.gap if gap is None else gap
-        light = start is not None and len(whole.model.gain) <= SMALL_MODEL
+        light = start is not None and _is_small(whole)
         answer = optimise(whole.model, self.clock, start, nodes=nodes, gap=gap, light=light, report=self.report)
         if answer.values is not None:
             self.offer(whole.placing(answer.values))
@@ -198,3 +198,7 @@ class _Search:
             self.bounds.append(answer.bound)
         self.infeasible = answer.infeasible
         self.notes = () if self.settled else (BLURRED,) if answer.blurred else (LOST,) if answer.lost else ()
+
+
+def _is_small(whole: Formulation) -> bool:
+    return sum(map(len, whole.work)) <= SMALL_MODEL

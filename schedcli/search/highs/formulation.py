@@ -25,6 +25,8 @@ class Formulation:
         self.done: list[dict[int, int]] = []
         self.chosen: dict[int, int] = {}
         """For a divisible job in an exclusive group, the 0-1 column that lets it have work."""
+        self.funded: dict[int, int] = {}
+        """After `add_totals`, the 0-1 column for finishing a job in any period."""
         self._clock = clock
         for j, job in enumerate(problem.jobs):
             self._add_columns(j, job, budgets)
@@ -116,18 +118,29 @@ class Formulation:
                     rows.append(Row(("budget", r, k), terms, room[k]))
         return rows
 
-    def add_running_totals(self) -> None:
-        """What is earned by each period fits the budgets until then.
+    def add_totals(self) -> None:
+        """Say outright what the other rows imply: what is earned by each period fits the budgets until then.
 
-        The other rows imply these, but HiGHS cuts far deeper from a knapsack on the very columns that earn.
+        HiGHS cuts deeper from these knapsacks. The last has a 0-1 column for funding each optional job at all, as that
+        choice matters far more than its period, and so is the one to branch on.
         """
-        jobs = self.problem.jobs
+        jobs, last = self.problem.jobs, len(self.problem.q) - 1
         earning = [(self.work if job.kind is Kind.DIVISIBLE else self.done)[j] for j, job in enumerate(jobs)]
-        for r, room in enumerate(() if self.problem.carry_over else self.problem.room):
-            for k, limit in list(enumerate(accumulate(room)))[1:]:
-                terms = {c: job.cost[r] for j, job in enumerate(jobs) if job.cost[r] for c in _until(earning[j], k)}
-                if sum(terms.values()) > limit:
-                    self.model.rows.append(Row(("total", r, k), terms, limit))
+        for j, job in enumerate(jobs):
+            if job.kind is not Kind.DIVISIBLE and not job.must and len(earning[j]) > 1:
+                self.funded[j] = self.model.column(("fund", j))
+                self._row(("once", j), earning[j].values(), [self.funded[j]], 0, equal=True)
+        for r, room in enumerate(self.problem.room):
+            limits = room if self.problem.carry_over else list(accumulate(room))
+            for k in range(last if self.problem.carry_over else 1, last + 1):
+                terms = {
+                    column: job.cost[r]
+                    for j, job in enumerate(jobs)
+                    for column in ([self.funded[j]] if k == last and j in self.funded else _until(earning[j], k))
+                    if job.cost[r]
+                }
+                if sum(terms.values()) > limits[k]:
+                    self.model.rows.append(Row(("total", r, k), terms, limits[k]))
 
     def _row(self, label: Label, plus: Iterable[int], minus: Iterable[int], limit: int, equal: bool = False) -> None:
         pace(self._clock, len(self.model.rows))
@@ -144,8 +157,7 @@ class Formulation:
             values.update((self.work[j][k], share) for k, share in shares.items())
             if self.done[j] and (k := finish(shares)) is not None:
                 values[self.done[j][k]] = 1
-            if j in self.chosen:
-                values[self.chosen[j]] = 1
+            values.update((columns[j], 1) for columns in (self.chosen, self.funded) if j in columns)
         return values
 
     def placing(self, values: Values) -> Placing:
