@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from schedcli.analysis.moves import Move, moves
 from schedcli.analysis.remedies.phrases import listed
@@ -11,10 +11,8 @@ from schedcli.analysis.sharing import Task, plan_for, proved, share_time, with_p
 from schedcli.analysis.solve import solve
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.numbers import Number
-from schedcli.model.project import Activity, Period, Project
+from schedcli.model.project import Project
 from schedcli.model.result import Result
-
-_Facts = dict[str, dict[str, object]]
 
 
 @dataclass(frozen=True)
@@ -64,8 +62,8 @@ def _solve(project: Project, clock: Clock) -> Result:
 
 
 def _edits(old: Project, new: Project) -> Iterator[str]:
-    yield from _edited(_facts(old, old.activities), _facts(new, new.activities), listed_as="")
-    yield from _edited(_facts(old, old.periods), _facts(new, new.periods), listed_as="period")
+    yield from _edited(old, new, "activities")
+    yield from _edited(old, new, "periods")
     for key, before, after in zip(old.rules()._fields, old.rules(), new.rules(), strict=True):
         if before != after:
             yield f"{key} is {'on' if after else 'off'}"
@@ -75,24 +73,22 @@ def _edits(old: Project, new: Project) -> Iterator[str]:
         yield "other resources"
 
 
-def _facts(project: Project, entries: Sequence[Activity | Period]) -> _Facts:
-    """The fields of each id, in a form where the order of resources and of dependencies makes no difference."""
-
-    def plain(field: str, value: Any) -> object:
-        if field in ("cost", "budget"):
-            return {resource: amount for resource, amount in zip(project.resources, value, strict=True) if amount}
-        return set(value) if field in ("requires", "after") else value
-
-    return {e.id: {key: plain(key, value) for key, value in e._asdict().items() if key != "name"} for e in entries}
-
-
-def _edited(before: _Facts, after: _Facts, listed_as: str) -> Iterator[str]:
+def _edited(old: Project, new: Project, part: Literal["activities", "periods"]) -> Iterator[str]:
+    before, after = ({entry.id: entry for entry in getattr(project, part)} for project in (old, new))
     found = {"adds": [key for key in after if key not in before], "removes": [k for k in before if k not in after]}
-    for key, facts in after.items():
-        for field, was in before.get(key, {}).items():
-            if was != facts[field]:
-                found.setdefault(f"changes `{field}` of", []).append(key)
+    for key, entry in after.items():
+        if key in before and (before[key] != entry or old.resources != new.resources):
+            for field, was, now in zip(entry._fields, before[key], entry, strict=True):
+                if field != "name" and _meaning(old, field, was) != _meaning(new, field, now):
+                    found.setdefault(f"changes `{field}` of", []).append(key)
     for edit, keys in found.items():
         if keys:
-            noun = listed_as and f"{listed_as}{'s' * (len(keys) > 1)} "
+            noun = "" if part == "activities" else "period " if len(keys) == 1 else "periods "
             yield f"{edit} {noun}{listed(keys, most=6)}"
+
+
+def _meaning(project: Project, field: str, value: Any) -> object:
+    """A field in a form where the order of resources and of dependencies makes no difference."""
+    if field in ("cost", "budget"):
+        return {resource: amount for resource, amount in zip(project.resources, value, strict=True) if amount}
+    return set(value) if field in ("requires", "after") else value

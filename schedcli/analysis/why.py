@@ -101,7 +101,7 @@ def _solve_each(
     Searches that are cut short differ mostly by luck, which would drown what the choice itself costs. So each of
     those also gets the best schedule, changed no more than the choice demands.
     """
-    size = len(best.project.activities)
+    size, mending = len(best.project.activities), clock.part(0.9 * clock.remaining, quiet=False)
     asked = {
         period: changed
         for period, changed, _ in forced
@@ -109,16 +109,13 @@ def _solve_each(
     }
     tasks = [Task(_label(period), partial(_attempt, changed)) for period, changed in asked.items()]
     again = [] if proved(best) else [Task("the best schedule", partial(attempt, best.project))]
-    timed = share_time(tasks + again, clock.part((0.5 if again else 0.85) * clock.remaining, quiet=False), size)
+    timed = share_time(tasks + again, clock.part((0.4 if again else 0.75) * clock.remaining, quiet=False), size)
     results = {period: result for period, (result, _) in zip(asked, timed, strict=False)}
     if again:
         best = _best_of(max(best, timed[-1].result or best, key=merit), results.values())
-    if best.objective is None:
-        return best, results
-    unproved = [period for period, result in results.items() if not proved(result)]
-    tasks = [Task(_label(period), partial(_mend, best, asked[period], results[period])) for period in unproved]
-    timed = share_time(tasks, clock.part(0.9 * clock.remaining, quiet=False), size)
-    results |= {period: result for period, (result, _) in zip(unproved, timed, strict=True) if result}
+    for period, result in results.items():
+        if best.objective is not None and not proved(result) and not mending.expired:
+            results[period] = _mend(best, asked[period](), result, labelled(mending, mending.remaining, _label(period)))
     return _best_of(best, results.values()), results
 
 
@@ -130,13 +127,13 @@ def _attempt(project: Callable[[], Project], clock: Clock) -> Result:
     return attempt(project(), clock)
 
 
-def _mend(best: Result, project: Callable[[], Project], known: Result | None, clock: Clock) -> Result:
+def _mend(best: Result, project: Project, known: Result | None, clock: Clock) -> Result:
     """What is known of a choice, bettered by the best schedule and by its bound, which holds for every choice."""
-    known = with_bound(known or unscheduled(project(), best.rules, "solve", "unknown", ()), best.bound)
-    plan = plan_for(known.project, best)
+    known = with_bound(known or unscheduled(project, best.rules, "solve", "unknown", ()), best.bound)
+    plan = plan_for(project, best)
     known = with_plan(known, plan)
     with suppress(OutOfTime):
-        if not proved(known) and (mended := mend(known.project, known.rules, plan, clock)) is not None:
+        if not proved(known) and (mended := mend(project, best.rules, plan, clock)) is not None:
             known = with_plan(known, mended)
     return known
 
