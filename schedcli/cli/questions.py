@@ -20,6 +20,8 @@ from schedcli.views.text import counted
 from schedcli.views.view import View
 
 MOST_POINTS = 1000
+_SECONDS_A_POINT = 1e-3
+"""About what it takes to compare one point of a frontier with its neighbours and print it."""
 
 
 def _percent(text: str | Fraction) -> Fraction:
@@ -113,6 +115,7 @@ def frontier(
         raise InputError([Problem(f"a frontier has at most {MOST_POINTS:,} steps; give a larger one", field="--step")])
     percents = [*(start + step * at for at in range((end - start) // step + 1)), end]
     (project,) = _load([file], reading, output, clock)
+    clock.deadline -= min(_SECONDS_A_POINT * len(percents), clock.remaining / 2)
     with interruptible(clock):
         with progress_line(clock):
             answer = trace(project, [percent / 100 for percent in percents], clock=clock)
