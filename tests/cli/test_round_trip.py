@@ -18,7 +18,7 @@ TWO, THREE = SAMPLES / "two-periods.yaml", SAMPLES / "three-activities.yaml"
 PRINTABLE = [
     *("=SUM(A1)", "'=SUM(A1)", "+1", "-2", "@x", "'quoted", "010", "10", "1e3", "TRUE", "Total", "_x0041_", "Мост"),
     *("<b>x</b>", "<r>x</r>", "$5 & $6", "a|b", "[red]x", ":smile:", "*a* _b_ `c`", "[a](b)", "a\\", "&amp;", "a;b"),
-    *("_x0041_", "_x005F_x0041_"),
+    "_x005F_x0041_",
     *('say "hi", twice', "{{ 7 * 7 }}", "\\x1b[31m", "http://example.org"),
 ]
 NAMES = [*PRINTABLE, "\x1b[31m", "a\x00b\x07\x7f", "\x9b2J", "two\nlines", "c\r\nd", "e\tf", "\u202egnp.exe"]
