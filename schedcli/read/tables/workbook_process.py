@@ -149,6 +149,8 @@ def main() -> None:
         reply = marshal.dumps(("password", None))
     except MemoryError:
         reply = marshal.dumps(("memory", None))
+    except calamine.CalamineError as error:  # from 0.11 it has a limit on cells, with no class of its own
+        reply = marshal.dumps(("memory" if "limit exceeded" in str(error) else "damaged", None))
     except BaseException:  # a panic in Rust is not an Exception
         reply = marshal.dumps(("damaged", None))
     sys.stdout.buffer.write(reply)
