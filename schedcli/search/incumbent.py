@@ -29,7 +29,7 @@ class Incumbent:
         """Whether the best assignment gave a plan that is worth as much."""
         self.exhausted = False
         """Whether it is proved that no assignment is better, beyond rounding."""
-        self.assignment: Indices | None = None
+        self._assignment: Indices | None = None
         self._plan: Plan | None = None
         self.bound: Number = instance.ceiling()
 
@@ -43,7 +43,7 @@ class Incumbent:
             value += Fraction(prices.pool_value(slack))
         if self.value is not None and value <= self.value:
             return
-        self.assignment, self.value, promised = assignment, value, self._in_effect(value)
+        self._assignment, self.value, promised = assignment, value, self._in_effect(value)
         if prices.curves or self.project.linked or (self.rules.split and not self.rules.carry_over):
             self._offer_plan(lay_out(instance, self.rules, assignment))
             self.faithful = (
@@ -78,8 +78,8 @@ class Incumbent:
         if self.exhausted and self.value is None:
             return Outcome(infeasible=True)
         plan = self._plan
-        if plan is None and self.objective is not None and self.assignment is not None:
-            plan = lay_out(self.instance, self.rules, self.assignment)
+        if plan is None and self.objective is not None and self._assignment is not None:
+            plan = lay_out(self.instance, self.rules, self._assignment)
         bound = self._in_effect(self.bound)
         if self.exhausted and len(self.instance.pool) and Outcome(plan, self.objective, bound).proved:
             bound = self.objective or 0  # all that is left is the allowance for rounding

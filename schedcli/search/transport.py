@@ -26,11 +26,12 @@ def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
         return ranking
     band_size = -(-len(everything) // groups)
     group = _label(shape, _rank_within(shape, everything.by_efficiency) // band_size)
-    best = ranking
+    best, least = ranking, np.inf
     for _ in range(ROUNDS):
         if (prices := _solve(instance, group, clock)) is None:
             break
-        best = prices if best is ranking or prices.top(clock) < best.top(clock) else best
+        if (top := prices.top(clock)) < least:
+            best, least = prices, top
         # Once the members of every group agree on their best period, the prices are those of the whole programme.
         finer = _label(group, _favourites(prices))
         if finer.max() == group.max() or finer.max() > 12 * groups:

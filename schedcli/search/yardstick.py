@@ -1,4 +1,4 @@
-"""Between losses, which are floats, and values, which are exact. All allowance for rounding is made here."""
+"""Between losses, which are floats, and values, which are exact. The margin between them is set here."""
 
 import math
 

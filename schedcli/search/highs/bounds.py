@@ -8,7 +8,7 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
-from schedcli.search.highs.matrix import Floats
+from schedcli.search.arrays import Floats
 from schedcli.search.highs.problem import Problem
 
 Worth = Callable[[int, int], float]

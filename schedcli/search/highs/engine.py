@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from schedcli.search.highs.matrix import Floats, Matrix
+from schedcli.search.arrays import Floats
+from schedcli.search.highs.matrix import Matrix
 
 
 @dataclass(frozen=True)

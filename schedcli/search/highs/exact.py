@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
+from schedcli.search.arrays import Floats
 from schedcli.search.highs.linear import Model, Row, Terms, Values
-from schedcli.search.highs.matrix import GRID, Floats
+from schedcli.search.highs.matrix import GRID
 from schedcli.search.highs.simplex import maximise
 
 _NOISE = 1e-9

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
+from schedcli.search.arrays import Floats
 from schedcli.search.highs.linear import Model, Row, Values
-
-Floats = NDArray[np.float64]
 
 GRID = 1 << 17
 """The largest weight in a row of integer columns. Times HiGHS's 1e-6 on integrality, it is still far below 1."""

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
+from schedcli.search.arrays import Floats
 from schedcli.search.highs.bounds import Pool, Worth, rounding
-from schedcli.search.highs.matrix import Floats
 from schedcli.search.highs.problem import Problem
 
 LARGEST_TABLE = 5_000_000
