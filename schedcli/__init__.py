@@ -15,12 +15,12 @@ if TYPE_CHECKING:
     from schedcli.analysis.solve import solve
     from schedcli.analysis.what_if import what_if
     from schedcli.analysis.why import why
-    from schedcli.methods import greedy, mixed, multiperiod, twoperiod
     from schedcli.model.clock import Clock, Progress
     from schedcli.model.errors import InputError, Problem
     from schedcli.model.project import Activity, Period, Project, Rules
     from schedcli.model.result import Result
     from schedcli.read import from_dict, load
+    from schedcli.solvers.paper import greedy, mixed, multiperiod, twoperiod
 
 __all__ = [
     "Activity",
@@ -55,7 +55,7 @@ _HOMES = {
     "analysis.solve": ("solve",),
     "analysis.what_if": ("what_if",),
     "analysis.why": ("why",),
-    "methods": ("greedy", "mixed", "multiperiod", "twoperiod"),
+    "solvers.paper": ("greedy", "mixed", "multiperiod", "twoperiod"),
     "model.clock": ("Clock", "Progress"),
     "model.errors": ("InputError", "Problem"),
     "model.project": ("Activity", "Period", "Project", "Rules"),

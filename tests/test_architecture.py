@@ -13,13 +13,11 @@ ROOT = Path(schedcli.__file__).parent
 MAY_IMPORT = {
     "model": set(),
     "read": {"model"},
-    "knapsack": {"model"},
-    "search": {"model"},
-    "methods": {"model", "knapsack", "search"},
-    "analysis": {"model", "read", "search", "methods"},
+    "solvers": {"model"},
+    "analysis": {"model", "read", "solvers"},
     "views": {"model", "analysis"},
     "batch": {"model", "read", "analysis", "views"},
-    "cli": {"model", "read", "search", "methods", "analysis", "views", "batch"},
+    "cli": {"model", "read", "solvers", "analysis", "views", "batch"},
 }
 
 

@@ -126,7 +126,7 @@ def check(
 
 
 def _with_best(report: CheckReport, plan: Plan, changes: Mapping[int, Number], clock: Clock) -> CheckReport:
-    from schedcli.search import find
+    from schedcli.solvers.choice import find
 
     project, keeps_rules = report.project, not report.violations
     if changes:

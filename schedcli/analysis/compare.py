@@ -41,7 +41,7 @@ def compare(
 ) -> Comparison:
     """Run every method as its own command would, all within the one time limit."""
     clock = clock or Clock(time_limit, gap)
-    for module in ("schedcli.methods", "schedcli.search"):
+    for module in ("schedcli.solvers.paper", "schedcli.solvers.choice"):
         import_module(module)  # or the first method would be timed with the loading of them all
     refusals: dict[str, str] = {}
 

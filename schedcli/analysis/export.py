@@ -9,9 +9,9 @@ from typing import NamedTuple
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project
-from schedcli.search.highs.formulation import Formulation, entries
-from schedcli.search.highs.linear import Label
-from schedcli.search.highs.problem import state
+from schedcli.solvers.general.formulation import Formulation, entries
+from schedcli.solvers.general.linear import Label
+from schedcli.solvers.general.problem import state
 
 LARGEST = 10_000_000
 """The most coefficients that are written."""

@@ -27,7 +27,7 @@ def run_method(
     if name == "solve":
         return solve(project, clock=clock)
 
-    from schedcli.methods import METHODS
+    from schedcli.solvers.paper import METHODS
 
     options: dict[str, Any] = {} if repair is None else {"repair": repair}
     return METHODS[name](project, clock=clock, tables=tables, **options)

@@ -33,7 +33,7 @@ def solve(
 
 def attempt(project: Project, clock: Clock) -> Result:
     """`solve`, without the search for reasons and cures."""
-    from schedcli.search import find
+    from schedcli.solvers.choice import find
 
     rules = project.rules()
     outcome = find(project, rules, clock)

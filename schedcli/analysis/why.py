@@ -18,8 +18,8 @@ from schedcli.model.numbers import Number
 from schedcli.model.project import Activity, Project
 from schedcli.model.result import Result, Status, unscheduled
 from schedcli.read.faults import quoted, suggestion
-from schedcli.search.highs.feasibility import Prober
-from schedcli.search.highs.mending import mend
+from schedcli.solvers.general.feasibility import Prober
+from schedcli.solvers.general.mending import mend
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from schedcli.analysis.export import linear_model
 from schedcli.read import from_dict
 from schedcli.views.questions.model_files import WRITERS
-from tests.search.highs.oracle import best_objective, own_rules
+from tests.solvers.general.oracle import best_objective, own_rules
 from tests.support import make_project
 
 pytestmark = pytest.mark.parametrize("extension", WRITERS)

@@ -17,7 +17,7 @@ from schedcli.model.checker import Part
 from schedcli.model.clock import Clock
 from schedcli.model.result import scheduled, unscheduled
 from schedcli.read import from_dict
-from tests.search.highs.oracle import best_objective, own_rules, same
+from tests.solvers.general.oracle import best_objective, own_rules, same
 from tests.support import make_project
 
 

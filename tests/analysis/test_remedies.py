@@ -13,8 +13,8 @@ from schedcli.analysis.solve import solve
 from schedcli.model.checker import score
 from schedcli.model.clock import Clock
 from schedcli.read import from_dict
-from schedcli.search.highs.feasibility import Prober, least_increase
-from tests.search.highs.oracle import best_objective, random_project
+from schedcli.solvers.general.feasibility import Prober, least_increase
+from tests.solvers.general.oracle import best_objective, random_project
 from tests.support import make_project
 
 

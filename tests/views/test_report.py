@@ -2,10 +2,10 @@
 
 import re
 
-from schedcli.methods import greedy
 from schedcli.model.checker import Part
 from schedcli.model.project import Activity, Period, Project
 from schedcli.model.result import scheduled
+from schedcli.solvers.paper import greedy
 from schedcli.views import page
 from schedcli.views.result import ResultView
 from tests.support import make_project

@@ -6,7 +6,7 @@ import pytest
 from jsonschema import validate
 from rich.console import Console
 
-from schedcli.methods import greedy, mixed, multiperiod, twoperiod
+from schedcli.solvers.paper import greedy, mixed, multiperiod, twoperiod
 from schedcli.views.json_text import dumps
 from schedcli.views.steps import STEPS_SCHEMA, render_steps, step_grids, steps_json
 from tests.support import make_project

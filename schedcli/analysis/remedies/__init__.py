@@ -9,7 +9,7 @@ from schedcli.analysis.remedies.money import INCURABLE, raise_budgets
 from schedcli.analysis.remedies.phrases import listed
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project
-from schedcli.search.highs.feasibility import Prober
+from schedcli.solvers.general.feasibility import Prober
 
 __all__ = ["explain", "raise_budgets"]
 

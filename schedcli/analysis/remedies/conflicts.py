@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from schedcli.analysis.remedies.phrases import amount, listed, named
 from schedcli.model.project import Activity, Project
-from schedcli.search.highs.feasibility import Prober
+from schedcli.solvers.general.feasibility import Prober
 
 
 class Rule(NamedTuple):

@@ -7,7 +7,7 @@ from schedcli.model.checker import score
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project
 from schedcli.model.result import SolverError
-from schedcli.search.highs.feasibility import least_increase
+from schedcli.solvers.general.feasibility import least_increase
 
 INCURABLE = "No budget increase can cure it: the rules conflict by themselves."
 

@@ -1,0 +1,129 @@
+"""The chain bound: each boundary solved on its own, linked only by the rule that wasted money stays wasted."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from schedcli.model.clock import Clock
+from schedcli.solvers.chain.boundary import Boundary
+from schedcli.solvers.chain.domain import Domain
+from schedcli.solvers.chain.table import Moves, Table, grid_step
+from schedcli.solvers.common.arrays import Floats, Whole
+
+MOST_CELLS = 1 << 24
+"""In the tables that are held at one time."""
+
+
+class Chain:
+    """Lower bounds on the loss still to come, from dropping the rule that what is done stays done."""
+
+    def __init__(self, domain: Domain, boundaries: list[Boundary], cells: int, clock: Clock) -> None:
+        self.domain, self.boundaries, self.cells, self.clock = domain, boundaries, cells, clock
+        self.prices, self.carry = domain.prices, domain.prices.instance.carry
+        self.dtype = domain.prices.instance.budget.dtype
+        self.steps = [grid_step(b.high - b.low, self._cells(len(b.layers))) for b in boundaries]
+        self.reach: list[Table] = []
+        """For each boundary, the least loss there of ending with each slack."""
+        for k in range(len(boundaries)):
+            for table in self._forward(k):
+                last = table
+            self.reach.append(last)
+        self.to_end: list[Table | None] = [None] * (len(boundaries) + 1)
+        """For each boundary, the least loss from there on, by the slack that it is entered with."""
+        for k in reversed(range(len(boundaries))):
+            table = self.reach[k]
+            total = table.cells[:, 0] + self.ending(k, *table.edges(self.dtype))
+            least = np.minimum.accumulate(np.append(total, np.inf)[::-1])[::-1]
+            self.to_end[k] = Table(table.step, table.start, np.append(least[0], least)[:, None])
+        self.bound = domain.base_loss + float(self.onward(0, np.zeros(1, self.dtype))[0])
+
+    def onward(self, k: int, slack: Whole) -> Floats:
+        """The least loss of boundary k and those after it, for the slack at the boundary before."""
+        table = self.to_end[k]
+        if table is None or self.carry:
+            return np.full(len(slack), 0.0 if table is None else table.loss[0, 0])
+        return table.at(slack)
+
+    def ending(self, k: int, low: Whole, high: Whole) -> Floats:
+        """The least loss from ending boundary k with a slack from `low` to `high`, to the end."""
+        return self.prices.slack_loss(k, low, high) + self.onward(k + 1, low)
+
+    def guides(self, k: int, moves: Sequence[Moves], thresholds: Whole, spare: float) -> list[Table]:
+        """For each layer of `moves`, the least loss to the end once it is decided, where that is within `spare`.
+
+        There is a column for each threshold, in which the boundary must end with at least that slack. The last
+        layers, which are the cheap items, span little, so they get the finest grid: it is there that it matters.
+        """
+        boundary, cells = self.boundaries[k], self._cells(len(moves), len(thresholds))
+        least = max(int(thresholds[0]), boundary.low)
+        step = grid_step(boundary.most - least, cells)
+        table = Table.empty(step, least, boundary.most, len(thresholds))
+        low, high = table.edges(self.dtype)
+        table.cells[:] = np.where(high[:, None] >= thresholds, self.ending(k, low, high)[:, None], np.inf)
+        tables = [table.trimmed(spare)]
+        for choices, lowest, highest in self._reachable(k, moves):
+            table = tables[-1]
+            span = min(highest, table.span[1] - choices[-1][0]) - max(lowest, table.span[0] - choices[0][0])
+            if span > table.step * cells:
+                table = table.coarsened(grid_step(span, cells))
+            tables.append(table.before(choices, lowest, highest).trimmed(spare))
+        return tables[::-1]
+
+    def tightened(self, limit: float) -> Domain:
+        """The domain less every count at a boundary through which the whole chain loses more than `limit`."""
+        domain = self.domain
+        ruled_out = np.zeros(domain.loss.shape, dtype=bool)
+        so_far = Table(1, 0, np.full((3, 1), domain.base_loss))
+        for k, boundary in enumerate(self.boundaries):
+            end = Table.empty(self.steps[k], *self.reach[k].span)
+            low, high = end.edges(self.dtype)
+            past = np.full(len(low), so_far.loss[-1, 0]) if self.carry else so_far.at(high)
+            end.cells[:, 0] = past + self.ending(k, low, high)
+            spare = limit - boundary.loss
+            later = [end.trimmed(spare)]
+            for choices, lowest, highest in self._reachable(k, [layer.moves() for layer in boundary.layers]):
+                later.append(later[-1].before(choices, lowest, highest).trimmed(spare))
+            for layer, earlier, table in zip(boundary.layers, self._forward(k), later[::-1], strict=False):
+                moves = layer.moves()
+                low_count = next((c for c, m in enumerate(moves) if earlier.least_through(m, table) <= limit), None)
+                if low_count is None:
+                    return domain.emptied()
+                high_count = len(moves) - 1
+                while high_count > low_count and earlier.least_through(moves[high_count], table) > limit:
+                    high_count -= 1
+                first = layer.kind + layer.low
+                ruled_out[k + 1 :, first : first + low_count] = True
+                ruled_out[: k + 1, first + high_count : layer.kind + layer.high] = True
+            total = past + self.reach[k].cells[:, 0] + self.prices.slack_loss(k, low, high)
+            least = np.minimum.accumulate(np.append(np.inf, total))
+            so_far = Table(end.step, end.start, np.append(least, least[-1])[:, None])
+        return domain.without(ruled_out)
+
+    def _cells(self, layers: int, columns: int = 1) -> int:
+        """How many cells a table may have, at a boundary with this many layers."""
+        return min(
+            self.cells, 64 << min(layers, 20), max(2, MOST_CELLS // max(layers * columns, 4 * len(self.boundaries)))
+        )
+
+    def _forward(self, k: int) -> Iterator[Table]:
+        """The least loss of reaching each slack, before the first layer and after each."""
+        boundary = self.boundaries[k]
+        moves = [layer.moves() for layer in boundary.layers]
+        can_gain, can_spend = sum(m[0][0] for m in moves), -sum(m[-1][0] for m in moves)
+        table = Table.empty(self.steps[k], boundary.slack, boundary.slack)
+        table.cells[:] = boundary.loss
+        yield table
+        for choices in moves:
+            self.clock.check()
+            can_gain, can_spend = can_gain - choices[0][0], can_spend + choices[-1][0]
+            table = table.after(choices, max(boundary.low, -can_gain), min(boundary.high, boundary.most + can_spend))
+            yield table
+
+    def _reachable(self, k: int, moves: Sequence[Moves]) -> Iterator[tuple[Moves, int, int]]:
+        """From the last layer back to the second: its moves, and the span of slacks that it can be met with."""
+        boundary = self.boundaries[k]
+        low, high = (boundary.slack + sum(choices[end][0] for choices in moves) for end in (-1, 0))
+        for choices in moves[:0:-1]:
+            self.clock.check()
+            low, high = low - choices[-1][0], high - choices[0][0]
+            yield choices, max(low, boundary.low), min(high, boundary.high)

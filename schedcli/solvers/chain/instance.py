@@ -1,0 +1,213 @@
+"""A one-resource project as the arrays that the search works on."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from schedcli.model.checker import Part
+from schedcli.model.numbers import Number
+from schedcli.model.project import Project, Rules
+from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, starts_of_runs, sum_by, whole
+
+
+@dataclass(frozen=True)
+class Items:
+    """Activities in columns. Each may use the periods `first` to `last`, and an optional one may be left undone."""
+
+    activity: Indices
+    cost: Whole
+    effect: Whole
+    first: Indices
+    last: Indices
+    optional: Flags
+
+    def __len__(self) -> int:
+        return len(self.activity)
+
+    def __getitem__(self, rows: Indices | Flags | slice) -> "Items":
+        columns = self.activity, self.cost, self.effect, self.first, self.last, self.optional
+        return Items(*(column[rows] for column in columns))  # type: ignore[arg-type]
+
+    @cached_property
+    def weight(self) -> Floats:
+        return self.cost.astype(float)
+
+    @cached_property
+    def worth(self) -> Floats:
+        return self.effect.astype(float)
+
+    @cached_property
+    def by_efficiency(self) -> Indices:
+        return np.argsort(-self.worth / self.weight, kind="stable")
+
+
+@dataclass(frozen=True)
+class Instance:
+    """What is left to decide once the obvious is settled.
+
+    An assignment gives each of `items` a period, where period `periods` (one past the last) means never, and has
+    q = 0. Effects and q are whole numbers with their common factors removed, so the items of any assignment are
+    worth a whole number of `unit`s.
+    """
+
+    everything: Items
+    """The `items`, then the `pool`."""
+    count: int
+    budget: Whole
+    q: list[int]
+    carry: bool
+    """Whether only the running totals of the budgets bind."""
+    unit: Fraction
+    settled: list[Part]
+    """Activities that cost nothing, each in its best period."""
+    settled_value: Number
+
+    @property
+    def periods(self) -> int:
+        return len(self.budget)
+
+    @cached_property
+    def items(self) -> Items:
+        """The indivisible activities, with those of one `kind` side by side in falling order of effect."""
+        return self.everything[: self.count]
+
+    @cached_property
+    def pool(self) -> Items:
+        """The divisible activities."""
+        return self.everything[self.count :]
+
+    @cached_property
+    def kind(self) -> Indices:
+        """Items of one kind differ only in effect. Two can always be swapped, so the better may as well go first."""
+        items = self.items
+        return np.cumsum(starts_of_runs(items.cost, items.first, items.last, items.optional)) - 1
+
+    @cached_property
+    def total(self) -> Whole:
+        """The budgets up to and including each period."""
+        return np.cumsum(self.budget)
+
+    @cached_property
+    def room(self) -> Whole:
+        """The most that can be spent in each period."""
+        return self.total if self.carry else self.budget
+
+    @cached_property
+    def spare(self) -> int:
+        """All the money, less what the required items cost."""
+        return int(self.total[-1]) - int(self.items.cost[~self.items.optional].sum())
+
+    @cached_property
+    def weights(self) -> Floats:
+        """q for each period and for never."""
+        return np.array([*self.q, 0], dtype=float)
+
+    @cached_property
+    def drops(self) -> list[int]:
+        """How much q falls after each period."""
+        return [now - later for now, later in pairwise([*self.q, 0])]
+
+    def allowed(self, items: Items, *, divisible: bool = False) -> Flags:
+        """Where each of `items` may go: a row for each period, and one for never."""
+        period = np.arange(self.periods)[:, None]
+        inside = (items.first <= period) & (period <= items.last)
+        fits: Flags = inside if divisible else inside & (items.cost <= self.room[:, None])
+        return np.vstack([fits, items.optional])
+
+    def slack(self, assignment: Indices) -> Whole:
+        """What the items leave unspent of the budgets up to each period."""
+        spent: Whole = np.cumsum(sum_by(assignment, self.items.cost, self.periods + 1)[:-1])
+        return np.asarray(self.total - spent)
+
+    def value(self, assignment: Indices) -> int:
+        """What the items earn, in units."""
+        earned = sum_by(assignment, self.items.effect, self.periods + 1)
+        return sum(q * int(amount) for q, amount in zip(self.q, earned, strict=False))
+
+    def ceiling(self) -> int:
+        """What everything would earn, in units, if money were no object."""
+        everything = self.everything
+        best_period = np.where(everything.effect > 0, everything.first, everything.last)
+        earned = sum_by(best_period, everything.effect, self.periods)
+        return sum(q * int(amount) for q, amount in zip(self.q, earned, strict=True))
+
+    def cannot_fit(self) -> bool:
+        """Whether some required item fits nowhere, or some run of periods cannot pay for what must be done in it."""
+        must = self.everything[~self.everything.optional]
+        items = self.items[~self.items.optional]
+        due = np.zeros((self.periods, self.periods), dtype=self.budget.dtype)
+        np.add.at(due, (must.first * (not self.carry), must.last), must.cost)
+        due = np.cumsum(np.cumsum(due[::-1], axis=0)[::-1], axis=1)
+        money = self.total[None, :] - (self.total - self.budget)[:, None]
+        return bool(np.triu(due > money).any() or (items.cost > _largest_room(self.room, items)).any())
+
+
+def build_instance(project: Project, rules: Rules) -> Instance:
+    """The instance for the first resource, with `split` taken as `carry_over` and no rule that links activities."""
+    scaled, activities, periods = project.scaled, project.activities, len(project.periods)
+    carry = rules.carry_over or rules.split
+    spend = sum(scaled.cost[0])
+    budgets = [min(budget, spend) for budget in scaled.budget[0]]
+    reach = spend + sum(budgets)
+    first, last = np.zeros(len(activities), dtype=np.intp), np.full(len(activities), periods - 1)
+    for i, activity in enumerate(activities):
+        if activity.earliest is not None or activity.latest is not None:
+            first[i], last[i] = project.window(activity)
+    everything = Items(
+        activity=np.arange(len(activities)),
+        cost=whole(scaled.cost[0], reach),
+        effect=whole(scaled.effect, sum(map(abs, scaled.effect))),
+        first=first,
+        last=last,
+        optional=np.array([not rules.demands(activity) for activity in activities], dtype=bool),
+    )
+    divisible = np.array([rules.divides(activity) for activity in activities], dtype=bool)
+
+    free = everything.cost == 0
+    settled = everything[free & ((everything.effect >= 0) | ~everything.optional)]
+    best_period = np.where(settled.effect >= 0, settled.first, settled.last).tolist()
+    room = whole(list(accumulate(budgets)) if carry else budgets, reach)
+    hopeful = (everything.effect > 0) & (np.where(divisible, 1, everything.cost) <= _largest_room(room, everything))
+    wanted = ~free & (hopeful | ~everything.optional)
+
+    items = everything[wanted & ~divisible]
+    order = items.activity[np.lexsort((-items.effect, items.optional, items.last, items.first, items.cost))]
+    kept = everything[np.concatenate([order, np.flatnonzero(wanted & divisible)])]
+
+    # Only multiples of the costs' common factor can be spent, so the budgets round down to it.
+    cost_factor = (math.gcd(*kept.cost.tolist()) or 1) if len(kept) == len(items) else 1
+    room = room // cost_factor
+    effect_factor, q_factor = math.gcd(*kept.effect.tolist()) or 1, math.gcd(*scaled.q) or 1
+    scale = scaled.effect_scale * scaled.q_scale
+    reach = (int(kept.cost.sum()) + sum(budgets)) // cost_factor
+    return Instance(
+        everything=Items(
+            kept.activity,
+            whole((kept.cost // cost_factor).tolist(), reach),
+            kept.effect // effect_factor,
+            kept.first,
+            kept.last,
+            kept.optional,
+        ),
+        count=len(items),
+        budget=whole((np.diff(room, prepend=0) if carry else room).tolist(), reach),
+        q=[q // q_factor for q in scaled.q],
+        carry=carry,
+        unit=Fraction(effect_factor * q_factor, scale),
+        settled=list(map(Part, settled.activity.tolist(), best_period)),
+        settled_value=Fraction(
+            sum(effect * scaled.q[k] for effect, k in zip(settled.effect.tolist(), best_period, strict=True)), scale
+        ),
+    )
+
+
+def _largest_room(room: Whole, items: Items) -> Whole:
+    """For each item, the largest `room` in its window."""
+    largest = np.zeros((len(room), len(room)), dtype=room.dtype)
+    for first in np.unique(items.first):
+        largest[first, first:] = np.maximum.accumulate(room[first:])
+    return largest[items.first, items.last]

@@ -1,0 +1,90 @@
+"""From an assignment to a plan: the divisible activities' shares, and the payments of split ones."""
+
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from schedcli.model.checker import Part
+from schedcli.model.numbers import ratio
+from schedcli.model.project import Rules
+from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.common.arrays import Indices
+
+
+class _Payment(NamedTuple):
+    """Money for the activity in a `row` of the instance's `everything`."""
+
+    row: int
+    period: int
+    amount: int
+
+
+def lay_out(instance: Instance, rules: Rules, assignment: Indices) -> list[Part]:
+    """The plan. Where the instance left a rule out, the plan may break it, so the checker has the last word."""
+    everything = instance.everything
+    funded = np.flatnonzero(assignment < instance.periods)
+    prepay = rules.split and not rules.carry_over
+    if not prepay and not len(instance.pool):
+        return [*instance.settled, *map(Part, everything.activity[funded].tolist(), assignment[funded].tolist())]
+    cost, activity = everything.cost.tolist(), everything.activity.tolist()
+    payments = list(map(_Payment, funded.tolist(), assignment[funded].tolist(), everything.cost[funded].tolist()))
+    payments += _pool_payments(instance, assignment)
+    if prepay:
+        payments = _prepay(instance, payments)
+    return [*instance.settled, *(Part(activity[row], k, ratio(amount, cost[row])) for row, k, amount in payments)]
+
+
+def _pool_payments(instance: Instance, assignment: Indices) -> list[_Payment]:
+    """Spend what the items leave on the pool: what is due first, then by efficiency, and what loses money last."""
+    pool = instance.pool
+    room = np.minimum.accumulate(instance.slack(assignment)[::-1])[::-1].tolist()
+    cost, effect, first, last = (column.tolist() for column in (pool.cost, pool.effect, pool.first, pool.last))
+    optional, queue = pool.optional.tolist(), pool.by_efficiency.tolist()
+    owed = int(pool.cost[~pool.optional].sum())
+    due: list[list[int]] = [[] for _ in range(instance.periods)]
+    for j in queue:
+        if not optional[j]:
+            due[last[j]].append(j)
+    payments, used = [], 0
+    for k in range(instance.periods):
+        if not instance.carry and k:
+            used = room[k - 1]
+        seen = 0
+        for j in chain(due[k], queue):
+            if used == room[k]:
+                break
+            seen += 1
+            if not cost[j] or not first[j] <= k <= last[j]:
+                continue
+            amount = min(cost[j], room[k] - used)
+            if optional[j]:
+                amount = min(amount, room[-1] - used - owed)
+            elif effect[j] < 0 and last[j] > k:
+                amount = 0 if instance.carry else min(amount, owed - (room[-1] - room[k]))
+            if amount > 0:
+                payments.append(_Payment(instance.count + j, k, amount))
+                cost[j], used, owed = cost[j] - amount, used + amount, owed - (0 if optional[j] else amount)
+        queue[:seen] = [j for j in queue[:seen] if cost[j] and last[j] > k]
+    return payments
+
+
+def _prepay(instance: Instance, payments: list[_Payment]) -> list[_Payment]:
+    """With no carry-over, what a period cannot pay for is paid earlier, by the activities that can start earliest."""
+    everything = instance.everything
+    first, effect = everything.first.tolist(), everything.effect.tolist()
+    due: list[dict[int, int]] = [{} for _ in range(instance.periods)]
+    for row, k, amount in payments:
+        due[k][row] = due[k].get(row, 0) + amount
+    for k in range(instance.periods - 1, 0, -1):
+        excess = sum(due[k].values()) - int(instance.budget[k])
+        movable = [row for row in due[k] if first[row] < k] if excess > 0 else []
+        for row in sorted(movable, key=lambda row: (effect[row] < 0, first[row], -due[k][row])):
+            whole_only = effect[row] < 0 and row < instance.count
+            moved = due[k][row] if whole_only else min(excess, due[k][row])
+            due[k][row] -= moved
+            due[k - 1][row] = due[k - 1].get(row, 0) + moved
+            excess -= moved
+            if excess <= 0:
+                break
+    return [_Payment(row, k, amount) for k, rows in enumerate(due) for row, amount in rows.items() if amount]

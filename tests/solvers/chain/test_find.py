@@ -1,0 +1,138 @@
+"""The fast search against brute force, with its caps as they ship and forced tiny."""
+
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from schedcli.model.clock import Clock
+from schedcli.model.numbers import TOLERANCE
+from schedcli.model.result import scheduled
+from schedcli.solvers.chain.effort import Effort
+from schedcli.solvers.choice import fast_search, find
+from tests.support import brute_force, make_project
+
+SHARP = Effort(width=1, choices=1000, grows=False)
+TINY = Effort(width=1, core=1, cells=2, thresholds=1, choices=6, swaps=0, grows=False)
+
+
+def random_project(rng, most=6, divisible=True, tops=(3, 10, 10, 1000, 10**9, 10**22)):
+    """Ties, zeros, negative effects and costs past 64 bits are all made common."""
+    count, periods = rng.randint(1, most), rng.randint(1, 3)
+    top = rng.choice(tops)
+    unit = rng.choice([1, 1, 7, Fraction(1, 100)])
+    costs = [rng.randint(0, top) * unit for _ in range(count)]
+    effects = rng.choice([
+        lambda: [rng.randint(-3, 9) for _ in costs],
+        lambda: [rng.randint(1, 1000) for _ in costs],
+        lambda: [Fraction(rng.randint(-50, 999), 100) for _ in costs],
+        lambda: [cost + top * unit // 10 for cost in costs],
+    ])()  # fmt: skip
+    budgets = [
+        max(0, sum(rng.sample(costs, rng.randint(0, min(count, 3)))) + rng.choice([0, 0, -1, 1, top // 3]) * unit)
+        for _ in range(periods)
+    ]
+    q = sorted((rng.choice([0, 1, 1, 2, 3, Fraction(926, 1000)]) for _ in range(periods)), reverse=True)
+    shared = [i for i in range(count) if rng.random() < 0.4] if divisible and rng.random() < 0.3 else []
+    switches = {"require_all": rng.random() < 0.25, "carry_over": rng.random() < 0.3}
+    project = make_project(effects, costs, budgets, q, shared, **switches)
+    if rng.random() < 0.5:
+        return project
+    return replace(project, activities=tuple(restricted(rng, a, periods) for a in project.activities))
+
+
+def restricted(rng, activity, periods):
+    first, last = sorted(rng.randint(1, periods) for _ in range(2))
+    window = {"earliest": str(first), "latest": str(last)} if not activity.divisible else {}
+    rules = {**window, "required": True}
+    return activity._replace(**{key: value for key, value in rules.items() if rng.random() < 0.3})
+
+
+def assert_sound(project, outcome, best):
+    """Whatever is claimed is true."""
+    if best is None:
+        assert outcome.plan is None
+        return
+    assert not outcome.infeasible
+    assert outcome.bound >= best - abs(best) * TOLERANCE / 10 * any(a.divisible for a in project.activities)
+    if outcome.plan is not None:
+        result = scheduled(project, project.rules(), "solve", outcome.plan, outcome.bound)
+        assert result.objective == outcome.objective <= best
+
+
+def assert_proved(project, outcome, best):
+    assert_sound(project, outcome, best)
+    assert outcome.proved
+    assert best is None or best - outcome.objective <= abs(best) * TOLERANCE
+
+
+@pytest.mark.parametrize("batch", range(8))
+def test_thousands_of_small_projects_are_proved_and_agree_with_brute_force(batch):
+    rng = random.Random(batch)
+    for _ in range(300):
+        project = random_project(rng)
+        assert_proved(project, find(project, project.rules(), Clock(60)), brute_force(project, project.rules()))
+
+
+@settings(max_examples=300)
+@given(st.integers(0, 10**9), st.integers(1, 3), st.sampled_from([4, 12, 1000]))
+def test_the_bound_holds_when_every_cap_is_tiny_and_the_search_is_cut_short(seed, rounds, domain_cells):
+    project = random_project(random.Random(seed), most=7)
+    outcome = fast_search(project, project.rules(), Clock(60), replace(TINY, domain_cells=domain_cells), rounds)
+    assert_sound(project, outcome, brute_force(project, project.rules()))
+
+
+@settings(max_examples=200)
+@given(st.integers(0, 10**9), st.sampled_from([TINY, SHARP]))
+def test_branching_finishes_the_proof_when_the_beam_may_not_widen(seed, effort):
+    project = random_project(random.Random(seed), most=7, divisible=False, tops=[3, 10, 1000, 10**9])
+    outcome = fast_search(project, project.rules(), Clock(60), effort)
+    assert_proved(project, outcome, brute_force(project, project.rules()))
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**9))
+def test_tightening_keeps_the_optimum_when_a_required_divisible_activity_is_worth_less_than_its_money(seed):
+    rng = random.Random(seed)
+    costs = [rng.randint(3, 30) for _ in range(7)]
+    budgets = [rng.randint(20, 40) for _ in range(2)]
+    project = make_project([1, *(rng.randint(10, 99) for _ in costs[1:])], costs, budgets, [3, 2], divisible=[0])
+    project = replace(project, activities=(project.activities[0]._replace(required=True), *project.activities[1:]))
+    assert_proved(
+        project, fast_search(project, project.rules(), Clock(60), SHARP), brute_force(project, project.rules())
+    )
+
+
+@settings(max_examples=300)
+@given(st.integers(0, 10**9))
+def test_split_is_worth_what_carry_over_is_when_nothing_must_wait(seed):
+    project = random_project(random.Random(seed))
+    activities = tuple(a._replace(effect=abs(a.effect), earliest=None) for a in project.activities)
+    project = replace(project, activities=activities, carry_over=False, split=True)
+    best = brute_force(project, project.rules()._replace(carry_over=True, split=False))
+    assert_proved(project, find(project, project.rules(), Clock(60)), best)
+
+
+@pytest.mark.parametrize(
+    ("effects", "costs", "budgets", "q", "divisible", "best"),
+    [
+        (
+            [0, 87, 67, 26, 50, 131, 115, 111, 111, 68, 70, 124, 96, 111, 131],
+            [20, 53, 24, 20, 38, 95, 80, 67, 60, 22, 54, 82, 45, 72, 88],
+            [111, 154, 142, 111, 146],
+            [15, 14, 13, 12, 11],
+            [0],
+            14136,
+        ),
+        ([0, 205, 93, 62, 12], [10**17 - 100, 11, 13, 5, 3], [10**17 - 89], [1], [0, 1], 205),
+    ],
+    ids=["worth less than its money", "so dear that floats lose what is left"],
+)
+def test_a_required_divisible_activity_gives_no_false_proof(effects, costs, budgets, q, divisible, best):
+    project = make_project(effects, costs, budgets, q, divisible)
+    project = replace(project, activities=(project.activities[0]._replace(required=True), *project.activities[1:]))
+    outcome = find(project, project.rules(), Clock(60))
+    assert outcome.objective == best <= outcome.bound
