@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any, Literal
 
 from schedcli.analysis.moves import Move, moves
-from schedcli.analysis.remedies.phrases import listed
 from schedcli.analysis.sharing import Task, plan_for, proved, share_time, with_plan
 from schedcli.analysis.solve import solve
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.numbers import Number
+from schedcli.model.phrases import listed
 from schedcli.model.project import Project
 from schedcli.model.result import Result
 

@@ -23,7 +23,7 @@ class Work:
     method: str = "solve"
     reading: Mapping[str, Any] = field(default_factory=dict)
     """Keywords of `read.load`."""
-    switches: Mapping[str, bool | None] = field(default_factory=dict)
+    switches: Mapping[str, Any] = field(default_factory=dict)
     time_limit: float = DEFAULT_TIME_LIMIT
     gap: float = 0.0
     tables: bool = False

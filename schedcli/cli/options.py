@@ -111,7 +111,7 @@ class Reading:
             "decimal": self.decimal,
         }
 
-    def switches(self) -> dict[str, bool | None]:
+    def switches(self) -> dict[str, Any]:
         """For `Project.with_rules`."""
         return {"require_all": self.require_all, "carry_over": self.carry_over, "split": self.split}
 

@@ -3,15 +3,30 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from operator import attrgetter
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from schedcli.model.errors import InputError
-from schedcli.model.numbers import Number, on_common_scale
+from schedcli.model.numbers import Number, on_common_scale, to_text
+
+if TYPE_CHECKING:
+    from schedcli.model.rules import Rule
 
 Amounts = tuple[Number, ...]
 """One amount for each of `Project.resources`, in that order."""
 
 Divisible = Literal["all", "none", "marked"]
+EffectAt = Literal["finish", "start"]
+
+Range = tuple[Number, Number]
+"""The least and the most that a figure may be, as parts of the stated one: (9/10, 3/2) for 90% to 150%."""
+
+
+class Labels(dict[str, str]):
+    """Values by label, such as `{"ward": "east"}`. They are never changed once made, and so can be hashed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
 
 
 class Activity(NamedTuple):
@@ -20,6 +35,7 @@ class Activity(NamedTuple):
     id: str
     effect: Number
     cost: Amounts
+    """Of all its periods together."""
     name: str | None = None
     divisible: bool = False
     required: bool = False
@@ -27,6 +43,20 @@ class Activity(NamedTuple):
     latest: str | None = None
     requires: tuple[str, ...] = ()
     after: tuple[str, ...] = ()
+    labels: Labels = Labels()
+    cost_range: Range | None = None
+    effect_range: Range | None = None
+    profile: tuple[Amounts, ...] = ()
+    """For work that takes two or more periods, its cost in each. Otherwise empty."""
+
+    @property
+    def duration(self) -> int:
+        return len(self.profile) or 1
+
+    @property
+    def costs(self) -> tuple[Amounts, ...]:
+        """Its cost in each of its periods, be they one or several."""
+        return self.profile or (self.cost,)
 
 
 class Period(NamedTuple):
@@ -37,6 +67,31 @@ class Period(NamedTuple):
     q: Number = 1
 
 
+class Percent(NamedTuple):
+    """A part of the budgets: `Percent(Fraction(15, 100))` is 15%."""
+
+    part: Number
+
+    def __str__(self) -> str:
+        return f"{to_text(self.part * 100)}%"
+
+
+class Limit(NamedTuple):
+    """An entry of `limits`, with the keys of a project file. None is the default: everyone, all periods, no figure."""
+
+    activities: tuple[str, ...] | None = None
+    where: Labels = Labels()
+    each: str | None = None
+    periods: tuple[str, ...] | None = None
+    per: Literal["plan", "period"] = "plan"
+    resource: str | None = None
+    min_spend: Number | Percent | None = None
+    max_spend: Number | Percent | None = None
+    min_count: int | None = None
+    max_count: int | None = None
+    name: str | None = None
+
+
 class Rules(NamedTuple):
     """The switches that a schedule is made and judged under."""
 
@@ -44,14 +99,19 @@ class Rules(NamedTuple):
     carry_over: bool = False
     split: bool = False
     divisible: Divisible = "marked"
+    effect_at: EffectAt = "finish"
+
+    def stated(self) -> dict[str, bool | str]:
+        """As a result gives them. `effect_at` is left out while it has its default."""
+        return {key: value for key, value in self._asdict().items() if (key, value) != ("effect_at", "finish")}
 
     def divides(self, activity: Activity) -> bool:
         """Whether a share of this activity earns that share of its effect."""
-        return self.divisible == "all" or (self.divisible == "marked" and activity.divisible)
+        return activity.divisible if self.divisible == "marked" else self.divisible == "all" and not activity.profile
 
     def splits(self, activity: Activity) -> bool:
         """Whether this indivisible activity may be paid over several periods."""
-        return self.split and activity.effect >= 0 and not self.divides(activity)
+        return self.split and activity.effect >= 0 and not activity.profile and not self.divides(activity)
 
     def demands(self, activity: Activity) -> bool:
         """Whether this activity must be finished."""
@@ -72,6 +132,8 @@ class Scaled:
     cost: list[list[int]]
     budget: list[list[int]]
     cost_scale: list[int]
+    profile: list[dict[int, list[int]]]
+    """By resource, the cost in each period of the activities that take several."""
 
 
 @dataclass(frozen=True)
@@ -90,9 +152,26 @@ class Project:
     exclusive: tuple[tuple[str, ...], ...] = ()
     sources: tuple[str, ...] = field(default=(), compare=False)
     """The files it was read from: the project file, then any table."""
+    limits: tuple[Limit, ...] = ()
+    effect_at: EffectAt = "finish"
+    cost_range: Range | None = None
+    effect_range: Range | None = None
+    """The two ranges are for the activities that state none."""
+    correlation: Number = 0
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """What every result must say of how the project was read, such as rows that were left out."""
+    history: int = 0
+    """How many of the first periods are past, so that their budgets and limits are not judged."""
+    added: tuple["Rule", ...] = ()
+    """Rules that a question adds to the project's own, such as a cap on changes."""
 
     def with_rules(
-        self, *, require_all: bool | None = None, carry_over: bool | None = None, split: bool | None = None
+        self,
+        *,
+        require_all: bool | None = None,
+        carry_over: bool | None = None,
+        split: bool | None = None,
+        effect_at: EffectAt | None = None,
     ) -> "Project":
         """A copy with the given switches overridden."""
         return replace(
@@ -100,12 +179,13 @@ class Project:
             require_all=self.require_all if require_all is None else require_all,
             carry_over=self.carry_over if carry_over is None else carry_over,
             split=self.split if split is None else split,
+            effect_at=effect_at or self.effect_at,
         )
 
     def rules(self, divisible: Divisible = "marked", *, require_all: bool = False) -> Rules:
         """The rules for a method that treats `divisible` so, and has that default for `require_all`."""
         chosen = require_all if self.require_all is None else self.require_all
-        return Rules(chosen, self.carry_over, self.split, divisible)
+        return Rules(chosen, self.carry_over, self.split, divisible, self.effect_at)
 
     @cached_property
     def activity_position(self) -> dict[str, int]:
@@ -115,10 +195,15 @@ class Project:
     def period_position(self) -> dict[str, int]:
         return {period.id: k for k, period in enumerate(self.periods)}
 
+    def uses(self, key: str) -> bool:
+        """Whether any activity sets this field."""
+        if key not in self._used:
+            self._used[key] = any(map(attrgetter(key), self.activities))
+        return self._used[key]
+
     @cached_property
-    def linked(self) -> bool:
-        """Whether any rule ties one activity to another."""
-        return bool(self.exclusive) or any(activity.requires or activity.after for activity in self.activities)
+    def _used(self) -> dict[str, bool]:
+        return {}
 
     def window(self, activity: Activity) -> tuple[int, int]:
         """The positions of the first and the last period that the activity may use."""
@@ -133,13 +218,17 @@ class Project:
         q, q_scale = on_common_scale([period.q for period in self.periods])
         if not q or q[-1] < 0 or any(now < later for now, later in pairwise(q)):
             raise InputError("a project needs periods whose q is zero or more and never rises")
-        count = len(self.activities)
-        scaled = Scaled(effect, effect_scale, q, q_scale, [], [], [])
+        count, end = len(self.activities), len(self.activities) + len(self.periods)
+        scaled = Scaled(effect, effect_scale, q, q_scale, [], [], [], [])
+        long = {i: a.profile for i, a in enumerate(self.activities) if a.profile} if self.uses("profile") else {}
         for r in range(len(self.resources)):
-            amounts, scale = on_common_scale([a.cost[r] for a in self.activities] + [p.budget[r] for p in self.periods])
+            figures = [a.cost[r] for a in self.activities] + [p.budget[r] for p in self.periods]
+            amounts, scale = on_common_scale(figures + [cost[r] for profile in long.values() for cost in profile])
             if min(amounts) < 0:
                 raise InputError("every cost and budget must be zero or more")
             scaled.cost.append(amounts[:count])
-            scaled.budget.append(amounts[count:])
+            scaled.budget.append(amounts[count:end])
+            rest = iter(amounts[end:])
+            scaled.profile.append({i: [next(rest) for _ in profile] for i, profile in long.items()})
             scaled.cost_scale.append(scale)
         return scaled

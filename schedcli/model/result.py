@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 from schedcli.model.checker import Plan, Score, score
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
 from schedcli.model.project import Amounts, Project, Rules
+from schedcli.model.rules import in_force
+from schedcli.model.rules.limits import LimitRow, limit_rows
 from schedcli.model.steps import Step
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -68,6 +70,8 @@ class Result:
     """The schedule by position, row for row."""
     steps: tuple[Step, ...] | None = field(default=None, repr=False)
     """The working tables, where they were asked for."""
+    limits: tuple[LimitRow, ...] = field(default=(), repr=False)
+    """How the schedule stands against each limit."""
 
     @property
     def name(self) -> str | None:
@@ -103,6 +107,7 @@ def scheduled(
     gap = 0 if bound is None else relative_gap(scored.objective, bound)
     if gap < -TOLERANCE:
         raise SolverError(f"{method} made a bound below its own schedule")
+    standing = [note for rule in in_force(project, rules) for note in rule.notes(project, rules)]
     return Result(
         method=method,
         status="optimal" if gap <= TOLERANCE else "feasible",
@@ -110,17 +115,18 @@ def scheduled(
         bound=scored.objective if bound is None else max(bound, scored.objective),
         rules=rules,
         periods=period_rows(project, scored),
-        schedule=schedule_rows(project, rules, plan, scored),
+        schedule=schedule_rows(project, plan, scored),
         unfunded=unfunded_rows(project, rules, scored),
         budget_changes=tuple(
             BudgetChange(project.periods[k].id, change)
             for k, change in sorted((budget_changes or {}).items())
             if change
         ),
-        notes=tuple(notes),
+        notes=tuple(dict.fromkeys([*project.notes, *standing, *notes])),
         project=project,
         plan=plan,
         steps=None if steps is None else tuple(steps),
+        limits=limit_rows(scored.work),
     )
 
 
@@ -146,7 +152,7 @@ def unscheduled(
         schedule=(),
         unfunded=unfunded_rows(project, rules, scored),
         budget_changes=(),
-        notes=tuple(notes),
+        notes=tuple(dict.fromkeys([*notes, *project.notes])),
         project=project,
         plan=(),
         steps=None if steps is None else tuple(steps),
@@ -155,26 +161,27 @@ def unscheduled(
 
 def period_rows(project: Project, scored: Score) -> tuple[PeriodRow, ...]:
     return tuple(
-        PeriodRow(period.id, period.q, scored.budget[k], scored.spent[k], scored.effect[k])
+        PeriodRow(period.id, period.q, scored.work.budget[k], scored.spent[k], scored.effect[k])
         for k, period in enumerate(project.periods)
     )
 
 
-def schedule_rows(project: Project, rules: Rules, plan: Plan, scored: Score) -> tuple[ScheduleRow, ...]:
+def schedule_rows(project: Project, plan: Plan, scored: Score) -> tuple[ScheduleRow, ...]:
     rows = []
     for i, k, share in plan:
         activity = project.activities[i]
         cost, effect = activity.cost, activity.effect
         if share != 1:
-            cost = tuple(amount * share for amount in cost)
-            effect = effect * share if rules.divides(activity) else effect if scored.finish[i] == k else 0
+            start = scored.work.start[i] or 0
+            cost = activity.profile[k - start] if activity.profile else tuple(amount * share for amount in cost)
+            effect = scored.work.earned(i).get(k, 0)
         rows.append(ScheduleRow(activity.id, project.periods[k].id, share, cost, effect, activity.name))
     return tuple(rows)
 
 
 def unfunded_rows(project: Project, rules: Rules, scored: Score) -> tuple[UnfundedRow, ...]:
     rows = []
-    for activity, done, finish in zip(project.activities, scored.done, scored.finish, strict=True):
+    for activity, done, finish in zip(project.activities, scored.work.done, scored.work.finish, strict=True):
         if finish is None:
             cost, effect = activity.cost, activity.effect
             if done:

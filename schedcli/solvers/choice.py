@@ -7,6 +7,8 @@ from dataclasses import replace
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project, Rules
+from schedcli.model.rules import unkept, unknown
+from schedcli.solvers.chain import HONOURS
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.chain.engine import PATIENCE, search
 from schedcli.solvers.chain.incumbent import Incumbent
@@ -24,9 +26,9 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
     known = Outcome()
     if start is not None and not (scored := score(project, rules, start)).violations:
         known = Outcome(start, scored.objective)
-    if len(project.resources) == 1:
+    if not unknown(HONOURS, project, rules):
         known = fast_search(project, rules, clock).joined(known)
-        if rules.split and not project.linked and not _enough(known, clock):
+        if rules.split and not unkept(HONOURS, project, rules) and not _enough(known, clock):
             # With `split` the fast search may find only what cannot be paid for. Without it, every plan is real.
             unsplit = fast_search(project, rules._replace(split=False), clock.part(math.inf), rounds=PATIENCE)
             known = known.joined(Outcome(unsplit.plan, unsplit.objective))

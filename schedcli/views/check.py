@@ -37,7 +37,7 @@ class CheckView(View):
             "shortfall": report.shortfall,
             "violations": [violation._asdict() for violation in report.violations],
             "false_claims": report.false_claims,
-            "rules": report.rules._asdict(),
+            "rules": report.rules.stated(),
             "rule_differences": [difference._asdict() for difference in report.rule_differences],
             "budget_changes": [change._asdict() for change in report.budget_changes],
             "periods": periods_data(report.periods, report.project.resources),

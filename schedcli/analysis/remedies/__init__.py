@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from schedcli.analysis.remedies.conflicts import find_conflict, has_rules, without
 from schedcli.analysis.remedies.counting import count_up
 from schedcli.analysis.remedies.money import INCURABLE, raise_budgets
-from schedcli.analysis.remedies.phrases import listed
 from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.phrases import listed
 from schedcli.model.project import Project
 from schedcli.solvers.general.feasibility import Prober
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from schedcli.analysis.remedies.phrases import amount, listed, named
+from schedcli.model.phrases import amount, listed, named
 from schedcli.model.project import Activity, Project
 from schedcli.solvers.general.feasibility import Prober
 

@@ -4,8 +4,8 @@ from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
-from schedcli.analysis.remedies.phrases import amount, listed, span
 from schedcli.model.numbers import ratio
+from schedcli.model.phrases import amount, listed, span
 from schedcli.model.project import Project
 
 

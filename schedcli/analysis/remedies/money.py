@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from schedcli.analysis.remedies.phrases import amount, listed
 from schedcli.model.checker import score
 from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.phrases import amount, listed
 from schedcli.model.project import Project
 from schedcli.model.result import SolverError
 from schedcli.solvers.general.feasibility import least_increase

@@ -56,7 +56,8 @@ class Fills:
     def entry(self) -> Floats:
         """What putting each item in each period adds to the loss, less its fee and the waste that it prevents."""
         domain = self.domain
-        return domain.loss[:-1] - self.fee - np.outer(domain.prices.price[:-1], domain.cost.astype(float))
+        entry: Floats = domain.loss[:-1] - self.fee - np.outer(domain.prices.price[:-1], domain.cost.astype(float))
+        return entry
 
     @cached_property
     def start(self) -> float:

@@ -7,6 +7,8 @@ from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, ratio
 from schedcli.model.project import Project, Rules
+from schedcli.model.rules import unkept
+from schedcli.solvers.chain import HONOURS
 from schedcli.solvers.chain.instance import Instance
 from schedcli.solvers.chain.layout import lay_out
 from schedcli.solvers.chain.prices import Prices
@@ -44,7 +46,11 @@ class Incumbent:
         if self.value is not None and value <= self.value:
             return
         self._assignment, self.value, promised = assignment, value, self._in_effect(value)
-        if prices.curves or self.project.linked or (self.rules.split and not self.rules.carry_over):
+        if (
+            prices.curves
+            or unkept(HONOURS, self.project, self.rules)
+            or (self.rules.split and not self.rules.carry_over)
+        ):
             self._offer_plan(lay_out(instance, self.rules, assignment))
             self.faithful = (
                 self.objective is not None and promised - self.objective <= magnitude(promised) * TOLERANCE / 10

@@ -10,12 +10,15 @@ from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap, to_text
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import Result, scheduled, unscheduled
+from schedcli.model.rules import Honours, unkept
 from schedcli.model.steps import Step
 from schedcli.solvers.paper.knapsack.problem import Knapsack, Piece, by_efficiency
 from schedcli.solvers.paper.knapsack.solve import GoodEnough
 
 Tables = bool | Literal["auto"]
 """Whether to keep the working tables; "auto" keeps them only for a project so small that they might fit a screen."""
+
+HONOURS = Honours(frozenset({"budget", "carry_over", "split", "divisible", "require_all"}))
 
 SCREEN_ACTIVITIES, SCREEN_PERIODS = 12, 5
 STEP_ROWS = 2**15
@@ -42,16 +45,8 @@ class Setting:
         raise InputError([Problem(f"{self.method} cannot honour {what}; use `schedcli solve`", file, field=field)])
 
     def _admit(self) -> None:
-        if len(self.project.resources) > 1:
-            self.refuse(f"several resources ({', '.join(self.project.resources)})", "cost")
-        if self.project.exclusive:
-            self.refuse("`exclusive`", "exclusive")
-        for a in self.project.activities:
-            if a.requires or a.after or a.earliest is not None or a.latest is not None:
-                rule = next(r for r in ("requires", "after", "earliest", "latest") if getattr(a, r) not in (None, ()))
-                self.refuse(f"`{rule}`, which activity {a.id} has", rule)
-            if a.required and not self.rules.require_all:
-                self.refuse(f"`required`, which activity {a.id} has", "required")
+        for rule in unkept(HONOURS, self.project, self.rules):
+            self.refuse(rule.mention(self.project), "cost" if rule.key == "duration" else rule.key)
         if self.prepaid and self.rules.require_all and min(self.effect, default=0) < 0:
             self.refuse("`split` with `require_all` where an effect is negative", "split")
 

@@ -8,8 +8,8 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from schedcli.analysis.compare import Comparison, MethodRow
-from schedcli.analysis.remedies.phrases import listed
 from schedcli.model.numbers import ratio
+from schedcli.model.phrases import listed
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import FORMAT
 from schedcli.views.questions import parts
@@ -42,7 +42,7 @@ class ComparisonView(View):
                 "status": _status(row),
                 "shortfall": row.shortfall,
                 "seconds": _seconds(row),
-                "rules": row.result and row.result.rules._asdict(),
+                "rules": row.result and row.result.rules.stated(),
                 "different_rules": row.different_rules,
                 "notes": [row.refusal] if row.refusal else row.result.notes if row.result else [],
             }

@@ -8,8 +8,8 @@ from rich.table import Table
 from rich.text import Text
 
 from schedcli.analysis.moves import Move, Place
-from schedcli.analysis.remedies.phrases import listed
 from schedcli.model.numbers import Number
+from schedcli.model.phrases import listed
 from schedcli.model.result import Result
 from schedcli.views.document import Cell, Grid
 from schedcli.views.terminal import line, table

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from rich.console import RenderableType
 from rich.text import Text
 
-from schedcli.analysis.remedies.phrases import listed, named
 from schedcli.analysis.why import Choice, Why
+from schedcli.model.phrases import listed, named
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import FORMAT
 from schedcli.views.questions import parts

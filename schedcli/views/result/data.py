@@ -19,7 +19,7 @@ def result_data(result: Result) -> dict[str, object]:
         "objective": result.objective,
         "bound": result.bound,
         "gap": result.gap,
-        "rules": result.rules._asdict(),
+        "rules": result.rules.stated(),
         "periods": periods_data(result.periods, resources),
         "schedule": schedule_data(result.schedule, resources),
         "unfunded": unfunded_data(result.unfunded),

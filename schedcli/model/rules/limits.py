@@ -1,0 +1,195 @@
+"""`limits`: the least and the most that some activities may spend, or how many of them may have work."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.phrases import amount, listed, span
+from schedcli.model.project import Limit, Percent, Project, Rules
+from schedcli.model.rules.rows import Measure, Total
+from schedcli.model.rules.rule import Rule
+from schedcli.model.work import Violation, Work
+
+MEASURES = {
+    "min_spend": Measure.SPEND,
+    "max_spend": Measure.SPEND,
+    "min_count": Measure.FINISHING,
+    "max_count": Measure.WORKING,
+}
+
+
+class Edge(NamedTuple):
+    """Which part of which limit a row is, once `each` and `per` are expanded."""
+
+    limit: Limit
+    key: str
+    """One of `MEASURES`."""
+    value: str | None
+    """Of the label that `each` names."""
+
+
+class LimitRow(NamedTuple):
+    """How a plan stands against one figure of a limit, for one value of `each` and one span of periods."""
+
+    name: str
+    """The limit's own name, or one made from its keys."""
+    value: str | None
+    """Of the label that `each` names."""
+    periods: tuple[str, ...]
+    key: str
+    """`min_spend`, `max_spend`, `min_count` or `max_count`."""
+    resource: str | None
+    """None for a count, and for costs that name no resource."""
+    limit: Number
+    """A percentage is given as the amount that it comes to."""
+    reached: Number
+    holds: bool
+    binds: bool
+    """It is met exactly, or so nearly that no member could be added to a maximum, or none taken from a minimum."""
+
+
+class Limits(Rule):
+    key = "limits"
+
+    def applies(self, project: Project, rules: Rules) -> bool:
+        return bool(project.limits)
+
+    def violations(self, work: Work) -> Iterator[Violation]:
+        project = work.project
+        for row, standing in _standings(work):
+            if not standing.holds:
+                reached = (
+                    amount(project, row.resource, standing.reached) if "spend" in standing.key else standing.reached
+                )
+                period = standing.periods[0] if len(standing.periods) == 1 else None
+                yield Violation(self.key, f"{self.words(project, row)}, but the plan has {reached}", period=period)
+
+    def rows(self, project: Project, rules: Rules) -> Iterator[Total]:
+        """A limit whose periods are all history has none."""
+        for number, limit in enumerate(project.limits, 1):
+            r = 0 if limit.resource is None else project.resources.index(limit.resource)
+            for value, members in members_of(project, limit).items():
+                for periods in spans_of(project, limit):
+                    which = [value or "", project.periods[periods[0]].id if limit.per == "period" else ""]
+                    for key, measure in MEASURES.items():
+                        figure = getattr(limit, key)
+                        if isinstance(figure, Percent):
+                            figure = ratio(figure.part * sum(project.periods[k].budget[r] for k in periods), 1)
+                        if figure is not None and periods[-1] >= project.history:
+                            name, edge = (key, str(number), *which), Edge(limit, key, value)
+                            yield Total(name, measure, members, periods, figure, "min" in key, r, about=edge)
+
+    def words(self, project: Project, row: Total) -> str:
+        limit, key, value = row.about
+        who = _who(limit, None if value is None else f"{limit.each} {value}")
+        bound, figure = "at least" if row.at_least else "at most", getattr(limit, key)
+        if row.measure is Measure.SPEND:
+            share = f" ({figure} of the budget)" if isinstance(figure, Percent) else ""
+            said = f"spending on {who} must be {bound} {amount(project, row.resource, row.limit)}{share}"
+        else:
+            said = f"{bound} {figure} of {who} {'must' if row.at_least else 'may'} have work"
+        when = "" if len(row.periods) == len(project.periods) else f" in {_when(project, row.periods)}"
+        return said + when + (f" ({limit.name})" if limit.name else "")
+
+
+def members_of(project: Project, limit: Limit) -> dict[str | None, list[int]]:
+    """Who counts, for each value of the label that `each` names; without `each`, under None."""
+    activities, where = project.activities, limit.where.items()
+    chosen = (
+        range(len(activities)) if limit.activities is None else map(project.activity_position.get, limit.activities)
+    )
+    members = [i for i in dict.fromkeys(chosen) if i is not None and where <= activities[i].labels.items()]
+    if limit.each is None:
+        return {None: members}
+    groups: dict[str | None, list[int]] = {}
+    for i in members:
+        if (value := activities[i].labels.get(limit.each)) is not None:
+            groups.setdefault(value, []).append(i)
+    return groups
+
+
+def spans_of(project: Project, limit: Limit) -> list[list[int]]:
+    """The sets of periods that are each judged by themselves."""
+    chosen = [k for k, period in enumerate(project.periods) if limit.periods is None or period.id in limit.periods]
+    return [[k] for k in chosen] if limit.per == "period" else [chosen]
+
+
+def name_of(limit: Limit) -> str:
+    """Its own name, or one such as `each ward` or `kind roads, per period`."""
+    who = _who(limit, None if limit.each is None else f"each {limit.each}")
+    when = [] if limit.periods is None else [f"in {listed(limit.periods, most=4)}"]
+    return limit.name or ", ".join([who, *when, *(["per period"] if limit.per == "period" else [])])
+
+
+def limit_rows(work: Work) -> tuple[LimitRow, ...]:
+    return tuple(standing for _, standing in _standings(work))
+
+
+def _who(limit: Limit, each: str | None) -> str:
+    labels = [f"{label} {value}" for label, value in limit.where.items()] + ([] if each is None else [each])
+    if limit.activities is not None:
+        return listed(limit.activities, most=6) + (f" with {listed(labels)}" if labels else "")
+    return f"the activities of {listed(labels)}" if labels else "all activities"
+
+
+def _when(project: Project, periods: Sequence[int]) -> str:
+    if periods[-1] - periods[0] == len(periods) - 1:
+        return span(project, periods[0], periods[-1])
+    return f"periods {listed([project.periods[k].id for k in periods])}"
+
+
+def _standings(work: Work) -> Iterator[tuple[Total, LimitRow]]:
+    project = work.project
+    members: Sequence[int] | None = None
+    working: dict[int, list[int]] = {}
+    for row in Limits().rows(project, work.rules):
+        if row.members is not members:
+            members, working = row.members, {}
+            for i in members or ():
+                for k in work.shares(i):
+                    working.setdefault(k, []).append(i)
+        inside, periods = {i for k in row.periods for i in working.get(k, ())}, set(row.periods)
+        parts = {i: _part(work, row, i, periods) for i in inside}
+        reached = ratio(sum(parts.values()), 1)
+        spare = reached - row.limit if row.at_least else row.limit - reached
+        spend = row.measure is Measure.SPEND
+        rounded = sum(parts[i] for i in inside if spend and work.tolerance and _in_shares(work, i))
+        limit, key, value = row.about
+        yield (
+            row,
+            LimitRow(
+                name_of(limit),
+                value,
+                tuple(project.periods[k].id for k in row.periods),
+                key,
+                (spend and project.resources[row.resource]) or None,
+                row.limit,
+                reached,
+                holds=spare + rounded * work.tolerance >= 0,
+                binds=spare <= 0 or (spend and _too_little(work, row, parts, spare)),
+            ),
+        )
+
+
+def _in_shares(work: Work, i: int) -> bool:
+    return i in work.shared and not work.project.activities[i].profile
+
+
+def _part(work: Work, row: Total, i: int, periods: set[int]) -> Number:
+    """What a member that has work in the periods adds to the total."""
+    if row.measure is Measure.SPEND:
+        lost = row.at_least and work.finish[i] is None and not work.rules.divides(work.project.activities[i])
+        return 0 if lost else sum(paid for k, paid in work.paid(i, row.resource).items() if k in periods)
+    return int(row.measure is Measure.WORKING or not _in_shares(work, i) or work.finish[i] in periods)
+
+
+def _too_little(work: Work, row: Total, parts: dict[int, Number], spare: Number) -> bool:
+    """Whether some member could make the next step across this limit on spending, and each such step would break it."""
+    activities, r = work.project.activities, row.resource
+    steps = False
+    for i in parts if row.at_least else (i for i in row.members or () if i not in parts):
+        step = parts[i] if row.at_least else min(filter(None, (c[r] for c in activities[i].costs)), default=0)
+        if step and (step <= spare or work.rules.divides(activities[i])):
+            return False
+        steps = steps or step > 0
+    return steps
