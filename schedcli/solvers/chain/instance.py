@@ -12,6 +12,7 @@ from schedcli.model.checker import Part
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, Rules
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, starts_of_runs, sum_by, whole
+from schedcli.solvers.common.capacity import overload
 
 
 @dataclass(frozen=True)
@@ -139,11 +140,8 @@ class Instance:
         """Whether some required item fits nowhere, or some run of periods cannot pay for what must be done in it."""
         must = self.everything[~self.everything.optional]
         items = self.items[~self.items.optional]
-        due = np.zeros((self.periods, self.periods), dtype=self.budget.dtype)
-        np.add.at(due, (must.first * (not self.carry), must.last), must.cost)
-        due = np.cumsum(np.cumsum(due[::-1], axis=0)[::-1], axis=1)
-        money = self.total[None, :] - (self.total - self.budget)[:, None]
-        return bool(np.triu(due > money).any() or (items.cost > _largest_room(self.room, items)).any())
+        short = overload(must.first.tolist(), must.last.tolist(), must.cost.tolist(), self.budget.tolist(), self.carry)
+        return short is not None or bool((items.cost > _largest_room(self.room, items)).any())
 
 
 def build_instance(project: Project, rules: Rules) -> Instance:
