@@ -75,7 +75,7 @@ def test_a_claim_is_false_only_if_it_is_refuted(status, objective, bound, false)
 
 
 def test_a_search_that_proves_nothing_refutes_nothing_and_says_so(monkeypatch):
-    monkeypatch.setattr("schedcli.solvers.choice", lambda project, rules, clock, start: Outcome(start, 11, 25))
+    monkeypatch.setattr("schedcli.solvers.choice.find", lambda project, rules, clock, start: Outcome(start, 11, 25))
     report = check(PAPER, PlanFile(POOR, claims=Claims("solve", "optimal", 11, 11)))
     assert (report.valid, report.status, report.best_proved, report.gap) == (True, "feasible", False, Fraction(14, 25))
     said = " ".join(CheckView(report).document().lines)
