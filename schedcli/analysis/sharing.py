@@ -6,16 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from schedcli.model.checker import Part, Plan, score
-from schedcli.model.clock import Clock
+from schedcli.model.clock import CHECKING, SOLVING, Clock
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled
-
-_SECONDS_A_ROW = 5e-6
-"""About what it takes afterwards to set one activity of one result against another, and to print that."""
-
-_LEAST_A_ROW = 5e-5
-"""With fewer seconds than this for each activity, a solve gives nothing worth comparing."""
 
 
 class Task(NamedTuple):
@@ -39,7 +33,7 @@ def share_time(tasks: Sequence[Task], clock: Clock, activities: int = 0) -> list
     """
     done = [Timed(None, 0.0)] * len(tasks)
     pending, clock = list(range(len(tasks))), clock.part(clock.remaining, quiet=False)
-    least = _LEAST_A_ROW * activities
+    least = SOLVING.seconds(activities)
     while pending:
         cut = []
         for turn, t in enumerate(pending):
@@ -51,7 +45,7 @@ def share_time(tasks: Sequence[Task], clock: Clock, activities: int = 0) -> list
             result = tasks[t].run(part)
             took = time.monotonic() - started
             done[t] = Timed(result if before is None else max(result, before, key=merit), took)
-            clock.deadline -= _SECONDS_A_ROW * len(result.project.activities)
+            clock.deadline -= CHECKING.seconds(len(result.project.activities))
             if took >= 0.8 * seconds and not proved(result):
                 cut.append(t)
         pending = cut

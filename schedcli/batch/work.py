@@ -12,7 +12,7 @@ from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.read.source import Source
 from schedcli.views.batch import SummaryRow
-from schedcli.views.json_text import dumps
+from schedcli.views.result import result_json
 from schedcli.views.text import figure, percent
 
 
@@ -54,7 +54,6 @@ def answer(work: Work, file: str, source: Source, clock: Clock) -> Answer:
     """Whatever goes wrong is this file's answer, and costs no other."""
     from schedcli.analysis.methods import run_method
     from schedcli.read import load
-    from schedcli.views.result import result_data
 
     notes: list[str] = []
     digests: dict[str, str] = {}
@@ -67,7 +66,7 @@ def answer(work: Work, file: str, source: Source, clock: Clock) -> Answer:
     try:
         project = load(file, source=recorded, on_note=notes.append, **work.reading).with_rules(**work.switches)
         result = run_method(work.method, project, clock=clock, tables=work.tables, repair=work.repair)
-        text = dumps(result_data(result)) + "\n"
+        text = result_json(result)
     except InputError as error:
         return refused(file, error, tuple(notes))
     except MemoryError:

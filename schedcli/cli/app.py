@@ -17,7 +17,7 @@ from schedcli.cli.streams import complain, prepare_streams, print_json, print_te
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.result import SolverError
 from schedcli.version import __version__
-from schedcli.views.json_text import dumps, errors_data
+from schedcli.views.json_text import ERRORS
 
 COMMANDS = {
     "solve": ("solvers", "Make a schedule"),
@@ -139,7 +139,7 @@ def _refuse(problems: Sequence[Problem], args: list[str]) -> int:
     """Standard error always says why, as the JSON may be on its way into a file."""
     if _wants_json(args):
         with suppress(InputError):
-            print_json(dumps(errors_data(problems)) + "\n")
+            print_json(ERRORS.text(problems))
     for problem in problems:
         complain(str(problem))
     return ExitCode.BAD_INPUT

@@ -11,7 +11,7 @@ from schedcli.analysis.gates import ExitCode
 from schedcli.cli.options import AllRows, File, Limits, Output, Reading, not_negative, option
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
-from schedcli.model.clock import Clock
+from schedcli.model.clock import FRONTIER_POINT, Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.project import Project
 from schedcli.model.result import Result
@@ -20,8 +20,6 @@ from schedcli.views.text import counted
 from schedcli.views.view import View
 
 MOST_POINTS = 1000
-_SECONDS_A_POINT = 1e-3
-"""About what it takes to compare one point of a frontier with its neighbours and print it."""
 
 
 def _percent(text: str | Fraction) -> Fraction:
@@ -115,7 +113,7 @@ def frontier(
         raise InputError([Problem(f"a frontier has at most {MOST_POINTS:,} steps; give a larger one", field="--step")])
     percents = [*(start + step * at for at in range((end - start) // step + 1)), end]
     (project,) = _load([file], reading, output, clock)
-    clock.deadline -= min(_SECONDS_A_POINT * len(percents), clock.remaining / 2)
+    clock.set_aside(FRONTIER_POINT.fixed * len(percents))
     with interruptible(clock):
         with progress_line(clock):
             answer = trace(project, [percent / 100 for percent in percents], clock=clock)

@@ -12,16 +12,11 @@ from types import FrameType
 
 from schedcli.cli import STARTED
 from schedcli.cli.streams import CLEAR_LINE, aside_width, is_live, write_aside
-from schedcli.model.clock import Clock, Progress
+from schedcli.model.clock import PRINTING, WRITING, Clock, Progress
 from schedcli.model.project import Project
 from schedcli.views.text import visible
 
 _USUAL_START, _QUIET_START, _REDRAW = 0.2, 0.4, 0.1
-_SECONDS = {"": (0, 8e-6, 3e-4), ".xlsx": (0.1, 4e-5, 1e-4), ".html": (1.2, 4e-5, 8e-4)}
-"""About what it takes to check and print an answer, and to write the slow kinds of file.
-
-At least, for each activity, and for each period.
-"""
 _CLOCK: ContextVar[Clock] = ContextVar("clock")
 
 
@@ -48,10 +43,8 @@ def read_input(path: str) -> bytes:
 
 def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str] = ()) -> None:
     """The time limit is for the whole command, so the search of a large project must stop a little before it."""
-    costs = [_SECONDS[kind] for kind in ("", *extensions) if kind in _SECONDS]
-    activities, periods = len(project.activities), len(project.periods)
-    seconds = sum(least + per_activity * activities + per_period * periods for least, per_activity, per_period in costs)
-    clock.deadline -= min(seconds, clock.remaining / 2)
+    paces = [PRINTING, *(WRITING[kind] for kind in extensions if kind in WRITING)]
+    clock.set_aside(sum(pace.seconds(len(project.activities), len(project.periods)) for pace in paces))
 
 
 @contextmanager

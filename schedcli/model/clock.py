@@ -7,6 +7,29 @@ from typing import NamedTuple
 DEFAULT_TIME_LIMIT = 10.0
 
 
+class Pace(NamedTuple):
+    """About how many seconds a job takes that the clock cannot stop, so that time can be set aside for it."""
+
+    fixed: float = 0
+    per_activity: float = 0
+    per_period: float = 0
+
+    def seconds(self, activities: int, periods: int = 0) -> float:
+        return self.fixed + self.per_activity * activities + self.per_period * periods
+
+
+CHECKING = Pace(per_activity=5e-6)
+"""To score one plan, or to set one result against another and print that."""
+SOLVING = Pace(per_activity=5e-5)
+"""With less than this, a solve gives nothing worth comparing."""
+FRONTIER_POINT = Pace(1e-3)
+"""To compare one point of a frontier with its neighbours, and print it."""
+PRINTING = Pace(0, 8e-6, 3e-4)
+"""To check and print an answer."""
+WRITING = {".xlsx": Pace(0.1, 4e-5, 1e-4), ".html": Pace(1.2, 4e-5, 8e-4)}
+"""To write the slow kinds of file."""
+
+
 class Progress(NamedTuple):
     """The state of a run, for a progress line. The figures are for display only."""
 
@@ -59,6 +82,10 @@ class Clock:
     def check(self) -> None:
         if self.expired:
             raise OutOfTime
+
+    def set_aside(self, seconds: float) -> None:
+        """Stop this much sooner, but keep at least half of the time that is left."""
+        self.deadline -= min(seconds, self.remaining / 2)
 
     def part(self, seconds: float, *, gap: float | None = None, quiet: bool = True) -> "Clock":
         """A clock for a sub-task: it stops after `seconds`, or when this one does. A quiet one reports nothing."""

@@ -39,6 +39,8 @@ def to_text(value: Number) -> str:
 
     Cutting, not rounding, keeps a written share from spending more than the true one.
     """
+    if type(value) is int:
+        return str(value)
     top, bottom = value.numerator, value.denominator
     if bottom == 1:
         return str(top)

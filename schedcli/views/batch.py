@@ -3,21 +3,29 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 from typing import NamedTuple
 
 from rich.console import RenderableType
 
 from schedcli.model.errors import Problem
 from schedcli.views.document import Cell, Document, Grid
-from schedcli.views.json_text import dumps, errors_data
+from schedcli.views.json_text import INTEGER, PROBLEMS, TEXT, record
 from schedcli.views.markdown import markdown_text
+from schedcli.views.result.data import RESULT
 from schedcli.views.terminal import bar, line, table
 from schedcli.views.text import counted
 
 _ON_SCREEN, _ON_PAGE = 30, 2000
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown", "error")
 _HEADER = ("File", "Exit", "Status", "Objective", "Gap, %", "Seconds", "Remark")
+
+_WRITTEN = replace(RESULT, encoder=lambda resources: str)
+LINE = record(file=TEXT, exit=INTEGER, result=_WRITTEN.optional(), errors=PROBLEMS.optional()).about(
+    oneOf=[{"required": ["result"]}, {"required": ["errors"]}]
+)
 
 
 class SummaryRow(NamedTuple):
@@ -40,11 +48,8 @@ class SummaryRow(NamedTuple):
 
 def json_line(row: SummaryRow, result: str | None, problems: Iterable[Problem]) -> str:
     """`result` is the text that `--json` prints, in which a line break can only be layout."""
-    start = dumps({"file": row.file, "exit": row.exit}, one_line=True).removesuffix("}")
-    if result is None:
-        return f'{start}, "errors": {dumps(errors_data(problems)["errors"], one_line=True)}}}\n'
-    flat = re.sub(r"\n *", "", result.replace(",\n", ", \n"))
-    return f'{start}, "result": {flat}}}\n'
+    values = SimpleNamespace(file=row.file, exit=row.exit, result=result, errors=None if result else list(problems))
+    return re.sub(r"\n *", "", LINE.text(values).replace(",\n", ", \n")) + "\n"
 
 
 class Summary:

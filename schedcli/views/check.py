@@ -4,12 +4,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from schedcli.analysis.check import CheckReport
+from schedcli.analysis.check import CheckReport, RuleDifference
+from schedcli.model.checker import Violation
 from schedcli.model.numbers import relative_gap
 from schedcli.views.document import Document, Grid
-from schedcli.views.json_text import FORMAT
+from schedcli.views.json_text import (
+    FLAG,
+    FORMAT,
+    MAYBE_NUMBER,
+    MAYBE_TEXT,
+    TEXTS,
+    list_of,
+    one_of,
+    record,
+    typed,
+)
 from schedcli.views.result import words
-from schedcli.views.result.data import periods_data
+from schedcli.views.result.data import BUDGET_CHANGES, PERIODS, RULES, STANDING
 from schedcli.views.result.grids import periods_grid
 from schedcli.views.text import counted, figure, percent
 from schedcli.views.view import View
@@ -18,43 +29,48 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
 
+def _notes(report: CheckReport) -> tuple[str, ...]:
+    if report.objective is None or report.best is not None:
+        return report.notes
+    said = (
+        "No schedule keeps every rule: proved." if report.infeasible else "No schedule that keeps every rule was found."
+    )
+    return said, *report.notes
+
+
+CHECK = record(
+    format=FORMAT,
+    name=MAYBE_TEXT.at("project.name"),
+    valid=FLAG.about("No rule is broken and no claim is false."),
+    **STANDING.members | {"status": one_of("optimal", "feasible", "broken", None).about("Null without a plan.")},
+    best=MAYBE_NUMBER.about("The best objective known."),
+    best_proved=FLAG,
+    shortfall=MAYBE_NUMBER.about("best - objective."),
+    violations=list_of(typed(Violation)),
+    false_claims=TEXTS,
+    rules=RULES,
+    rule_differences=list_of(typed(RuleDifference)),
+    budget_changes=BUDGET_CHANGES,
+    periods=PERIODS,
+    notes=TEXTS.at(_notes),
+)
+
+
 @dataclass(frozen=True)
 class CheckView(View):
     report: CheckReport
 
-    def data(self) -> dict[str, object]:
-        report = self.report
-        return {
-            "format": FORMAT,
-            "name": report.project.name,
-            "valid": report.valid,
-            "status": report.status,
-            "objective": report.objective,
-            "bound": report.bound,
-            "gap": report.gap,
-            "best": report.best,
-            "best_proved": report.best_proved,
-            "shortfall": report.shortfall,
-            "violations": [violation._asdict() for violation in report.violations],
-            "false_claims": report.false_claims,
-            "rules": report.rules.stated(),
-            "rule_differences": [difference._asdict() for difference in report.rule_differences],
-            "budget_changes": [change._asdict() for change in report.budget_changes],
-            "periods": periods_data(report.periods, report.project.resources),
-            "notes": [*self._no_best(), *report.notes],
-        }
+    def json(self) -> str:
+        return CHECK.text(self.report, self.report.project.resources)
 
     def terminal(self, width: int) -> Iterator["RenderableType"]:
         from rich.text import Text
 
         from schedcli.views.result.terminal import period_totals
-        from schedcli.views.terminal import line
+        from schedcli.views.terminal import heading, line
 
         report = self.report
-        if report.project.name:
-            yield line(report.project.name, "bold")
-        yield line(words.size_and_rules(report.project, report.rules), "dim")
-        yield Text()
+        yield from heading(report.project.name, words.size_and_rules(report.project, report.rules))
         if report.objective is not None:
             yield from period_totals(report.periods, report.project.resources, report.rules.carry_over, width)
         if faults := self.grid().rows:
@@ -92,8 +108,7 @@ class CheckView(View):
         for rule, plan, project in report.rule_differences:
             yield f"Judged under the result's own {rule}: {str(plan).lower()} (the project has {str(project).lower()})."
         yield from words.changes(report.budget_changes)
-        yield from self._no_best()
-        yield from report.notes
+        yield from _notes(report)
         yield from self._distance()
 
     def _demand(self) -> Iterator[str]:
@@ -103,11 +118,6 @@ class CheckView(View):
             budget = figure(sum(period.budget[r] for period in project.periods))
             start = f"{resource}: the" if resource else "The"
             yield f"{start} activities cost {cost} in all, against budgets of {budget}."
-
-    def _no_best(self) -> Iterator[str]:
-        if self.report.objective is not None and self.report.best is None:
-            proved = self.report.infeasible
-            yield "No schedule keeps every rule: proved." if proved else "No schedule that keeps every rule was found."
 
     def _distance(self) -> Iterator[str]:
         report = self.report

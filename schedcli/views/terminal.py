@@ -69,6 +69,10 @@ def line(text: str, style: str = "") -> Text:
     return Text(visible(text), style, overflow="fold")
 
 
+def heading(title: str | None, setting: str) -> list[Text]:
+    return [*([line(title, "bold")] if title else []), line(setting, "dim"), Text()]
+
+
 def bar(value: Number, whole: Number, width: int, style: str = "cyan") -> Text:
     """Full only if `value` reaches `whole`, and empty only if it is zero or less."""
     filled = 0 if value <= 0 else width if value >= whole else max(1, value * width // whole)

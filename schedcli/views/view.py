@@ -1,12 +1,11 @@
 """One answer in every format."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from schedcli.views.csv_text import csv_text
 from schedcli.views.document import Document, Grid
-from schedcli.views.json_text import dumps
 from schedcli.views.markdown import markdown_text
 
 if TYPE_CHECKING:
@@ -16,15 +15,15 @@ EXTENSIONS = (".json", ".csv", ".md", ".xlsx", ".html")
 
 
 class View(ABC):
-    """Give `terminal`, `data` and `document`; every other format follows, and may be overridden."""
+    """Give `terminal`, `json` and `document`; every other format follows, and may be overridden."""
 
     @abstractmethod
     def terminal(self, width: int) -> Iterable["RenderableType"]:
         """What `--format table` prints."""
 
     @abstractmethod
-    def data(self) -> Mapping[str, object]:
-        """What `--json` prints: plain data, with exact numbers."""
+    def json(self) -> str:
+        """What `--json` prints, written by the `Shape` that also gives its schema."""
 
     @abstractmethod
     def document(self) -> Document:
@@ -47,7 +46,7 @@ class View(ABC):
     def text(self, format: str) -> str:
         """In `json`, `csv` or `markdown`."""
         if format == "json":
-            return dumps(self.data()) + "\n"
+            return self.json()
         return csv_text(self.grid()) if format == "csv" else markdown_text(self.document())
 
     def file(self, extension: str) -> bytes:

@@ -1,26 +1,31 @@
 import json
 from fractions import Fraction
+from types import SimpleNamespace
 
 from hypothesis import given
 from hypothesis import strategies as st
+from jsonschema import validate
 
-from schedcli.views.json_text import Encoded, ascii_only, dumps
+from schedcli.views.json_text import AMOUNTS, FLAG, MAYBE_NUMBER, TEXT, ascii_only, list_of, record
 
 DECIMALS = st.builds(lambda top, places: Fraction(top, 10**places), st.integers(), st.integers(0, 30))
-DATA = st.recursive(
-    st.none() | st.booleans() | st.integers() | DECIMALS | st.text(),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(), inner, max_size=3),
-    max_leaves=8,
+ROW = record(id=TEXT, value=MAYBE_NUMBER, sure=FLAG, name=TEXT.optional())
+ROWS = st.builds(
+    SimpleNamespace, id=st.text(), value=st.none() | DECIMALS, sure=st.booleans(), name=st.none() | st.text()
 )
 
 
-@given(DATA, st.booleans())
-def test_any_data_comes_back_exactly(data, one_line):
-    text = dumps(data, one_line=one_line)
-    assert json.loads(text, parse_float=Fraction) == data
-    assert json.loads(ascii_only(text).encode("ascii"), parse_float=Fraction) == data
-    assert not one_line or len(text.splitlines()) == 1
+@given(st.lists(ROWS, max_size=3))
+def test_a_shape_writes_exactly_what_its_schema_describes(rows):
+    shape = record(rows=list_of(ROW).at(list))
+    text = shape.text(rows)
+    stated = [{key: value for key, value in vars(row).items() if (key, value) != ("name", None)} for row in rows]
+    assert json.loads(ascii_only(text).encode("ascii"), parse_float=Fraction) == {"rows": stated}
+    assert len(text.splitlines()) == (len(rows) + 4 if rows else 3)
+    validate(json.loads(text), shape.schema)
 
 
-def test_encoded_rows_go_in_as_they_are_a_line_each():
-    assert dumps({"rows": Encoded(["{}", "1"])}) == '{\n  "rows": [\n    {},\n    1\n  ]\n}'
+def test_amounts_are_a_number_or_a_mapping_by_resource():
+    shape = record(cost=AMOUNTS.at(tuple))
+    assert shape.text([5]) == '{\n  "cost": 5\n}\n'
+    assert json.loads(shape.text([5, 2], ["money", "100%s"])) == {"cost": {"money": 5, "100%s": 2}}

@@ -7,8 +7,9 @@ from jsonschema import validate
 from rich.console import Console
 
 from schedcli.solvers.paper import greedy, mixed, multiperiod, twoperiod
-from schedcli.views.json_text import dumps
-from schedcli.views.steps import STEPS_SCHEMA, render_steps, step_grids, steps_json
+from schedcli.views.result.data import STEPS
+from schedcli.views.steps.layout import step_grids
+from schedcli.views.steps.terminal import render_steps
 from tests.support import make_project
 
 FIVE = ([4, 3, 2, 4, 3], [8, 7, 5, 10, 6])
@@ -31,6 +32,10 @@ def screen(steps, width=80):
     return console.file.getvalue()
 
 
+def steps_json(steps):
+    return json.loads(STEPS.encoder([""])(steps))
+
+
 def lines(text):
     return [" ".join(line.split()) for line in text.splitlines()]
 
@@ -38,10 +43,10 @@ def lines(text):
 @pytest.mark.parametrize("run", RUNS)
 def test_every_kind_of_table_has_valid_data_a_grid_and_a_screen(run):
     steps = RUNS[run]().steps
-    validate(json.loads(dumps(steps_json(steps))), STEPS_SCHEMA)
+    validate(steps_json(steps), STEPS.schema)
     grids = step_grids(steps)
     assert len(grids) == len(steps) > 0
-    assert all(len({len(row) for row in rows}) == 1 for _, rows in grids)
+    assert all(len({len(row) for row in (header, *rows)}) == 1 for _, header, rows in grids)
     assert all(step.title in " ".join(screen(steps).split()) for step in steps)
 
 

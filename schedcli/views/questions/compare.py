@@ -3,18 +3,33 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import get_args
 
 from rich.console import RenderableType
 from rich.text import Text
 
 from schedcli.analysis.compare import Comparison, MethodRow
+from schedcli.analysis.methods import METHOD_NAMES
 from schedcli.model.numbers import ratio
 from schedcli.model.phrases import listed
+from schedcli.model.project import Rules
+from schedcli.model.result import Status
 from schedcli.views.document import Document, Grid
-from schedcli.views.json_text import FORMAT
+from schedcli.views.json_text import (
+    FLAG,
+    FORMAT,
+    MAYBE_NUMBER,
+    MAYBE_TEXT,
+    NUMBER,
+    TEXTS,
+    list_of,
+    one_of,
+    record,
+)
 from schedcli.views.questions import parts
+from schedcli.views.result.data import RULES
 from schedcli.views.result.words import size_and_rules
-from schedcli.views.terminal import line
+from schedcli.views.terminal import heading, line
 from schedcli.views.text import figure, percent
 from schedcli.views.view import View
 
@@ -25,7 +40,7 @@ class ComparisonView(View):
 
     def terminal(self, width: int) -> Iterator[RenderableType]:
         project = self.comparison.project
-        yield from parts.heading(self._title(), size_and_rules(project, project.rules()))
+        yield from heading(self._title(), size_and_rules(project, project.rules()))
         rows = [self._shown(row) for row in self.comparison.methods]
         yield parts.figures_table(["method", "status", "objective", "shortfall", "seconds"], rows, right=(2, 3, 4))
         yield Text()
@@ -33,28 +48,8 @@ class ComparisonView(View):
         yield from parts.legend(rows)
         yield line(self._verdict(), "bold")
 
-    def data(self) -> dict[str, object]:
-        comparison = self.comparison
-        methods = [
-            {
-                "method": row.method,
-                **parts.standing(row.result),
-                "status": _status(row),
-                "shortfall": row.shortfall,
-                "seconds": _seconds(row),
-                "rules": row.result and row.result.rules.stated(),
-                "different_rules": row.different_rules,
-                "notes": [row.refusal] if row.refusal else row.result.notes if row.result else [],
-            }
-            for row in comparison.methods
-        ]
-        return {
-            "format": FORMAT,
-            "name": comparison.project.name,
-            "best": comparison.best,
-            "best_proved": comparison.proved,
-            "methods": methods,
-        }
+    def json(self) -> str:
+        return COMPARISON.text(self.comparison)
 
     def document(self) -> Document:
         header = ["method", "status", "objective", "shortfall", "shortfall proved", "seconds", "different rules"]
@@ -62,7 +57,7 @@ class ComparisonView(View):
             (
                 row.method,
                 _status(row),
-                row.result.objective if row.result else None,
+                parts.standing(row.result).objective,
                 row.shortfall,
                 None if row.shortfall is None else parts.yes_no(self.comparison.proved),
                 _seconds(row),
@@ -80,7 +75,7 @@ class ComparisonView(View):
         best, shortfall = self.comparison.best, parts.marked(row.shortfall, self.comparison.proved)
         if row.shortfall and best:
             shortfall += f" ({percent(ratio(row.shortfall, max(best, -best)), 'nearest')})"
-        objective = parts.marked(row.result.objective if row.result else None, True, parts.floored)
+        objective = parts.marked(parts.standing(row.result).objective, True, parts.floored)
         seconds = "" if row.result is None else f"{row.seconds:.2f}"
         return [row.method + " *" * bool(row.different_rules), _status(row), objective, shortfall, seconds]
 
@@ -108,7 +103,7 @@ class ComparisonView(View):
 
 
 def _status(row: MethodRow) -> str:
-    return "refused" if row.refusal else row.result.status if row.result else "unknown"
+    return "refused" if row.refusal else parts.standing(row.result).status
 
 
 def _seconds(row: MethodRow) -> Fraction:
@@ -124,3 +119,21 @@ def _other_rules(row: MethodRow) -> str:
         "divisible": f"every activity is {'divisible' if rules.divisible == 'all' else 'whole'}",
     }
     return ", and ".join(said.get(key, key) for key in row.different_rules)
+
+
+_METHOD = record(
+    method=one_of(*METHOD_NAMES),
+    **parts.SOLVED | {"status": one_of(*get_args(Status), "refused").at(_status)},
+    shortfall=MAYBE_NUMBER.about("best - objective."),
+    seconds=NUMBER.at(_seconds),
+    rules=RULES.or_null().at(lambda row: row.result and row.result.rules),
+    different_rules=list_of(one_of(*Rules._fields), "The rules in which it differs from solve on this project."),
+    notes=TEXTS.at(lambda row: [row.refusal] if row.refusal else parts.notes(row.result)),
+)
+COMPARISON = record(
+    format=FORMAT,
+    name=MAYBE_TEXT.at("project.name"),
+    best=MAYBE_NUMBER.about("The best objective reached under the project's own rules."),
+    best_proved=FLAG.at("proved"),
+    methods=list_of(_METHOD),
+)

@@ -11,13 +11,33 @@ from schedcli.analysis.frontier import Frontier, Point
 from schedcli.analysis.sharing import proved
 from schedcli.model.numbers import Number
 from schedcli.views.document import Document, Grid
-from schedcli.views.json_text import FORMAT
+from schedcli.views.json_text import (
+    AMOUNTS,
+    FLAG,
+    FORMAT,
+    MAYBE_NUMBER,
+    MAYBE_TEXT,
+    NUMBER,
+    list_of,
+    record,
+)
 from schedcli.views.questions import parts
 from schedcli.views.result.grids import per_resource
 from schedcli.views.result.words import size_and_rules
-from schedcli.views.terminal import bar, line
+from schedcli.views.terminal import bar, heading, line
 from schedcli.views.text import figure
 from schedcli.views.view import View
+
+_POINT = record(
+    scale=NUMBER,
+    budget=AMOUNTS,
+    **parts.SOLVED,
+    gain=MAYBE_NUMBER.about("The objective less that of the point before."),
+    gain_per_unit=MAYBE_NUMBER.about("For each unit added to the first resource."),
+    gain_proved=FLAG,
+    moves=parts.MOVES,
+)
+FRONTIER = record(format=FORMAT, name=MAYBE_TEXT.at("project.name"), points=list_of(_POINT))
 
 
 @dataclass(frozen=True)
@@ -27,7 +47,7 @@ class FrontierView(View):
 
     def terminal(self, width: int) -> Iterator[RenderableType]:
         project, points = self.frontier.project, self.frontier.points
-        yield from parts.heading(self._title(), size_and_rules(project, project.rules()))
+        yield from heading(self._title(), size_and_rules(project, project.rules()))
         header = ["scale", *(name or "budget" for name in project.resources), "objective", "per unit"]
         rows = [
             [
@@ -57,23 +77,8 @@ class FrontierView(View):
                 yield from map(parts.indented, parts.move_lines(changes, all_rows=self.all_rows))
         yield from (Text(), line(self._verdict(), "bold"))
 
-    def data(self) -> dict[str, object]:
-        project = self.frontier.project
-        points = [
-            {
-                "scale": point.scale,
-                "budget": dict(zip(project.resources, point.budget, strict=True))
-                if project.resources[0]
-                else point.budget[0],
-                **parts.standing(point.result),
-                "gain": point.gain,
-                "gain_per_unit": point.gain_per_unit,
-                "gain_proved": point.gain_proved,
-                "moves": parts.moves_data(point.moves),
-            }
-            for point in self.frontier.points
-        ]
-        return {"format": FORMAT, "name": project.name, "points": points}
+    def json(self) -> str:
+        return FRONTIER.text(self.frontier, self.frontier.project.resources)
 
     def document(self) -> Document:
         points = self.frontier.points
@@ -82,7 +87,7 @@ class FrontierView(View):
             (
                 point.scale * 100,
                 *point.budget,
-                *(parts.standing(point.result)[key] for key in header[-3:]),
+                *parts.standing(point.result)[:3],
                 point.gain,
                 point.gain_per_unit,
                 None if point.gain is None else parts.yes_no(point.gain_proved),
@@ -91,12 +96,9 @@ class FrontierView(View):
             )
             for point in points
         ]
-        moves = [(point.scale * 100, *parts.move_row(move)) for point in points for move in point.moves]
-        grids = [
-            Grid("Frontier", [*header, "gain", "gain per unit", "gain proved", "enters", "leaves"], rows),
-            Grid("Moves", ["percent", *parts.MOVES_HEADER], moves),
-        ]
-        return Document(self._title(), [self._verdict(), self._explanation()], grids)
+        grid = Grid("Frontier", [*header, "gain", "gain per unit", "gain proved", "enters", "leaves"], rows)
+        moves = parts.moves_grid("percent", ((point.scale * 100, point.moves) for point in points))
+        return Document(self._title(), [self._verdict(), self._explanation()], [grid, moves])
 
     def html(self) -> str:
         from schedcli.views.page import page

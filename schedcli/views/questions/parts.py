@@ -1,23 +1,42 @@
 """What the questions' views share: the mark on an unproved figure, and how moves are shown."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from rich.console import RenderableType
 from rich.padding import Padding
 from rich.table import Table
-from rich.text import Text
 
 from schedcli.analysis.moves import Move, Place
 from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed
 from schedcli.model.result import Result
 from schedcli.views.document import Cell, Grid
+from schedcli.views.json_text import (
+    SHARE,
+    TEXT,
+    list_of,
+    one_of,
+    record,
+)
+from schedcli.views.result.data import STANDING
 from schedcli.views.terminal import line, table
 from schedcli.views.text import figure, share_text
 
 LEGEND = "A figure marked ~ is not proved; a longer --time-limit may change it."
-MOVES_HEADER = ("activity", "name", "change", "before", "after")
 MOST_NAMES = 8
+
+PLACES = list_of(record(period=TEXT, share=SHARE), "Empty if the activity gets no work.")
+MOVES = list_of(record(activity=TEXT, change=one_of("leaves", "enters", "moves"), before=PLACES, after=PLACES))
+SOLVED = STANDING.within(lambda row: standing(row.result))
+"""The fields of a row that has a `result`, or None in its place."""
+
+
+class Standing(NamedTuple):
+    status: str = "unknown"
+    objective: Number | None = None
+    bound: Number | None = None
+    gap: Number | None = None
 
 
 def marked(value: Number | None, proved: bool, text: Callable[[Number], str] = figure) -> str:
@@ -33,11 +52,13 @@ def yes_no(flag: bool) -> str:
     return "yes" if flag else "no"
 
 
-def standing(result: Result | None) -> dict[str, Cell]:
+def standing(result: Result | None) -> Standing:
     """A solve that the time limit left no room for is `unknown`, like any other that found nothing."""
-    if result is None:
-        return {"status": "unknown", "objective": None, "bound": None, "gap": None}
-    return {"status": result.status, "objective": result.objective, "bound": result.bound, "gap": result.gap}
+    return Standing() if result is None else Standing(result.status, result.objective, result.bound, result.gap)
+
+
+def notes(result: Result | None) -> tuple[str, ...]:
+    return result.notes if result else ()
 
 
 def objective_text(result: Result | None) -> str:
@@ -52,7 +73,6 @@ def figures_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: I
     made = table(Grid("", header, rows))
     for j in right:
         made.columns[j].justify = "right"
-        made.columns[j].min_width = max((len(row[j]) for row in rows), default=0)
     return made
 
 
@@ -63,10 +83,6 @@ def legend(rows: Iterable[Sequence[str]]) -> Iterator[RenderableType]:
 
 def indented(text: str) -> RenderableType:
     return Padding(line(text), (0, 0, 0, 2), expand=False)
-
-
-def heading(title: str, setting: str) -> Iterator[RenderableType]:
-    yield from (line(title, "bold"), line(setting, "dim"), Text())
 
 
 def where(places: Sequence[Place]) -> str:
@@ -91,19 +107,14 @@ def _shift(move: Move) -> str:
     return "(other shares)" if before == after else f"from {before} to {after}"
 
 
-def move_row(move: Move) -> tuple[Cell, ...]:
-    return move.activity, move.name, move.change, where(move.before) or None, where(move.after) or None
-
-
-def places_data(places: Sequence[Place]) -> list[dict[str, object]]:
-    return [place._asdict() for place in places]
-
-
-def moves_data(moves: Sequence[Move]) -> list[dict[str, object]]:
-    return [
-        {"activity": m.activity, "change": m.change, "before": places_data(m.before), "after": places_data(m.after)}
-        for m in moves
+def moves_grid(case: str, cases: Iterable[tuple[Cell, Sequence[Move]]]) -> Grid:
+    """The moves of several cases, each under its label in a first column with the header `case`."""
+    rows = [
+        (label, move.activity, move.name, move.change, where(move.before) or None, where(move.after) or None)
+        for label, moves in cases
+        for move in moves
     ]
+    return Grid("Moves", [case, "activity", "name", "change", "before", "after"], rows)
 
 
 def ids(moves: Sequence[Move], change: str) -> str | None:

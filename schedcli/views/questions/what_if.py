@@ -8,13 +8,33 @@ from rich.text import Text
 
 from schedcli.analysis.what_if import Version, WhatIf
 from schedcli.views.document import Document, Grid
-from schedcli.views.json_text import FORMAT
+from schedcli.views.json_text import (
+    FLAG,
+    FORMAT,
+    MAYBE_NUMBER,
+    TEXT,
+    TEXTS,
+    list_of,
+    record,
+)
 from schedcli.views.questions import parts
+from schedcli.views.result.grids import without_idle_columns
 from schedcli.views.terminal import line, table
 from schedcli.views.text import counted, signed
 from schedcli.views.view import View
 
 MOST_MOVES = 40
+
+_VERSION = record(
+    file=TEXT.at("label"),
+    **parts.SOLVED,
+    change=MAYBE_NUMBER.about("The objective less that of the first version."),
+    proved=FLAG.about("Both this version and the first are settled."),
+    edits=TEXTS.about("How the project differs from the first, in words."),
+    moves=parts.MOVES,
+    notes=TEXTS.at(lambda version: parts.notes(version.result)),
+)
+WHAT_IF = record(format=FORMAT, versions=list_of(_VERSION))
 
 
 @dataclass(frozen=True)
@@ -41,47 +61,32 @@ class WhatIfView(View):
         shown = version.moves if self.all_rows else version.moves[:MOST_MOVES]
         if shown:
             rows = [(m.activity, m.name, parts.where(m.before) or "-", parts.where(m.after) or "-") for m in shown]
-            kept = [0, 1, 2, 3] if any(move.name for move in shown) else [0, 2, 3]
-            header = [("activity", "name", "before", "after")[j] for j in kept]
-            yield from (Text(), table(Grid("", header, [[row[j] for j in kept] for row in rows])))
+            grid = Grid("", ["activity", "name", "before", "after"], rows)
+            yield from (Text(), table(without_idle_columns(grid)))
         if len(shown) < len(version.moves):
             yield line(f"... and {len(version.moves) - len(shown):,} more; add --all-rows to list them.", "dim")
 
-    def data(self) -> dict[str, object]:
-        versions = [
-            {
-                "file": version.label,
-                **parts.standing(version.result),
-                "change": version.change,
-                "proved": version.proved,
-                "edits": version.edits,
-                "moves": parts.moves_data(version.moves),
-                "notes": version.result.notes if version.result else (),
-            }
-            for version in self.what_if.versions
-        ]
-        return {"format": FORMAT, "versions": versions}
+    def json(self) -> str:
+        return WHAT_IF.text(self.what_if)
 
     def document(self) -> Document:
         versions = self.what_if.versions
         lines = [self._summary(version) for version in versions[1:]]
         lines += [f"{v.label}: {text}" for v in versions for text in (*_edits(v), *_reasons(v))]
         counts = ("leaves", "enters", "moves")
-        header = ["version", *parts.standing(None), "change", "proved", *counts]
+        header = ["version", *parts.Standing._fields, "change", "proved", *counts]
         rows = [
             (
                 v.label,
-                *parts.standing(v.result).values(),
+                *parts.standing(v.result),
                 v.change,
                 parts.yes_no(v.proved),
                 *(parts.ids(v.moves, change) for change in counts),
             )
             for v in versions
         ]
-        moves = [(v.label, *parts.move_row(move)) for v in versions for move in v.moves]
-        return Document(
-            "What if", lines, [Grid("Versions", header, rows), Grid("Moves", ["version", *parts.MOVES_HEADER], moves)]
-        )
+        moves = parts.moves_grid("version", ((v.label, v.moves) for v in versions))
+        return Document("What if", lines, [Grid("Versions", header, rows), moves])
 
     def _summary(self, version: Version) -> str:
         against = f"{version.label} against {self.what_if.versions[0].label}"

@@ -6,17 +6,49 @@ from dataclasses import dataclass
 from rich.console import RenderableType
 from rich.text import Text
 
+from schedcli.analysis.threshold import Threshold
 from schedcli.analysis.why import Choice, Why
 from schedcli.model.phrases import listed, named
 from schedcli.views.document import Document, Grid
-from schedcli.views.json_text import FORMAT
+from schedcli.views.json_text import (
+    FLAG,
+    FORMAT,
+    MAYBE_NUMBER,
+    MAYBE_TEXT,
+    TEXT,
+    TEXTS,
+    list_of,
+    record,
+    typed,
+)
 from schedcli.views.questions import parts
+from schedcli.views.result.data import STANDING
 from schedcli.views.result.words import verdict
-from schedcli.views.terminal import line
+from schedcli.views.terminal import heading, line
 from schedcli.views.text import figure
 from schedcli.views.view import View
 
 MOST_CHOICES = 30
+
+_CHOICE = record(
+    period=MAYBE_TEXT.about("Null forces the activity out."),
+    **{key: STANDING.members[key] for key in ("status", "objective", "bound")},
+    loss=MAYBE_NUMBER.about("The best objective less this one."),
+    proved=FLAG.about("The loss is exact, or the choice is proved impossible."),
+    current=FLAG.about("The best schedule makes this choice."),
+    moves=parts.MOVES,
+    ruled_out_by=TEXTS,
+)
+WHY = record(
+    format=FORMAT,
+    name=MAYBE_TEXT.at("result.name"),
+    activity=TEXT.at("activity.id"),
+    **parts.SOLVED,
+    places=parts.PLACES,
+    choices=list_of(_CHOICE),
+    threshold=typed(Threshold).or_null().about("Above this effect, an unfunded activity earns a place."),
+    notes=TEXTS.at("result.notes"),
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +60,7 @@ class WhyView(View):
         choices = self.why.choices
         if len(choices) > MOST_CHOICES and not self.all_rows:
             choices = tuple(sorted(choices, key=lambda c: (c.loss is None, c.loss or 0))[:MOST_CHOICES])
-        yield from parts.heading(self._title(), self._facts())
+        yield from heading(self._title(), self._facts())
         if choices:
             rows = [[self._label(choice), *_figures(choice), _remark(choice)] for choice in choices]
             yield parts.figures_table(["forced", "objective", "loss", ""], rows, right=(1, 2))
@@ -46,32 +78,8 @@ class WhyView(View):
         yield line(answer, "bold")
         yield from map(line, rest)
 
-    def data(self) -> dict[str, object]:
-        why = self.why
-        choices = [
-            {
-                "period": choice.period,
-                "status": choice.status,
-                "objective": choice.objective,
-                "bound": choice.bound,
-                "loss": choice.loss,
-                "proved": choice.proved,
-                "current": choice.current,
-                "moves": parts.moves_data(choice.moves),
-                "ruled_out_by": choice.ruled_out_by,
-            }
-            for choice in why.choices
-        ]
-        return {
-            "format": FORMAT,
-            "name": why.result.name,
-            "activity": why.activity.id,
-            **parts.standing(why.result),
-            "places": parts.places_data(why.places),
-            "choices": choices,
-            "threshold": why.threshold and why.threshold._asdict(),
-            "notes": why.result.notes,
-        }
+    def json(self) -> str:
+        return WHY.text(self.why)
 
     def document(self) -> Document:
         choices = self.why.choices
@@ -89,9 +97,8 @@ class WhyView(View):
             )
             for choice in choices
         ]
-        moves = [(self._label(choice), *parts.move_row(move)) for choice in choices for move in choice.moves]
-        grids = [Grid("Choices", header, rows), Grid("Moves", ["forced", *parts.MOVES_HEADER], moves)]
-        return Document(self._title(), [*self._lines(), self._facts()], grids)
+        moves = parts.moves_grid("forced", ((self._label(choice), choice.moves) for choice in choices))
+        return Document(self._title(), [*self._lines(), self._facts()], [Grid("Choices", header, rows), moves])
 
     def _title(self) -> str:
         activity = self.why.activity

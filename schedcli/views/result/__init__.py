@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from schedcli.model.result import Result
 from schedcli.views.document import Document, Grid
 from schedcli.views.result import grids, words
-from schedcli.views.result.data import result_data
+from schedcli.views.result.data import result_json
 from schedcli.views.view import View
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-__all__ = ["ResultView", "result_data"]
+__all__ = ["ResultView", "result_json"]
 
 _HOW_TO_EDIT = (
     "To try another plan, change or add rows on the Schedule sheet (activity and period are enough), "
@@ -34,8 +34,8 @@ class ResultView(View):
 
         return schedule_screen(self.result, width, all_rows=self.all_rows, tables_if_they_fit=self.tables_if_they_fit)
 
-    def data(self) -> dict[str, object]:
-        return result_data(replace(self.result, steps=None) if self.tables_if_they_fit else self.result)
+    def json(self) -> str:
+        return result_json(replace(self.result, steps=None) if self.tables_if_they_fit else self.result)
 
     def document(self) -> Document:
         result = self.result
@@ -69,6 +69,6 @@ class ResultView(View):
     def _working_tables(self) -> list[Grid]:
         if self.tables_if_they_fit or not self.result.steps:
             return []
-        from schedcli.views.steps import step_grids
+        from schedcli.views.steps.layout import step_grids
 
-        return [Grid(title, rows[0], rows[1:]) for title, rows in step_grids(self.result.steps)]
+        return step_grids(self.result.steps)

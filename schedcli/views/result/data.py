@@ -1,70 +1,80 @@
-"""The JSON result. Its rows are encoded directly, as there may be a million."""
+"""The JSON result, and the parts of it that other answers share."""
 
-from collections.abc import Callable, Sequence
+from typing import Any, get_args
 
-from schedcli.model.numbers import to_text
-from schedcli.model.project import Amounts
-from schedcli.model.result import PeriodRow, Result, ScheduleRow, UnfundedRow
-from schedcli.views.json_text import FORMAT, Encoded, quote
+from schedcli.analysis.methods import METHOD_NAMES
+from schedcli.model.project import Divisible, EffectAt
+from schedcli.model.result import BudgetChange, Result, Status
+from schedcli.model.steps import Step
+from schedcli.views.json_text import (
+    AMOUNTS,
+    FLAG,
+    FORMAT,
+    MAYBE_NUMBER,
+    MAYBE_TEXT,
+    NUMBER,
+    SHARE,
+    TEXT,
+    TEXTS,
+    Shape,
+    constant,
+    list_of,
+    one_of,
+    record,
+    typed,
+)
+
+STANDING = record(
+    status=one_of(*get_args(Status)).about("optimal and infeasible are proved."),
+    objective=MAYBE_NUMBER.about("The sum of q x effect."),
+    bound=MAYBE_NUMBER.about("No schedule under the same rules and budgets is worth more."),
+    gap=MAYBE_NUMBER.about("(bound - objective) / max(|bound|, |objective|), or 0 if both are 0.", minimum=0),
+)
+RULES = record(
+    require_all=FLAG,
+    carry_over=FLAG,
+    split=FLAG,
+    divisible=one_of(*get_args(Divisible)),
+    effect_at=one_of(*get_args(EffectAt)).at(lambda rules: rules.stated().get("effect_at")).optional(),
+)
+PERIODS = list_of(
+    record(id=TEXT, q=NUMBER, budget=AMOUNTS, spent=AMOUNTS, effect=NUMBER),
+    "A budget includes any change, and an effect is before q.",
+)
+BUDGET_CHANGES = list_of(typed(BudgetChange))
+
+_KINDS = {
+    step.kind: record(kind=constant(step.kind), **typed(step).members).about(" ".join((step.__doc__ or "").split()))
+    for step in Step.__subclasses__()
+}
+STEPS = list_of(
+    Shape(
+        {"oneOf": [kind.schema for kind in _KINDS.values()]},
+        lambda resources: lambda step: _KINDS[step.kind].encoder(resources)(step),
+    ),
+    "The method's working tables, in order. Present only with --tables.",
+)
+_ROW = record(activity=TEXT, period=TEXT, share=SHARE, cost=AMOUNTS, effect=NUMBER, name=TEXT.optional())
+_ONLY_WITH_A_SCHEDULE: dict[str, Any] = {
+    "if": {"properties": {"status": {"enum": ["optimal", "feasible"]}}},
+    "then": {"properties": dict.fromkeys(("objective", "bound", "gap"), NUMBER.schema)},
+    "else": {"properties": {"objective": {"type": "null"}, "schedule": {"maxItems": 0}, "notes": {"minItems": 1}}},
+}
+RESULT = record(
+    format=FORMAT,
+    name=MAYBE_TEXT,
+    method=one_of(*METHOD_NAMES),
+    **STANDING.members,
+    rules=RULES,
+    periods=PERIODS,
+    schedule=list_of(_ROW, "What each share costs, and earns before q."),
+    unfunded=list_of(record(activity=TEXT, share=SHARE, name=TEXT.optional()), "The share that is left undone."),
+    budget_changes=BUDGET_CHANGES,
+    notes=TEXTS,
+    steps=STEPS.optional(),
+).about(**_ONLY_WITH_A_SCHEDULE)
 
 
-def result_data(result: Result) -> dict[str, object]:
-    """For `json_text.dumps`. It holds no timing, so the same result gives the same bytes."""
-    resources = result.project.resources
-    data: dict[str, object] = {
-        "format": FORMAT,
-        "name": result.name,
-        "method": result.method,
-        "status": result.status,
-        "objective": result.objective,
-        "bound": result.bound,
-        "gap": result.gap,
-        "rules": result.rules.stated(),
-        "periods": periods_data(result.periods, resources),
-        "schedule": schedule_data(result.schedule, resources),
-        "unfunded": unfunded_data(result.unfunded),
-        "budget_changes": [change._asdict() for change in result.budget_changes],
-        "notes": result.notes,
-    }
-    if result.steps is not None:
-        from schedcli.views.steps import steps_json
-
-        data["steps"] = steps_json(result.steps)
-    return data
-
-
-def periods_data(periods: Sequence[PeriodRow], resources: Sequence[str]) -> Encoded:
-    amounts = _amounts_encoder(resources)
-    return Encoded(
-        f'{{"id": {quote(name)}, "q": {to_text(q)}, "budget": {amounts(budget)}, "spent": {amounts(spent)}, '
-        f'"effect": {to_text(effect)}}}'
-        for name, q, budget, spent, effect in periods
-    )
-
-
-def schedule_data(schedule: Sequence[ScheduleRow], resources: Sequence[str]) -> Encoded:
-    amounts = _amounts_encoder(resources)
-    return Encoded(
-        f'{{"activity": {quote(activity)}, "period": {quote(period)}, "share": {to_text(share)}, '
-        f'"cost": {amounts(cost)}, "effect": {to_text(effect)}{"" if name is None else _named(name)}}}'
-        for activity, period, share, cost, effect, name in schedule
-    )
-
-
-def unfunded_data(unfunded: Sequence[UnfundedRow]) -> Encoded:
-    return Encoded(
-        f'{{"activity": {quote(activity)}, "share": {to_text(share)}{"" if name is None else _named(name)}}}'
-        for activity, share, _, _, name in unfunded
-    )
-
-
-def _named(name: str) -> str:
-    return f', "name": {quote(name)}'
-
-
-def _amounts_encoder(resources: Sequence[str]) -> Callable[[Amounts], str]:
-    """A number for plain costs, and a mapping for named resources."""
-    if not resources[0]:
-        return lambda amounts: to_text(amounts[0])
-    keys = [f"{quote(resource)}: " for resource in resources]
-    return lambda amounts: "{" + ", ".join([key + to_text(n) for key, n in zip(keys, amounts, strict=True)]) + "}"
+def result_json(result: Result) -> str:
+    """It holds no timing, so the same result gives the same bytes."""
+    return RESULT.text(result, result.project.resources)

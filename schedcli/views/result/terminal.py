@@ -15,7 +15,7 @@ from schedcli.model.result import PeriodRow, Result
 from schedcli.views.result import words
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
-from schedcli.views.terminal import PlainConsole, bar, joined, line
+from schedcli.views.terminal import PlainConsole, bar, heading, joined, line
 from schedcli.views.text import counted, figure, visible
 
 MOST_ROWS = 300
@@ -30,10 +30,7 @@ _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bo
 def schedule_screen(
     result: Result, width: int, *, all_rows: bool = False, tables_if_they_fit: bool = False
 ) -> Iterator[RenderableType]:
-    if result.name:
-        yield line(result.name, "bold")
-    yield line(words.setting(result), "dim")
-    yield Text()
+    yield from heading(result.name, words.setting(result))
     yield from _working_tables(result, width, tables_if_they_fit)
     if result.objective is not None:
         yield from _plan(result, width, all_rows or len(result.schedule) + len(result.unfunded) <= MOST_ROWS)
@@ -44,7 +41,7 @@ def schedule_screen(
 
 def _working_tables(result: Result, width: int, if_they_fit: bool) -> Iterator[RenderableType]:
     if result.steps:
-        from schedcli.views.steps import render_steps
+        from schedcli.views.steps.terminal import render_steps
 
         tables = render_steps(result.steps, width)
         if not if_they_fit:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from schedcli.model.steps import Cross, Curve, Option, Options, Ranked, Ranking, Step, Sums, Tree
+from schedcli.views.document import Grid
 from schedcli.views.text import figure, share_text, visible
 
 LONGEST, NEAR = 100, 5
@@ -29,8 +30,8 @@ class Layout(NamedTuple):
     sideways: bool = False
 
 
-def step_grids(steps: Iterable[Step]) -> list[tuple[str, list[list[str]]]]:
-    """A title and rows of plain text for each step; the first row is the header."""
+def step_grids(steps: Iterable[Step]) -> list[Grid]:
+    """A table of plain text for each step."""
     grids = []
     for step in steps:
         title, rows, caption, _ = lay_out(step)
@@ -38,7 +39,7 @@ def step_grids(steps: Iterable[Step]) -> list[tuple[str, list[list[str]]]]:
             title, rows = "Note", [["remark"], [title]]
         if step.period is not None:
             title = f"Period {visible(step.period)}: {title}"
-        grids.append((f"{title}. {caption}" if caption else title, [list(map(str, row)) for row in rows]))
+        grids.append(Grid(f"{title}. {caption}" if caption else title, rows[0], rows[1:]))
     return grids
 
 
