@@ -10,7 +10,7 @@ from schedcli.model.checker import Part, Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap, to_text
-from schedcli.model.project import Project, Rules
+from schedcli.model.project import Project, Rules, trusted_copy
 from schedcli.model.result import BudgetChange, PeriodRow, Result, period_rows
 from schedcli.read import Claims, PlanFile, load_plan
 
@@ -131,7 +131,7 @@ def _with_best(report: CheckReport, plan: Plan, changes: Mapping[int, Number], c
     project, keeps_rules = report.project, not report.violations
     if changes:
         budgets = zip(project.periods, report.periods, strict=True)
-        project = replace(project, periods=tuple(period._replace(budget=row.budget) for period, row in budgets))
+        project = trusted_copy(project, periods=tuple(period._replace(budget=row.budget) for period, row in budgets))
     outcome = find(project, report.rules, clock, plan if keeps_rules else None)
     known = (outcome.objective, report.objective if keeps_rules else None)
     best = max((value for value in known if value is not None), default=None)

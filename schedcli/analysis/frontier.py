@@ -1,7 +1,7 @@
 """The best objective as all budgets are scaled."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
@@ -11,7 +11,7 @@ from schedcli.analysis.solve import attempt
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Amounts, Project
+from schedcli.model.project import Amounts, Project, trusted_copy
 from schedcli.model.result import Result, unscheduled
 
 SCALES = tuple(ratio(percent, 100) for percent in range(50, 151, 10))
@@ -72,7 +72,7 @@ def frontier(
 
 def _scaled(project: Project, scale: Number) -> Project:
     periods = (p._replace(budget=tuple(ratio(amount * scale, 1) for amount in p.budget)) for p in project.periods)
-    return replace(project, periods=tuple(periods))
+    return trusted_copy(project, periods=tuple(periods))
 
 
 def _reconciled(results: list[Result]) -> list[Result]:

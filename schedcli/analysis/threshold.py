@@ -1,14 +1,13 @@
 """The effect at which an unfunded activity would earn a place."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from schedcli.analysis.sharing import labelled, proved
 from schedcli.analysis.solve import attempt
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Activity, Project
+from schedcli.model.project import Activity, Project, trusted_copy
 from schedcli.model.result import Result
 
 
@@ -45,7 +44,7 @@ def threshold(best: Result, activity: Activity, forced: Sequence[Result | None],
 
 def with_activity(project: Project, activity: Activity) -> Project:
     """A copy in which this activity takes the place of the one with its id."""
-    return replace(project, activities=tuple(activity if a.id == activity.id else a for a in project.activities))
+    return trusted_copy(project, activities=tuple(activity if a.id == activity.id else a for a in project.activities))
 
 
 def _tie(best: Result, other: Result, activity: Activity) -> Threshold | None:

@@ -48,6 +48,12 @@ class Clock:
 
     A method may use the clock only to stop, never to choose what to do: that is why a run that ends before
     its limit gives the same answer every time.
+
+    Args:
+        time_limit: Seconds from the moment that the clock is made.
+        gap: Stop once the gap between the schedule and the bound is at most this, such as 0.01.
+        on_progress: Called now and then with a `Progress`.
+        workers: How many processes a search may keep busy. Give 1 when you run several searches side by side.
     """
 
     def __init__(
@@ -55,11 +61,13 @@ class Clock:
         time_limit: float = DEFAULT_TIME_LIMIT,
         gap: float = 0.0,
         on_progress: Callable[[Progress], None] | None = None,
+        workers: int = 2,
     ) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + time_limit
         self.gap = gap
         self.on_progress = on_progress
+        self.workers = workers
         self._root = self
         self._interrupted = False
 
@@ -89,7 +97,7 @@ class Clock:
 
     def part(self, seconds: float, *, gap: float | None = None, quiet: bool = True) -> "Clock":
         """A clock for a sub-task: it stops after `seconds`, or when this one does. A quiet one reports nothing."""
-        child = Clock(seconds, self.gap if gap is None else gap, None if quiet else self.on_progress)
+        child = Clock(seconds, self.gap if gap is None else gap, None if quiet else self.on_progress, self.workers)
         child.started, child.deadline, child._root = self.started, min(child.deadline, self.deadline), self._root
         return child
 

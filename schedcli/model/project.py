@@ -1,12 +1,10 @@
 """What is to be planned: activities, periods and rules."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from operator import attrgetter
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn
 
-from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, on_common_scale, to_text
 
 if TYPE_CHECKING:
@@ -28,9 +26,22 @@ class Labels(dict[str, str]):
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
 
+    def __reduce__(self) -> tuple[type, tuple[dict[str, str]]]:
+        return Labels, (dict(self),)
+
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
+        raise TypeError("labels cannot be changed; use activity._replace(labels={...}) to make a new activity")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
 
 class Activity(NamedTuple):
-    """A piece of work. `earliest` and `latest` are period ids; `requires` and `after` are activity ids."""
+    """A piece of work. `earliest` and `latest` are period ids; `requires` and `after` are activity ids.
+
+    It may be given plain values: `Activity("bridge", 90, [5, 20, 10], labels={"ward": "east"})`. The cost is a number,
+    a list with the cost in each period, or a mapping of either by resource. With several resources, a flat sequence is
+    one amount for each. A `Project` validates its activities, and holds them in the types that are declared here.
+    """
 
     id: str
     effect: Number
@@ -138,13 +149,17 @@ class Scaled:
 
 @dataclass(frozen=True)
 class Project:
-    """A planning problem. Get one from `schedcli.load` or `schedcli.from_dict`, which validate it."""
+    """A planning problem, which is valid however it was built.
+
+    `Project([Activity("a", 4, 3)], [Period(2027, 5.5)])` takes plain numbers, lists and dicts, and makes them exact. A
+    float stands for the decimal that it prints as. Raises `InputError` with every fault, as `dataclasses.replace` does.
+    """
 
     activities: tuple[Activity, ...]
     periods: tuple[Period, ...]
     name: str | None = None
     resources: tuple[str, ...] = ("",)
-    """Resource names; the one empty name stands for plain, unnamed costs."""
+    """Resource names; the one empty name stands for plain, unnamed costs. Budgets that are mappings set them."""
     require_all: bool | None = None
     """None leaves it to the method."""
     carry_over: bool = False
@@ -165,6 +180,11 @@ class Project:
     added: tuple["Rule", ...] = ()
     """Rules that a question adds to the project's own, such as a cap on changes."""
 
+    def __post_init__(self) -> None:
+        from schedcli.model.building import build  # it imports this module
+
+        build(self)
+
     def with_rules(
         self,
         *,
@@ -174,13 +194,10 @@ class Project:
         effect_at: EffectAt | None = None,
     ) -> "Project":
         """A copy with the given switches overridden."""
-        return replace(
-            self,
-            require_all=self.require_all if require_all is None else require_all,
-            carry_over=self.carry_over if carry_over is None else carry_over,
-            split=self.split if split is None else split,
-            effect_at=effect_at or self.effect_at,
-        )
+        from schedcli.model.building import switches
+
+        given = switches(require_all=require_all, carry_over=carry_over, split=split, effect_at=effect_at)
+        return trusted_copy(self, **given)
 
     def rules(self, divisible: Divisible = "marked", *, require_all: bool = False) -> Rules:
         """The rules for a method that treats `divisible` so, and has that default for `require_all`."""
@@ -213,22 +230,32 @@ class Project:
 
     @cached_property
     def scaled(self) -> Scaled:
-        """The numbers as ints. Also guards what every bound relies on, for a project that was built by hand."""
+        """The numbers as ints."""
         effect, effect_scale = on_common_scale([activity.effect for activity in self.activities])
         q, q_scale = on_common_scale([period.q for period in self.periods])
-        if not q or q[-1] < 0 or any(now < later for now, later in pairwise(q)):
-            raise InputError("a project needs periods whose q is zero or more and never rises")
         count, end = len(self.activities), len(self.activities) + len(self.periods)
         scaled = Scaled(effect, effect_scale, q, q_scale, [], [], [], [])
         long = {i: a.profile for i, a in enumerate(self.activities) if a.profile} if self.uses("profile") else {}
         for r in range(len(self.resources)):
             figures = [a.cost[r] for a in self.activities] + [p.budget[r] for p in self.periods]
             amounts, scale = on_common_scale(figures + [cost[r] for profile in long.values() for cost in profile])
-            if min(amounts) < 0:
-                raise InputError("every cost and budget must be zero or more")
             scaled.cost.append(amounts[:count])
             scaled.budget.append(amounts[count:end])
             rest = iter(amounts[end:])
             scaled.profile.append({i: [next(rest) for _ in profile] for i, profile in long.items()})
             scaled.cost_scale.append(scale)
         return scaled
+
+
+def trusted(activities: tuple[Activity, ...], periods: tuple[Period, ...], **others: Any) -> Project:
+    """A project from values that already have their proper form. Nothing is converted or validated."""
+    if unknown := others.keys() - Project.__dataclass_fields__.keys():
+        raise TypeError(f"a project has no field {min(unknown)!r}")
+    project = object.__new__(Project)  # a field that is not set has its default, from the class
+    vars(project).update(others, activities=activities, periods=periods)
+    return project
+
+
+def trusted_copy(project: Project, **changes: Any) -> Project:
+    """`dataclasses.replace` for code that keeps a project valid, without the cost of validating it again."""
+    return trusted(**{key: getattr(project, key) for key in Project.__dataclass_fields__} | changes)

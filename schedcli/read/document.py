@@ -1,13 +1,12 @@
 """A parsed YAML or JSON file that can say which line each of its values is on."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 from schedcli.model.errors import Problem
-from schedcli.read.faults import KeyPath
+from schedcli.model.faults import KeyPath, field_name
+from schedcli.model.values import fold as fold
 
 
 class RepeatedKey(str):
@@ -26,12 +25,6 @@ class RepeatedKey(str):
         return self is other
 
 
-@lru_cache(maxsize=1024)
-def fold(key: str) -> str:
-    """A key without its case and spacing: `Carry-Over`, `carryOver` and `carry_over` are one."""
-    return re.sub(r"[\s_-]+", "", key).casefold()
-
-
 @dataclass
 class Document:
     """Plain data whose numbers are still text, exactly as typed."""
@@ -43,9 +36,8 @@ class Document:
     _keys: dict[int, dict[str, int]] = field(default_factory=dict)
 
     def problem(self, path: KeyPath, message: str) -> Problem:
-        name = "".join(f"[{key}]" if isinstance(key, int) else f".{key[:60].strip()}" for key in path).removeprefix(".")
         line = self.line_at(self._positions(path)) if self.line_at else None
-        return Problem(message, self.file, line, name.encode(errors="backslashreplace").decode() or None)
+        return Problem(message, self.file, line, field_name(path))
 
     def _positions(self, path: KeyPath) -> list[int]:
         """As far along `path` as the data goes: a missing key is placed at the mapping that lacks it."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, ratio
+from schedcli.model.values import PLAIN, Numeral, Unreadable, exact, not_a_number
 from schedcli.read.faults import quoted
-from schedcli.read.numbers import PLAIN, Numeral, Unreadable, exact, not_a_number
 
 MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
 

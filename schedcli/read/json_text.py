@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from schedcli.model.values import Numeral
 from schedcli.read import limits
 from schedcli.read.document import Document, RepeatedKey
 from schedcli.read.faults import refusal
-from schedcli.read.numbers import Numeral
 
 _BETWEEN = re.compile(r"[ \t\r\n,:]*")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))

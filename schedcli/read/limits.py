@@ -1,21 +1,21 @@
 """How much may be read, and what is said past that."""
 
-MAX_ACTIVITIES = 1_000_000
-MAX_PERIODS = 1_000
-MAX_RESOURCES = 1_000
+from schedcli.model.caps import MAX_ACTIVITIES as MAX_ACTIVITIES
+from schedcli.model.caps import MAX_NUMBER as MAX_NUMBER
+from schedcli.model.caps import MAX_PERIODS as MAX_PERIODS
+from schedcli.model.caps import MAX_PLACES as MAX_PLACES
+from schedcli.model.caps import MAX_PROBLEMS as MAX_PROBLEMS
+from schedcli.model.caps import MAX_RESOURCES as MAX_RESOURCES
+from schedcli.model.caps import TOO_MANY_ACTIVITIES as TOO_MANY_ACTIVITIES
+from schedcli.model.caps import TOO_MANY_PERIODS as TOO_MANY_PERIODS
+from schedcli.model.caps import TOO_MANY_RESOURCES as TOO_MANY_RESOURCES
+
 MAX_BYTES = 200_000_000
 MAX_DEPTH = 20
-MAX_NUMBER = 10**18
-MAX_PLACES = 60
-"""Numbers are exact, so 1e-999999999 would be as costly as 1e999999999."""
 MAX_VALUES = 30_000_000
 """Cells of a table, or values of a document. A value takes two bytes on disk and fifty in memory."""
 MAX_LINES = 10_000_000
-MAX_PROBLEMS = 1_000
 
-TOO_MANY_ACTIVITIES = f"more than the limit of {MAX_ACTIVITIES:,} activities; split the project"
-TOO_MANY_PERIODS = f"more than the limit of {MAX_PERIODS:,} periods; merge some"
-TOO_MANY_RESOURCES = f"more than the limit of {MAX_RESOURCES:,} resources; merge some"
 TOO_MANY_VALUES = f"more than the limit of {MAX_VALUES:,} values in one file; remove what the plan does not need"
 TOO_MANY_LINES = f"more than the limit of {MAX_LINES:,} lines, for at most {MAX_ACTIVITIES:,} activities"
 TOO_BIG = f"larger than the limit of {MAX_BYTES // 10**6} MB a file"

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any, NamedTuple
 
+from schedcli.model.building import every_resource
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.project import Period
+from schedcli.model.values import exact, kind_of
 from schedcli.read import limits
 from schedcli.read.document import fold
 from schedcli.read.faults import Faults, OnNote, Option
 from schedcli.read.formats import read_column
-from schedcli.read.numbers import exact, kind_of
 from schedcli.read.schema import PeriodEntry
 from schedcli.read.validate import Entry, settle_numbers, valid_entries
 
@@ -63,8 +63,7 @@ def read_periods(settings: Entry, overrides: Overrides, faults: Faults, on_note:
         budget = entry["budget"]
         named = {fold(name): amount for name, amount in budget.items()} if isinstance(budget, dict) else {"": budget}
         if resources and named.keys() != set(map(fold, resources)):
-            example = ", ".join(f"{name or 'money'}: ..." for name in resources[:5])
-            faults.add(("periods", k, "budget"), f"must give every resource a limit, even if 0: {{{example}}}")
+            faults.add(("periods", k, "budget"), every_resource(resources))
         periods.append(Period(entry.get("id", str(k + 1)), tuple(named.get(fold(r), 0) for r in resources), weight))
     return Calendar(tuple(periods), resources)
 
@@ -118,14 +117,10 @@ def _with_q(count: int, q: Sequence[Typed], decimal: str | None, faults: Faults)
 
 
 def _weights(entries: list[Entry], faults: Faults) -> list[Number]:
-    given = [(k, entry["q"]) for k, entry in enumerate(entries) if "q" in entry]
+    given = any("q" in entry for entry in entries)
     for k, entry in enumerate(entries):
         if given and "q" not in entry:
             faults.add(("periods", k, "q"), "is missing; give q on all periods or on none")
-    for (_, before), (k, weight) in pairwise(given):
-        if weight > before:
-            message = f"q rises from {to_text(before)} to {to_text(weight)}; a later period may not weigh more"
-            faults.add(("periods", k, "q"), message)
     return [entry.get("q", 1) for entry in entries]
 
 

@@ -10,14 +10,13 @@ from typing import Any, NamedTuple, cast, get_args
 from schedcli.model.checker import Part
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Divisible, Project, Rules
+from schedcli.model.validation import unknown_activity, unknown_period
+from schedcli.model.values import exact, flag, identifier, kind_of, text
 from schedcli.read import limits
 from schedcli.read.document import RepeatedKey
 from schedcli.read.faults import Faults, KeyPath, OnNote, refusal
 from schedcli.read.files import collector_paused, is_table, parse_document
-from schedcli.read.links import unknown_activity, unknown_period
-from schedcli.read.numbers import exact, kind_of
 from schedcli.read.project import ignore, table_options
-from schedcli.read.schema import flag, identifier, text
 from schedcli.read.source import Source, label, read_bytes
 
 _WHAT_TO_GIVE = "give a result saved with --json, or a table with activity and period columns"

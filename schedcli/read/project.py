@@ -2,18 +2,18 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from schedcli.model.errors import InputError
-from schedcli.model.project import Project
+from schedcli.model.project import Project, trusted, trusted_copy
+from schedcli.model.validation import validate
+from schedcli.model.values import kind_of
 from schedcli.read import limits
 from schedcli.read.activities import read_activities
 from schedcli.read.document import Document, fold
 from schedcli.read.faults import Faults, OnNote, Option
 from schedcli.read.files import collector_paused, is_table, parse_document
-from schedcli.read.links import check_links
-from schedcli.read.numbers import kind_of
 from schedcli.read.periods import Overrides, Typed, read_periods
 from schedcli.read.source import STDIN, Source, beside, label, read_bytes
 from schedcli.read.validate import Entry, settle_numbers, valid_settings
@@ -105,7 +105,7 @@ class _Reading:
         settings = in_file | self.options | {"columns": in_file.get("columns", {}) | self.options.get("columns", {})}
         periods, resources = read_periods(settings, self.overrides, faults, self._note)
         activities = read_activities(self._entries(settings, resources, faults), resources, faults)
-        project = Project(
+        project = trusted(
             activities,
             periods,
             name=settings.get("name"),
@@ -116,9 +116,9 @@ class _Reading:
             exclusive=tuple(settings.get("exclusive", ())),
             sources=tuple(path for path in (self.path, *self.tables) if path not in ("", STDIN)),
         )
-        check_links(project, faults)
+        validate(project, faults)
         faults.raise_any()
-        return replace(project, exclusive=(*project.exclusive, *self.groups)) if self.groups else project
+        return trusted_copy(project, exclusive=(*project.exclusive, *self.groups)) if self.groups else project
 
     def _note(self, remark: str) -> None:
         self.on_note(f"{label(self.path)}: {remark}")

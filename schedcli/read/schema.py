@@ -2,81 +2,25 @@
 
 import re
 from collections.abc import Mapping
-from numbers import Integral
 from typing import Annotated, Any, NotRequired
 
 from pydantic import ConfigDict, PlainValidator, TypeAdapter, WithJsonSchema, with_config
 from typing_extensions import TypedDict
 
-from schedcli.model.numbers import Number, to_text
+from schedcli.model.numbers import Number
+from schedcli.model.values import exact, flag, group, identifier, identifiers, kind_of, not_negative, text
 from schedcli.read import limits
 from schedcli.read.document import fold
 from schedcli.read.faults import quoted, suggestion
-from schedcli.read.numbers import Unreadable, exact, kind_of
 from schedcli.read.words import SYNONYMS
 
 Amount = Number | dict[str, Number]
 """A cost or a budget: one number, or one for each named resource."""
 
-_YES = ("true", "yes", "y", "on", "1", "1.0", "да", "д", "истина", "x", "х", "+", "✓", "✔")
-_NO = ("false", "no", "n", "off", "0", "0.0", "нет", "н", "ложь", "-", "–", "—")
-_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
-_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
-
-
-def text(value: object) -> str:
-    if isinstance(value, str):
-        if not value.isascii() and _HALF_CHARACTER.search(value):
-            raise ValueError("holds half of a Unicode character; type it again")
-        return str(value)
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, Integral | float):
-        exact(value)
-        return str(value)
-    raise ValueError(value.message if isinstance(value, Unreadable) else f"must be text, not {kind_of(value)}")
-
-
-def identifier(value: object) -> str:
-    name = value if type(value) is str and value.isascii() else text(value)
-    if not name or name.isspace():
-        raise ValueError("is empty; every id needs some text")
-    return name
-
-
-def _identifiers(value: object) -> tuple[str, ...]:
-    if isinstance(value, list | tuple):
-        return tuple(dict.fromkeys(map(identifier, value)))
-    if isinstance(value, dict):
-        raise ValueError("must be a list of ids, such as [bridge, road]")
-    return (identifier(value),)
-
-
-def _group(value: object) -> tuple[str, ...]:
-    if not isinstance(value, list | tuple):
-        raise ValueError("each group is a list of its own: write exclusive: [[a, b], [c, d]]")
-    return tuple(map(identifier, value))
-
-
-def flag(value: object) -> bool:
-    answer = _FLAGS.get(text(value).strip().casefold()) if not isinstance(value, list | dict) else None
-    if value == "":
-        raise ValueError("has no value; write yes or no after a colon")
-    if answer is None:
-        raise ValueError(f"must be yes or no (true or false, 1 or 0), not {kind_of(value)}")
-    return answer
-
-
-def _not_negative(value: object) -> Number:
-    number = exact(value)
-    if number.numerator < 0:
-        raise ValueError(f"must be zero or more, not {to_text(number)}")
-    return number
-
 
 def _amount(value: object) -> Amount:
     if not isinstance(value, dict):
-        return exact(value) if isinstance(value, str) and "-" not in value else _not_negative(value)
+        return exact(value) if isinstance(value, str) and "-" not in value else not_negative(value)
     amounts, seen, faults = {}, set(), []
     for key, part in value.items():
         name = identifier(key).strip()
@@ -86,7 +30,7 @@ def _amount(value: object) -> Amount:
             if fold(name) in seen:
                 raise ValueError("is repeated; keep one")
             seen.add(fold(name))
-            amounts[name] = _not_negative(part)
+            amounts[name] = not_negative(part)
         except ValueError as error:
             faults.append((key, str(error)))
     if faults:
@@ -133,11 +77,11 @@ _AMOUNT = {"anyOf": [_SIZE, {"type": "object", "additionalProperties": _SIZE}]}
 
 Text = Annotated[str, PlainValidator(text), WithJsonSchema({"type": ["string", "number"]})]
 Id = Annotated[str, PlainValidator(identifier), WithJsonSchema(_ID)]
-Ids = Annotated[tuple[str, ...], PlainValidator(_identifiers), WithJsonSchema({"anyOf": [_ID_LIST, _ID]})]
-Group = Annotated[tuple[str, ...], PlainValidator(_group), WithJsonSchema(_ID_LIST)]
+Ids = Annotated[tuple[str, ...], PlainValidator(identifiers), WithJsonSchema({"anyOf": [_ID_LIST, _ID]})]
+Group = Annotated[tuple[str, ...], PlainValidator(group), WithJsonSchema(_ID_LIST)]
 Flag = Annotated[bool, PlainValidator(flag), WithJsonSchema({"type": "boolean"})]
 Signed = Annotated[Any, PlainValidator(exact), WithJsonSchema(_NUMBER)]
-Size = Annotated[Any, PlainValidator(_not_negative), WithJsonSchema(_SIZE)]
+Size = Annotated[Any, PlainValidator(not_negative), WithJsonSchema(_SIZE)]
 Amounts = Annotated[Any, PlainValidator(_amount), WithJsonSchema(_AMOUNT)]
 Columns = Annotated[dict[str, str], PlainValidator(_columns), WithJsonSchema({"type": "object"})]
 Mark = Annotated[str, PlainValidator(_mark), WithJsonSchema({"enum": [".", ","]})]

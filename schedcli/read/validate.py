@@ -9,10 +9,10 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
+from schedcli.model.values import Unreadable, kind_of
 from schedcli.read.document import fold
 from schedcli.read.faults import Faults, KeyPath, nearest, quoted
 from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
-from schedcli.read.numbers import Unreadable, kind_of
 from schedcli.read.schema import ActivityEntry, PartFaults, PeriodEntry, Settings
 from schedcli.read.words import KEY_FOR_WORD
 

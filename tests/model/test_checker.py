@@ -4,7 +4,6 @@ from fractions import Fraction
 import pytest
 
 from schedcli.model.checker import Part, score
-from schedcli.model.errors import InputError
 from schedcli.model.numbers import to_text
 from schedcli.model.project import Rules
 from schedcli.model.result import SolverError, scheduled
@@ -77,12 +76,6 @@ def test_rounded_shares_finish_an_activity_only_when_they_are_allowed_for():
 def test_no_result_is_made_from_a_broken_plan_or_a_false_bound(plan, bound):
     with pytest.raises(SolverError):
         scheduled(PAPER, Rules(), "solve", plan, bound)
-
-
-@pytest.mark.parametrize("project", [make_project([1], [1], [1, 1], [1, 2]), make_project([1], [-1], [1])])
-def test_a_project_built_by_hand_cannot_break_what_the_bounds_rely_on(project):
-    with pytest.raises(InputError):
-        score(project, Rules(), [])
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from schedcli.model.errors import InputError, Problem
+from schedcli.model.values import Unreadable, not_a_number
 from schedcli.read import limits
 from schedcli.read.faults import KeyPath, OnNote, listed, quoted, refusal
-from schedcli.read.numbers import Unreadable, not_a_number
 from schedcli.read.tables.cells import gather, is_error_value
 from schedcli.read.tables.grid import open_grid
 from schedcli.read.tables.headers import Layout, column_name

@@ -7,10 +7,10 @@ from itertools import chain, compress, islice
 from operator import itemgetter
 
 from schedcli.model.errors import Problem
+from schedcli.model.values import Unreadable
 from schedcli.read import limits
 from schedcli.read.faults import OnNote, listed, quoted, refusal
 from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
-from schedcli.read.numbers import Unreadable
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name

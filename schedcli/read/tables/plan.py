@@ -10,11 +10,11 @@ from schedcli.model.checker import Part
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
+from schedcli.model.validation import unknown_activity, unknown_period
+from schedcli.model.values import exact
 from schedcli.read.document import Document
 from schedcli.read.faults import Faults, OnNote, listed, quoted
 from schedcli.read.formats import parse_number, read_column
-from schedcli.read.links import unknown_activity, unknown_period
-from schedcli.read.numbers import exact
 from schedcli.read.tables.cells import gather
 from schedcli.read.tables.grid import FOUND, open_grid
 from schedcli.read.tables.headers import plain

@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from schedcli.model.values import Numeral
 from schedcli.read import limits
 from schedcli.read.faults import listed, quoted, refusal, suggestion
-from schedcli.read.numbers import Numeral
 from schedcli.read.tables.delimited import Row
 
 _DAMAGED = "cannot be read as a workbook; open it in a spreadsheet and save it again, as .xlsx or .csv"

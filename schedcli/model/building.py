@@ -1,0 +1,309 @@
+"""Plain numbers, lists and dicts to the exact, immutable form that a `Project` holds.
+
+The readers make costs and limits with the same functions, so a file and a program are told of a fault in one way.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from functools import lru_cache
+from itertools import zip_longest
+from typing import Any, NamedTuple, TypeVar
+
+from schedcli.model import caps
+from schedcli.model.errors import Problem
+from schedcli.model.faults import Faults, KeyPath, field_name, listed, quoted, suggestion
+from schedcli.model.numbers import Number, ratio, to_text
+from schedcli.model.project import Activity, Amounts, Labels, Limit, Percent, Period, Project, Range
+from schedcli.model.rules import Rule
+from schedcli.model.validation import validate
+from schedcli.model.values import (
+    exact,
+    flag,
+    fold,
+    group,
+    identifier,
+    identifiers,
+    is_list,
+    kind_of,
+    not_negative,
+    one_of,
+    part,
+    text,
+)
+
+Entry = TypeVar("Entry", Activity, Period, Limit)
+
+
+def labels(value: object) -> Labels:
+    """A label whose value is empty is left out."""
+    if not isinstance(value, Mapping):
+        raise ValueError(f"must be a mapping such as {{ward: east, kind: roads}}, not {kind_of(value)}")
+    return Labels({identifier(label): kept for label, v in value.items() if v is not None and (kept := text(v))})
+
+
+def _where(value: Any) -> Labels:
+    if len(wanted := labels(value)) < len(value):
+        raise ValueError("must give every label a value, as in {ward: east}")
+    return wanted
+
+
+def range_of(value: Any) -> Range:
+    ends = tuple(value) if is_list(value) else ()
+    if len(ends) != 2:
+        raise ValueError("must be the least and the most, as parts of the stated figure, such as [90%, 150%]")
+    return part(ends[0]), part(ends[1])
+
+
+def _spend(value: object) -> Number | Percent:
+    if isinstance(value, Percent) or (isinstance(value, str) and "%" in value):
+        share = Percent(part(value.part if isinstance(value, Percent) else value))
+        if share.part < 0:
+            raise ValueError(f"must be zero or more, not {share}")
+        return share
+    return not_negative(value)
+
+
+def _count(value: object) -> int:
+    if isinstance(value, Percent) or (isinstance(value, str) and "%" in value):
+        raise ValueError(f"must be a whole number of activities, not {quoted(str(value))}")
+    if not isinstance(number := not_negative(value), int):
+        raise ValueError(f"must be a whole number, not {to_text(number)}")
+    return number
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    return tuple(map(str, value if is_list(value) else [value]))
+
+
+def _added(value: Any) -> tuple[Rule, ...]:
+    if not isinstance(value, list | tuple) or not all(isinstance(rule, Rule) for rule in value):
+        raise ValueError("is for the rules that a question adds; leave it out")
+    return tuple(value)
+
+
+_FORMS: dict[str, Callable[[Any], object]] = {
+    **dict.fromkeys(("id", "earliest", "latest", "each", "resource"), identifier),
+    **dict.fromkeys(("requires", "after", "activities", "periods"), identifiers),
+    **dict.fromkeys(("divisible", "required", "require_all", "carry_over", "split"), flag),
+    **dict.fromkeys(("cost_range", "effect_range"), range_of),
+    **dict.fromkeys(("min_spend", "max_spend"), _spend),
+    **dict.fromkeys(("min_count", "max_count", "history"), _count),
+    **dict.fromkeys(("sources", "notes"), _texts),
+    "name": text,
+    "effect": exact,
+    "q": not_negative,
+    "labels": labels,
+    "where": _where,
+    "correlation": part,
+    "per": lambda value: one_of(value, "plan", "period"),
+    "effect_at": lambda value: one_of(value, "finish", "start"),
+    "added": _added,
+}
+"""What gives each key's value its proper form. Costs and budgets are not here, since they depend on the resources."""
+
+
+class Program(NamedTuple):
+    """The origin of values that a program gave. With no line to point to, a fault names its activity or period."""
+
+    entries: Mapping[str, list[Any]]
+
+    def problem(self, path: KeyPath, message: str) -> Problem:
+        if len(path) > 2 and path[0] in ("activities", "periods") and path[2] != "id":
+            entry = self.entries[str(path[0])][int(path[1])]
+            message = f"{type(entry).__name__.lower()} {quoted(str(entry.id))}: {message}"
+        return Problem(message, field=field_name(path))
+
+
+def build(project: Project) -> None:
+    """Put the fields of a new project in their proper form, and validate it. Raises InputError with every fault."""
+    state, given = vars(project), dict[str, list[Any]]()
+    faults = Faults(Program(given))
+    for key, kind in (("activities", Activity), ("periods", Period), ("limits", Limit), ("exclusive", object)):
+        given[key] = _entries(key, kind, state[key], faults)
+    resources = _resources(project.resources, given["periods"], faults)
+    faults.raise_any()
+    for field in fields(project):
+        if field.name not in (*given, "resources"):
+            value = state[field.name]
+            state[field.name] = _formed(value, field.default, (field.name,), faults)
+    state.update(
+        resources=resources,
+        activities=tuple(_activity(a, resources, ("activities", i), faults) for i, a in enumerate(given["activities"])),
+        periods=tuple(_period(p, resources, ("periods", k), faults) for k, p in enumerate(given["periods"])),
+        limits=tuple(limit_of(limit, resources, ("limits", n), faults) for n, limit in enumerate(given["limits"])),
+        exclusive=tuple(_tried(group, g, (), ("exclusive", n), faults) for n, g in enumerate(given["exclusive"])),
+    )
+    if project.history > len(project.periods):
+        faults.add(("history",), f"is more than the number of periods, {len(project.periods)}")
+    validate(project, faults)
+    faults.raise_any()
+
+
+def switches(**given: object) -> dict[str, Any]:
+    """Those of a project's switches that are not None, in their proper form."""
+    faults = Faults(Program({}))
+    formed = {key: _formed(value, None, (key,), faults) for key, value in given.items() if value is not None}
+    faults.raise_any()
+    return formed
+
+
+def limit_of(limit: Limit, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Limit:
+    """From one with plain values, such as `Limit(each="ward", min_spend="15%")`."""
+    limit = _entry(limit, path, faults)
+    r = _positions(resources).get(fold(limit.resource or ""))
+    return limit if limit.resource is None or r is None else limit._replace(resource=resources[r])
+
+
+def costs_of(
+    cost: Any, resources: tuple[str, ...], path: KeyPath, faults: Faults
+) -> tuple[Amounts, tuple[Amounts, ...]]:
+    """An activity's `cost` and `profile`, from a number, a list by period, or a mapping of either by resource."""
+    columns = _by_resource(cost, resources, path, faults)
+    rows = tuple(zip_longest(*(_series(value, at, faults) for value, at in columns), fillvalue=0))
+    return (_total(rows), rows) if len(rows) > 1 else (rows[0] if rows else (), ())
+
+
+def _by_resource(given: Any, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> list[tuple[Any, KeyPath]]:
+    """What is given for each resource, and where. One that is left out has 0."""
+    columns: list[tuple[Any, KeyPath]] = [(0, path)] * len(resources)
+    if not _is_named(given):
+        if len(resources) == 1:
+            return [(given, path)]
+        if resources and (is_list(given) or _tried(not_negative, given, 0, path, faults)):
+            faults.add(path, f"the budgets have several resources; say which it uses, as in {{{resources[0]}: ...}}")
+        return columns
+    for key, value in given.items() if resources else ():
+        name = str(key)
+        r = _positions(resources).get(fold(name))
+        if r is not None and columns[r][1] != path:
+            faults.add((*path, name), "is repeated; keep one")
+        elif r is not None:
+            columns[r] = (value, (*path, name))
+        elif resources == ("",):
+            faults.add(path, f"names resources, but the budgets do not; write each as {{{quoted(name)}: ...}}")
+        else:
+            advice = suggestion(name, resources, f"add it to every budget, or use {listed(resources)}")
+            faults.add((*path, name), f"no budget has the resource {quoted(name)}; {advice}")
+    return columns
+
+
+def _series(value: Any, path: KeyPath, faults: Faults) -> list[Number]:
+    if not is_list(value):
+        return [_tried(not_negative, value, 0, path, faults)]
+    series = [_tried(not_negative, cost, 0, (*path, k), faults) for k, cost in enumerate(value)]
+    if not series:
+        faults.add(path, "is an empty list; give the cost in each period, such as [5, 20, 10]")
+    elif len(series) > caps.MAX_PERIODS:
+        faults.add(path, f"has {caps.TOO_MANY_PERIODS}")
+    return series[: caps.MAX_PERIODS] or [0]
+
+
+def _activity(activity: Activity, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Activity:
+    at, stated = (*path, "profile"), activity.profile
+    cost, profile = costs_of(_named(activity.cost, resources), resources, (*path, "cost"), faults)
+    if not is_list(stated):
+        faults.add(at, f"must be a list, not {kind_of(stated)}; the simplest is to give `cost` as a list")
+    elif rows := tuple(_amounts(row, resources, (*at, k), faults) for k, row in enumerate(stated)):
+        if profile not in ((), rows) or cost != _total(rows):
+            advice = "to change the costs, give the new ones as `cost`, with `profile=()`"
+            faults.add(at, f"`cost` does not agree with `profile`, which holds the cost in each period; {advice}")
+        profile = rows if len(rows) > 1 else ()
+    return _entry(activity, path, faults, cost=cost, profile=profile)
+
+
+def _period(period: Period, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Period:
+    at, budget = (*path, "budget"), _named(period.budget, resources)
+    if len(budget) < len(resources) if _is_named(budget) else len(resources) > 1:
+        faults.add(at, every_resource(resources))
+    return _entry(period, path, faults, budget=_amounts(budget, resources, at, faults))
+
+
+def every_resource(resources: tuple[str, ...]) -> str:
+    """What is said of a budget that leaves a resource out."""
+    example = ", ".join(f"{name or 'money'}: ..." for name in resources[:5])
+    return f"must give every resource a limit, even if 0: {{{example}}}"
+
+
+def _amounts(given: object, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Amounts:
+    """One amount for each resource, for a single period."""
+    amounts, several = costs_of(_named(given, resources), resources, path, faults)
+    if several:
+        faults.add(path, "must be one amount for each resource; to name several, write {money: 17, crew: 6}")
+    return amounts
+
+
+def _named(given: Any, resources: tuple[str, ...]) -> Any:
+    """In a program, a flat sequence may hold one amount for each of several resources."""
+    if len(resources) > 1 and is_list(given) and not _is_named(given):
+        given = tuple(given)
+        if len(given) == len(resources) and not any(map(is_list, given)):
+            return dict(zip(resources, given, strict=True))
+    return given
+
+
+def _is_named(given: Any) -> bool:
+    """A row of a data frame counts as a mapping, so that its amounts are not taken by position."""
+    return isinstance(given, Mapping) or (hasattr(given, "keys") and all(type(key) is str for key, _ in given.items()))
+
+
+def _total(rows: tuple[Amounts, ...]) -> Amounts:
+    return tuple(ratio(sum(column), 1) for column in zip(*rows, strict=True))
+
+
+@lru_cache(maxsize=8)
+def _positions(resources: tuple[str, ...]) -> dict[str, int]:
+    return {fold(name): r for r, name in enumerate(resources)}
+
+
+def _resources(given: Any, periods: list[Any], faults: Faults) -> tuple[str, ...]:
+    """As they are stated, or else as the budgets name them."""
+    names = _texts(given)
+    if names == ("",):
+        budgets = [period.budget for period in periods if _is_named(getattr(period, "budget", None))]
+        names = next((tuple(str(name) for name, _ in budget.items()) for budget in budgets if len(budget)), names)
+    if not names or len(_positions(names)) < len(names) or ("" in names and len(names) > 1):
+        faults.add(("resources",), "must be names that differ from each other, such as ('money', 'crew')")
+    elif len(names) > caps.MAX_RESOURCES:
+        faults.add(("resources",), caps.TOO_MANY_RESOURCES)
+    return names
+
+
+def _entries(key: str, kind: type, given: Any, faults: Faults) -> list[Any]:
+    if not is_list(given) or isinstance(given, Activity | Period | Limit):
+        faults.add((key,), f"must be a list, even of one, not {kind_of(given)}")
+        return []
+    entries = list(given)
+    if key == "periods" and not 0 < len(entries) <= caps.MAX_PERIODS:
+        faults.add((key,), caps.TOO_MANY_PERIODS if entries else "there are none; give at least one Period")
+    if key == "activities" and len(entries) > caps.MAX_ACTIVITIES:
+        faults.add((key,), caps.TOO_MANY_ACTIVITIES)
+    for i, entry in enumerate(entries):
+        if not isinstance(entry, kind):
+            advice = "`schedcli.from_dict` takes plain data"
+            faults.add((key, i), f"must be made with {kind.__name__}(...), but is {kind_of(entry)}; {advice}")
+            break
+    return entries
+
+
+def _entry(entry: Entry, path: KeyPath, faults: Faults, **settled: Any) -> Entry:
+    """With every field in its proper form. Those in `settled` are so already."""
+    defaults = entry._field_defaults
+    for key, value in zip(entry._fields, entry, strict=True):
+        if key not in settled and value is not (default := defaults.get(key, ...)):
+            settled[key] = _formed(value, default, (*path, key), faults)
+    return entry._replace(**settled)
+
+
+def _formed(value: object, default: object, path: KeyPath, faults: Faults) -> Any:
+    """None stands for the default, unless that is `...`, which marks a value that is needed."""
+    if value is None and default is not ...:
+        return default
+    return _tried(_FORMS[str(path[-1])], value, "?" if default is ... else default, path, faults)
+
+
+def _tried(form: Callable[[Any], object], value: object, otherwise: object, path: KeyPath, faults: Faults) -> Any:
+    try:
+        return form(value)
+    except ValueError as error:
+        faults.add(path, str(error))
+        return otherwise

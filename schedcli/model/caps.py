@@ -1,0 +1,19 @@
+"""How large a project may be, and what is said past that."""
+
+MAX_ACTIVITIES = 1_000_000
+MAX_PERIODS = 1_000
+MAX_RESOURCES = 1_000
+MAX_LIMITS = 10_000
+"""Counted after `each` and `per` are expanded."""
+MAX_NUMBER = 10**18
+MAX_PLACES = 60
+"""Numbers are exact, so 1e-999999999 would be as costly as 1e999999999."""
+MAX_PROBLEMS = 1_000
+
+TOO_MANY_ACTIVITIES = f"more than the limit of {MAX_ACTIVITIES:,} activities; split the project"
+TOO_MANY_PERIODS = f"more than the limit of {MAX_PERIODS:,} periods; merge some"
+TOO_MANY_RESOURCES = f"more than the limit of {MAX_RESOURCES:,} resources; merge some"
+TOO_MANY_LIMITS = (
+    f"a project may have at most {MAX_LIMITS:,} limits, counting one for every value of `each` and, under "
+    "`per: period`, for every period; use a label with fewer values, or name fewer periods"
+)
