@@ -38,6 +38,8 @@ def random_project(rng, numbers="small", most=5):
                 after=tuple(other for other in ids[:i] if rng.random() < 0.12),
             )
         )
+    if any(other > a.id for a in activities for other in a.requires):  # an `after` might close a cycle
+        activities = [a._replace(after=()) for a in activities]
     q = sorted((Fraction(rng.randint(0, 8), 4) for _ in range(periods)), reverse=True)
     project = Project(
         tuple(activities),
