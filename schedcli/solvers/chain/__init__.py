@@ -1,8 +1,44 @@
 """The search for one resource and independent activities. docs/search.md explains it."""
 
-from schedcli.model.rules import Honours
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.project import Project, Rules
+from schedcli.model.rules import Honours, unkept
+from schedcli.solvers.chain.effort import Effort
+from schedcli.solvers.chain.engine import PATIENCE, search
+from schedcli.solvers.chain.incumbent import Incumbent
+from schedcli.solvers.chain.instance import build_instance
+from schedcli.solvers.common.outcome import Outcome
 
 HONOURS = Honours(
     keeps=frozenset({"budget", "carry_over", "split", "divisible", "required", "require_all", "earliest", "latest"}),
     relaxes=frozenset({"requires", "after", "exclusive", "limits"}),
 )
+WIDE_COSTS = (
+    "The costs have too many digits for 64-bit integers, so the bounds were worked out on costs rounded to the safe "
+    "side. The schedule and the budgets are exact."
+)
+
+
+def solve_chain(
+    project: Project, rules: Rules, clock: Clock, effort: Effort | None = None, rounds: float = math.inf
+) -> Outcome:
+    """The best plan found in at most `rounds`, and a bound, for a project with no rule outside `HONOURS`.
+
+    Where its best assignment gives no plan that is worth as much, it stops after a few rounds, short of a proof.
+    """
+    instance, relaxed = build_instance(project, rules), bool(unkept(HONOURS, project, rules))
+    if instance.cannot_fit():
+        return Outcome(infeasible=True)
+    best = Incumbent(project, rules, instance, clock, relaxed=relaxed)
+    with suppress(OutOfTime):
+        search(best, effort or Effort(), rounds)
+    outcome = replace(best.outcome(), notes=(WIDE_COSTS,) if instance.budget.dtype == object else ())
+    if not rules.split or relaxed or outcome.infeasible or outcome.within(clock.gap) or clock.expired:
+        return outcome
+    # With `split` the search may find only what cannot be paid for. Without it, every plan is real.
+    unsplit = solve_chain(project, rules._replace(split=False), clock.part(math.inf), rounds=PATIENCE)
+    return outcome.joined(Outcome(unsplit.plan, unsplit.objective))

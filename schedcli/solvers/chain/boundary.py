@@ -13,63 +13,62 @@ from schedcli.solvers.common.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Layer:
-    """One decision: how many open items of one kind are done by this boundary, from `low` to `high`."""
+class Stage:
+    """One decision: how many open items of one class are done by this boundary, from `low` to `high`."""
 
-    kind: int
-    """The position, among the open items, of the first of the kind."""
+    symmetry: int
+    """The position, among the open items, of the first of the class."""
     cost: int
     low: int
-    loss: list[float]
-    """For each count from `low`: what being on that side of this boundary loses."""
+    reduced: list[float]
+    """For each count from `low`: the reduced cost of being on that side of this boundary."""
     usual: int
-    """The count that loses least."""
+    """The count with the least reduced cost."""
     known: int
     """Counts up to this one at the previous boundary are all alike here."""
     entry: Floats | None
-    """[count before - known, count - low]: a further loss, or infinity, for doing those items in this very period."""
+    """[count before - known, count - low]: the further reduced cost of doing those items in this very period."""
     debt: list[float]
-    """For each count from `low`: what the items then done are sure to lose at later boundaries."""
+    """For each count from `low`: the reduced cost that the items then done are sure to add at later boundaries."""
 
     @cached_property
     def high(self) -> int:
-        return self.low + len(self.loss) - 1
+        return self.low + len(self.reduced) - 1
 
     @cached_property
     def all_moves(self) -> list[tuple[int, float]]:
-        return [((self.usual - count) * self.cost, loss) for count, loss in enumerate(self.loss, self.low)]
+        return [((self.usual - count) * self.cost, reduced) for count, reduced in enumerate(self.reduced, self.low)]
 
     def moves(self, least: int = 0) -> list[tuple[int, float]]:
-        """For each count of at least `least`, what it adds to the slack of the usual count, and its loss."""
+        """For each count of at least `least`, what it adds to the slack of the usual count, and its reduced cost."""
         return self.all_moves if least <= self.low else self.all_moves[least - self.low :]
 
 
 @dataclass(frozen=True)
 class Boundary:
-    layers: list[Layer]
+    stages: list[Stage]
     slack: int
-    """With every layer at its usual count."""
-    loss: float
+    """With every stage at its usual count."""
+    reduced: float
     """Of the open items that have no choice here."""
     low: int
     high: int
-    """With any layers decided and the rest at their usual counts, a wanted schedule's slack is within these."""
+    """With any stages decided and the rest at their usual counts, a wanted schedule's slack is within these."""
     most: int
     """The largest slack that a wanted schedule can end this boundary with."""
 
     def narrowed(self, swaps: int, cells: int) -> "Boundary":
         """With a window only wide enough for that many of the dearest item, or for `cells`. It bounds nothing."""
-        reach = max(swaps * max((layer.cost for layer in self.layers), default=0), cells // 3)
+        reach = max(swaps * max((stage.cost for stage in self.stages), default=0), cells // 3)
         low, high = max(self.low, min(self.slack, 0) - reach), min(self.high, max(self.slack, 0) + reach)
         return replace(self, low=low, high=high, most=min(self.most, high))
 
 
 @dataclass(frozen=True)
 class Sides:
-    """The loss of each period, shared out over the boundaries: a row for each boundary, a column for each item.
+    """The reduced cost of each period, shared out over the boundaries: a row for each boundary, a column for each item.
 
-    An item in period p loses `out[:p].sum() + inside[p:].sum() + entry[p]`, and no term is negative. The tables
-    leave out `entry`, and with it the rule that what is done stays done; that is why they give a bound.
+    In period p an item has `out[:p].sum() + inside[p:].sum() + entry[p]`, and no term is negative.
     """
 
     inside: Floats
@@ -79,31 +78,31 @@ class Sides:
 
 def sides_of(domain: Domain) -> Sides:
     """Charge each boundary with what crossing it adds, going outwards from the item's best period."""
-    loss = domain.loss
-    allowed = np.isfinite(loss)
-    period = np.arange(len(loss))[:, None]
+    reduced = domain.reduced
+    allowed = np.isfinite(reduced)
+    period = np.arange(len(reduced))[:, None]
     before = np.maximum.accumulate(np.where(allowed, period, -1), axis=0)
-    after = np.minimum.accumulate(np.where(allowed, period, len(loss))[::-1], axis=0)[::-1]
-    before, after = np.where(before < 0, after, before), np.where(after == len(loss), before, after)
-    # Across periods that are ruled out, the loss is spread evenly.
-    low, high = np.take_along_axis(loss, before, axis=0), np.take_along_axis(loss, after, axis=0)
+    after = np.minimum.accumulate(np.where(allowed, period, len(reduced))[::-1], axis=0)[::-1]
+    before, after = np.where(before < 0, after, before), np.where(after == len(reduced), before, after)
+    # Across periods that are ruled out, the reduced cost is spread evenly.
+    low, high = np.take_along_axis(reduced, before, axis=0), np.take_along_axis(reduced, after, axis=0)
     bridged = low + (high - low) * ((period - before) / np.maximum(after - before, 1))
     by = np.minimum.accumulate(bridged, axis=0)
     onward = np.minimum.accumulate(bridged[::-1], axis=0)[::-1]
-    return Sides(by[:-1] - by[1:], onward[1:] - onward[:-1], np.maximum(loss - by - onward, 0))
+    return Sides(by[:-1] - by[1:], onward[1:] - onward[:-1], np.maximum(reduced - by - onward, 0))
 
 
-def boundaries_of(domain: Domain, limit: float, clock: Clock, *, every_entry: bool = False) -> list[Boundary] | None:
+def boundaries_of(domain: Domain, cutoff: float, clock: Clock, *, every_entry: bool = False) -> list[Boundary] | None:
     """The decisions at each boundary, or None if the domain holds no wanted schedule.
 
-    With `every_entry`, each item has a layer wherever it might be done, so that a beam can tell what a period holds.
+    With `every_entry`, each item has a stage wherever it might be done, so that a beam can tell what a period holds.
     """
     instance = domain.prices.instance
-    if domain.base_loss > limit or (domain.earliest > domain.latest).any():
+    if domain.base_reduced > cutoff or (domain.earliest > domain.latest).any():
         return None
-    sides, starts = sides_of(domain), np.flatnonzero(domain.kind_starts)
-    kind = domain.kind
-    rank = np.arange(len(kind)) - starts[kind]
+    sides, starts = sides_of(domain), np.flatnonzero(domain.class_starts)
+    symmetry = domain.symmetry
+    rank = np.arange(len(symmetry)) - starts[symmetry]
     costs = domain.cost[starts]
     slack = instance.total - np.cumsum(domain.fixed_spend)
     debts = np.cumsum(sides.inside[::-1], axis=0)[::-1] - sides.inside
@@ -113,32 +112,34 @@ def boundaries_of(domain: Domain, limit: float, clock: Clock, *, every_entry: bo
         clock.check()
         was_low, was_high = low, high
         done, undone = domain.latest <= k, domain.earliest > k
-        low, high = (np.bincount(kind[flags], minlength=len(starts)) for flags in (done, ~undone))
-        may_enter = (rank >= was_low[kind]) & ~undone
-        charged = np.bincount(kind[may_enter & (every_entry | (sides.entry[k] > 0))], minlength=len(starts)) > 0
+        low, high = (np.bincount(symmetry[flags], minlength=len(starts)) for flags in (done, ~undone))
+        may_enter = (rank >= was_low[symmetry]) & ~undone
+        charged = np.bincount(symmetry[may_enter & (every_entry | (sides.entry[k] > 0))], minlength=len(starts)) > 0
         inside, out, debt = sides.inside[k].tolist(), sides.out[k].tolist(), debts[k].tolist()
-        layers, spent = [], int((costs * low).sum())
+        stages, spent = [], int((costs * low).sum())
         for g in np.flatnonzero((low < high) | charged).tolist():
             start, least = int(starts[g]), int(low[g])
             a, b = start + least, start + int(high[g])
             joined, left = accumulate(inside[a:b], initial=0.0), list(accumulate(out[a:b][::-1], initial=0.0))
-            loss = [x + y for x, y in zip(joined, left[::-1], strict=True)]
+            reduced = [x + y for x, y in zip(joined, left[::-1], strict=True)]
             known, entry = least, None
             if charged[g]:
                 known = int(was_low[g])
-                entry = entry_losses(sides.entry[k, start + known : b], int(was_high[g]) - known)[:, least - known :]
-            usual = least + loss.index(min(loss))
+                entry = entry_sums(sides.entry[k, start + known : b], int(was_high[g]) - known)[:, least - known :]
+            usual = least + reduced.index(min(reduced))
             owed = list(accumulate(debt[a:b], initial=0.0))
-            layers.append(Layer(start, int(costs[g]), least, loss, usual, known, entry, owed))
+            stages.append(Stage(start, int(costs[g]), least, reduced, usual, known, entry, owed))
             spent += int(costs[g]) * (usual - least)
-        layers.sort(key=lambda layer: -layer.cost)
-        fixed_loss = float(sides.inside[k, done].sum() + sides.out[k, undone].sum())
-        most = domain.prices.most_slack(k, limit - domain.base_loss)
-        boundaries.append(_with_window(layers, int(slack[k]) - spent, fixed_loss, most, limit - domain.base_loss))
+        stages.sort(key=lambda stage: -stage.cost)
+        fixed_reduced = float(sides.inside[k, done].sum() + sides.out[k, undone].sum())
+        most = domain.prices.most_slack(k, cutoff - domain.base_reduced)
+        boundaries.append(
+            _with_window(stages, int(slack[k]) - spent, fixed_reduced, most, cutoff - domain.base_reduced)
+        )
     return boundaries
 
 
-def entry_losses(entry: Floats, most_before: int) -> Floats:
+def entry_sums(entry: Floats, most_before: int) -> Floats:
     """[i, j]: the sum of entry[i:j], and infinity where j < i."""
     position = np.arange(len(entry) + 1)
     before = position[: most_before + 1, None]
@@ -147,37 +148,37 @@ def entry_losses(entry: Floats, most_before: int) -> Floats:
     return sums
 
 
-def _with_window(layers: list[Layer], slack: int, loss: float, most: float, spare: float) -> Boundary:
-    """Bound the money that can be added and dropped: each costs a loss, and one must be paid for by the other."""
-    added = _Moves([(layer.cost, layer.loss[layer.usual - layer.low :]) for layer in layers])
-    dropped = _Moves([(layer.cost, layer.loss[layer.usual - layer.low :: -1]) for layer in layers])
+def _with_window(stages: list[Stage], slack: int, reduced: float, most: float, spare: float) -> Boundary:
+    """Bound the money that can be added and dropped: each has a reduced cost, and one must pay for the other."""
+    added = _Moves([(stage.cost, stage.reduced[stage.usual - stage.low :]) for stage in stages])
+    dropped = _Moves([(stage.cost, stage.reduced[stage.usual - stage.low :: -1]) for stage in stages])
     most_slack = slack + dropped.total
     if most < most_slack:
         most_slack = math.floor(most * (1 + 1e-9)) + 1
     low = slack - added.most(dropped, slack, spare)
     high = slack + dropped.most(added, most_slack - slack, spare)
-    return Boundary(layers, slack, loss, low, high, min(most_slack, high))
+    return Boundary(stages, slack, reduced, low, high, min(most_slack, high))
 
 
 class _Moves:
-    """The least loss for moving an amount of money across a boundary in one direction, if items could be cut."""
+    """The least reduced cost of moving an amount of money one way across a boundary, if items could be cut."""
 
-    def __init__(self, layers: list[tuple[int, list[float]]]) -> None:
+    def __init__(self, stages: list[tuple[int, list[float]]]) -> None:
         steps = []
-        for cost, losses in layers:
+        for cost, reduced_costs in stages:
             step = math.inf
-            for j in range(len(losses) - 1, 0, -1):
-                step = max(0.0, min(step, losses[j] - losses[j - 1]))
+            for j in range(len(reduced_costs) - 1, 0, -1):
+                step = max(0.0, min(step, reduced_costs[j] - reduced_costs[j - 1]))
                 steps.append((step / cost, cost, step))
         steps.sort()
         money = list(accumulate((cost for _, cost, _ in steps), initial=0))
         self.total = money[-1]
         self.money = np.array(money, dtype=float)
-        self.loss = np.array(list(accumulate((step for _, _, step in steps), initial=0.0)))
+        self.reduced = np.array(list(accumulate((step for _, _, step in steps), initial=0.0)))
 
     def most(self, opposite: "_Moves", free: int, spare: float) -> int:
         """The most that can move this way, if all beyond `free` must be matched by `opposite` moves."""
-        loss = self.loss + np.interp(self.money - free, opposite.money, opposite.loss)
-        beyond = np.flatnonzero(loss > spare * (1 + 1e-9))
+        reduced = self.reduced + np.interp(self.money - free, opposite.money, opposite.reduced)
+        beyond = np.flatnonzero(reduced > spare * (1 + 1e-9))
         reach = math.ceil(self.money[beyond[0]] * (1 + 1e-9)) if len(beyond) else self.total
         return max(0, min(reach, self.total, free + opposite.total))

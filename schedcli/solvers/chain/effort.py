@@ -22,7 +22,7 @@ class Effort:
     """Columns in one of the beam's tables."""
     swaps: int = 2
     """In a scouting pass, how many of the dearest item the tables have room for."""
-    whims: int = 0
+    seeds: int = 0
     """Further narrow passes, where the beam was lost among ties."""
     choices: int = 0
     """A domain with no more choices than this is tightened whole, before its core is taken."""
@@ -40,7 +40,7 @@ class Effort:
             core=min(self.core * 3 // 2 + 1, LARGEST_CORE),
             cells=min(self.cells * 2, FINEST),
             thresholds=4,
-            whims=4,
+            seeds=4,
             swaps=min(self.swaps + 1, 10),
             choices=min(max(1500, self.choices * 3), MOST_CHOICES),
         )

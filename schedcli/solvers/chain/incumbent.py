@@ -7,11 +7,8 @@ from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, ratio
 from schedcli.model.project import Project, Rules
-from schedcli.model.rules import unkept
-from schedcli.solvers.chain import HONOURS
 from schedcli.solvers.chain.instance import Instance
 from schedcli.solvers.chain.layout import lay_out
-from schedcli.solvers.chain.prices import Prices
 from schedcli.solvers.common.arrays import Indices
 from schedcli.solvers.common.outcome import Outcome
 
@@ -23,8 +20,9 @@ class Incumbent:
     what the best plan that passed the checker is really worth.
     """
 
-    def __init__(self, project: Project, rules: Rules, instance: Instance, clock: Clock) -> None:
+    def __init__(self, project: Project, rules: Rules, instance: Instance, clock: Clock, *, relaxed: bool) -> None:
         self.project, self.rules, self.instance, self.clock = project, rules, instance, clock
+        self._must_check = relaxed or len(instance.divisibles) > 0 or (rules.split and not rules.carry_over)
         self.value: Number | None = None
         self.objective: Number | None = None
         self.faithful = True
@@ -35,22 +33,17 @@ class Incumbent:
         self._plan: Plan | None = None
         self.bound: Number = instance.ceiling()
 
-    def offer(self, assignment: Indices, prices: Prices) -> None:
+    def offer(self, assignment: Indices) -> None:
         instance = self.instance
         value: Number = instance.value(assignment)
-        if prices.curves:
-            slack = instance.slack(assignment)
-            if slack[-1] < prices.curves[-1].least:
+        if len(instance.divisibles):
+            if (slack := instance.slack(assignment))[-1] < instance.owed[0]:
                 return
-            value += Fraction(prices.pool_value(slack))
+            value += Fraction(math.fsum(instance.divisible_value(k, slack[k : k + 1])[0] for k in range(len(slack))))
         if self.value is not None and value <= self.value:
             return
         self._assignment, self.value, promised = assignment, value, self._in_effect(value)
-        if (
-            prices.curves
-            or unkept(HONOURS, self.project, self.rules)
-            or (self.rules.split and not self.rules.carry_over)
-        ):
+        if self._must_check:
             self._offer_plan(lay_out(instance, self.rules, assignment))
             self.faithful = (
                 self.objective is not None and promised - self.objective <= magnitude(promised) * TOLERANCE / 10
@@ -61,7 +54,7 @@ class Incumbent:
 
     def tighten(self, bound: float) -> None:
         """Record that no assignment is worth more than `bound`, or than the best so far if that is more."""
-        exact = Fraction(bound) if len(self.instance.pool) else math.floor(bound)
+        exact = Fraction(bound) if len(self.instance.divisibles) else math.floor(bound)
         self.bound = min(self.bound, exact if self.value is None else max(exact, self.value))
         self.report()
 
@@ -87,7 +80,7 @@ class Incumbent:
         if plan is None and self.objective is not None and self._assignment is not None:
             plan = lay_out(self.instance, self.rules, self._assignment)
         bound = self._in_effect(self.bound)
-        if self.exhausted and len(self.instance.pool) and Outcome(plan, self.objective, bound).proved:
+        if self.exhausted and len(self.instance.divisibles) and Outcome(plan, self.objective, bound).proved:
             bound = self.objective or 0  # all that is left is the allowance for rounding
         return Outcome(plan, self.objective, bound)
 

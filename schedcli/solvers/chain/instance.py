@@ -13,6 +13,9 @@ from schedcli.model.numbers import Number
 from schedcli.model.project import Project, Rules
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, starts_of_runs, sum_by, whole
 from schedcli.solvers.common.capacity import overload
+from schedcli.solvers.common.fractional import Curve
+
+MOST_POINTS = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -56,11 +59,11 @@ class Instance:
     """
 
     everything: Items
-    """The `items`, then the `pool`."""
+    """The `items`, then the `divisibles`."""
     count: int
     budget: Whole
     q: list[int]
-    carry: bool
+    cumulative: bool
     """Whether only the running totals of the budgets bind."""
     unit: Fraction
     settled: list[Part]
@@ -73,17 +76,17 @@ class Instance:
 
     @cached_property
     def items(self) -> Items:
-        """The indivisible activities, with those of one `kind` side by side in falling order of effect."""
+        """The indivisible activities, with those of one `symmetry` side by side in falling order of effect."""
         return self.everything[: self.count]
 
     @cached_property
-    def pool(self) -> Items:
+    def divisibles(self) -> Items:
         """The divisible activities."""
         return self.everything[self.count :]
 
     @cached_property
-    def kind(self) -> Indices:
-        """Items of one kind differ only in effect. Two can always be swapped, so the better may as well go first."""
+    def symmetry(self) -> Indices:
+        """Items of one class differ only in effect. Two can always be swapped, so the better may as well go first."""
         items = self.items
         return np.cumsum(starts_of_runs(items.cost, items.first, items.last, items.optional)) - 1
 
@@ -95,7 +98,7 @@ class Instance:
     @cached_property
     def room(self) -> Whole:
         """The most that can be spent in each period."""
-        return self.total if self.carry else self.budget
+        return self.total if self.cumulative else self.budget
 
     @cached_property
     def spare(self) -> int:
@@ -111,6 +114,31 @@ class Instance:
     def drops(self) -> list[int]:
         """How much q falls after each period."""
         return [now - later for now, later in pairwise([*self.q, 0])]
+
+    @cached_property
+    def owed(self) -> tuple[int, int]:
+        """The cost and the effect of the required divisible activities."""
+        required = self.divisibles[~self.divisibles.optional]
+        return int(required.cost.sum()), int(required.effect.sum())
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        """For each boundary, what divisible activities can earn by then; at the last, beyond what is `owed`.
+
+        Each is the best for its boundary alone, so together they may promise too much, but never too little.
+        """
+        ranked = self.divisibles[self.divisibles.by_efficiency]
+        # To save memory, the activities of a large project are let in a few periods early. That only promises more.
+        stride = 1 + len(ranked) * self.periods // MOST_POINTS
+        opening = ranked.first // stride * stride
+        sets = {k: (ranked.effect > 0) & (opening <= k) for k in {0, *opening.tolist()}} | {-1: ranked.optional}
+        curves = {k: Curve(ranked.effect[rows], ranked.cost[rows]) for k, rows in sets.items()}
+        return [curves[k] for k in [*accumulate((k * (k in sets) for k in range(self.periods - 1)), max), -1]]
+
+    def divisible_value(self, k: int, slack: Whole) -> Floats:
+        """The most that the divisible activities can add at boundary k, for each slack that covers what is `owed`."""
+        cost, effect = self.owed if k + 1 == self.periods else (0, 0)
+        return float(self.drops[k]) * (self.curves[k].estimate(slack - cost) + float(effect))
 
     def allowed(self, items: Items, *, divisible: bool = False) -> Flags:
         """Where each of `items` may go: a row for each period, and one for never."""
@@ -140,14 +168,16 @@ class Instance:
         """Whether some required item fits nowhere, or some run of periods cannot pay for what must be done in it."""
         must = self.everything[~self.everything.optional]
         items = self.items[~self.items.optional]
-        short = overload(must.first.tolist(), must.last.tolist(), must.cost.tolist(), self.budget.tolist(), self.carry)
+        short = overload(
+            must.first.tolist(), must.last.tolist(), must.cost.tolist(), self.budget.tolist(), self.cumulative
+        )
         return short is not None or bool((items.cost > _largest_room(self.room, items)).any())
 
 
 def build_instance(project: Project, rules: Rules) -> Instance:
     """The instance for the first resource, with `split` taken as `carry_over` and no rule that links activities."""
     scaled, activities, periods = project.scaled, project.activities, len(project.periods)
-    carry = rules.carry_over or rules.split
+    cumulative = rules.carry_over or rules.split
     spend = sum(scaled.cost[0])
     budgets = [min(budget, spend) for budget in scaled.budget[0]]
     reach = spend + sum(budgets)
@@ -168,7 +198,7 @@ def build_instance(project: Project, rules: Rules) -> Instance:
     free = everything.cost == 0
     settled = everything[free & ((everything.effect >= 0) | ~everything.optional)]
     best_period = np.where(settled.effect >= 0, settled.first, settled.last).tolist()
-    room = whole(list(accumulate(budgets)) if carry else budgets, reach)
+    room = whole(list(accumulate(budgets)) if cumulative else budgets, reach)
     hopeful = (everything.effect > 0) & (np.where(divisible, 1, everything.cost) <= _largest_room(room, everything))
     wanted = ~free & (hopeful | ~everything.optional)
 
@@ -192,9 +222,9 @@ def build_instance(project: Project, rules: Rules) -> Instance:
             kept.optional,
         ),
         count=len(items),
-        budget=whole((np.diff(room, prepend=0) if carry else room).tolist(), reach),
+        budget=whole((np.diff(room, prepend=0) if cumulative else room).tolist(), reach),
         q=[q // q_factor for q in scaled.q],
-        carry=carry,
+        cumulative=cumulative,
         unit=Fraction(effect_factor * q_factor, scale),
         settled=list(map(Part, settled.activity.tolist(), best_period)),
         settled_value=Fraction(

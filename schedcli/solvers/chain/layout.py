@@ -25,30 +25,32 @@ def lay_out(instance: Instance, rules: Rules, assignment: Indices) -> list[Part]
     everything = instance.everything
     funded = np.flatnonzero(assignment < instance.periods)
     prepay = rules.split and not rules.carry_over
-    if not prepay and not len(instance.pool):
+    if not prepay and not len(instance.divisibles):
         return [*instance.settled, *map(Part, everything.activity[funded].tolist(), assignment[funded].tolist())]
     cost, activity = everything.cost.tolist(), everything.activity.tolist()
     payments = list(map(_Payment, funded.tolist(), assignment[funded].tolist(), everything.cost[funded].tolist()))
-    payments += _pool_payments(instance, assignment)
+    payments += _divisible_payments(instance, assignment)
     if prepay:
         payments = _prepay(instance, payments)
     return [*instance.settled, *(Part(activity[row], k, ratio(amount, cost[row])) for row, k, amount in payments)]
 
 
-def _pool_payments(instance: Instance, assignment: Indices) -> list[_Payment]:
-    """Spend what the items leave on the pool: what is due first, then by efficiency, and what loses money last."""
-    pool = instance.pool
+def _divisible_payments(instance: Instance, assignment: Indices) -> list[_Payment]:
+    """Spend what the items leave on divisible activities: those due first, then by efficiency, harmful ones last."""
+    divisibles = instance.divisibles
     room = np.minimum.accumulate(instance.slack(assignment)[::-1])[::-1].tolist()
-    cost, effect, first, last = (column.tolist() for column in (pool.cost, pool.effect, pool.first, pool.last))
-    optional, queue = pool.optional.tolist(), pool.by_efficiency.tolist()
-    owed = int(pool.cost[~pool.optional].sum())
+    cost, effect, first, last = (
+        column.tolist() for column in (divisibles.cost, divisibles.effect, divisibles.first, divisibles.last)
+    )
+    optional, queue = divisibles.optional.tolist(), divisibles.by_efficiency.tolist()
+    owed = int(divisibles.cost[~divisibles.optional].sum())
     due: list[list[int]] = [[] for _ in range(instance.periods)]
     for j in queue:
         if not optional[j]:
             due[last[j]].append(j)
     payments, used = [], 0
     for k in range(instance.periods):
-        if not instance.carry and k:
+        if not instance.cumulative and k:
             used = room[k - 1]
         seen = 0
         for j in chain(due[k], queue):
@@ -61,7 +63,7 @@ def _pool_payments(instance: Instance, assignment: Indices) -> list[_Payment]:
             if optional[j]:
                 amount = min(amount, room[-1] - used - owed)
             elif effect[j] < 0 and last[j] > k:
-                amount = 0 if instance.carry else min(amount, owed - (room[-1] - room[k]))
+                amount = 0 if instance.cumulative else min(amount, owed - (room[-1] - room[k]))
             if amount > 0:
                 payments.append(_Payment(instance.count + j, k, amount))
                 cost[j], used, owed = cost[j] - amount, used + amount, owed - (0 if optional[j] else amount)

@@ -24,7 +24,7 @@ def _fill(instance: Instance, anchor: Indices, assignment: Indices, clock: Clock
     items, periods = instance.items, instance.periods
     waiting = items.by_efficiency[assignment[items.by_efficiency] == periods]
     slack = instance.slack(assignment)
-    spare = np.minimum.accumulate(slack[::-1])[::-1] if instance.carry else np.diff(slack, prepend=0)
+    spare = np.minimum.accumulate(slack[::-1])[::-1] if instance.cumulative else np.diff(slack, prepend=0)
     used = 0
     for k in range(periods):
         if k * instance.count > GRACE_CELLS and clock.expired:
@@ -33,12 +33,12 @@ def _fill(instance: Instance, anchor: Indices, assignment: Indices, clock: Clock
         required, wanted = ~items.optional[queue], anchor[queue] <= k
         due = required & (items.last[queue] == k)
         # With divisible activities to spend it on, spare money is not wasted.
-        keep = due | wanted | ((items.effect[queue] >= 0) & (len(instance.pool) == 0))
+        keep = due | wanted | ((items.effect[queue] >= 0) & (len(instance.divisibles) == 0))
         tier = np.select([due, required & wanted, wanted], [0, 1, 2], 3).astype(np.int8)
         queue = queue[keep][np.argsort(tier[keep], kind="stable")]
         taken = _first_fit(items.cost, queue, int(spare[k]) - used)
         assignment[taken] = k
-        used += int(items.cost[taken].sum()) if instance.carry else 0
+        used += int(items.cost[taken].sum()) if instance.cumulative else 0
         waiting = waiting[assignment[waiting] == periods]
     return assignment if items.optional[waiting].all() else None
 
@@ -59,7 +59,7 @@ def _pack_required(instance: Instance, assignment: Indices, clock: Clock) -> Ind
     """First fit from the last period back: those that can start latest first, and among them the dearest."""
     items = instance.items
     waiting = np.flatnonzero(~items.optional)
-    if instance.carry:
+    if instance.cumulative:
         assignment[waiting] = items.last[waiting]
         return assignment if (instance.slack(assignment) >= 0).all() else None
     waiting = waiting[np.lexsort((-items.weight[waiting], -items.first[waiting]))]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcli.solvers.chain.boundary import Layer
+from schedcli.solvers.chain.boundary import Stage
 from schedcli.solvers.common.arrays import Indices
 
 SWEEP_AT = 12_000_000
@@ -16,7 +16,7 @@ class _Step:
     parent: NDArray[np.int32]
     choice: NDArray[np.uint16] | None
     boundary: int
-    layer: Layer | None
+    stage: Stage | None
 
 
 class Trail:
@@ -27,19 +27,19 @@ class Trail:
         self.size = 0
         self._sweep_at = SWEEP_AT
 
-    def add(self, parent: Indices, boundary: int, layer: Layer | None = None, choice: Indices | None = None) -> None:
+    def add(self, parent: Indices, boundary: int, stage: Stage | None = None, choice: Indices | None = None) -> None:
         kept = None if choice is None else choice.astype(np.uint16)
-        self._steps.append(_Step(parent.astype(np.int32), kept, boundary, layer))
+        self._steps.append(_Step(parent.astype(np.int32), kept, boundary, stage))
         self.size += len(parent)
         if self.size > self._sweep_at:
             self._sweep()
 
-    def decisions(self, state: int) -> list[tuple[int, Layer, int]]:
-        """The (boundary, layer, count) of each decision behind one of the latest states, last first."""
+    def decisions(self, state: int) -> list[tuple[int, Stage, int]]:
+        """The (boundary, stage, count) of each decision behind one of the latest states, last first."""
         found = []
         for step in reversed(self._steps):
-            if step.layer is not None and step.choice is not None:
-                found.append((step.boundary, step.layer, step.layer.low + int(step.choice[state])))
+            if step.stage is not None and step.choice is not None:
+                found.append((step.boundary, step.stage, step.stage.low + int(step.choice[state])))
             state = int(step.parent[state])
         return found
 

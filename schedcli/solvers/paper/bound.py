@@ -1,11 +1,11 @@
 """An honest bound for the methods that only come near the best."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from schedcli.model.numbers import Number, ratio
-from schedcli.solvers.paper.knapsack.problem import Piece
+from schedcli.model.numbers import Number
+from schedcli.solvers.common.fractional import Curve
+from schedcli.solvers.paper.knapsack.instance import Piece
 from schedcli.solvers.paper.knapsack.solve import pack
 from schedcli.solvers.paper.setting import Setting
 
@@ -22,11 +22,10 @@ def upper_bound(setting: Setting, budget: Sequence[int], first: Number | None = 
     the best effect that it could have by itself, from the activities that fit some period.
     """
     effect, cost, divides, everything = setting.effect, setting.cost, setting.divides, setting.rules.require_all
-    dearest = sum(budget) if setting.pooled else max(budget)
+    dearest = sum(budget) if setting.cumulative else max(budget)
     wanted = (i for i in setting.ranking if effect[i] > 0 or (everything and cost[i] > 0))
     ranking = [i for i in wanted if divides[i] or cost[i] <= dearest]
-    reach = list(accumulate((cost[i] for i in ranking), initial=0))
-    gains = list(accumulate((effect[i] for i in ranking), initial=0))
+    curve = Curve.of([effect[i] for i in ranking], [cost[i] for i in ranking])
     gainful = sum(cost[i] for i in ranking if effect[i] > 0)
     whole = [i for i in ranking if not divides[i]]
     pieces = [Piece(effect[i], cost[i]) for i in ranking if divides[i] and effect[i] > 0]
@@ -36,10 +35,8 @@ def upper_bound(setting: Setting, budget: Sequence[int], first: Number | None = 
             bound = pack(setting.knapsack(whole, high, low, pieces), setting.clock, max_rows=BOUND_ROWS).bound
             assert bound is not None, "a schedule is in hand, so some set is within the limits"
             return bound
-        spend = max(low, min(gainful, high))
-        cut = bisect_right(reach, spend) - 1
-        part = ratio(effect[ranking[cut]] * (spend - reach[cut]), cost[ranking[cut]]) if cut < len(ranking) else 0
-        return gains[cut] + (part if pieces else part // 1)
+        fractional = curve.at(max(low, min(gainful, high)))
+        return fractional if pieces else fractional // 1
 
     weighted: Number = 0
     total = sum(budget)
@@ -49,6 +46,6 @@ def upper_bound(setting: Setting, budget: Sequence[int], first: Number | None = 
         elif k == 0 and first is not None:
             weighted += (now - later) * first
         elif now > later:
-            low = reach[-1] - (total - high) if everything and not setting.pooled else 0
+            low = int(curve.spent[-1]) - (total - high) if everything and not setting.cumulative else 0
             weighted += (now - later) * best_effect(low, high)
     return setting.objective(weighted)

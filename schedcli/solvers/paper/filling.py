@@ -46,7 +46,7 @@ def fill_in_haste(setting: Setting, due: dict[int, int], budget: Sequence[int], 
 
     What is placed is taken out of `due`.
     """
-    largest = carried + (sum if setting.pooled else max)(budget[first:])
+    largest = carried + (sum if setting.cumulative else max)(budget[first:])
     queue = deque(
         i
         for i in setting.ranking
@@ -56,7 +56,7 @@ def fill_in_haste(setting: Setting, due: dict[int, int], budget: Sequence[int], 
     )
     plan, room = [], carried
     for k in range(first, len(budget)):
-        room = budget[k] + (room if setting.pooled else 0)
+        room = budget[k] + (room if setting.cumulative else 0)
         passed: list[int] = []
         while queue and (len(passed) < MISFITS or k + 1 == len(budget)):
             i = queue.popleft()

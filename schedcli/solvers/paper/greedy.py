@@ -36,7 +36,7 @@ def greedy(
     if rules.require_all:
         # Work that must be done at a loss is done as late as it can be, the worst of it last.
         losing = [i for i in reversed(setting.ranking) if setting.effect[i] < 0]
-        if setting.pooled:
+        if setting.cumulative:
             plan += [Part(i, periods[-1]) for i in losing]
         else:
             plan += pour(setting, losing, room, reversed(periods))

@@ -11,7 +11,7 @@ from schedcli.model.steps import Remark, Step
 from schedcli.solvers.paper import working
 from schedcli.solvers.paper.bound import upper_bound
 from schedcli.solvers.paper.filling import fill_in_haste, must_hurry, payments
-from schedcli.solvers.paper.knapsack.problem import Knapsack
+from schedcli.solvers.paper.knapsack.instance import Knapsack
 from schedcli.solvers.paper.knapsack.solve import GoodEnough, Packing, pack
 from schedcli.solvers.paper.remedies import Remedy, Repair, Stuck, choose, describe, take
 from schedcli.solvers.paper.setting import STEP_ROWS, Setting, Tables
@@ -39,7 +39,7 @@ def multiperiod(
     rules = project.rules("none", require_all=True)
     setting = Setting("multiperiod", project, rules, clock or Clock(time_limit, gap), tables)
     run = Run(setting, repair, list(setting.budget), list(range(len(setting.cost))))
-    if setting.shortfall and (setting.pooled or len(setting.budget) == 1):
+    if setting.shortfall and (setting.cumulative or len(setting.budget) == 1):
         if repair != "increase":
             return setting.short_of_money()
         run.apply(Remedy({0: setting.shortfall}, setting.shortfall, ()), setting.shortfall_note())
@@ -94,7 +94,7 @@ class Run:
     def knapsack(self, k: int) -> Knapsack:
         """Period k may spend its budget, and must spend what the later periods together cannot take."""
         setting = self.setting
-        if setting.pooled or not setting.rules.require_all:
+        if setting.cumulative or not setting.rules.require_all:
             return setting.knapsack(self.left, self.budget[k] + self.carried)
         low = sum(setting.cost[i] for i in self.left) - sum(self.budget[k + 1 :])
         return setting.knapsack(self.left, self.budget[k], low)
@@ -156,7 +156,7 @@ class Run:
         self._finish([self.left[j] for j in packing.chosen])
 
     def _finish(self, activities: list[int]) -> None:
-        if self.setting.pooled:
+        if self.setting.cumulative:
             self.carried += self.budget[len(self.finished)] - sum(self.setting.cost[i] for i in activities)
         self.finished.append(activities)
         done = set(activities)

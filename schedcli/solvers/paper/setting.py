@@ -7,12 +7,14 @@ from typing import Literal, NoReturn
 from schedcli.model.checker import Plan
 from schedcli.model.clock import Clock
 from schedcli.model.errors import InputError, Problem
-from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap, to_text
+from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import Result, scheduled, unscheduled
 from schedcli.model.rules import Honours, unkept
 from schedcli.model.steps import Step
-from schedcli.solvers.paper.knapsack.problem import Knapsack, Piece, by_efficiency
+from schedcli.solvers.common.fractional import by_efficiency
+from schedcli.solvers.common.outcome import Outcome
+from schedcli.solvers.paper.knapsack.instance import Knapsack, Piece
 from schedcli.solvers.paper.knapsack.solve import GoodEnough
 
 Tables = bool | Literal["auto"]
@@ -32,7 +34,7 @@ class Setting:
         self.method, self.project, self.rules, self.clock = method, project, rules, clock
         scaled = project.scaled
         self.effect, self.cost, self.budget, self.q = scaled.effect, scaled.cost[0], scaled.budget[0], scaled.q
-        self.pooled = rules.carry_over or rules.split
+        self.cumulative = rules.carry_over or rules.split
         """Whether what a period leaves unspent can pay for what a later one finishes."""
         self.prepaid = rules.split and not rules.carry_over and len(self.budget) > 1
         """Whether it can do so only as a part payment, made in the earlier period."""
@@ -84,8 +86,7 @@ class Setting:
         return self.project.periods[k].id
 
     def close_enough(self, value: Number | None, bound: Number) -> bool:
-        gap = None if value is None else relative_gap(value, bound)
-        return gap is not None and (gap <= TOLERANCE or gap <= self.clock.gap)
+        return Outcome(None, value, bound).within(self.clock.gap)
 
     def goal(self, weight: int, base: int = 0) -> GoodEnough:
         """When to stop a knapsack that decides the whole objective, base + weight x its value. Reports progress."""

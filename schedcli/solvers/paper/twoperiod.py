@@ -31,14 +31,14 @@ def twoperiod(
         raise InputError([Problem(message, next(iter(project.sources), None), field="periods")])
     if not rules.require_all:
         return _with_choice_of_activities(setting)
-    if setting.shortfall and setting.pooled:
+    if setting.shortfall and setting.cumulative:
         return setting.short_of_money()
 
     # The paper's (7) to (11): F = (q1 - q2) x period 1's effect + q2 x all the effect, and W - R2 <= its cost <= R1.
     everything = range(len(setting.cost))
     (q1, q2), (r1, r2) = setting.q, setting.budget
     weight, base = q1 - q2, q2 * sum(setting.effect)
-    knapsack = setting.knapsack(everything, r1, low=0 if setting.pooled else sum(setting.cost) - r2)
+    knapsack = setting.knapsack(everything, r1, low=0 if setting.cumulative else sum(setting.cost) - r2)
     packing = choose(setting, 0, knapsack, setting.goal(weight, base))
     if isinstance(packing, Stuck):
         return _no_schedule(setting, packing)

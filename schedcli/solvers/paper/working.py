@@ -77,12 +77,12 @@ def sums(
     rows = (_ranked(setting, i, *piece, placed[i]) for i, piece in zip(divisible, knapsack.pieces, strict=True))
     yield Ranking("Divisible activities by efficiency", period, tuple(rows))
     filler, room = Filler(knapsack), knapsack.high
-    corners = [*(start for start in filler.starts if start < room), room]
-    points = (Cell(setting.worth(filler.worth(y)), setting.money(y)) for y in corners)
+    corners = [*(start for start in filler.spent[:-1].tolist() if start < room), room]
+    points = (Cell(setting.worth(filler.at(y)), setting.money(y)) for y in corners)
     yield Curve("A2(Y), the divisible activities", period, tuple(points))
     totals = []
     for option, spend in zip(steps.options, map(int, packing.core.root.table.cost), strict=False):
-        rest = setting.worth(filler.worth(room - spend))
+        rest = setting.worth(filler.at(room - spend))
         totals.append(Sum(option.cost, setting.money(room - spend), option.effect, rest, option.effect + rest))
     assert steps.chosen is not None
     yield Sums(f"A1(Y) + A2({setting.amount(room)} - Y)", period, tuple(totals), steps.chosen)

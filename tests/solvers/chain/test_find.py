@@ -1,4 +1,4 @@
-"""The fast search against brute force, with its caps as they ship and forced tiny."""
+"""The chain search against brute force, with its caps as they ship and forced tiny."""
 
 import random
 from dataclasses import replace
@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE
 from schedcli.model.result import scheduled
+from schedcli.solvers.chain import solve_chain
 from schedcli.solvers.chain.effort import Effort
-from schedcli.solvers.choice import fast_search, find
+from schedcli.solvers.choice import find
 from tests.support import brute_force, make_project
 
 SHARP = Effort(width=1, choices=1000, grows=False)
@@ -81,7 +82,7 @@ def test_thousands_of_small_projects_are_proved_and_agree_with_brute_force(batch
 @given(st.integers(0, 10**9), st.integers(1, 3), st.sampled_from([4, 12, 1000]))
 def test_the_bound_holds_when_every_cap_is_tiny_and_the_search_is_cut_short(seed, rounds, domain_cells):
     project = random_project(random.Random(seed), most=7)
-    outcome = fast_search(project, project.rules(), Clock(60), replace(TINY, domain_cells=domain_cells), rounds)
+    outcome = solve_chain(project, project.rules(), Clock(60), replace(TINY, domain_cells=domain_cells), rounds)
     assert_sound(project, outcome, brute_force(project, project.rules()))
 
 
@@ -89,7 +90,7 @@ def test_the_bound_holds_when_every_cap_is_tiny_and_the_search_is_cut_short(seed
 @given(st.integers(0, 10**9), st.sampled_from([TINY, SHARP]))
 def test_branching_finishes_the_proof_when_the_beam_may_not_widen(seed, effort):
     project = random_project(random.Random(seed), most=7, divisible=False, tops=[3, 10, 1000, 10**9])
-    outcome = fast_search(project, project.rules(), Clock(60), effort)
+    outcome = solve_chain(project, project.rules(), Clock(60), effort)
     assert_proved(project, outcome, brute_force(project, project.rules()))
 
 
@@ -102,7 +103,7 @@ def test_tightening_keeps_the_optimum_when_a_required_divisible_activity_is_wort
     project = make_project([1, *(rng.randint(10, 99) for _ in costs[1:])], costs, budgets, [3, 2], divisible=[0])
     project = replace(project, activities=(project.activities[0]._replace(required=True), *project.activities[1:]))
     assert_proved(
-        project, fast_search(project, project.rules(), Clock(60), SHARP), brute_force(project, project.rules())
+        project, solve_chain(project, project.rules(), Clock(60), SHARP), brute_force(project, project.rules())
     )
 
 

@@ -10,9 +10,9 @@ from benchmarks.families import FAMILIES, generate
 from schedcli import from_dict, solve
 from schedcli.model.clock import Clock
 from schedcli.model.result import scheduled
-from schedcli.solvers.chain import beam, find, trail
+from schedcli.solvers.chain import beam, solve_chain, trail
 from schedcli.solvers.chain.effort import Effort
-from schedcli.solvers.choice import fast_search
+from schedcli.solvers.choice import find
 from schedcli.solvers.general import solve_with_highs
 from tests.support import make_project
 
@@ -45,7 +45,7 @@ def few_to_a_period(seed):
 def test_a_few_activities_to_a_period_agree_with_a_programme_over_subsets(effort):
     for seed in range(25):
         project = make_project(*few_to_a_period(seed))
-        outcome = fast_search(project, project.rules(), Clock(60), effort)
+        outcome = solve_chain(project, project.rules(), Clock(60), effort)
         assert outcome.objective == outcome.bound == best_by_subsets(*few_to_a_period(seed))
 
 
@@ -56,7 +56,7 @@ def test_highs_proves_the_same_optimum_with_windows(family, carry_over):
     for activity in data["activities"][::3]:
         activity |= rng.choice([{"earliest": "2"}, {"latest": "2"}, {"latest": "1"}, {"required": True}])
     project = from_dict({**data, "carry_over": carry_over})
-    ours, theirs = (search(project, project.rules(), Clock(60), None) for search in (fast_search, solve_with_highs))
+    ours, theirs = (search(project, project.rules(), Clock(60), None) for search in (solve_chain, solve_with_highs))
     assert ours.proved and theirs.proved
     assert ours.objective == theirs.objective
 
@@ -93,7 +93,7 @@ def test_sweeping_the_trail_and_narrowing_for_memory_lose_no_truth(monkeypatch):
     monkeypatch.setattr(trail, "SWEEP_AT", 50)
     swept = find(project, project.rules(), Clock(60))
     monkeypatch.setattr(beam, "LONGEST_TRAIL", 100)
-    narrowed = fast_search(project, project.rules(), Clock(60), rounds=2)
+    narrowed = solve_chain(project, project.rules(), Clock(60), rounds=2)
     assert swept.objective == swept.bound == best
     assert narrowed.objective <= best <= narrowed.bound
 
@@ -134,5 +134,5 @@ def test_a_dependency_that_the_best_schedule_obeys_anyway_costs_no_proof():
     first, last = free.schedule[0].activity, free.schedule[-1].activity
     next(activity for activity in data["activities"] if activity["id"] == last)["after"] = [first]
     project = from_dict(data)
-    outcome = fast_search(project, project.rules(), Clock(60))
+    outcome = solve_chain(project, project.rules(), Clock(60))
     assert outcome.objective == outcome.bound == free.objective

@@ -7,8 +7,8 @@ from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number, ratio
 from schedcli.solvers.paper.knapsack.bounds import Prices, count_limits, count_prices, relax
 from schedcli.solvers.paper.knapsack.filler import Filler
+from schedcli.solvers.paper.knapsack.instance import Knapsack
 from schedcli.solvers.paper.knapsack.moves import Move
-from schedcli.solvers.paper.knapsack.problem import Knapsack
 
 
 class Best:
@@ -48,7 +48,7 @@ class Best:
     def beaten_by(self, effect: int, cost: int) -> bool:
         """Whether this change to the relaxation's choice is within the limits and better than the best."""
         room = self.room - cost
-        return 0 <= room <= self.filler.span and self.effect + effect + self.filler.worth(room) > self.value
+        return 0 <= room <= self.filler.span and self.effect + effect + self.filler.at(room) > self.value
 
     def offer(self, flipped: Iterable[int]) -> None:
         signs = {i: -1 if i in self.inside else 1 for i in flipped}
@@ -56,7 +56,7 @@ class Best:
         cost = sum(self.knapsack.cost[i] * sign for i, sign in signs.items())
         if self.beaten_by(effect, cost):
             self.found, self.flipped = True, list(signs)
-            self.value = self.effect + effect + self.filler.worth(self.room - cost)
+            self.value = self.effect + effect + self.filler.at(self.room - cost)
             self._allowances = {prices: prices.allowance(self.target) for prices in self._allowances}
 
     def tighten(self, bound: Number) -> None:
@@ -66,7 +66,7 @@ class Best:
     def allows(self, move: Move) -> bool:
         """Whether this move can be part of a better choice."""
         return all(
-            prices.loss(move.effect, move.cost, move.copies) <= most for prices, most in self._allowances.items()
+            prices.reduced(move.effect, move.cost, move.copies) <= most for prices, most in self._allowances.items()
         )
 
     def loose_items(self) -> list[int]:
@@ -74,7 +74,7 @@ class Best:
         effect, cost, prices = self.knapsack.effect, self.knapsack.cost, self.relaxation.prices
         most = self._allowances[prices]
         near = [*reversed(self.relaxation.inside), *self.relaxation.outside]
-        return [i for i in near if abs(prices.loss(effect[i], cost[i], 1)) <= most]
+        return [i for i in near if abs(prices.reduced(effect[i], cost[i], 1)) <= most]
 
     def count(self, clock: Clock) -> None:
         """Tighten the bound by how many of the loose items a better choice can take."""
@@ -84,12 +84,12 @@ class Best:
         earned = sum(self.knapsack.effect[i] for i in fixed)
         room = self.knapsack.high - sum(self.knapsack.cost[i] for i in fixed)
         least, most = self._filler_range()
-        needed = self.target - earned - self.filler.worth(most)
+        needed = self.target - earned - self.filler.at(most)
         fewest, most_items = count_limits(effect, cost, room - most, room - least, needed)
         if not items or fewest > most_items:
             self.tighten(self.value)
         elif prices := count_prices(effect, cost, self.filler.pieces, room, fewest, most_items, clock):
-            self._rule_by(Prices(prices.bound + earned, prices.rate, prices.fee))
+            self._rule_by(Prices(prices.bound + earned, prices.rate, prices.multiplier))
 
     def _filler_range(self) -> tuple[int, int]:
         """The least and the most room that a better choice can leave to the filler."""

@@ -1,5 +1,6 @@
-"""Exact bounds on a knapsack, by putting a price on cost and a fee on each whole item."""
+"""Exact bounds on a knapsack, by putting a price on cost and a Lagrange multiplier on the number of whole items."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,26 +11,27 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number, ratio
-from schedcli.solvers.paper.knapsack.problem import Piece, by_efficiency
+from schedcli.solvers.common.fractional import Cardinality, by_efficiency
+from schedcli.solvers.paper.knapsack.instance import Piece
 
 
 @dataclass(frozen=True)
 class Prices:
-    """A `bound`, reached by taking just the items whose effect is above `rate` x cost + `fee`.
+    """A `bound`, reached by taking just the items whose effect is above `rate` x cost + `multiplier`.
 
-    Any other choice falls short of it by at least the losses of the items that it puts on the other side.
+    Any other choice falls short of it by at least the reduced costs of the items that it puts on the other side.
     """
 
     bound: Number
     rate: Fraction
-    fee: int = 0
+    multiplier: int = 0
 
-    def loss(self, effect: int, cost: int, count: int) -> int:
-        """What adding these items loses (negative figures: dropping them), times the rate's denominator."""
-        return self.rate.numerator * cost - self.rate.denominator * (effect - self.fee * count)
+    def reduced(self, effect: int, cost: int, count: int) -> int:
+        """The reduced cost of adding these items (negative figures: dropping them), times the rate's denominator."""
+        return self.rate.numerator * cost - self.rate.denominator * (effect - self.multiplier * count)
 
     def allowance(self, target: Number) -> int:
-        """The greatest `loss` of a choice that is worth `target` or more."""
+        """The greatest `reduced` of a choice that is worth `target` or more."""
         return (self.bound - target) * self.rate.denominator // 1
 
 
@@ -78,32 +80,18 @@ def count_prices(
 ) -> Prices | None:
     """A bound that knows how many whole items can be taken; None if the plain relaxation keeps to that already.
 
-    Where effect is cost plus a constant, the plain bound counts on a part of one more item that never fits. Charging
-    a fee for each item and refunding `most` fees (or paying one, and charging `fewest`) is valid whatever the fee, so
-    floats may look for the best fee, and only the bound itself is worked out exactly.
+    The bound holds whatever the multiplier, so floats may look for the best one. Only the bound itself is exact.
     """
-    pieces = [piece for piece in pieces if piece.cost]
-    effects = np.array([*effect, *(piece.effect for piece in pieces)], np.float64)
-    costs = np.array([*cost, *(piece.cost for piece in pieces)], np.float64)
-    whole = (np.arange(len(costs)) < len(cost)).astype(np.float64)
-
-    def taken(fee: int) -> float:
-        clock.check()
-        order = np.argsort((float(fee) * whole - effects) / costs, kind="stable")
-        size = costs[order]
-        return float((np.clip((float(room) - np.cumsum(size)) / size + 1, 0, 1) * whole[order]).sum())
-
-    plain = taken(0)
-    if fewest <= plain <= most:
+    columns = np.array([*zip(effect, cost, strict=True), *(piece for piece in pieces if piece.cost)], dtype=float).T
+    knapsack = Cardinality(columns[0], columns[1], len(cost), float(room), clock)
+    plain = knapsack.trial(0.0)
+    if fewest <= plain.taken <= most:
         return None
-    sign, limit = (1, most) if plain > most else (-1, fewest)
-    too_small, enough = 0, 1024 * max(map(abs, effect)) + 1
-    while enough - too_small > 1 + (enough >> 50):
-        middle = (too_small + enough) // 2
-        too_small, enough = (middle, enough) if sign * (taken(sign * middle) - limit) > 0 else (too_small, middle)
+    limit = most if plain.taken > most else fewest
+    best = knapsack.best(plain, limit).multiplier
 
-    def prices(fee: int) -> Prices:
-        charged = relax([a - fee for a in effect], cost, pieces, room).prices
-        return Prices(charged.bound + fee * limit, charged.rate, fee)
+    def prices(multiplier: int) -> Prices:
+        charged = relax([a - multiplier for a in effect], cost, pieces, room).prices
+        return Prices(charged.bound + multiplier * limit, charged.rate, multiplier)
 
-    return min(prices(sign * too_small), prices(sign * enough), key=lambda found: found.bound)
+    return min(prices(math.floor(best)), prices(math.ceil(best)), key=lambda found: found.bound)

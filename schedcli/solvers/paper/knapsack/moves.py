@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from schedcli.solvers.paper.knapsack.problem import Knapsack
+from schedcli.solvers.paper.knapsack.instance import Knapsack
 
 
 class Move(NamedTuple):
@@ -23,10 +23,10 @@ class Move(NamedTuple):
 
 def bundle(knapsack: Knapsack, items: Sequence[int], sign: int) -> Iterator[Move]:
     """Identical items go in bundles of 1, 2, 4, ..., which can make up any number of them. The order is kept."""
-    kinds: dict[tuple[int, int], list[int]] = {}
+    classes: dict[tuple[int, int], list[int]] = {}
     for i in items:
-        kinds.setdefault((knapsack.effect[i], knapsack.cost[i]), []).append(i)
-    for (effect, cost), alike in kinds.items():
+        classes.setdefault((knapsack.effect[i], knapsack.cost[i]), []).append(i)
+    for (effect, cost), alike in classes.items():
         for power in range(len(alike).bit_length()):
             some = alike[2**power - 1 : 2 ** (power + 1) - 1]
             copies = sign * len(some)

@@ -14,13 +14,14 @@ from fractions import Fraction
 import numpy as np
 
 from schedcli.model.clock import Clock
+from schedcli.solvers.common.arrays import Flags, Floats, Whole
 from schedcli.solvers.paper.knapsack.best import Best
 from schedcli.solvers.paper.knapsack.filler import ROUNDING
 from schedcli.solvers.paper.knapsack.moves import Move, Moves, bundle
-from schedcli.solvers.paper.knapsack.table import Flags, Floats, Ints, Table, Trail, best_pair, exact_type, undominated
+from schedcli.solvers.paper.knapsack.table import Table, Trail, best_pair, undominated
 
 FIRST_ROWS = 2**9
-LAYERS = 1024
+STAGES = 1024
 """Under a cap of n rows, about this many times n are written in all. That caps the memory of the way back."""
 
 
@@ -35,11 +36,9 @@ class Search:
             adds=list(bundle(knapsack, [i for i in loose if i not in best.inside], 1)),
             drops=list(bundle(knapsack, [i for i in loose if i in best.inside], -1)),
         )
-        self.table = self.nothing = Table.nothing(
-            exact_type(sum(abs(move.effect) for move in self.moves.all)),
-            exact_type(self.moves.addable + self.moves.droppable + best.room + best.filler.span),
-        )
-        self.magnitude = float(best.filler.gains[-1])
+        money = self.moves.addable + self.moves.droppable + best.room + best.filler.span
+        self.table = self.nothing = Table.nothing(sum(abs(move.effect) for move in self.moves.all), money)
+        self.magnitude = float(best.filler.earned[-1])
         """No effect in the table, and no worth of the filler, is larger than this."""
 
     def run(self, max_rows: int, good_enough: Callable[[], bool]) -> None:
@@ -52,7 +51,7 @@ class Search:
                 self.clock.check()
                 self._grow()
                 written += len(self.table)
-                if len(self.table) > rows or written > rows * (LAYERS if rows == max_rows else 32):
+                if len(self.table) > rows or written > rows * (STAGES if rows == max_rows else 32):
                     if self._look_ahead(rows, good_enough) or rows == max_rows:
                         break
                     rows = min(4 * rows, max_rows)
@@ -76,7 +75,7 @@ class Search:
     def _offer(self, moves: Iterable[int]) -> None:
         self.best.offer(i for m in moves for i in self.moves.all[m].items)
 
-    def _prospects(self, effect: Ints, cost: Ints) -> Floats:
+    def _prospects(self, effect: Whole, cost: Whole) -> Floats:
         """The most that each row can come to, rounded up, as a change from the whole items' effect.
 
         The waiting moves are taken as divisible, each at the best rate in its queue. The filler then holds all of
@@ -84,8 +83,8 @@ class Search:
         """
         filler, add_rate, drop_rate = self.best.filler, self.moves.add_rate, self.moves.drop_rate
         room = self.best.room - cost
-        least = 0 if drop_rate is None else filler.room_above(drop_rate)
-        most = filler.span if add_rate is None else filler.room_above(add_rate)
+        least = 0 if drop_rate is None else filler.spend_above(drop_rate)
+        most = filler.span if add_rate is None else filler.spend_above(add_rate)
         filled = np.minimum(np.maximum(room, least), most)
         short = (room - filled).astype(np.float64)
         prospects: Floats = effect.astype(np.float64) + short * np.where(short > 0, add_rate or 0.0, drop_rate or 0.0)
@@ -95,14 +94,14 @@ class Search:
         prospects[(room < -self.moves.droppable) | (room > filler.span + self.moves.addable)] = -np.inf
         return prospects
 
-    def _hopeful(self, effect: Ints, cost: Ints) -> Flags:
+    def _hopeful(self, effect: Whole, cost: Whole) -> Flags:
         return self._prospects(effect, cost) >= float(self.best.target - self.best.effect)
 
     def _bound_by_table(self) -> None:
         if not self.moves:
             self._offer_table(exactly=True)
-        top = self._prospects(self.table.effect, self.table.cost).max(initial=-np.inf) if self.moves else -np.inf
-        self.best.tighten(self.best.value if top == -np.inf else self.best.effect + Fraction(top))
+        dual_bound = self._prospects(self.table.effect, self.table.cost).max(initial=-np.inf) if self.moves else -np.inf
+        self.best.tighten(self.best.value if dual_bound == -np.inf else self.best.effect + Fraction(dual_bound))
 
     def _look_ahead(self, rows: int, good_enough: Callable[[], bool]) -> bool:
         """Try for a better choice and a better bound by other means. True if that ends the search."""
@@ -143,32 +142,32 @@ class Search:
             self._offer([*pair[0], waiting[pair[1]][0]])
 
     def _pair_with_second_table(self, rows: int) -> None:
-        """Cross the table with the `rows` sets of waiting moves that lose least against the relaxation.
+        """Cross the table with the `rows` sets of waiting moves that have the least reduced cost.
 
-        Any choice that this misses loses at least as much as the least set left out, which gives a bound. Two tables
+        Any choice that this misses has at least that of the least set left out, which gives a bound. Two tables
         of n rows so do the work of one of n x n, and that is what finds a cost in a narrow window.
         """
         best, prices = self.best, self.best.relaxation.prices
         rate, spare = float(prices.rate), float(prices.bound - best.target) * (1 + ROUNDING)
         second, left_out, error, written = self.nothing, np.inf, 0.0, 0
 
-        def losses(effect: Ints, cost: Ints) -> Floats:
+        def reduced_costs(effect: Whole, cost: Whole) -> Floats:
             return rate * cost.astype(np.float64) - effect.astype(np.float64)
 
-        def within_reach(effect: Ints, cost: Ints) -> Flags:
-            return losses(effect, cost) <= min(spare + error, left_out)
+        def within_reach(effect: Whole, cost: Whole) -> Flags:
+            return reduced_costs(effect, cost) <= min(spare + error, left_out)
 
-        for loss, m, move in sorted((prices.loss(*move[:3]), m, move) for m, move in self._waiting()):
+        for reduced, m, move in sorted((prices.reduced(*move[:3]), m, move) for m, move in self._waiting()):
             self.clock.check()
-            least_loss = loss / prices.rate.denominator
-            if least_loss >= left_out or written > rows * LAYERS // 8:
-                left_out = min(left_out, least_loss)
+            least_reduced = reduced / prices.rate.denominator
+            if least_reduced >= left_out or written > rows * STAGES // 8:
+                left_out = min(left_out, least_reduced)
                 break
             error += ROUNDING * (abs(move.effect) + abs(rate * move.cost))
             second = undominated(second.offered(m, move.effect, move.cost, within_reach), self.window)
             written += len(second)
             if len(second) > rows:
-                lost = losses(second.effect, second.cost)
+                lost = reduced_costs(second.effect, second.cost)
                 left_out = min(left_out, float(np.partition(lost, rows)[rows]))
                 second = second.take(np.sort(np.argsort(lost, kind="stable")[:rows]))
         if pair := self._pair(second):

@@ -11,7 +11,7 @@ from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number
 from schedcli.solvers.paper.knapsack.best import Best
 from schedcli.solvers.paper.knapsack.filler import Filler
-from schedcli.solvers.paper.knapsack.problem import Knapsack
+from schedcli.solvers.paper.knapsack.instance import Knapsack
 from schedcli.solvers.paper.knapsack.search import Search
 from schedcli.solvers.paper.knapsack.tree import Core, solve_core
 
@@ -65,7 +65,7 @@ def pack(
         return Packing(None, None, bound, core)
     items = sorted([*core.given, *core.picked])
     room = knapsack.high - sum(knapsack.cost[i] for i in items)
-    value = sum(knapsack.effect[i] for i in items) + Filler(knapsack).worth(room)
+    value = sum(knapsack.effect[i] for i in items) + Filler(knapsack).at(room)
     return Packing(items, value, value if bound is None else bound, core)
 
 
@@ -94,7 +94,7 @@ def _settle(
     doubtful = nsmallest(
         CORE,
         range(len(items)),
-        key=lambda j: ((j in chosen) == (j in best.inside), abs(prices.loss(inner.effect[j], inner.cost[j], 1))),
+        key=lambda j: ((j in chosen) == (j in best.inside), abs(prices.reduced(inner.effect[j], inner.cost[j], 1))),
     )
     bound = None if best.proved and not best.found else earned + best.bound
     return free.union(items[j] for j in chosen), [items[j] for j in doubtful], bound
@@ -109,11 +109,11 @@ def _tightened(knapsack: Knapsack) -> Knapsack:
 
 def _earliest_alike(knapsack: Knapsack, chosen: Collection[int]) -> set[int]:
     """The same choice, made of the earliest among identical items."""
-    kinds: Sequence[tuple[int, int]] = list(zip(knapsack.effect, knapsack.cost, strict=True))
-    wanted = Counter(kinds[i] for i in chosen)
+    classes: Sequence[tuple[int, int]] = list(zip(knapsack.effect, knapsack.cost, strict=True))
+    wanted = Counter(classes[i] for i in chosen)
     earliest = set()
-    for i, kind in enumerate(kinds):
-        if wanted.get(kind):
-            wanted[kind] -= 1
+    for i, figures in enumerate(classes):
+        if wanted.get(figures):
+            wanted[figures] -= 1
             earliest.add(i)
     return earliest

@@ -2,23 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[Any]
-"""Exact whole numbers: int64 where every sum fits, else Python ints in an array of objects."""
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Rows = NDArray[np.intp]
+from schedcli.solvers.common.arrays import Flags, Indices, Whole, whole
 
 PICK_BITS = 62
-
-
-def exact_type(largest: int) -> type:
-    """The array type for numbers up to this size, with room to add a few of them."""
-    return np.int64 if largest < 2**60 else object
 
 
 class Trail(NamedTuple):
@@ -36,19 +27,19 @@ class Trail(NamedTuple):
 class Table:
     """Options in order of cost. It has a row for each cost that can be reached, however large the costs are."""
 
-    effect: Ints
-    cost: Ints
+    effect: Whole
+    cost: Whole
     trail: Trail
 
     @staticmethod
-    def nothing(effect_type: type, cost_type: type) -> "Table":
-        """The one option of picking nothing."""
-        return Table(np.zeros(1, effect_type), np.zeros(1, cost_type), Trail(np.zeros(1, np.int64)))
+    def nothing(effect_reach: int, cost_reach: int) -> "Table":
+        """The one option of picking nothing, in arrays that are exact up to those sizes."""
+        return Table(whole([0], effect_reach), whole([0], cost_reach), Trail(np.zeros(1, np.int64)))
 
     def __len__(self) -> int:
         return len(self.cost)
 
-    def take(self, rows: Rows | Flags) -> "Table":
+    def take(self, rows: Indices | Flags) -> "Table":
         return Table(self.effect[rows], self.cost[rows], self.trail._replace(picks=self.trail.picks[rows]))
 
     def picked(self, row: int) -> list[int]:
@@ -64,7 +55,9 @@ class Table:
             trail = trail.earlier
         return items[::-1]
 
-    def offered(self, item: int, effect: int, cost: int, keep: Callable[[Ints, Ints], Flags] | None = None) -> "Table":
+    def offered(
+        self, item: int, effect: int, cost: int, keep: Callable[[Whole, Whole], Flags] | None = None
+    ) -> "Table":
         """This table crossed with the two options of one more item."""
         choice = Table(
             np.array([0, effect], self.effect.dtype),
@@ -74,12 +67,12 @@ class Table:
         return cross(self, choice, keep)
 
 
-def cells(first: Table, second: Table) -> tuple[Ints, Ints]:
+def cells(first: Table, second: Table) -> tuple[Whole, Whole]:
     """The effect and the cost of every pair of options, indexed [row of `second`, row of `first`]."""
     return np.add.outer(second.effect, first.effect), np.add.outer(second.cost, first.cost)
 
 
-def cross(first: Table, second: Table, keep: Callable[[Ints, Ints], Flags] | None = None) -> Table:
+def cross(first: Table, second: Table, keep: Callable[[Whole, Whole], Flags] | None = None) -> Table:
     """The best cell for each distinct cost, among those whose effect and cost pass `keep`.
 
     Of equal cells, the one that takes least from `second` stays, so earlier items are preferred.
@@ -121,7 +114,7 @@ def undominated(table: Table, window: int | None = None) -> Table:
     return table.take(ridge | wide_gap[np.cumsum(ridge) - 1])
 
 
-def _records(effect: Ints) -> Flags:
+def _records(effect: Whole) -> Flags:
     """Where the effect is above all before it."""
     return np.concatenate(([True], effect[1:] > np.maximum.accumulate(effect)[:-1]))
 
@@ -138,7 +131,7 @@ def best_pair(first: Table, second: Table, low: int, high: int) -> tuple[int, in
     if not len(rows):
         return None
 
-    def better(one: Rows, other: Rows) -> Rows:
+    def better(one: Indices, other: Indices) -> Indices:
         return np.where(second.effect[other] > second.effect[one], other, one)
 
     start, stop = start[rows], stop[rows]

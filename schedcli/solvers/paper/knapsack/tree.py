@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from schedcli.solvers.paper.knapsack.filler import Filler
-from schedcli.solvers.paper.knapsack.problem import Knapsack
-from schedcli.solvers.paper.knapsack.table import Table, cross, exact_type, undominated
+from schedcli.solvers.paper.knapsack.instance import Knapsack
+from schedcli.solvers.paper.knapsack.table import Table, cross, undominated
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,7 @@ def solve_core(knapsack: Knapsack, items: Sequence[int], given: Sequence[int] = 
     """Choose among `items`, exactly. The tables keep options above the upper limit, since a remedy may need them."""
     rest = knapsack.rest(items, sum(knapsack.cost[i] for i in given))
     filler = Filler(rest)
-    nothing = Table.nothing(
-        exact_type(sum(map(abs, rest.effect))), exact_type(sum(rest.cost) + abs(rest.high) + abs(filler.span))
-    )
+    nothing = Table.nothing(sum(map(abs, rest.effect)), sum(rest.cost) + abs(rest.high) + abs(filler.span))
 
     def grow(group: Sequence[int]) -> Node:
         halves = tuple(map(grow, _halve(group))) if len(group) > 1 else ()

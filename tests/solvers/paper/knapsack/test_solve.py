@@ -5,7 +5,7 @@ import pytest
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.paper.knapsack import search, solve
-from schedcli.solvers.paper.knapsack.problem import Knapsack, Piece
+from schedcli.solvers.paper.knapsack.instance import Knapsack, Piece
 from schedcli.solvers.paper.knapsack.solve import pack
 
 KINDS = {

@@ -4,14 +4,14 @@ from itertools import product
 from hypothesis import given
 from hypothesis import strategies as st
 
-from schedcli.solvers.paper.knapsack.problem import by_efficiency
-from schedcli.solvers.paper.knapsack.table import Table, best_pair, cross, exact_type, undominated
+from schedcli.solvers.common.fractional import by_efficiency
+from schedcli.solvers.paper.knapsack.table import Table, best_pair, cross, undominated
 
 ITEMS = st.lists(st.tuples(st.integers(-9, 9), st.integers(0, 12)), max_size=6)
 
 
 def table_of(items, first=0):
-    table = Table.nothing(exact_type(0), exact_type(0))
+    table = Table.nothing(0, 0)
     for item, (effect, cost) in enumerate(items, first):
         table = table.offered(item, effect, cost)
     return table

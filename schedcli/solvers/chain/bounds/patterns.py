@@ -1,4 +1,4 @@
-"""The fill bound: each period packed on its own, with a fee on each item so that few are used twice.
+"""The pattern bound: each period packed on its own, with a multiplier on each item so that few are used twice.
 
 It is the bin packer's bound, and much the tighter of the two where a period holds only a few activities.
 """
@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from schedcli.model.clock import Clock
-from schedcli.solvers.chain.boundary import Layer, entry_losses
+from schedcli.solvers.chain.boundary import Stage, entry_sums
+from schedcli.solvers.chain.bounds.table import Table, grid_step
 from schedcli.solvers.chain.domain import Domain
-from schedcli.solvers.chain.table import Table, grid_step
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole
 
 CELLS = 2500
@@ -20,33 +20,34 @@ MOST_CELLS = 10_000_000
 FEW = 8
 
 
-def fills_apply(domain: Domain) -> bool:
-    """Whether each period stands alone, and has few enough open items for its fills to matter."""
+def patterns_apply(domain: Domain) -> bool:
+    """Whether each period stands alone, and has few enough open items for its patterns to matter."""
     instance = domain.prices.instance
     return bool(
-        not instance.carry
-        and not len(instance.pool)
+        not instance.cumulative
+        and not len(instance.divisibles)
         and 0 < len(domain.open) <= FEW * instance.periods
-        and domain.loss.size * 200 <= MOST_CELLS
+        and domain.reduced.size * 200 <= MOST_CELLS
         and (domain.fixed_spend <= instance.budget).all()
     )
 
 
 @dataclass(frozen=True)
-class Fills:
-    """A bound on a domain for which `fills_apply`. It holds for any fees.
+class Patterns:
+    """A bound on a domain for which `fills_apply`. It holds for any multipliers.
 
-    Every open item's fee is counted once as a loss, and given back by each period that takes the item. A real schedule
-    takes it at most once, and if never, loses at least the fee. Each period is then free to pick its best fill.
+    Every open item's multiplier is added to the reduced cost once, and given back by each period that takes the item.
+    A real schedule takes it at most once, and leaving it out costs at least the multiplier, so no real schedule is
+    charged too much. Each period is then free to pick its best pattern.
     """
 
     domain: Domain
-    fees: Floats
+    multipliers: Floats
     clock: Clock
 
     @cached_property
-    def fee(self) -> Floats:
-        return np.asarray(np.minimum(self.fees, self.domain.loss[-1]))
+    def multiplier(self) -> Floats:
+        return np.asarray(np.minimum(self.multipliers, self.domain.reduced[-1]))
 
     @cached_property
     def room(self) -> Whole:
@@ -54,39 +55,41 @@ class Fills:
 
     @cached_property
     def entry(self) -> Floats:
-        """What putting each item in each period adds to the loss, less its fee and the waste that it prevents."""
+        """The reduced cost of each item in each period, less its multiplier and the waste that it prevents."""
         domain = self.domain
-        entry: Floats = domain.loss[:-1] - self.fee - np.outer(domain.prices.price[:-1], domain.cost.astype(float))
+        entry: Floats = (
+            domain.reduced[:-1] - self.multiplier - np.outer(domain.prices.price[:-1], domain.cost.astype(float))
+        )
         return entry
 
     @cached_property
     def start(self) -> float:
-        """The loss with every period empty."""
+        """The reduced cost with every period empty."""
         waste = float(self.domain.prices.price[:-1] @ self.room.astype(float))
-        rounding = 1e-13 * float(np.abs(self.fee).sum()) * len(self.room)
-        return self.domain.base_loss + float(self.fee.sum()) + waste - rounding
+        rounding = 1e-13 * float(np.abs(self.multiplier).sum()) * len(self.room)
+        return self.domain.base_reduced + float(self.multiplier.sum()) + waste - rounding
 
     @cached_property
     def _grid(self) -> tuple[Indices, Indices]:
         """Costs and rooms in cells, all rounded down: whatever fits in truth still fits."""
-        step = grid_step(int(self.room.max()), min(CELLS, MOST_CELLS // self.domain.loss.size))
+        step = grid_step(int(self.room.max()), min(CELLS, MOST_CELLS // self.domain.reduced.size))
         return (self.domain.cost // step).astype(np.intp), (self.room // step).astype(np.intp)
 
     @cached_property
     def _tables(self) -> list[Floats]:
-        return self._pack(range(len(self.fee)))
+        return self._pack(range(len(self.multiplier)))
 
     @cached_property
     def least(self) -> Floats:
-        """For each period, the loss of its best fill."""
+        """For each period, the reduced cost of its best pattern."""
         return self._tables[-1][np.arange(len(self.room)), self._grid[1]]
 
     @property
     def bound(self) -> float:
         return self.start + float(self.least.sum())
 
-    def best_fills(self) -> Flags:
-        """For each period, the items of its best fill."""
+    def best_patterns(self) -> Flags:
+        """For each period, the items of its best pattern."""
         size, room = self._grid
         room, periods, tables = room.copy(), np.arange(len(room)), self._tables
         taken = np.zeros(self.entry.shape, dtype=bool)
@@ -95,41 +98,41 @@ class Fills:
             room -= taken[:, i] * size[i]
         return taken
 
-    def tightened(self, limit: float) -> Domain:
-        """The domain less each choice that lifts this bound above `limit`."""
+    def tightened(self, cutoff: float) -> Domain:
+        """The domain less each choice that lifts this bound above `cutoff`."""
         size, room = self._grid
         later = self._pack(range(len(size) - 1, -1, -1))[::-1]
-        extra = np.full(self.domain.loss.shape, np.inf)
-        extra[-1] = self.domain.loss[-1] - self.fee
+        extra = np.full(self.domain.reduced.shape, np.inf)
+        extra[-1] = self.domain.reduced[-1] - self.multiplier
         for k, i in zip(*np.nonzero(np.isfinite(self.entry) & (size <= room[:, None])), strict=True):
             left = room[k] - size[i] + 1
             rest = (self._tables[i][k, :left] + later[i + 1][k, :left][::-1]).min()
             extra[k, i] = self.entry[k, i] + rest - self.least[k]
-        return self.domain.without(self.bound + extra > limit)
+        return self.domain.without(self.bound + extra > cutoff)
 
-    def guides(self, k: int, layers: Sequence[Layer], before: Sequence[int]) -> list[Table]:
-        """For each layer once it is decided, the least loss of the other fills and the rest of this, by room left.
+    def guides(self, k: int, stages: Sequence[Stage], before: Sequence[int]) -> list[Table]:
+        """After each stage, by the room left: the least reduced cost of the rest of this pattern and the later ones.
 
-        `before` has the count of each layer that every state had reached before this period.
+        `before` has the count of each stage that every state had reached before this period.
         """
         room = int(self.room[k])
         tables = [Table.empty(grid_step(room, 4 * CELLS), 0, room)]
         tables[0].cells[:] = self.least[k + 1 :].sum()
-        for layer, done in zip(layers[:0:-1], before[:0:-1], strict=True):
+        for stage, done in zip(stages[:0:-1], before[:0:-1], strict=True):
             self.clock.check()
-            losses = np.sort(self.entry[k, layer.kind + done : layer.kind + layer.high])
-            sums = np.cumsum(losses[losses < 0]).tolist()
-            moves = [(-j * layer.cost, loss) for j, loss in enumerate([0.0, *sums])]
+            reduced_costs = np.sort(self.entry[k, stage.symmetry + done : stage.symmetry + stage.high])
+            sums = np.cumsum(reduced_costs[reduced_costs < 0]).tolist()
+            moves = [(-j * stage.cost, reduced) for j, reduced in enumerate([0.0, *sums])]
             tables.append(tables[-1].before(moves, 0, room))
         return tables[::-1]
 
-    def entering(self, k: int, layer: Layer) -> Floats:
-        """Like `layer.entry`, for this bound."""
-        losses = self.entry[k, layer.kind + layer.known : layer.kind + layer.high]
-        return entry_losses(losses, len(losses))[:, layer.low - layer.known :]
+    def entering(self, k: int, stage: Stage) -> Floats:
+        """Like `stage.entry`, for this bound."""
+        reduced_costs = self.entry[k, stage.symmetry + stage.known : stage.symmetry + stage.high]
+        return entry_sums(reduced_costs, len(reduced_costs))[:, stage.low - stage.known :]
 
     def _pack(self, order: range) -> list[Floats]:
-        """Before any item and after each: [period, room] is the least loss of a fill of the items so far."""
+        """Before any item and after each: [period, room] is the least reduced cost of a pattern of the items so far."""
         size, room = self._grid
         tables = [np.zeros((len(room), room.max() + 1))]
         self.clock.check()

@@ -1,4 +1,4 @@
-"""What is asked of a knapsack, and the order of efficiency."""
+"""What is asked of a knapsack."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,15 +32,3 @@ class Knapsack:
         """The choice that is left among `items` once `spent` has gone on others."""
         effect, cost = [self.effect[i] for i in items], [self.cost[i] for i in items]
         return Knapsack(effect, cost, self.high - spent, max(0, self.low - spent), self.pieces)
-
-
-def by_efficiency(effect: Sequence[Number], cost: Sequence[int]) -> list[int]:
-    """Positions by falling effect / cost, exactly; ties stay in order. A free gain is first, and a free loss last.
-
-    Two different ratios whose denominators are at most d differ by at least 1 / d**2. So their floors, after
-    multiplying by d**2, differ too, and make exact keys where floats would tie.
-    """
-    stretch = (max(cost, default=1) * max((a.denominator for a in effect), default=1)) ** 2
-    endless = float("inf")
-    keys = [a * stretch // w if w else endless if a >= 0 else -endless for a, w in zip(effect, cost, strict=True)]
-    return sorted(range(len(keys)), key=keys.__getitem__, reverse=True)

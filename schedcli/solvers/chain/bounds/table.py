@@ -1,4 +1,4 @@
-"""A least loss for each slack, on a grid that may be coarser than the costs."""
+"""A least reduced cost for each slack, on a grid that may be coarser than the costs."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from schedcli.solvers.common.arrays import Floats, Indices, Whole
 
 Moves = list[tuple[int, float]]
-"""Choices, each as what it adds to the slack and to the loss, in falling order of the slack."""
+"""Choices, each as what it adds to the slack and to the reduced cost, in falling order of the slack."""
 
 
 def grid_step(span: int, cells: int) -> int:
@@ -23,14 +23,14 @@ def grid_step(span: int, cells: int) -> int:
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    """Cell c stands for the slacks from c x step up to the next cell, and holds no more than the loss of any of them.
+    """Cell c stands for the slacks from c x step up to the next cell, and holds a lower bound for them all.
 
-    `loss` has a row for each cell from `start`, between two rows of infinity, and a column for each case.
+    `reduced` has a row for each cell from `start`, between two rows of infinity, and a column for each case.
     """
 
     step: int
     start: int
-    loss: Floats
+    reduced: Floats
 
     @staticmethod
     def empty(step: int, low: int, high: int, cases: int = 1) -> "Table":
@@ -39,29 +39,29 @@ class Table:
 
     @property
     def cells(self) -> Floats:
-        return self.loss[1:-1]
+        return self.reduced[1:-1]
 
     @property
     def span(self) -> tuple[int, int]:
-        return self.start * self.step, (self.start + len(self.loss) - 2) * self.step - 1
+        return self.start * self.step, (self.start + len(self.reduced) - 2) * self.step - 1
 
     def edges(self, dtype: np.dtype[np.generic]) -> tuple[Whole, Whole]:
         """The least and the greatest slack of each cell."""
-        low = (np.arange(len(self.loss) - 2).astype(dtype) + self.start) * self.step
+        low = (np.arange(len(self.reduced) - 2).astype(dtype) + self.start) * self.step
         return low, low + (self.step - 1)
 
     def rows(self, slack: Whole) -> Indices:
         cell = (slack if self.step == 1 else slack // self.step) - (self.start - 1)
-        if cell.dtype == object or self.loss.shape[1] > 1:
-            cell = np.minimum(np.maximum(cell, 0), len(self.loss) - 1)
+        if cell.dtype == object or self.reduced.shape[1] > 1:
+            cell = np.minimum(np.maximum(cell, 0), len(self.reduced) - 1)
         return cell.astype(np.intp, copy=False)
 
     def at(self, slack: Whole, case: Indices | None = None) -> Floats:
         rows = self.rows(slack)
-        if case is not None and self.loss.shape[1] > 1:
-            rows *= self.loss.shape[1]
+        if case is not None and self.reduced.shape[1] > 1:
+            rows *= self.reduced.shape[1]
             rows += case
-        return self.loss.take(rows, mode="clip")
+        return self.reduced.take(rows, mode="clip")
 
     def before(self, moves: Moves, low: int, high: int) -> "Table":
         """The table one decision earlier, for slacks from `low` to `high`: the best move, then this table.
@@ -70,35 +70,35 @@ class Table:
         """
         own_low, own_high = self.span
         low, high = max(low, own_low - moves[0][0]), min(high, own_high - moves[-1][0])
-        earlier = Table.empty(self.step, low, high, self.loss.shape[1])
+        earlier = Table.empty(self.step, low, high, self.reduced.shape[1])
         target, blurred = earlier.cells, None
-        for change, loss in moves:
+        for change, reduced in moves:
             shift, remainder = divmod(change, self.step)
             if remainder and blurred is None:
-                blurred = np.minimum(self.loss[:-1], self.loss[1:])
-            source = blurred if remainder and blurred is not None else self.loss
+                blurred = np.minimum(self.reduced[:-1], self.reduced[1:])
+            source = blurred if remainder and blurred is not None else self.reduced
             offset = earlier.start + shift - self.start + 1
             a, b = max(0, -offset), min(len(target), len(source) - offset)
             if a < b:
                 reached = source[a + offset : b + offset]
-                np.minimum(target[a:b], reached + loss if loss else reached, out=target[a:b])
+                np.minimum(target[a:b], reached + reduced if reduced else reached, out=target[a:b])
         return earlier
 
-    def trimmed(self, limit: float) -> "Table":
-        """Without the cells at either end whose loss is over `limit`. It may share, and spoil, this table's array."""
-        useful = self.loss[:, 0] <= limit
+    def trimmed(self, cutoff: float) -> "Table":
+        """Without the cells at either end that are over `cutoff`. It may share, and spoil, this table's array."""
+        useful = self.reduced[:, 0] <= cutoff
         first, last = int(useful.argmax()), len(useful) - 1 - int(useful[::-1].argmax())
         if not useful[first]:
-            return Table.empty(self.step, 0, -1, self.loss.shape[1])
-        loss = self.loss[first - 1 : last + 2]
-        loss[0] = loss[-1] = np.inf
-        return Table(self.step, self.start + first - 1, loss)
+            return Table.empty(self.step, 0, -1, self.reduced.shape[1])
+        reduced = self.reduced[first - 1 : last + 2]
+        reduced[0] = reduced[-1] = np.inf
+        return Table(self.step, self.start + first - 1, reduced)
 
     def coarsened(self, step: int) -> "Table":
         """On a grid of that step, if it is the coarser."""
         if step <= self.step:
             return self
-        coarse = Table.empty(step, *self.span, self.loss.shape[1])
+        coarse = Table.empty(step, *self.span, self.reduced.shape[1])
         if len(self.cells):
             unit = math.gcd(step, self.step)
             cells = np.arange(len(coarse.cells) + 1, dtype=object if step > unit << 40 else np.int64)
@@ -111,15 +111,15 @@ class Table:
         return coarse
 
     def after(self, moves: Moves, low: int, high: int) -> "Table":
-        """The table one decision later, where this one holds the least loss of reaching each slack."""
-        return self.before([(-change, loss) for change, loss in reversed(moves)], low, high)
+        """The table one decision later, where this one holds the least reduced cost of reaching each slack."""
+        return self.before([(-change, reduced) for change, reduced in reversed(moves)], low, high)
 
     def least_through(self, move: tuple[int, float], later: "Table") -> float:
-        """The least loss of reaching a slack in this table, making the move, and going on by `later`."""
+        """The least reduced cost of reaching a slack in this table, making the move, and going on by `later`."""
         shift, remainder = divmod(move[0], self.step)
         least = np.inf
         for offset in range(self.start + shift - later.start, self.start + shift - later.start + 1 + bool(remainder)):
-            a, b = max(0, -offset), min(len(self.loss), len(later.loss) - offset)
+            a, b = max(0, -offset), min(len(self.reduced), len(later.reduced) - offset)
             if a < b:
-                least = min(least, (self.loss[a:b] + later.loss[a + offset : b + offset]).min())
+                least = min(least, (self.reduced[a:b] + later.reduced[a + offset : b + offset]).min())
         return float(least) + move[1]

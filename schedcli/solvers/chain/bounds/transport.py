@@ -6,9 +6,9 @@ Nothing rests on the accuracy of that programme: any prices give a valid bound, 
 import numpy as np
 
 from schedcli.model.clock import Clock
+from schedcli.solvers.chain.bounds.prices import Prices
+from schedcli.solvers.chain.bounds.programme import Programme
 from schedcli.solvers.chain.instance import Instance
-from schedcli.solvers.chain.prices import Prices
-from schedcli.solvers.chain.programme import Programme
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
 
 COLUMNS = 12_000
@@ -30,8 +30,8 @@ def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
     for _ in range(ROUNDS):
         if (prices := _solve(instance, group, clock)) is None:
             break
-        if (top := prices.top(clock)) < least:
-            best, least = prices, top
+        if (dual_bound := prices.dual_bound(clock)) < least:
+            best, least = prices, dual_bound
         # Once the members of every group agree on their best period, the prices are those of the whole programme.
         finer = _label(group, _favourites(prices))
         if finer.max() == group.max() or finer.max() > 12 * groups:
@@ -41,7 +41,7 @@ def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
 
 
 def _favourites(prices: Prices) -> Indices:
-    sets = (prices.instance.items, False), (prices.instance.pool, True)
+    sets = (prices.instance.items, False), (prices.instance.divisibles, True)
     chunks = (gain for items, divisible in sets for _, gain in prices.chunks(items, divisible=divisible))
     return np.concatenate([gain.argmax(axis=0) for gain in chunks])
 
@@ -72,7 +72,7 @@ def _solve(instance: Instance, group: Indices, clock: Clock) -> Prices | None:
     period, owner = np.nonzero(allowed[:-1])
     money_unit = size.mean()
     rate_unit = np.abs(effect).sum() / size.sum() * instance.weights[0] or 1.0
-    savings = np.arange(periods - 1 if instance.carry else 0)
+    savings = np.arange(periods - 1 if instance.cumulative else 0)
 
     lower = np.concatenate([np.full(periods, -np.inf), np.where(allowed[-1], 0, size / money_unit)])
     upper = np.concatenate([instance.budget.astype(float), size]) / money_unit
@@ -85,7 +85,7 @@ def _solve(instance: Instance, group: Indices, clock: Clock) -> Prices | None:
     if (solution := programme.solve()) is None:
         return None
     price = np.append(np.maximum(-solution.duals[:periods] * rate_unit, 0), 0)
-    if instance.carry:
+    if instance.cumulative:
         price = np.minimum.accumulate(price)
     flow = np.zeros((periods, len(size)))
     flow[period, owner] = solution.values[: len(period)] * money_unit

@@ -6,8 +6,8 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.chain.boundary import Boundary
+from schedcli.solvers.chain.bounds.table import Moves, Table, grid_step
 from schedcli.solvers.chain.domain import Domain
-from schedcli.solvers.chain.table import Moves, Table, grid_step
 from schedcli.solvers.common.arrays import Floats, Whole
 
 MOST_CELLS = 1 << 24
@@ -15,44 +15,48 @@ MOST_CELLS = 1 << 24
 
 
 class Chain:
-    """Lower bounds on the loss still to come, from dropping the rule that what is done stays done."""
+    """Lower bounds on the reduced cost still to come.
+
+    They drop the rule that what is done stays done, and the `entry` terms of `Sides`, which are never negative. Every
+    real schedule is still a solution, at no more than its true reduced cost.
+    """
 
     def __init__(self, domain: Domain, boundaries: list[Boundary], cells: int, clock: Clock) -> None:
         self.domain, self.boundaries, self.cells, self.clock = domain, boundaries, cells, clock
-        self.prices, self.carry = domain.prices, domain.prices.instance.carry
+        self.prices, self.cumulative = domain.prices, domain.prices.instance.cumulative
         self.dtype = domain.prices.instance.budget.dtype
-        self.steps = [grid_step(b.high - b.low, self._cells(len(b.layers))) for b in boundaries]
+        self.steps = [grid_step(b.high - b.low, self._cells(len(b.stages))) for b in boundaries]
         self.reach: list[Table] = []
-        """For each boundary, the least loss there of ending with each slack."""
+        """For each boundary, the least reduced cost there of ending with each slack."""
         for k in range(len(boundaries)):
             for table in self._forward(k):
                 last = table
             self.reach.append(last)
         self.to_end: list[Table | None] = [None] * (len(boundaries) + 1)
-        """For each boundary, the least loss from there on, by the slack that it is entered with."""
+        """For each boundary, the least reduced cost from there on, by the slack that it is entered with."""
         for k in reversed(range(len(boundaries))):
             table = self.reach[k]
             total = table.cells[:, 0] + self.ending(k, *table.edges(self.dtype))
             least = np.minimum.accumulate(np.append(total, np.inf)[::-1])[::-1]
             self.to_end[k] = Table(table.step, table.start, np.append(least[0], least)[:, None])
-        self.bound = domain.base_loss + float(self.onward(0, np.zeros(1, self.dtype))[0])
+        self.bound = domain.base_reduced + float(self.onward(0, np.zeros(1, self.dtype))[0])
 
     def onward(self, k: int, slack: Whole) -> Floats:
-        """The least loss of boundary k and those after it, for the slack at the boundary before."""
+        """The least reduced cost of boundary k and those after it, for the slack at the boundary before."""
         table = self.to_end[k]
-        if table is None or self.carry:
-            return np.full(len(slack), 0.0 if table is None else table.loss[0, 0])
+        if table is None or self.cumulative:
+            return np.full(len(slack), 0.0 if table is None else table.reduced[0, 0])
         return table.at(slack)
 
     def ending(self, k: int, low: Whole, high: Whole) -> Floats:
-        """The least loss from ending boundary k with a slack from `low` to `high`, to the end."""
-        return self.prices.slack_loss(k, low, high) + self.onward(k + 1, low)
+        """The least reduced cost from ending boundary k with a slack from `low` to `high`, to the end."""
+        return self.prices.slack_reduced(k, low, high) + self.onward(k + 1, low)
 
     def guides(self, k: int, moves: Sequence[Moves], thresholds: Whole, spare: float) -> list[Table]:
-        """For each layer of `moves`, the least loss to the end once it is decided, where that is within `spare`.
+        """For each stage of `moves`, the least reduced cost from there to the end, where that is within `spare`.
 
         There is a column for each threshold, in which the boundary must end with at least that slack. The last
-        layers, which are the cheap items, span little, so they get the finest grid: it is there that it matters.
+        stages, which are the cheap items, span little, so they get the finest grid: it is there that it matters.
         """
         boundary, cells = self.boundaries[k], self._cells(len(moves), len(thresholds))
         least = max(int(thresholds[0]), boundary.low)
@@ -69,49 +73,49 @@ class Chain:
             tables.append(table.before(choices, lowest, highest).trimmed(spare))
         return tables[::-1]
 
-    def tightened(self, limit: float) -> Domain:
-        """The domain less every count at a boundary through which the whole chain loses more than `limit`."""
+    def tightened(self, cutoff: float) -> Domain:
+        """The domain less every count at a boundary through which the whole chain passes `cutoff`."""
         domain = self.domain
-        ruled_out = np.zeros(domain.loss.shape, dtype=bool)
-        so_far = Table(1, 0, np.full((3, 1), domain.base_loss))
+        ruled_out = np.zeros(domain.reduced.shape, dtype=bool)
+        so_far = Table(1, 0, np.full((3, 1), domain.base_reduced))
         for k, boundary in enumerate(self.boundaries):
             end = Table.empty(self.steps[k], *self.reach[k].span)
             low, high = end.edges(self.dtype)
-            past = np.full(len(low), so_far.loss[-1, 0]) if self.carry else so_far.at(high)
+            past = np.full(len(low), so_far.reduced[-1, 0]) if self.cumulative else so_far.at(high)
             end.cells[:, 0] = past + self.ending(k, low, high)
-            spare = limit - boundary.loss
+            spare = cutoff - boundary.reduced
             later = [end.trimmed(spare)]
-            for choices, lowest, highest in self._reachable(k, [layer.moves() for layer in boundary.layers]):
+            for choices, lowest, highest in self._reachable(k, [stage.moves() for stage in boundary.stages]):
                 later.append(later[-1].before(choices, lowest, highest).trimmed(spare))
-            for layer, earlier, table in zip(boundary.layers, self._forward(k), later[::-1], strict=False):
-                moves = layer.moves()
-                low_count = next((c for c, m in enumerate(moves) if earlier.least_through(m, table) <= limit), None)
+            for stage, earlier, table in zip(boundary.stages, self._forward(k), later[::-1], strict=False):
+                moves = stage.moves()
+                low_count = next((c for c, m in enumerate(moves) if earlier.least_through(m, table) <= cutoff), None)
                 if low_count is None:
                     return domain.emptied()
                 high_count = len(moves) - 1
-                while high_count > low_count and earlier.least_through(moves[high_count], table) > limit:
+                while high_count > low_count and earlier.least_through(moves[high_count], table) > cutoff:
                     high_count -= 1
-                first = layer.kind + layer.low
+                first = stage.symmetry + stage.low
                 ruled_out[k + 1 :, first : first + low_count] = True
-                ruled_out[: k + 1, first + high_count : layer.kind + layer.high] = True
-            total = past + self.reach[k].cells[:, 0] + self.prices.slack_loss(k, low, high)
+                ruled_out[: k + 1, first + high_count : stage.symmetry + stage.high] = True
+            total = past + self.reach[k].cells[:, 0] + self.prices.slack_reduced(k, low, high)
             least = np.minimum.accumulate(np.append(np.inf, total))
             so_far = Table(end.step, end.start, np.append(least, least[-1])[:, None])
         return domain.without(ruled_out)
 
-    def _cells(self, layers: int, columns: int = 1) -> int:
-        """How many cells a table may have, at a boundary with this many layers."""
+    def _cells(self, stages: int, columns: int = 1) -> int:
+        """How many cells a table may have, at a boundary with this many stages."""
         return min(
-            self.cells, 64 << min(layers, 20), max(2, MOST_CELLS // max(layers * columns, 4 * len(self.boundaries)))
+            self.cells, 64 << min(stages, 20), max(2, MOST_CELLS // max(stages * columns, 4 * len(self.boundaries)))
         )
 
     def _forward(self, k: int) -> Iterator[Table]:
-        """The least loss of reaching each slack, before the first layer and after each."""
+        """The least reduced cost of reaching each slack, before the first stage and after each."""
         boundary = self.boundaries[k]
-        moves = [layer.moves() for layer in boundary.layers]
+        moves = [stage.moves() for stage in boundary.stages]
         can_gain, can_spend = sum(m[0][0] for m in moves), -sum(m[-1][0] for m in moves)
         table = Table.empty(self.steps[k], boundary.slack, boundary.slack)
-        table.cells[:] = boundary.loss
+        table.cells[:] = boundary.reduced
         yield table
         for choices in moves:
             self.clock.check()
@@ -120,7 +124,7 @@ class Chain:
             yield table
 
     def _reachable(self, k: int, moves: Sequence[Moves]) -> Iterator[tuple[Moves, int, int]]:
-        """From the last layer back to the second: its moves, and the span of slacks that it can be met with."""
+        """From the last stage back to the second: its moves, and the span of slacks that it can be met with."""
         boundary = self.boundaries[k]
         low, high = (boundary.slack + sum(choices[end][0] for choices in moves) for end in (-1, 0))
         for choices in moves[:0:-1]:
