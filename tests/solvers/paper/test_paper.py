@@ -9,7 +9,7 @@ from schedcli.read import load
 from schedcli.solvers.paper import greedy, mixed, multiperiod, twoperiod
 from tests.support import make_project
 
-SAMPLES = Path(__file__).parents[2] / "samples"
+SAMPLES = Path(__file__).parents[3] / "samples"
 
 
 def sample(name):
