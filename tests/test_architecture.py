@@ -59,8 +59,3 @@ def test_a_plain_solve_loads_no_heavy_library():
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "numpy" in loaded
     assert not loaded & {"highspy", "python_calamine", "xlsxwriter", "matplotlib", "jinja2", "dask", "distributed"}
-
-
-def test_every_public_name_can_be_imported():
-    assert all(getattr(schedcli, name) is not None for name in schedcli.__all__)
-    assert not hasattr(schedcli, "no_such_name")

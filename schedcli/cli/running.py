@@ -48,13 +48,6 @@ def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str
 
 
 @contextmanager
-def running(clock: Clock) -> Iterator[None]:
-    """In this block, Ctrl-C stops the clock (see `clock.interrupted`), and a terminal gets a progress line."""
-    with interruptible(clock), progress_line(clock):
-        yield
-
-
-@contextmanager
 def interruptible(clock: Clock) -> Iterator[None]:
     """The first Ctrl-C asks for the best so far, and a later one ends the command at once."""
     if threading.current_thread() is not threading.main_thread():

@@ -1,0 +1,65 @@
+"""The public names are complete: a program never needs to import from below the top level."""
+
+import inspect
+import sys
+from functools import cached_property
+from typing import get_args, get_origin, get_type_hints
+
+import schedcli
+from schedcli.model.project import Scaled
+from schedcli.model.rules import Rule
+
+PUBLIC = {name: getattr(schedcli, name) for name in schedcli.__all__ if name != "__version__"}
+FOR_SOLVERS = {Scaled, Rule}
+
+
+class Names(dict):
+    """Resolves the names that a module imports only for type checkers. Those of other packages do not matter here."""
+
+    def __missing__(self, name):
+        return PUBLIC.get(name, object)
+
+
+def hints(thing):
+    written = inspect.get_annotations(thing)
+    names = Names(vars(sys.modules[thing.__module__]))
+    holder = type("Holder", (), {"__annotations__": {key: hint for key, hint in written.items() if key[0] != "_"}})
+    try:
+        return get_type_hints(holder, {}, names).values()
+    except AttributeError:  # such as `pandas.DataFrame`
+        return [hint for hint in written.values() if not isinstance(hint, str)]
+
+
+def classes_in(hint):
+    if isinstance(kind := get_origin(hint) or hint, type) and kind.__module__.startswith("schedcli."):
+        yield kind
+    for part in hint if isinstance(hint, list) else get_args(hint):
+        yield from classes_in(part)
+
+
+def mentioned_by(thing):
+    """The classes in a function's signature, or in the fields, properties and methods of a class."""
+    members = [member for name, member in vars(thing).items() if name[0] != "_" or name == "__init__"]
+    members = [m.fget if isinstance(m, property) else m.func if isinstance(m, cached_property) else m for m in members]
+    functions = [m for m in members if inspect.isfunction(m) and m.__module__.startswith("schedcli.")]
+    return {kind for each in (thing, *functions) for hint in hints(each) for kind in classes_in(hint)}
+
+
+def test_every_class_that_a_public_name_takes_or_gives_is_public():
+    reached, todo = set(), list(PUBLIC.values())
+    while todo:
+        new = mentioned_by(todo.pop()) - reached - FOR_SOLVERS
+        reached |= new
+        todo += new
+    assert {schedcli.Why, schedcli.Percent, schedcli.Problem} <= reached
+    missing = [kind for kind in reached if PUBLIC.get(kind.__name__) is not kind]
+    lines = sorted(f"from {kind.__module__} import {kind.__name__} as {kind.__name__}" for kind in missing)
+    assert not lines, "add to schedcli/api.py:\n" + "\n".join(lines)
+
+
+def test_only_the_listed_names_are_public():
+    names = {}
+    exec("from schedcli import *", names)
+    assert {"solve", "SolverError", "__version__"} <= names.keys()
+    assert all(thing.__module__.startswith("schedcli.") and thing.__doc__ for thing in PUBLIC.values())
+    assert not hasattr(schedcli, "no_such_name")
