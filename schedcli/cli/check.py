@@ -1,21 +1,14 @@
 """`check`."""
 
-from contextlib import suppress
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from schedcli.analysis.gates import ExitCode, Gates
 from schedcli.cli.options import File, GateOptions, Limits, Output, Reading
-from schedcli.cli.running import interruptible, leave_time_to_print, progress_line, read_input
+from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.errors import InputError
-from schedcli.model.project import Project
-
-if TYPE_CHECKING:
-    from schedcli.read import PlanFile
 
 PlanArgument = Annotated[
     str | None,
@@ -45,7 +38,7 @@ def check(
         raise InputError("--max-gap and --min-objective judge a plan; give one after FILE")
     project = reading.load(file)
     output.check([file, *project.sources, *([] if plan is None else [plan])])
-    given = None if plan is None else _load_plan(plan, project, reading)
+    given = None if plan is None else reading.load_plan(plan, project)
     leave_time_to_print(clock, project, output.extensions)
     with interruptible(clock):
         with progress_line(clock):
@@ -58,16 +51,3 @@ def check(
         output.show(view)
     passed = gates.announce(report) and report.valid
     return ExitCode.INTERRUPTED if clock.interrupted else ExitCode.OK if passed else ExitCode.FAILED
-
-
-def _load_plan(path: str, project: Project, reading: Reading) -> "PlanFile":
-    """--sheet is the plan's unless the activities are in a workbook; --encoding, if it cannot be read without."""
-    from schedcli.read import load_plan
-    from schedcli.read.source import WORKBOOK_SUFFIXES, suffix
-
-    if any(suffix(source) in WORKBOOK_SUFFIXES for source in project.sources):
-        reading = replace(reading, sheet=None)
-    if reading.encoding and Path(path).is_file():
-        with suppress(InputError):
-            return load_plan(path, project, sheet=reading.sheet, on_note=note)
-    return load_plan(path, project, sheet=reading.sheet, encoding=reading.encoding, on_note=note, source=read_input)

@@ -4,10 +4,12 @@ A command takes a group as one parameter (`reading: Reading`), and gets all its 
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -21,7 +23,11 @@ from schedcli.model.project import Project
 from schedcli.views.files import check_writable, write_atomically
 from schedcli.views.view import EXTENSIONS, View
 
+if TYPE_CHECKING:
+    from schedcli.read import PlanFile
+
 _PERIODS, _TABLE, _RULES = "Periods", "Reading a table", "Rules (these override the file)"
+_RANGES = "Uncertain figures"
 _SEARCH, _GATES, _OUTPUT = "Search", "Gates (exit 1 if one is missed)", "Output"
 
 
@@ -92,6 +98,20 @@ class Reading:
     split: Annotated[
         bool | None, option("--split/--no-split", None, _RULES, "An activity may be paid over several periods.")
     ] = None
+    effect_at: Annotated[
+        str | None,
+        option("--effect-at", "WHEN", _RULES, "When work of several periods earns its effect: finish or start."),
+    ] = None
+    limit: Annotated[
+        list[str] | None, option("--limit", "KEYS", _RULES, "Add a limit, such as 'each: ward, min_spend: 15%'.")
+    ] = None
+    cost_range: Annotated[
+        str | None, option("--cost-range", "LOW:HIGH", _RANGES, "For costs that state no range, such as 90%:150%.")
+    ] = None
+    effect_range: Annotated[str | None, option("--effect-range", "LOW:HIGH", _RANGES, "The same for effects.")] = None
+    correlation: Annotated[
+        str | None, option("--correlation", "R", _RANGES, "How far costs move together, from 0 to 1. Default: 0.")
+    ] = None
     column: Annotated[
         list[str] | None, option("--column", "KEY=HEADER", _TABLE, "The column for a key, such as effect=points.")
     ] = None
@@ -100,8 +120,15 @@ class Reading:
     decimal: Annotated[str | None, option("--decimal", ".|,", _TABLE, "The decimal mark.")] = None
 
     def keywords(self) -> dict[str, Any]:
-        """For `read.load`."""
-        return {
+        """For `read.load`. A batch knows its own results by these, so the rarer ones are left out unless given."""
+        rarer = {
+            "effect_at": self.effect_at,
+            "limits": self.limit,
+            "cost_range": self.cost_range,
+            "effect_range": self.effect_range,
+            "correlation": self.correlation,
+        }
+        return {key: value for key, value in rarer.items() if value is not None} | {
             "budgets": tuple(self.budget or ()),
             "q": tuple(self.q or ()),
             "discount_rate": self.discount_rate,
@@ -121,6 +148,18 @@ class Reading:
 
         project = load(file, on_note=note, source=read_input, **self.keywords())
         return project.with_rules(**self.switches()) if set(self.switches().values()) != {None} else project
+
+    def load_plan(self, path: str, project: Project, *, outdated: bool = False) -> "PlanFile":
+        """--sheet is the plan's unless the activities are in a workbook; --encoding, if it cannot be read without."""
+        from schedcli.read import load_plan
+        from schedcli.read.source import WORKBOOK_SUFFIXES, suffix
+
+        sheet = None if any(suffix(source) in WORKBOOK_SUFFIXES for source in project.sources) else self.sheet
+        read = partial(load_plan, path, project, sheet=sheet, outdated=outdated, on_note=note)
+        if self.encoding and Path(path).is_file():
+            with suppress(InputError):
+                return read()
+        return read(encoding=self.encoding, source=read_input)
 
     def _columns(self) -> dict[str, str]:
         columns: dict[str, str] = {}

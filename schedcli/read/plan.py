@@ -3,20 +3,22 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple, cast, get_args
 
-from schedcli.model.checker import Part
 from schedcli.model.numbers import Number, ratio
+from schedcli.model.phrases import listed
 from schedcli.model.project import Divisible, Project, Rules
 from schedcli.model.validation import unknown_activity, unknown_period
-from schedcli.model.values import exact, flag, identifier, kind_of, text
+from schedcli.model.values import exact, flag, identifier, kind_of, one_of, text
+from schedcli.model.work import Part
 from schedcli.read import limits
 from schedcli.read.document import RepeatedKey
-from schedcli.read.faults import Faults, KeyPath, OnNote, refusal
+from schedcli.read.faults import Faults, KeyPath, OnNote, ignore, quoted, refusal
 from schedcli.read.files import collector_paused, is_table, parse_document
-from schedcli.read.project import ignore, table_options
+from schedcli.read.plan_rows import PlanRow, parts_of, with_todays_durations
+from schedcli.read.project import valid_options
 from schedcli.read.source import Source, label, read_bytes
 
 _WHAT_TO_GIVE = "give a result saved with --json, or a table with activity and period columns"
@@ -43,6 +45,12 @@ class PlanFile:
     budget_changes: dict[int, Number] = field(default_factory=dict)
     """By the period's position."""
     claims: Claims | None = None
+    history: int = 0
+    """How many of the first periods a JSON result says were frozen."""
+    dropped: tuple[str, ...] = ()
+    """The ids of an outdated plan that the project no longer has."""
+    notes: tuple[str, ...] = ()
+    """What was done to bring an outdated plan up to date, as sentences for a result."""
 
 
 def load_plan(
@@ -52,41 +60,60 @@ def load_plan(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    outdated: bool = False,
     on_note: OnNote | None = None,
     source: Source = read_bytes,
 ) -> PlanFile:
-    """Read a plan for `project`. `-` is standard input. Raises `InputError` with every fault that was found."""
-    path = os.fspath(path)
-    options = table_options(sheet=sheet, encoding=encoding, decimal=decimal)
+    """Read a plan for `project`. `-` is standard input. Raises `InputError` with every fault that was found.
+
+    With `outdated`, the plan may be older than the project. An activity that the project no longer has is dropped,
+    and one that now takes another number of periods keeps its start. The answer's `notes` say so.
+    """
+    path, on_note = os.fspath(path), on_note or ignore
+    file, options = label(path), valid_options(sheet=sheet, encoding=encoding, decimal=decimal)
     data = source(path)
     if not data.strip():
-        raise refusal(f"the plan is empty; {_WHAT_TO_GIVE}", label(path))
+        raise refusal(f"the plan is empty; {_WHAT_TO_GIVE}", file)
+    gone: dict[str, None] | None = {} if outdated else None
     with collector_paused():
         if is_table(path, data):
             from schedcli.read.tables.plan import read_plan_table
 
-            return PlanFile(read_plan_table(data, label(path), project, options, on_note or ignore, _MOST_ROWS))
-        document = parse_document(data, label(path), encoding, on_note or ignore, _MOST_ROWS)
-        if not isinstance(document.data, dict) or not isinstance(document.data.get("schedule"), list):
-            raise refusal(f"this is not a plan; {_WHAT_TO_GIVE}", label(path), field="schedule")
-        return _Result(project, Faults(document)).read(document.data)
+            rows, stated = read_plan_table(data, file, project, options, on_note, _MOST_ROWS, gone), PlanFile([])
+        else:
+            document = parse_document(data, file, encoding, on_note, _MOST_ROWS)
+            if not isinstance(document.data, dict) or not isinstance(document.data.get("schedule"), list):
+                raise refusal(f"this is not a plan; {_WHAT_TO_GIVE}", file, field="schedule")
+            rows, stated = _Result(project, Faults(document), gone).read(document.data)
+    if gone and not rows:
+        example = quoted(next(iter(gone)))
+        raise refusal(f"the project has none of this plan's activities, such as {example}; is it the right plan?", file)
+    dropped, notes = tuple(gone or ()), []
+    if dropped:
+        notes.append(f"Dropped from the plan, because the project no longer has them: {listed(dropped)}.")
+    if outdated:
+        rows = with_todays_durations(rows, project, notes.append)
+    return replace(stated, plan=parts_of(rows, project), dropped=dropped, notes=tuple(notes))
 
 
 class _Result:
     """Reads the keys of a result that a plan needs. The others are worked out from these, so they are ignored."""
 
-    def __init__(self, project: Project, faults: Faults) -> None:
+    def __init__(self, project: Project, faults: Faults, gone: dict[str, None] | None) -> None:
         self.project, self.faults = project, faults
+        self.gone = gone
+        """Collects the ids that the project does not have. If None, each is a fault."""
 
-    def read(self, data: dict[str, Any]) -> PlanFile:
+    def read(self, data: dict[str, Any]) -> tuple[list[PlanRow], PlanFile]:
+        """The rows of its schedule, and what else it states."""
         self._mapping(data, ())
         if self._value(data, ("format",), exact, 1) != 1:
             self.faults.add(("format",), "only format 1 is known; use the schedcli that wrote this")
-        plan = [
-            Part(
+        rows = [
+            PlanRow(
                 self._position(row, (*path, "activity")),
                 self._position(row, (*path, "period")),
-                self._value(row, (*path, "share"), _figure, 1),
+                self._value(row, (*path, "share"), _figure, None),
             )
             for path, row in self._rows(data, "schedule")
         ]
@@ -97,8 +124,10 @@ class _Result:
         words = [self._value(data, (key,), text, None) for key in ("method", "status")]
         figures = [self._value(data, (key,), _figure, None) for key in ("objective", "bound")]
         rules = None if data.get("rules") is None else self._rules(self._mapping(data["rules"], ("rules",)))
+        history = 0 if data.get("frozen") is None else self._position(data, ("frozen",)) + 1
         self.faults.raise_any()
-        return PlanFile(plan, rules, changes, Claims(*words, *figures))
+        stated = PlanFile([], rules, changes, Claims(*words, *figures), history)
+        return [row for row in rows if row.activity >= 0], stated
 
     def _rules(self, given: Mapping[str, Any]) -> Rules:
         usual = self.project.rules()
@@ -106,7 +135,8 @@ class _Result:
         divisible = self._value(given, ("rules", "divisible"), text, usual.divisible)
         if divisible not in get_args(Divisible):
             self.faults.add(("rules", "divisible"), "must be all, none or marked")
-        return Rules(switches[0], switches[1], switches[2], cast(Divisible, divisible))
+        effect_at = self._value(given, ("rules", "effect_at"), lambda when: one_of(when, "finish", "start"), "finish")
+        return Rules(switches[0], switches[1], switches[2], cast(Divisible, divisible), effect_at)
 
     def _mapping(self, value: object, path: KeyPath) -> Mapping[str, Any]:
         if not isinstance(value, dict):
@@ -135,13 +165,15 @@ class _Result:
             return 0
 
     def _position(self, row: Mapping[str, Any], path: KeyPath) -> int:
-        is_period = path[-1] == "period"
+        is_period = path[-1] != "activity"
         known = self.project.period_position if is_period else self.project.activity_position
         name = self._value(row, path, identifier)
-        if name and name not in known:
+        if name and name not in known and not is_period and self.gone is not None:
+            self.gone[name] = None
+        elif name and name not in known:
             project, faults = self.project, self.faults
             faults.add(path, unknown_period(name, project) if is_period else unknown_activity(name, project, faults))
-        return known.get(name, 0)
+        return known.get(name, -1)
 
 
 def _figure(value: object) -> Number:

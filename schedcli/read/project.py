@@ -9,18 +9,15 @@ from schedcli.model.errors import InputError
 from schedcli.model.project import Project, trusted, trusted_copy
 from schedcli.model.validation import validate
 from schedcli.model.values import kind_of
-from schedcli.read import limits
 from schedcli.read.activities import read_activities
 from schedcli.read.document import Document, fold
-from schedcli.read.faults import Faults, OnNote, Option
+from schedcli.read.faults import Faults, OnNote, Option, ignore
 from schedcli.read.files import collector_paused, is_table, parse_document
+from schedcli.read.limit_entries import TypedLimit, read_limits
+from schedcli.read.limits import MAX_ACTIVITIES, MAX_VALUES, TOO_MANY_ACTIVITIES, TOO_MANY_VALUES
 from schedcli.read.periods import Overrides, Typed, read_periods
 from schedcli.read.source import STDIN, Source, beside, label, read_bytes
 from schedcli.read.validate import Entry, settle_numbers, valid_settings
-
-
-def ignore(note: str) -> None:
-    """The `on_note` of a caller who wants none."""
 
 
 def load(
@@ -29,6 +26,11 @@ def load(
     budgets: Sequence[Typed | Mapping[str, Typed]] = (),
     q: Sequence[Typed] = (),
     discount_rate: Typed | None = None,
+    effect_at: str | None = None,
+    limits: Sequence[TypedLimit] = (),
+    cost_range: str | Sequence[Typed] | None = None,
+    effect_range: str | Sequence[Typed] | None = None,
+    correlation: Typed | None = None,
     columns: Mapping[str, Any] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -42,8 +44,12 @@ def load(
     `source` gives the bytes at a path, in place of the disk. Raises `InputError` with every fault that was found.
     """
     path = os.fspath(path)
-    options = table_options(columns=columns, sheet=sheet, encoding=encoding, decimal=decimal)
+    options = valid_options(columns=columns, sheet=sheet, encoding=encoding, decimal=decimal)
+    options |= valid_options(
+        effect_at=effect_at, cost_range=cost_range, effect_range=effect_range, correlation=correlation
+    )
     reading = _Reading(path, source, on_note or ignore, Overrides(tuple(budgets), tuple(q), discount_rate), options)
+    reading.limits = [limits] if isinstance(limits, str | Mapping) else limits
     data = source(path)
     with collector_paused():
         if is_table(path, data):
@@ -74,12 +80,12 @@ def table_of(path: str, data: bytes, encoding: str | None = None) -> str | None:
     return None
 
 
-def table_options(**given: object) -> Entry:
-    """The options on how to read a table, validated like the keys of the same names."""
+def valid_options(**given: object) -> Entry:
+    """Options, validated like the keys of the same names."""
     options: Entry = {}
     for key, value in given.items():
-        if value:
-            faults = Faults(Option("--" + key.removesuffix("s")))
+        if value not in (None, "", (), [], {}):
+            faults = Faults(Option.of(key))
             options |= valid_settings({key: value}, faults)
             faults.raise_any()
     return options
@@ -94,6 +100,7 @@ class _Reading:
     on_note: OnNote = ignore
     overrides: Overrides = field(default_factory=Overrides)
     options: Entry = field(default_factory=dict)
+    limits: Sequence[TypedLimit] = ()
     table: bytes | None = None
     """The file itself, when it is a bare table."""
     tables: list[str] = field(default_factory=list)
@@ -103,7 +110,9 @@ class _Reading:
         faults = Faults(document)
         in_file = valid_settings(document.data, faults)
         settings = in_file | self.options | {"columns": in_file.get("columns", {}) | self.options.get("columns", {})}
+        faults.origins |= {(key,): Option.of(key) for key in self.options}
         periods, resources = read_periods(settings, self.overrides, faults, self._note)
+        limits = read_limits(settings, self.limits, resources, faults, self._note)
         activities = read_activities(self._entries(settings, resources, faults), resources, faults)
         project = trusted(
             activities,
@@ -115,6 +124,11 @@ class _Reading:
             split=settings.get("split", False),
             exclusive=tuple(settings.get("exclusive", ())),
             sources=tuple(path for path in (self.path, *self.tables) if path not in ("", STDIN)),
+            limits=limits,
+            effect_at=settings.get("effect_at", "finish"),
+            cost_range=settings.get("cost_range"),
+            effect_range=settings.get("effect_range"),
+            correlation=settings.get("correlation", 0),
         )
         validate(project, faults)
         faults.raise_any()
@@ -135,8 +149,8 @@ class _Reading:
             example = "[{id: bridge, effect: 40, cost: 8.5}]"
             faults.add(("activities",), f"{found}; give a list such as {example}, or the path of a table")
             return ()
-        if len(given) * max(len(resources), 1) > limits.MAX_VALUES or len(given) > limits.MAX_ACTIVITIES:
-            too_many = limits.TOO_MANY_ACTIVITIES if len(given) > limits.MAX_ACTIVITIES else limits.TOO_MANY_VALUES
+        if len(given) * max(len(resources), 1) > MAX_VALUES or len(given) > MAX_ACTIVITIES:
+            too_many = TOO_MANY_ACTIVITIES if len(given) > MAX_ACTIVITIES else TOO_MANY_VALUES
             faults.add(("activities",), too_many)
             return ()
         for key in ("columns", "sheet"):

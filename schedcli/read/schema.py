@@ -1,90 +1,40 @@
 """The keys of a project file and the type of each, for pydantic to validate and to publish."""
 
-import re
-from collections.abc import Mapping
 from typing import Annotated, Any, NotRequired
 
-from pydantic import ConfigDict, PlainValidator, TypeAdapter, WithJsonSchema, with_config
+from pydantic import ConfigDict, Field, PlainValidator, TypeAdapter, WithJsonSchema, with_config
 from typing_extensions import TypedDict
 
-from schedcli.model.numbers import Number
-from schedcli.model.values import exact, flag, group, identifier, identifiers, kind_of, not_negative, text
-from schedcli.read import limits
-from schedcli.read.document import fold
-from schedcli.read.faults import quoted, suggestion
-from schedcli.read.words import SYNONYMS
-
-Amount = Number | dict[str, Number]
-"""A cost or a budget: one number, or one for each named resource."""
-
-
-def _amount(value: object) -> Amount:
-    if not isinstance(value, dict):
-        return exact(value) if isinstance(value, str) and "-" not in value else not_negative(value)
-    amounts, seen, faults = {}, set(), []
-    for key, part in value.items():
-        name = identifier(key).strip()
-        try:
-            if not fold(name):
-                raise ValueError("is no name for a resource; use a word")
-            if fold(name) in seen:
-                raise ValueError("is repeated; keep one")
-            seen.add(fold(name))
-            amounts[name] = not_negative(part)
-        except ValueError as error:
-            faults.append((key, str(error)))
-    if faults:
-        raise PartFaults(faults)
-    return amounts
-
-
-class PartFaults(ValueError):
-    """The faults of a mapping's values, each with its key."""
-
-    def __init__(self, faults: list[tuple[str, str]]) -> None:
-        self.faults = faults
-
-
-def _columns(value: object) -> dict[str, str]:
-    """Flat, with `cost: {crew: Staff}` as `cost.crew`. An empty header means that no column is to be used."""
-    if not isinstance(value, Mapping):
-        raise ValueError("must be a mapping, such as {effect: total_points, cost: funding_request}")
-    columns: dict[str, str] = {}
-    for key, header in value.items():
-        parts = {f"{key}.{r}": h for r, h in header.items()} if isinstance(header, Mapping) else {key: header}
-        for name, part in parts.items():
-            proper = re.sub(r"\s*[.:]\s*", ".", text(name).strip().casefold(), count=1)
-            if proper.partition(".")[0] not in SYNONYMS or ("." in proper and not proper.startswith("cost.")):
-                advice = suggestion(proper, SYNONYMS, f"the keys are {', '.join(SYNONYMS)} and cost.RESOURCE")
-                raise ValueError(f"unknown key {quoted(proper)}; {advice}")
-            if proper in columns:
-                raise ValueError(f"the key {quoted(proper)} is repeated; keep one")
-            columns[proper] = "" if part is None else text(part)
-    return columns
-
-
-def _mark(value: object) -> str:
-    if value not in (".", ","):
-        raise ValueError(f"must be '.' or ',', not {kind_of(value)}")
-    return str(value)
-
+from schedcli.model.values import exact, flag, group, identifier, identifiers, not_negative, one_of, text
+from schedcli.read import limits, values
 
 _NUMBER = {"type": ["number", "string"], "minimum": -limits.MAX_NUMBER, "maximum": limits.MAX_NUMBER}
 _SIZE = {**_NUMBER, "minimum": 0}
 _ID = {"type": ["string", "number"], "minLength": 1}
 _ID_LIST = {"type": "array", "items": _ID}
-_AMOUNT = {"anyOf": [_SIZE, {"type": "object", "additionalProperties": _SIZE}]}
+_TEXT = {"type": ["string", "number"]}
+_OVER_TIME = {"anyOf": [_SIZE, {"type": "array", "items": _SIZE, "minItems": 1, "maxItems": limits.MAX_PERIODS}]}
+_RANGE = {"anyOf": [{"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}, {"type": "string"}]}
 
-Text = Annotated[str, PlainValidator(text), WithJsonSchema({"type": ["string", "number"]})]
+
+def _mapping(of: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "object", "additionalProperties": of}
+
+
+Text = Annotated[str, PlainValidator(text), WithJsonSchema(_TEXT)]
 Id = Annotated[str, PlainValidator(identifier), WithJsonSchema(_ID)]
 Ids = Annotated[tuple[str, ...], PlainValidator(identifiers), WithJsonSchema({"anyOf": [_ID_LIST, _ID]})]
 Group = Annotated[tuple[str, ...], PlainValidator(group), WithJsonSchema(_ID_LIST)]
 Flag = Annotated[bool, PlainValidator(flag), WithJsonSchema({"type": "boolean"})]
 Signed = Annotated[Any, PlainValidator(exact), WithJsonSchema(_NUMBER)]
 Size = Annotated[Any, PlainValidator(not_negative), WithJsonSchema(_SIZE)]
-Amounts = Annotated[Any, PlainValidator(_amount), WithJsonSchema(_AMOUNT)]
-Columns = Annotated[dict[str, str], PlainValidator(_columns), WithJsonSchema({"type": "object"})]
-Mark = Annotated[str, PlainValidator(_mark), WithJsonSchema({"enum": [".", ","]})]
+Budget = Annotated[Any, PlainValidator(values.budget), WithJsonSchema({"anyOf": [_SIZE, _mapping(_SIZE)]})]
+Cost = Annotated[Any, PlainValidator(values.cost), WithJsonSchema({"anyOf": [_OVER_TIME, _mapping(_OVER_TIME)]})]
+Spend = Annotated[Any, WithJsonSchema(_SIZE)]
+Count = Annotated[Any, WithJsonSchema({"type": "integer", "minimum": 0})]
+Range = Annotated[Any, PlainValidator(values.figure_range), WithJsonSchema(_RANGE)]
+Columns = Annotated[dict[str, str], PlainValidator(values.column_keys), WithJsonSchema({"type": "object"})]
+Mark = Annotated[str, PlainValidator(values.decimal_mark), WithJsonSchema({"enum": [".", ","]})]
 
 
 @with_config(ConfigDict(extra="forbid", title="Activity"))
@@ -94,13 +44,16 @@ class ActivityEntry(TypedDict):
     id: NotRequired[Id]
     name: NotRequired[Text]
     effect: Signed
-    cost: Amounts
+    cost: Cost
     divisible: NotRequired[Flag]
     required: NotRequired[Flag]
     earliest: NotRequired[Id]
     latest: NotRequired[Id]
     requires: NotRequired[Ids]
     after: NotRequired[Ids]
+    labels: NotRequired[Annotated[Any, PlainValidator(values.labels), WithJsonSchema(_mapping(_TEXT))]]
+    cost_range: NotRequired[Range]
+    effect_range: NotRequired[Range]
 
 
 @with_config(ConfigDict(extra="forbid", title="Period"))
@@ -108,8 +61,31 @@ class PeriodEntry(TypedDict):
     """A span of time with a budget."""
 
     id: NotRequired[Id]
-    budget: Amounts
+    budget: Budget
     q: NotRequired[Size]
+
+
+@with_config(ConfigDict(extra="forbid", title="Limit"))
+class LimitEntry(TypedDict, total=False):
+    """The least or the most that some activities may spend, or how many of them may have work."""
+
+    # The figures are put in their proper form by `model.building.limit_of`.
+    name: Annotated[Text, Field(description="How results and explanations refer to it. Default: made from its keys.")]
+    activities: Annotated[Ids, Field(description="The ids of the activities that count. Default: all.")]
+    where: Annotated[
+        Any,
+        PlainValidator(values.once_each),
+        WithJsonSchema(_mapping(_TEXT)),
+        Field(description="Only the activities that have all these labels count."),
+    ]
+    each: Id
+    periods: Annotated[Ids, Field(description="The ids of the periods in which work counts. Default: all.")]
+    per: Annotated[Any, WithJsonSchema({"enum": ["plan", "period"]})]
+    resource: Id
+    min_spend: Spend
+    max_spend: Spend
+    min_count: Count
+    max_count: Count
 
 
 @with_config(ConfigDict(extra="forbid", title="schedcli project"))
@@ -124,6 +100,13 @@ class Settings(TypedDict, total=False):
     carry_over: Flag
     split: Flag
     exclusive: list[Group]
+    effect_at: Annotated[
+        str, PlainValidator(lambda when: one_of(when, "finish", "start")), WithJsonSchema({"enum": ["finish", "start"]})
+    ]
+    limits: Any
+    cost_range: Range
+    effect_range: Range
+    correlation: Annotated[Any, PlainValidator(values.part), WithJsonSchema({**_SIZE, "maximum": 1})]
     columns: Columns
     sheet: Text
     encoding: Text
@@ -134,13 +117,28 @@ _MEANINGS = {
     "id": "Unique text, exactly as typed. Default: the position, from 1.",
     "name": "A name to show.",
     "effect": "What the finished activity is worth. May be negative.",
-    "cost": "Zero or more: a number, or one for each resource. A resource that is left out costs 0.",
+    "cost": "Zero or more: a number, or one for each resource. A resource that is left out costs 0. "
+    "A list in place of a number gives the cost in the period where the work starts, and in each one after.",
     "divisible": "Any share can be done in any period, and earns that share of the effect.",
     "required": "This activity must be finished.",
     "earliest": "The id of the first period in which it may have work.",
     "latest": "The id of the last period in which it may have work.",
     "requires": "No work on it in a period unless these activities are finished by the end of that period.",
     "after": "No work on it in a period unless these activities were finished in an earlier one.",
+    "labels": "Values by label, such as {ward: east}, for limits and for the report.",
+    "cost_range": "The least and the most that a cost may be, as parts of the stated one, such as [90%, 150%]. "
+    "At the top level, it is for the activities that state none.",
+    "effect_range": "The same as cost_range, for the effect.",
+    "correlation": "From 0 to 1: how far uncertain costs move together. Default: 0.",
+    "effect_at": "For work that takes several periods: whether its effect counts in its last (finish) or its first.",
+    "limits": "The least or the most that some activities may spend, or how many of them may have work.",
+    "each": "The name of a label. The limit holds for each of its values by itself.",
+    "per": "plan (the default): the periods are judged together. period: each is judged by itself.",
+    "resource": "What is spent. Default: the first resource that the budgets name.",
+    "min_spend": "An amount, or a percentage of the budgets of the same periods, such as 15%.",
+    "max_spend": "An amount, or a percentage of the budgets of the same periods, such as 25%.",
+    "min_count": "At least this many of the activities must have work in the periods.",
+    "max_count": "At most this many of the activities may have work in the periods.",
     "budget": "Zero or more: a number, or one for each resource.",
     "q": "The weight of an effect earned in this period. Never rising; on all periods or on none.",
     "activities": "A list, or the path of a CSV or Excel table, relative to this file.",
@@ -159,13 +157,15 @@ _MEANINGS = {
 
 def project_schema() -> dict[str, Any]:
     """The JSON Schema of a project file, in its usual spelling. The readers accept more, such as `yes` for true."""
-    project, activity, period = (TypeAdapter(kind).json_schema() for kind in (Settings, ActivityEntry, PeriodEntry))
+    kinds = (Settings, ActivityEntry, PeriodEntry, LimitEntry)
+    project, activity, period, limit = (TypeAdapter(kind).json_schema() for kind in kinds)
+    project["properties"]["limits"] = {"type": "array", "items": limit}
     activities = {"type": "array", "items": activity, "minItems": 1, "maxItems": limits.MAX_ACTIVITIES}
     project["properties"]["activities"] = {"anyOf": [activities, {"type": "string"}]}
     project["properties"]["periods"] = {"type": "array", "items": period, "minItems": 1, "maxItems": limits.MAX_PERIODS}
-    for schema in (project, activity, period):
+    for schema in (project, activity, period, limit):
         for key, entry in schema["properties"].items():
             entry.pop("title", None)
-            entry["description"] = _MEANINGS[key]
+            entry["description"] = entry.get("description") or _MEANINGS[key]
     project["properties"]["$schema"] = {"type": "string", "description": "For editors; not read."}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **project, "required": ["activities"]}

@@ -13,7 +13,8 @@ from schedcli.model.values import Unreadable, kind_of
 from schedcli.read.document import fold
 from schedcli.read.faults import Faults, KeyPath, nearest, quoted
 from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
-from schedcli.read.schema import ActivityEntry, PartFaults, PeriodEntry, Settings
+from schedcli.read.schema import ActivityEntry, LimitEntry, PeriodEntry, Settings
+from schedcli.read.values import PartFaults
 from schedcli.read.words import KEY_FOR_WORD
 
 Entry = dict[str, Any]
@@ -22,9 +23,10 @@ _CHUNK = 2000
 _EXAMPLES = {
     ActivityEntry: "{id: bridge, effect: 40, cost: 8.5}",
     PeriodEntry: "{budget: 17, q: 1}",
+    LimitEntry: "{each: ward, min_spend: 15%}",
     Settings: "{activities: [...], periods: [...]}",
 }
-_HOMES = {ActivityEntry: "an activity", PeriodEntry: "a period", Settings: "the top level"}
+_HOMES = {ActivityEntry: "an activity", PeriodEntry: "a period", Settings: "the top level", LimitEntry: "a limit"}
 
 
 def valid_settings(data: object, faults: Faults) -> Entry:
@@ -51,31 +53,39 @@ def settle_numbers(entries: Sequence[Any], keys: Sequence[str], decimal: str | N
     spellings = sorted(name for name in set().union(*mappings) if type(name) is str)
     columns = []
     for key in keys:
-        given = {name: [entry.get(name) for entry in mappings] for name in spellings if fold(name) == key}
+        given = {name: [entry.get(name) for entry in mappings] for name in spellings if fold(name) == fold(key)}
         if not all(map(_is_plain, given.values())):
             for cells in _cells_by_resource(given):
-                columns.append((key, cells, read_column([cell[3] for cell in cells], decimal)))
+                columns.append((key, cells, read_column([cell[2] for cell in cells], decimal)))
     has_commas = any(column.mark == "," for *_, column in columns)
     remarks = []
     for key, cells, column in columns:
         if column.assumed is not None and key != "q" and decimal != ".":
-            column = _second_look(column, [cell[3] for cell in cells], key, decimal, has_commas=has_commas)
+            column = _second_look(column, [cell[2] for cell in cells], key, decimal, has_commas=has_commas)
         remarks += [f"{key}: {remark}" for remark in column.remarks]
-        for (i, name, resource, before), value in zip(cells, column.values, strict=True):
+        for (i, way, before), value in zip(cells, column.values, strict=True):
             if value is not before:
-                amount = value if resource is None else {**settled[i][name], resource: value}
-                settled[i] = {**settled[i], name: amount}
+                settled[i] = _replaced(settled[i], way, value)
     return settled, remarks
+
+
+def _replaced(node: Any, way: tuple[Any, ...], value: object) -> object:
+    """A copy of nested mappings and lists with one value changed. The caller's data is left as it was."""
+    if not way:
+        return value
+    copy = dict(node) if isinstance(node, dict) else list(node)
+    copy[way[0]] = _replaced(node[way[0]], way[1:], value)
+    return copy
 
 
 def _second_look(column: Column, typed: list[object], key: str, decimal: str | None, *, has_commas: bool) -> Column:
     """1.200 is a plain number, but not to someone who writes decimal commas.
 
-    For a budget even `decimal` does not settle it, since that may be meant for the table alone.
+    For a budget or a limit even `decimal` does not settle it, since that may be meant for the table alone.
     """
     at = column.assumed or 0
     text, values = str(typed[at]), list(column.values)
-    if decimal and key != "budget":
+    if decimal and key in ("effect", "cost"):
         remark = f"decimal comma, so {quoted(text)} was read as {text.replace('.', '')}"
         return replace(read_column(typed, decimal, table=True), remarks=[remark])
     if decimal:
@@ -90,22 +100,25 @@ def _second_look(column: Column, typed: list[object], key: str, decimal: str | N
 
 def _is_plain(values: list[object]) -> bool:
     kinds = set(map(type, values))
-    if dict in kinds or str not in kinds:
-        return dict not in kinds
+    nested = not kinds.isdisjoint((dict, list, tuple))
+    if nested or str not in kinds:
+        return not nested
     column = read_column(values)
     return column.values is values and column.assumed is None
 
 
-def _cells_by_resource(given: dict[str, list[object]]) -> Iterable[list[tuple[int, str, object, object]]]:
-    """Each cell is an entry's position, its spelling of the key, the resource if it names one, and the value."""
-    columns: dict[str | None, list[tuple[int, str, object, object]]] = {}
+def _cells_by_resource(given: dict[str, list[object]]) -> Iterable[list[tuple[int, tuple[Any, ...], object]]]:
+    """Each cell is an entry's position, the way from the entry to a value, and that value."""
+    columns: dict[str | None, list[tuple[int, tuple[Any, ...], object]]] = {}
     for name, values in given.items():
         for i, value in enumerate(values):
-            if isinstance(value, dict):
-                for resource, part in value.items():
-                    columns.setdefault(fold(str(resource)), []).append((i, name, resource, part))
-            elif value is not None:
-                columns.setdefault(None, []).append((i, name, None, value))
+            for resource, part in value.items() if isinstance(value, dict) else [(None, value)]:
+                way = (name,) if resource is None else (name, resource)
+                cells = columns.setdefault(None if resource is None else fold(str(resource)), [])
+                if isinstance(part, list | tuple):
+                    cells += [(i, (*way, k), amount) for k, amount in enumerate(part)]
+                elif part is not None:
+                    cells.append((i, way, part))
     return columns.values()
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from schedcli.model.checker import Part
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
@@ -15,6 +14,7 @@ from schedcli.model.values import exact
 from schedcli.read.document import Document
 from schedcli.read.faults import Faults, OnNote, listed, quoted
 from schedcli.read.formats import parse_number, read_column
+from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.cells import gather
 from schedcli.read.tables.grid import FOUND, open_grid
 from schedcli.read.tables.headers import plain
@@ -28,8 +28,10 @@ _HEADERS = {
 }
 
 
-def read_plan_table(data: bytes, file: str, project: Project, options: Entry, on_note: OnNote, most: int) -> list[Part]:
-    """A row with an empty period is unfunded, and an empty share is 1."""
+def read_plan_table(
+    data: bytes, file: str, project: Project, options: Entry, on_note: OnNote, most: int, gone: dict[str, None] | None
+) -> list[PlanRow]:
+    """A row with an empty period is unfunded. An unknown id goes into `gone`, or is a fault if that is None."""
     sheet, encoding = options.get("sheet"), options.get("encoding")
     grid = open_grid(data, file, _fit, on_note, sheet=sheet, usual_sheet="Schedule", encoding=encoding)
     found = _columns(grid.header[1])
@@ -46,6 +48,9 @@ def read_plan_table(data: bytes, file: str, project: Project, options: Entry, on
         if activity is None and (is_total_label(name) or not (name.strip() or funded)):
             on_note(f"{file}:{cells.lines[i]}: skipped a row that names no activity: {quoted(name)}")
             continue
+        if activity is None and gone is not None and name.strip():
+            gone |= {name.strip(): None} if funded else {}
+            continue
         if activity is None:
             faults.extend([cells.problem(i, "activity", unknown_activity(name.strip(), project, faults))])
         if funded and period is None:
@@ -53,7 +58,7 @@ def read_plan_table(data: bytes, file: str, project: Project, options: Entry, on
             faults.extend([cells.problem(i, "period", message)])
         try:
             if activity is not None and period is not None:
-                plan.append(Part(activity, period, exact(shares[i])))
+                plan.append(PlanRow(activity, period, None if shares[i] is None else exact(shares[i])))
         except ValueError as error:
             faults.extend([cells.problem(i, "share", str(error))])
     faults.raise_any()
@@ -96,7 +101,9 @@ def _shares(texts: list[str], decimal: str | None) -> list[object]:
     known: dict[str, object] = {}
     for text in texts:
         if text not in known:
-            known[text] = read_column([text], decimal or ("," if "," in text else ".")).values[0] if text.strip() else 1
+            known[text] = (
+                read_column([text], decimal or ("," if "," in text else ".")).values[0] if text.strip() else None
+            )
             if "/" in text:
                 with suppress(InputError):
                     known[text] = parse_number(text)
