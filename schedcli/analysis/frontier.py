@@ -13,6 +13,9 @@ from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project, trusted_copy
 from schedcli.model.result import Result, unscheduled
+from schedcli.model.rules import in_force
+from schedcli.model.rules.rows import Total
+from schedcli.model.rules.rule import ActivityRule
 
 SCALES = tuple(ratio(percent, 100) for percent in range(50, 151, 10))
 
@@ -37,6 +40,8 @@ class Point:
 class Frontier:
     project: Project
     points: tuple[Point, ...]
+    may_fall: bool = False
+    """Whether more money also asks for more, as a minimum that is a percentage of the budgets does."""
 
 
 def frontier(
@@ -47,7 +52,15 @@ def frontier(
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> Frontier:
-    """Solve the project with every budget times each scale, all within the one time limit."""
+    """Solve the project with every budget times each scale. A limit that is a percentage follows the budgets.
+
+    Args:
+        project: The project, with today's budgets.
+        scales: Factors, zero or more: 1.1 is a tenth more money. The default is 0.5 to 1.5 in steps of 0.1.
+        time_limit: The seconds for all the solves together.
+        gap: Each solve may stop once it is proved to be within this gap.
+        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+    """
     rising = sorted({ratio(Fraction(str(scale)), 1) for scale in scales})
     if not rising or rising[0] < 0:
         raise InputError("a frontier needs at least one scale, and each must be zero or more")
@@ -56,7 +69,8 @@ def frontier(
     tasks = [Task(f"budgets at {float(scale * 100):g}%", partial(attempt, projects[scale])) for scale in nearest]
     timed = dict(zip(nearest, share_time(tasks, clock or Clock(time_limit, gap), len(project.activities)), strict=True))
     solved = {scale: result for scale in rising if (result := timed[scale].result)}
-    results = dict(zip(solved, _reconciled(list(solved.values())), strict=True))
+    may_fall = _asks_more(projects[rising[0]], projects[rising[-1]])
+    results = dict(zip(solved, _reconciled(list(solved.values()), may_fall), strict=True))
     points: list[Point] = []
     for scale, scaled in projects.items():
         budget = tuple(map(sum, zip(*(period.budget for period in scaled.periods), strict=True)))
@@ -67,7 +81,7 @@ def frontier(
             per_unit = ratio(gain, added) if added else None
         exact = gain is not None and proved(before) and proved(result)
         points.append(Point(scale, budget, result, gain, per_unit, exact, moves(before, result)))
-    return Frontier(project, tuple(points))
+    return Frontier(project, tuple(points), may_fall)
 
 
 def _scaled(project: Project, scale: Number) -> Project:
@@ -75,12 +89,26 @@ def _scaled(project: Project, scale: Number) -> Project:
     return trusted_copy(project, periods=tuple(periods))
 
 
-def _reconciled(results: list[Result]) -> list[Result]:
-    """By rising scale. A schedule still holds with more money, and a bound or a proof of infeasibility with less.
+def _asks_more(poor: Project, rich: Project) -> bool:
+    """Whether any row is tighter with the larger budgets. Each is linear in the scale, so the two ends tell for all."""
+    rules = poor.rules()
+    return any(
+        isinstance(low, Total)
+        and isinstance(high, Total)
+        and (high.limit > low.limit if low.at_least else high.limit < low.limit)
+        for rule in in_force(poor, rules)
+        if not isinstance(rule, ActivityRule)
+        for low, high in zip(rule.rows(poor, rules), rule.rows(rich, rules), strict=True)
+    )
 
-    So the curve never falls, and a step that gains nothing moves nothing.
+
+def _reconciled(results: list[Result], may_fall: bool) -> list[Result]:
+    """By rising scale. Each takes its poorer neighbour's schedule if that keeps its rules and is no worse.
+
+    So a step that gains nothing moves nothing. A bound or a proof of infeasibility also holds with less money,
+    unless the frontier `may_fall`.
     """
-    for at in reversed(range(len(results) - 1)):
+    for at in () if may_fall else reversed(range(len(results) - 1)):
         result, richer = results[at], results[at + 1]
         if result.status == "unknown" and richer.status == "infeasible":
             results[at] = unscheduled(result.project, result.rules, "solve", "infeasible", ())

@@ -12,7 +12,10 @@ from schedcli.model.result import Result
 
 
 class Threshold(NamedTuple):
-    """At this effect a schedule that gives the activity work in `period` ties with the best; above it, it wins."""
+    """At this effect a schedule that gives the activity work in `period` ties with the best; above it, it wins.
+
+    For an activity that takes several periods, `period` is its start.
+    """
 
     effect: Number
     period: str
@@ -29,7 +32,7 @@ def threshold(best: Result, activity: Activity, forced: Sequence[Result | None],
     """
     ties = [tie for result in forced if result is not None and (tie := _tie(best, result, activity))]
     found, exact = min(ties, default=None), proved(best) and all(map(proved, forced))
-    if not (best.rules.divides(activity) or (best.rules.split and activity.effect < 0)):
+    if not (best.rules.divides(activity) or (activity.effect < 0 and best.rules.splits(activity._replace(effect=0)))):
         return found and found._replace(proved=exact)
     while not clock.expired:
         effect = found.effect if found else _overwhelming(best.project, activity)
@@ -53,14 +56,16 @@ def _tie(best: Result, other: Result, activity: Activity) -> Threshold | None:
         return None
     q = {period.id: period.q for period in other.periods}
     divides = best.rules.divides(activity)
-    weight = sum(q[row.period] * row.share for row in rows) if divides else q[rows[-1].period]
+    counts = rows[0 if activity.profile and best.rules.effect_at == "start" else -1]
+    weight = sum(q[row.period] * row.share for row in rows) if divides else q[counts.period]
     if not weight or not (divides or sum(row.share for row in rows) == 1):
         return None
     rest = other.objective - sum(q[row.period] * row.effect for row in rows)
     effect = max(activity.effect, ratio(best.objective - rest, weight))
-    if len(rows) > 1 and not divides:
+    split = len(rows) > 1 and not (divides or activity.profile)
+    if split:
         effect = max(effect, 0)  # with a negative effect it could not be split
-    return Threshold(effect, rows[0 if divides else -1].period, proved=False)
+    return Threshold(effect, rows[-1 if split else 0].period, proved=False)
 
 
 def _overwhelming(project: Project, activity: Activity) -> Number:

@@ -85,7 +85,7 @@ def why(
     if best.status == "infeasible":
         return Why(subject, replace(best, notes=tuple(explain(project, clock))), (), (), None)
 
-    where = places(best).get(activity, ())
+    where = places(project, best.plan).get(activity, ())
     funding = [result for period, result in results.items() if period is not None]
     earns = None if where or best.objective is None else threshold(best, subject, funding, clock)
     prober = Prober(clock)

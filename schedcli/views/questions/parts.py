@@ -7,7 +7,7 @@ from rich.console import RenderableType
 from rich.padding import Padding
 from rich.table import Table
 
-from schedcli.analysis.moves import Move, Place
+from schedcli.analysis.moves import Move, Place, Run
 from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed
 from schedcli.model.result import Result
@@ -86,7 +86,9 @@ def indented(text: str) -> RenderableType:
 
 
 def where(places: Sequence[Place]) -> str:
-    """`2027`, or `2027 (40%), 2028 (60%)`."""
+    """`2027`, or `2027 (40%), 2028 (60%)`, or for work that takes several periods `2027 to 2029`."""
+    if isinstance(places, Run) and len(places) > 1:
+        return f"{places[0].period} to {places[-1].period}"
     return ", ".join(period if share == 1 else f"{period} ({share_text(share)})" for period, share in places)
 
 
@@ -103,6 +105,8 @@ def move_lines(moves: Sequence[Move], *, all_rows: bool) -> list[str]:
 
 def _shift(move: Move) -> str:
     """Without the shares, which would drown the line. The table of moves has them."""
+    if isinstance(move.after, Run) and move.before[0].period != move.after[0].period:
+        return f"starts in {move.after[0].period}, not {move.before[0].period}"
     before, after = ("+".join(place.period for place in places) for places in (move.before, move.after))
     return "(other shares)" if before == after else f"from {before} to {after}"
 

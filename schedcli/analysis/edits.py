@@ -1,0 +1,80 @@
+"""How one version of a project differs from another, in words. The order of things makes no difference."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from schedcli.model.numbers import Number, to_text
+from schedcli.model.phrases import listed
+from schedcli.model.project import Activity, Amounts, Limit, Percent, Period, Project
+from schedcli.model.rules.limits import MEASURES, name_of
+
+
+def edits(old: Project, new: Project) -> Iterator[str]:
+    yield from _entries(old, new, "activities")
+    yield from _entries(old, new, "periods")
+    yield from _limits(old, new)
+    for key, before, after in zip(old.rules()._fields, old.rules(), new.rules(), strict=True):
+        if before != after:
+            yield f"{key} is {after if isinstance(after, str) else 'on' if after else 'off'}"
+    if set(map(frozenset, old.exclusive)) != set(map(frozenset, new.exclusive)):
+        yield "other exclusive groups"
+    if set(old.resources) != set(new.resources):
+        yield "other resources"
+    for key in ("cost_range", "effect_range", "correlation"):
+        if getattr(old, key) != getattr(new, key):
+            yield f"changes the project's `{key}`"
+
+
+def _entries(old: Project, new: Project, part: Literal["activities", "periods"]) -> Iterator[str]:
+    before, after = ({entry.id: entry for entry in getattr(project, part)} for project in (old, new))
+    found = {"adds": [key for key in after if key not in before], "removes": [k for k in before if k not in after]}
+    for key, entry in after.items():
+        if key in before and (before[key] != entry or old.resources != new.resources):
+            was = _meaning(old, before[key])
+            for field, now in _meaning(new, entry).items():
+                if now != was[field]:
+                    found.setdefault(f"changes `{field}` of", []).append(key)
+    for edit, keys in found.items():
+        if keys:
+            noun = "" if part == "activities" else "period " if len(keys) == 1 else "periods "
+            yield f"{edit} {noun}{listed(keys, most=6)}"
+
+
+def _meaning(project: Project, entry: Activity | Period) -> dict[str, object]:
+    """By the keys of a project file."""
+
+    def by_resource(amounts: Amounts) -> object:
+        return {resource: amount for resource, amount in zip(project.resources, amounts, strict=True) if amount}
+
+    if isinstance(entry, Period):
+        return entry._asdict() | {"budget": by_resource(entry.budget)}
+    links = {"requires": set(entry.requires), "after": set(entry.after)}
+    return entry._asdict() | links | {"cost": list(map(by_resource, entry.costs)), "name": None, "profile": None}
+
+
+def _limits(old: Project, new: Project) -> Iterator[str]:
+    """A limit that counts the same things as before is the same limit, with other figures."""
+    before, after = _by_scope(old), _by_scope(new)
+    for scope, limits in (before | after).items():
+        name = f'the limit "{name_of(limits[0])}"'
+        if scope not in before or scope not in after:
+            yield f"{'adds' if scope in after else 'removes'} {name}"
+            continue
+        for key in MEASURES:
+            was, now = ({getattr(limit, key) for limit in side[scope]} - {None} for side in (before, after))
+            if was != now:
+                first, second = (listed(sorted(map(_figure, figures))) or "none" for figures in (was, now))
+                yield f"changes `{key}` of {name} from {first} to {second}"
+
+
+def _by_scope(project: Project) -> dict[object, list[Limit]]:
+    found: dict[object, list[Limit]] = {}
+    for limit in project.limits:
+        who, when = (None if ids is None else frozenset(ids) for ids in (limit.activities, limit.periods))
+        scope = (who, limit.where, limit.each, when, limit.per, limit.resource or project.resources[0])
+        found.setdefault(scope, []).append(limit)
+    return found
+
+
+def _figure(figure: Number | Percent) -> str:
+    return str(figure) if isinstance(figure, Percent) else to_text(figure)
