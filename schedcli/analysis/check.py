@@ -1,21 +1,23 @@
 """Judge a plan that came from anywhere: what it is worth, what it breaks, and how far it is from the best."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from itertools import accumulate
+from operator import le
 from typing import Literal, NamedTuple
 
-from schedcli.model.checker import Part, Plan, Violation, score
+from schedcli.analysis.plans import FLOAT_ERROR, plan_file, waived
+from schedcli.model.checker import Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
-from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap, to_text
-from schedcli.model.project import Project, Rules, trusted_copy
+from schedcli.model.phrases import listed
+from schedcli.model.project import Activity, Project, Rules, trusted_copy
 from schedcli.model.result import BudgetChange, PeriodRow, Result, period_rows
-from schedcli.read import Claims, PlanFile, load_plan
-
-_FLOAT_ERROR = Fraction(1, 10**14)
-"""What a figure may lose, relative, by passing through a spreadsheet or `jq`."""
+from schedcli.model.rules import in_force
+from schedcli.model.rules.changes import frozen, shares_of
+from schedcli.model.rules.limits import LimitRow, limit_rows
+from schedcli.read import Claims, PlanFile
 
 
 class RuleDifference(NamedTuple):
@@ -47,6 +49,10 @@ class CheckReport:
     rule_differences: tuple[RuleDifference, ...] = ()
     budget_changes: tuple[BudgetChange, ...] = ()
     notes: tuple[str, ...] = ()
+    limits: tuple[LimitRow, ...] = field(default=(), repr=False)
+    """How the plan stands against each limit."""
+    frozen: str | None = None
+    """The last period that a result of `replan` took as frozen. It is judged with the same work frozen."""
 
     @property
     def valid(self) -> bool:
@@ -86,24 +92,26 @@ def check(
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> CheckReport:
-    """Judge a plan: a result, or the path of a JSON result or of a table of `activity, period[, share]`.
+    """Judge a plan: what it is worth, which rules it breaks, and how far it is from the best.
 
-    A result is judged under its own rules and budget changes, and a table under the project's. The limits are those
-    of the search for the best plan; a given `clock` overrides them.
+    A result is judged under its own rules, budget changes and frozen periods, and a table under the project's rules.
+
+    Args:
+        project: The project. With no plan, the report holds only the notes on it.
+        plan: A result, or the path of a JSON result or of a table of `activity, period[, share]`.
+        time_limit: The seconds for finding the best plan, to compare this one with.
+        gap: That search may stop once it is proved to be within this gap.
+        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
     clock = clock or Clock(time_limit, gap)
     usual = project.rules()
     if plan is None:
         periods = period_rows(project, score(project, usual, ()))
-        return CheckReport(project, usual, periods, notes=tuple(_unaffordable(project, usual)))
-    if isinstance(plan, Result):
-        given = _by_id(plan, project)
-    else:
-        given = plan if isinstance(plan, PlanFile) else load_plan(plan, project)
-        given = replace(given, plan=[part if part.share == 1 else _restored(part) for part in given.plan])
-    rules = given.rules or usual
+        return CheckReport(project, usual, periods, notes=tuple(_project_notes(project, usual)))
+    given, rounded = plan_file(project, plan), not isinstance(plan, Result)
+    rules, judged = given.rules or usual, frozen(project, shares_of(given.plan), given.history)
     changes = {k: change for k, change in sorted(given.budget_changes.items()) if change}
-    scored = score(project, rules, given.plan, changes, rounded_shares=not isinstance(plan, Result))
+    scored = score(judged, rules, given.plan, changes, rounded_shares=rounded)
     periods = period_rows(project, scored)
     negative = [
         Violation("budget", f"the budget of period {row.id} is changed to less than zero", period=row.id)
@@ -119,24 +127,27 @@ def check(
         (*negative, *scored.violations),
         rule_differences=tuple(RuleDifference(*switch) for switch in switches if switch[1] != switch[2]),
         budget_changes=tuple(BudgetChange(project.periods[k].id, change) for k, change in changes.items()),
+        notes=(*project.notes, *waived(project, judged, rules, given.plan)),
+        limits=limit_rows(scored.work),
+        frozen=periods[given.history - 1].id if given.history else None,
     )
     if not negative:
-        report = _with_best(report, given.plan, changes, clock)
+        report = _with_best(report, judged, given.plan, clock)
     return report if given.claims is None else _with_claims_judged(report, given.claims, given.plan)
 
 
-def _with_best(report: CheckReport, plan: Plan, changes: Mapping[int, Number], clock: Clock) -> CheckReport:
+def _with_best(report: CheckReport, project: Project, plan: Plan, clock: Clock) -> CheckReport:
     from schedcli.solvers.choice import find
 
-    project, keeps_rules = report.project, not report.violations
-    if changes:
+    keeps_rules = not report.violations
+    if report.budget_changes:
         budgets = zip(project.periods, report.periods, strict=True)
         project = trusted_copy(project, periods=tuple(period._replace(budget=row.budget) for period, row in budgets))
     outcome = find(project, report.rules, clock, plan if keeps_rules else None)
     known = (outcome.objective, report.objective if keeps_rules else None)
     best = max((value for value in known if value is not None), default=None)
     bound = outcome.bound if best is None or outcome.bound is None else max(outcome.bound, best)
-    return replace(report, best=best, bound=bound, infeasible=outcome.infeasible, notes=outcome.notes)
+    return replace(report, best=best, bound=bound, infeasible=outcome.infeasible, notes=report.notes + outcome.notes)
 
 
 def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> CheckReport:
@@ -147,9 +158,11 @@ def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> Chec
         in_shares = sum(
             magnitude(project.activities[i].effect * project.periods[k].q) for i, k, share in plan if share != 1
         )
-        if magnitude(claims.objective - objective) > _FLOAT_ERROR * magnitude(objective) + TOLERANCE * in_shares:
+        if magnitude(claims.objective - objective) > FLOAT_ERROR * magnitude(objective) + TOLERANCE * in_shares:
             false.append(f"it gives its objective as {to_text(claims.objective)}, but is worth {to_text(objective)}")
-    if best is not None:
+    if question := _other_question(claims):
+        notes.append(f"Its status and bound are for {question}, so they were not judged against the best of all.")
+    elif best is not None:
         evidence = f"but a schedule worth {to_text(best)} exists"
         if claims.status == "infeasible" or (claims.status == "optimal" and _beats(best, objective)):
             false.append(f"it says {claims.status}, {evidence}")
@@ -157,55 +170,44 @@ def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> Chec
             notes.append("It says optimal. The search neither confirmed nor refuted that within its limits.")
         if claims.bound is not None and _beats(best, claims.bound):
             false.append(f"it gives {to_text(claims.bound)} as a bound, {evidence}")
+    if report.frozen is not None:
+        notes.append(f"It is judged with the work that was begun by period {report.frozen} frozen, as it was made.")
     if claims.status in ("infeasible", "unknown") and not plan:
         notes.append(f"This result is {claims.status} and holds no schedule, so it is judged as doing nothing.")
     return replace(report, false_claims=tuple(false), notes=(*notes, *report.notes))
+
+
+def _other_question(claims: Claims) -> str | None:
+    """What a result was asked to keep to, beyond the project's rules."""
+    return "a limited number of changes to an older plan" if claims.method == "replan" else None
 
 
 def _beats(one: Number, other: Number) -> bool:
     return relative_gap(other, one) > TOLERANCE
 
 
-def _restored(part: Part) -> Part:
-    """With the simple fraction that its share was cut from, if any: 0.77777777777777777777 is 7/9 again."""
-    for most, error in ((10**6, _FLOAT_ERROR), (10**10, Fraction(1, 10**19))):
-        simple = Fraction(part.share).limit_denominator(most)
-        if 0 < simple < 1 and abs(simple - part.share) <= error * simple:
-            return part._replace(share=simple)
-    return part
+def _project_notes(project: Project, rules: Rules) -> Iterator[str]:
+    yield from project.notes
+    yield from (note for rule in in_force(project, rules) for note in rule.notes(project, rules))
+    if dear := _unaffordable(project, rules):  # legal, but often a slip of units
+        yield f"Too costly to be finished within these budgets, even alone: {listed(dear, most=6)}."
 
 
-def _by_id(result: Result, project: Project) -> PlanFile:
-    """A result may come from another version of the project, in which the positions differ."""
-    activities, periods = project.activity_position, project.period_position
-    unknown = [f"activity {row.activity}" for row in result.schedule if row.activity not in activities]
-    used = [*(row.period for row in result.schedule), *(row.period for row in result.budget_changes)]
-    unknown += [f"period {period}" for period in used if period not in periods]
-    if unknown:
-        raise InputError(Problem(f"the project has no {what}", field="schedule") for what in dict.fromkeys(unknown))
-    return PlanFile(
-        [Part(activities[row.activity], periods[row.period], row.share) for row in result.schedule],
-        result.rules,
-        {periods[row.period]: row.change for row in result.budget_changes},
-        Claims(result.method, result.status, result.objective, result.bound),
-    )
+def _unaffordable(project: Project, rules: Rules) -> list[str]:
+    """The activities that could not be paid for if they had every budget to themselves."""
+    budgets = [period.budget for period in project.periods]
+    saved = list(zip(*map(accumulate, zip(*budgets, strict=True)), strict=True))
+    at_once = saved[-1] if rules.carry_over else tuple(map(max, zip(*budgets, strict=True)))
 
+    def affordable(activity: Activity) -> bool:
+        if not activity.profile:
+            spread = rules.divides(activity) or rules.splits(activity)
+            return all(map(le, activity.cost, saved[-1] if spread else at_once))
+        due, room = activity.profile, budgets
+        if rules.carry_over:
+            due, room = tuple(zip(*map(accumulate, zip(*due, strict=True)), strict=True)), saved
+        first, last = project.window(activity)
+        starts = range(first, last + 2 - activity.duration)  # with none, its duration is at fault and has its own note
+        return not starts or any(all(all(map(le, c, room[k])) for k, c in enumerate(due, start)) for start in starts)
 
-def _unaffordable(project: Project, rules: Rules) -> Iterator[str]:
-    """Legal, but often a slip of units."""
-    budgets = list(zip(*(period.budget for period in project.periods), strict=True))
-    total = [sum(amounts) for amounts in budgets]
-    at_once = total if rules.carry_over else [max(amounts) for amounts in budgets]
-    dear = [
-        activity.id
-        for activity in project.activities
-        if any(
-            cost > most
-            for cost, most in zip(
-                activity.cost, total if rules.divides(activity) or rules.splits(activity) else at_once, strict=True
-            )
-        )
-    ]
-    if dear:
-        more = f" and {len(dear) - 5:,} more" if len(dear) > 5 else ""
-        yield f"Too costly to be finished within these budgets, even alone: {', '.join(dear[:5])}{more}."
+    return [activity.id for activity in project.activities if not affordable(activity)]

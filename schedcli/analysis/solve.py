@@ -5,6 +5,7 @@ from dataclasses import replace
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled, unscheduled
+from schedcli.solvers.common.outcome import Outcome
 
 _LAST_LOOK = 0.15
 """The seconds allowed, once the time is up with no schedule, for finding budgets that would give one."""
@@ -18,27 +19,37 @@ def solve(
     Where there is no schedule, the notes give the reason and what would cure it.
     """
     clock = clock or Clock(time_limit, gap)
-    result = attempt(project, clock)
-    if result.objective is not None:
-        return result
-
-    from schedcli.analysis.remedies import explain, raise_budgets
-
-    if result.status == "infeasible":
-        return replace(result, notes=tuple(explain(project, clock)))
-    reason = "The search ended before it could fit in everything that must be finished. Try a longer --time-limit."
-    cure = raise_budgets(project, Clock(0 if clock.interrupted else _LAST_LOOK), proved=False)
-    return replace(result, notes=(reason, *result.notes, *cure))
+    return explained(attempt(project, clock), clock)
 
 
 def attempt(project: Project, clock: Clock) -> Result:
     """`solve`, without the search for reasons and cures."""
     from schedcli.solvers.choice import find
 
+    return result_of(project, "solve", find(project, project.rules(), clock))
+
+
+def result_of(project: Project, method: str, outcome: Outcome) -> Result:
     rules = project.rules()
-    outcome = find(project, rules, clock)
     if outcome.plan is not None:
-        return scheduled(project, rules, "solve", outcome.plan, outcome.bound, notes=outcome.notes)
+        return scheduled(project, rules, method, outcome.plan, outcome.bound, notes=outcome.notes)
     if outcome.infeasible:
-        return unscheduled(project, rules, "solve", "infeasible", ())
-    return unscheduled(project, rules, "solve", "unknown", outcome.notes, bound=outcome.bound)
+        return unscheduled(project, rules, method, "infeasible", ())
+    return unscheduled(project, rules, method, "unknown", outcome.notes, bound=outcome.bound)
+
+
+def explained(result: Result, clock: Clock) -> Result:
+    """A result that has no schedule, with the reason and the cures at the head of its notes. Any other, as it is."""
+    if result.objective is not None:
+        return result
+
+    from schedcli.analysis.remedies import explain, raise_budgets
+
+    project = result.project
+    if result.status == "infeasible":
+        return replace(result, notes=(*explain(project, clock), *result.notes))
+    required = project.require_all or project.uses("required")
+    task = "fit in everything that must be finished" if required else "find a schedule that keeps every rule"
+    reason = f"The search ended before it could {task}. Try a longer --time-limit."
+    cure = raise_budgets(project, Clock(0 if clock.interrupted else _LAST_LOOK), proved=False)
+    return replace(result, notes=(reason, *result.notes, *cure))
