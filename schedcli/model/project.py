@@ -212,6 +212,11 @@ class Project:
     def period_position(self) -> dict[str, int]:
         return {period.id: k for k, period in enumerate(self.periods)}
 
+    @property
+    def linked(self) -> bool:
+        """Whether `requires`, `after` or `exclusive` ties one activity to another."""
+        return bool(self.exclusive) or self.uses("requires") or self.uses("after")
+
     def uses(self, key: str) -> bool:
         """Whether any activity sets this field."""
         if key not in self._used:

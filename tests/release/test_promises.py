@@ -1,0 +1,72 @@
+"""What was written for version 1.0.0, or saved by it, keeps working. That version made all of `saved/`: edit none."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import schedcli
+from tests.cli.support import run
+from tests.release import surface
+
+SAVED = Path(__file__).with_name("saved")
+RELEASED = json.loads((SAVED / "surface.json").read_text())
+
+
+@pytest.fixture(autouse=True)
+def in_a_copy(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(SAVED, tmp_path / "saved"))
+
+
+def test_every_name_takes_the_arguments_that_it_took():
+    released = RELEASED["signatures"]
+    assert {name for name in released if "." not in name} <= set(schedcli.__all__)
+    for name, now in surface.signatures(name for name in released if "." not in name).items():
+        by_position = [p for p in released[name] if p[1] != "KEYWORD_ONLY"]
+        assert now[: len(by_position)] == by_position, name
+        assert [p for p in released[name] if p not in now] == [], name
+        assert all("_empty" not in p[2] or p[1].startswith("VAR") for p in now if p not in released[name]), name
+
+
+def test_answers_have_the_attributes_that_they_had():
+    now = surface.answers()
+    for path, was in RELEASED["answers"].items():
+        assert set(was["names"]) <= set(now[path]["names"]), path
+        # An activity is built by keyword and may gain fields, but a row of an answer may be unpacked.
+        grows = path.endswith((".activities", ".activity", ".rules"))
+        assert now[path]["order"][: len(was["order"]) if grows else None] == was["order"], path
+
+
+def test_commands_have_the_flags_that_they_had():
+    now = surface.flags()
+    for command, flags in RELEASED["flags"].items():
+        assert set(flags) <= set(now[command]), command
+
+
+@pytest.mark.parametrize("command", RELEASED["runs"])
+def test_a_command_gives_the_exit_code_the_objective_and_the_keys_that_it_gave(command):
+    was, now = RELEASED["runs"][command], surface.run(command)
+    assert now["exit"] == was["exit"]
+    assert (now["objective"] or 0) == pytest.approx(was["objective"] or 0, rel=1e-9)
+    assert set(was["keys"].split()) <= set(now["keys"].split())
+
+
+@pytest.mark.parametrize(
+    "plan", [f"{name}.{kind}" for name in ("water", "schools", "paper") for kind in ("json", "csv", "xlsx")]
+)
+def test_a_saved_plan_opens_whole(plan):
+    name = Path(plan).stem
+    saved = json.loads(Path(f"{name}.json").read_text())
+    report = schedcli.check(schedcli.load(f"{name}.yaml"), plan, time_limit=0)
+    assert report.valid
+    assert float(report.objective) == pytest.approx(saved["objective"], rel=1e-9)
+    assert [float(row.effect) for row in report.periods] == pytest.approx([row["effect"] for row in saved["periods"]])
+
+
+def test_a_saved_batch_is_resumed(monkeypatch):
+    monkeypatch.setattr("schedcli.batch.store.__version__", "1.0.0")  # a new version solves again, by design
+    done = run("batch", "paper.yaml", "schools.yaml", "water.yaml", "--out", "results", "--resume")
+    assert done.code == 0 and "3 unchanged" in done.err
+    stored = [json.loads(path.read_text()) for path in sorted(SAVED.glob("results/*.json"))]
+    assert [json.loads(line)["result"] for line in done.out.splitlines()] == stored
