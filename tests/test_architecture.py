@@ -44,7 +44,7 @@ def test_every_package_has_its_place():
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_run_one_way(package):
     used = {name[1] for name in imports(package) if name[0] == "schedcli"}
-    assert used - {package, "version"} <= MAY_IMPORT[package]
+    assert used - {package, "system", "version"} <= MAY_IMPORT[package]
 
 
 @pytest.mark.parametrize("package", sorted(set(MAY_IMPORT) - {"cli", "views"}))

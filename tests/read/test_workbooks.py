@@ -8,6 +8,7 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from schedcli import system
 from schedcli.model.errors import InputError
 
 HEAD = ("id", "effect", "cost")
@@ -177,3 +178,25 @@ def test_merged_cells_and_errors_in_an_ods_file(read):
     error = ("#N/A", 'office:string-value="" calcext:value-type="error"')
     problem = read.problem(ods(head, ("a", "1", "2", error)), "t.ods")
     assert (problem.line, problem.field, "formula" in problem.message) == (2, "required", True)
+
+
+def test_the_reader_finds_its_imports_where_its_caller_does(read, tmp_path, monkeypatch):
+    (tmp_path / "python_calamine.py").write_text("raise ImportError('this copy comes first')")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "this copy comes first" in read.problem(workbook(HEAD, ("a", 1, 2)), "t.xlsx").message
+
+
+def test_what_python_prints_as_it_starts_is_not_taken_for_the_reply(read, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("import os; os.write(1, b'Welcome'); print('to the office')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert read.table(workbook(HEAD, ("a", 1, 2)), "t.xlsx") == [("a", 1, 2)]
+
+
+def test_the_memory_is_capped_where_the_system_has_no_such_caps(read, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['resource'] = None")
+    (tmp_path / "python_calamine.py").write_text("import time; held = b'x' * (80 << 20); time.sleep(30)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("schedcli.read.tables.workbook._BASE_MEMORY", 60 << 20)
+    monkeypatch.setattr("schedcli.read.tables.workbook.resident_memory", system._resident_elsewhere)
+    assert "limit on memory" in read.problem(workbook(HEAD, ("a", 1, 2)), "t.xlsx").message

@@ -6,17 +6,18 @@ panic ends the whole process. Apart, and under a cap on memory, that costs only 
 
 import io
 import marshal
+import os
 import subprocess
-import sys
+import threading
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from schedcli.model.values import Numeral
 from schedcli.read import limits
 from schedcli.read.faults import listed, quoted, refusal, suggestion
 from schedcli.read.tables.delimited import Row
+from schedcli.system import python_command, resident_memory
 
 _DAMAGED = "cannot be read as a workbook; open it in a spreadsheet and save it again, as .xlsx or .csv"
 _TOO_WIDE = (
@@ -51,15 +52,7 @@ class Sheet(NamedTuple):
 def read_sheets(data: bytes, file: str, sheet: str | None, usual_sheet: str | None) -> list[Sheet]:
     """The sheet that is asked for, or else the usual one if it is there, or else every visible one."""
     size = _unzipped_size(data, file) if data.startswith(b"PK") else len(data)
-    request = (data, sheet, usual_sheet, _BASE_MEMORY + _MEMORY_PER_BYTE * size, limits.MAX_VALUES)
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py"))]
-    try:
-        done = subprocess.run(command, input=marshal.dumps(request), capture_output=True, check=False)
-    except OSError as error:
-        raise refusal(f"could not start the workbook reader ({error.strerror}); save it as .csv", file) from None
-    if done.returncode == 1:
-        raise refusal(f"the workbook reader failed: {done.stderr.decode(errors='replace').strip()[-200:]}", file)
-    outcome, answer = marshal.loads(done.stdout) if done.returncode == 0 else ("memory", [])
+    outcome, answer = _ask((data, sheet, usual_sheet, limits.MAX_VALUES), _BASE_MEMORY + _MEMORY_PER_BYTE * size, file)
     if outcome == "sheets" and answer:
         return [Sheet(*each) for each in answer]
     if outcome == "no such sheet":
@@ -71,6 +64,40 @@ def read_sheets(data: bytes, file: str, sheet: str | None, usual_sheet: str | No
         "memory": _TOO_WIDE,
     }
     raise refusal(messages.get(outcome, _DAMAGED), file)
+
+
+def _ask(request: tuple[object, ...], memory: int, file: str) -> tuple[str, Any]:
+    """The reply follows a random mark, since a customised Python may print anything as it starts."""
+    mark, pipe = os.urandom(16), subprocess.PIPE
+    command = [*python_command("workbook_process", "main"), os.path.dirname(__file__)]  # our package is slow to load
+    try:
+        child = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe)
+    except OSError as error:
+        raise refusal(f"could not start the workbook reader ({error.strerror}); save it as .csv", file) from None
+    ended, too_large = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        """Only Linux lets the process cap its own memory, and a thread in it would not run while calamine does."""
+        while not ended.wait(0.02):
+            if resident_memory(child.pid) > memory:
+                too_large.set()
+                child.kill()
+
+    with child:
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            printed, errors = child.communicate(marshal.dumps((mark, memory, request)))
+        finally:
+            ended.set()
+            child.kill()
+    if too_large.is_set() or child.returncode not in (0, 1):
+        return "memory", None
+    try:
+        reply: tuple[str, Any] = marshal.loads(printed.partition(mark)[2])
+    except (EOFError, ValueError):
+        reason = errors.decode(errors="replace").strip().rpartition("\n")[2][-200:] or "it gave no answer"
+        raise refusal(f"the workbook reader failed ({reason}); save it as .csv", file) from None
+    return reply
 
 
 def _numeral(number: float) -> Numeral:

@@ -1,4 +1,4 @@
-"""The script that `workbook.py` runs: a marshalled request in, marshalled sheets out. It imports nothing of ours."""
+"""The process that `workbook.py` starts: a marshalled request in, marshalled sheets out. It imports nothing of ours."""
 
 import datetime
 import io
@@ -131,7 +131,7 @@ def _sheet_xml(data: bytes, name: str) -> tuple[bytes, bool]:
 
 
 def _cap(memory: int) -> None:
-    """Where the system has such caps. Without them, running out still ends this process alone."""
+    """Where the system has such caps. Elsewhere, the parent watches the memory."""
     with suppress(ImportError):
         import resource
 
@@ -141,10 +141,10 @@ def _cap(memory: int) -> None:
 
 
 def main() -> None:
-    data, sheet, usual_sheet, memory, most_cells = marshal.loads(sys.stdin.buffer.read())
+    mark, memory, request = marshal.loads(sys.stdin.buffer.read())
     _cap(memory)
     try:
-        reply = marshal.dumps(answer(data, sheet, usual_sheet, most_cells))
+        reply = marshal.dumps(answer(*request))
     except calamine.PasswordError:
         reply = marshal.dumps(("password", None))
     except MemoryError:
@@ -153,8 +153,5 @@ def main() -> None:
         reply = marshal.dumps(("memory" if "limit exceeded" in str(error) else "damaged", None))
     except BaseException:  # a panic in Rust is not an Exception
         reply = marshal.dumps(("damaged", None))
-    sys.stdout.buffer.write(reply)
-
-
-if __name__ == "__main__":
-    main()
+    with open(1, "wb", closefd=False) as channel:
+        channel.write(mark + reply)
