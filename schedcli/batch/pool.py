@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -18,7 +19,11 @@ from multiprocessing.process import BaseProcess
 
 from schedcli.batch.stream import POLL_SECONDS
 from schedcli.batch.work import Answer, Work, answer, lost
+from schedcli.model.clock import DEFAULT_WORKERS
 from schedcli.read.source import read_bytes
+
+_MOST_WATCHED = 60
+"""Windows cannot wait on more than 63 pipes at once."""
 
 
 @dataclass
@@ -58,7 +63,7 @@ class Pool:
     def finished(self) -> list[tuple[int, Answer]]:
         done, self.failed = self.failed, []
         busy = [(worker, worker.task) for worker in self.workers if worker.task is not None]
-        ready = wait([worker.pipe for worker, _ in busy], 0 if done else POLL_SECONDS)
+        ready = _ready([worker.pipe for worker, _ in busy], 0 if done else POLL_SECONDS)
         for worker, (position, file) in busy:
             if worker.pipe in ready or not worker.process.is_alive():
                 worker.task = None
@@ -83,7 +88,7 @@ class Pool:
     def _hire(self) -> _Worker:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(self.work, theirs))
+        process = context.Process(target=_serve, args=(self.work, theirs, DEFAULT_WORKERS if self.jobs == 1 else 1))
         with theirs, _ctrl_c_held():
             process.start()
             self.workers.append(_Worker(process, ours))
@@ -95,6 +100,14 @@ class Pool:
         worker.process.join()
         worker.pipe.close()
         self.workers.remove(worker)
+
+
+def _ready(pipes: list[Connection], seconds: float) -> list[object]:
+    """Those that can be read. If there are too many to wait on, they are looked at in groups, after a short pause."""
+    if len(pipes) <= _MOST_WATCHED:
+        return list(wait(pipes, seconds))
+    time.sleep(seconds / 50)
+    return [pipe for at in range(0, len(pipes), _MOST_WATCHED) for pipe in wait(pipes[at : at + _MOST_WATCHED], 0)]
 
 
 @contextmanager
@@ -111,7 +124,7 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(work: Work, pipe: Connection) -> None:
+def _serve(work: Work, pipe: Connection, workers: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with open(os.devnull, "wb") as nowhere:
@@ -120,7 +133,7 @@ def _serve(work: Work, pipe: Connection) -> None:
     with suppress(EOFError, OSError):
         while True:
             file = pipe.recv()
-            pipe.send(answer(work, file, read_bytes, work.clock()))
+            pipe.send(answer(work, file, read_bytes, work.clock(workers)))
 
 
 def _end_with_parent() -> None:

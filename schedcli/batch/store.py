@@ -8,6 +8,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from schedcli.batch.work import Answer, Work, digest, refused
+from schedcli.model.clock import LOST
 from schedcli.model.errors import InputError, Problem
 from schedcli.read.source import read_bytes
 from schedcli.version import __version__
@@ -49,15 +50,16 @@ class Store:
         return self.folder / f"{words}.{digest(os.fsencode(relative))[:12]}.json"
 
     def earlier(self, file: str) -> Answer | None:
-        """The stored answer, if neither it nor anything that it was made from has changed."""
+        """The stored answer, unless it or anything that it was made from has changed, or its search was cut short."""
         if not self.resume:
             return None
         path = self.result_path(file)
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):  # any damage means solving again
             record, result = json.loads(self._record_path(path).read_bytes()), path.read_bytes()
             inputs = {os.path.normpath(os.path.join(self._real, name)): was for name, was in record["inputs"].items()}
-            unchanged = (record["options"], record["result"]) == (self.options, digest(result))
-            if unchanged and all(digest(read_bytes(name)) == was for name, was in inputs.items()):
+            intact = (record["options"], record["result"]) == (self.options, digest(result))
+            cut_short = LOST.encode() in result
+            if intact and not cut_short and all(digest(read_bytes(name)) == was for name, was in inputs.items()):
                 row = SummaryRow(file, *record["row"])._replace(seconds="")
                 return Answer(row, result.decode(), notes=tuple(record["notes"]), resumed=True)
         return None

@@ -30,10 +30,10 @@ class Work:
     repair: Literal["transfer", "increase"] | None = None
     gates: Gates = field(default_factory=Gates)
 
-    def clock(self) -> Clock:
-        """Start a project's time."""
+    def clock(self, workers: int = 1) -> Clock:
+        """Start a project's time. Its search keeps to one process unless told that no other runs beside it."""
         _warm_up(self.method)
-        return Clock(self.time_limit, self.gap)
+        return Clock(self.time_limit, self.gap, workers=workers)
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def answer(work: Work, file: str, source: Source, clock: Clock) -> Answer:
 def _warm_up(method: str) -> None:
     """Have a worker import what it needs, so that its first project is not charged for that."""
     text = b"activities: [{effect: 1, cost: 1}, {effect: 2, cost: 2}]\nperiods: [{budget: 2}, {budget: 1}]"
-    answer(Work(method), "warm-up.yaml", lambda path: text, Clock())
+    answer(Work(method), "warm-up.yaml", lambda path: text, Clock(workers=1))
 
 
 def refused(file: str, error: InputError, notes: tuple[str, ...] = ()) -> Answer:

@@ -4,7 +4,6 @@ import dataclasses
 import inspect
 import shutil
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from importlib import import_module
 from itertools import pairwise, takewhile
 from typing import Annotated, Any
@@ -13,7 +12,8 @@ import typer
 
 from schedcli.analysis.gates import ExitCode
 from schedcli.cli.help import Command, Group
-from schedcli.cli.streams import complain, prepare_streams, print_json, print_text, say
+from schedcli.cli.streams import OUTPUT_FAILED, complain, prepare_streams, print_json, print_text, say
+from schedcli.cli.wildcards import expanded
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.result import SolverError
 from schedcli.version import __version__
@@ -40,6 +40,9 @@ Its docstring is its help, and it returns its exit code (None is 0). A parameter
 `options.py` stands for all the options in it.
 """
 
+_PATHS = ("file", "files", "paths", "plan")
+"""The parameters, in any command, that name the files to be read."""
+
 
 def run(args: list[str]) -> int:
     prepare_streams()
@@ -58,7 +61,9 @@ def run(args: list[str]) -> int:
         return ExitCode.UNKNOWN
     except MemoryError:
         return _refuse([Problem("there is not enough memory for this project")], args)
-    return int(code or 0) if args else ExitCode.BAD_INPUT
+    if not args or (OUTPUT_FAILED.get() and code != ExitCode.INTERRUPTED):
+        return ExitCode.BAD_INPUT
+    return int(code or 0)
 
 
 def build(names: Iterable[str] = COMMANDS) -> typer.Typer:
@@ -109,6 +114,7 @@ def _flattened(function: Callable[..., Any]) -> Callable[..., Any]:
             flat.append(parameter)
 
     def command(**given: Any) -> Any:
+        given |= {name: expanded(given[name]) for name in _PATHS if given.get(name)}
         made = {
             name: group(**{field.name: given.pop(field.name) for field in dataclasses.fields(group)})
             for name, group in groups.items()
@@ -138,8 +144,7 @@ def _usage_problem(error: typer.TyperException) -> Problem:
 def _refuse(problems: Sequence[Problem], args: list[str]) -> int:
     """Standard error always says why, as the JSON may be on its way into a file."""
     if _wants_json(args):
-        with suppress(InputError):
-            print_json(ERRORS.text(problems))
+        print_json(ERRORS.text(problems))
     for problem in problems:
         complain(str(problem))
     return ExitCode.BAD_INPUT

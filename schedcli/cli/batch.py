@@ -98,7 +98,7 @@ def batch(
         _check_summary(options.summary, projects)
 
     summary = Summary(len(projects))
-    with closing(_workers(work, options)) as workers, interruptible(clock):
+    with closing(_workers(work, options, len(projects))) as workers, interruptible(clock):
         heard = _stream(projects, workers, store, summary, clock, to_the_end=bool(options.out or options.summary))
     seconds = time.monotonic() - clock.started
     if options.summary:
@@ -119,14 +119,14 @@ def _check_summary(path: str, projects: Sequence["str | Answer"]) -> None:
         raise InputError([Problem("the summary is Markdown; end its name with .md", path, field="--summary")])
 
 
-def _workers(work: "Work", options: BatchOptions) -> "Workers":
+def _workers(work: "Work", options: BatchOptions, count: int) -> "Workers":
     if options.scheduler is not None:
         from schedcli.batch.cluster import Cluster
 
         return Cluster(work, options.scheduler, options.jobs)
     from schedcli.batch.pool import Pool, usable_cores
 
-    return Pool(work, options.jobs or usable_cores())
+    return Pool(work, min(count, options.jobs or usable_cores()))
 
 
 def _stream(

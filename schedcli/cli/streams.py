@@ -1,18 +1,20 @@
 """Standard output carries the result alone; everything else goes to standard error.
 
-Each `print_` function returns False if the reader has gone, as `head` does. That is no fault: the command still
-writes its files and ends with its own exit code.
+Each `print_` function returns False if standard output takes no more, and the command goes on to write its files.
+That is no fault if the reader has gone, as `head` does. Any other failure is reported, and sets `OUTPUT_FAILED`.
 """
 
 import codecs
+import errno
 import io
 import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from contextvars import ContextVar
+from functools import cache
 from typing import TYPE_CHECKING, TextIO
 
-from schedcli.model.errors import InputError
 from schedcli.views.json_text import ascii_only
 from schedcli.views.text import visible
 
@@ -21,10 +23,12 @@ if TYPE_CHECKING:
 
 _PLAIN = {"█": "#", "░": ".", "─": "-", "│": "|", "×": "x", "…": "...", "≤": "<=", "≥": ">=", "→": "->", "·": "-"}
 CLEAR_LINE = "\r\x1b[K"
+OUTPUT_FAILED = ContextVar("output failed", default=False)
 
 
 def prepare_streams() -> None:
     """Whatever a stream's encoding lacks is replaced by plain signs or by escapes, and never ends in an error."""
+    OUTPUT_FAILED.set(False)
     codecs.register_error("schedcli", _plainly)
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
@@ -93,19 +97,36 @@ def aside_width() -> int:
 
 def is_live(stream: TextIO) -> bool:
     """Whether a line can be drawn again in its place."""
-    return stream.isatty() and os.environ.get("TERM") != "dumb"
+    return stream.isatty() and os.environ.get("TERM") != "dumb" and _takes_escapes(stream)
+
+
+@cache
+def _takes_escapes(stream: TextIO) -> bool:
+    """A Windows console shows escape codes as litter until it is asked to obey them, and an old one refuses."""
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        try:
+            handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
+        except OSError:
+            return False
+        kernel, mode, virtual_terminal = ctypes.WinDLL("kernel32"), ctypes.c_ulong(), 4
+        is_console = kernel.GetConsoleMode(handle, ctypes.byref(mode))
+        return bool(is_console and kernel.SetConsoleMode(handle, mode.value | virtual_terminal))
+    return True
 
 
 def _guarded(write: Callable[[], object]) -> bool:
     try:
         write()
         sys.stdout.flush()
-    except BrokenPipeError:
-        _abandon(sys.stdout)
-        return False
     except OSError as error:
         _abandon(sys.stdout)
-        raise InputError(f"standard output cannot be written: {(error.strerror or str(error)).lower()}") from None
+        if not (isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL):  # a closed pipe on Windows
+            OUTPUT_FAILED.set(True)
+            complain(f"standard output cannot be written: {(error.strerror or str(error)).lower()}")
+        return False
     return True
 
 

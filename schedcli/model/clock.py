@@ -5,6 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 DEFAULT_TIME_LIMIT = 10.0
+DEFAULT_WORKERS = 2
+
+LOST = "HiGHS ran out of memory, or its process died, before the time limit; a longer one may not help."
+"""The note of a search that was cut short by accident. `batch --resume` knows such a result by these very words."""
 
 
 class Pace(NamedTuple):
@@ -61,7 +65,7 @@ class Clock:
         time_limit: float = DEFAULT_TIME_LIMIT,
         gap: float = 0.0,
         on_progress: Callable[[Progress], None] | None = None,
-        workers: int = 2,
+        workers: int = DEFAULT_WORKERS,
     ) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + time_limit

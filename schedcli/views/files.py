@@ -2,11 +2,16 @@
 
 import os
 import stat
+import time
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from schedcli.model.errors import InputError, Problem
+
+_IN_USE = "this file is open in another program, such as Excel, or is protected"
+_PAUSES = (0.05, 0.1, 0.2)
 
 
 def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
@@ -19,12 +24,17 @@ def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
         spare = _spare(target)
         spare.touch(exist_ok=False)
         spare.unlink()
+        if _is_held(target):
+            raise _refusal(path, f"{_IN_USE}; close it and run this again, or choose another name")
     except OSError as error:
         raise _failure(path, error) from None
 
 
 def write_atomically(path: str | Path, content: bytes) -> None:
-    """Write beside the file, then rename. A symbolic link is followed, and a file keeps its permissions."""
+    """Write beside the file, then rename. A symbolic link is followed, and a file keeps its permissions.
+
+    If the file is in use by now, the content is saved beside it, and the error says under which name.
+    """
     try:
         target = _target(path)
         spare = _spare(target)
@@ -35,16 +45,43 @@ def write_atomically(path: str | Path, content: bytes) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            spare.replace(target)
+            if not _replaced(target, spare):
+                kept = _set_aside(spare, target)
+                raise _refusal(path, f"{_IN_USE}, so the new one was saved as {kept}; close it before the next run")
         finally:
             spare.unlink(missing_ok=True)
     except OSError as error:
         raise _failure(path, error) from None
 
 
+def _is_held(target: Path) -> bool:
+    """Windows lets no other program write to a file that Excel has open."""
+    try:
+        target.open("r+b").close()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
+def _replaced(target: Path, spare: Path) -> bool:
+    """A virus scanner or a sync client holds a file for a moment, so a refusal is not taken at once."""
+    for pause in (0, *_PAUSES):
+        time.sleep(pause)
+        with suppress(PermissionError):
+            spare.replace(target)
+            return True
+    return False
+
+
+def _set_aside(spare: Path, target: Path) -> Path:
+    """The name keeps its end, by which the kind of file is known."""
+    names = (target.with_name(f"new{number if number > 1 else ''}-{target.name}") for number in count(1))
+    return spare.rename(next(name for name in names if not os.path.lexists(name)))
+
+
 def _target(path: str | Path) -> Path:
     target = Path(os.path.realpath(path))
-    if target.is_dir() or os.fspath(path).endswith(os.sep):
+    if target.is_dir() or os.fspath(path).endswith((os.sep, "/")):
         raise _refusal(path, "this is a folder; name a file")
     if not target.parent.is_dir():
         raise _refusal(path, f"there is no folder {Path(path).parent}; make it first")

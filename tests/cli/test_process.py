@@ -69,10 +69,10 @@ def test_a_closed_pipe_ends_quietly_and_files_are_still_written(format):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
-def test_a_full_disk_under_standard_output_is_an_error():
-    with open("/dev/full", "w") as full, start("greedy", TWO, "--json", stdout=full) as process:
+def test_a_full_disk_under_standard_output_is_an_error_that_costs_no_file():
+    with open("/dev/full", "w") as full, start("greedy", TWO, "--json", "-o", "a.md", stdout=full) as process:
         assert b"standard output cannot be written" in process.communicate()[1]
-    assert process.returncode == 2
+    assert (process.returncode, os.path.exists("a.md")) == (2, True)
 
 
 def test_a_narrow_encoding_loses_nothing():
