@@ -5,11 +5,26 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from schedcli.cli.streams import print_text
 
-class Command(TyperCommand):
+
+class _Plain:
+    help: str | None
+
     def format_help_text(self, ctx: Any, formatter: Any) -> None:
-        _describe(self.help, formatter)
+        """An example keeps its lines, so that it can be copied."""
+        for paragraph in (self.help or "").split("\n\n"):
+            formatter.write_paragraph()
+            with formatter.indentation():
+                formatter.write_text(f"\b\n{paragraph}" if paragraph.startswith("Example") else paragraph)
 
+    def get_help_option(self, ctx: Any) -> Any:
+        option: Any = super().get_help_option(ctx)  # type: ignore[misc]
+        option.callback = _show
+        return option
+
+
+class Command(_Plain, TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         rows = []
         for parameter in self.get_params(ctx):
@@ -20,21 +35,17 @@ class Command(TyperCommand):
         _list(rows, formatter)
 
 
-class Group(TyperGroup):
-    def format_help_text(self, ctx: Any, formatter: Any) -> None:
-        _describe(self.help, formatter)
-
+class Group(_Plain, TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         commands = self.commands.items()
         _list([(_heading(each, "Commands"), name, each.get_short_help_str(200)) for name, each in commands], formatter)
 
 
-def _describe(help: str | None, formatter: Any) -> None:
-    """An example keeps its lines, so that it can be copied."""
-    for paragraph in (help or "").split("\n\n"):
-        formatter.write_paragraph()
-        with formatter.indentation():
-            formatter.write_text(f"\b\n{paragraph}" if paragraph.startswith("Example") else paragraph)
+def _show(ctx: Any, parameter: object, asked: bool) -> None:
+    """Typer's own printing ends in a traceback if standard output fails."""
+    if asked and not ctx.resilient_parsing:
+        print_text(ctx.get_help() + "\n")
+        ctx.exit()
 
 
 def _heading(item: object, usual: str) -> str:

@@ -37,9 +37,10 @@ def test_files_are_written_though_standard_output_fails(fault, code, capsys):
     write("a.json"), write("b.json")
     with redirect_stdout(Failing()):
         assert main(["greedy", "a.json", "-o", "plan.csv"]) == code
+        assert main(["solve", "--help"]) == code
         assert main(["batch", "a.json", "b.json", "--method", "greedy", "-j1", "--out", "out"]) == code
     assert Path("plan.csv").exists() and len(list(Path("out").glob("*.json"))) == 2
-    assert capsys.readouterr().err.count("standard output cannot be written") == code
+    assert capsys.readouterr().err.count("standard output cannot be written") == (3 if code else 0)
 
 
 @pytest.mark.parametrize("obeys", [True, False])

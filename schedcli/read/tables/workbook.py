@@ -66,7 +66,7 @@ def read_sheets(data: bytes, file: str, sheet: str | None, usual_sheet: str | No
     raise refusal(messages.get(outcome, _DAMAGED), file)
 
 
-def _ask(request: tuple[object, ...], memory: int, file: str) -> tuple[str, Any]:
+def _ask(request: tuple[Any, ...], memory: int, file: str) -> tuple[str, Any]:
     """The reply follows a random mark, since a customised Python may print anything as it starts."""
     mark, pipe = os.urandom(16), subprocess.PIPE
     command = [*python_command("workbook_process", "main"), os.path.dirname(__file__)]  # our package is slow to load
