@@ -1,20 +1,26 @@
 """The project as a mixed-integer model in the user's units and names, for any other solver."""
 
+import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from schedcli.model.clock import Clock
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project
+from schedcli.model.rules.rows import Measure
 from schedcli.solvers.general.formulation import Formulation, entries
 from schedcli.solvers.general.linear import Label
-from schedcli.solvers.general.problem import state
+from schedcli.solvers.general.problem import Problem, state
 
 LARGEST = 10_000_000
 """The most coefficients that are written."""
+
+LAST_SHARE = Fraction(1, 10**5)
+"""The least share with which a period can finish an activity, where that counts. A model cannot say "above 0"."""
 
 
 class Variable(NamedTuple):
@@ -48,11 +54,11 @@ class LinearModel:
 
 def linear_model(project: Project) -> LinearModel:
     """The model that `solve` gives HiGHS, with nothing left out or rounded."""
-    problem, scaled = state(project, project.rules()), project.scaled
-    if entries(replace(problem, carry_over=False)) > LARGEST:
+    problem, scaled = state(project, project.rules(), accumulate=False), project.scaled
+    if entries(problem) > LARGEST:
         raise InputError(f"the model would have more than {LARGEST:,} coefficients; export a smaller project")
-    formulation = Formulation(problem, budgets=False)
-    model, names = formulation.model, _Names(project)
+    formulation = Formulation(problem, Clock(math.inf), loose=True)
+    model, names = formulation.model, _Names(project, problem)
     unit = scaled.effect_scale * scaled.q_scale
     variables = [
         Variable(names.of(label), ratio(gain, unit), binary)
@@ -61,23 +67,27 @@ def linear_model(project: Project) -> LinearModel:
     constraints = [
         Constraint(names.of(row.label), list(row.terms.items()), row.limit, row.equal)
         for row in model.rows
-        if row.terms
+        if row.terms or row.equal
     ]
-    rescaled = {}
-    for r, scale in enumerate(scaled.cost_scale):
-        factor = _readable(ratio(max(scaled.cost[r], default=0), scale))
-        if factor != 1:
-            rescaled[names.resources[r] or "cost"] = factor
-        for k, spent in enumerate(formulation.spending(r)):
-            terms = [(column, ratio(cost * factor, scale)) for column, cost in spent.items()]
-            if project.carry_over and k:
-                terms.append((len(variables) - 1, -1))
-            if project.carry_over and k + 1 < len(project.periods):
-                terms.append((len(variables), 1))
-                variables.append(Variable(names.of(("carry", r, k)), 0, binary=False))
-            if terms:
-                limit = project.periods[k].budget[r] * factor
-                constraints.append(Constraint(names.of(("budget", r, k)), terms, limit))
+    for done, share in model.strict.items():
+        name = names.of(("last", *model.labels[done][1:]))
+        constraints.append(Constraint(name, [(done, LAST_SHARE), (share, -1)], 0))
+    factors = [_readable(ratio(max(cost), scale)) for cost, scale in zip(scaled.cost, scaled.cost_scale, strict=True)]
+    for t, (total, row) in enumerate(zip(problem.totals, formulation.totals, strict=True)):
+        r = total.resource
+        factor = ratio(factors[r], scaled.cost_scale[r]) if total.measure is Measure.SPEND else 1
+        terms = [(column, ratio(weight * factor, 1)) for column, weight in row.terms.items()]
+        if total.carried:
+            terms.append((len(variables) - 1, -1))
+        if t + 1 < len(problem.totals) and problem.totals[t + 1].carried:
+            terms.append((len(variables), 1))
+            variables.append(Variable(names.joined(("carry", *total.name[1:])), 0, binary=False))
+        if terms or row.limit < 0:
+            constraints.append(Constraint(names.joined(total.name), terms, ratio(row.limit * factor, 1)))
+    if not variables or not all(constraint.terms for constraint in constraints):  # a file can hold no empty row
+        constraints = [c._replace(terms=c.terms or [(len(variables), 0)]) for c in constraints]
+        variables.append(Variable("nothing", 0, binary=False))
+    rescaled = {names.safe(name) or "cost": f for name, f in zip(project.resources, factors, strict=True) if f != 1}
     return LinearModel(variables, constraints, names.renamed, rescaled)
 
 
@@ -94,23 +104,29 @@ def _readable(largest: Number) -> Number:
 class _Names:
     """Such as `do.bridge.2027`: a word, then ids, in letters that LP and MPS both allow."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, problem: Problem) -> None:
         self.renamed: dict[str, str] = {}
-        self.activities = [self._safe(activity.id) for activity in project.activities]
-        self.periods = [self._safe(period.id) for period in project.periods]
-        self.resources = [self._safe(resource) for resource in project.resources]
+        self._safe: dict[str, str] = {}
+        self._groups = problem.group_totals
+        self._activities = [self.safe(activity.id) for activity in project.activities]
+        self._periods = [self.safe(period.id) for period in project.periods]
 
     def of(self, label: Label) -> str:
-        word, *positions = label
+        word, (first, *rest) = label[0], list(label[1:])
         if word == "exclusive":
-            return f"one_of.{positions[0] + 1}"  # a name that starts with e could be read as an exponent
-        first = self.resources if word in ("budget", "carry") else self.activities
-        kinds = [first, self.activities, self.periods] if len(positions) == 3 else [first, self.periods]
-        return ".".join(filter(None, [word, *(ids[at] for ids, at in zip(kinds, positions, strict=False))]))
+            return self.joined(self._groups[first].name)
+        if word in ("requires", "after"):
+            return f"{word}.{self._activities[first]}.{self._activities[rest[0]]}.{self._periods[rest[1]]}"
+        return ".".join([word, self._activities[first], *(self._periods[k] for k in rest[:1]), *map(str, rest[1:])])
 
-    def _safe(self, name: str) -> str:
-        plain = re.sub(r"[^A-Za-z0-9_]+", "_", name)[:32]
-        if plain != name:
-            plain = f"{plain}~{len(self.renamed) + 1}"
-            self.renamed[plain] = name
-        return plain
+    def joined(self, name: Sequence[str]) -> str:
+        return ".".join(filter(None, map(self.safe, name)))
+
+    def safe(self, name: str) -> str:
+        if name not in self._safe:
+            plain = re.sub(r"[^A-Za-z0-9_]+", "_", name)[:32]
+            if plain != name:
+                plain = f"{plain}~{len(self.renamed) + 1}"
+                self.renamed[plain] = name
+            self._safe[name] = plain
+        return self._safe[name]

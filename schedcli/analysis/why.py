@@ -19,7 +19,7 @@ from schedcli.model.project import Activity, Project
 from schedcli.model.result import Result, Status, unscheduled
 from schedcli.read.faults import quoted, suggestion
 from schedcli.solvers.general.feasibility import Prober
-from schedcli.solvers.general.mending import mend
+from schedcli.solvers.general.heuristics.repair import repair
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def _mend(best: Result, project: Project, known: Result | None, clock: Clock) ->
     plan = plan_for(project, best)
     known = with_plan(known, plan)
     with suppress(OutOfTime):
-        if not proved(known) and (mended := mend(project, best.rules, plan, clock)) is not None:
+        if not proved(known) and (mended := repair(project, best.rules, plan, clock)) is not None:
             known = with_plan(known, mended)
     return known
 

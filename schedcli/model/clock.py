@@ -95,6 +95,11 @@ class Clock:
         if self.expired:
             raise OutOfTime
 
+    def pace(self, step: int) -> None:
+        """Check once in 1,024 steps of a loop, so that a small project gets an answer however short the limit."""
+        if step & 1023 == 1023:
+            self.check()
+
     def set_aside(self, seconds: float) -> None:
         """Stop this much sooner, but keep at least half of the time that is left."""
         self.deadline -= min(seconds, self.remaining / 2)

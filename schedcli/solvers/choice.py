@@ -3,7 +3,7 @@
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
 from schedcli.model.project import Project, Rules
-from schedcli.model.rules import unknown
+from schedcli.model.rules import unkept
 from schedcli.solvers.chain import HONOURS, solve_chain
 from schedcli.solvers.common.outcome import Outcome
 
@@ -13,11 +13,11 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
     known = Outcome()
     if start is not None and not (scored := score(project, rules, start)).violations:
         known = Outcome(start, scored.objective)
-    if not unknown(HONOURS, project, rules):
+    if not unkept(HONOURS, project, rules):
         known = solve_chain(project, rules, clock).joined(known)
         if known.infeasible or known.within(clock.gap) or clock.expired:
             return known
 
-    from schedcli.solvers.general import solve_with_highs
+    from schedcli.solvers.general.driver import solve_general
 
-    return solve_with_highs(project, rules, clock, known.plan).joined(known)
+    return solve_general(project, rules, clock, known.plan).joined(known)

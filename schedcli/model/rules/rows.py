@@ -3,10 +3,10 @@
 Activities, periods and resources go by position. Amounts are in the project's own units.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from schedcli.model.numbers import Number
 from schedcli.model.work import Shares
@@ -35,7 +35,7 @@ class Precedence(NamedTuple):
 
 
 class Measure(Enum):
-    """What a `Total` adds up over its members."""
+    """What a `Total` adds up over its members. `FINISHING` is for minimums; `WORKING` and `CHANGED`, for maximums."""
 
     SPEND = "what it pays in the periods; towards a minimum, a split activity's money counts only if it is finished"
     WORKING = "1 if it has work in the periods"
@@ -59,7 +59,7 @@ class Total:
     carried: bool = False
     """What the total just before this one leaves of its limit is added to this one's limit."""
     weights: Sequence[int] | None = None
-    """For each member in turn, a whole number by which its measure is multiplied."""
+    """For each member in turn, a whole number, zero or more, by which its measure is multiplied."""
     baseline: Mapping[int, Shares] | None = None
     """For `CHANGED`: the shares of each member that had any work."""
     about: Any = None
@@ -67,3 +67,16 @@ class Total:
 
 
 Row = Demand | Window | Precedence | Total
+_R = TypeVar("_R", bound=Row)
+
+
+def accumulated(rows: Iterable[_R]) -> Iterator[_R]:
+    """The same rows, each total that is `carried` restated by itself: over all the periods and limits until then."""
+    before: Total | None = None
+    for row in rows:
+        if isinstance(row, Total):
+            if row.carried and before is not None:
+                periods, limit = [*before.periods, *row.periods], before.limit + row.limit
+                row = replace(row, periods=periods, limit=limit, carried=False)
+            before = row
+        yield row

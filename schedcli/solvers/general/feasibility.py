@@ -1,23 +1,26 @@
-"""Whether any schedule exists, and the least money that would make one. Both stop on work done, not on time."""
+"""Whether any schedule exists, and the least easing of totals that would make one. Both stop on work, not on time."""
 
 import contextlib
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from schedcli.model.checker import Plan
+import numpy as np
+
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project, Rules
-from schedcli.solvers.general.construction import Builder, construct
+from schedcli.model.rules.rows import Measure, Row, Total
+from schedcli.model.work import Plan
+from schedcli.solvers.general.exact.optimiser import optimise
 from schedcli.solvers.general.formulation import Formulation, entries
-from schedcli.solvers.general.optimiser import optimise
-from schedcli.solvers.general.problem import Kind, Placing, Problem, state
-from schedcli.solvers.general.reduction import reduce
+from schedcli.solvers.general.heuristics.construction import Builder, construct
+from schedcli.solvers.general.presolve import presolve
+from schedcli.solvers.general.problem import WHOLE, Problem, Schedule, rows_of, state
 
-LARGEST_MODEL = 8_000
+LARGEST_MODEL = 12_000
 NODES = 300
 
 
@@ -26,30 +29,82 @@ class Prober:
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
-        self.activities_left, self.entries_left = 200_000, 25_000
+        self.activities_left, self.entries_left = 200_000, 60_000
 
     @property
     def spent(self) -> bool:
         return self.activities_left <= 0 or self.clock.expired
 
-    def feasible(self, project: Project, rules: Rules) -> bool | None:
-        """True and False are proved; None is neither."""
-        self.activities_left -= 100 + len(project.activities)
+    def feasible(self, project: Project, rules: Rules, rows: Sequence[Row] | None = None) -> bool | None:
+        """Under these rows alone, if given: see `rows.accumulated`. True and False are proved; None is neither."""
+        self.activities_left -= 200 + len(project.activities) // 8
         with contextlib.suppress(OutOfTime):
-            problem = _bare(project, rules, self.clock, budgets=True)
+            problem = _bare(state(project, rules, rows), self.clock, totals=True)
             if problem is None:
                 return False
-            if construct(problem, (), self.clock) is not None:
+            self.activities_left -= len(problem.live)
+            built = construct(problem, problem.live, problem.empty.start, self.clock)
+            if built is not None and problem.allows(built):
                 return True
             if (size := entries(problem)) <= min(LARGEST_MODEL, self.entries_left):
                 self.entries_left -= size + 50
-                answer = optimise(Formulation(problem).model, self.clock, nodes=NODES, light=True)
+                answer = optimise(Formulation(problem, self.clock).model, self.clock, None, NODES)
                 return True if answer.values is not None else False if answer.infeasible else None
         return None
 
 
+class Relief(NamedTuple):
+    """By how much to ease each total, in the project's units, and a plan that then keeps every row."""
+
+    amounts: dict[Total, Number]
+    plan: Plan
+    smallest: bool
+    """Proved: no smaller weighted sum will do."""
+
+
+def least_relief(
+    project: Project, rules: Rules, rows: Sequence[Row], weights: Mapping[Total, Number], clock: Clock
+) -> Relief | None:
+    """Ease the totals among `rows` that have a weight, at the least sum of weight x amount.
+
+    A maximum is raised and a minimum lowered; the totals `carried` from one gain with it. None proves that no easing
+    would do. Raises `OutOfTime` if neither can be shown within the clock and a set amount of work.
+    """
+    given = [row for row in rows if isinstance(row, Total)]
+    eased = [
+        replace(t, weights=[1] * len(t.members or ()))
+        if t in weights and t.measure is Measure.WORKING and t.members and t.weights is None
+        else t
+        for t in given
+    ]
+    problem = _bare(
+        state(project, rules, [*(row for row in rows if not isinstance(row, Total)), *eased]), clock, totals=False
+    )
+    if problem is None:
+        return None
+    grouped = set(state(project, rules, eased).group_totals) if len(problem.totals) < len(given) else set()
+    given = [total for total, copy in zip(given, eased, strict=True) if copy not in grouped]
+    units = [project.scaled.cost_scale[t.resource] if t.measure is Measure.SPEND else 1 for t in given]
+    rates = {row: Fraction(weights[t]) / units[row] for row, t in enumerate(given) if t in weights}
+    scale = math.lcm(*(rate.denominator for rate in rates.values()))
+    levers = _Levers(problem, given, {row: int(rate * scale) for row, rate in rates.items()})
+
+    builder = Builder(problem, problem.empty.start, clock)
+    schedule = builder.schedule if builder.reserve(late=False, overdraw=True) else None
+    schedule = schedule if schedule is not None and levers.amounts(schedule) is not None else None
+    smallest = schedule is not None and levers.cost(schedule) <= levers.floor()
+    if not smallest and entries(problem) <= LARGEST_MODEL:
+        schedule, smallest = levers.minimise(schedule, clock)
+        if schedule is None and smallest:
+            return None
+    if schedule is None:
+        raise OutOfTime
+    amounts = {given[row]: _typable(ratio(more, units[row])) for row, more in (levers.amounts(schedule) or {}).items()}
+    return Relief(amounts, problem.plan(schedule), smallest)
+
+
 class Increase(NamedTuple):
-    """What to add to each period's budget, and a plan that then keeps every rule."""
+    """What to add to each period's budget, and a plan that then keeps every row. Percentages stay as they were."""
 
     amounts: list[Amounts]
     plan: Plan
@@ -58,67 +113,89 @@ class Increase(NamedTuple):
 
 
 def least_increase(project: Project, rules: Rules, clock: Clock) -> Increase | None:
-    """For a project that has no schedule as it is. None proves that no budget would do. Raises `OutOfTime`."""
-    problem = _bare(project, rules, clock, budgets=False)
-    if problem is None:
-        return None
-    builder = Builder(problem, clock)
-    builder.reserve(late=False, overdraw=True)  # cannot fail: the reduction has left each job a window that works
-    budgets = [sum(budget) for budget in project.scaled.budget]
-    costs = [sum(job.cost[r] for job in problem.jobs) for r in range(len(budgets))]
-    sizes = [budget or cost or 1 for budget, cost in zip(budgets, costs, strict=True)]
-    weights = [math.lcm(*sizes) // size for size in sizes]
-    floor = sum(weight * max(0, cost - budget) for weight, cost, budget in zip(weights, costs, budgets, strict=True))
-
-    def total(placing: Placing) -> Number:
-        return sum(weight * sum(short) for weight, short in zip(weights, _shortfalls(problem, placing), strict=True))
-
-    placing = builder.placing
-    smallest = total(placing) <= floor
-    if not smallest and entries(problem) <= LARGEST_MODEL:
-        placing, smallest = _minimise(problem, placing, weights, total(placing), floor, clock)
-    amounts = [
-        [_typable(ratio(amount, scale)) for amount in short]
-        for short, scale in zip(_shortfalls(problem, placing), project.scaled.cost_scale, strict=True)
+    """`least_relief` for the budgets of a project that has no schedule as it is."""
+    rows, scaled = list(rows_of(project, rules)), project.scaled
+    sizes = [
+        ratio(sum(b) or sum(c) or 1, s) for b, c, s in zip(scaled.budget, scaled.cost, scaled.cost_scale, strict=True)
     ]
-    return Increase(list(zip(*amounts, strict=True)), problem.plan(placing), smallest)
+    budgets = [row for row in rows if isinstance(row, Total) and row.name[0] == "budget"]
+    relief = least_relief(project, rules, rows, {row: ratio(1, sizes[row.resource]) for row in budgets}, clock)
+    if relief is None:
+        return None
+    more = {(row.periods[-1], row.resource): amount for row, amount in relief.amounts.items()}
+    amounts = [tuple(more.get((k, r), 0) for r in range(len(sizes))) for k in range(len(project.periods))]
+    return Increase(amounts, relief.plan, relief.smallest)
 
 
-def _bare(project: Project, rules: Rules, clock: Clock, *, budgets: bool) -> Problem | None:
-    """Without effects, only the required jobs and what they need are left by the reduction."""
-    problem = state(project, rules, clock)
-    return reduce(replace(problem, jobs=[job._replace(effect=0) for job in problem.jobs]), clock, budgets=budgets)
+def _bare(problem: Problem, clock: Clock, *, totals: bool) -> Problem | None:
+    """Without effects, presolve leaves only the work that is required or could help a minimum, and what that needs."""
+    return presolve(replace(problem, effect=0 * problem.effect), clock, totals=totals)
 
 
-def _shortfalls(problem: Problem, placing: Placing) -> list[list[Number]]:
-    """By resource and period, what the placing lacks. With carry-over, money is added no sooner than it is needed."""
-    lacking = [[max(0, -amount) for amount in left] for left in problem.left(placing)]
-    if not problem.carry_over:
-        return lacking
-    return [[now - before for before, now in pairwise(accumulate([0, *short], max))] for short in lacking]
+class _Levers:
+    """The totals that may be eased, each with its cost for a unit, by their positions in the problem."""
 
+    def __init__(self, problem: Problem, given: list[Total], costs: dict[int, int]) -> None:
+        self.problem, self.costs = problem, costs
+        self.sources: list[list[int]] = []
+        """For each total, the levers that ease it."""
+        for row, total in enumerate(given):
+            self.sources.append([*(self.sources[-1] if total.carried else ()), *([row] if row in costs else ())])
 
-def _minimise(
-    problem: Problem, placing: Placing, weights: list[int], most: Number, floor: Number, clock: Clock
-) -> tuple[Placing, bool]:
-    """Give each budget a column that raises it, at a cost. `placing` costs `most`, and none costs under `floor`."""
-    formulation = Formulation(problem, budgets=False)
-    model, start = formulation.model, formulation.values(placing)
-    # With one resource, paying for the shares is a transport problem, whose best solution is in whole units.
-    model.stepped = len(weights) == 1 or all(job.kind is Kind.WHOLE for job in problem.jobs)
-    extra: dict[tuple[int, int], int] = {}
-    for r, short in enumerate(_shortfalls(problem, placing)):
-        for k, amount in enumerate(short):
-            extra[r, k] = model.column(("raise", r, k), -weights[r], upper=ratio(most, weights[r]), integer=False)
-            if amount:
-                start[extra[r, k]] = amount
-    for row in formulation.budget_rows():
-        r, last = list(row.label[1:])
-        raised = {extra[r, k]: -1 for k in range(0 if problem.carry_over else last, last + 1)}
-        model.rows.append(row._replace(terms=row.terms | raised))
-    answer = optimise(model, clock, start, nodes=NODES, light=len(model.gain) > 100)
-    proved = answer.bound == answer.value if model.stepped and len(weights) == 1 else answer.within(0)
-    return formulation.placing(answer.values or start), proved or answer.value == -floor
+    def amounts(self, schedule: Schedule) -> dict[int, Number] | None:
+        """What a schedule needs of each lever, no sooner than it must be; None if a total that has none is broken."""
+        needed: dict[int, Number] = dict.fromkeys(self.costs, 0)
+        for used, limit, sources in zip(self.problem.usage(schedule), self.problem.limit, self.sources, strict=True):
+            if (short := used - limit - sum(needed[row] for row in sources)) > 0:
+                if not sources:
+                    return None
+                needed[sources[-1]] += short
+        return needed
+
+    def cost(self, schedule: Schedule) -> Number:
+        return sum(self.costs[row] * more for row, more in (self.amounts(schedule) or {}).items())
+
+    def floor(self) -> Number:
+        """No schedule costs less: required work must be paid for, in whichever periods."""
+        problem, floor = self.problem, Fraction(0)
+        for family in problem.families:
+            rows = family.rows.tolist()
+            last = [row for row in rows if row + 1 not in rows or self.sources[row + 1][:1] != self.sources[row][:1]]
+            covered = sorted(k for row in last for k in problem.totals[row].periods)
+            if family.measure is Measure.SPEND and family.sign > 0 and covered == list(range(problem.never)):
+                short = int(family.amounts[problem.must[family.members]].sum()) - sum(
+                    problem.limit[row] for row in last
+                )
+                floor += max(0, short) * min(self.costs.get(row, 0) for row in rows)
+        return floor
+
+    def minimise(self, schedule: Schedule | None, clock: Clock) -> tuple[Schedule | None, bool]:
+        """Give each lever a column. Returns the best schedule, and whether that, or that there is none, is proved."""
+        problem = self.problem
+        formulation = Formulation(problem, clock, {i: range(problem.never) for i in problem.live.tolist()}, loose=True)
+        model, start = formulation.model, None if schedule is None else formulation.values(schedule)
+        # Paying for shares from one set of budgets is a transport problem, whose best solution is in whole units.
+        simple = len(problem.families) == 1 or bool(np.all(problem.kind[problem.live] == WHOLE))
+        model.stepped = simple and all(limit.denominator == 1 for limit in problem.limit)
+        columns, needed = {}, {} if schedule is None else self.amounts(schedule) or {}
+        for row, cost in self.costs.items():
+            most = (
+                max(int(problem.reach[row]), -problem.limit[row])
+                if schedule is None
+                else ratio(self.cost(schedule), cost)
+            )
+            columns[row] = model.column(("ease", row), -cost, upper=most, integer=False)
+            if start is not None and needed[row]:
+                start[columns[row]] = needed[row]
+        for total, sources in zip(formulation.totals, self.sources, strict=True):
+            model.rows.append(total._replace(terms=total.terms | {columns[row]: -1 for row in sources}))
+        answer = optimise(model, clock, start, NODES)
+        if answer.values is None:
+            return schedule, answer.infeasible
+        exact = (
+            answer.bound == answer.value if model.stepped and len(set(self.costs.values())) == 1 else answer.within(0)
+        )
+        return formulation.schedule(answer.values), exact or answer.value == -self.floor()
 
 
 def _typable(amount: Number) -> Number:

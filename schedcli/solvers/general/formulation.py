@@ -1,172 +1,236 @@
-"""The problem as a mixed-integer model, with one method for each kind of constraint."""
+"""The problem, or the part of it around a schedule, as a mixed-integer model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from itertools import accumulate
+
+import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
-from schedcli.solvers.general.linear import Label, Model, Row, Terms, Values
-from schedcli.solvers.general.problem import Job, Kind, Placing, Problem, finish, pace
+from schedcli.model.rules.rows import Measure
+from schedcli.model.work import Shares
+from schedcli.solvers.common.arrays import Indices
+from schedcli.solvers.general.linear import Constraint, Label, Model, Terms, Values
+from schedcli.solvers.general.problem import DIVISIBLE, SPLIT, WHOLE, Problem, Schedule, finish
+from schedcli.solvers.general.usage import Family
+
+Offered = Mapping[int, Iterable[int]]
+"""The activities that are free to move, and the periods in which each may start or have shares."""
 
 
 class Formulation:
-    """`work[j][k]` is the column for job j's share in period k, and `done[j][k]` the 0-1 column for finishing it there.
+    """`work[i][k]` is the column for activity i's start or share in period k, and `done[i][k]` for finishing it so.
 
-    For a whole job they are one column. Otherwise `done` may claim a later period than the true one, which can only
-    lose value and delay followers, so the best value is that of the problem.
+    For a whole activity they are one column. Otherwise `done` may claim a later period than the true one, which can
+    only lose value and delay followers, so the best value is that of the problem.
 
-    With `budgets`, the budget rows are added, and work that cannot fit gets no column.
+    With `offered`, all other activities stay as they are in `around`. With `loose`, no total rules out a column or
+    is left out for having room to spare, so that its limit may be changed; `totals` is then for the caller to add.
     """
 
-    def __init__(self, problem: Problem, clock: Clock | None = None, *, budgets: bool = True) -> None:
-        self.problem, self.model = problem, Model()
-        self.work: list[dict[int, int]] = []
-        self.done: list[dict[int, int]] = []
-        self.chosen: dict[int, int] = {}
-        """For a divisible job in an exclusive group, the 0-1 column that lets it have work."""
-        self.funded: dict[int, int] = {}
-        """After `add_totals`, the 0-1 column for finishing a job in any period."""
-        self._clock = clock
-        for j, job in enumerate(problem.jobs):
-            self._add_columns(j, job, budgets)
-            self._add_once(j, job)
-            self._add_completion(j, job)
-        for j, job in enumerate(problem.jobs):
-            self._add_dependencies(j, job)
-        for g, group in enumerate(problem.groups):
-            self._add_exclusive(g, group)
-        if budgets:
-            self.model.rows += [row for row in self.budget_rows() if sum(row.terms.values()) > row.limit]
+    def __init__(
+        self,
+        problem: Problem,
+        clock: Clock,
+        offered: Offered | None = None,
+        around: Schedule | None = None,
+        *,
+        loose: bool = False,
+    ) -> None:
+        self.problem, self.model, self._clock = problem, Model(), clock
+        if offered is None:
+            offered = {i: range(problem.never) for i in (range(len(problem.kind)) if loose else problem.live.tolist())}
+        self.rest = (around or problem.empty).changed({i: {} for i in offered}, problem.never)
+        self.work: dict[int, dict[int, int]] = {}
+        self.done: dict[int, dict[int, int]] = {}
+        self._working: dict[tuple[int, ...], int] = {}
+        """For an activity and some periods, the 0-1 column that lets it have shares in them."""
+        self._kept: dict[int, tuple[int, Shares]] = {}
+        """For an activity paid in shares, the 0-1 column for keeping those of a baseline, and those shares."""
+        self._kind: list[int] = problem.kind.tolist()
+        self._left = [limit - used for limit, used in zip(problem.limit, problem.usage(self.rest), strict=True)]
+        self._add_activities(offered, loose)
+        self.totals = [Constraint(("total", t), {}, left) for t, left in enumerate(self._left)]
+        for family in problem.families:
+            self._add_terms(family)
+        for i in self.work:
+            self._add_completion(i)
+        for i in self.work:
+            self._add_dependencies(i)
+        for g in sorted({g for i in self.work for g in problem.groups_of.get(i, ())}):
+            self._add_exclusive(g)
+        if not loose:
+            self.model.rows += [row for row in self.totals if sum(w for w in row.terms.values() if w > 0) > row.limit]
 
-    def _add_columns(self, j: int, job: Job, budgets: bool) -> None:
-        model, q = self.model, self.problem.q
-        periods = [k for k in job.periods if not budgets or self.problem.fits(job, k)]
-        work, done = {}, {}
-        for k in periods:
-            pace(self._clock, len(model.gain))
-            if job.kind is Kind.WHOLE:
-                work[k] = done[k] = model.column(("do", j, k), job.effect * q[k])
-                continue
-            gain = job.effect * q[k] if job.kind is Kind.DIVISIBLE else 0
-            upper = self._largest_share(job, k) if budgets else 1
-            work[k] = model.column(("share", j, k), gain, upper=upper, integer=False)
-            if job.kind is Kind.SPLIT or j in self.problem.followers:
-                done[k] = model.column(("finish", j, k), job.effect * q[k] - gain)
-        self.work.append(work)
-        self.done.append(done)
+    def _add_activities(self, offered: Offered, loose: bool) -> None:
+        problem, model, free = self.problem, self.model, np.array(list(offered), np.intp)
+        room = np.array(
+            [min(left // 1, reach) for left, reach in zip(self._left, problem.reach.tolist(), strict=True)], object
+        )
+        for family in problem.families:
+            if family.measure is Measure.CHANGED:  # `rest` counts the free as unfunded, which may itself be a change
+                room[family.rows] = problem.reach[family.rows]
+        fits = (
+            np.ones((len(free), problem.never), bool) if loose else problem.fits(free, room.astype(problem.room.dtype))
+        )
+        ready, counted = problem.ready(self.rest), any(f.measure is Measure.FINISHING for f in problem.families)
+        for step, (i, fit) in enumerate(zip(offered, fits.tolist(), strict=True)):
+            self._clock.pace(step)
+            first, last, must = self._window(i, offered, ready)
+            kind, effect, q = self._kind[i], int(problem.effect[i]), problem.q
+            periods = [k for k in sorted(offered[i]) if first <= k <= last and (fit[k] or kind != WHOLE)]
+            if kind == WHOLE:
+                delay = int(problem.delay[i])
+                work = done = {k: model.column(("do", i, k), effect * q[k + delay]) for k in periods}
+            else:
+                earned = effect if kind == DIVISIBLE else 0
+                work = {k: model.column(("share", i, k), earned * q[k], integer=False) for k in periods}
+                ends = periods if kind == SPLIT or counted or i in problem.followers else []
+                done = {k: model.column(("finish", i, k), (effect - earned) * q[k]) for k in ends}
+            self.work[i], self.done[i] = work, done
+            if periods or must:
+                self._row(("once", i), (done if kind == SPLIT else work).values(), (), 1, equal=must)
 
-    def _largest_share(self, job: Job, k: int) -> Number:
-        """A power of two that no share can pass, so that a job far dearer than the budget is still seen in scale."""
-        times = max(cost // room[k] for cost, room in zip(job.cost, self.problem.room, strict=True) if cost)
-        return 1 if times < 16 else Fraction(1, 1 << (times.bit_length() - 1))
+    def _window(self, i: int, offered: Offered, ready: Indices) -> tuple[int, int, bool]:
+        """Its first and last period, and whether it must be finished, given the activities that stay as they are."""
+        problem, start = self.problem, self.rest.start
+        first, last, must = int(problem.first[i]), int(problem.last[i]), bool(problem.must[i])
+        for other, gap in problem.needs.get(i, ()):
+            if other not in offered:
+                first = max(first, int(ready[other]) + gap)
+        for other, gap in problem.followers.get(i, ()):
+            if start[other] < problem.never:
+                last, must = min(last, int(start[other]) - gap), True
+        return first, last, must
 
-    def _add_once(self, j: int, job: Job) -> None:
-        """A job is done at most once; a required one, exactly once."""
-        columns = self.done[j] if job.kind is Kind.SPLIT else self.work[j]
-        if columns or job.must:
-            self._row(("once", j), columns.values(), (), 1, equal=job.must)
+    def _add_terms(self, family: Family) -> None:
+        """Each column's weight in a family's totals: what its choice uses, less what being unfunded would."""
+        free, never = np.array(list(self.work), np.intp), self.problem.never
+        at, places = family.find(free)
+        columns = [
+            (place, i, k, c)
+            for place, i in zip(places.tolist(), free[at].tolist(), strict=True)
+            for k, c in self.work[i].items()
+        ]
+        rows, step = [self.totals[row] for row in family.rows.tolist()], 1 + 500_000 // len(family.rows)
+        counted: dict[tuple[int, int], tuple[int, list[int]]] = {}
+        for begin in range(0, len(columns), step):
+            self._clock.pace(1024 * begin - 1)
+            chunk = columns[begin : begin + step]
+            place, _, start, _ = np.array(chunk, np.intp).T
+            used = family.uses(place, start)
+            if family.measure is Measure.CHANGED:
+                used = used - family.uses(place, 0 * start + never)
+            for c, t, weight in zip(*(a.tolist() for a in (*np.nonzero(used), used[used != 0])), strict=True):
+                _, i, k, column = chunk[c]
+                if self._kind[i] == WHOLE or family.measure is Measure.SPEND:
+                    rows[t].terms[column] = weight
+                    if self._kind[i] != WHOLE and weight >= 16 * rows[t].limit > 0:
+                        self._scale(column, weight // rows[t].limit)
+                elif family.measure is Measure.FINISHING:
+                    rows[t].terms[self.done[i][k]] = weight
+                    self.model.strict[self.done[i][k]] = column
+                elif not family.baseline.get(i):
+                    counted.setdefault((t, i), (weight, []))[1].append(k)
+        for (t, i), (weight, periods) in counted.items():
+            rows[t].terms[self._any_work(i, periods)] = weight
+        for place, i in zip(places.tolist(), free[at].tolist(), strict=True):
+            if self._kind[i] != WHOLE and (shares := family.baseline.get(i)) and shares.keys() <= self.work[i].keys():
+                for row in rows:
+                    row.terms[self._keeping(i, shares)] = -int(family.amounts[place].sum())
 
-    def _add_completion(self, j: int, job: Job) -> None:
-        """A job that is finished by a period is paid by then. Nothing is paid for a split job that stays unfinished."""
-        work, done = self.work[j], self.done[j]
-        if job.kind is not Kind.WHOLE:
-            for k in done:
-                self._row(
-                    ("paid", j, k), _until(done, k), _until(work, k), 0, job.kind is Kind.SPLIT and k == max(done)
+    def _scale(self, column: int, times: int) -> None:
+        """Note a power of two that a share cannot pass, so that work far dearer than a budget is seen in scale."""
+        self.model.upper[column] = min(self.model.upper[column], Fraction(1, 1 << (times.bit_length() - 1)))
+
+    def _any_work(self, i: int, periods: list[int]) -> int:
+        if (i, *periods) not in self._working:
+            part: tuple[int, ...] = () if len(periods) == len(self.work[i]) else (periods[0], len(self._working))
+            column = self._working[i, *periods] = self.model.column(("choose", i, *part))
+            self._row(("chosen", i, *part), [self.work[i][k] for k in periods], [column], 0)
+        return self._working[i, *periods]
+
+    def _keeping(self, i: int, shares: Shares) -> int:
+        if i not in self._kept:
+            column, rows = self.model.column(("keep", i)), self.model.rows
+            self._kept[i] = column, shares
+            for k, share in shares.items():
+                rows.append(
+                    Constraint(("kept", i, k), {column: share.numerator, self.work[i][k]: -share.denominator}, 0)
                 )
+            if undone := 1 - sum(shares.values()):
+                terms = dict.fromkeys(self.work[i].values(), undone.denominator) | {column: undone.numerator}
+                rows.append(Constraint(("kept", i), terms, undone.denominator))
+        return self._kept[i][0]
 
-    def _add_dependencies(self, j: int, job: Job) -> None:
-        """By each period, no more of a job is done than is finished of what it needs.
+    def _add_completion(self, i: int) -> None:
+        """What is finished by a period is paid by then. A split activity gets money only if it is finished, or kept."""
+        work, done = self.work[i], self.done[i]
+        if self._kind[i] == WHOLE or not done:
+            return
+        for k in done:
+            self._row(("paid", i, k), _until(done, k), _until(work, k), 0, self._kind[i] == SPLIT and k == max(done))
+        column, shares = self._kept.get(i, (0, {}))
+        if self._kind[i] == SPLIT and shares and finish(shares) is None:
+            paid, row = sum(shares.values()), self.model.rows.pop()
+            terms = {c: weight * paid.denominator for c, weight in row.terms.items()} | {column: paid.numerator}
+            self.model.rows.append(row._replace(terms=terms))
+            for total in self.totals:  # money that finishes nothing does not count towards a minimum
+                if lost := sum(total.terms[work[k]] * s for k, s in shares.items() if total.terms.get(work[k], 0) < 0):
+                    total.terms[column] = -(lost // 1)
+
+    def _add_dependencies(self, i: int) -> None:
+        """By each period, no more of an activity is begun than is ready of what it needs.
 
         A row for each period is far tighter, when 0-1 columns are relaxed, than one row that compares dates.
         """
-        for other, lag in job.needs:
-            for k in self.work[j]:
-                label = ("after" if lag else "requires", j, other, k)
-                self._row(label, _until(self.work[j], k), _until(self.done[other], k - lag), 0)
+        for other, gap in self.problem.needs.get(i, ()):
+            word = "requires" if gap < self.problem.duration[other] else "after"
+            for k in self.work[i] if other in self.work else ():
+                self._row((word, i, other, k), _until(self.work[i], k), _until(self.done[other], k - gap), 0)
 
-    def _add_exclusive(self, g: int, group: list[int]) -> None:
+    def _add_exclusive(self, g: int) -> None:
         columns: list[int] = []
-        for j in group:
-            if self.problem.jobs[j].kind is not Kind.DIVISIBLE:
-                columns += self.done[j].values()
-                continue
-            if j not in self.chosen:
-                self.chosen[j] = self.model.column(("choose", j))
-                self._row(("chosen", j), self.work[j].values(), [self.chosen[j]], 0)
-            columns.append(self.chosen[j])
-        self._row(("exclusive", g), columns, (), 1)
+        for i in self.problem.groups[g]:
+            if self._kind[i] == WHOLE or (self._kind[i] == SPLIT and i not in self._kept):
+                columns += self.done.get(i, {}).values()
+            elif self.work.get(i):
+                columns.append(self._any_work(i, list(self.work[i])))
+        taken = any(self.rest.start[i] < self.problem.never for i in self.problem.groups[g])
+        self._row(("exclusive", g), columns, (), 0 if taken else 1)
 
-    def spending(self, r: int) -> list[Terms]:
-        """What each period spends of a resource."""
-        spent: list[Terms] = [{} for _ in self.problem.q]
-        for job, work in zip(self.problem.jobs, self.work, strict=True):
-            if job.cost[r]:
-                for k, column in work.items():
-                    spent[k][column] = job.cost[r]
-        return spent
-
-    def budget_rows(self) -> list[Row]:
-        """A knapsack for each resource and period. With carry-over it holds all the work up to that period."""
-        rows = []
-        for r, room in enumerate(self.problem.room):
-            terms: Terms = {}
-            for k, spent in enumerate(self.spending(r)):
-                terms = terms | spent if self.problem.carry_over else spent
-                if spent:
-                    rows.append(Row(("budget", r, k), terms, room[k]))
-        return rows
-
-    def add_totals(self) -> None:
-        """Say outright what the other rows imply: what is earned by each period fits the budgets until then.
-
-        HiGHS cuts deeper from these knapsacks. The last has a 0-1 column for funding each optional job at all, as that
-        choice matters far more than its period, and so is the one to branch on.
-        """
-        jobs, last = self.problem.jobs, len(self.problem.q) - 1
-        earning = [(self.work if job.kind is Kind.DIVISIBLE else self.done)[j] for j, job in enumerate(jobs)]
-        for j, job in enumerate(jobs):
-            if job.kind is not Kind.DIVISIBLE and not job.must and len(earning[j]) > 1:
-                self.funded[j] = self.model.column(("fund", j))
-                self._row(("once", j), earning[j].values(), [self.funded[j]], 0, equal=True)
-        for r, room in enumerate(self.problem.room):
-            limits = room if self.problem.carry_over else list(accumulate(room))
-            for k in range(last if self.problem.carry_over else 1, last + 1):
-                terms = {
-                    column: job.cost[r]
-                    for j, job in enumerate(jobs)
-                    for column in ([self.funded[j]] if k == last and j in self.funded else _until(earning[j], k))
-                    if job.cost[r]
-                }
-                if sum(terms.values()) > limits[k]:
-                    self.model.rows.append(Row(("total", r, k), terms, limits[k]))
-
-    def _row(self, label: Label, plus: Iterable[int], minus: Iterable[int], limit: int, equal: bool = False) -> None:
-        pace(self._clock, len(self.model.rows))
-        terms = dict.fromkeys(plus, 1)
+    def _row(self, label: Label, plus: Iterable[int], minus: Iterable[int], limit: Number, equal: bool = False) -> None:
+        self._clock.pace(len(self.model.rows))
+        terms: Terms = dict.fromkeys(plus, 1)
         for column in minus:
             if terms.pop(column, None) is None:
                 terms[column] = -1
-        self.model.rows.append(Row(label, terms, limit, equal))
+        self.model.rows.append(Constraint(label, terms, limit, equal))
 
-    def values(self, placing: Placing) -> Values:
-        """A schedule that keeps the rules, as a solution of the model."""
+    def values(self, schedule: Schedule) -> Values | None:
+        """A schedule that keeps the rows, as a solution of the model; None if the model has no columns for it."""
         values: Values = {}
-        for j, shares in placing.items():
-            values.update((self.work[j][k], share) for k, share in shares.items())
-            if self.done[j] and (k := finish(shares)) is not None:
-                values[self.done[j][k]] = 1
-            values.update((columns[j], 1) for columns in (self.chosen, self.funded) if j in columns)
-        return values
+        for i, work in self.work.items():
+            shares, kept = schedule.shares(i, self.problem.never), self._kept.get(i, (0, None))
+            last = finish(shares)
+            if not shares.keys() <= work.keys() or (
+                self._kind[i] == SPLIT and shares and last is None and shares != kept[1]
+            ):
+                return None
+            values.update((work[k], share) for k, share in shares.items())
+            if self.done[i] and last is not None:
+                values[self.done[i][last]] = 1
+            if shares == kept[1]:
+                values[kept[0]] = 1
+        return values | {c: 1 for (i, *ks), c in self._working.items() if any(self.work[i][k] in values for k in ks)}
 
-    def placing(self, values: Values) -> Placing:
-        placing: Placing = {}
+    def schedule(self, values: Values) -> Schedule:
+        placed: dict[int, Shares] = {}
         for column in sorted(values):
             word, *place = self.model.labels[column]
-            if word in ("do", "share"):
-                placing.setdefault(place[0], {})[place[1]] = values[column]
-        return placing
+            if word in ("do", "share") and values[column]:
+                placed.setdefault(place[0], {})[place[1]] = values[column]
+        return self.rest.changed(placed, self.problem.never)
 
 
 def _until(columns: dict[int, int], last: int) -> list[int]:
@@ -174,11 +238,11 @@ def _until(columns: dict[int, int], last: int) -> list[int]:
 
 
 def entries(problem: Problem) -> int:
-    """About how many coefficients the model would have, without building it."""
-    total = 0
-    for j, job in enumerate(problem.jobs):
-        width = len(job.periods)
-        total += width * (1 + len(job.cost) * ((width + 1) // 2 if problem.carry_over else 1))
-        completion = job.kind is Kind.SPLIT or (job.kind is Kind.DIVISIBLE and j in problem.followers)
-        total += (len(job.needs) + completion) * width * (len(problem.q) + 1)
-    return total
+    """About how many coefficients the whole model would have, without building it."""
+    width = np.maximum(problem.last - problem.first + 1, 0)
+    total = float(width.sum())
+    for family in problem.families:
+        per_choice = (family.floats != 0) @ family.pattern[:, :-1].sum(axis=2).mean(axis=1)
+        total += float(width[family.members] @ per_choice)
+    ordered = np.concatenate((problem.links[:, 0], np.flatnonzero(problem.kind == SPLIT)))
+    return int(total + width[ordered].sum() * (problem.never + 1) + width[problem.memberships[1]].sum())

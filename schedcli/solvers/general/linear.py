@@ -15,7 +15,7 @@ Label = tuple[str, *tuple[int, ...]]
 """What a column or a row stands for: a word, then positions."""
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     """The terms sum to at most `limit`, or to exactly that."""
 
     label: Label
@@ -38,9 +38,11 @@ class Model:
     gain: list[int] = field(default_factory=list)
     upper: list[Number] = field(default_factory=list)
     integer: list[bool] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
+    rows: list[Constraint] = field(default_factory=list)
     stepped: bool = False
     """Whether the continuous columns that have a gain are known to be whole at the best solution."""
+    strict: dict[int, int] = field(default_factory=dict)
+    """Where the first column is 1, the second must be above 0. No row can say so, but no bound needs to."""
 
     def column(self, label: Label, gain: int = 0, *, upper: Number = 1, integer: bool = True) -> int:
         self.labels.append(label)
@@ -51,6 +53,3 @@ class Model:
 
     def value(self, values: Values) -> Number:
         return sum(self.gain[c] * value for c, value in values.items())
-
-    def copy(self) -> "Model":
-        return Model(self.labels[:], self.gain[:], self.upper[:], self.integer[:], self.rows[:], self.stepped)

@@ -1,177 +1,330 @@
-"""A project as this search sees it: whole numbers, positions for ids, and every rule in one form."""
+"""A project as this search sees it: each activity's choices, the links between activities, and totals."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import Enum
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from schedcli.model.checker import Part, Plan
-from schedcli.model.clock import Clock
-from schedcli.model.numbers import Number
-from schedcli.model.project import Activity, Project, Rules
+import numpy as np
 
-Shares = dict[int, Number]
-"""One job's shares, by period."""
+from schedcli.model.graphs import components
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.project import Project, Rules
+from schedcli.model.rules import in_force
+from schedcli.model.rules.rows import Demand, Measure, Precedence, Row, Total, Window, accumulated
+from schedcli.model.work import Part, Plan, Shares
+from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, sum_by, whole
+from schedcli.solvers.general.usage import Family, families
 
-Placing = dict[int, Shares]
-"""A schedule: the shares of each job that gets any work, by its position in `Problem.jobs`."""
+_T = TypeVar("_T")
 
-
-class Kind(Enum):
-    WHOLE = "paid in one period"
-    SPLIT = "paid over several periods; earns in the last"
-    DIVISIBLE = "earns as it is paid"
+WHOLE, SPLIT, DIVISIBLE = range(3)
+"""How an activity is paid: as its choice says; over several periods, earning in the last; or earning as it is paid."""
 
 
-class Job(NamedTuple):
-    """An activity, in the units of `Project.scaled`."""
+class Schedule(NamedTuple):
+    """Each activity's start, which is `Problem.never` if it is unfunded, and the shares of those not done whole."""
 
-    activity: int
-    effect: int
-    cost: tuple[int, ...]
-    kind: Kind
-    periods: Sequence[int]
-    """Where it may have work, in order."""
-    must: bool
-    needs: tuple[tuple[int, int], ...]
-    """(job, lag): that job must be finished `lag` periods before this one starts. `requires` is 0; `after`, 1."""
+    start: Indices
+    shared: Mapping[int, Shares] = {}
+
+    def shares(self, i: int, never: int) -> Shares:
+        """A long activity has one share, in the period where it starts."""
+        return self.shared.get(i) or ({} if self.start[i] == never else {int(self.start[i]): 1})
+
+    def changed(self, placed: Mapping[int, Shares], never: int) -> "Schedule":
+        """A copy with these activities' shares in place of their own."""
+        start = self.start.copy()
+        start[list(placed)] = [min(shares, default=never) for shares in placed.values()]
+        kept = {i: shares for i, shares in self.shared.items() if i not in placed}
+        return Schedule(start, kept | {i: s for i, s in placed.items() if s and list(s.values()) != [1]})
 
 
 @dataclass(frozen=True)
 class Problem:
-    jobs: list[Job]
+    """Arrays go by the activities' positions. Numbers are in the whole units of `Project.scaled`."""
+
     q: list[int]
-    room: list[list[Number]]
-    """By resource and period, what may be spent in that period or, with carry-over, up to its end."""
-    carry_over: bool
+    effect: Whole
+    duration: Indices
+    delay: Indices
+    """How many periods after its start an activity earns its effect."""
+    kind: Indices
+    first: Indices
+    last: Indices
+    """It may start, or have shares, from `first` to `last`. If there is no such period it stays unfunded."""
+    must: Flags
+    links: Indices
+    """Rows of (follower, needed, gap): the follower starts at least `gap` periods after the needed one last does."""
     groups: list[list[int]]
-    """At most one job of each gets any work."""
+    """At most one activity of each gets any work."""
+    limit: list[Number]
+    """For each total; a minimum has its signs turned."""
+    families: list[Family]
+    totals: list[Total] = field(repr=False)
+    group_totals: list[Total] = field(repr=False)
 
-    def value(self, placing: Placing) -> Number:
-        total: Number = 0
-        for j, shares in placing.items():
-            job = self.jobs[j]
-            if job.kind is Kind.DIVISIBLE:
-                total += job.effect * sum(self.q[k] * share for k, share in shares.items())
-            else:
-                total += job.effect * self.q[max(shares)]
-        return total
+    @property
+    def never(self) -> int:
+        """The choice of being unfunded."""
+        return len(self.q)
 
-    def fits(self, job: Job, k: int) -> bool:
-        """Whether the job could have work in period k if it were alone."""
-        if job.kind is Kind.WHOLE:
-            return all(cost <= room[k] for cost, room in zip(job.cost, self.room, strict=True))
-        return all(room[k] > 0 for cost, room in zip(job.cost, self.room, strict=True) if cost)
+    @cached_property
+    def empty(self) -> Schedule:
+        return Schedule(np.full(len(self.effect), self.never))
 
-    def left(self, placing: Placing) -> list[list[Number]]:
-        """`room`, less what the placing spends."""
-        left = []
-        for r, room in enumerate(self.room):
-            spent: list[Number] = [0] * len(room)
-            for j, shares in placing.items():
-                for k, share in shares.items():
-                    spent[k] += self.jobs[j].cost[r] * share
-            used = accumulate(spent) if self.carry_over else spent
-            left.append([limit - amount for limit, amount in zip(room, used, strict=True)])
-        return left
+    @cached_property
+    def live(self) -> Indices:
+        return np.flatnonzero(self.first <= self.last)
 
-    def plan(self, placing: Placing) -> Plan:
-        return [Part(self.jobs[j].activity, k, share) for j, shares in placing.items() for k, share in shares.items()]
+    @cached_property
+    def step(self) -> int:
+        """Every schedule's value is a multiple of this; 0 if shares earn."""
+        divides = (self.kind[self.live] == DIVISIBLE).any()
+        return 0 if divides else math.gcd(*self.q) * math.gcd(*self.effect[self.live].tolist())
 
-    def placing(self, plan: Plan) -> Placing:
-        """A plan in this problem's terms, without work that earns nothing. One that keeps the rules still does."""
-        position = {job.activity: j for j, job in enumerate(self.jobs)}
-        given: Placing = {}
-        for i, k, share in plan:
-            if i in position:
-                given.setdefault(position[i], {})[k] = share
-        return {
-            j: {max(shares): 1} if self.jobs[j].kind is Kind.WHOLE else shares
-            for j, shares in given.items()
-            if self.jobs[j].kind is Kind.DIVISIBLE or finish(shares) is not None
-        }
+    @cached_property
+    def reach(self) -> Whole:
+        """For each total, more than the size of any sum that it can have."""
+        reach = np.ones(len(self.limit), self.families[0].amounts.dtype if self.families else np.int64)
+        for family in self.families:
+            reach[family.rows] += abs(family.amounts).sum()
+        return reach
+
+    @cached_property
+    def room(self) -> Whole:
+        """`limit` as whole activities see it."""
+        reach = self.reach.tolist()
+        return np.array(
+            [max(-r, min(r, limit // 1)) for limit, r in zip(self.limit, reach, strict=True)], self.reach.dtype
+        )
+
+    @cached_property
+    def needs(self) -> dict[int, list[tuple[int, int]]]:
+        """For a follower, each (needed, gap)."""
+        return _grouped((i, (other, gap)) for i, other, gap in self.links.tolist())
 
     @cached_property
     def followers(self) -> dict[int, list[tuple[int, int]]]:
-        """`Job.needs`, seen from the job that is needed."""
-        followers: dict[int, list[tuple[int, int]]] = {}
-        for j, job in enumerate(self.jobs):
-            for other, lag in job.needs:
-                followers.setdefault(other, []).append((j, lag))
-        return followers
+        return _grouped((other, (i, gap)) for i, other, gap in self.links.tolist())
 
     @cached_property
     def groups_of(self) -> dict[int, list[int]]:
-        """For a job, the positions of its exclusive groups."""
-        groups: dict[int, list[int]] = {}
-        for g, group in enumerate(self.groups):
-            for j in group:
-                groups.setdefault(j, []).append(g)
-        return groups
+        return _grouped((i, g) for g, group in enumerate(self.groups) for i in group)
 
     @cached_property
     def blocks(self) -> list[list[int]]:
-        """The jobs, each block after all that it needs. Jobs that need each other share a block, and so a period.
+        """The linked activities, each block after all that it needs. Those that need each other share a block."""
+        return components({i: [other for other, _ in needed] for i, needed in self.needs.items()})
 
-        These are the strongly connected components, by Kosaraju's two passes.
-        """
-        seen, finished = set(), []
-        for root in self.followers:
-            stack = [] if root in seen else [(root, iter(self.followers[root]))]
-            seen.add(root)
-            while stack:
-                j, pending = stack[-1]
-                follower = next((other for other, _ in pending if other not in seen), None)
-                if follower is None:
-                    finished.append(stack.pop()[0])
-                else:
-                    seen.add(follower)
-                    stack.append((follower, iter(self.followers.get(follower, ()))))
-        blocks = [[j] for j in range(len(self.jobs)) if j not in seen]
-        for root in reversed(finished):
-            if root in seen:
-                seen.remove(root)
-                blocks.append(block := [root])
-                for j in block:
-                    for other, _ in self.jobs[j].needs:
-                        if other in seen:
-                            seen.remove(other)
-                            block.append(other)
-        return blocks
+    def gains(self, activities: Indices) -> Floats:
+        """For these activities and every choice, what it earns; minus infinity outside its window."""
+        choices = np.arange(self.never + 1)
+        q = np.array([*self.q, 0], float)[np.minimum(choices + self.delay[activities, None], self.never)]
+        inside = (self.first[activities, None] <= choices) & (choices <= self.last[activities, None])
+        inside[:, -1] = ~self.must[activities]
+        return np.where(inside, self.effect[activities, None].astype(float) * q, -np.inf)
+
+    def uses(self, activities: Indices, starts: Indices, *, exact: bool = True) -> Whole:
+        """For each of these choices, what it adds to each total."""
+        used = np.zeros((len(activities), len(self.limit)), self.room.dtype if exact else float)
+        for family in self.families:
+            at, places = family.find(activities)
+            if len(at):
+                used[at[:, None], family.rows] = family.uses(places, starts[at], exact=exact)
+        return used
+
+    def fits(self, activities: Indices, room: Whole | None = None) -> Flags:
+        """For these activities and every choice: false where that choice alone would overfill some total."""
+        fits = np.ones((len(activities), self.never + 1), bool)
+        for family in self.families:
+            at, places = family.find(activities)
+            if family.sign > 0 and len(at):
+                fits[at] &= family.fits(self.room if room is None else room, places)
+        return fits
+
+    def usage(self, schedule: Schedule) -> list[Number]:
+        """What a schedule adds to each total, exactly."""
+        usage: list[Number] = [0] * len(self.limit)
+        shared = np.array(list(schedule.shared), np.intp)
+        for family in self.families:
+            at, places = family.find(shared)
+            others = np.delete(np.arange(len(family.members)), places)
+            sums = family.total(others, schedule.start[family.members[others]]).astype(object)
+            for i, place in zip(shared[at].tolist(), places.tolist(), strict=True):
+                sums += self._shared_usage(family, i, place, schedule.shared[i])
+            for row, amount in zip(family.rows.tolist(), sums.tolist(), strict=True):
+                usage[row] = amount
+        return usage
+
+    def _shared_usage(self, family: Family, i: int, place: int, shares: Shares) -> Whole | int:
+        if family.measure is Measure.CHANGED:
+            return 0 if shares == family.baseline.get(i) else int(family.amounts[place].sum())
+        used = family.uses(np.full(len(shares), place), np.array(list(shares))).astype(object)
+        last = finish(shares)
+        if family.measure is Measure.WORKING:
+            return np.asarray(used.max(axis=0))
+        if family.measure is Measure.FINISHING:
+            return 0 if last is None else np.asarray(used[list(shares).index(last)])
+        lost = last is None and family.sign < 0 and self.kind[i] == SPLIT
+        return 0 if lost else np.array(list(shares.values()), object) @ used
+
+    def value(self, schedule: Schedule) -> Number:
+        earning = np.minimum(schedule.start + self.delay, self.never)
+        earning[list(schedule.shared)] = self.never
+        value: Number = sum(
+            q * e for q, e in zip(self.q, sum_by(earning, self.effect, self.never + 1).tolist(), strict=False)
+        )
+        for i, shares in schedule.shared.items():
+            if self.kind[i] == DIVISIBLE:
+                value += int(self.effect[i]) * sum(self.q[k] * share for k, share in shares.items())
+            elif (last := finish(shares)) is not None:
+                value += int(self.effect[i]) * self.q[last]
+        return value
+
+    def ready(self, schedule: Schedule) -> Indices:
+        """For each activity, the start from which its followers' gaps count; `never` if it is not finished."""
+        ready = schedule.start.copy()
+        ready[list(schedule.shared)] = [self.never if finish(s) is None else max(s) for s in schedule.shared.values()]
+        return ready
+
+    def allows(self, schedule: Schedule) -> bool:
+        """Whether a schedule keeps every row, in exact arithmetic."""
+        start, ready, never = schedule.start, self.ready(schedule), self.never
+        working, (follower, needed, gap), (group, member) = start < never, self.links.T, self.memberships
+        return not (
+            (working & ((start < self.first) | (start > self.last))).any()
+            or any(max(shares) > self.last[i] or self.kind[i] == WHOLE for i, shares in schedule.shared.items())
+            or (self.must & (ready == never)).any()
+            or (working[follower] & (start[follower] < ready[needed] + gap)).any()
+            or np.bincount(group[working[member]]).max(initial=0) > 1
+            or any(used > limit for used, limit in zip(self.usage(schedule), self.limit, strict=True))
+        )
+
+    @cached_property
+    def memberships(self) -> Indices:
+        """`groups` as two rows: a group's position over each of its members."""
+        return np.array([(g, i) for g, group in enumerate(self.groups) for i in group], np.intp).reshape(-1, 2).T
+
+    def plan(self, schedule: Schedule) -> Plan:
+        funded = np.flatnonzero(schedule.start < self.never)
+        plan: list[Part] = []
+        for i, start, length in zip(
+            *(a.tolist() for a in (funded, schedule.start[funded], self.duration[funded])), strict=True
+        ):
+            if i in schedule.shared:
+                plan += [Part(i, k, share) for k, share in schedule.shared[i].items()]
+            elif length == 1:
+                plan.append(Part(i, start))
+            else:
+                share = ratio(1, length)
+                plan += [Part(i, k, share) for k in range(start, start + length)]
+        return plan
+
+    def schedule(self, plan: Plan) -> Schedule:
+        """A plan in this problem's terms, without the work that presolve has found to be of no use."""
+        given: dict[int, Shares] = {}
+        live, kind, duration = (self.first <= self.last).tolist(), self.kind.tolist(), self.duration.tolist()
+        for i, k, share in plan:
+            if live[i]:
+                given.setdefault(i, {})[k] = share
+        for i, shares in given.items():
+            if duration[i] > 1:
+                given[i] = {min(shares): 1}
+            elif kind[i] == WHOLE:
+                given[i] = {} if finish(shares) is None else {max(shares): 1}
+        return self.empty.changed(given, self.never)
 
 
 def finish(shares: Shares | None) -> int | None:
-    """The period that finishes a job, if one does."""
+    """The period that finishes an activity, if one does."""
     return max(shares) if shares and sum(shares.values()) == 1 else None
 
 
-def state(project: Project, rules: Rules, clock: Clock | None = None) -> Problem:
-    """The project with nothing left out: job j is activity j."""
-    scaled, position = project.scaled, project.activity_position
-    jobs = []
-    for i, (activity, cost) in enumerate(zip(project.activities, zip(*scaled.cost, strict=True), strict=True)):
-        pace(clock, i)
-        first, last = project.window(activity)
-        lags = {position[name]: lag for lag, names in enumerate((activity.requires, activity.after)) for name in names}
-        kind, periods = _kind(activity, rules), range(first, last + 1)
-        jobs.append(Job(i, scaled.effect[i], cost, kind, periods, rules.demands(activity), tuple(lags.items())))
-    room: list[list[Number]] = [list(accumulate(budget) if rules.carry_over else budget) for budget in scaled.budget]
-    groups = [[position[name] for name in dict.fromkeys(group)] for group in project.exclusive]
-    return Problem(jobs, scaled.q, room, rules.carry_over, groups)
+def rows_of(project: Project, rules: Rules) -> Iterator[Row]:
+    return (row for rule in in_force(project, rules) for row in rule.rows(project, rules))
 
 
-def _kind(activity: Activity, rules: Rules) -> Kind:
-    """Shares gain nothing for a free activity, and paying early gains nothing where money is carried over."""
-    if not any(activity.cost):
-        return Kind.WHOLE
-    if rules.divides(activity):
-        return Kind.DIVISIBLE
-    return Kind.SPLIT if rules.splits(activity) and not rules.carry_over else Kind.WHOLE
+def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, accumulate: bool = True) -> Problem:
+    """The problem that these rows make; by default, those of every rule in force.
+
+    Without `accumulate`, totals that are `carried` are left as they are, for a caller who will link them itself.
+    """
+    scaled, size, count = project.scaled, len(project.activities), len(project.periods)
+    duration = np.ones(size, np.intp)
+    duration[list(scaled.profile[0])] = [len(profile) for profile in scaled.profile[0].values()]
+    first, last, must, lengths = [0] * size, [count - 1] * size, np.zeros(size, bool), duration.tolist()
+    gaps: dict[tuple[int, int], int] = {}
+    totals, groups = [], []
+    for row in rows_of(project, rules) if rows is None else rows:
+        if isinstance(row, Demand):
+            must[row.activity] = True
+        elif isinstance(row, Window):
+            first[row.activity], last[row.activity] = (
+                max(first[row.activity], row.first),
+                min(last[row.activity], row.last),
+            )
+        elif isinstance(row, Precedence):
+            gaps[row[:2]] = max(gaps.get(row[:2], 0), lengths[row.needs] - 1 + row.lag)
+        elif _is_group(row, count):
+            groups.append(row)
+        else:
+            totals.append(row)
+    summed = list(accumulated(totals))
+    totals = summed if accumulate else totals
+    scales = [
+        (-1 if t.at_least else 1) * (scaled.cost_scale[t.resource] if t.measure is Measure.SPEND else 1) for t in totals
+    ]
+    problem = Problem(
+        q=scaled.q,
+        effect=whole(scaled.effect, sum(map(abs, scaled.effect))),
+        duration=duration,
+        delay=duration - 1 if rules.effect_at == "finish" else 0 * duration,
+        kind=0 * duration,
+        first=np.array(first, np.intp),
+        last=np.array(last, np.intp) - duration + 1,
+        must=must,
+        links=np.array([(*pair, gap) for pair, gap in gaps.items()], np.intp).reshape(-1, 3),
+        groups=[list(group.members or ()) for group in groups],
+        limit=[ratio(total.limit * scale, 1) for total, scale in zip(totals, scales, strict=True)],
+        families=families(project, totals, duration),
+        totals=totals,
+        group_totals=groups,
+    )
+    shares = rules.split or rules.divisible == "all" or project.uses("divisible")
+    return replace(problem, kind=_kinds(project, rules, summed)) if shares else problem
 
 
-def pace(clock: Clock | None, step: int) -> None:
-    """Check the clock once in 1,024 steps of a loop, so that a small project gets an answer however short the limit."""
-    if clock is not None and step & 1023 == 1023:
-        clock.check()
+def _is_group(total: Total, count: int) -> bool:
+    plain = total.members is not None and total.weights is None and not total.at_least and not total.carried
+    return plain and total.measure is Measure.WORKING and total.limit == 1 and len(total.periods) == count
+
+
+def _kinds(project: Project, rules: Rules, totals: list[Total]) -> Indices:
+    """Where only spending is limited, shares gain nothing for a free activity.
+
+    Where, besides, each limit is a maximum on all spending up to some period, paying early gains nothing either.
+    """
+    spending = all(total.measure is Measure.SPEND for total in totals)
+    saving = spending and all(not total.at_least and total.periods[-1] == len(total.periods) - 1 for total in totals)
+    return np.array(
+        [
+            WHOLE
+            if spending and not any(a.cost)
+            else DIVISIBLE
+            if rules.divides(a)
+            else SPLIT
+            if rules.splits(a) and not saving
+            else WHOLE
+            for a in project.activities
+        ],
+        np.intp,
+    )
+
+
+def _grouped(pairs: Iterable[tuple[int, _T]]) -> dict[int, list[_T]]:
+    groups: dict[int, list[_T]] = {}
+    for key, value in pairs:
+        groups.setdefault(key, []).append(value)
+    return groups

@@ -13,7 +13,7 @@ from schedcli.model.result import scheduled
 from schedcli.solvers.chain import beam, solve_chain, trail
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.choice import find
-from schedcli.solvers.general import solve_with_highs
+from schedcli.solvers.general.driver import solve_general
 from tests.support import make_project
 
 
@@ -56,7 +56,7 @@ def test_highs_proves_the_same_optimum_with_windows(family, carry_over):
     for activity in data["activities"][::3]:
         activity |= rng.choice([{"earliest": "2"}, {"latest": "2"}, {"latest": "1"}, {"required": True}])
     project = from_dict({**data, "carry_over": carry_over})
-    ours, theirs = (search(project, project.rules(), Clock(60), None) for search in (solve_chain, solve_with_highs))
+    ours, theirs = (search(project, project.rules(), Clock(60), None) for search in (solve_chain, solve_general))
     assert ours.proved and theirs.proved
     assert ours.objective == theirs.objective
 

@@ -1,12 +1,13 @@
 """Random small projects that mix every rule, and a brute force that shares no code with the search."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
-from itertools import product
+from itertools import combinations, product
 
 from hypothesis import strategies as st
 
-from schedcli.model.project import Activity, Period, Project, Rules
+from schedcli.model.project import Activity, Limit, Percent, Period, Project, Rules
 
 
 def random_project(rng, numbers="small", most=5):
@@ -55,79 +56,150 @@ def random_project(rng, numbers="small", most=5):
     return project, project.rules(rng.choice(["marked", "marked", "marked", "none", "all"]))
 
 
-def best_objective(project: Project, rules: Rules):
-    """Try every way to end each activity (finished by a period, left open, or left out); None if none is feasible."""
-    periods = range(len(project.periods))
-    needed = {name for a in project.activities for name in (*a.requires, *a.after)}
-    rivals = {name for group in project.exclusive for name in group}
-    endings = []
+def capital_project(rng, numbers="small", most=4):
+    """As `random_project`, with long activities, labels and limits as well."""
+    project, rules = random_project(rng, numbers, most)
+    ids, periods = [a.id for a in project.activities], [period.id for period in project.periods]
+    activities = []
     for a in project.activities:
-        first, last = project.window(a)
-        ways = list(range(first, last + 1))
-        if rules.divides(a) and a.id not in needed:
-            ways = ways[-1:] if rules.demands(a) else []
-        if not rules.demands(a):
-            ways += ["open"] * rules.divides(a) + ["out"] * (not rules.divides(a) or a.id in rivals)
-        endings.append(ways)
-    values = (_value(project, rules, periods, ending) for ending in product(*endings))
+        if not a.divisible and rng.random() < 0.35:
+            later = [tuple(rng.choice([0, c, c // 2]) for c in a.cost) for _ in range(rng.choice([1, 1, 1, 2]))]
+            profile = (a.cost, *later)
+            a = a._replace(profile=profile, cost=tuple(map(sum, zip(*profile, strict=True))))
+        activities.append(a._replace(labels={"ward": rng.choice("ew")}) if a.id == "a0" or rng.random() < 0.7 else a)
+    limits = []
+    for _ in range(rng.choice([0, 1, 1, 1, 2])):
+        key = rng.choice(["min_spend", "max_spend", "min_count", "max_count"])
+        money = [rng.choice(activities).cost[0], f"{rng.choice([10, 25, 33, 50])}%"]
+        given = {
+            "activities": rng.sample(ids, rng.randint(1, len(ids))),
+            "each": "ward",
+            "periods": rng.sample(periods, rng.randint(1, len(periods))),
+            "per": "period",
+        }
+        given = {name: value for name, value in given.items() if rng.random() < 0.3}
+        if "each" in given:
+            given.pop("activities", None)
+        elif "activities" not in given and rng.random() < 0.3:
+            given["where"] = activities[0].labels
+        if "spend" in key and len(project.resources) > 1:
+            given["resource"] = rng.choice(project.resources)
+        limits.append(Limit(**given, **{key: rng.choice(money) if "spend" in key else rng.choice([0, 1, 1, 1, 2])}))
+    project = replace(project, activities=activities, limits=limits, effect_at=rng.choice(["finish", "start"]))
+    return project, project.rules(rules.divisible)
+
+
+def best_objective(project: Project, rules: Rules):
+    """Try every way to do each activity; None if none is feasible. Where no schedule is best, their upper limit."""
+    values = (_value(project, rules, ways) for ways in product(*(_ways(project, rules, a) for a in project.activities)))
     return max((value for value in values if value is not None), default=None)
 
 
-def _value(project, rules, periods, ending):
-    end = {a.id: way for a, way in zip(project.activities, ending, strict=True)}
-    if any(sum(end[name] != "out" for name in set(group)) > 1 for group in project.exclusive):
-        return None
-    q = [period.q for period in project.periods]
-    value, paid, shares = 0, [], []
-    for a in project.activities:
-        if end[a.id] == "out":
-            continue
-        first, last = project.window(a)
-        for lag, names in enumerate((a.requires, a.after)):
-            for name in names:
-                first = max(first, len(q) if isinstance(end[name], str) else end[name] + lag)
-        if end[a.id] != "open":
-            last = end[a.id]
-            if first > last:
-                return None
-        if not rules.divides(a):
-            value += a.effect * q[last]
-        if rules.divides(a) or rules.splits(a):
-            shares += [(a, k) for k in range(first, last + 1)]
-        else:
-            paid.append((a, last))
-    rows = []
+def _ways(project, rules, a):
+    """Each is the periods in which the activity may have work, and whether the last of them finishes it."""
+    first, last = project.window(a)
+    window = range(first, last + 1)
+    if not (rules.divides(a) or rules.splits(a)):
+        ways = [(range(k, k + a.duration), True) for k in window if k + a.duration - 1 <= last]
+    elif any(limit.min_count is not None or limit.max_count is not None for limit in project.limits):
+        ways = [(some, True) for size in range(len(window)) for some in combinations(window, size + 1)]
+    else:
+        starts = window if a.requires or a.after else window[:1]
+        ways = [(range(start, k + 1), True) for start in starts for k in range(start, last + 1)]
+    if rules.demands(a):
+        return ways
+    return [*ways, ((), False), *((some, False) for some, _ in ways if rules.divides(a))]
+
+
+def _sums(project, rules):
+    """Each budget and limit as (key, members, periods, resource, figure)."""
+    everyone, periods = range(len(project.activities)), range(len(project.periods))
     for r, k in product(range(len(project.resources)), periods):
         counted = range(k + 1) if rules.carry_over else [k]
-        left = sum(project.periods[t].budget[r] for t in counted) - sum(a.cost[r] for a, t in paid if t in counted)
-        if left < 0:
+        yield "max_spend", everyone, counted, r, sum(project.periods[t].budget[r] for t in counted)
+    for limit in project.limits:
+        groups = {} if limit.each else {None: []}
+        for i, a in enumerate(project.activities):
+            listed = limit.activities is None or a.id in limit.activities
+            if listed and limit.where.items() <= a.labels.items() and (not limit.each or limit.each in a.labels):
+                groups.setdefault(a.labels.get(limit.each), []).append(i)
+        chosen = [k for k in periods if limit.periods is None or project.periods[k].id in limit.periods]
+        r = project.resources.index(limit.resource) if limit.resource else 0
+        for members, span in product(groups.values(), [[k] for k in chosen] if limit.per == "period" else [chosen]):
+            for key in ("min_spend", "max_spend", "min_count", "max_count"):
+                if isinstance(figure := getattr(limit, key), Percent):
+                    figure = figure.part * sum(project.periods[k].budget[r] for k in span)
+                if figure is not None:
+                    yield key, members, span, r, figure
+
+
+def _value(project, rules, ways):
+    activities, q = project.activities, [period.q for period in project.periods]
+    way = {a.id: each for a, each in zip(activities, ways, strict=True)}
+    if any(sum(bool(way[name][0]) for name in set(group)) > 1 for group in project.exclusive):
+        return None
+    for a, (periods, _) in zip(activities, ways, strict=True):
+        for lag, names in enumerate((a.requires, a.after) if periods else ()):
+            if any(not way[name][1] or way[name][0][-1] + lag > periods[0] for name in names):
+                return None
+    spread = [i for i, a in enumerate(activities) if ways[i][0] and (rules.divides(a) or rules.splits(a))]
+    shares = [(i, k) for i in spread for k in ways[i][0]]
+    rows, last_shares = [], set()
+    for key, members, span, r, figure in _sums(project, rules):
+        sign = -1 if key.startswith("min") else 1
+        if key.endswith("count"):
+            counted = [i for i in members if set(span) & set(ways[i][0])]
+            if sign < 0:
+                counted = [i for i in counted if i not in spread or (ways[i][1] and ways[i][0][-1] in span)]
+                last_shares |= {(i, ways[i][0][-1]) for i in spread if ways[i][1]}
+            row = [0] * len(shares) + [figure - len(counted)]
+        else:
+            whole = ((ways[i][0], activities[i].costs) for i in members if i not in spread)
+            paid = sum(
+                cost[r] for periods, costs in whole for k, cost in zip(periods, costs, strict=False) if k in span
+            )
+            row = [activities[i].cost[r] * (i in members and k in span) for i, k in shares] + [figure - paid]
+        rows.append([sign * x for x in row])
+        if rows[-1][-1] < 0 and min(rows[-1][:-1], default=0) >= 0:
             return None
-        rows.append([a.cost[r] * (t in counted) for a, t in shares] + [left])
-    spread = list(dict.fromkeys(a for a, _ in shares))
-    rows += [[int(b is a) for b, _ in shares] + [1] for a in spread]
-    # Finishing comes before any effect: it is rewarded beyond all of them, and then seen to have happened.
-    reward = 10**90
-    gain = [a.effect * q[k] * rules.divides(a) + reward * (end[a.id] != "open") for a, k in shares]
-    total = _simplex(gain, rows) - reward * sum(end[a.id] != "open" for a in spread)
-    return value + total if total > -(10**25) else None
+    for i in spread:
+        rows.append([int(j == i) for j, _ in shares] + [1])
+        rows += [[-x for x in rows[-1]]] * ways[i][1]
+    if last_shares:
+        above = [[-int(other == share) for other in shares] + [1, 0] for share in last_shares]
+        if not _simplex([0] * len(shares) + [1], [[*row[:-1], 0, row[-1]] for row in rows] + above):
+            return None
+    value = _simplex([activities[i].effect * q[k] * rules.divides(activities[i]) for i, k in shares], rows)
+    for a, (periods, _) in zip(activities, ways, strict=True):
+        if value is not None and periods and not rules.divides(a):
+            value += a.effect * q[periods[0] if a.profile and rules.effect_at == "start" else periods[-1]]
+    return value
 
 
 def _simplex(gain, rows):
-    """The textbook tableau, for rows whose last entry is a limit of zero or more."""
+    """The textbook tableau; None if the rows cannot hold. A column at a huge cost lets it start from any rows."""
+    if not gain:
+        return 0
+    rows = [row for row in rows if any(row[:-1])]
     table = [
-        [*map(Fraction, row[:-1]), *(Fraction(i == j) for j in range(len(rows))), Fraction(row[-1])]
-        for i, row in enumerate(rows if gain else [])
+        [*map(Fraction, row[:-1]), Fraction(-1), *(Fraction(i == j) for j in range(len(rows))), Fraction(row[-1])]
+        for i, row in enumerate(rows)
     ]
-    top, basis = [-g for g in gain] + [0] * (len(rows) + 1), list(range(len(gain), len(gain) + len(rows)))
-    while (c := next((c for c, g in enumerate(top[:-1]) if g < 0), None)) is not None:
+    top, basis = [-g for g in gain] + [10**120] + [0] * (len(rows) + 1), [len(gain) + 1 + i for i in range(len(rows))]
+    i, c = min(range(len(rows)), key=lambda i: rows[i][-1]), len(gain)
+    if rows[i][-1] >= 0:
+        i = None
+    while True:
+        if i is not None:
+            pivot = [x / table[i][c] for x in table[i]]
+            top, *table = (
+                [x - row[c] * y if y else x for x, y in zip(row, pivot, strict=True)] if row[c] else row
+                for row in (top, *table)
+            )
+            table[i], basis[i] = pivot, c
+        if (c := next((c for c, g in enumerate(top[:-1]) if g < 0), None)) is None:
+            return None if len(gain) in basis and table[basis.index(len(gain))][-1] else top[-1]
         _, _, i = min((row[-1] / row[c], basis[i], i) for i, row in enumerate(table) if row[c] > 0)
-        pivot = [x / table[i][c] for x in table[i]]
-        top, *table = (
-            [x - row[c] * y if y else x for x, y in zip(row, pivot, strict=True)] if row[c] else row
-            for row in (top, *table)
-        )
-        table[i], basis[i] = pivot, c
-    return top[-1]
 
 
 def projects(numbers="small", most=5):

@@ -1,20 +1,17 @@
-"""An exact model in floating point, scaled so that HiGHS's tolerances cannot lose a solution.
-
-Every rounding here loosens a row. So the floating-point model may allow too much, which the exact re-check
-catches, but its bound and its infeasibility hold for the exact one.
-"""
+"""An exact model in floating point. Every rounding here loosens a row, so a bound on this holds for the exact one."""
 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
-from schedcli.solvers.common.arrays import Floats
-from schedcli.solvers.general.linear import Model, Row, Values
+from schedcli.solvers.common.arrays import Floats, Indices
+from schedcli.solvers.common.highs import Arrays
+from schedcli.solvers.general.linear import Constraint, Model, Values
 
 GRID = 1 << 17
 """The largest weight in a row of integer columns. Times HiGHS's 1e-6 on integrality, it is still far below 1."""
@@ -27,62 +24,67 @@ FAINTEST = 1e-7
 
 
 @dataclass(frozen=True)
-class Matrix:
-    """The arrays that HiGHS takes, row by row. A column's true value is its value here times its `size`."""
+class Matrix(Arrays):
+    """A column's true value is its value here times its `size`."""
 
-    gain: Floats
-    upper: Floats
-    integer: NDArray[np.bool_]
     size: Floats
-    row_lower: Floats
-    row_upper: Floats
-    start: NDArray[np.int32]
-    index: NDArray[np.int32]
-    weight: Floats
     unit: Fraction
     """What 1 of this objective is worth in the exact one."""
     step: int
     """The exact objective is a multiple of this; 0 where continuous columns earn."""
     delicate: bool
-    """A row with continuous columns has weights finer than the grid, so a tolerance may pass for a unit of cost."""
+    """A row has weights finer than the grid, so one of HiGHS's tolerances may pass for a unit of cost."""
 
     def point(self, values: Values) -> Floats:
         point = np.zeros(len(self.gain))
         point[list(values)] = [float(value) for value in values.values()]
         return point / self.size
 
-    def exact_bound(self, bound: float) -> Number:
-        """A bound from HiGHS in exact units, raised by what its tolerances could hide.
+    def exact(self, bound: float) -> Number:
+        """A bound in exact units."""
+        exact = Fraction(bound) * self.unit
+        return exact // self.step * self.step if self.step else exact
+
+    def claimed(self, bound: float) -> Number:
+        """A bound from HiGHS's own search in exact units, raised by what its tolerances could hide.
 
         Those are 1e-6 when it prunes a node, 1e-7 on each column's reduced cost, and the rounding of the sum.
         """
-        exact = Fraction(bound + 1e-5 + 1e-7 * len(self.gain) + 1e-12 * abs(bound)) * self.unit
-        return exact // self.step * self.step if self.step else exact
+        return self.exact(bound + 1e-5 + 1e-7 * len(self.gain) + 1e-12 * abs(bound))
 
-    def priced(self, duals: Floats) -> tuple[float, Floats]:
-        """A bound, and each column's gain net of the rows' prices. It holds for any prices, however inexact."""
+    def priced(self, duals: Floats, lower: Floats, upper: Floats, *, earning: bool = True) -> tuple[float, Floats]:
+        """A bound for columns within these ranges, and their reduced costs. It holds for any duals, however inexact.
+
+        Without `earning` the gains are taken as 0, so a bound below 0 proves that there is no solution.
+        """
         prices = np.where(np.isfinite(self.row_lower), duals, np.maximum(duals, 0))
-        charges = self.weight * np.repeat(prices, np.diff(self.start))
-        net = self.gain - np.bincount(self.index, charges, len(self.gain))
+        charges, gain = self.weight * prices[self._row], self.gain * earning
+        reduced = gain - np.bincount(self.index, charges, len(gain))
         income = prices * np.where(prices < 0, self.row_lower, self.row_upper)
-        rounding = 1e-14 * float(np.abs(charges).sum() + np.abs(income).sum())
-        return math.fsum(income) + math.fsum(np.maximum(net, 0) * self.upper) + rounding, net
+        rounding = self._rounding * float(np.abs(charges).sum() + np.abs(income).sum() + np.abs(gain).sum())
+        return math.fsum(income) + math.fsum(reduced * np.where(reduced > 0, upper, lower)) + rounding, reduced
+
+    @cached_property
+    def _row(self) -> Indices:
+        return np.repeat(np.arange(len(self.row_upper)), np.diff(self.start))
+
+    @cached_property
+    def _rounding(self) -> float:
+        return (8 + int(np.bincount(self.index).max(initial=0))) * 2.0**-52
 
 
-def to_matrix(model: Model, clock: Clock) -> Matrix:
+def to_matrix(model: Model, clock: Clock, *, grid: bool) -> Matrix:
+    """On the `grid`, rows of integer columns have small whole weights, which HiGHS's own search can be trusted with."""
     size = [1.0 if integer else float(upper) for upper, integer in zip(model.upper, model.integer, strict=True)]
-    upper = [float(upper) if integer else 1.0 for upper, integer in zip(model.upper, model.integer, strict=True)]
     row_lower, row_upper, start, delicate = [], [], [0], False
     index: list[int] = []
     weight: list[float] = []
-    for row in model.rows:
-        if len(index) > 20_000:
-            clock.check()
-        if all(map(model.integer.__getitem__, row.terms)):
-            terms, low, high = _on_grid(row)
-        else:
-            terms, low, high = _normalised(row, size, upper)
-            delicate = delicate or max(row.terms.values()) > GRID * math.gcd(*row.terms.values(), row.limit // 1)
+    for number, row in enumerate(model.rows):
+        clock.pace(number)
+        whole = all(map(model.integer.__getitem__, row.terms))
+        fine = max(map(abs, row.terms.values()), default=0) > GRID * (math.gcd(*row.terms.values()) or 1)
+        terms, low, high = _on_grid(row) if whole and (grid or not fine) else _normalised(row, size)
+        delicate = delicate or (fine and not (whole and grid))
         index += terms
         weight += terms.values()
         start.append(len(index))
@@ -91,12 +93,12 @@ def to_matrix(model: Model, clock: Clock) -> Matrix:
 
     common = math.gcd(*model.gain) or 1
     gain = np.array([gain // common for gain in model.gain], float) * size
-    whole = all(integer or not gain for gain, integer in zip(model.gain, model.integer, strict=True))
+    stepped = all(integer or not gain for gain, integer in zip(model.gain, model.integer, strict=True))
     largest = float(np.abs(gain).max(initial=0))
-    scale = 1.0 if whole and largest <= LARGEST_GAIN else LARGEST_GAIN / _power_above(largest)
+    scale = 1.0 if stepped and largest <= LARGEST_GAIN else LARGEST_GAIN / _power_above(largest)
     return Matrix(
         gain=gain * scale,
-        upper=np.array(upper),
+        upper=np.ones(len(gain)),
         integer=np.array(model.integer, bool),
         size=np.array(size),
         row_lower=np.array(row_lower, float),
@@ -105,32 +107,32 @@ def to_matrix(model: Model, clock: Clock) -> Matrix:
         index=np.array(index, np.int32),
         weight=np.array(weight, float),
         unit=common / Fraction(scale),
-        step=common if whole or model.stepped else 0,
+        step=common if stepped or model.stepped else 0,
         delicate=delicate,
     )
 
 
-def _on_grid(row: Row) -> tuple[dict[int, float], float, float]:
+def _on_grid(row: Constraint) -> tuple[dict[int, float], float, float]:
     """Whole weights of at most `GRID`. Rounding both sides down keeps every solution; equalities have weights of 1."""
     cell = math.gcd(*row.terms.values()) or 1
     cell *= -(-max(map(abs, row.terms.values()), default=1) // (cell * GRID))
-    limit = float(min(row.limit // cell, 1 << 50))
+    limit = float(max(-1 << 50, min(row.limit // cell, 1 << 50)))
     return {column: weight // cell for column, weight in row.terms.items() if weight // cell}, limit, limit
 
 
-def _normalised(row: Row, size: list[float], upper: list[float]) -> tuple[dict[int, float], float, float]:
+def _normalised(row: Constraint, size: list[float]) -> tuple[dict[int, float], float, float]:
     """Weights of at most 1, so that the tolerances on a row and on integrality mean the same."""
     terms = {column: weight * size[column] for column, weight in row.terms.items()}
     scale = _power_above(max(map(abs, terms.values())))
-    low = high = min(float(row.limit) / scale, 1 + sum(map(upper.__getitem__, terms)))
+    low = high = max(-1 - len(terms), min(float(row.limit) / scale, 1 + len(terms)))
     kept = {}
     for column, weight in terms.items():
         if abs(weight) >= FAINTEST * scale:
             kept[column] = weight / scale
         elif weight > 0:
-            low -= weight / scale * upper[column]
+            low -= weight / scale
         else:
-            high -= weight / scale * upper[column]
+            high -= weight / scale
     return kept, low, high
 
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterable
 
 from schedcli.model.numbers import ratio
-from schedcli.solvers.general.linear import Row, Terms, Values
+from schedcli.solvers.general.linear import Constraint, Terms, Values
 
 _CONSTANT, _OBJECTIVE = -1, -2
 
 
-def maximise(gain: Terms, rows: Iterable[Row], check: Callable[[], None]) -> Values | None:
+def maximise(gain: Terms, rows: Iterable[Constraint], check: Callable[[], None]) -> Values | None:
     """The best values, none negative, or None if the rows cannot hold. The objective must be bounded.
 
     Dual steps reach a feasible corner and primal steps the best one. Both choose the lowest column (Bland's rule),
@@ -46,7 +46,7 @@ def _lowest_negative(equation: Terms) -> int | None:
 class _Tableau:
     """One sparse equation for each basic column, in which that column's weight is positive: terms = constant."""
 
-    def __init__(self, gain: Terms, rows: Iterable[Row]) -> None:
+    def __init__(self, gain: Terms, rows: Iterable[Constraint]) -> None:
         self.equations = {_OBJECTIVE: {column: -weight for column, weight in gain.items() if weight} | {_OBJECTIVE: 1}}
         slack = max(gain, default=0)
         for row in rows:

@@ -1,0 +1,224 @@
+"""The one door to HiGHS: its options, its callbacks and what its statuses mean. Nothing that it says is checked here.
+
+HiGHS runs in a thread of its own. It ties its number of threads to the thread that first runs it, and highspy
+swallows an exception raised in a callback. So the calling program can still use HiGHS as it likes, and Ctrl-C,
+which Python raises in the main thread, is never lost.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedcli.model.clock import Clock
+from schedcli.solvers.common.arrays import Flags, Floats, Indices
+
+Options = Mapping[str, bool | int | float | str]
+
+LIGHT: Options = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_find_analytic_centre": False,
+    "mip_pool_soft_limit": 10,
+    "mip_pscost_minreliable": 0,
+}
+"""Without the heuristics and restarts that cost more than they give on a small model."""
+
+SECOND_OPINION: Options = {"presolve": "off", "mip_feasibility_tolerance": 1e-8, "primal_feasibility_tolerance": 1e-9}
+"""Another way through, so as not to repeat a first run's mistake."""
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """Maximise gain x value over columns from 0 to `upper`. The rows are in compressed sparse form."""
+
+    gain: Floats
+    upper: Floats
+    integer: Flags
+    row_lower: Floats
+    row_upper: Floats
+    start: NDArray[np.int32]
+    index: NDArray[np.int32]
+    weight: Floats
+
+
+@dataclass(frozen=True)
+class Task:
+    arrays: Arrays
+    start: Floats | None = None
+    nodes: int | None = None
+    """A limit on work, which, unlike one on time, ends every run at the same place."""
+    gap: float = 0.0
+    relaxed: bool = False
+    """Solve the linear relaxation, for its duals."""
+    options: Options = field(default_factory=dict)
+
+
+@dataclass
+class Findings:
+    """What HiGHS believes."""
+
+    points: list[Floats] = field(default_factory=list)
+    """Its last few solutions, the best last."""
+    value: float = -math.inf
+    bound: float = math.inf
+    """Minus infinity says that there is no solution. A linear programme has `duals` in place of any other bound."""
+    finished: bool = False
+    """It stopped because it had nothing left to search."""
+    lost: bool = False
+    """It ran out of memory, or its process died. What it had found by then still stands."""
+    duals: Floats | None = None
+
+    def within(self, gap: float) -> bool:
+        return self.bound - self.value <= gap * max(abs(self.bound), abs(self.value)) < math.inf
+
+
+Watcher = Callable[[Findings], bool]
+"""Called now and then with the findings so far; returns whether to stop."""
+
+
+class Solution(NamedTuple):
+    cost: float
+    values: Floats
+    duals: Floats
+
+
+class _Solver:
+    """One model in HiGHS, and the thread that runs it."""
+
+    def __init__(self, options: Options) -> None:
+        import highspy
+
+        self.api: Any = highspy
+        self.highs = self.api.Highs()
+        self.stop = False
+        self._thread = ThreadPoolExecutor(1)
+        # Both gaps are 0, since by default HiGHS calls 0.01% optimal.
+        for name, value in {
+            "output_flag": False,
+            "threads": 1,
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": 0.0,
+            **options,
+        }.items():
+            self.highs.setOptionValue(name, value)  # an older HiGHS lacks some of the light ones, which only costs time
+
+    def load(self, a: Arrays, integer: Flags) -> bool:
+        sizes = len(a.gain), len(a.row_upper), len(a.index)
+        form = int(self.api.MatrixFormat.kRowwise), int(self.api.ObjSense.kMinimize), 0.0
+        columns, rows = (
+            (-a.gain, np.zeros(len(a.gain)), a.upper),
+            (a.row_lower, a.row_upper, a.start, a.index, a.weight),
+        )
+        return bool(
+            self.highs.passModel(*sizes, *form, *columns, *rows, integer.astype(np.int32))
+            != self.api.HighsStatus.kError
+        )
+
+    def run(self, seconds: float, watch: Callable[[], bool] = bool) -> str:
+        """The name of the status at which it ends."""
+        self.highs.setOptionValue(
+            "time_limit", self.highs.getRunTime() + seconds
+        )  # it counts over all of a model's runs
+        running = self._thread.submit(self.highs.run)
+        try:
+            while not wait([running], 0.02).done:
+                self.stop = watch()
+        except BaseException:
+            self.stop = True
+            raise
+        running.result()
+        return str(self.highs.getModelStatus().name)
+
+
+def run(task: Task, seconds: float, watch: Watcher) -> Findings:
+    """Run HiGHS in this process. It heeds the time and `watch` only between its own steps."""
+    linear, found = task.relaxed or not task.arrays.integer.any(), Findings()
+    solver = _Solver({**task.options, **({} if task.nodes is None else {"mip_max_nodes": task.nodes})})
+    highs = solver.highs
+    if not solver.load(task.arrays, task.arrays.integer & (not linear)):
+        return found
+    if task.start is not None and not linear:
+        highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
+
+    def on_solution(event: Any) -> None:
+        found.points = [*found.points[-3:], np.array(event.data_out.mip_solution)]
+        found.value = -event.data_out.objective_function_value
+
+    def on_pause(event: Any) -> None:
+        found.bound = -event.data_out.mip_dual_bound if math.isfinite(event.data_out.mip_dual_bound) else math.inf
+        if solver.stop or (task.gap and found.within(task.gap)):
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_pause)
+    ended = solver.run(seconds, lambda: watch(found))
+    highs.clearCallbacks()
+    if ended in ("kInfeasible", "kUnboundedOrInfeasible"):  # every column is bounded
+        return Findings(bound=-math.inf, finished=True)
+    if ended == "kMemoryLimit":
+        return replace(found, lost=True)
+    if ended not in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt"):
+        return Findings(found.points, found.value)
+    found.finished = ended == "kOptimal"
+    solution, info = highs.getSolution(), highs.getInfo()
+    if info.primal_solution_status == int(solver.api.SolutionStatus.kSolutionStatusFeasible):
+        found.points.append(np.array(solution.col_value))
+        found.value = -info.objective_function_value
+    if linear and solution.dual_valid:
+        found.duals = -np.array(solution.row_dual)
+    elif not linear and math.isfinite(info.mip_dual_bound):
+        found.bound = max(-info.mip_dual_bound, found.value)
+    return found
+
+
+class Programme:
+    """A linear programme that is changed and solved again, each time from the last basis. It minimises."""
+
+    def __init__(self, lower: Floats, upper: Floats, clock: Clock, **options: str | int) -> None:
+        """With no columns yet, and each row kept between `lower` and `upper`."""
+        self._solver, self._clock = _Solver(options), clock
+        self._highs, none = self._solver.highs, np.zeros(0, np.int32)
+        self._highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), none, np.zeros(0))
+
+    @classmethod
+    def relaxing(cls, arrays: Arrays, clock: Clock) -> "Programme":
+        """The linear relaxation, with each gain as a negative cost."""
+        programme = cls(np.zeros(0), np.zeros(0), clock, presolve="off")
+        programme._solver.load(arrays, np.zeros(len(arrays.gain), bool))
+        return programme
+
+    def add_columns(self, cost: Floats, rows: Indices, entries: Floats) -> None:
+        """A column of zero or more for each cost, with the `entries` in the `rows` on the same line of those arrays."""
+        count, starts = len(cost), np.arange(0, rows.size, rows.shape[1], dtype=np.int32)
+        lower, upper = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(
+            count, cost, lower, upper, rows.size, starts, rows.ravel().astype(np.int32), entries.ravel()
+        )
+
+    def confine(self, lower: Floats, upper: Floats) -> None:
+        """Set the range of every column."""
+        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
+    def solve(self) -> Solution | None:
+        """None if it has no solution, or if HiGHS failed. Raises `OutOfTime`."""
+        ended = self._solver.run(self._clock.remaining)
+        self._clock.check()
+        if ended != "kOptimal":
+            return None
+        solution = self._highs.getSolution()
+        return Solution(self._highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
+
+    def ray(self) -> Floats | None:
+        """After a solve with no solution: multipliers of the rows that should show why, give or take their sign."""
+        _, found, ray = self._highs.getDualRay()
+        return np.array(ray) if found else None

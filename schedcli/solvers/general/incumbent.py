@@ -1,0 +1,53 @@
+"""The best schedule and the least bound so far. Every improvement of either passes through here."""
+
+from schedcli.model.clock import Clock
+from schedcli.model.numbers import TOLERANCE, Number, relative_gap
+from schedcli.solvers.general.problem import Problem, Schedule
+
+
+class Incumbent:
+    """Values are in the problem's units, of which `unit` make one of the objective."""
+
+    def __init__(self, problem: Problem, clock: Clock, unit: int) -> None:
+        self.problem, self.clock, self.unit = problem, clock, unit
+        self.schedule: Schedule | None = None
+        self.value: Number | None = None
+        self.infeasible = False
+        self.notes: tuple[str, ...] = ()
+        self._bounds: list[Number] = [problem.q[0] * int(problem.effect[problem.live].clip(min=0).sum())]
+
+    @property
+    def bound(self) -> Number:
+        """The least that the schedule in hand does not refute. The first is exact, so one is always left."""
+        return min(bound for bound in self._bounds if self.value is None or bound >= self.value)
+
+    @property
+    def settled(self) -> bool:
+        return self.infeasible if self.value is None else self.closes(self.value)
+
+    def closes(self, value: Number) -> bool:
+        """Whether a schedule of this value would end the search."""
+        return relative_gap(value, self.bound) <= max(self.clock.gap, float(TOLERANCE))
+
+    def offer(self, schedule: Schedule | None) -> bool:
+        """Keep a schedule if it is better and, in exact arithmetic, keeps every row."""
+        if schedule is None or schedule is self.schedule:
+            return False
+        value = self.problem.value(schedule)
+        if (self.value is not None and value <= self.value) or not self.problem.allows(schedule):
+            return False
+        self.schedule, self.value = schedule, value
+        self.report()
+        return True
+
+    def tighten(self, bound: Number) -> None:
+        """Record that no schedule is worth more than `bound`, or than the best so far if that is more."""
+        problem = self.problem
+        bound = bound // problem.step * problem.step if problem.step else bound
+        self._bounds.append(bound if self.value is None else max(bound, self.value))
+        if self.value is None and bound < problem.q[0] * int(problem.effect[problem.live].clip(max=0).sum()):
+            self.infeasible = True  # no schedule is worth so little
+        self.report()
+
+    def report(self) -> None:
+        self.clock.report(None if self.value is None else float(self.value / self.unit), float(self.bound / self.unit))
