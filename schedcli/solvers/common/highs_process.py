@@ -12,11 +12,11 @@ import sys
 import threading
 import time
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import IO, Self
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.highs import Arrays, Findings, Task, Watcher, run
+from schedcli.system import python_command, resident_memory
 
 SMALL = 12_000
 """With no more coefficients than this, each of HiGHS's steps is short."""
@@ -24,7 +24,7 @@ SMALL = 12_000
 MEMORY = 550 * 2**20
 """The bytes at which the process gives up, leaving its findings so far."""
 
-_ENTRY = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_GREETING = b"schedcli findings\n"
 
 
 def ask_highs(task: Task, clock: Clock, watch: Watcher | None = None) -> Findings:
@@ -47,7 +47,7 @@ class Background:
         self._child: subprocess.Popen[bytes] | None = None
         with contextlib.suppress(OSError):  # an embedded Python, or no more processes allowed
             self._child = subprocess.Popen(
-                [sys.executable or "", "-c", _ENTRY, *map(str, sys.path), str(Path(__file__).parents[3])],
+                python_command(__name__, "serve"),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
@@ -95,9 +95,6 @@ class Background:
                 self.latest = pickle.load(receive)
 
 
-_GREETING = b"schedcli findings\n"
-
-
 def serve() -> None:
     """The other end: read one task, and write the findings whenever they change."""
     sys.stdout.flush()
@@ -114,7 +111,7 @@ def serve() -> None:
             sent_value, sent_at = found.value, time.monotonic()
             pickle.dump(replace(found), channel)
             channel.flush()
-        if _resident() > MEMORY:
+        if resident_memory() > MEMORY:
             os._exit(1)
         return False
 
@@ -126,12 +123,3 @@ def _leave_with_parent() -> None:
     """Standard input ends when the parent does, even one that was killed outright."""
     os.read(0, 1)
     os._exit(1)
-
-
-def _resident() -> int:
-    """Bytes in use. On Linux, `ru_maxrss` would start from the parent's size."""
-    import resource
-
-    with contextlib.suppress(OSError):
-        return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

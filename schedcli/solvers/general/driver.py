@@ -3,7 +3,7 @@
 import contextlib
 
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import CHECKING, Clock, OutOfTime
+from schedcli.model.clock import CHECKING, LOST, Clock, OutOfTime
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
@@ -23,7 +23,6 @@ LARGEST_MODEL = 1_000_000
 """The most coefficients that HiGHS is given at once."""
 
 TOO_LARGE = "The project is too large to be searched whole, so the gap may stay open however long the search runs."
-LOST = "HiGHS ran out of memory, or its process died, before the time limit; a longer one may not help."
 
 
 def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | None = None) -> Outcome:
