@@ -23,6 +23,7 @@ from schedcli.model.clock import Clock as Clock
 from schedcli.model.clock import Progress as Progress
 from schedcli.model.errors import InputError as InputError
 from schedcli.model.errors import Problem as Problem
+from schedcli.model.labels import LabelRow as LabelRow
 from schedcli.model.project import Activity as Activity
 from schedcli.model.project import Labels as Labels
 from schedcli.model.project import Limit as Limit
@@ -48,3 +49,9 @@ from schedcli.solvers.paper import greedy as greedy
 from schedcli.solvers.paper import mixed as mixed
 from schedcli.solvers.paper import multiperiod as multiperiod
 from schedcli.solvers.paper import twoperiod as twoperiod
+from schedcli.views.questions.frontier_charts import plot_frontier as plot_frontier
+from schedcli.views.questions.frontier_charts import plot_gains as plot_gains
+from schedcli.views.result.gantt import plot_gantt as plot_gantt
+from schedcli.views.result.plots import plot_effects as plot_effects
+from schedcli.views.result.plots import plot_labels as plot_labels
+from schedcli.views.result.plots import plot_spending as plot_spending

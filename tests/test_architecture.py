@@ -21,8 +21,12 @@ MAY_IMPORT = {
 }
 
 
+DISPLAY_HOOKS = ROOT / "model" / "display.py"
+"""The one exception: a notebook asks an answer to show itself, so these methods call a view."""
+
+
 def nodes(package):
-    for path in sorted((ROOT / package).rglob("*.py")):
+    for path in sorted(set((ROOT / package).rglob("*.py")) - {DISPLAY_HOOKS}):
         yield from ast.walk(ast.parse(path.read_text(encoding="utf-8")))
 
 
@@ -45,6 +49,13 @@ def test_every_package_has_its_place():
 def test_imports_run_one_way(package):
     used = {name[1] for name in imports(package) if name[0] == "schedcli"}
     assert used - {package, "system", "version"} <= MAY_IMPORT[package]
+
+
+def test_the_display_hooks_import_one_view_and_only_when_called():
+    module = ast.parse(DISPLAY_HOOKS.read_text(encoding="utf-8"))
+    ours = [node for node in ast.walk(module) if isinstance(node, ast.ImportFrom) and "schedcli" in node.module]
+    assert {node.module for node in ours} == {"schedcli.views.notebook"}
+    assert not set(ours) & set(module.body)
 
 
 @pytest.mark.parametrize("package", sorted(set(MAY_IMPORT) - {"cli", "views"}))

@@ -10,6 +10,8 @@ from typing import Literal, NamedTuple
 from schedcli.analysis.plans import FLOAT_ERROR, plan_file, waived
 from schedcli.model.checker import Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.display import Displayed
+from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap, to_text
 from schedcli.model.phrases import listed
 from schedcli.model.project import Activity, Project, Rules, trusted_copy
@@ -29,7 +31,7 @@ class RuleDifference(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CheckReport:
+class CheckReport(Displayed):
     """What `check` found. With no plan, there are no figures: the project has been read, and so is valid."""
 
     project: Project = field(repr=False)
@@ -53,6 +55,7 @@ class CheckReport:
     """How the plan stands against each limit."""
     frozen: str | None = None
     """The last period that a result of `replan` took as frozen. It is judged with the same work frozen."""
+    spend_by_label: tuple[LabelRow, ...] = field(default=(), repr=False)
 
     @property
     def valid(self) -> bool:
@@ -129,6 +132,7 @@ def check(
         budget_changes=tuple(BudgetChange(project.periods[k].id, change) for k, change in changes.items()),
         notes=(*project.notes, *waived(project, judged, rules, given.plan)),
         limits=limit_rows(scored.work),
+        spend_by_label=label_rows(scored.work),
         frozen=periods[given.history - 1].id if given.history else None,
     )
     if not negative:

@@ -7,6 +7,7 @@ from importlib import import_module
 from schedcli.analysis.methods import METHOD_NAMES, run_method
 from schedcli.analysis.sharing import Task, share_time
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, Rules
@@ -27,7 +28,7 @@ class MethodRow:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     project: Project
     methods: tuple[MethodRow, ...]
     best: Number | None

@@ -9,6 +9,7 @@ from schedcli.analysis.moves import Move, moves
 from schedcli.analysis.sharing import Task, proved, share_time, with_bound, with_plan
 from schedcli.analysis.solve import attempt
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project, trusted_copy
@@ -37,7 +38,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Frontier:
+class Frontier(Displayed):
     project: Project
     points: tuple[Point, ...]
     may_fall: bool = False

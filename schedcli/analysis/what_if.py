@@ -9,6 +9,7 @@ from schedcli.analysis.moves import Move, moves
 from schedcli.analysis.sharing import Task, plan_for, proved, share_time, with_plan
 from schedcli.analysis.solve import solve
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.display import Displayed
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result
@@ -29,7 +30,7 @@ class Version:
 
 
 @dataclass(frozen=True)
-class WhatIf:
+class WhatIf(Displayed):
     versions: tuple[Version, ...]
 
 

@@ -13,6 +13,7 @@ from schedcli.analysis.sharing import Task, labelled, merit, plan_for, proved, s
 from schedcli.analysis.solve import attempt
 from schedcli.analysis.threshold import Threshold, threshold, with_activity
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock, OutOfTime
+from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number
 from schedcli.model.project import Activity, Project
@@ -43,7 +44,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Why:
+class Why(Displayed):
     activity: Activity
     result: Result
     """The best schedule, with nothing forced."""

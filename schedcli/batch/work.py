@@ -77,7 +77,7 @@ def answer(work: Work, file: str, source: Source, clock: Clock) -> Answer:
         file,
         int(work.gates.exit_code(result)),
         result.status,
-        "" if result.objective is None else figure(result.objective, "down"),
+        "" if result.objective is None else figure(result.objective),
         "" if result.gap is None else percent(result.gap),
         f"{time.monotonic() - clock.started:.2f}",
         "; ".join(result.notes[:1] if result.objective is None else work.gates.missed(result)),

@@ -76,6 +76,15 @@ Repair = Annotated[
     option("--repair", "HOW", _SEARCH, "If multiperiod is stuck, change budgets: transfer or increase."),
 ]
 AllRows = Annotated[bool, option("--all-rows", None, _OUTPUT, "List every row of a long plan on the terminal.")]
+Layout = Annotated[
+    Literal["grid", "list"] | None,
+    option(
+        "--layout",
+        "KIND",
+        _OUTPUT,
+        "grid (a column for each period) or list (period by period). Default: grid if any work takes several periods.",
+    ),
+]
 
 
 @dataclass(frozen=True)

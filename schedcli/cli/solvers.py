@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from schedcli.analysis.gates import ExitCode
-from schedcli.cli.options import AllRows, File, GateOptions, Limits, Output, Reading, Repair, Tables
+from schedcli.cli.options import AllRows, File, GateOptions, Layout, Limits, Output, Reading, Repair, Tables
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.clock import Clock
@@ -22,8 +22,9 @@ def _command(method: str, help: str) -> Callable[..., int]:
         gates: GateOptions,
         tables: Tables = None,
         all_rows: AllRows = False,
+        layout: Layout = None,
     ) -> int:
-        return _schedule(method, file, output, limits, reading, gates, tables, all_rows)
+        return _schedule(method, file, output, limits, reading, gates, tables, all_rows, layout)
 
     command.__doc__ = help
     return command
@@ -76,6 +77,7 @@ def multiperiod(
     gates: GateOptions,
     tables: Tables = None,
     all_rows: AllRows = False,
+    layout: Layout = None,
     repair: Repair = None,
 ) -> int:
     """Period by period, each against all later ones; every activity is whole.
@@ -85,7 +87,7 @@ def multiperiod(
     Example:
       schedcli multiperiod project.yaml --repair transfer
     """
-    return _schedule("multiperiod", file, output, limits, reading, gates, tables, all_rows, repair)
+    return _schedule("multiperiod", file, output, limits, reading, gates, tables, all_rows, layout, repair)
 
 
 def _schedule(
@@ -97,6 +99,7 @@ def _schedule(
     gates: GateOptions,
     tables: bool | None,
     all_rows: bool,
+    layout: Layout,
     repair: Literal["transfer", "increase"] | None = None,
 ) -> int:
     clock = limits.clock()
@@ -115,7 +118,7 @@ def _schedule(
             except InputError as error:
                 raise InputError(_placed(problem, project) for problem in error.problems) from None
         _remark(result, output, clock, bool(tables))
-        output.show(ResultView(result, all_rows=all_rows, tables_if_they_fit=offered))
+        output.show(ResultView(result, all_rows=all_rows, layout=layout, tables_if_they_fit=offered))
     gates.announce(result)
     return ExitCode.INTERRUPTED if clock.interrupted else gates.gates().exit_code(result)
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from schedcli.model.checker import Plan, Score, score
+from schedcli.model.display import Tabular
+from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
 from schedcli.model.project import Amounts, Project, Rules
 from schedcli.model.rules import in_force
 from schedcli.model.rules.limits import LimitRow, limit_rows
 from schedcli.model.steps import Step
+from schedcli.model.work import Work
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -51,7 +55,7 @@ class BudgetChange(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Tabular):
     """A schedule with its worth and a bound on the best possible one, or the reason that there is none."""
 
     method: str
@@ -76,6 +80,18 @@ class Result:
     @property
     def name(self) -> str | None:
         return self.project.name
+
+    @property
+    def scope(self) -> str:
+        """Words for what the status holds under, beyond the project's rules. Usually there are none."""
+        return "for the changed budgets" if self.budget_changes else ""
+
+    @cached_property
+    def spend_by_label(self) -> tuple[LabelRow, ...]:
+        """What each value of each label gets. It is empty without labels, or without a schedule."""
+        if self.objective is None or not self.project.uses("labels"):
+            return ()
+        return label_rows(Work(self.project, self.rules, self.plan, [row.budget for row in self.periods], 0))
 
     @property
     def gap(self) -> Number | None:

@@ -77,9 +77,9 @@ def load_plan(
     gone: dict[str, None] | None = {} if outdated else None
     with collector_paused():
         if is_table(path, data):
-            from schedcli.read.tables.plan import read_plan_table
+            from schedcli.read.tables.plan_sheets import PlanTables
 
-            rows, stated = read_plan_table(data, file, project, options, on_note, _MOST_ROWS, gone), PlanFile([])
+            rows, stated = PlanTables(data, file, project, options, on_note, _MOST_ROWS, gone).read(), PlanFile([])
         else:
             document = parse_document(data, file, encoding, on_note, _MOST_ROWS)
             if not isinstance(document.data, dict) or not isinstance(document.data.get("schedule"), list):

@@ -21,7 +21,7 @@ class PlanRow(NamedTuple):
 
 def parts_of(rows: Sequence[PlanRow], project: Project) -> list[Part]:
     """For work that takes several periods, a lone row with no share is its start, and 0.3333 is a third."""
-    long = _by_activity([row for row in rows if project.activities[row.activity].profile])
+    long = by_activity([row for row in rows if project.activities[row.activity].profile])
     parts = []
     for i, k, share in rows:
         if i not in long:
@@ -37,7 +37,7 @@ def parts_of(rows: Sequence[PlanRow], project: Project) -> list[Part]:
 def with_todays_durations(rows: Sequence[PlanRow], project: Project, on_note: OnNote) -> list[PlanRow]:
     """For a plan that is older than its project: work that now takes more or fewer periods keeps its start."""
     rules, changed = project.rules(), {}
-    for i, own in _by_activity(rows).items():
+    for i, own in by_activity(rows).items():
         activity, periods = project.activities[i], sorted(row.period for row in own)
         if rules.divides(activity) or len(own) == activity.duration or (len(own) == 1 and own[0].share is None):
             continue
@@ -50,7 +50,7 @@ def with_todays_durations(rows: Sequence[PlanRow], project: Project, on_note: On
     return [row for row in rows if row.activity not in changed] + [PlanRow(i, k) for i, k in changed.items()]
 
 
-def _by_activity(rows: Sequence[PlanRow]) -> dict[int, list[PlanRow]]:
+def by_activity(rows: Sequence[PlanRow]) -> dict[int, list[PlanRow]]:
     groups: dict[int, list[PlanRow]] = {}
     for row in rows:
         groups.setdefault(row.activity, []).append(row)

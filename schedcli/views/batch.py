@@ -29,7 +29,7 @@ LINE = record(file=TEXT, exit=INTEGER, result=_WRITTEN.optional(), errors=PROBLE
 
 
 class SummaryRow(NamedTuple):
-    """One file, with its figures already rounded to the safe side."""
+    """One file, with its figures as they are shown."""
 
     file: str
     exit: int

@@ -13,6 +13,7 @@ from schedcli.views.json_text import (
     FORMAT,
     MAYBE_NUMBER,
     MAYBE_TEXT,
+    TEXT,
     TEXTS,
     list_of,
     one_of,
@@ -20,7 +21,8 @@ from schedcli.views.json_text import (
     typed,
 )
 from schedcli.views.result import words
-from schedcli.views.result.data import BUDGET_CHANGES, PERIODS, RULES, STANDING
+from schedcli.views.result.breakdown import breakdown_grids
+from schedcli.views.result.data import BREAKDOWN, BUDGET_CHANGES, PERIODS, RULES, STANDING
 from schedcli.views.result.grids import periods_grid
 from schedcli.views.text import counted, figure, percent
 from schedcli.views.view import View
@@ -52,6 +54,8 @@ CHECK = record(
     rule_differences=list_of(typed(RuleDifference)),
     budget_changes=BUDGET_CHANGES,
     periods=PERIODS,
+    **BREAKDOWN,
+    frozen=TEXT.about("The last period that the plan says is history.").optional(),
     notes=TEXTS.at(_notes),
 )
 
@@ -67,12 +71,14 @@ class CheckView(View):
         from rich.text import Text
 
         from schedcli.views.result.terminal import period_totals
+        from schedcli.views.result.terminal_breakdown import breakdown_screen
         from schedcli.views.terminal import heading, line
 
         report = self.report
         yield from heading(report.project.name, words.size_and_rules(report.project, report.rules))
         if report.objective is not None:
             yield from period_totals(report.periods, report.project.resources, report.rules.carry_over, width)
+            yield from breakdown_screen(report, width, all_rows=False, hint="-o check.xlsx")
         if faults := self.grid().rows:
             yield Text("\n").join(line(f"{rule}: {message}", "red") for rule, _, _, message in faults)
             yield Text()
@@ -83,7 +89,8 @@ class CheckView(View):
         report = self.report
         lines = [self.verdict(), words.size_and_rules(report.project, report.rules), *self._remarks()]
         periods = periods_grid(report.periods, report.project.resources)
-        return Document(f"Check of {report.project.name or 'the project'}", lines, [self.grid(), periods])
+        grids = [self.grid(), periods, *breakdown_grids(report)]
+        return Document(f"Check of {report.project.name or 'the project'}", lines, grids)
 
     def grid(self) -> Grid:
         rows = [(fault.rule, fault.activity, fault.period, fault.message) for fault in self.report.violations]
@@ -99,7 +106,7 @@ class CheckView(View):
             joint = "and" if report.violations else "but"
             faults.append(f"{joint} makes {counted(len(report.false_claims), 'false claim')}")
         proof = ": proved best" if report.status == "optimal" else ""
-        return f"The plan {' '.join(faults)}. Objective {figure(report.objective, 'down')}{proof}."
+        return f"The plan {' '.join(faults)}. Objective {figure(report.objective)}{proof}."
 
     def _remarks(self) -> Iterator[str]:
         report = self.report
@@ -107,6 +114,8 @@ class CheckView(View):
             yield from self._demand()
         for rule, plan, project in report.rule_differences:
             yield f"Judged under the result's own {rule}: {str(plan).lower()} (the project has {str(project).lower()})."
+        if report.frozen is not None:
+            yield f"Budgets and limits are not judged up to period {report.frozen}, where the plan is frozen."
         yield from words.changes(report.budget_changes)
         yield from _notes(report)
         yield from self._distance()
@@ -123,7 +132,7 @@ class CheckView(View):
         report = self.report
         if report.best is None or report.objective is None or report.status == "optimal":
             return
-        best, short = figure(report.best, "down"), report.best - report.objective
+        best, short = figure(report.best), report.best - report.objective
         said = (
             f"The best schedule is worth {best} (proved)." if report.best_proved else f"The best found is worth {best}."
         )
@@ -133,5 +142,5 @@ class CheckView(View):
             said = "No better schedule was found."
         if not report.best_proved:
             said += " That is not proved best"
-            said += "." if report.bound is None else f": none is above {figure(report.bound, 'up')}."
+            said += "." if report.bound is None else f": none is above {figure(report.bound)}."
         yield said

@@ -1,6 +1,6 @@
 """An answer as words and tables: the one shape from which CSV, Markdown, workbooks and pages are written."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from schedcli.model.numbers import Number
@@ -9,6 +9,9 @@ from schedcli.views.text import figure, visible
 Cell = str | Number | None
 """Text is given as the user typed it, and each writer makes it safe. None is an empty cell."""
 
+Formula = Callable[[int, int], str | None]
+"""For a row and a column of a sheet, counted from 0, the formula that gives its number, if it has one."""
+
 
 class Grid(NamedTuple):
     """A table. Each row is as long as the header."""
@@ -16,11 +19,20 @@ class Grid(NamedTuple):
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    totals: Sequence[Sequence[Cell]] = ()
+    """Rows that stay at the foot when the others are sorted or left out."""
+    bars: range = range(0)
+    """The columns that are periods. A page shades the cells that are filled, so that a row reads as a bar."""
+    formula: Formula | None = None
+    """For a workbook, where the header is row 0 and an empty row stands above the totals."""
 
     @property
     def numeric(self) -> list[bool]:
         """For each column, whether it holds numbers, and so is set flush right."""
-        return [any(not isinstance(row[j], str | None) for row in self.rows[:200]) for j in range(len(self.header))]
+        sample = [*self.rows[:200], *self.totals]
+        return [
+            j in self.bars or any(not isinstance(row[j], str | None) for row in sample) for j in range(len(self.header))
+        ]
 
 
 class Document(NamedTuple):

@@ -21,7 +21,10 @@ def markdown_text(document: Document) -> str:
 
 def markdown_table(grid: Grid) -> str:
     lines = [_line(map(escaped, grid.header)), _line("---:" if right else "---" for right in grid.numeric)]
-    lines += [_line(escaped(cell) if isinstance(cell, str) else shown(cell) for cell in row) for row in grid.rows]
+    lines += [
+        _line(escaped(cell) if isinstance(cell, str) else shown(cell) for cell in row)
+        for row in (*grid.rows, *grid.totals)
+    ]
     return "\n".join(lines)
 
 

@@ -8,9 +8,10 @@ from typing import Any
 import xlsxwriter
 
 from schedcli.model.errors import InputError
-from schedcli.model.numbers import magnitude
+from schedcli.model.numbers import Number, magnitude
 from schedcli.views.csv_text import cell_text
-from schedcli.views.document import Cell, Document, Grid, shown
+from schedcli.views.document import Cell, Document, Formula, Grid, shown
+from schedcli.views.text import places
 
 MAX_ROWS, MAX_COLUMNS, MAX_TEXT = 1_048_576, 16_384, 32_767
 """Excel's limits. Past one, XlsxWriter drops or cuts the cell and only returns a code, so each is checked here."""
@@ -21,7 +22,7 @@ _OVERLAPPING_ESCAPES = re.compile(r"(?<=_x[0-9A-Fa-f]{4})_(?=x[0-9A-Fa-f]{4}_)")
 """In a workbook `_x0041_` means A. XlsxWriter guards such text, but misses one that shares a `_` with the last."""
 
 
-def workbook_bytes(document: Document, *, on_summary: int = 0) -> bytes:
+def workbook_bytes(document: Document, *, on_summary: int = 0, hidden: Sequence[Grid] = ()) -> bytes:
     """A Summary sheet with the title, the lines and the first `on_summary` grids, then a sheet for each other grid."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True, "use_zip64": True}) as book:
@@ -29,6 +30,8 @@ def workbook_bytes(document: Document, *, on_summary: int = 0) -> bytes:
         writer.summary(document, document.grids[:on_summary])
         for grid in document.grids[on_summary:]:
             writer.sheet(grid)
+        for grid in hidden:
+            writer.sheet(grid).hide()
     return file.getvalue()
 
 
@@ -40,9 +43,10 @@ class _Writer:
         header = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
         self.headers = [book.add_format(header), book.add_format(header | {"align": "right"})]
         self.text = book.add_format({"num_format": "@"})
-        self.whole = book.add_format({"num_format": "#,##0"})
-        self.money = book.add_format({"num_format": "#,##0.00"})
-        self.general = book.add_format()
+        self.bold = book.add_format({"bold": True})
+        self.filled = book.add_format({"bg_color": "#DCE9F7"})
+        self.overspent = book.add_format({"font_color": "#9C0006", "bg_color": "#FFC7CE"})
+        self.numbers: dict[tuple[int | None, bool], Any] = {}
 
     def summary(self, document: Document, grids: Sequence[Grid]) -> None:
         sheet = self._add("Summary")
@@ -61,15 +65,29 @@ class _Writer:
             self._grid(sheet, grid, at)
             at += len(grid.rows) + 2
 
-    def sheet(self, grid: Grid) -> None:
+    def sheet(self, grid: Grid) -> Any:
         sheet = self._add(grid.title)
         self._grid(sheet, grid, 0)
         for j, numeric in enumerate(grid.numeric):
             # As text, so that an id typed into a new row stays 010.
             sheet.set_column(j, j, _width(grid, j), None if numeric or not grid.rows else self.text)
-        sheet.freeze_panes(1, 0)
+        sheet.freeze_panes(1, min(2, grid.bars.start))
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(grid.rows), len(grid.header) - 1)
+        if grid.bars:
+            sheet.set_landscape()
+            self._foot(sheet, grid)
+        return sheet
+
+    def _foot(self, sheet: Any, grid: Grid) -> None:
+        """The totals, after an empty row that keeps them out of any sorting. One below zero shows in red."""
+        top = len(grid.rows) + 2
+        for at, row in enumerate(grid.totals, top):
+            for j, cell in enumerate(row):
+                self._cell(sheet, at, j, cell, grid.formula, bold=True)
+        below_zero = {"type": "cell", "criteria": "<", "value": -1e-6, "format": self.overspent}
+        sheet.conditional_format(top, grid.bars[0], top + len(grid.totals) - 1, grid.bars[-1], below_zero)
+        sheet.conditional_format(1, grid.bars[0], top - 1, grid.bars[-1], {"type": "no_blanks", "format": self.filled})
 
     def _add(self, title: str) -> Any:
         name = re.sub(r"[\[\]:*?/\\']", " ", shown(title))[:31].strip() or "Table"
@@ -85,20 +103,27 @@ class _Writer:
             raise InputError(f"a sheet holds {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns; write a .csv instead")
         for j, (name, numeric) in enumerate(zip(grid.header, grid.numeric, strict=True)):
             sheet.write_string(top, j, _fitting(name), self.headers[numeric])
-            column = [row[j] for row in grid.rows]
-            style = self._number_style(column)
-            for at, cell in enumerate(column, top + 1):
-                if isinstance(cell, str):
-                    sheet.write_string(at, j, _fitting(cell), self.text)
-                elif cell is not None:
-                    sheet.write_number(at, j, float(cell), style)
+            for at, row in enumerate(grid.rows, top + 1):
+                if row[j] is not None:
+                    self._cell(sheet, at, j, row[j], grid.formula)
 
-    def _number_style(self, column: Sequence[Cell]) -> Any:
-        """Small numbers get no format, or a share of 0.5 typed into a column of ones would show as 1."""
-        numbers = [cell for cell in column if not isinstance(cell, str) and cell is not None]
-        if all(magnitude(number) < 1000 for number in numbers):
-            return self.general
-        return self.whole if all(number.denominator == 1 for number in numbers) else self.money
+    def _cell(self, sheet: Any, at: int, j: int, cell: Cell, formula: Formula | None, bold: bool = False) -> None:
+        """A formula is stored with its value, for the programs that do not calculate."""
+        if isinstance(cell, str):
+            sheet.write_string(at, j, _fitting(cell), self.bold if bold else self.text)
+        elif cell is not None and formula and (text := formula(at, j)):
+            sheet.write_formula(at, j, text, self._number_style(cell, bold), float(cell))
+        elif cell is not None:
+            sheet.write_number(at, j, float(cell), self._number_style(cell, bold))
+
+    def _number_style(self, number: Number, bold: bool = False) -> Any:
+        """As `figure` shows it. A small, plain number gets no format, or 0.5 typed over a 1 would show as 1."""
+        count = places(number)
+        plain = 10**count % number.denominator == 0 and magnitude(number) < 1000
+        if (key := (None if plain else count, bold)) not in self.numbers:
+            pattern = "General" if plain else f"#,##0.{'0' * count}".rstrip(".")
+            self.numbers[key] = self.book.add_format({"num_format": pattern, "bold": bold})
+        return self.numbers[key]
 
 
 def _fitting(text: str) -> str:
@@ -114,7 +139,7 @@ def _fitting(text: str) -> str:
 
 def _width(grid: Grid, j: int) -> int:
     """From an even sample of rows and the largest number, which a narrow column would show as ####."""
-    column = [row[j] for row in grid.rows]
+    column = [row[j] for row in (*grid.rows, *grid.totals)]
     numbers = [cell for cell in column if not isinstance(cell, str) and cell is not None]
     sample = [*column[:: 1 + len(column) // 2000], max(numbers, key=lambda n: abs(float(n)), default=None)]
     return min(_WIDEST, max(8, len(grid.header[j]) + 1, *(len(shown(cell)) + bool(numbers) * 2 for cell in sample)) + 3)

@@ -33,11 +33,11 @@ def test_csv_lists_what_is_unfunded_with_no_period():
     ]
 
 
-def test_a_workbook_has_three_sheets_with_real_numbers():
+def test_a_workbook_has_its_sheets_with_real_numbers():
     run("greedy", project_file([(6, 2), (4, 4)], [3]), "-o", "plan.xlsx")
     book = CalamineWorkbook.from_path("plan.xlsx")
-    summary, schedule, unfunded = (book.get_sheet_by_name(name).to_python() for name in book.sheet_names)
-    assert book.sheet_names == ["Summary", "Schedule", "Unfunded"]
+    summary, schedule, unfunded = (book.get_sheet_by_name(name).to_python() for name in book.sheet_names[:3])
+    assert book.sheet_names == ["Summary", "Schedule", "Unfunded", "Plan", "As written"]
     assert ["optimal", 7, 7, 0, "", ""] in summary
     assert ["1", 3, 3, 7, 1, 7] in summary
     assert schedule[1:] == [["1", "", "1", 1, 2, 6], ["2", "", "1", 0.25, 1, 1]]

@@ -58,6 +58,6 @@ def test_checks_and_errors_validate(tmp_path):
     for plan in ([], ["plan.csv"], ["plan.json"]):
         report = printed("check", TWO, *plan)
         checker.validate(report)
-        assert set(report) == set(checker.schema["properties"])
+        assert set(report) == set(checker.schema["required"])
     for args in (["solve", "missing.yaml"], ["solve", "--nonsense"]):
         validator("errors").validate(printed(*args))

@@ -32,7 +32,7 @@ def test_periods_then_what_is_unfunded_then_the_verdict():
         "",
         "Period 1 ───────────────────────  share  cost  effect",
         "  1                                       8         4",
-        "  2                                 1/3   2.5       1",
+        "  2                               33.3%   2.5       1",
         "  █████████████░░░░░░░ spent 10.5 of 16",
         "  weighted effect 10 = 5 × q 2",
         "",
@@ -42,7 +42,7 @@ def test_periods_then_what_is_unfunded_then_the_verdict():
         "  weighted effect 0",
         "",
         "Unfunded (2) ───────────────────  share  cost  effect",
-        "  2                                 2/3   5         2",
+        "  2                               66.7%   5         2",
         "  3                                      50         2",
         "",
         "Objective 10: not proved best (gap 37.5%, bound 16).",
@@ -80,8 +80,8 @@ def test_a_long_plan_is_summarised_with_a_way_to_get_every_row():
 def test_a_tiny_gap_or_slack_is_not_rounded_away():
     project = make_project([Fraction("999999.999")], [Fraction("99999.999")], [100_000])
     text = screen(project, [Part(0, 0)], bound=Fraction("1000000.001"), width=120)
-    assert "█░ spent 99,999.99 of 100,000" in text
-    assert "Objective 999,999.99: not proved best (gap 0.0000002%, bound 1,000,000.01)." in text
+    assert "█░ spent 99,999.999 of 100,000" in text
+    assert "Objective 1,000,000.00: not proved best (gap 0.0000002%, bound 1,000,000.00)." in text
 
 
 def test_spend_above_a_budget_is_explained_by_what_was_carried_over():

@@ -46,7 +46,7 @@ def test_every_kind_of_table_has_valid_data_a_grid_and_a_screen(run):
     validate(steps_json(steps), STEPS.schema)
     grids = step_grids(steps)
     assert len(grids) == len(steps) > 0
-    assert all(len({len(row) for row in (header, *rows)}) == 1 for _, header, rows in grids)
+    assert all(len({len(row) for row in (header, *rows)}) == 1 for _, header, rows, *_ in grids)
     assert all(step.title in " ".join(screen(steps).split()) for step in steps)
 
 

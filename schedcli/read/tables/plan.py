@@ -1,4 +1,4 @@
-"""A plan as a table, perhaps after a stay in a spreadsheet."""
+"""A plan as a list of activities and periods, perhaps after a stay in a spreadsheet."""
 
 import re
 from collections import Counter
@@ -16,7 +16,7 @@ from schedcli.read.faults import Faults, OnNote, listed, quoted
 from schedcli.read.formats import parse_number, read_column
 from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.cells import gather
-from schedcli.read.tables.grid import FOUND, open_grid
+from schedcli.read.tables.grid import FOUND, Grid
 from schedcli.read.tables.headers import plain
 from schedcli.read.tables.totals import is_total_label
 from schedcli.read.validate import Entry
@@ -28,19 +28,18 @@ _HEADERS = {
 }
 
 
-def read_plan_table(
-    data: bytes, file: str, project: Project, options: Entry, on_note: OnNote, most: int, gone: dict[str, None] | None
+def read_list(
+    grid: Grid, project: Project, options: Entry, on_note: OnNote, most: int, gone: dict[str, None] | None
 ) -> list[PlanRow]:
     """A row with an empty period is unfunded. An unknown id goes into `gone`, or is a fault if that is None."""
-    sheet, encoding = options.get("sheet"), options.get("encoding")
-    grid = open_grid(data, file, _fit, on_note, sheet=sheet, usual_sheet="Schedule", encoding=encoding)
-    found = _columns(grid.header[1])
+    file = grid.file
+    found = plan_columns(grid.header[1])
     if faults_in_header := _header_faults(found, grid.header[1]):
         raise InputError(Problem(message, file, grid.header[0], key) for key, message in faults_in_header.items())
     cells = gather(grid, {key: columns[0] for key, columns in found.items()}, [], most)
     faults = Faults(Document(None))
     faults.extend(cells.problems)
-    activities, periods = _Ids(project.activity_position), _Ids(project.period_position)
+    activities, periods = Ids(project.activity_position), Ids(project.period_position)
     shares = _shares(cells.columns.get("share", [""] * len(cells.lines)), options.get("decimal"))
     plan = []
     for i, (name, when) in enumerate(zip(cells.columns["activity"], cells.columns["period"], strict=True)):
@@ -75,15 +74,15 @@ def read_plan_table(
     return plan
 
 
-def _columns(header: Sequence[str]) -> dict[str, list[int]]:
+def plan_columns(header: Sequence[str]) -> dict[str, list[int]]:
     """For each key that has any, the columns with the best of its headers."""
     words = [plain(text) for text in header]
     best = {key: next((name for name in names if name in words), None) for key, names in _HEADERS.items()}
     return {key: [j for j, word in enumerate(words) if word == name] for key, name in best.items() if name}
 
 
-def _fit(header: Sequence[str]) -> int:
-    found = _columns(header)
+def list_fit(header: Sequence[str]) -> int:
+    found = plan_columns(header)
     return len(found) + FOUND * ("activity" in found and "period" in found)
 
 
@@ -127,7 +126,7 @@ def _unguarded(match: re.Match[str]) -> str:
     return chr(int(match[match.lastindex], 16)) if match.lastindex else ""
 
 
-class _Ids:
+class Ids:
     """Finds an id without the guards that an export adds, then as written, then as a spreadsheet changes it.
 
     It turns 010 into 10 and true into TRUE. A changed id counts only if just one of the project's could have become it.

@@ -75,7 +75,7 @@ class ComparisonView(View):
         best, shortfall = self.comparison.best, parts.marked(row.shortfall, self.comparison.proved)
         if row.shortfall and best:
             shortfall += f" ({percent(ratio(row.shortfall, max(best, -best)), 'nearest')})"
-        objective = parts.marked(parts.standing(row.result).objective, True, parts.floored)
+        objective = parts.marked(parts.standing(row.result).objective, True)
         seconds = "" if row.result is None else f"{row.seconds:.2f}"
         return [row.method + " *" * bool(row.different_rules), _status(row), objective, shortfall, seconds]
 
@@ -99,7 +99,7 @@ class ComparisonView(View):
         if best is None:
             return f"Under the project's own rules, no schedule {'exists' if proved else 'was found'}."
         claim = "proved best" if proved else "not proved best"
-        return f"Under the project's own rules the best objective is {figure(best, 'down')}: {claim}."
+        return f"Under the project's own rules the best objective is {figure(best)}: {claim}."
 
 
 def _status(row: MethodRow) -> str:

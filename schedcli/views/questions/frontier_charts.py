@@ -1,50 +1,68 @@
 """The frontier's charts. Needs the `html` extra."""
 
 from itertools import pairwise
-
-from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from typing import TYPE_CHECKING
 
 from schedcli.analysis.frontier import Frontier
-from schedcli.views.charts import ACCENT, GREY, canvas, short_numbers, svg
+from schedcli.views.charts import ACCENT, GREY, axes_for, chart, dress
 from schedcli.views.page import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def charts(frontier: Frontier) -> list[Chart]:
     if all(point.result is None or point.result.objective is None for point in frontier.points):
         return []
-    drawings = (
-        ("The best objective", _objective, "A hollow point is not proved best; its line reaches to the bound."),
-        ("What one more unit buys", _gain, "Objective gained for each unit added. A grey bar is not proved."),
-    )
-    made = []
-    for title, draw, caption in drawings:
-        with canvas(5.4, 3.4) as figure:
-            axes = figure.add_subplot(xlabel="budgets, against today's")
-            axes.xaxis.set_major_formatter(PercentFormatter(1))
-            axes.yaxis.set_major_formatter(short_numbers())
-            axes.grid(axis="y")
-            draw(axes, frontier)
-            made.append(Chart(title, svg(figure, title), caption))
-    return made
+    hollow = "A hollow point is not proved best; its line reaches to the bound."
+    grey = "Objective gained for each unit added. A grey bar is not proved."
+    return [
+        chart("The best objective", lambda ax: plot_frontier(frontier, ax=ax), hollow),
+        chart("What one more unit buys", lambda ax: plot_gains(frontier, ax=ax), grey),
+    ]
 
 
-def _objective(axes: Axes, frontier: Frontier) -> None:
+def plot_frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the best objective against the budgets. A hollow point is not proved best, and has a line up to its bound.
+
+    Args:
+        frontier: What `schedcli.frontier` returned.
+        ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
+    """
+    ax = _against_budgets(ax, "objective")
     found = [
         (float(point.scale), float(result.objective), float(result.bound or 0), result.status == "optimal")
         for point in frontier.points
         if (result := point.result) is not None and result.objective is not None
     ]
-    scales, objectives, bounds, proved = zip(*found, strict=True)
-    if scales[0] <= 1 <= scales[-1]:
-        axes.axvline(1, color=GREY, linestyle=":")
-    axes.plot(scales, objectives, color=ACCENT)
-    axes.vlines(scales, objectives, bounds, color=ACCENT)
-    axes.scatter(scales, objectives, c=[ACCENT if sure else "white" for sure in proved], edgecolors=ACCENT, zorder=3)
+    if found:
+        scales, objectives, bounds, proved = zip(*found, strict=True)
+        if scales[0] <= 1 <= scales[-1]:
+            ax.axvline(1, color=GREY, linestyle=":")
+        ax.plot(scales, objectives, color=ACCENT)
+        ax.vlines(scales, objectives, bounds, color=ACCENT)
+        ax.scatter(scales, objectives, c=[ACCENT if sure else "white" for sure in proved], edgecolors=ACCENT, zorder=3)
+    return ax
 
 
-def _gain(axes: Axes, frontier: Frontier) -> None:
+def plot_gains(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw what each added unit of budget gains, step by step. A grey bar is not proved.
+
+    Args:
+        frontier: What `schedcli.frontier` returned.
+        ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
+    """
+    ax = _against_budgets(ax, "gain per unit")
     for old, new in pairwise(frontier.points):
         if new.gain_per_unit is not None:
             width, colour = float(new.scale - old.scale), ACCENT if new.gain_proved else GREY
-            axes.bar(float(old.scale), float(new.gain_per_unit), width, align="edge", color=colour, edgecolor="white")
+            ax.bar(float(old.scale), float(new.gain_per_unit), width, align="edge", color=colour, edgecolor="white")
+    return ax
+
+
+def _against_budgets(ax: "Axes | None", up: str) -> "Axes":
+    from matplotlib.ticker import PercentFormatter
+
+    ax = dress(axes_for(ax), "budgets, against today's", up)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    return ax

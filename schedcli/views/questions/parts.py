@@ -43,11 +43,6 @@ def marked(value: Number | None, proved: bool, text: Callable[[Number], str] = f
     return "" if value is None else f"{'' if proved else '~'}{text(value)}"
 
 
-def floored(objective: Number) -> str:
-    """An objective is rounded down, here as everywhere."""
-    return figure(objective, "down")
-
-
 def yes_no(flag: bool) -> str:
     return "yes" if flag else "no"
 
@@ -65,7 +60,7 @@ def objective_text(result: Result | None) -> str:
     """The objective, marked unless it is proved best, or else the status."""
     if result is None or result.objective is None:
         return "unknown" if result is None else result.status
-    return marked(result.objective, result.status == "optimal", floored)
+    return marked(result.objective, result.status == "optimal")
 
 
 def figures_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Iterable[int]) -> Table:

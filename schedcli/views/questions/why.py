@@ -157,7 +157,7 @@ def _figures(choice: Choice) -> list[str]:
     if choice.objective is None:
         return ["impossible" if choice.status == "infeasible" else "unknown", ""]
     return [
-        parts.marked(choice.objective, choice.status == "optimal", parts.floored),
+        parts.marked(choice.objective, choice.status == "optimal"),
         parts.marked(choice.loss, choice.proved),
     ]
 

@@ -2,23 +2,37 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from schedcli.model.result import Result
 from schedcli.views.document import Document, Grid
 from schedcli.views.result import grids, words
+from schedcli.views.result.breakdown import breakdown_grids
 from schedcli.views.result.data import result_json
+from schedcli.views.result.plan import plan_grid
 from schedcli.views.view import View
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+    from schedcli.views.page import Chart
+
 __all__ = ["ResultView", "result_json"]
+
+Layout = Literal["grid", "list"]
 
 _HOW_TO_EDIT = (
     "To try another plan, change or add rows on the Schedule sheet (activity and period are enough), "
     "save, and run: schedcli check PROJECT THIS-FILE"
 )
+_HOW_TO_EDIT_THE_GRID = (
+    "You can also edit the Plan sheet. Move an activity's costs to other periods, clear them to drop it, "
+    "or type x in the period where it should start. Costs, effects and budgets are changed in the project, not here."
+)
+MOST_COLUMNS = 60
+"""With more periods than this, counting each resource, the schedule is listed unless a grid is asked for."""
+MOST_SHEET_ROWS, MOST_SHEET_COLUMNS, MOST_SHEET_CELLS = 20_000, 2000, 1_000_000
+"""Past any of these, a workbook has no Plan sheet. It would be slow to write and too large to edit by hand."""
 
 
 @dataclass(frozen=True)
@@ -28,19 +42,33 @@ class ResultView(View):
     """Whether a terminal gets every row of a long plan."""
     tables_if_they_fit: bool = False
     """Whether the working tables were not asked for, and so are only for a terminal that has room."""
+    layout: Layout | None = None
+    """Of the plan on a terminal and in Markdown. The default is a grid if any activity takes several periods."""
 
     def terminal(self, width: int) -> Iterable["RenderableType"]:
         from schedcli.views.result.terminal import schedule_screen
 
-        return schedule_screen(self.result, width, all_rows=self.all_rows, tables_if_they_fit=self.tables_if_they_fit)
+        return schedule_screen(
+            self.result,
+            width,
+            self.extra_screen(width),
+            as_grid=self._as_grid(),
+            all_rows=self.all_rows,
+            tables_if_they_fit=self.tables_if_they_fit,
+        )
 
     def json(self) -> str:
         return result_json(replace(self.result, steps=None) if self.tables_if_they_fit else self.result)
 
     def document(self) -> Document:
         result = self.result
-        plan = (grids.schedule_grid(result), grids.unfunded_grid(result)) if result.objective is not None else ()
-        return self._document([*map(grids.without_idle_columns, plan), *self._working_tables()])
+        if result.objective is None:
+            return self._document([*self.extra_grids(), self._periods()])
+        plan = [self._periods(), grids.without_idle_columns(grids.schedule_grid(result))]
+        if self._as_grid():
+            in_shares = any(share != 1 and not result.project.activities[i].profile for i, _, share in result.plan)
+            plan = [plan_grid(result), *plan[: 1 + in_shares]]
+        return self._document([*self.extra_grids(), *plan, grids.without_idle_columns(grids.unfunded_grid(result))])
 
     def grid(self) -> Grid:
         return grids.schedule_grid(self.result, with_unfunded=True)
@@ -49,22 +77,67 @@ class ResultView(View):
         from schedcli.views.workbook import workbook_bytes
 
         result = self.result
-        title, lines, tables = self._document([grids.schedule_grid(result), grids.unfunded_grid(result)])
         header = ["status", "objective", "bound", "gap"]
         figures = Grid("Result", header, [(result.status, result.objective, result.bound, result.gap)])
-        tables = [figures, *tables, *self._working_tables()]
-        return workbook_bytes(Document(title, [*lines, _HOW_TO_EDIT], tables), on_summary=2)
+        schedule, rows, columns = grids.schedule_grid(result), len(result.project.activities), self._columns()
+        fits = rows <= MOST_SHEET_ROWS and columns <= MOST_SHEET_COLUMNS and rows * columns <= MOST_SHEET_CELLS
+        plan = [plan_grid(result, for_editing=True)] if fits and result.objective is not None else []
+        title, lines, tables = self._document(
+            [figures, self._periods(), schedule, grids.unfunded_grid(result), *plan, *self.extra_grids()]
+        )
+        advice = _HOW_TO_EDIT_THE_GRID if plan else None if fits else "This project is too large for a Plan sheet."
+        document = Document(title, [*lines, _HOW_TO_EDIT, *filter(None, [advice])], tables)
+        # By this hidden copy, `check` tells which of the two sheets was edited.
+        written = [schedule._replace(title="As written")] if plan else []
+        return workbook_bytes(document, on_summary=2, hidden=written)
 
     def html(self) -> str:
-        from schedcli.views.result.report import report
+        from schedcli.views.page import page, require_html
+        from schedcli.views.result.plots import result_charts
 
-        return report(self.result, self.document())
+        require_html()
+        layout: Layout = "grid" if len(self.result.periods) > 1 and self._columns() <= MOST_COLUMNS else "list"
+        charts = [*self.extra_charts(), *result_charts(self.result)]
+        document = replace(self, layout=layout).document()
+        return page(document, charts, template="result.html", status=self.result.status)
+
+    def extra_screen(self, width: int) -> Iterable["RenderableType"]:
+        """What a richer kind of result adds on a terminal, between the plan and the notes."""
+        return ()
+
+    def extra_lines(self) -> Iterable[str]:
+        """What it adds to the sentences of a document."""
+        return ()
+
+    def extra_grids(self) -> Iterable[Grid]:
+        """What it adds to the tables of a document."""
+        return ()
+
+    def extra_charts(self) -> Iterable["Chart"]:
+        """What it adds to a page, before the other charts."""
+        return ()
+
+    def _as_grid(self) -> bool:
+        if self.layout:
+            return self.layout == "grid"
+        return self.result.project.uses("profile") and self._columns() <= MOST_COLUMNS
+
+    def _columns(self) -> int:
+        return len(self.result.periods) * len(self.result.project.resources)
+
+    def _periods(self) -> Grid:
+        return grids.periods_grid(self.result.periods, self.result.project.resources)
 
     def _document(self, tables: list[Grid]) -> Document:
         result = self.result
-        lines = [words.verdict(result), words.setting(result), *words.changes(result.budget_changes), *result.notes]
-        periods = grids.periods_grid(result.periods, result.project.resources)
-        return Document(result.name or "Schedule", lines, [periods, *tables])
+        lines = [
+            words.verdict(result),
+            words.setting(result),
+            *words.changes(result.budget_changes),
+            *self.extra_lines(),
+            *result.notes,
+        ]
+        return Document(result.name or "Schedule", lines, [*tables, *breakdown_grids(result), *self._working_tables()])
 
     def _working_tables(self) -> list[Grid]:
         if self.tables_if_they_fit or not self.result.steps:

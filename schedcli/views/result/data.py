@@ -1,15 +1,18 @@
 """The JSON result, and the parts of it that other answers share."""
 
+from operator import itemgetter
 from typing import Any, get_args
 
 from schedcli.analysis.methods import METHOD_NAMES
 from schedcli.model.project import Divisible, EffectAt
 from schedcli.model.result import BudgetChange, Result, Status
+from schedcli.model.rules.limits import MEASURES
 from schedcli.model.steps import Step
 from schedcli.views.json_text import (
     AMOUNTS,
     FLAG,
     FORMAT,
+    INTEGER,
     MAYBE_NUMBER,
     MAYBE_TEXT,
     NUMBER,
@@ -43,6 +46,36 @@ PERIODS = list_of(
 )
 BUDGET_CHANGES = list_of(typed(BudgetChange))
 
+_LIMIT = record(
+    name=TEXT.about("The limit's own name, or one made from its keys."),
+    value=MAYBE_TEXT.about("Of the label that `each` names."),
+    periods=TEXTS,
+    key=one_of(*MEASURES),
+    resource=MAYBE_TEXT.about("Null for a count, and for costs that name no resource."),
+    limit=NUMBER.about("A percentage is given as the amount that it comes to."),
+    reached=NUMBER,
+    holds=FLAG,
+    binds=FLAG.about("It is met exactly, or no activity could be added to a maximum or taken from a minimum."),
+)
+_SPEND = list_of(record(id=TEXT.at(itemgetter(0)), spent=AMOUNTS.at(itemgetter(1))), "Only the periods with work.")
+_LABEL = record(
+    label=TEXT,
+    value=MAYBE_TEXT.about("Null stands for the activities that do not have the label."),
+    activities=INTEGER,
+    funded=INTEGER.about("How many of them have any work."),
+    spent=AMOUNTS,
+    periods=_SPEND.at(lambda row: list(row.periods.items())),
+)
+BREAKDOWN = {
+    "limits": list_of(_LIMIT, "Present if the project has limits.")
+    .at(lambda answer: answer.limits if answer.project.limits else None)
+    .optional(),
+    "spend_by_label": list_of(_LABEL, "Present if any activity has a label.")
+    .at(lambda answer: answer.spend_by_label if answer.project.uses("labels") else None)
+    .optional(),
+}
+"""The fields that a result and a check both have for a project with limits or labels."""
+
 _KINDS = {
     step.kind: record(kind=constant(step.kind), **typed(step).members).about(" ".join((step.__doc__ or "").split()))
     for step in Step.__subclasses__()
@@ -69,6 +102,7 @@ RESULT = record(
     periods=PERIODS,
     schedule=list_of(_ROW, "What each share costs, and earns before q."),
     unfunded=list_of(record(activity=TEXT, share=SHARE, name=TEXT.optional()), "The share that is left undone."),
+    **BREAKDOWN,
     budget_changes=BUDGET_CHANGES,
     notes=TEXTS,
     steps=STEPS.optional(),

@@ -1,7 +1,8 @@
 """The tables of a result. The schedule's headers are those of a plan, so that it can be edited and checked."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from schedcli.model.project import Project
 from schedcli.model.result import PeriodRow, Result, ScheduleRow
 from schedcli.views.document import Grid
 
@@ -9,6 +10,18 @@ from schedcli.views.document import Grid
 def per_resource(word: str, resources: Sequence[str]) -> list[str]:
     """`cost`, or `cost money` and `cost crew`."""
     return [f"{word} {resource}" if resource else word for resource in resources]
+
+
+def apart(names: Sequence[str], taken: Iterable[str], pattern: str) -> list[str]:
+    """Users' words as headers: as they are or, if any would be mistaken for one that is `taken`, all in `pattern`."""
+    clash = {name.casefold() for name in names} & {name.casefold() for name in taken}
+    return [pattern.format(name) for name in names] if clash else list(names)
+
+
+def period_columns(project: Project, taken: Iterable[str]) -> list[str]:
+    """The headers of a column for each period, resource by resource: `2027`, or `2027 money`."""
+    names = [f"{period.id} {name}" if name else period.id for name in project.resources for period in project.periods]
+    return apart(names, taken, "period {}")
 
 
 def rows_by_period(result: Result) -> dict[str, list[ScheduleRow]]:

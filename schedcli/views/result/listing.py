@@ -10,10 +10,8 @@ from rich.cells import cell_len, chop_cells
 from rich.segment import Segment, Segments
 from rich.style import Style
 
-from schedcli.model.result import ScheduleRow, UnfundedRow
-from schedcli.views.text import aligned, figure, share_text, visible
+from schedcli.views.text import aligned, visible
 
-Row = ScheduleRow | UnfundedRow
 INDENT = 2
 _GAP = 2
 _LEAST_LABEL = 18
@@ -21,31 +19,39 @@ _LEAST_LABEL = 18
 _BOLD, _DIM, _END = Style(bold=True), Style(dim=True), Segment.line()
 
 
+class Row(NamedTuple):
+    id: str
+    """Empty for a row that is not an activity, whose `name` then starts at the margin."""
+    name: str | None
+    cells: Sequence[str]
+
+
 class Section(NamedTuple):
     title: str
     rows: Sequence[Row]
-    left_out: int
+    left_out: int = 0
 
 
 class Listing:
-    """Column widths for all the sections together. Nothing is ever cut: what is too long is wrapped."""
+    """Column widths for all the sections together. Nothing is ever cut: what is too long is wrapped.
 
-    def __init__(self, sections: Sequence[Section], resources: Sequence[str], width: int) -> None:
+    An empty cell shows as `blank`, which leads the eye along a row that has many of them.
+    """
+
+    def __init__(self, sections: Sequence[Section], headers: Sequence[str], width: int, blank: str = "") -> None:
         rows = [row for section in sections for row in section.rows]
-        self.width = max(width, 2 * INDENT + 4)
-        self.headers = [*(visible(resource) or "cost" for resource in resources), "effect"]
-        columns = [aligned([figure(row.cost[r]) for row in rows]) for r in range(len(resources))]
-        columns.append(aligned([figure(row.effect) for row in rows]))
-        if any(row.share != 1 for row in rows):
-            self.headers.insert(0, "share")
-            columns.insert(0, ["" if row.share == 1 else share_text(row.share) for row in rows])
+        self.width, self.blank = max(width, 2 * INDENT + 4), blank
+        self.headers = [visible(header) for header in headers]
+        columns = [aligned([row.cells[j] or blank for row in rows]) for j in range(len(headers))]
         self.figures = dict(zip(map(id, rows), zip(*columns, strict=True), strict=True))
         self.widths = [max([cell_len(h), *map(len, column)]) for h, column in zip(self.headers, columns, strict=True)]
 
         room = self.width - INDENT - sum(self.widths) - _GAP * len(self.widths)
-        ids = max((cell_len(visible(row.activity)) for row in rows), default=0)
+        ids = max((cell_len(visible(row.id)) for row in rows), default=0)
         names = max((cell_len(_name(row)) for row in rows), default=0)
         wanted = ids + _GAP + names if names else ids
+        self.spare = room - wanted
+        """Below zero, some names are wrapped."""
         self.stacked = room < min(wanted, _LEAST_LABEL)
         self.id_width = ids + _GAP if names and (wanted <= room or ids + _GAP <= room * 0.45) else 0
         """Zero if ids have no column of their own."""
@@ -62,6 +68,14 @@ class Listing:
             segments += [Segment(" " * INDENT + said, _DIM), _END]
         return Segments(segments)
 
+    def render_totals(self, section: Section) -> Segments:
+        """Under a rule, with no heading."""
+        length = self.width - INDENT if self.stacked else self.label_width + len(self._cells(self.headers))
+        segments = [Segment(" " * INDENT + "─" * min(length, self.width - INDENT), _DIM), _END]
+        for row in section.rows:
+            segments += self._stacked(row) if self.stacked else self._in_columns(row)
+        return Segments(segments)
+
     def _heading(self, title: str) -> Iterator[Segment]:
         room = self.width if self.stacked else INDENT + self.label_width
         *first, last = _wrapped(title, room)
@@ -75,16 +89,19 @@ class Listing:
         )
 
     def _in_columns(self, row: Row) -> Iterator[Segment]:
-        room = self.label_width - self.id_width
-        first, *rest = _wrapped(_name(row) if self.id_width else _label(row), room)
-        yield Segment(" " * INDENT + _padded(visible(row.activity) if self.id_width else "", self.id_width), _DIM)
+        id_width = self.id_width if row.id else 0
+        room = self.label_width - id_width
+        first, *rest = _wrapped(_name(row) if id_width else _label(row), room)
+        yield Segment(" " * INDENT + _padded(visible(row.id) if id_width else "", id_width), _DIM)
         yield Segment((_padded(first, room) + self._cells(self.figures[id(row)])).rstrip() + "\n")
         for text in rest:
-            yield Segment(" " * (INDENT + self.id_width) + text + "\n")
+            yield Segment(" " * (INDENT + id_width) + text + "\n")
 
     def _stacked(self, row: Row) -> Iterator[Segment]:
         cells = zip(self.headers, self.figures[id(row)], strict=True)
-        figures = ", ".join(f"{header} {text.strip()}" for header, text in cells if text)
+        figures = ", ".join(
+            f"{header} {text.strip()}" for header, text in cells if text.strip() not in ("", self.blank)
+        )
         for text in _wrapped(_label(row), self.width - INDENT):
             yield Segment(" " * INDENT + text + "\n")
         for text in _wrapped(figures, self.width - 2 * INDENT):
@@ -95,11 +112,11 @@ class Listing:
 
 
 def _name(row: Row) -> str:
-    return visible(row.name) if row.name and row.name != row.activity else ""
+    return visible(row.name) if row.name and row.name != row.id else ""
 
 
 def _label(row: Row) -> str:
-    return f"{_name(row)} ({visible(row.activity)})" if _name(row) else visible(row.activity)
+    return f"{_name(row)} ({visible(row.id)})" if _name(row) and row.id else _name(row) or visible(row.id)
 
 
 def _padded(text: str, width: int) -> str:

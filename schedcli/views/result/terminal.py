@@ -1,22 +1,24 @@
-"""The schedule on a terminal: each period, what is unfunded, and the verdict as the last line."""
+"""The schedule on a terminal: the plan, what is unfunded, the limits and labels, and the verdict as the last line."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import nlargest
+from typing import NamedTuple
 
 from rich.console import Group, RenderableType
 from rich.padding import Padding
 from rich.segment import Segment
 from rich.text import Text
 
-from schedcli.model.numbers import Number
 from schedcli.model.project import Amounts
-from schedcli.model.result import PeriodRow, Result
+from schedcli.model.result import PeriodRow, Result, ScheduleRow, UnfundedRow
 from schedcli.views.result import words
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
+from schedcli.views.result.terminal_breakdown import breakdown_screen
+from schedcli.views.result.terminal_grid import grid_screen
 from schedcli.views.terminal import PlainConsole, bar, heading, joined, line
-from schedcli.views.text import counted, figure, visible
+from schedcli.views.text import against, as_in_the_paper, counted, figure, share_text, visible
 
 MOST_ROWS = 300
 """A longer plan is summarised."""
@@ -27,13 +29,27 @@ SCREEN_LINES = 66
 _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bold red", "unknown": "bold yellow"}
 
 
+class _Part(NamedTuple):
+    title: str
+    rows: Sequence[ScheduleRow | UnfundedRow]
+    left_out: int
+
+
 def schedule_screen(
-    result: Result, width: int, *, all_rows: bool = False, tables_if_they_fit: bool = False
+    result: Result,
+    width: int,
+    extra: Iterable[RenderableType],
+    *,
+    as_grid: bool,
+    all_rows: bool,
+    tables_if_they_fit: bool,
 ) -> Iterator[RenderableType]:
     yield from heading(result.name, words.setting(result))
     yield from _working_tables(result, width, tables_if_they_fit)
     if result.objective is not None:
-        yield from _plan(result, width, all_rows or len(result.schedule) + len(result.unfunded) <= MOST_ROWS)
+        yield from _plan(result, width, as_grid, all_rows)
+        yield from breakdown_screen(result, width, all_rows=all_rows, hint="--all-rows or -o plan.xlsx")
+    yield from extra
     for note in (*words.changes(result.budget_changes), *result.notes):
         yield line(note)
     yield Text(words.verdict(result), _STYLES[result.status])
@@ -65,15 +81,19 @@ def _on_one_screen(tables: Sequence[RenderableType], width: int) -> RenderableTy
     return joined(lines)
 
 
-def _plan(result: Result, width: int, whole: bool) -> Iterator[RenderableType]:
-    by_period = rows_by_period(result)
+def _plan(result: Result, width: int, as_grid: bool, all_rows: bool) -> Iterator[RenderableType]:
+    funded = len({part.activity for part in result.plan}) if as_grid else len(result.schedule)
+    whole = all_rows or funded + len(result.unfunded) <= MOST_ROWS
     periods = result.periods if whole else result.periods[:SUMMARY_PERIODS]
     most = None if whole else max(3, min(10, SUMMARY_ROWS // len(periods)))
-    sections = [_section(f"Period {period.id}", by_period[period.id], most) for period in periods]
-    unfunded = _section(f"Unfunded ({len(result.unfunded):,})", result.unfunded, None if whole else 10)
-    listing = Listing([*sections, unfunded], result.project.resources, width)
-    for period, section, carried in zip(
-        periods, sections, _carried_over(periods, result.rules.carry_over), strict=True
+    by_period = rows_by_period(result)
+    parts = [] if as_grid else [_largest(f"Period {period.id}", by_period[period.id], most) for period in periods]
+    parts.append(_largest(f"Unfunded ({len(result.unfunded):,})", result.unfunded, None if whole else 10))
+    listing, (*sections, unfunded) = _listing(result, parts, width)
+    if as_grid:
+        yield from grid_screen(result, width, len(periods), whole)
+    for section, period, carried in zip(
+        sections, periods, _carried_over(periods, result.rules.carry_over), strict=False
     ):
         yield listing.render(section)
         yield _totals(period, carried, result.project.resources, width)
@@ -83,7 +103,31 @@ def _plan(result: Result, width: int, whole: bool) -> Iterator[RenderableType]:
         yield listing.render(unfunded)
         yield Text()
     if not whole:
-        yield Text("Only the largest effects are listed. For every row, add --all-rows or -o plan.xlsx.", "dim")
+        largest = "activities" if as_grid else "effects"
+        yield Text(f"Only the largest {largest} are listed. For every row, add --all-rows or -o plan.xlsx.", "dim")
+
+
+def _listing(result: Result, parts: Sequence[_Part], width: int) -> tuple[Listing, list[Section]]:
+    """Work that takes several periods shows which of them this is, as `2 of 3`, in place of a share."""
+    project = result.project
+    stages: dict[tuple[str, str], str] = {}
+    starts: dict[int, int] = {}
+    for i, k, _ in result.plan if project.uses("profile") else ():
+        if (activity := project.activities[i]).profile:
+            stages[activity.id, project.periods[k].id] = f"{k - starts.setdefault(i, k) + 1} of {activity.duration}"
+    shares = [row.share for part in parts for row in part.rows if row.share != 1]
+    write = share_text if result.method == "solve" else as_in_the_paper(shares)
+
+    def cells(row: ScheduleRow | UnfundedRow) -> list[str]:
+        stage = stages.get((row.activity, row.period)) if isinstance(row, ScheduleRow) else None
+        share = stage or ("" if row.share == 1 else write(row.share))
+        return [*[share] * bool(shares), *map(figure, row.cost), figure(row.effect)]
+
+    sections = [
+        Section(title, [Row(row.activity, row.name, cells(row)) for row in rows], more) for title, rows, more in parts
+    ]
+    headers = [*["share"] * bool(shares), *(resource or "cost" for resource in project.resources), "effect"]
+    return Listing(sections, headers, width), sections
 
 
 def period_totals(
@@ -99,10 +143,10 @@ def _totals(period: PeriodRow, carried: Amounts, resources: Sequence[str], width
     return Padding(Group(*_spending(period, carried, resources, width), _earning(period)), (0, 0, 1, INDENT))
 
 
-def _section(title: str, rows: Sequence[Row], most: int | None) -> Section:
+def _largest(title: str, rows: Sequence[ScheduleRow | UnfundedRow], most: int | None) -> _Part:
     if most is None or len(rows) <= most + 1:
-        return Section(title, rows, 0)
-    return Section(title, nlargest(most, rows, key=lambda row: float(row.effect)), len(rows) - most)
+        return _Part(title, rows, 0)
+    return _Part(title, nlargest(most, rows, key=lambda row: float(row.effect)), len(rows) - most)
 
 
 def _carried_over(periods: Sequence[PeriodRow], carry_over: bool) -> Iterator[Amounts]:
@@ -118,7 +162,7 @@ def _spending(period: PeriodRow, carried: Amounts, resources: Sequence[str], wid
     """For each resource, a bar and the figures."""
     for resource, spent, budget, extra in zip(resources, period.spent, period.budget, carried, strict=True):
         over = spent > budget + extra
-        said = f"{visible(resource)}{': ' if resource else ''}spent {_spent(spent, budget)} of {figure(budget)}"
+        said = f"{visible(resource)}{': ' if resource else ''}spent {against(spent, budget)} of {figure(budget)}"
         if extra:
             said += f" + {figure(extra)} carried over" if extra > 0 else f" - {figure(-extra)} overspent before"
         drawn = bar(spent, budget + extra, 20 if width >= 70 else 10, "red" if over else "cyan")
@@ -126,12 +170,7 @@ def _spending(period: PeriodRow, carried: Amounts, resources: Sequence[str], wid
         yield Text.assemble(drawn, gap, (said, "red" if over else ""), overflow="fold")
 
 
-def _spent(spent: Number, budget: Number) -> str:
-    """Rounded away from the budget, so that the two look equal only if they are."""
-    return figure(spent, "nearest" if spent == budget else "down" if spent < budget else "up")
-
-
 def _earning(period: PeriodRow) -> Text:
-    weighted = figure(period.effect * period.q, "down")
-    working = "" if period.q == 1 else f" = {figure(period.effect, 'down')} × q {figure(period.q)}"
+    weighted = figure(period.effect * period.q)
+    working = "" if period.q == 1 else f" = {figure(period.effect)} × q {figure(period.q)}"
     return Text.assemble("weighted effect ", (weighted, "bold"), working, overflow="fold")

@@ -8,16 +8,16 @@ from schedcli.views.text import counted, figure, percent, signed
 
 
 def verdict(result: Result) -> str:
-    """The objective is rounded down and the bound and the gap up, so no figure claims more than is true."""
+    """The gap is rounded up, so a schedule never looks nearer to the best than it is."""
+    scope = f" {result.scope}" if result.scope else ""
     if result.status == "infeasible":
-        return "No schedule exists: proved infeasible."
+        return f"No schedule exists{scope}: proved infeasible."
     if result.objective is None or result.bound is None or result.gap is None:
-        return "No schedule was found, and none was ruled out."
-    objective = figure(result.objective, "down")
+        return f"No schedule was found{scope}, and none was ruled out."
+    objective = figure(result.objective)
     if result.status == "optimal":
-        return f"Objective {objective}: proved best{' for the changed budgets' if result.budget_changes else ''}."
-    bound = figure(result.bound, "up")
-    return f"Objective {objective}: not proved best (gap {percent(result.gap)}, bound {bound})."
+        return f"Objective {objective}: proved best{scope}."
+    return f"Objective {objective}: not proved best{scope} (gap {percent(result.gap)}, bound {figure(result.bound)})."
 
 
 def setting(result: Result) -> str:
@@ -27,12 +27,15 @@ def setting(result: Result) -> str:
 
 def size_and_rules(project: Project, rules: Rules) -> str:
     size = [counted(len(project.activities), "activity", "activities"), counted(len(project.periods), "period")]
+    if project.history:
+        size.append(f"frozen to the end of {project.periods[project.history - 1].id}")
     switches = {
         "all required": rules.require_all,
         "all divisible": rules.divisible == "all",
         "none divisible": rules.divisible == "none",
         "budgets carry over": rules.carry_over,
         "payments may be split": rules.split,
+        "effects count at the start": rules.effect_at == "start",
     }
     return "; ".join(filter(None, (", ".join(size), ", ".join(words for words, on in switches.items() if on))))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from schedcli.model.steps import Cross, Curve, Option, Options, Ranked, Ranking, Step, Sums, Tree
 from schedcli.views.document import Grid
-from schedcli.views.text import figure, share_text, visible
+from schedcli.views.text import as_in_the_paper, figure, visible
 
 LONGEST, NEAR = 100, 5
 """A ranking or a curve with more entries than LONGEST shows only those NEAR its ends and its cuts."""
@@ -93,6 +93,8 @@ def _abridged(
 
 
 def _ranking(title: str, step: Ranking) -> Layout:
+    share_text = as_in_the_paper(share for row in step.rows for _, share in row.placed)
+
     def show(n: int, row: Ranked) -> list[str]:
         where = ", ".join(visible(k) + (f" ({share_text(share)})" if share != 1 else "") for k, share in row.placed)
         efficiency = "free" if row.efficiency is None else figure(row.efficiency)

@@ -1,0 +1,79 @@
+"""The tables of limits and of spend by label, for a result and for a checked plan alike."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
+
+from schedcli.model.labels import LabelRow
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.phrases import listed
+from schedcli.model.project import Project
+from schedcli.model.result import Result
+from schedcli.model.rules.limits import LimitRow
+from schedcli.views.document import Cell, Grid
+from schedcli.views.result.grids import per_resource, period_columns
+
+if TYPE_CHECKING:
+    from schedcli.analysis.check import CheckReport
+
+Scored: TypeAlias = "Result | CheckReport"
+
+NO_VALUE = "(none)"
+_MOST_COLUMNS, _MOST_CELLS = 60, 200_000
+"""Past either, spend by label is given in total only, and not period by period."""
+
+
+def breakdown_grids(answer: Scored) -> list[Grid]:
+    return [grid for grid in (limits_grid(answer.limits, answer.project), labels_grid(answer)) if grid.rows]
+
+
+def limits_grid(limits: Sequence[LimitRow], project: Project) -> Grid:
+    rows = [(row.name, _case(row, project), _asks(row), row.limit, row.reached, state(row)) for row in limits]
+    return Grid("Limits", ["limit", "for", "rule", "figure", "reached", "state"], rows)
+
+
+def state(row: LimitRow) -> str:
+    return "broken" if not row.holds else "binds" if row.binds else "has room"
+
+
+def labels_grid(answer: Scored) -> Grid:
+    project, spending = answer.project, answer.spend_by_label
+    start, end = ["label", "value", "activities", "funded"], [*per_resource("spent", project.resources), "% of spend"]
+    columns = period_columns(project, [*start, *end]) if len(project.periods) > 1 else []
+    if len(columns) > _MOST_COLUMNS or len(columns) * len(spending) > _MOST_CELLS:
+        columns = []
+    whole = sum(period.spent[0] for period in answer.periods)
+    rows = [
+        (
+            row.label,
+            row.value or NO_VALUE,
+            row.activities,
+            row.funded,
+            *(_by_period(row, project) if columns else ()),
+            *row.spent,
+            per_cent(row.spent[0], whole),
+        )
+        for row in spending
+    ]
+    return Grid("Spend by label", [*start, *columns, *end], rows)
+
+
+def per_cent(part: Number, whole: Number) -> Number:
+    """To one decimal place."""
+    return ratio(round(Fraction(1000 * part, whole)), 10) if whole else 0
+
+
+def _by_period(row: LabelRow, project: Project) -> list[Cell]:
+    spent = [row.periods.get(period.id) for period in project.periods]
+    return [amounts[r] if amounts else 0 for r in range(len(project.resources)) for amounts in spent]
+
+
+def _case(row: LimitRow, project: Project) -> str | None:
+    """The value of `each` and the periods, where it is not all of them: `east, 2027`."""
+    periods = row.periods if len(row.periods) < len(project.periods) else ()
+    return ", ".join(filter(None, (row.value, listed(periods, most=4)))) or None
+
+
+def _asks(row: LimitRow) -> str:
+    side, _, measure = row.key.partition("_")
+    return f"{row.resource or measure} at {'least' if side == 'min' else 'most'}"

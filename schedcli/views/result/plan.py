@@ -1,0 +1,116 @@
+"""The plan as planners print it: a row for each activity, a column for each period, and the costs in the cells."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import accumulate
+from typing import NamedTuple
+
+from schedcli.model.labels import label_names
+from schedcli.model.numbers import Number
+from schedcli.model.project import Activity, Amounts
+from schedcli.model.result import Result
+from schedcli.views.document import Cell, Grid
+from schedcli.views.result.grids import apart, per_resource, period_columns
+
+_OF_A_LIST = ("period", "period id", "year", "период", "год")
+"""With such a header, the grid would be read back as a list of activities and periods."""
+
+
+class Bar(NamedTuple):
+    """One activity's work: a row of the plan, and a bar of the Gantt chart."""
+
+    activity: Activity
+    costs: dict[int, Amounts]
+    """By the positions of the periods in which it has work, in order."""
+    effect: Number
+    """What it earns, before q."""
+
+    def total(self, r: int = 0) -> Number:
+        return sum(cost[r] for cost in self.costs.values())
+
+    def shows(self, r: int) -> bool:
+        """It appears under the resources that it uses or, if it is free, under the first."""
+        return bool(self.activity.cost[r]) or (r == 0 and not any(self.activity.cost))
+
+    def cells(self, r: int, periods: range) -> list[Number | None]:
+        """None where it has no work. A period in which it works at no cost has 0."""
+        return [self.costs[k][r] if k in self.costs else None for k in periods]
+
+
+def plan_bars(result: Result) -> list[Bar]:
+    """In order of start, then of finish, then as in the project."""
+    costs: dict[int, dict[int, Amounts]] = {}
+    effects: dict[int, Number] = {}
+    for (i, k, _), row in zip(result.plan, result.schedule, strict=True):
+        costs.setdefault(i, {})[k] = row.cost
+        effects[i] = effects.get(i, 0) + row.effect
+    order = sorted(costs, key=lambda i: (min(costs[i]), max(costs[i])))
+    return [Bar(result.project.activities[i], costs[i], effects[i]) for i in order]
+
+
+def most_costly(bars: Sequence[Bar], most: int) -> list[Bar]:
+    """So many of them, still in their order."""
+    by_cost = sorted(range(len(bars)), key=lambda at: -float(bars[at].total()))
+    return [bars[at] for at in sorted(by_cost[:most])]
+
+
+def footer(result: Result, r: int) -> Iterator[tuple[str, list[Number], Number]]:
+    """The rows below the activities: a title, a figure for each period, and one for all of them."""
+    spent, budgets = [row.spent[r] for row in result.periods], [row.budget[r] for row in result.periods]
+    left = [budget - used for budget, used in zip(budgets, spent, strict=True)]
+    yield "Spent", spent, sum(spent)
+    yield "Budget", budgets, sum(budgets)
+    yield ("Left so far", list(accumulate(left)), sum(left)) if result.rules.carry_over else ("Left", left, sum(left))
+
+
+def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
+    """With several resources, each has its own run of periods. A total for each resource follows the last run.
+
+    For editing, the unfunded activities are listed too, and every row says what the whole activity costs and is worth.
+    """
+    project, bars = result.project, plan_bars(result)
+    periods, resources, labels = range(len(project.periods)), range(len(project.resources)), label_names(project)
+    if for_editing:
+        funded = {bar.activity.id for bar in bars}
+        bars += [Bar(activity, {}, 0) for activity in project.activities if activity.id not in funded]
+    named = for_editing or project.uses("name")
+    linked = not for_editing and (project.uses("requires") or project.uses("after"))
+    end = per_resource("total", project.resources) + per_resource("full cost", project.resources) * for_editing
+    end += ["effect"] + ["waits for"] * linked
+    start = ["activity"] + ["name"] * named
+    start += apart(labels, [*start, *end, *_OF_A_LIST], "{} (label)")
+    columns = period_columns(project, [*start, *end, *_OF_A_LIST])
+
+    rows: list[list[Cell]] = []
+    for bar in bars:
+        activity = bar.activity
+        row: list[Cell] = [activity.id, *[activity.name] * named, *map(activity.labels.get, labels)]
+        for r in resources:
+            row += bar.cells(r, periods) if bar.shows(r) else [None] * len(periods)
+        row += map(bar.total, resources)
+        row += (*activity.cost, activity.effect) if for_editing else (bar.effect,)
+        rows.append(row + [", ".join(activity.requires + activity.after) or None] * linked)
+
+    totals: list[list[Cell]] = []
+    for parts in zip(*(footer(result, r) for r in resources), strict=True):
+        row = [None] * len(start) + [n for _, figures, _ in parts for n in figures] + [whole for *_, whole in parts]
+        row[named] = parts[0][0]
+        totals.append(row + [None] * (len(end) - len(resources)))
+    across = range(len(start), len(start) + len(columns))
+    formula = partial(_formula, across, len(periods), len(rows), result.rules.carry_over)
+    return Grid("Plan", [*start, *columns, *end], rows, totals, across, formula)
+
+
+def _formula(across: range, periods: int, rows: int, carry_over: bool, at: int, j: int) -> str | None:
+    """The sums take in the empty row above them, so that a row which is added at the end counts too."""
+    from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
+
+    spent, budget, left = range(rows + 2, rows + 5)
+    if at == spent:
+        return f"=SUM({xl_range(1, j, spent - 1, j)})"
+    if at == left:
+        carried = carry_over and j in across and (j - across.start) % periods
+        before = f"{xl_rowcol_to_cell(left, j - 1)}+" if carried else ""
+        return f"={before}{xl_rowcol_to_cell(budget, j)}-{xl_rowcol_to_cell(spent, j)}"
+    first = across.start + (j - across.stop) * periods
+    return f"=SUM({xl_range(at, first, at, first + periods - 1)})" if first in across else None

@@ -1,0 +1,77 @@
+"""Limits and spend by label on a terminal. Of thousands, it shows those that matter most."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from schedcli.model.labels import LabelRow
+from schedcli.model.project import Project
+from schedcli.model.rules.limits import LimitRow
+from schedcli.views.result.breakdown import NO_VALUE, Scored, limits_grid, per_cent, state
+from schedcli.views.result.listing import Listing, Row, Section
+from schedcli.views.terminal import line
+from schedcli.views.text import against, counted, figure
+
+MOST_LIMITS, MOST_LABELS, MOST_VALUES = 20, 5, 10
+
+
+def breakdown_screen(answer: Scored, width: int, *, all_rows: bool, hint: str) -> Iterator[RenderableType]:
+    """`hint` names the options that give every row."""
+    if answer.limits:
+        yield from _limits(answer.limits, answer.project, width, all_rows, hint)
+    if answer.spend_by_label:
+        yield from _labels(answer, width, all_rows, hint)
+
+
+def _limits(
+    limits: Sequence[LimitRow], project: Project, width: int, all_rows: bool, hint: str
+) -> Iterator[RenderableType]:
+    """A heading for each limit, and a row for each of its figures, values and periods."""
+    by_urgency = sorted(range(len(limits)), key=lambda at: (limits[at].holds, not limits[at].binds))
+    shown = limits if all_rows else [limits[at] for at in sorted(by_urgency[:MOST_LIMITS])]
+    sections = []
+    for name, group in groupby(shown, key=lambda limit: limit.name):
+        own = list(group)
+        rows = [
+            Row(
+                "",
+                f"{case}: {asks}" if case else str(asks),
+                [figure(row.limit), against(row.reached, row.limit), state(row)],
+            )
+            for row, (_, case, asks, *_) in zip(own, limits_grid(own, project).rows, strict=True)
+        ]
+        sections.append(Section(f"Limit: {name}", rows))
+    yield from map(Listing(sections, ["limit", "reached", "state"], width).render, sections)
+    if len(shown) < len(limits):
+        states = Counter(map(state, limits))
+        broken = f"{states['broken']:,} broken, " if states["broken"] else ""
+        counts = f"{broken}{states['binds']:,} binding, {states['has room']:,} with room"
+        yield line(f"These are {len(shown)} of {len(limits):,} limits ({counts}). For all, add {hint}.", "dim")
+    yield Text()
+
+
+def _labels(answer: Scored, width: int, all_rows: bool, hint: str) -> Iterator[RenderableType]:
+    whole = sum(period.spent[0] for period in answer.periods)
+    labels = [(label, list(rows)) for label, rows in groupby(answer.spend_by_label, key=lambda row: row.label)]
+
+    def row(name: str, rows: Sequence[LabelRow]) -> Row:
+        spent = [sum(amounts) for amounts in zip(*(row.spent for row in rows), strict=True)]
+        funded = f"{sum(row.funded for row in rows):,} of {sum(row.activities for row in rows):,}"
+        return Row("", name, [funded, *map(figure, spent), figure(per_cent(spent[0], whole))])
+
+    sections, cut = [], not all_rows and len(labels) > MOST_LABELS
+    for label, values in labels if all_rows else labels[:MOST_LABELS]:
+        most = len(values) if all_rows or len(values) <= MOST_VALUES + 1 else MOST_VALUES
+        rows = [row(value.value or NO_VALUE, [value]) for value in values[:most]]
+        if rest := values[most:]:
+            rows.append(row(counted(len(rest), "other value"), rest))
+            cut = True
+        sections.append(Section(f"Spend by {label}", rows))
+    headers = ["funded", *(resource or "spent" for resource in answer.project.resources), "% of spend"]
+    yield from map(Listing(sections, headers, width).render, sections)
+    if cut:
+        yield line(f"For every label and value, add {hint}.", "dim")
+    yield Text()

@@ -1,0 +1,74 @@
+"""The plan on a terminal, with a column for each period. Periods that do not fit go on in a block below."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from schedcli.model.numbers import Number
+from schedcli.model.result import Result
+from schedcli.views.document import shown
+from schedcli.views.result.listing import Listing, Row, Section
+from schedcli.views.result.plan import Bar, footer, most_costly, plan_bars
+from schedcli.views.text import against, counted
+
+_SUMMARY_BARS = 40
+_LEAST_NAMES = 28
+"""The room that ids and names keep before periods are moved to another block."""
+
+
+def grid_screen(result: Result, width: int, periods: int, whole: bool) -> Iterator[RenderableType]:
+    """The first so many `periods`, for each resource. Unless `whole`, only the most costly activities have a row."""
+    bars = plan_bars(result)
+    listed = bars if whole else most_costly(bars, _SUMMARY_BARS)
+    for r in range(len(result.project.resources)):
+        own = [bar for bar in listed if bar.shows(r)]
+        yield from _Blocks(result, own, r, width, rest=len(bars) - len(listed)).render(periods)
+
+
+class _Blocks:
+    def __init__(self, result: Result, bars: Sequence[Bar], r: int, width: int, rest: int) -> None:
+        self.result, self.bars, self.r, self.width, self.rest = result, bars, r, width, rest
+        self.footer = list(footer(result, r))
+
+    def render(self, count: int) -> Iterator[RenderableType]:
+        for periods in self._runs(count):
+            for extras in (1 + (self.r == 0), 1, 0) if len(periods) == len(self.result.periods) else (0,):
+                listing, body, totals = self._block(periods, extras)
+                if listing.spare >= 0:
+                    break
+            yield from (listing.render(body), listing.render_totals(totals), Text())
+
+    def _runs(self, count: int) -> Iterator[range]:
+        """Runs of periods, as few as will fit and about equally long."""
+        everything, _, _ = self._block(range(count), 0)
+        figures = sum(everything.widths) + 2 * count
+        labels = min(_LEAST_NAMES, everything.width - 2 - figures - everything.spare)
+        room = self.width - 2 - labels
+        across = count if figures <= room else max(1, room // (max(everything.widths) + 2))
+        blocks = -(-count // across)
+        across = -(-count // blocks)
+        return (range(first, min(first + across, count)) for first in range(0, count, across))
+
+    def _block(self, periods: range, extras: int) -> tuple[Listing, Section, Section]:
+        """With so many of the columns `total` and `effect`."""
+        r, (_, spent, _), (_, budgets, _) = self.r, *self.footer[:2]
+
+        def row(id: str, name: str | None, cells: Sequence[Number | None], *more: Number | None) -> Row:
+            return Row(id, name, [*map(shown, cells), *(shown(cell) or " " for cell in (*more, None)[:extras])])
+
+        bars = [bar for bar in self.bars if any(k in periods for k in bar.costs)]
+        rows = [
+            row(bar.activity.id, bar.activity.name, bar.cells(r, periods), bar.total(r), bar.effect) for bar in bars
+        ]
+        if self.rest:
+            others = [spent[k] - sum(bar.costs[k][r] for bar in bars if k in bar.costs) for k in periods]
+            rows.append(row("", counted(self.rest, "smaller one"), others, sum(others)))
+        totals = [row("", title, [figures[k] for k in periods], whole) for title, figures, whole in self.footer]
+        totals[0] = Row(
+            "", "Spent", [*(against(spent[k], budgets[k]) for k in periods), *totals[0].cells[len(periods) :]]
+        )
+        resource = self.result.project.resources[r]
+        body, foot = Section(f"Plan: {resource}" if resource else "Plan", rows), Section("", totals)
+        headers = [*(self.result.periods[k].id for k in periods), *("total", "effect")[:extras]]
+        return Listing([body, foot], headers, self.width, blank="·"), body, foot
