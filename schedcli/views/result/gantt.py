@@ -27,15 +27,16 @@ _THICK, _GAP = 0.72, 0.03
 def gantt_chart(result: Result) -> Chart:
     funded = len({part.activity for part in result.plan})
     project, said = result.project, []
-    if funded > MOST_BARS:
-        said.append(
-            f"These are the {MOST_BARS} most costly of the {funded:,} funded activities; the table below has more."
-        )
+    title = (
+        "Timeline"
+        if funded <= MOST_BARS
+        else f"Timeline: the {MOST_BARS} most costly of the {funded:,} funded activities"
+    )
     if project.resources[1:]:
         said.append(f"The figures are for {project.resources[0]}.")
     if project.uses("requires") or project.uses("after"):
         said.append("An arrow leads to an activity from one that it waits for.")
-    return chart("Timeline", partial(plot_gantt, result), " ".join(said), wide_by=_height(min(funded, MOST_BARS)))
+    return chart(title, partial(plot_gantt, result), " ".join(said), wide_by=_height(min(funded, MOST_BARS)))
 
 
 def plot_gantt(result: Result, label: str | None = None, *, most: int = MOST_BARS, ax: "Axes | None" = None) -> "Axes":

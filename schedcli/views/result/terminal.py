@@ -104,7 +104,7 @@ def _plan(result: Result, width: int, as_grid: bool, all_rows: bool) -> Iterator
         yield Text()
     if not whole:
         largest = "activities" if as_grid else "effects"
-        yield Text(f"Only the largest {largest} are listed. For every row, add --all-rows or -o plan.xlsx.", "dim")
+        yield Text(f"Only the largest {largest} are listed. For every row, add --all-rows or -o plan.xlsx.\n", "dim")
 
 
 def _listing(result: Result, parts: Sequence[_Part], width: int) -> tuple[Listing, list[Section]]:

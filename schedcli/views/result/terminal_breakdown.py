@@ -30,7 +30,7 @@ def _limits(
     limits: Sequence[LimitRow], project: Project, width: int, all_rows: bool, hint: str
 ) -> Iterator[RenderableType]:
     """A heading for each limit, and a row for each of its figures, values and periods."""
-    by_urgency = sorted(range(len(limits)), key=lambda at: (limits[at].holds, not limits[at].binds))
+    by_urgency = sorted(range(len(limits)), key=lambda at: _urgency(limits[at]))
     shown = limits if all_rows else [limits[at] for at in sorted(by_urgency[:MOST_LIMITS])]
     sections = []
     for name, group in groupby(shown, key=lambda limit: limit.name):
@@ -49,8 +49,15 @@ def _limits(
         states = Counter(map(state, limits))
         broken = f"{states['broken']:,} broken, " if states["broken"] else ""
         counts = f"{broken}{states['binds']:,} binding, {states['has room']:,} with room"
-        yield line(f"These are {len(shown)} of {len(limits):,} limits ({counts}). For all, add {hint}.", "dim")
+        yield line(
+            f"These are the tightest {len(shown)} of {len(limits):,} limits ({counts}). For all, add {hint}.", "dim"
+        )
     yield Text()
+
+
+def _urgency(row: LimitRow) -> tuple[bool, bool, float]:
+    """Those that are broken come first, then those that bind, then those with the least room."""
+    return row.holds, not row.binds, abs(float(row.limit - row.reached)) / float(max(row.limit, row.reached) or 1)
 
 
 def _labels(answer: Scored, width: int, all_rows: bool, hint: str) -> Iterator[RenderableType]:
