@@ -17,9 +17,12 @@ class Pace(NamedTuple):
     fixed: float = 0
     per_activity: float = 0
     per_period: float = 0
+    per_listed: float = 0
+    """More for each of the first 10,000 activities: a larger plan's grid is cut short or left out."""
 
     def seconds(self, activities: int, periods: int = 0) -> float:
-        return self.fixed + self.per_activity * activities + self.per_period * periods
+        listed = self.per_listed * min(activities, 10_000)
+        return self.fixed + listed + self.per_activity * activities + self.per_period * periods
 
 
 CHECKING = Pace(per_activity=5e-6)
@@ -30,7 +33,7 @@ FRONTIER_POINT = Pace(1e-3)
 """To compare one point of a frontier with its neighbours, and print it."""
 PRINTING = Pace(0, 8e-6, 3e-4)
 """To check and print an answer."""
-WRITING = {".xlsx": Pace(0.1, 4e-5, 1e-4), ".html": Pace(1.2, 4e-5, 8e-4)}
+WRITING = {".xlsx": Pace(0.1, 4e-5, 1e-4, 2e-4), ".html": Pace(1.5, 4e-5, 8e-4, 5e-5)}
 """To write the slow kinds of file."""
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from schedcli.model.errors import InputError
-from schedcli.model.numbers import Number, magnitude
+from schedcli.model.numbers import Number
 from schedcli.views.csv_text import cell_text
 from schedcli.views.document import Cell, Document, Formula, Grid, shown
 from schedcli.views.text import places
@@ -104,7 +104,9 @@ class _Writer:
         for j, (name, numeric) in enumerate(zip(grid.header, grid.numeric, strict=True)):
             sheet.write_string(top, j, _fitting(name), self.headers[numeric])
             for at, row in enumerate(grid.rows, top + 1):
-                if row[j] is not None:
+                if name == "share" and isinstance(share := row[j], Number):
+                    sheet.write_number(at, j, float(share))  # with no format, it keeps every digit if saved as CSV
+                elif row[j] is not None:
                     self._cell(sheet, at, j, row[j], grid.formula)
 
     def _cell(self, sheet: Any, at: int, j: int, cell: Cell, formula: Formula | None, bold: bool = False) -> None:
@@ -118,8 +120,8 @@ class _Writer:
 
     def _number_style(self, number: Number, bold: bool = False) -> Any:
         """As `figure` shows it. A small, plain number gets no format, or 0.5 typed over a 1 would show as 1."""
-        count = places(number)
-        plain = 10**count % number.denominator == 0 and magnitude(number) < 1000
+        count, bottom = places(number), number.denominator
+        plain = 10**count % bottom == 0 and abs(number.numerator) < 1000 * bottom
         if (key := (None if plain else count, bold)) not in self.numbers:
             pattern = "General" if plain else f"#,##0.{'0' * count}".rstrip(".")
             self.numbers[key] = self.book.add_format({"num_format": pattern, "bold": bold})
@@ -141,5 +143,5 @@ def _width(grid: Grid, j: int) -> int:
     """From an even sample of rows and the largest number, which a narrow column would show as ####."""
     column = [row[j] for row in (*grid.rows, *grid.totals)]
     numbers = [cell for cell in column if not isinstance(cell, str) and cell is not None]
-    sample = [*column[:: 1 + len(column) // 2000], max(numbers, key=lambda n: abs(float(n)), default=None)]
+    sample = [*column[:: 1 + len(column) // 500], max(numbers, key=lambda n: abs(float(n)), default=None)]
     return min(_WIDEST, max(8, len(grid.header[j]) + 1, *(len(shown(cell)) + bool(numbers) * 2 for cell in sample)) + 3)

@@ -32,7 +32,8 @@ class Table {
     this.column.add(new Option("in any column", -1));
     this.headers.forEach((header, j) => {
       this.column.add(new Option(`in ${header.textContent}`, j));
-      header.replaceChildren(made("button", { type: "button", textContent: header.textContent }));
+      header.tabIndex = 0; // not a button, which Chromium leaves blank where a header repeats in print
+      header.addEventListener("keydown", (event) => event.key === "Enter" && this.sort(j));
       header.addEventListener("click", () => this.sort(j));
     });
     const frame = table.parentElement;
@@ -111,4 +112,8 @@ class Table {
   }
 }
 
-for (const table of document.querySelectorAll("table")) new Table(table);
+document.documentElement.classList.add("loading");
+addEventListener("DOMContentLoaded", () => {
+  for (const table of document.querySelectorAll("table")) new Table(table);
+  document.documentElement.classList.remove("loading");
+});
