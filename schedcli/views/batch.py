@@ -93,7 +93,7 @@ class Summary:
             return [row.cells() for row in self._first], []
         rows = [row.cells() for row in self._failed[:most]]
         which = "those" if len(rows) == self.failures else f"the first {most:,}"
-        return rows, [f"The table lists only {which} that failed; the JSON lines have all."] if rows else []
+        return rows, [f"The table lists only {which} that failed. Every project has its JSON line."] if rows else []
 
     def _verdict(self, seconds: float) -> str:
         parts = [f"{self.statuses[status]:,} {status}" for status in _STATUSES[:-1] if self.statuses[status]]

@@ -35,7 +35,9 @@ def _notes(report: CheckReport) -> tuple[str, ...]:
     if report.objective is None or report.best is not None:
         return report.notes
     said = (
-        "No schedule keeps every rule: proved." if report.infeasible else "No schedule that keeps every rule was found."
+        "It is proved that no schedule keeps every rule."
+        if report.infeasible
+        else "No schedule that keeps every rule was found."
     )
     return said, *report.notes
 
@@ -141,6 +143,6 @@ class CheckView(View):
         elif not report.violations:
             said = "No better schedule was found."
         if not report.best_proved:
-            said += " That is not proved best"
-            said += "." if report.bound is None else f": none is above {figure(report.bound)}."
+            said += " A better one may exist"
+            said += "." if report.bound is None else f", but none is worth more than {figure(report.bound)}."
         yield said

@@ -22,8 +22,8 @@ __all__ = ["ResultView", "result_json"]
 Layout = Literal["grid", "list"]
 
 _HOW_TO_EDIT = (
-    "To try another plan, change or add rows on the Schedule sheet (activity and period are enough), "
-    "save, and run: schedcli check PROJECT THIS-FILE"
+    "To try another plan, change or add rows on the Schedule sheet. A new row needs only an activity and a period. "
+    "Then save the workbook and run: schedcli check PROJECT THIS-FILE"
 )
 _HOW_TO_EDIT_THE_GRID = (
     "You can also edit the Plan sheet. Move an activity's costs to other periods, clear them to drop it, "

@@ -50,7 +50,8 @@ def _limits(
         broken = f"{states['broken']:,} broken, " if states["broken"] else ""
         counts = f"{broken}{states['binds']:,} binding, {states['has room']:,} with room"
         yield line(
-            f"These are the tightest {len(shown)} of {len(limits):,} limits ({counts}). For all, add {hint}.", "dim"
+            f"These are the tightest {len(shown)} of {len(limits):,} limits ({counts}). To see them all, add {hint}.",
+            "dim",
         )
     yield Text()
 
@@ -80,5 +81,5 @@ def _labels(answer: Scored, width: int, all_rows: bool, hint: str) -> Iterator[R
     headers = ["funded", *(resource or "spent" for resource in answer.project.resources), "% of spend"]
     yield from map(Listing(sections, headers, width).render, sections)
     if cut:
-        yield line(f"For every label and value, add {hint}.", "dim")
+        yield line(f"To see every label and value, add {hint}.", "dim")
     yield Text()
