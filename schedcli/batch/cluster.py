@@ -40,6 +40,8 @@ class Cluster:
         self.failed: list[tuple[int, Answer]] = []
         self.collapse: str | None = None
         """Why no more can be done on this cluster."""
+        self.mismatch: str | None = None
+        """How the cluster's Dask or Python differs from ours. It may still work, so this only explains a fault."""
         self.client = self._connect()
         try:
             self.threads = self._first_workers()
@@ -99,23 +101,27 @@ class Cluster:
         try:
             if not self.address.strip():
                 raise ValueError("the address is empty")
-            asyncio.run(_greet(distributed, self.address))
-            return client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self.mismatch = _mismatch(
+                distributed.versions.get_versions(), asyncio.run(_greet(distributed, self.address))
+            )
+            with warnings.catch_warnings(action="ignore"):  # its table of every version that differs
+                return client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (ValueError, TypeError) as error:
-            raise _refusal(f"{self.address!r} cannot be used ({error}); write tcp://HOST:PORT") from None
+            reason = f"{self.address!r} cannot be used ({error}); write tcp://HOST:PORT"
         except Exception:
-            raise _refusal(
+            reason = (
                 f"no Dask scheduler answered at {self.address} within {CONNECT_SECONDS:g} s; "
                 "check the address, or start one with `dask scheduler`"
-            ) from None
+            )
+        raise _refusal(self.mismatch or reason)
 
     def _first_workers(self) -> int:
         try:
             self.client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
             return int(sum(self.client.nthreads().values()))
         except Exception:
-            message = f"the scheduler has no workers; start one with `dask worker {self.address}`"
-            raise _refusal(message) from None
+            message = f"the scheduler has no workers; start one, with its version of Dask: `dask worker {self.address}`"
+            raise _refusal(self.mismatch or message) from None
 
     def _count_workers(self) -> None:
         """Dask would wait for ever for a scheduler or a worker to come back."""
@@ -141,20 +147,42 @@ class Cluster:
         except Exception as error:
             if future.cancelled():
                 return lost(file, self._gone())
-            advice = f"the scheduler and every worker need schedcli {__version__}"
+            advice = self.mismatch or f"the scheduler and every worker need schedcli {__version__}"
             return lost(file, f"the cluster could not run it ({type(error).__name__}: {error}); {advice}")
         return received
 
     def _gone(self) -> str:
+        if self.mismatch:
+            return f"the scheduler broke off, most likely because {self.mismatch}"
         return f"the connection to the scheduler at {self.address} was lost; run it again"
 
 
-async def _greet(distributed: Any, address: str) -> None:
-    """A client's own timeout ends once a port accepts it. It would wait for ever on one that is not a scheduler's."""
+async def _greet(distributed: Any, address: str) -> dict[str, Any]:
+    """The versions on the scheduler and on each worker, asked in a way that all versions of Dask understand.
+
+    A client's own timeout ends once a port accepts it. It would wait for ever on one that is not a scheduler's.
+    """
     arguments = distributed.Security().get_connection_args("client")
-    async with asyncio.timeout(CONNECT_SECONDS), distributed.rpc(address, connection_args=arguments) as peer:
-        if (await peer.identity())["type"] != "Scheduler":
-            raise ConnectionError
+    async with distributed.rpc(address, connection_args=arguments) as peer:
+        async with asyncio.timeout(CONNECT_SECONDS):
+            if (await peer.identity())["type"] != "Scheduler":
+                raise ConnectionError
+            versions = {"the scheduler": await peer.versions()}
+        with suppress(Exception):  # a busy worker may not answer in time
+            async with asyncio.timeout(CONNECT_SECONDS):
+                workers = await peer.broadcast(msg={"op": "versions"}, on_error="ignore")
+            versions |= {f"the worker at {place}": found for place, found in workers.items()}
+    return versions
+
+
+def _mismatch(ours: Mapping[str, Any], others: Mapping[str, Any]) -> str | None:
+    """The first difference that matters. Of Python's version, only the first two numbers do."""
+    for who, theirs in others.items():
+        for name, package, numbers in (("Dask", "distributed", 3), ("Python", "python", 2)):
+            here, there = (".".join(str(v["packages"].get(package)).split(".")[:numbers]) for v in (ours, theirs))
+            if here != there:
+                return f"{who} has {name} {there} and this machine has {here}; install the same version on all of them"
+    return None
 
 
 def _files_of(file: str, work: Work) -> Files:

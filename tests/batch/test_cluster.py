@@ -76,6 +76,12 @@ def test_a_cluster_from_its_first_worker_to_its_end(launch, monkeypatch):
         empty = run("batch", "in", "--scheduler", address)
     assert (empty.code, "has no workers" in empty.err) == (2, True)
 
+    with monkeypatch.context() as patch:  # a later Dask asks what this scheduler does not understand
+        patch.setattr("distributed.versions.get_versions", lambda: {"packages": {"distributed": "2099.1.0"}})
+        patch.setattr("distributed.Client", lambda: None)
+        newer = run("batch", "in", "--scheduler", address)
+    assert newer.code == 2 and "the scheduler has Dask" in newer.err and "this machine has 2099.1.0" in newer.err
+
     Path("far/slowly.py").write_text(PRELOAD)
     options = [*LOOPBACK, "--nthreads", "1", "--no-nanny", "--preload", "slowly.py"]
     workers = {process.pid: process for process in (launch("dask", "worker", address, *options) for _ in range(2))}
