@@ -37,6 +37,9 @@ Step = Annotated[
     Fraction, option("--step", "PERCENT", "Scales", "From each to the next. Default: 10.", parser=_percent)
 ]
 ModelFiles = Annotated[list[str], option("--output -o", "FILE", "Output", "The .lp or .mps file. May be repeated.")]
+Minimise = Annotated[
+    bool, option("--minimise --minimize", None, "Output", "Minimise minus the objective, as CBC and GLPK need in MPS.")
+]
 
 
 def compare(files: Files, output: Output, limits: Limits, reading: Reading, all_rows: AllRows = False) -> int:
@@ -120,7 +123,7 @@ def frontier(
         return _answer(FrontierView(answer, all_rows), output, clock, _exit_code(p.result for p in answer.points))
 
 
-def export(file: File, output: ModelFiles, reading: Reading) -> None:
+def export(file: File, output: ModelFiles, reading: Reading, minimise: Minimise = False) -> None:
     """Write the model as LP or MPS, for another solver.
 
     Example:
@@ -137,8 +140,10 @@ def export(file: File, output: ModelFiles, reading: Reading) -> None:
     model = linear_model(project)
     size = f"{counted(len(model.variables), 'variable')}, {counted(len(model.constraints), 'constraint')}"
     for path in output:
-        write_atomically(path, WRITERS[Path(path).suffix.lower()](model).encode("ascii"))
+        write_atomically(path, WRITERS[Path(path).suffix.lower()](model, minimise).encode("ascii"))
         say(f"Wrote {path}: {size}")
+        if Path(path).suffix.lower() == ".mps" and not minimise:
+            note("CBC and GLPK cannot maximise an MPS file; for them, add --minimise or write an .lp file")
 
 
 def _load(files: list[str], reading: Reading, output: Output, clock: Clock) -> list[Project]:

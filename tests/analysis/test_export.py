@@ -56,7 +56,7 @@ def test_any_id_gives_a_safe_name_of_its_own(tmp_path, extension):
         }
     )
     optimum, highs = read_back(project, tmp_path / f"model{extension}")
-    assert (optimum, highs.getNumCol()) == (13 + 12 + 11, len(ids))
+    assert (optimum, highs.getNumCol()) == (13 + 12 + 11, len(ids) + (extension == ".mps"))
     assert max(map(len, (tmp_path / f"model{extension}").read_text().splitlines())) < 255
 
 

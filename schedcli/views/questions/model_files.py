@@ -2,32 +2,46 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from schedcli.analysis.export import LinearModel
+from schedcli.analysis.export import Constraint, LinearModel, Variable
 from schedcli.model.numbers import Number, to_text
 
 _KEY = (
-    "The optimum is the objective of the best schedule.",
     "do.A.P: activity A is done whole in period P. share.A.P: the share of A that is paid in P.",
     "finish.A.P: A is finished by P. choose.A: A may get work. carry.P: what P leaves to the next period.",
 )
+_GUARD = Variable("must_maximise", -1, binary=False)
+"""In no row, so it is 0 at the maximum, and a solver that minimises instead finds no bound, not the worst schedule."""
+_ON_GUARD = (
+    f"{_GUARD.name} is always 0. It makes a solver that ignores OBJSENSE, such as CBC, answer 'unbounded'.",
+    "For CBC or GLPK, export an .lp file, or add --minimise.",
+)
 
 
-def lp_text(model: LinearModel) -> str:
+def lp_text(model: LinearModel, minimise: bool = False) -> str:
+    model = _prepared(model, minimise)
     variables = model.variables
-    lines = [*(f"\\ {comment}" for comment in _comments(model)), "Maximize"]
+    lines = [*(f"\\ {comment}" for comment in _comments(model, minimise)), "Minimize" if minimise else "Maximize"]
     lines += _sum("objective", ((variable.name, variable.gain) for variable in variables))
     lines.append("Subject To")
     for name, terms, limit, equal in model.constraints:
-        lines += _sum(name, ((variables[column].name, weight) for column, weight in terms))
+        lines += _sum(name, ((variables[column].name, weight) for column, weight in terms or [(0, 0)]))
         lines[-1] += f" {'=' if equal else '<='} {to_text(limit)}"
     if binaries := [f" {variable.name}" for variable in variables if variable.binary]:
         lines += ["Binary", *binaries]
     return "\n".join([*lines, "End\n"])
 
 
-def mps_text(model: LinearModel) -> str:
-    lines = [*(f"* {comment}" for comment in _comments(model)), "NAME schedcli", "OBJSENSE", "    MAX"]
+def mps_text(model: LinearModel, minimise: bool = False) -> str:
+    """No one file suits all: GLPK refuses OBJSENSE and CBC ignores it, but without it an optimum changes its sign."""
+    model = _prepared(model, minimise)
+    lines = [f"* {comment}" for comment in (*_comments(model, minimise), *(() if minimise else _ON_GUARD))]
+    if minimise:
+        lines.append("NAME schedcli FREE")  # or CBC takes some short names for fields of fixed width
+    else:
+        lines += ["NAME schedcli", "OBJSENSE", "    MAX"]
+        model = replace(model, variables=[*model.variables, _GUARD])
     lines += ["ROWS", " N  objective", *(f" {'E' if row.equal else 'L'}  {row.name}" for row in model.constraints)]
     columns = [[("objective", variable.gain)] for variable in model.variables]
     for row in model.constraints:
@@ -52,8 +66,19 @@ def mps_text(model: LinearModel) -> str:
 WRITERS = {".lp": lp_text, ".mps": mps_text}
 
 
-def _comments(model: LinearModel) -> Iterator[str]:
+def _prepared(model: LinearModel, minimise: bool) -> LinearModel:
+    """With the sign that is asked for, and at least one variable and one row, without which GLPK refuses a file."""
+    variables = [variable._replace(gain=-variable.gain) if minimise else variable for variable in model.variables]
+    return replace(
+        model,
+        variables=variables or [Variable("nothing", 0, binary=True)],
+        constraints=model.constraints or [Constraint("always", [(0, 0)], 0)],
+    )
+
+
+def _comments(model: LinearModel, minimise: bool) -> Iterator[str]:
     """Ids are written as JSON, so none can end its comment, and cut short, as readers limit a line's length."""
+    yield f"The optimum is {'minus ' if minimise else ''}the objective of the best schedule."
     yield from _KEY
     yield from (f"{name} stands for {json.dumps(original)[:180]}" for name, original in model.renamed.items())
     yield from (f"Amounts of {name} are multiplied by {to_text(factor)}." for name, factor in model.rescaled.items())
