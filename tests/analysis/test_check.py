@@ -80,7 +80,7 @@ def test_a_search_that_proves_nothing_refutes_nothing_and_says_so(monkeypatch):
     assert (report.valid, report.status, report.best_proved, report.gap) == (True, "feasible", False, Fraction(14, 25))
     said = " ".join(CheckView(report).document().lines)
     assert "neither confirmed nor refuted" in said
-    assert "not proved best: none is above 25" in said
+    assert "A better one may exist, but none is worth more than 25" in said
 
 
 def test_the_best_is_sought_under_the_changed_budgets():
