@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import lru_cache
 from itertools import zip_longest
+from operator import is_
 from typing import Any, NamedTuple, TypeVar
 
 from schedcli.model import caps
@@ -199,6 +200,12 @@ def _series(value: Any, path: KeyPath, faults: Faults) -> list[Number]:
 
 
 def _activity(activity: Activity, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Activity:
+    if len(resources) == 1 and all(map(is_, activity[3:], activity._field_defaults.values())):
+        try:  # the usual activity, with one cost and nothing optional, is made in a quarter of the time
+            only = activity.cost[0] if type(activity.cost) is tuple and len(activity.cost) == 1 else activity.cost
+            return Activity(identifier(activity.id), exact(activity.effect), (not_negative(only),))
+        except ValueError:
+            pass
     at, stated = (*path, "profile"), activity.profile
     cost, profile = costs_of(_named(activity.cost, resources), resources, (*path, "cost"), faults)
     if not is_list(stated):

@@ -1,8 +1,12 @@
 """When to stop, and whom to tell of progress."""
 
+import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
+
+from schedcli.model.errors import InputError, Problem
 
 DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_WORKERS = 2
@@ -71,8 +75,8 @@ class Clock:
         workers: int = DEFAULT_WORKERS,
     ) -> None:
         self.started = time.monotonic()
-        self.deadline = self.started + time_limit
-        self.gap = gap
+        self.deadline = self.started + _figure("time_limit", time_limit, "seconds, such as 10 or math.inf")
+        self.gap = _figure("gap", gap, "a part of the objective, such as 0.01 for 1%")
         self.on_progress = on_progress
         self.workers = workers
         self._root = self
@@ -116,3 +120,10 @@ class Clock:
     def report(self, objective: float | None = None, bound: float | None = None, task: str = "") -> None:
         if self.on_progress is not None:
             self.on_progress(Progress(time.monotonic() - self.started, objective, bound, task))
+
+
+def _figure(name: str, value: float, meaning: str) -> float:
+    with suppress(TypeError, ValueError):
+        if not math.isnan(number := float(value)):
+            return number
+    raise InputError([Problem(f"must be a number, not {value!r}; give {meaning}", field=name)])

@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from schedcli import Activity, InputError, Period, Project, from_dict, solve
-from schedcli.model.project import Limit, Percent, trusted_copy
+from schedcli import Activity, InputError, Limit, Percent, Period, Project, from_dict, solve
+from schedcli.model.project import trusted_copy
 
 YEARS = [Period(2027, 10), Period(2028, 10)]
 CREWS = [Period(2027, {"money": 10, "crew": 2})]
@@ -144,3 +144,9 @@ def test_copies_keep_nothing_that_was_worked_out_for_the_original():
     assert project.with_rules(split="no", carry_over=1) == replace(project, carry_over=True)
     with pytest.raises(InputError, match="effect_at"):
         project.with_rules(effect_at="end")
+
+
+@pytest.mark.parametrize("given", [{"time_limit": None}, {"time_limit": float("nan")}, {"gap": "1%"}])
+def test_a_time_limit_or_a_gap_that_is_no_number_is_named(given):
+    with pytest.raises(InputError, match=f"{min(given)}: must be a number"):
+        solve(Project([EAST], YEARS), **given)
