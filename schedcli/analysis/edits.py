@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from schedcli.model.numbers import Number, to_text
 from schedcli.model.phrases import listed
-from schedcli.model.project import Activity, Amounts, Limit, Percent, Period, Project
-from schedcli.model.rules.limits import MEASURES, name_of
+from schedcli.model.project import Activity, Amounts, Limit, Period, Project
+from schedcli.model.rules.limits import MEASURES, figure_text, name_of
 
 
 def edits(old: Project, new: Project) -> Iterator[str]:
@@ -63,7 +62,7 @@ def _limits(old: Project, new: Project) -> Iterator[str]:
         for key in MEASURES:
             was, now = ({getattr(limit, key) for limit in side[scope]} - {None} for side in (before, after))
             if was != now:
-                first, second = (listed(sorted(map(_figure, figures))) or "none" for figures in (was, now))
+                first, second = (listed(sorted(map(figure_text, figures))) or "none" for figures in (was, now))
                 yield f"changes `{key}` of {name} from {first} to {second}"
 
 
@@ -74,7 +73,3 @@ def _by_scope(project: Project) -> dict[object, list[Limit]]:
         scope = (who, limit.where, limit.each, when, limit.per, limit.resource or project.resources[0])
         found.setdefault(scope, []).append(limit)
     return found
-
-
-def _figure(figure: Number | Percent) -> str:
-    return str(figure) if isinstance(figure, Percent) else to_text(figure)

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from schedcli.analysis.forcing import with_activity
 from schedcli.analysis.sharing import labelled, proved
 from schedcli.analysis.solve import attempt
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Activity, Project, trusted_copy
+from schedcli.model.project import Activity, Project
 from schedcli.model.result import Result
 
 
@@ -43,11 +44,6 @@ def threshold(best: Result, activity: Activity, forced: Sequence[Result | None],
             return found and found._replace(proved=proved(best) and proved(result))
         found = tie
     return found
-
-
-def with_activity(project: Project, activity: Activity) -> Project:
-    """A copy in which this activity takes the place of the one with its id."""
-    return trusted_copy(project, activities=tuple(activity if a.id == activity.id else a for a in project.activities))
 
 
 def _tie(best: Result, other: Result, activity: Activity) -> Threshold | None:

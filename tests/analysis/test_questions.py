@@ -1,24 +1,29 @@
 """`why`, `frontier` and `what_if` against brute force, and how they share their time."""
 
+import random
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from schedcli import Activity, Limit, Period, Project, check
 from schedcli.analysis import frontier as frontier_module
 from schedcli.analysis import why as why_module
+from schedcli.analysis.forcing import with_activity
 from schedcli.analysis.frontier import frontier
 from schedcli.analysis.sharing import Task, share_time
-from schedcli.analysis.threshold import with_activity
 from schedcli.analysis.what_if import what_if
 from schedcli.analysis.why import why
 from schedcli.model.checker import Part
 from schedcli.model.clock import Clock
 from schedcli.model.result import scheduled, unscheduled
 from schedcli.read import from_dict
-from tests.solvers.general.oracle import best_objective, own_rules, same
+from tests.solvers.general.oracle import best_objective, capital_project, same
 from tests.support import make_project
+
+PROJECTS = st.integers(0, 10**9).map(lambda seed: capital_project(random.Random(seed), most=3)[0])
 
 
 def best(project):
@@ -26,7 +31,7 @@ def best(project):
 
 
 @settings(max_examples=120)
-@given(own_rules(most=4))
+@given(PROJECTS)
 def test_why_gives_the_best_objective_for_each_choice_and_the_exact_threshold(project):
     subject = project.activities[-1]
     answer, free = why(project, subject.id, time_limit=600), best(project)
@@ -37,10 +42,10 @@ def test_why_gives_the_best_objective_for_each_choice_and_the_exact_threshold(pr
     first, last = project.window(subject)
     expected = []
     for k, period in enumerate(project.periods):
-        splits = project.rules().splits(subject)
-        earliest, latest = subject.earliest if splits else period.id, project.periods[min(k, last)].id
+        splits, end = project.rules().splits(subject), k + subject.duration - 1
+        earliest, latest = subject.earliest if splits else period.id, project.periods[min(end, last)].id
         forced = subject._replace(required=True, earliest=earliest, latest=latest)
-        expected.append(best(with_activity(project, forced)) if first <= k and (splits or k <= last) else None)
+        expected.append(best(with_activity(project, forced)) if first <= k and (splits or end <= last) else None)
     expected.append(best(with_activity(project, subject._replace(after=(subject.id,)))))
     for choice, objective in zip(answer.choices, expected, strict=True):
         assert choice.proved and same(choice.objective, objective)
@@ -104,7 +109,7 @@ def test_a_divisible_activity_earns_a_place_when_any_share_of_it_pays():
 
 
 @settings(max_examples=60)
-@given(own_rules(most=4))
+@given(PROJECTS)
 def test_each_point_of_the_frontier_is_the_best_at_its_scale(project):
     points = frontier(project, [1.5, 0, Fraction(7, 10)], time_limit=600).points
     assert [point.scale for point in points] == [0, Fraction(7, 10), Fraction(3, 2)]
@@ -170,3 +175,51 @@ def test_easy_solves_pass_their_time_to_one_that_was_cut_short(monkeypatch):
     done = share_time([needing(7), needing(0), needing(0)], Clock(12))
     assert offered == pytest.approx([4, 4, 8, 8], abs=0.001)
     assert [result.status for result, _ in done] == ["optimal"] * 3
+
+
+def test_forcing_out_the_last_of_a_group_leaves_its_minimum_standing():
+    activities = [Activity("a", -1, 1, labels={"ward": "e"}), Activity("b", 5, 1, labels={"ward": "w"})]
+    answer = why(Project(activities, [Period(1, 5)], limits=[Limit(each="ward", min_count=1)]), "a")
+    assert answer.result.objective == 4
+    assert answer.choices[-1].ruled_out_by == ("at least 1 of the activities of ward e must have work",)
+
+
+@pytest.mark.parametrize(("effect_at", "effect"), [("start", 8), ("finish", 16)])
+def test_long_work_is_forced_by_its_start_and_earns_a_place_where_its_effect_counts(effect_at, effect):
+    activities = [Activity("dam", 1, [5, 1]), Activity("road", 8, 5)]
+    answer = why(Project(activities, [Period(1, 5, 2), Period(2, 1, 1)], effect_at=effect_at), "dam")
+    assert answer.threshold == (effect, "1", True)
+    assert answer.choices[1].ruled_out_by == ("it takes 2 periods, and would run past the last one",)
+
+
+def test_a_percentage_minimum_can_make_the_frontier_fall_and_then_end():
+    activities = [Activity("good", 9, 5), Activity("loss", -4, 5)]
+    project = Project(activities, [Period(1, 10)], limits=[Limit(min_spend="50%")])
+    answer = frontier(project, [1, 2, 3])
+    assert answer.may_fall and [point.result.objective for point in answer.points] == [9, 5, None]
+    assert not frontier(replace(project, limits=[Limit(min_spend=5, max_spend="50%")]), [1, 2]).may_fall
+
+
+def test_what_if_names_changed_lists_labels_and_limits():
+    def version(cost, ward, limits, **more):
+        activities = [Activity("a", 1, cost, labels={"ward": ward})]
+        return Project(activities, [Period(1, 9), Period(2, 9)], limits=limits, **more)
+
+    old = version([1, 2], "e", [Limit(each="ward", max_spend="50%"), Limit(max_count=3, name="office")])
+    new = version([2, 1], "w", [Limit(each="ward", max_spend=7), Limit(["a"], min_count=1)], effect_at="start")
+    assert what_if([old, new]).versions[1].edits == (
+        "changes `cost` of a",
+        "changes `labels` of a",
+        'changes `max_spend` of the limit "each ward" from 50% to 7',
+        'removes the limit "office"',
+        'adds the limit "a"',
+        "effect_at is start",
+    )
+
+
+def test_check_calls_long_work_unaffordable_only_if_no_start_fits():
+    activities = [Activity("fits", 1, [4, 6]), Activity("dear", 1, [6, 5]), Activity("long", 1, [1] * 4)]
+    project = Project(activities, [Period(1, 4), Period(2, 6), Period(3, 4)])
+    too_long, too_dear = check(project).notes
+    assert too_long.endswith(": long.") and too_dear.endswith("even alone: dear.")
+    assert len(check(project.with_rules(carry_over=True)).notes) == 1

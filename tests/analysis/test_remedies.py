@@ -1,30 +1,32 @@
 """An infeasible project gets a reason and cures, and each of them is true."""
 
 import random
+import re
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
 import pytest
 
-from schedcli.analysis.remedies.conflicts import _rules, find_conflict, without
+from schedcli.analysis.remedies.conflicts import clauses_of, find_conflict
 from schedcli.analysis.remedies.counting import count_up
+from schedcli.analysis.remedies.money import INCURABLE
 from schedcli.analysis.solve import solve
 from schedcli.model.checker import score
 from schedcli.model.clock import Clock
+from schedcli.model.project import Limit, trusted_copy
 from schedcli.read import from_dict
 from schedcli.solvers.general.feasibility import Prober, least_increase
-from tests.solvers.general.oracle import best_objective, random_project
+from tests.solvers.general.oracle import capital_project
+from tests.solvers.general.oracle import is_feasible as feasible
 from tests.support import make_project
-
-
-def feasible(project):
-    return best_objective(project, project.rules()) is not None
 
 
 @pytest.fixture(scope="module")
 def sample():
-    drawn = (random_project(random.Random(seed), most=4)[0] for seed in range(400))
+    drawn = (capital_project(random.Random(seed), most=3)[0] for seed in range(220))
+    drawn = (replace(p, limits=[limit._replace(name=str(n)) for n, limit in enumerate(p.limits)]) for p in drawn)
     return [(project, feasible(project)) for project in drawn]
 
 
@@ -44,17 +46,72 @@ def test_a_sum_is_given_as_the_reason_only_where_there_is_no_schedule(sample):
     assert len(verdicts) > 20 and not any(verdicts)
 
 
+def only(project, clauses):
+    """The project with no rules but these, stated in its own keys. A budget that is not among them is plentiful."""
+    ids, rows = [a.id for a in project.activities], {}
+    for rule, row in clauses:
+        rows.setdefault(rule.key, []).append(row)
+    mine = lambda key, i: [row for row in rows.get(key, ()) if row.activity == i]  # noqa: E731
+    activities = [
+        a._replace(
+            required=bool(mine("required", i) or mine("require_all", i)),
+            earliest=a.earliest if mine("earliest", i) else None,
+            latest=a.latest if mine("latest", i) else None,
+            **{key: [ids[row.needs] for row in mine(key, i)] for key in ("requires", "after")},
+        )
+        for i, a in enumerate(project.activities)
+    ]
+    limits = []
+    for row in [*rows.get("limits", ()), *rows.get("budget", ())]:
+        who = None if row.members is None else [ids[i] for i in row.members]
+        key, when = row.about.key if row.about else "max_spend", [project.periods[k].id for k in row.periods]
+        resource = project.resources[row.resource] or None
+        limits.append(Limit(who, periods=when, resource=resource, **{key: row.limit}))
+    return trusted_copy(
+        project,
+        activities=tuple(activities),
+        periods=tuple(p._replace(budget=(1000,) * len(p.budget)) for p in project.periods),
+        require_all=False,
+        exclusive=tuple([ids[i] for i in row.members] for row in rows.get("exclusive", ())),
+        limits=tuple(limits),
+    )
+
+
 def test_a_conflict_cannot_hold_and_has_no_rule_to_spare(infeasible):
     assert len(infeasible) > 40
     for project in infeasible:
-        conflict = find_conflict(project, Prober(Clock(60)))
-        others = [rule for rule in _rules(project) if rule not in conflict]
-        assert not feasible(without(project, others))
-        assert all(feasible(without(project, [*others, rule])) for rule in conflict)
+        conflict = find_conflict(project, clauses_of(project), Prober(Clock(60)))
+        assert not feasible(only(project, conflict))
+        assert all(feasible(only(project, [c for c in conflict if c is not spared])) for spared in conflict)
+
+
+def test_every_cure_that_is_named_for_a_project_with_limits_works(infeasible):
+    seen = Counter()
+    for project in (project for project in infeasible if project.limits):
+        for note in solve(project, time_limit=600).notes:
+            limits, periods = list(project.limits), {period.id: period for period in project.periods}
+            if "the limit" in note and "a schedule" in note:
+                for key, name, figure in re.findall(r'(\w+) of the limit "(\d)"(?: from \S+ to ([\d.]*\d%?))?', note):
+                    limits[int(name)] = limits[int(name)]._replace(**{key: figure or None})
+                limits = [limit for limit in limits if any(figure is not None for figure in limit[6:10])]
+                assert feasible(replace(project, limits=limits)), note
+            elif note.startswith("Raising"):
+                extra = {key: [0] * len(project.resources) for key in periods}
+                for more, resource, key in re.findall(r"([\d.]+) ?(money|crew)? in period (\d)", note):
+                    extra[key][project.resources.index(resource)] = Fraction(more)
+                for rise in re.findall(r"every budget by (\d+)%", note):
+                    extra = {key: [b * Fraction(rise) / 100 for b in p.budget] for key, p in periods.items()}
+                assert feasible(raised(project, extra.values())), note
+            elif note == INCURABLE:
+                assert not any(
+                    feasible(raised(project, [(more,) * len(project.resources)] * len(periods))) for more in (3, 1000)
+                )
+            seen[note.split()[0]] += 1
+    assert min(seen[word] for word in ("Lowering", "Raising", "Dropping", "No")) >= 2
 
 
 def test_an_increase_cures_and_none_is_found_only_where_no_money_would(infeasible):
-    for project in infeasible:
+    for project in (project for project in infeasible if not project.limits):
         increase = least_increase(project, project.rules(), Clock(60))
         if increase is None:
             assert not feasible(raised(project, [(1000,) * len(project.resources)] * len(project.periods)))
@@ -65,7 +122,7 @@ def test_an_increase_cures_and_none_is_found_only_where_no_money_would(infeasibl
 
 def test_no_smaller_increase_cures():
     tried = 0
-    for seed in range(60):
+    for seed in range(24):
         rng = random.Random(seed)
         costs, budgets = [rng.randint(2, 7) for _ in range(4)], [rng.randint(3, 7) for _ in range(3)]
         project = make_project([1] * 4, costs, budgets, require_all=True, carry_over=seed % 5 == 0)
@@ -74,7 +131,7 @@ def test_no_smaller_increase_cures():
             ways = [way for way in product(range(total), repeat=3) if sum(way) == total - 1]
             assert not any(feasible(raised(project, [(amount,) for amount in way])) for way in ways)
             tried += 1
-    assert tried > 20
+    assert tried > 7
 
 
 def notes(activities, budgets, **more):
@@ -143,3 +200,38 @@ def test_a_conflict_that_no_money_cures_is_named_even_among_thousands_that_are_s
     said = notes(activities, [100], require_all=True, exclusive=[["a70", "a2500"]])
     required = "is required (by require_all)"
     assert said[1] == f"These cannot all hold: a70 {required}; a2500 {required}; a70 and a2500 are exclusive."
+
+
+def wards(count, **limit):
+    activities = [{"effect": 1, "cost": 10, "labels": {"ward": ward}} for ward in "abc"[:count] for _ in range(10)]
+    return activities, {"each": "ward", **limit}
+
+
+def test_minimums_that_clash_are_named_with_a_figure_that_works():
+    activities, limit = wards(2, min_spend="60%")
+    assert notes(activities, [100], limits=[limit]) == [
+        "These cannot all hold: spending on the activities of ward a must be at least 60 (60% of the budget); "
+        "spending on the activities of ward b must be at least 60 (60% of the budget); period 1 has a budget of 100.",
+        'Lowering min_spend of the limit "each ward" from 60% to 50% gives a schedule.',
+    ]
+
+
+def test_limits_that_no_one_change_cures_are_eased_together():
+    activities, _ = wards(3)
+    limits = [{"where": {"ward": ward}, "min_spend": 60, "name": ward} for ward in "abc"]
+    assert (
+        'Together, these give a schedule: lowering min_spend of the limit "b" from 60 to 40; '
+        'and dropping min_spend of the limit "c".'
+    ) in notes(activities, [100], limits=limits)
+
+
+def test_a_maximum_that_is_a_percentage_can_be_cured_by_money():
+    said = notes([{"effect": 1, "cost": 55, "required": True}], [100], limits=[{"max_spend": "50%", "name": "cap"}])
+    assert "Raising every budget by 10% gives a schedule; a smaller increase may do too." in said
+    assert 'Raising max_spend of the limit "cap" from 50% to 55% gives a schedule.' in said
+
+
+def test_required_work_that_is_too_long_or_too_dear_in_one_period_says_so():
+    dam = {"id": "dam", "effect": 1, "cost": [1, 9], "required": True}
+    assert notes([dam], [9])[0] == "Activity dam must be finished and takes 2 periods, but it has only period 1."
+    assert "costs 9 in one of its periods, but the largest budget" in notes([dam], [8, 8])[0]

@@ -1,14 +1,16 @@
 """Why a project has no schedule, and what would give it one. Each cure is tried before it is named."""
 
-import contextlib
 from collections.abc import Iterator
 
-from schedcli.analysis.remedies.conflicts import find_conflict, has_rules, without
+from schedcli.analysis.remedies.conflicts import Clause, clauses_of, find_conflict, in_words
 from schedcli.analysis.remedies.counting import count_up
+from schedcli.analysis.remedies.limits import ease_limits
 from schedcli.analysis.remedies.money import INCURABLE, raise_budgets
-from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.clock import Clock
 from schedcli.model.phrases import listed
 from schedcli.model.project import Project
+from schedcli.model.rules.limits import Edge
+from schedcli.model.rules.rows import Total
 from schedcli.solvers.general.feasibility import Prober
 
 __all__ = ["explain", "raise_budgets"]
@@ -20,31 +22,44 @@ SMALL_SET = 12
 def explain(project: Project, clock: Clock) -> list[str]:
     """For a project that is proved infeasible: the reason first, then the cures."""
     clock.report(task="finding the reason")
-    reason = count_up(project)
-    reasons, cures = [reason.sentence] if reason else [], raise_budgets(project, clock, proved=True)
-    prober = Prober(clock)
-    with contextlib.suppress(OutOfTime):
-        cures += _switches(project, prober)
-        if has_rules(project) and (reason is None or reason.activities <= SMALL_SET or INCURABLE in cures):
-            conflict = find_conflict(project, prober)
-            if len(conflict) <= (SMALL_SET if reason else 3 * SMALL_SET):
-                reasons.append(f"These cannot all hold: {'; '.join(rule.words(project) for rule in conflict)}.")
-            freeing = [
-                rule.words(project)
-                for rule in conflict[: 3 * SMALL_SET]
-                if rule.key != "budget" and not prober.spent and _feasible(without(project, [rule]), prober)
-            ]
-            if 1 < len(freeing) == len(conflict):
-                cures.append("Dropping any one of those rules gives a schedule.")
-            elif freeing:
-                which = "this rule" if len(freeing) == 1 else "any one of these rules"
-                cures.append(f"Dropping {which} gives a schedule: {listed(freeing, '; ', '; ')}.")
-            elif len(conflict) <= SMALL_SET and any(rule.key != "budget" for rule in conflict):
-                cures.append("Change one of those rules and solve again: there may be other conflicts as well.")
-    if not reasons:
-        within = "the budgets and the rules" if has_rules(project) else "the periods, though the budgets add up"
+    reason, clauses = count_up(project), clauses_of(project)
+    reasons = [reason.sentence] if reason else []
+    cures = raise_budgets(project, clock.part(clock.remaining / 3), proved=True)
+    ruled = any(not clause.is_budget and clause.rule.key != "require_all" for clause in clauses)
+    if ruled and (reason is None or reason.activities <= SMALL_SET or INCURABLE in cures):
+        conflict = find_conflict(project, clauses, Prober(clock.part(clock.remaining / 2)))
+        said = in_words(project, conflict)
+        if len(said) == 1 and not reason:
+            reasons.append(f"This cannot hold, whatever the budgets: {said[0]}.")
+        elif 1 < len(said) <= (SMALL_SET if reason else 3 * SMALL_SET):
+            reasons.append(f"These cannot all hold: {'; '.join(said)}.")
+        cures += _rule_changes(project, clauses, conflict, Prober(clock))
+    if not reasons and project.limits:
+        reasons.append("The limits cannot all be kept together with the budgets and the other rules.")
+    elif not reasons:
+        within = "the budgets and the rules" if ruled else "the periods, though the budgets add up"
         reasons.append(f"The activities that must be finished cannot be packed into {within}.")
-    return reasons + cures
+    return [*reasons, *cures, *_switches(project, Prober(clock))]
+
+
+def _rule_changes(project: Project, clauses: list[Clause], conflict: list[Clause], prober: Prober) -> Iterator[str]:
+    """A limit is eased by its figure, since a user cannot drop just one of its rows. A question's own rules stay."""
+    edges = [row.about for _, row in conflict if isinstance(row, Total) and isinstance(row.about, Edge)]
+    own = [c for c in conflict if c.rule.key not in ("budget", "limits") and c.rule not in project.added]
+    eased = list(ease_limits(project, edges, prober))
+    yield from eased
+    freeing = [
+        clause.words(project)
+        for clause in own[: 3 * SMALL_SET]
+        if not prober.spent and prober.feasible(project, [other.row for other in clauses if other is not clause])
+    ]
+    if 1 < len(freeing) == len(conflict):
+        yield "Dropping any one of those rules gives a schedule."
+    elif freeing:
+        which = "this rule" if len(freeing) == 1 else "any one of these rules"
+        yield f"Dropping {which} gives a schedule: {listed(freeing, '; ', '; ')}."
+    elif (own or edges) and not eased and len(conflict) <= SMALL_SET:
+        yield "Change one of those rules and solve again: there may be other conflicts as well."
 
 
 def _switches(project: Project, prober: Prober) -> Iterator[str]:
@@ -56,11 +71,7 @@ def _switches(project: Project, prober: Prober) -> Iterator[str]:
     working = [
         flag
         for flag, changed in changes.items()
-        if changed.rules() != project.rules() and not prober.spent and _feasible(changed, prober)
+        if changed.rules() != project.rules() and not prober.spent and prober.feasible(changed)
     ]
     if working:
         yield f"With the budgets as they are, {listed(working, last=' or ')} gives a schedule."
-
-
-def _feasible(project: Project, prober: Prober) -> bool | None:
-    return prober.feasible(project, project.rules())

@@ -1,145 +1,111 @@
-"""A small set of rules and budgets that cannot hold together."""
+"""A small set of rows that cannot hold together (an irreducible infeasible subset), in their rules' own words."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-from schedcli.model.phrases import amount, listed, named
-from schedcli.model.project import Activity, Project
+from schedcli.model.phrases import listed, span
+from schedcli.model.project import Project
+from schedcli.model.rules import Rule, in_force
+from schedcli.model.rules.rows import Demand, Precedence, Row, Total, accumulated
 from schedcli.solvers.general.feasibility import Prober
 
+_BUDGETS_IN_FULL = 3
+"""More budgets of one resource than this are named together, without their amounts."""
 
-class Rule(NamedTuple):
-    """One thing that a project asks, under its key in the file."""
 
-    key: Literal["required", "earliest", "latest", "requires", "after", "exclusive", "budget"]
-    subject: str = ""
-    """An activity's id or, for a budget, a period's."""
-    other: str = ""
-    """The activity that is needed."""
-    position: int = 0
-    """Of the exclusive group, or of the budget's resource."""
+class Clause(NamedTuple):
+    """One row, with the rule that asks for it."""
+
+    rule: Rule
+    row: Row
+
+    @property
+    def is_budget(self) -> bool:
+        return self.rule.key == "budget"
 
     def words(self, project: Project) -> str:
-        if self.key == "budget":
-            budget = project.periods[project.period_position[self.subject]].budget[self.position]
-            return f"period {self.subject} has a budget of {amount(project, self.position, budget)}"
-        if self.key == "exclusive":
-            return f"{listed(project.exclusive[self.position])} are exclusive"
-        activity = project.activities[project.activity_position[self.subject]]
-        said = {
-            "required": "is required" if activity.required else "is required (by require_all)",
-            "earliest": f"cannot start before period {activity.earliest}",
-            "latest": f"must end by period {activity.latest}",
-            "requires": f"requires {named(self.other)}",
-            "after": f"comes after {named(self.other)}",
-        }
-        return f"{named(self.subject)} {said[self.key]}"
+        return self.rule.words(project, self.row)
 
 
-def has_rules(project: Project) -> bool:
-    """Whether it has any of a planner's rules."""
-    return bool(project.exclusive) or any(
-        a.required or a.earliest is not None or a.latest is not None or a.requires or a.after
-        for a in project.activities
-    )
+def clauses_of(project: Project) -> list[Clause]:
+    """All that the project asks: activity by activity, then the totals. Each stands by itself."""
+    rules, size = project.rules(), len(project.activities)
+    found = [Clause(rule, row) for rule in in_force(project, rules) for row in accumulated(rule.rows(project, rules))]
+    return sorted(found, key=lambda clause: size if isinstance(clause.row, Total) else clause.row.activity)
 
 
-def find_conflict(project: Project, prober: Prober) -> list[Rule]:
-    """For a project that is proved infeasible, rules that are so by themselves.
+def find_conflict(project: Project, clauses: list[Clause], prober: Prober, given: Sequence[Row] = ()) -> list[Clause]:
+    """Of clauses that are proved infeasible together with the `given` rows, some that are so without the others.
 
-    Rules are dropped, many at a time and then fewer, whenever the rest is still proved infeasible. If the prober's
+    Clauses are dropped, many at a time and then fewer, whenever the rest is still proved infeasible. If the prober's
     allowance lasts, none of those left can be spared. Budgets go first, as a conflict without them is plainer.
-    An activity that is no longer needed goes with its rules, so the trials get cheaper.
     """
-    core = _core(project)
-    kept = list(_rules(core))
+    kept = _relevant(clauses, given)
 
-    def drop(rules: list[Rule]) -> bool:
-        nonlocal core
-        if prober.spent:
-            return False
-        rest = _core(without(core, rules))
-        if prober.feasible(rest, rest.rules()) is not False:
-            return False
-        core = rest
-        return True
+    def drop(chunk: Iterable[Clause]) -> None:
+        nonlocal kept
+        gone = set(map(id, chunk))
+        if not prober.spent and len(rest := [clause for clause in kept if id(clause) not in gone]) < len(kept):
+            rest = _relevant(rest, given)
+            if prober.feasible(project, [*given, *(clause.row for clause in rest)]) is False:
+                kept = rest
 
-    if drop([rule for rule in kept if rule.key == "budget"]):
-        kept = [rule for rule in kept if rule.key != "budget"]
-    size = len(kept)
+    drop(clause for clause in kept if clause.is_budget)
+    size = 2 * len(kept)
     while size > 1:
-        size = -(-size // 2)
-        chunks = [kept[at : at + size] for at in range(0, len(kept), size)]
-        kept = [rule for chunk in chunks if not drop(chunk) for rule in chunk]
-        binding = set(_rules(core))
-        kept = [rule for rule in kept if rule in binding]
+        size = -(-min(size, len(kept)) // 2) or 1
+        for chunk in [kept[at : at + size] for at in range(0, len(kept), size)]:
+            drop(chunk)
     return kept
 
 
-def without(project: Project, rules: Iterable[Rule]) -> Project:
-    """A copy that does not ask these. A budget is dropped by making it enough for everything."""
-    gone, demands = set(rules), project.rules().demands
-    touched = {rule.subject for rule in gone}
+def _relevant(clauses: list[Clause], given: Sequence[Row]) -> list[Clause]:
+    """Without the rows on activities that can always be left unfunded: those that no row wants, even at a remove."""
+    wanted: set[int] = set()
+    needs: dict[int, list[int]] = {}
+    for row in (*given, *(clause.row for clause in clauses)):
+        if isinstance(row, Demand):
+            wanted.add(row.activity)
+        elif isinstance(row, Precedence):
+            needs.setdefault(row.activity, []).append(row.needs)
+        elif isinstance(row, Total) and (row.at_least or row.baseline):
+            if row.members is None:
+                return clauses
+            wanted.update(row.members)
+    pending = list(wanted)
+    for i in pending:
+        for other in needs.get(i, ()):
+            if other not in wanted:
+                wanted.add(other)
+                pending.append(other)
 
-    def freed(a: Activity) -> Activity:
-        return a._replace(
-            required=demands(a) and Rule("required", a.id) not in gone,
-            earliest=None if Rule("earliest", a.id) in gone else a.earliest,
-            latest=None if Rule("latest", a.id) in gone else a.latest,
-            requires=tuple(other for other in a.requires if Rule("requires", a.id, other) not in gone),
-            after=tuple(other for other in a.after if Rule("after", a.id, other) not in gone),
-        )
+    def matters(row: Row) -> bool:
+        if not isinstance(row, Total):
+            return row.activity in wanted
+        return row.at_least or row.members is None or not wanted.isdisjoint(row.members)
 
-    plenty = [sum(costs) for costs in zip(*(a.cost for a in project.activities), strict=True)]
-    periods = tuple(
-        p._replace(
-            budget=tuple(plenty[r] if Rule("budget", p.id, "", r) in gone else had for r, had in enumerate(p.budget))
-        )
-        for p in project.periods
-    )
-    return replace(
-        project,
-        activities=tuple(freed(a) if project.require_all or a.id in touched else a for a in project.activities),
-        periods=periods,
-        require_all=False,
-        exclusive=tuple(
-            () if Rule("exclusive", position=g) in gone else ids for g, ids in enumerate(project.exclusive)
-        ),
-    )
+    return [clause for clause in clauses if matters(clause.row)]
 
 
-def _core(project: Project) -> Project:
-    """Only the activities that must be finished, and what they need: the rest can always be left out."""
-    pending = list(filter(project.rules().demands, project.activities))
-    names = {activity.id for activity in pending}
-    for activity in pending:
-        for name in (*activity.requires, *activity.after):
-            if name not in names:
-                names.add(name)
-                pending.append(project.activities[project.activity_position[name]])
-    return restricted(project, names)
-
-
-def restricted(project: Project, names: set[str]) -> Project:
-    """A copy with only these activities, which must include all that they need."""
-    return replace(
-        project,
-        activities=tuple(activity for activity in project.activities if activity.id in names),
-        exclusive=tuple(tuple(name for name in group if name in names) for group in project.exclusive),
-    )
-
-
-def _rules(project: Project) -> Iterator[Rule]:
-    demands = project.rules().demands
-    for a in project.activities:
-        if demands(a):
-            yield Rule("required", a.id)
-        if a.earliest is not None:
-            yield Rule("earliest", a.id)
-        if a.latest is not None:
-            yield Rule("latest", a.id)
-        yield from (Rule("requires", a.id, other) for other in dict.fromkeys(a.requires))
-        yield from (Rule("after", a.id, other) for other in dict.fromkeys(a.after))
-    yield from (Rule("exclusive", position=g) for g, group in enumerate(project.exclusive) if len(group) > 1)
-    yield from (Rule("budget", p.id, "", r) for r in range(len(project.resources)) for p in project.periods)
+def in_words(project: Project, clauses: Iterable[Clause]) -> list[str]:
+    """A phrase for each clause. The duration of required work is told with it, as it is often part of the trouble."""
+    said: list[str] = []
+    budgets: dict[int, list[tuple[int, str]]] = {}
+    for clause in clauses:
+        words, row = clause.words(project), clause.row
+        if clause.is_budget and isinstance(row, Total):
+            budgets.setdefault(row.resource, []).append((row.periods[-1], words))
+        elif isinstance(row, Demand) and clause.rule not in project.added and project.activities[row.activity].profile:
+            said.append(f"{words}, and takes {project.activities[row.activity].duration} periods")
+        else:
+            said.append(words)
+    for r, own in budgets.items():
+        periods = [k for k, _ in own]
+        if len(own) <= _BUDGETS_IN_FULL:
+            said += [words for _, words in own]
+        else:
+            run = periods[-1] - periods[0] == len(periods) - 1
+            ids = [project.periods[k].id for k in periods]
+            when = span(project, periods[0], periods[-1]) if run else f"periods {listed(ids)}"
+            said.append(" ".join(filter(None, ("the", project.resources[r], "budgets of", when, "must be kept"))))
+    return list(dict.fromkeys(said))

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from schedcli.model.numbers import ratio
 from schedcli.model.phrases import amount, listed, span
 from schedcli.model.project import Project
+from schedcli.model.rules.duration import too_long
+from schedcli.solvers.common.capacity import overload
 
 
 class Reason(NamedTuple):
@@ -20,26 +22,30 @@ def count_up(project: Project) -> Reason | None:
     rules = project.rules()
     windows: dict[tuple[int, int], list[int]] = {}
     for i, activity in enumerate(project.activities):
-        if rules.demands(activity):
-            windows.setdefault(project.window(activity), []).append(i)
-    for r in range(len(project.resources)):
+        if not rules.demands(activity):
+            continue
+        if too_long(project, activity):
+            takes, room = f"takes {activity.duration} periods", span(project, *project.window(activity))
+            return Reason(f"Activity {activity.id} must be finished and {takes}, but it has only {room}.", 1)
+        windows.setdefault(project.window(activity), []).append(i)
+    for r in () if project.history else range(len(project.resources)):  # past budgets may be overspent
         if reason := _too_dear(project, r, windows) or _overloaded(project, r, windows):
             return reason
     return None
 
 
 def _too_dear(project: Project, r: int, windows: dict[tuple[int, int], list[int]]) -> Reason | None:
-    rules, cost, budget = project.rules(), project.scaled.cost[r], project.scaled.budget[r]
+    rules = project.rules()
     for (first, last), members in windows.items() if not rules.carry_over else ():
-        most = max(budget[first : last + 1])
-        for i in members:
-            activity = project.activities[i]
-            if cost[i] > most and not (rules.divides(activity) or rules.splits(activity)):
-                largest = amount(project, r, ratio(most, project.scaled.cost_scale[r]))
+        most = max(period.budget[r] for period in project.periods[first : last + 1])
+        for activity in (project.activities[i] for i in members):
+            cost = max(each[r] for each in activity.costs)
+            if cost > most and not (rules.divides(activity) or rules.splits(activity)):
                 return Reason(
-                    f"Activity {activity.id} must be finished and costs {amount(project, r, activity.cost[r])}, "
+                    f"Activity {activity.id} must be finished and costs {amount(project, r, cost)}"
+                    f"{' in one of its periods' if activity.profile else ''}, "
                     f"but the {'budget' if first == last else 'largest budget'} "
-                    f"of {span(project, first, last)} is {largest}.",
+                    f"of {span(project, first, last)} is {amount(project, r, most)}.",
                     1,
                 )
     return None
@@ -47,22 +53,13 @@ def _too_dear(project: Project, r: int, windows: dict[tuple[int, int], list[int]
 
 def _overloaded(project: Project, r: int, windows: dict[tuple[int, int], list[int]]) -> Reason | None:
     """The run of periods that is shortest of money for the activities whose windows lie inside it."""
-    cost, scale = project.scaled.cost[r], project.scaled.cost_scale[r]
-    money = [0, *accumulate(project.scaled.budget[r])]
-    due = [0] * len(project.periods)
-    starting: dict[int, list[tuple[int, int]]] = {}
-    for (first, last), members in windows.items():
-        starting.setdefault(0 if project.carry_over else first, []).append((last, sum(cost[i] for i in members)))
-    short, start, end = 0, 0, 0
-    for first in sorted(starting, reverse=True):
-        for last, total in starting[first]:
-            due[last] += total
-        for last, total in enumerate(accumulate(due[first:]), first):
-            if total - (money[last + 1] - money[first]) > short:
-                short, start, end = total - (money[last + 1] - money[first]), first, last
-    if not short:
+    cost, budget, scale = project.scaled.cost[r], project.scaled.budget[r], project.scaled.cost_scale[r]
+    due = (sum(cost[i] for i in members) for members in windows.values())
+    worst = overload((first for first, _ in windows), (last for _, last in windows), due, budget, project.carry_over)
+    if worst is None:
         return None
-    room = money[end + 1] - money[start]
+    start, end, short = worst
+    room = sum(budget[start : end + 1])
     inside = sorted(
         i for (first, last), ids in windows.items() if start <= first and last <= end for i in ids if cost[i]
     )

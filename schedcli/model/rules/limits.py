@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from schedcli.model.numbers import Number, ratio
+from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.phrases import amount, listed, span
 from schedcli.model.project import Limit, Percent, Project, Rules
 from schedcli.model.rules.rows import Measure, Total
@@ -116,9 +116,14 @@ def spans_of(project: Project, limit: Limit) -> list[list[int]]:
 
 def name_of(limit: Limit) -> str:
     """Its own name, or one such as `each ward` or `kind roads, per period`."""
-    who = _who(limit, None if limit.each is None else f"each {limit.each}")
+    who = _who(limit, None if limit.each is None else f"each {limit.each}").removeprefix("the activities of ")
     when = [] if limit.periods is None else [f"in {listed(limit.periods, most=4)}"]
     return limit.name or ", ".join([who, *when, *(["per period"] if limit.per == "period" else [])])
+
+
+def figure_text(figure: Number | Percent) -> str:
+    """As it is typed in a limit."""
+    return str(figure) if isinstance(figure, Percent) else to_text(figure)
 
 
 def limit_rows(work: Work) -> tuple[LimitRow, ...]:

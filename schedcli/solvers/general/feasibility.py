@@ -35,11 +35,11 @@ class Prober:
     def spent(self) -> bool:
         return self.activities_left <= 0 or self.clock.expired
 
-    def feasible(self, project: Project, rules: Rules, rows: Sequence[Row] | None = None) -> bool | None:
+    def feasible(self, project: Project, rows: Sequence[Row] | None = None) -> bool | None:
         """Under these rows alone, if given: see `rows.accumulated`. True and False are proved; None is neither."""
         self.activities_left -= 200 + len(project.activities) // 8
         with contextlib.suppress(OutOfTime):
-            problem = _bare(state(project, rules, rows), self.clock, totals=True)
+            problem = _bare(state(project, project.rules(), rows), self.clock, totals=True)
             if problem is None:
                 return False
             self.activities_left -= len(problem.live)

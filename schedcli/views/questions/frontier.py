@@ -9,7 +9,7 @@ from rich.text import Text
 
 from schedcli.analysis.frontier import Frontier, Point
 from schedcli.analysis.sharing import proved
-from schedcli.model.numbers import Number
+from schedcli.model.numbers import Number, magnitude
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import (
     AMOUNTS,
@@ -18,6 +18,7 @@ from schedcli.views.json_text import (
     MAYBE_NUMBER,
     MAYBE_TEXT,
     NUMBER,
+    TEXTS,
     list_of,
     record,
 )
@@ -37,7 +38,13 @@ _POINT = record(
     gain_proved=FLAG,
     moves=parts.MOVES,
 )
-FRONTIER = record(format=FORMAT, name=MAYBE_TEXT.at("project.name"), points=list_of(_POINT))
+FRONTIER = record(
+    format=FORMAT,
+    name=MAYBE_TEXT.at("project.name"),
+    points=list_of(_POINT),
+    may_fall=FLAG.about("A minimum is a percentage of the budgets, so more money can give a lower objective."),
+    notes=TEXTS.at("project.notes"),
+)
 
 
 @dataclass(frozen=True)
@@ -75,7 +82,7 @@ class FrontierView(View):
             if changes:
                 yield line(f"At {_percent(point.scale)}", "bold")
                 yield from map(parts.indented, parts.move_lines(changes, all_rows=self.all_rows))
-        yield from (Text(), line(self._verdict(), "bold"))
+        yield from (Text(), *map(line, self._notes()), line(self._verdict(), "bold"))
 
     def json(self) -> str:
         return FRONTIER.text(self.frontier, self.frontier.project.resources)
@@ -98,7 +105,7 @@ class FrontierView(View):
         ]
         grid = Grid("Frontier", [*header, "gain", "gain per unit", "gain proved", "enters", "leaves"], rows)
         moves = parts.moves_grid("percent", ((point.scale * 100, point.moves) for point in points))
-        return Document(self._title(), [self._verdict(), self._explanation()], [grid, moves])
+        return Document(self._title(), [self._verdict(), self._explanation(), *self._notes()], [grid, moves])
 
     def html(self) -> str:
         from schedcli.views.page import page
@@ -115,6 +122,14 @@ class FrontierView(View):
         rest = f", with {' and '.join(others)} rising too" if others else ""
         return f"Per unit: what each unit of {first or 'budget'} adds since the row above{rest}."
 
+    def _notes(self) -> Iterator[str]:
+        yield from self.frontier.project.notes
+        if self.frontier.may_fall:
+            yield (
+                "A minimum that is a percentage rises with the budgets, "
+                "so more money can give a lower objective, or no schedule at all."
+            )
+
     def _verdict(self) -> str:
         """What the first step above today's budgets buys, or else the last step."""
         points = self.frontier.points
@@ -123,13 +138,16 @@ class FrontierView(View):
             found = [point for point in points if _objective(point) is not None]
             if found:
                 return f"At {_percent(found[0].scale)} the objective is {parts.objective_text(found[0].result)}."
-            return f"No schedule {'exists' if proved(points[-1].result) else 'was found'} at these budgets."
+            settled = all(proved(point.result) for point in points)
+            return f"No schedule {'exists' if settled else 'was found'} at these budgets."
         old, new = next((step for step in steps if step[1].scale > 1), steps[-1])
         unit = self.frontier.project.resources[0] or "budget"
-        rate = "" if new.gain_per_unit is None else f", or {figure(new.gain_per_unit)} for each unit of {unit}"
+        gain, per_unit = new.gain or 0, new.gain_per_unit
+        rate = "" if per_unit is None else f", or {figure(magnitude(per_unit))} for each unit of {unit}"
+        effect = f"takes {figure(-gain)} from" if gain < 0 else f"adds {figure(gain)} to"
         return (
-            f"Going from {_percent(old.scale)} to {_percent(new.scale)} adds {figure(new.gain or 0)} "
-            f"to the objective{rate}{'' if new.gain_proved else ' (not proved)'}."
+            f"Going from {_percent(old.scale)} to {_percent(new.scale)} {effect} "
+            f"the objective{rate}{'' if new.gain_proved else ' (not proved)'}."
         )
 
 

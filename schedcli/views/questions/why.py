@@ -111,11 +111,14 @@ class WhyView(View):
     def _facts(self) -> str:
         activity, project = self.why.activity, self.why.result.project
         costs = [f"{figure(cost)} {name}".rstrip() for cost, name in zip(activity.cost, project.resources, strict=True)]
-        return f"Effect {figure(activity.effect)}, cost {listed(costs)}."
+        over = f" over {activity.duration} periods" if activity.profile else ""
+        return f"Effect {figure(activity.effect)}, cost {listed(costs)}{over}."
 
     def _label(self, choice: Choice) -> str:
         if choice.period is None:
             return "out"
+        if self.why.activity.profile:
+            return f"to start in {choice.period}"
         return f"{'to finish by' if self.why.result.rules.splits(self.why.activity) else 'into'} {choice.period}"
 
     def _lines(self) -> list[str]:
@@ -126,11 +129,13 @@ class WhyView(View):
         best = "the best schedule" + ("" if why.result.status == "optimal" else " found")
         if why.places:
             return [
-                f"In {best}, {name} is funded in period {parts.where(why.places)}.",
+                f"In {best}, {name} is funded in period{'s' * (len(why.places) > 1)} {parts.where(why.places)}.",
                 *self._runner_up(),
+                *why.result.notes,
                 verdict(why.result),
             ]
-        return [f"In {best}, {name} is not funded.", *self._runner_up(), *self._threshold(), verdict(why.result)]
+        advice = [*self._runner_up(), *self._threshold(), *why.result.notes]
+        return [f"In {best}, {name} is not funded.", *advice, verdict(why.result)]
 
     def _runner_up(self) -> Iterator[str]:
         others = [choice for choice in self.why.choices if not choice.current]
@@ -145,7 +150,8 @@ class WhyView(View):
     def _threshold(self) -> Iterator[str]:
         if threshold := self.why.threshold:
             yield (
-                f"It would earn a place, in period {threshold.period}, at an effect above "
+                f"It would earn a place, {'starting ' if self.why.activity.profile else ''}in period "
+                f"{threshold.period}, at an effect above "
                 f"{figure(threshold.effect, 'up')}{'' if threshold.proved else ' (not proved)'}; "
                 f"it has {figure(self.why.activity.effect)}."
             )

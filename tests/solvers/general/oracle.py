@@ -95,10 +95,49 @@ def best_objective(project: Project, rules: Rules):
     return max((value for value in values if value is not None), default=None)
 
 
-def _ways(project, rules, a):
+def is_feasible(project: Project):
+    rules = project.rules()
+    every = product(*(_ways(project, rules, a)[::-1] for a in project.activities))
+    return any(_value(project, rules, ways) is not None for ways in every)
+
+
+def best_by_changes(project: Project, baseline, history=0):
+    """The best objective, or None, for each cap on changes from 0. `baseline` has shares by activity and period."""
+    rules, ids = project.rules(), [a.id for a in project.activities]
+    begun = {ids[i] for i, shares in baseline.items() if min(shares) < history}
+    project = replace(
+        project,
+        activities=[
+            a._replace(earliest=None, latest=None, requires=(), after=()) if a.id in begun else a
+            for a in project.activities
+        ],
+        exclusive=[pair for group in project.exclusive for pair in combinations(group, 2) if not set(pair) <= begun],
+        history=history,
+    )
+    choices = []
+    for i, a in enumerate(project.activities):
+        shares, ways = baseline.get(i, {}), _ways(project, rules, a)
+        periods, done = sorted(shares), sum(shares.values()) == 1
+        if shares and (rules.divides(a) or rules.splits(a)):
+            first, last = project.window(a)
+            legal = first <= periods[0] and periods[-1] <= last and (done or not rules.demands(a))
+        else:
+            legal = (periods, done) in [(list(some), finished) for some, finished in ways]
+        others = [(way, None) for way in _ways(project, rules, a, history) if a.id not in begun]
+        choices.append(others + [((periods, done), shares)] * legal)
+    best = [None] * (len(ids) + 1)
+    for picked in product(*choices):
+        kept = {i: shares for i, (_, shares) in enumerate(picked) if shares is not None}
+        if (value := _value(project, rules, [way for way, _ in picked], kept)) is not None:
+            for cap in range(len(ids) - len(kept), len(best)):
+                best[cap] = value if best[cap] is None else max(best[cap], value)
+    return best
+
+
+def _ways(project, rules, a, since=0):
     """Each is the periods in which the activity may have work, and whether the last of them finishes it."""
     first, last = project.window(a)
-    window = range(first, last + 1)
+    window = range(max(first, since), last + 1)
     if not (rules.divides(a) or rules.splits(a)):
         ways = [(range(k, k + a.duration), True) for k in window if k + a.duration - 1 <= last]
     elif any(limit.min_count is not None or limit.max_count is not None for limit in project.limits):
@@ -133,7 +172,7 @@ def _sums(project, rules):
                     yield key, members, span, r, figure
 
 
-def _value(project, rules, ways):
+def _value(project, rules, ways, kept=()):
     activities, q = project.activities, [period.q for period in project.periods]
     way = {a.id: each for a, each in zip(activities, ways, strict=True)}
     if any(sum(bool(way[name][0]) for name in set(group)) > 1 for group in project.exclusive):
@@ -146,6 +185,8 @@ def _value(project, rules, ways):
     shares = [(i, k) for i in spread for k in ways[i][0]]
     rows, last_shares = [], set()
     for key, members, span, r, figure in _sums(project, rules):
+        if max(span) < project.history:
+            continue
         sign = -1 if key.startswith("min") else 1
         if key.endswith("count"):
             counted = [i for i in members if set(span) & set(ways[i][0])]
@@ -158,20 +199,23 @@ def _value(project, rules, ways):
             paid = sum(
                 cost[r] for periods, costs in whole for k, cost in zip(periods, costs, strict=False) if k in span
             )
-            row = [activities[i].cost[r] * (i in members and k in span) for i, k in shares] + [figure - paid]
+            paying = [i for i in members if sign > 0 or ways[i][1] or rules.divides(activities[i])]
+            row = [activities[i].cost[r] * (i in paying and k in span) for i, k in shares] + [figure - paid]
         rows.append([sign * x for x in row])
         if rows[-1][-1] < 0 and min(rows[-1][:-1], default=0) >= 0:
             return None
     for i in spread:
         rows.append([int(j == i) for j, _ in shares] + [1])
         rows += [[-x for x in rows[-1]]] * ways[i][1]
+    for i, k in (share for share in shares if share[0] in kept):
+        rows += [[sign * (other == (i, k)) for other in shares] + [sign * kept[i][k]] for sign in (1, -1)]
     if last_shares:
         above = [[-int(other == share) for other in shares] + [1, 0] for share in last_shares]
         if not _simplex([0] * len(shares) + [1], [[*row[:-1], 0, row[-1]] for row in rows] + above):
             return None
     value = _simplex([activities[i].effect * q[k] * rules.divides(activities[i]) for i, k in shares], rows)
-    for a, (periods, _) in zip(activities, ways, strict=True):
-        if value is not None and periods and not rules.divides(a):
+    for a, (periods, finished) in zip(activities, ways, strict=True):
+        if value is not None and finished and not rules.divides(a):
             value += a.effect * q[periods[0] if a.profile and rules.effect_at == "start" else periods[-1]]
     return value
 

@@ -1,0 +1,112 @@
+"""How far to ease a limit's figure so that a schedule exists."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.phrases import listed
+from schedcli.model.project import Percent, Project, trusted_copy
+from schedcli.model.rules.limits import MEASURES, Edge, figure_text, name_of
+from schedcli.solvers.general.feasibility import Prober
+
+Figure = Number | Percent | None
+
+_MOST_TRIED = 4
+"""Of the figures in a conflict, this many are each tried alone."""
+_MOST_STRIDES = 24
+
+
+class Lever(NamedTuple):
+    """One figure that a user can edit: the position of a limit, and one of its keys."""
+
+    limit: int
+    key: str
+
+
+def ease_limits(project: Project, edges: Iterable[Edge], prober: Prober) -> Iterator[str]:
+    """Sentences on the figures behind these rows: each that cures the project alone, or else several together."""
+    levers = list(dict.fromkeys(Lever(project.limits.index(edge.limit), edge.key) for edge in edges))
+
+    def works(figures: Mapping[Lever, Figure]) -> bool:
+        return not prober.spent and bool(prober.feasible(_with_figures(project, figures)))
+
+    cured = False
+    for lever in levers[:_MOST_TRIED]:
+        if works({lever: None}):
+            cured, said = True, _words(project, lever, _nearest(project, lever, {}, works))
+            yield f"{said[0].upper()}{said[1:]} gives a schedule."
+    every = (Lever(n, key) for n in range(len(project.limits)) for key in MEASURES)
+    eased: dict[Lever, Figure] = {lever: None for lever in every if _stated(project, lever) is not None}
+    if levers and len(eased) > 1 and not cured and works(eased):
+        for lever in list(eased):  # put each back in turn, as nearly as the earlier ones let it
+            del eased[lever]
+            if not works(eased):
+                eased[lever] = _nearest(project, lever, eased, works)
+        steps = [_words(project, lever, figure) for lever, figure in eased.items()]
+        yield f"Together, these give a schedule: {listed(steps, '; ', '; and ', len(steps))}."
+
+
+def _stated(project: Project, lever: Lever) -> Any:
+    return getattr(project.limits[lever.limit], lever.key)
+
+
+def _with_figures(project: Project, figures: Mapping[Lever, Figure]) -> Project:
+    limits = list(project.limits)
+    for (n, key), figure in figures.items():
+        limits[n] = limits[n]._replace(**{key: figure})  # type: ignore[arg-type]
+    return trusted_copy(project, limits=tuple(limits))
+
+
+def _nearest(
+    project: Project, lever: Lever, others: Mapping[Lever, Figure], works: Callable[[Mapping[Lever, Figure]], bool]
+) -> Figure:
+    """The round figure nearest to the stated one that was seen to work, or None. Having none must be known to work."""
+    stated = _stated(project, lever)
+    size, step = stated.part if isinstance(stated, Percent) else stated, _step(project, lever)
+
+    def figure(steps: int) -> Figure:
+        return Percent(steps * step) if isinstance(stated, Percent) else ratio(steps * step, 1)
+
+    def enough(steps: int) -> bool:
+        return works({**others, lever: figure(steps)})
+
+    if lever.key.startswith("min"):
+        good, bad = 0, math.ceil(size / step)
+    else:
+        bad = good = size // step
+        for stride in range(_MOST_STRIDES):
+            bad, good = good, good + 4**stride
+            if enough(good):
+                break
+        else:
+            return None
+    while abs(good - bad) > 1:
+        middle = (good + bad) // 2
+        good, bad = (middle, bad) if enough(middle) else (good, middle)
+    return figure(good) if good else None
+
+
+def _step(project: Project, lever: Lever) -> Fraction:
+    """One for a count, a point for a percentage, and the third digit of an amount."""
+    limit = project.limits[lever.limit]
+    stated = getattr(limit, lever.key)
+    if isinstance(stated, Percent):
+        return Fraction(1, 100 if stated.part == 0 or stated.part >= Fraction(1, 20) else 1000)
+    if "count" in lever.key:
+        return Fraction(1)
+    r = 0 if limit.resource is None else project.resources.index(limit.resource)
+    size = stated or min(filter(None, (activity.cost[r] for activity in project.activities)), default=1)
+    step = Fraction(10) ** (math.floor(math.log10(size)) - 2)
+    shares = project.split or project.uses("divisible")
+    return step if shares or project.scaled.cost_scale[r] > 1 else max(step, Fraction(1))
+
+
+def _words(project: Project, lever: Lever, figure: Figure) -> str:
+    limit = project.limits[lever.limit]
+    what = f'{lever.key} of the limit "{name_of(limit)}"'
+    if figure is None:
+        return f"dropping {what}"
+    verb = "lowering" if lever.key.startswith("min") else "raising"
+    return f"{verb} {what} from {figure_text(getattr(limit, lever.key))} to {figure_text(figure)}"
