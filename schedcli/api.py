@@ -11,6 +11,10 @@ from schedcli.analysis.frontier import Point as Point
 from schedcli.analysis.frontier import frontier as frontier
 from schedcli.analysis.moves import Move as Move
 from schedcli.analysis.moves import Place as Place
+from schedcli.analysis.replan import Fewest as Fewest
+from schedcli.analysis.replan import Replan as Replan
+from schedcli.analysis.replan import TradeOff as TradeOff
+from schedcli.analysis.replan import replan as replan
 from schedcli.analysis.solve import solve as solve
 from schedcli.analysis.threshold import Threshold as Threshold
 from schedcli.analysis.what_if import Version as Version
@@ -51,6 +55,7 @@ from schedcli.solvers.paper import multiperiod as multiperiod
 from schedcli.solvers.paper import twoperiod as twoperiod
 from schedcli.views.questions.frontier_charts import plot_frontier as plot_frontier
 from schedcli.views.questions.frontier_charts import plot_gains as plot_gains
+from schedcli.views.replan_chart import plot_trade_off as plot_trade_off
 from schedcli.views.result.gantt import plot_gantt as plot_gantt
 from schedcli.views.result.plots import plot_effects as plot_effects
 from schedcli.views.result.plots import plot_labels as plot_labels

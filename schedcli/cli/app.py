@@ -21,6 +21,7 @@ from schedcli.views.json_text import ERRORS
 
 COMMANDS = {
     "solve": ("solvers", "Make a schedule"),
+    "replan": ("replan", "Make a schedule"),
     "greedy": ("solvers", "The paper's methods"),
     "twoperiod": ("solvers", "The paper's methods"),
     "multiperiod": ("solvers", "The paper's methods"),

@@ -12,6 +12,7 @@ MOST_ROWS, MOST_COLUMNS = 40, 30
 
 _VIEWS = {
     "Result": ("result", "ResultView"),
+    "Replan": ("replan", "ReplanView"),
     "CheckReport": ("check", "CheckView"),
     "Comparison": ("questions.compare", "ComparisonView"),
     "WhatIf": ("questions.what_if", "WhatIfView"),

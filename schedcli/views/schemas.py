@@ -7,10 +7,12 @@ from schedcli.views.questions.compare import COMPARISON
 from schedcli.views.questions.frontier import FRONTIER
 from schedcli.views.questions.what_if import WHAT_IF
 from schedcli.views.questions.why import WHY
+from schedcli.views.replan import REPLAN
 from schedcli.views.result.data import RESULT
 
 SHAPES = {
     "result": RESULT,
+    "replan": REPLAN,
     "check": CHECK,
     "errors": ERRORS,
     "batch": LINE,

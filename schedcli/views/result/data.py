@@ -96,7 +96,7 @@ _ONLY_WITH_A_SCHEDULE: dict[str, Any] = {
 RESULT = record(
     format=FORMAT,
     name=MAYBE_TEXT,
-    method=one_of(*METHOD_NAMES),
+    method=one_of(*METHOD_NAMES, "replan"),
     **STANDING.members,
     rules=RULES,
     periods=PERIODS,

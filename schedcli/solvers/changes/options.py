@@ -1,0 +1,182 @@
+"""Every single change to a baseline, with what it gains and what it adds to each row."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from schedcli.model.clock import Clock
+from schedcli.model.rules.changes import Baseline
+from schedcli.model.work import Plan
+from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
+from schedcli.solvers.common.highs import Arrays, Programme, Solution
+from schedcli.solvers.general.problem import Problem, Schedule
+
+SHORTLIST = 12_000
+"""About how many coefficients the search keeps."""
+
+
+class Prices(NamedTuple):
+    """Lagrange multipliers: of each row, and of the cap on changes."""
+
+    rows: Floats
+    change: float
+
+
+@dataclass(frozen=True)
+class Options:
+    """An option gives one activity another start, or none. A set of them is a schedule if no row passes its `room`."""
+
+    problem: Problem
+    base: Schedule
+    value: float
+    """Of `base`."""
+    room: Floats
+    activity: Indices
+    choice: Indices
+    gain: Floats
+    option: Indices
+    row: Indices
+    weight: Floats
+    """These three are the coefficients, in order of option."""
+
+    def reduced(self, prices: Prices) -> Floats:
+        return self.gain - np.bincount(self.option, self.weight * prices.rows[self.row], len(self.gain))
+
+    def plan(self, chosen: Indices) -> Plan:
+        start = self.base.start.copy()
+        start[self.activity[chosen]] = self.choice[chosen]
+        return self.problem.plan(Schedule(start, self.base.shared))
+
+    def shortlist(self, prices: Prices) -> "Options":
+        """The best by reduced gain, taking turns among the rows and the ways in which an option can touch a row."""
+        if len(self.option) <= SHORTLIST:
+            return self
+        drops = self.choice == self.problem.never
+        adds = self.base.start[self.activity] == self.problem.never
+        kind = 8 * self.row + 4 * (self.weight > 0) + (2 * drops + adds)[self.option]
+        order = np.lexsort((-self.reduced(prices)[self.option], kind))
+        rank = np.arange(len(order)) - first_of_run(starts_of_runs(kind[order]))
+        turn = np.full(len(self.gain), np.inf)
+        np.minimum.at(turn, self.option[order], rank)
+        ranked = np.argsort(turn, kind="stable")
+        kept = np.sort(ranked[np.cumsum(np.bincount(self.option, minlength=len(turn))[ranked] + 0.5) <= SHORTLIST])
+        entries = np.isin(self.option, kept)
+        return replace(
+            self,
+            activity=self.activity[kept],
+            choice=self.choice[kept],
+            gain=self.gain[kept],
+            option=np.searchsorted(kept, self.option[entries]),
+            row=self.row[entries],
+            weight=self.weight[entries],
+        )
+
+
+def size(problem: Problem) -> int:
+    links = len(problem.links) * problem.never * 50
+    return (len(problem.kind) * len(problem.limit) + links) * (problem.never + 1)
+
+
+def options_of(problem: Problem, baseline: Baseline) -> Options | None:
+    """An activity that the baseline pays in shares is left as it is. None if nothing can be changed."""
+    never, everyone = problem.never, np.arange(len(problem.kind))
+    whole = {i: {min(shares): 1} if problem.duration[i] > 1 else shares for i, shares in baseline.items()}
+    base, gains = problem.empty.changed(whole, never), problem.gains(everyone)
+    gains[list(base.shared)] = -np.inf
+    forced = np.setdiff1d(np.flatnonzero(np.isinf(gains[everyone, base.start])), list(base.shared))
+    base.start[forced] = never  # their old choice is no longer allowed, so each needs a change, even to stay unfunded
+    other = (np.arange(never + 1) != base.start[:, None]) | np.isin(everyone, forced)[:, None]
+    activity, choice = np.nonzero(other & np.isfinite(gains))
+    if not len(activity):
+        return None
+    was = base.start[activity]
+    blocks = _Blocks(np.searchsorted(activity, np.arange(len(everyone) + 1)))
+    left = [float(limit - used) for limit, used in zip(problem.limit, problem.usage(base), strict=True)]
+    added = problem.uses(activity, choice, exact=False) - problem.uses(activity, was, exact=False)
+    blocks.add(np.array(left), (np.arange(len(activity)), added))
+    for i in forced.tolist():
+        blocks.add(np.array([-1.0]), (own := blocks.of(i), -np.ones((len(own), 1))))
+    for group in problem.groups:
+        own = np.concatenate([blocks.of(i) for i in group])
+        working = (choice[own] < never) * 1.0 - (was[own] < never)
+        blocks.add(np.array([1.0 - (base.start[group] < never).sum()]), (own, working[:, None]))
+    periods, ready = np.arange(never), problem.ready(base)
+    for follower, needed, gap in problem.links.tolist():  # by each period, begun only if the other is ready
+        sides = [(blocks.of(follower), periods, 1.0), (blocks.of(needed), periods - gap, -1.0)]
+        terms = [(own, sign * (choice[own, None] <= by) - sign * (was[own, None] <= by)) for own, by, sign in sides]
+        blocks.add((ready[needed] <= periods - gap) * 1.0 - (base.start[follower] <= periods), *terms)
+    gain = gains[activity, choice] - np.where(was < never, gains[activity, was], 0)
+    return Options(problem, base, float(problem.value(base)), blocks.room(), activity, choice, gain, *blocks.entries())
+
+
+class _Blocks:
+    """Collects rows, a few at a time."""
+
+    def __init__(self, starts: Indices) -> None:
+        self._starts, self._count = starts, 0
+        self._rooms: list[Floats] = []
+        self._entries: list[tuple[Indices, Indices, Floats]] = []
+
+    def of(self, activity: int) -> Indices:
+        return np.arange(self._starts[activity], self._starts[activity + 1])
+
+    def add(self, room: Floats, *terms: tuple[Indices, Floats]) -> None:
+        """Each term is some options, and a line of weights for each."""
+        for options, weights in terms:
+            at, row = np.nonzero(weights)
+            self._entries.append((options[at], self._count + row, weights[at, row]))
+        self._rooms.append(room)
+        self._count += len(room)
+
+    def room(self) -> Floats:
+        return np.concatenate([*self._rooms, [0.0]])  # the last row is empty, so that there always is one
+
+    def entries(self) -> tuple[Indices, Indices, Floats]:
+        option, row, weight = map(np.concatenate, zip(*self._entries, strict=True))
+        order = np.argsort(option, kind="stable")
+        return option[order], row[order], weight[order]
+
+
+class Relaxation:
+    """The linear programme in which options may be taken in part. Its last column is the number of changes."""
+
+    def __init__(self, options: Options, clock: Clock) -> None:
+        count, rows, activities = len(options.gain), len(options.room), len(options.base.start)
+        self._options, self._unit = options, float(np.abs(options.gain).mean()) or 1.0
+        self._scale = np.ones(rows)
+        np.maximum.at(self._scale, options.row, np.abs(options.weight))
+        row = np.concatenate((options.row, np.full(count + 1, rows), rows + 1 + options.activity))
+        column = np.concatenate((options.option, np.arange(count + 1), np.arange(count)))
+        weight = np.concatenate((options.weight / self._scale[options.row], np.ones(count), [-1], np.ones(count)))
+        upper = np.concatenate((options.room / self._scale, [0], np.ones(activities)))
+        order = np.argsort(row, kind="stable")
+        starts = np.searchsorted(row[order], np.arange(len(upper) + 1)).astype(np.int32)
+        gain, ones = np.append(options.gain / self._unit, 0), np.ones(count + 1)
+        sparse = starts, column[order].astype(np.int32), weight[order]
+        self._programme = Programme.relaxing(Arrays(gain, ones, ones < 0, upper - np.inf, upper, *sparse), clock)
+        self._prices = Prices(np.zeros(rows), 0.0)
+
+    def changes_for(self, gain: float, cap: int) -> int | None:
+        """About how many changes it takes to gain this much, or else the cap. None if no number is feasible."""
+        changes = 2 + int((self._options.room < 0).sum())
+        while True:
+            solution, last = self._solve(changes), changes >= len(self._options.base.start)
+            if solution and (last or changes >= cap or -solution.cost * self._unit >= gain):
+                return changes
+            if last:
+                return None
+            changes = min(changes * 3 // 2, cap if changes < cap else 2 * changes)
+
+    def prices(self, changes: int) -> Prices:
+        """Those of the last feasible programme, if this one is not."""
+        self._solve(changes)
+        return self._prices
+
+    def _solve(self, changes: int) -> Solution | None:
+        count, rows = len(self._options.gain), len(self._scale)
+        self._programme.confine(np.zeros(count + 1), np.append(np.ones(count), changes))
+        if solution := self._programme.solve():
+            duals = np.maximum(0, -solution.duals) * self._unit
+            self._prices = Prices(duals[:rows] / self._scale, float(duals[rows]))
+        return solution

@@ -1,0 +1,152 @@
+"""`replan` against brute force, and what it says when it cannot prove or cannot find."""
+
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+import schedcli
+from benchmarks.families import generate
+from benchmarks.replan import revised
+from schedcli import Activity, InputError, Part, Period, PlanFile, Project, check, replan, solve
+from schedcli.analysis.replan import search
+from schedcli.model.checker import score
+from schedcli.model.clock import Clock
+from schedcli.model.rules.changes import changed, shares_of
+from schedcli.model.work import started
+from schedcli.solvers.changes import near
+from tests.solvers.general.oracle import best_by_changes, capital_project, same
+
+
+def case(seed):
+    """Today's project, how many periods are frozen, and an old plan: one for other estimates, or any at all."""
+    rng = random.Random(seed)
+    project, _ = capital_project(rng)
+    if rng.random() < 0.6:
+        activities = [
+            a._replace(effect=rng.randint(0, 9), required=False, earliest=None, latest=None) for a in project.activities
+        ]
+        periods = [p._replace(budget=[b + rng.randint(0, 4) for b in p.budget]) for p in project.periods]
+        old = solve(replace(project, activities=activities, periods=periods, limits=(), require_all=False)).plan
+    else:
+        old, count = [], len(project.periods)
+        for i, a in enumerate(project.activities):
+            if (k := rng.randint(0, count)) < count:
+                part = rng.random() < 0.4 and (a.divisible or project.rules().splits(a))
+                old += [Part(i, k, Fraction(2, 5))] if part else started(project, i, k)
+    return project, rng.choice([0, rng.randrange(len(project.periods))]), old, rng
+
+
+def agrees_with_brute_force(seed):
+    project, history, old, rng = case(seed)
+    best = best_by_changes(project, shares_of(old), history)
+    cap, within = (rng.randint(0, 2), None) if rng.random() < 0.4 else (None, rng.choice([0, Fraction(1, 5)]))
+    frozen = str(history) if history else None
+    answer = replan(project, PlanFile(list(old)), frozen=frozen, within=within, max_changes=cap, time_limit=600)
+    possible = [count for count, value in enumerate(best) if value is not None]
+    assert answer.changes_needed == ((possible[0], True) if possible else None)
+    assert all(point.proved and same(point.objective, best[point.changes]) for point in answer.trade_off)
+    assert bool(answer.old_violations) == (best[0] is None)
+    if cap is None and possible:
+        slack = within + Fraction(1, 10**9)
+        cap = next(n for n in possible if best[-1] - best[n] <= slack * max(abs(best[-1]), abs(best[n])))
+        assert answer.fewest_proved and len(answer.changes) == cap
+    expected = best[min(len(best) - 1, len(best) if cap is None else cap)]
+    assert same(answer.objective, expected) and answer.status == ("infeasible" if expected is None else "optimal")
+    if expected is None:
+        assert answer.notes and not answer.changes
+    else:
+        assert len(answer.changes) == next(n for n in possible if same(best[n], expected))
+        assert check(project, answer).valid
+
+
+@pytest.mark.parametrize("first", range(0, 120, 40))
+def test_small_replans_agree_with_brute_force(first):
+    for seed in range(first, first + 40):
+        agrees_with_brute_force(seed)
+
+
+def works(*activities, budgets=(10, 10, 10), **more):
+    return Project(activities, [Period(2027 + k, budget, 3 - k) for k, budget in enumerate(budgets)], **more)
+
+
+def test_begun_work_stays_whatever_now_objects_and_its_overspend_leaves_less_for_later():
+    dam, road, hall = Activity("dam", 9, 10), Activity("road", 8, 10), Activity("hall", 1, 10)
+    old = solve(works(dam, road, hall))
+    today = works(Activity("dam", 9, 14, earliest=2028, after=["hall"]), road, hall, carry_over=True)
+    answer = replan(today, old, frozen=2027)
+    assert [(row.activity, row.period) for row in answer.schedule] == [("dam", "2027"), ("road", "2029")]
+    assert [(move.activity, move.change) for move in answer.changes] == [("hall", "leaves"), ("road", "moves")]
+    assert "In the frozen work, period 2027 is over budget by 4, counting what is carried over." in answer.notes
+    assert sum(note.startswith("In the frozen work") for note in answer.notes) == 3
+    assert [fault.period for fault in answer.old_violations] == ["2028", "2029"]
+
+
+def test_long_work_that_keeps_its_start_is_no_change_and_vanished_work_is_a_note():
+    old = solve(works(Activity("dam", 9, [5, 5]), Activity("gone", 1, 1)))
+    answer = replan(works(Activity("dam", 9, [5, 5, 5])), old)
+    assert (answer.changes, answer.fewest_proved, len(answer.schedule)) == ((), True, 3)
+    assert any("gone" in note for note in answer.notes)
+
+
+def test_frozen_work_that_leaves_no_schedule_is_blamed_with_what_would_do():
+    old = solve(works(Activity("dam", 9, [5, 5])))
+    answer = replan(works(Activity("dam", 9, [5, 12])), old, frozen=2027)
+    said = " ".join(answer.notes)
+    assert answer.status == "infeasible" and "The frozen work leaves no schedule" in said
+    assert "It takes 1 change to keep every rule" in said and "by 2 in period 2028 gives a schedule" in said
+
+
+def test_fewest_is_not_claimed_while_a_smaller_number_is_open(monkeypatch):
+    project = works(*(Activity(name, 5, 10) for name in "abc"))
+    find = search.find
+
+    def unsure(capped, *arguments):
+        outcome = find(capped, *arguments)
+        return replace(outcome, bound=30) if capped.added[-1].most == 1 else outcome
+
+    sure = replan(project, PlanFile([Part(0, 0)]))
+    monkeypatch.setattr(search, "find", unsure)
+    answer = replan(project, PlanFile([Part(0, 0)]))
+    assert (len(sure.changes), sure.fewest_proved) == (2, True)
+    assert (len(answer.changes), answer.fewest_proved, answer.status) == (2, False, "optimal")
+    assert [point.proved for point in answer.trade_off] == [True, False, True]
+
+
+def test_with_no_time_an_old_plan_that_holds_is_still_an_answer():
+    answer = replan(
+        works(Activity("a", 5, 10), Activity("b", 5, 10)), PlanFile([Part(0, 2)]), max_changes=1, time_limit=0
+    )
+    assert answer.objective >= 5 and answer.bound >= 15 and len(answer.changes) <= 1
+
+
+@pytest.mark.parametrize(
+    "asked", [{"frozen": 1999}, {"within": 1}, {"within": "much"}, {"max_changes": -1}, {"within": 0, "max_changes": 1}]
+)
+def test_a_question_that_makes_no_sense_is_refused(asked):
+    with pytest.raises(InputError):
+        replan(works(Activity("a", 1, 1)), PlanFile([]), **asked)
+
+
+def test_the_beam_keeps_every_rule_and_finds_the_best_for_whole_work():
+    found = 0
+    for seed in range(100):
+        project, _, old, _ = case(seed)
+        if not (project.split or project.uses("divisible")):
+            baseline = shares_of(old)
+            best, plans = best_by_changes(project, baseline), list(near(project, baseline, Clock(600), 10**9, 4))
+            scores = {len(changed(baseline, plan)): score(project, project.rules(), plan) for plan in plans}
+            assert not any(scored.violations for scored in scores.values())
+            if best[-1] != best[0]:
+                assert max(scored.objective for scored in scores.values()) == best[-1]
+                found += 1
+    assert found > 5
+
+
+def test_a_larger_replan_is_the_same_every_time_and_within_its_gap():
+    before = generate("uncorrelated", 80, 4)
+    old, today = solve(schedcli.from_dict(before), gap=0.001), schedcli.from_dict(revised(before, 1))
+    first, second = (replan(today, old, gap=0.01, time_limit=600) for _ in range(2))
+    assert first == second and first.gap <= 0.01 and 0 < len(first.changes) < 10
+    assert first.objective >= first.trade_off[-1].objective * Fraction(99, 100)
