@@ -15,6 +15,11 @@ from schedcli.analysis.replan import Fewest as Fewest
 from schedcli.analysis.replan import Replan as Replan
 from schedcli.analysis.replan import TradeOff as TradeOff
 from schedcli.analysis.replan import replan as replan
+from schedcli.analysis.risk.drivers import Driver as Driver
+from schedcli.analysis.risk.report import Percentiles as Percentiles
+from schedcli.analysis.risk.report import PeriodRisk as PeriodRisk
+from schedcli.analysis.risk.report import RiskReport as RiskReport
+from schedcli.analysis.risk.report import risk as risk
 from schedcli.analysis.solve import solve as solve
 from schedcli.analysis.threshold import Threshold as Threshold
 from schedcli.analysis.what_if import Version as Version
@@ -23,6 +28,8 @@ from schedcli.analysis.what_if import what_if as what_if
 from schedcli.analysis.why import Choice as Choice
 from schedcli.analysis.why import Why as Why
 from schedcli.analysis.why import why as why
+from schedcli.model.chances import Chance as Chance
+from schedcli.model.chances import Confidence as Confidence
 from schedcli.model.clock import Clock as Clock
 from schedcli.model.clock import Progress as Progress
 from schedcli.model.errors import InputError as InputError
@@ -60,3 +67,4 @@ from schedcli.views.result.gantt import plot_gantt as plot_gantt
 from schedcli.views.result.plots import plot_effects as plot_effects
 from schedcli.views.result.plots import plot_labels as plot_labels
 from schedcli.views.result.plots import plot_spending as plot_spending
+from schedcli.views.risk.charts import plot_risk as plot_risk

@@ -14,7 +14,7 @@ from schedcli.model.display import Displayed
 from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap, to_text
 from schedcli.model.phrases import listed
-from schedcli.model.project import Activity, Project, Rules, trusted_copy
+from schedcli.model.project import Activity, Percent, Project, Rules, trusted_copy
 from schedcli.model.result import BudgetChange, PeriodRow, Result, period_rows
 from schedcli.model.rules import in_force
 from schedcli.model.rules.changes import frozen, shares_of
@@ -183,6 +183,8 @@ def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> Chec
 
 def _other_question(claims: Claims) -> str | None:
     """What a result was asked to keep to, beyond the project's rules."""
+    if claims.confidence is not None:
+        return f"a confidence of {Percent(claims.confidence)}, which `schedcli risk` can test"
     return "a limited number of changes to an older plan" if claims.method == "replan" else None
 
 

@@ -1,9 +1,12 @@
 """Whether a result is good enough for a script, and the exit code that says so."""
 
+from collections.abc import Mapping
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
+from schedcli.model.chances import Chance
 from schedcli.model.numbers import Number, to_text
+from schedcli.model.project import Percent
 from schedcli.model.result import Result
 
 
@@ -51,3 +54,12 @@ class Gates(NamedTuple):
         if result.objective is None:
             return ExitCode.INFEASIBLE if result.status == "infeasible" else ExitCode.UNKNOWN
         return ExitCode.FAILED if self.missed(result) else ExitCode.OK
+
+
+def overrun_gate(overruns: Mapping[str, Chance], most: Number | None) -> list[str]:
+    """A sentence for each period, by id, that overran too often. Trials are counted, so rounding decides nothing."""
+    return [
+        f"period {period} overran in {times:,} of {trials:,} trials, and --max-overrun-chance is {Percent(most)}"
+        for period, (times, trials, _) in overruns.items()
+        if most is not None and times > most * trials
+    ]

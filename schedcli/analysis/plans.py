@@ -63,7 +63,9 @@ def _by_id(result: Result, project: Project, outdated: bool) -> PlanFile:
         parts_of(with_todays_durations(given, project, notes.append) if outdated else given, project),
         result.rules,
         {periods[row.period]: row.change for row in result.budget_changes},
-        Claims(result.method, result.status, result.objective, result.bound),
+        Claims(
+            result.method, result.status, result.objective, result.bound, result.confidence and result.confidence.level
+        ),
         dropped=gone,
         notes=tuple(notes),
         history=periods[frozen[0]] + 1 if frozen else 0,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled, unscheduled
 from schedcli.solvers.common.outcome import Outcome
@@ -12,14 +13,33 @@ _LAST_LOOK = 0.15
 
 
 def solve(
-    project: Project, *, time_limit: float = DEFAULT_TIME_LIMIT, gap: float = 0.0, clock: Clock | None = None
+    project: Project,
+    *,
+    confidence: Number | float | str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    gap: float = 0.0,
+    clock: Clock | None = None,
 ) -> Result:
-    """The best schedule, with a proof or a gap. A given `clock` overrides `time_limit` and `gap`.
+    """The best schedule, with a proof or a gap.
 
     Where there is no schedule, the notes give the reason and what would cure it.
+
+    Args:
+        project: What is to be planned.
+        confidence: A chance such as 0.9 or "90%". Each period then keeps its budget with at least that chance, given
+            the ranges of the costs, and the result's `confidence` says what that safety costs.
+        time_limit: Seconds after which the best schedule so far is returned.
+        gap: Stop once the gap is at most this.
+        clock: Overrides `time_limit` and `gap`, and can interrupt the search or report its progress.
     """
     clock = clock or Clock(time_limit, gap)
-    return explained(attempt(project, clock), clock)
+    if confidence is None:
+        return explained(attempt(project, clock), clock)
+
+    from schedcli.analysis.risk.confidence import solve_with_confidence
+
+    result = solve_with_confidence(project, confidence, clock)
+    return explained(result, clock) if result.confidence and result.confidence.plain_objective is None else result
 
 
 def attempt(project: Project, clock: Clock) -> Result:

@@ -34,7 +34,9 @@ class Store:
 
     def __init__(self, folder: str, work: Work, *, resume: bool) -> None:
         self.folder, self.resume = Path(folder), resume
-        self.options = digest(json.dumps([__version__, asdict(work)], sort_keys=True, default=str).encode())
+        # Folders saved by a release that had no `confidence` must still match.
+        options = {key: value for key, value in asdict(work).items() if (key, value) != ("confidence", None)}
+        self.options = digest(json.dumps([__version__, options], sort_keys=True, default=str).encode())
         try:
             (self.folder / _RECORDS).mkdir(parents=True, exist_ok=True)
         except OSError as error:

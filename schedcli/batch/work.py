@@ -10,6 +10,7 @@ from typing import Any, Literal
 from schedcli.analysis.gates import ExitCode, Gates
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
+from schedcli.model.numbers import Number
 from schedcli.read.source import Source
 from schedcli.views.batch import SummaryRow
 from schedcli.views.result import result_json
@@ -29,6 +30,7 @@ class Work:
     tables: bool = False
     repair: Literal["transfer", "increase"] | None = None
     gates: Gates = field(default_factory=Gates)
+    confidence: Number | None = None
 
     def clock(self, workers: int = 1) -> Clock:
         """Start a project's time. Its search keeps to one process unless told that no other runs beside it."""
@@ -65,7 +67,9 @@ def answer(work: Work, file: str, source: Source, clock: Clock) -> Answer:
 
     try:
         project = load(file, source=recorded, on_note=notes.append, **work.reading).with_rules(**work.switches)
-        result = run_method(work.method, project, clock=clock, tables=work.tables, repair=work.repair)
+        result = run_method(
+            work.method, project, clock=clock, tables=work.tables, repair=work.repair, confidence=work.confidence
+        )
         text = result_json(result)
     except InputError as error:
         return refused(file, error, tuple(notes))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from schedcli.analysis.gates import ExitCode
-from schedcli.cli.options import GateOptions, Limits, Reading, Repair, option
+from schedcli.cli.options import Confidence, GateOptions, Limits, Reading, Repair, option
 from schedcli.cli.running import interruptible
 from schedcli.cli.streams import CLEAR_LINE, aside_width, complain, is_live, note, print_json, say, write_aside
 from schedcli.model.clock import Clock
@@ -64,6 +64,7 @@ def batch(
     reading: Reading,
     gates: GateOptions,
     repair: Repair = None,
+    confidence: Confidence = None,
 ) -> int:
     """Many projects in parallel: a JSON line for each, in the order given.
 
@@ -73,6 +74,7 @@ def batch(
       schedcli batch projects/ --max-gap 0.1% --summary summary.md > results.jsonl
       schedcli batch projects/ --jobs 4 --out results --resume
     """
+    from schedcli.analysis.methods import refuse_confidence
     from schedcli.batch.finding import find_projects
     from schedcli.batch.store import Store
     from schedcli.batch.work import Work
@@ -81,6 +83,7 @@ def batch(
 
     if repair and options.method != "multiperiod":
         raise InputError([Problem("is for --method multiperiod", field="--repair")])
+    refuse_confidence(options.method, confidence)
     clock = Clock(math.inf)
     work = Work(
         method=options.method,
@@ -90,6 +93,7 @@ def batch(
         gap=float(limits.gap or 0),
         tables=options.tables,
         repair=repair,
+        confidence=confidence,
         gates=gates.gates(),
     )
     store = Store(options.out, work, resume=options.resume) if options.out else None

@@ -16,6 +16,7 @@ import typer
 from schedcli.analysis.gates import ExitCode, Gates, Judged
 from schedcli.cli.running import read_input, started_clock
 from schedcli.cli.streams import complain, note, print_data, print_json, print_screen, say
+from schedcli.model import chances
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number
@@ -63,6 +64,19 @@ def _gap(text: str | Number) -> Fraction:
     return value
 
 
+def chance(text: str | Number, *, above_zero: bool = False) -> Fraction:
+    try:
+        return Fraction(chances.chance(text, above_zero=above_zero))
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def confidence_option(*, hidden: bool = False) -> Any:
+    """It is hidden in the paper's methods, which take it only to refuse it by name."""
+    about = "Each period keeps its budget with at least this chance, such as 90%. It needs cost ranges."
+    return option("--confidence", "P", _SEARCH, about, parser=lambda text: chance(text, above_zero=True), hidden=hidden)
+
+
 File = Annotated[
     str,
     typer.Argument(metavar="FILE", help="A YAML or JSON project, or a table of activities; - is standard input."),
@@ -75,6 +89,7 @@ Repair = Annotated[
     Literal["transfer", "increase"] | None,
     option("--repair", "HOW", _SEARCH, "If multiperiod is stuck, change budgets: transfer or increase."),
 ]
+Confidence = Annotated[Fraction | None, confidence_option()]
 AllRows = Annotated[bool, option("--all-rows", None, _OUTPUT, "List every row of a long plan on the terminal.")]
 Layout = Annotated[
     Literal["grid", "list"] | None,

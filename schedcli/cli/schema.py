@@ -8,10 +8,10 @@ import typer
 from schedcli.cli.streams import print_json
 
 Kind = Annotated[
-    Literal["project", "result", "replan", "check", "errors", "batch", "compare", "what-if", "why", "frontier"],
+    Literal["project", "result", "replan", "risk", "check", "errors", "batch", "compare", "what-if", "why", "frontier"],
     typer.Argument(
         metavar="KIND",
-        help="project (the default), result, replan, check, errors, batch (one of its lines), "
+        help="project (the default), result, replan, risk, check, errors, batch (one of its lines), "
         "compare, what-if (compare with several files), why or frontier.",
     ),
 ]

@@ -1,16 +1,52 @@
 """The five commands that make a schedule."""
 
 from collections.abc import Callable
-from typing import Literal
+from fractions import Fraction
+from typing import Annotated, Literal
 
 from schedcli.analysis.gates import ExitCode
-from schedcli.cli.options import AllRows, File, GateOptions, Layout, Limits, Output, Reading, Repair, Tables
+from schedcli.cli.options import (
+    AllRows,
+    Confidence,
+    File,
+    GateOptions,
+    Layout,
+    Limits,
+    Output,
+    Reading,
+    Repair,
+    Tables,
+    confidence_option,
+)
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.clock import Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.project import Project
 from schedcli.model.result import Result
+
+_Refused = Annotated[Fraction | None, confidence_option(hidden=True)]
+
+
+def solve(
+    file: File,
+    output: Output,
+    limits: Limits,
+    reading: Reading,
+    gates: GateOptions,
+    tables: Tables = None,
+    all_rows: AllRows = False,
+    layout: Layout = None,
+    confidence: Confidence = None,
+) -> int:
+    """The best schedule under all rules, with a proof or a gap.
+
+    Example:
+      schedcli solve project.yaml -o plan.xlsx
+      schedcli solve works.csv --budget 100 --budget 120 --discount-rate 8%
+      schedcli solve project.yaml --cost-range 90%:150% --confidence 90%
+    """
+    return _schedule("solve", file, output, limits, reading, gates, tables, all_rows, layout, confidence)
 
 
 def _command(method: str, help: str) -> Callable[..., int]:
@@ -23,22 +59,14 @@ def _command(method: str, help: str) -> Callable[..., int]:
         tables: Tables = None,
         all_rows: AllRows = False,
         layout: Layout = None,
+        confidence: _Refused = None,
     ) -> int:
-        return _schedule(method, file, output, limits, reading, gates, tables, all_rows, layout)
+        return _schedule(method, file, output, limits, reading, gates, tables, all_rows, layout, confidence)
 
     command.__doc__ = help
     return command
 
 
-solve = _command(
-    "solve",
-    """The best schedule under all rules, with a proof or a gap.
-
-    Example:
-      schedcli solve project.yaml -o plan.xlsx
-      schedcli solve works.csv --budget 100 --budget 120 --discount-rate 8%
-    """,
-)
 greedy = _command(
     "greedy",
     """Fill the periods in order of effect per cost; every activity is divisible.
@@ -79,6 +107,7 @@ def multiperiod(
     all_rows: AllRows = False,
     layout: Layout = None,
     repair: Repair = None,
+    confidence: _Refused = None,
 ) -> int:
     """Period by period, each against all later ones; every activity is whole.
 
@@ -87,7 +116,7 @@ def multiperiod(
     Example:
       schedcli multiperiod project.yaml --repair transfer
     """
-    return _schedule("multiperiod", file, output, limits, reading, gates, tables, all_rows, layout, repair)
+    return _schedule("multiperiod", file, output, limits, reading, gates, tables, all_rows, layout, confidence, repair)
 
 
 def _schedule(
@@ -100,12 +129,14 @@ def _schedule(
     tables: bool | None,
     all_rows: bool,
     layout: Layout,
+    confidence: Fraction | None,
     repair: Literal["transfer", "increase"] | None = None,
 ) -> int:
     clock = limits.clock()
-    from schedcli.analysis.methods import run_method
+    from schedcli.analysis.methods import refuse_confidence, run_method
     from schedcli.views.result import ResultView
 
+    refuse_confidence(method, confidence)
     project = reading.load(file)
     output.check([file, *project.sources])
     leave_time_to_print(clock, project, output.extensions)
@@ -114,7 +145,7 @@ def _schedule(
         with progress_line(clock):
             try:
                 wanted: bool | Literal["auto"] = "auto" if offered else bool(tables)
-                result = run_method(method, project, clock=clock, tables=wanted, repair=repair)
+                result = run_method(method, project, clock=clock, tables=wanted, repair=repair, confidence=confidence)
             except InputError as error:
                 raise InputError(_placed(problem, project) for problem in error.problems) from None
         _remark(result, output, clock, bool(tables))
@@ -141,5 +172,5 @@ def _remark(result: Result, output: Output, clock: Clock, tables: bool) -> None:
     if output.printed == "csv":
         if tables:
             note("CSV holds the schedule alone; for the working tables use another format")
-        for line in (*words.changes(result.budget_changes), *result.notes, words.verdict(result)):
+        for line in (*words.remarks(result), words.verdict(result)):
             say(line)

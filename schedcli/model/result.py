@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from schedcli.model.chances import Confidence
 from schedcli.model.checker import Plan, Score, score
 from schedcli.model.display import Tabular
 from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
-from schedcli.model.project import Amounts, Project, Rules
+from schedcli.model.project import Amounts, Percent, Project, Rules
 from schedcli.model.rules import in_force
 from schedcli.model.rules.limits import LimitRow, limit_rows
 from schedcli.model.steps import Step
@@ -76,6 +77,8 @@ class Result(Tabular):
     """The working tables, where they were asked for."""
     limits: tuple[LimitRow, ...] = field(default=(), repr=False)
     """How the schedule stands against each limit."""
+    confidence: Confidence | None = field(default=None, repr=False)
+    """Where one was asked for. The status and the bound are then among the schedules that hold with that chance."""
 
     @property
     def name(self) -> str | None:
@@ -84,6 +87,8 @@ class Result(Tabular):
     @property
     def scope(self) -> str:
         """Words for what the status holds under, beyond the project's rules. Usually there are none."""
+        if self.confidence:
+            return f"at a confidence of {Percent(self.confidence.level)}"
         return "for the changed budgets" if self.budget_changes else ""
 
     @cached_property

@@ -33,6 +33,7 @@ class Claims(NamedTuple):
     status: str | None
     objective: Number | None
     bound: Number | None
+    confidence: Number | None = None
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,9 @@ class _Result:
         figures = [self._value(data, (key,), _figure, None) for key in ("objective", "bound")]
         rules = None if data.get("rules") is None else self._rules(self._mapping(data["rules"], ("rules",)))
         history = 0 if data.get("frozen") is None else self._position(data, ("frozen",)) + 1
+        if data.get("confidence") is not None:
+            held = self._mapping(data["confidence"], ("confidence",))
+            figures.append(self._value(held, ("confidence", "level"), _figure))
         self.faults.raise_any()
         stated = PlanFile([], rules, changes, Claims(*words, *figures), history)
         return [row for row in rows if row.activity >= 0], stated

@@ -9,6 +9,7 @@ from schedcli.views.questions.what_if import WHAT_IF
 from schedcli.views.questions.why import WHY
 from schedcli.views.replan import REPLAN
 from schedcli.views.result.data import RESULT
+from schedcli.views.risk.data import RISK
 
 SHAPES = {
     "result": RESULT,
@@ -20,6 +21,7 @@ SHAPES = {
     "what-if": WHAT_IF,
     "why": WHY,
     "frontier": FRONTIER,
+    "risk": RISK,
 }
 
 

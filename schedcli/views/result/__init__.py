@@ -133,9 +133,8 @@ class ResultView(View):
         lines = [
             words.verdict(result),
             words.setting(result),
-            *words.changes(result.budget_changes),
             *self.extra_lines(),
-            *result.notes,
+            *words.remarks(result),
         ]
         return Document(result.name or "Schedule", lines, [*tables, *breakdown_grids(result), *self._working_tables()])
 

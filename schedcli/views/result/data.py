@@ -87,6 +87,15 @@ STEPS = list_of(
     ),
     "The method's working tables, in order. Present only with --tables.",
 )
+CHANCE = NUMBER.about("The part of the trials, to the first digit of its standard error.", minimum=0, maximum=1)
+_CONFIDENCE = record(
+    level=NUMBER.about("The least chance with which each period keeps its budget."),
+    trials=INTEGER.about("How many judged the schedule. The search saw none of them."),
+    overrun_chances=list_of(CHANCE, "For each period.").at(lambda held: [each.value for each in held.overruns]),
+    plain_objective=MAYBE_NUMBER.about("The best objective found when the stated costs are taken as certain."),
+    plain_proved=FLAG,
+    cost=MAYBE_NUMBER.about("What the safety costs: plain_objective less the objective."),
+).about("Only with --confidence. The status and the bound are then among the schedules that hold with that chance.")
 _ROW = record(activity=TEXT, period=TEXT, share=SHARE, cost=AMOUNTS, effect=NUMBER, name=TEXT.optional())
 _ONLY_WITH_A_SCHEDULE: dict[str, Any] = {
     "if": {"properties": {"status": {"enum": ["optimal", "feasible"]}}},
@@ -105,6 +114,7 @@ RESULT = record(
     **BREAKDOWN,
     budget_changes=BUDGET_CHANGES,
     notes=TEXTS,
+    confidence=_CONFIDENCE.optional(),
     steps=STEPS.optional(),
 ).about(**_ONLY_WITH_A_SCHEDULE)
 

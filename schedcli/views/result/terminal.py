@@ -50,7 +50,7 @@ def schedule_screen(
         yield from _plan(result, width, as_grid, all_rows)
         yield from breakdown_screen(result, width, all_rows=all_rows, hint="--all-rows or -o plan.xlsx")
     yield from extra
-    for note in (*words.changes(result.budget_changes), *result.notes):
+    for note in words.remarks(result):
         yield line(note)
     yield Text(words.verdict(result), _STYLES[result.status])
 

@@ -1,8 +1,10 @@
 """What is said of a result, in the same words in every format."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from schedcli.model.project import Project, Rules
+from schedcli.model.chances import Chance
+from schedcli.model.numbers import magnitude, ratio
+from schedcli.model.project import Percent, Project, Rules
 from schedcli.model.result import BudgetChange, Result
 from schedcli.views.text import counted, figure, percent, signed
 
@@ -38,6 +40,30 @@ def size_and_rules(project: Project, rules: Rules) -> str:
         "effects count at the start": rules.effect_at == "start",
     }
     return "; ".join(filter(None, (", ".join(size), ", ".join(words for words, on in switches.items() if on))))
+
+
+def remarks(result: Result) -> list[str]:
+    """All that is said of a result besides its verdict."""
+    return [*changes(result.budget_changes), *result.notes, *_safety(result)]
+
+
+def _safety(result: Result) -> Iterator[str]:
+    held = result.confidence
+    if held is None or held.cost is None or held.plain_objective is None:
+        return
+    worst, period = max(zip(held.overruns, result.periods, strict=True), key=lambda pair: pair[0].times)
+    if any(each.possible for each in held.overruns):
+        highest = f"was highest in period {period.id}: {worst}" if worst.times else f"was {Chance(0, held.trials)}"
+        yield (
+            f"Each period keeps its budget with a chance of at least {Percent(held.level)}. "
+            f"In {held.trials:,} trials that the search did not see, the chance of an overrun {highest}."
+        )
+    else:
+        yield "No period can overrun, even with every cost at the top of its range."
+    plain = f"the best schedule{'' if held.plain_proved else ' found'} at the stated costs"
+    part = f" ({percent(ratio(held.cost, magnitude(held.plain_objective)))})" if held.plain_objective else ""
+    cost = figure(held.cost) + part if held.cost else "nothing"
+    yield f"This safety costs {cost}: {plain} is worth {figure(held.plain_objective)}."
 
 
 def changes(budget_changes: Sequence[BudgetChange]) -> list[str]:

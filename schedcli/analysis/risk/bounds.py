@@ -1,0 +1,104 @@
+"""Pricings that every plan which holds must keep, so that their bounds and their infeasibility are proofs.
+
+A period's spending is S = sum of w_i X_i, where w_i >= 0 is what activity i is stated to spend in it and X_i is its
+draw. If S reaches some linear figure with a chance above 1 - level whatever the w_i, then a plan that holds keeps
+that figure within its budget. Each function here gives such a figure. None depends on trials.
+"""
+
+import math
+from collections.abc import Iterator
+from statistics import NormalDist
+
+import numpy as np
+
+from schedcli.analysis.risk.pricing import SCALE, Pricing, Terms
+from schedcli.analysis.risk.spread import Array, Spread
+from schedcli.analysis.risk.trials import Exposure
+from schedcli.model.numbers import Number
+
+_NORMAL = NormalDist()
+_SAFETY = 1e-6
+"""Far more than floats lose here. It is always taken off on the side that weakens the bound."""
+_SINGLES = 4
+
+
+def relaxations(terms: Terms, level: Number, plan: Exposure) -> list[Pricing]:
+    """The most promising first: those that this plan, the plain best, comes nearest to breaking or breaks by most."""
+    if level == 1:  # spending comes as near to its largest as one likes, with a chance above zero
+        return [terms.pricing([[math.floor(high * SCALE) for _, high in terms.ranges]] * len(terms.largest))]
+    risk = float(1 - level) * (1 + _SAFETY)
+    if risk > 1 - 1e-3:
+        return []
+    if terms.project.correlation == 1:  # all costs are at the same quantile of their ranges
+        return [_at(terms, terms.spread.quantile(1 - risk))]
+    budgets = terms.budgets.astype(float)
+
+    def strain(pricing: Pricing) -> float:
+        shifts = np.array(pricing.caps, dtype=float).T - budgets
+        return float(((pricing.markup(plan) - shifts) / np.maximum(budgets.max(axis=0), _SAFETY)).sum())
+
+    general = list(_by_cantelli(terms, risk, plan))
+    if not terms.project.correlation and risk < 1 / math.e:
+        general.append(_at_the_mean(terms))
+    return sorted([*sorted(general, key=strain)[-1:], *_singly(terms, risk, plan)], key=strain, reverse=True)
+
+
+def _at_the_mean(terms: Terms) -> Pricing:
+    """A sum of independent triangular draws is log-concave, so it reaches its mean with a chance of 1/e or more.
+
+    That is Grünbaum's inequality in one dimension.
+    """
+    return _at(terms, terms.spread.mean)
+
+
+def _singly(terms: Terms, risk: float, plan: Exposure) -> Iterator[Pricing]:
+    """One activity passes its own quantile with the chance `risk`, and the others are never below their least."""
+    costs, quantile = plan.costs, terms.spread.quantile(1 - risk)
+    sizes = np.bincount(costs.activity, costs.amount * (costs.spread.below + costs.spread.above))
+    for i in np.argsort(-sizes, kind="stable")[: min(_SINGLES, np.count_nonzero(sizes))]:
+        deviations = -terms.spread.below
+        deviations[i] = quantile[i]
+        yield _at(terms, deviations)
+
+
+def _by_cantelli(terms: Terms, risk: float, plan: Exposure) -> Iterator[Pricing]:
+    """Given the common factor f, costs are independent, and S rises with f.
+
+    By Cantelli's inequality S then reaches mean - t sd with a chance of t^2 / (1 + t^2) or more. So take the f that is
+    passed with the chance risk (1 + t^2) / t^2. To make it linear, sd <= s/2 + variance / (2 s) for any s > 0, and
+    w_i^2 <= w_i times the largest that w_i can be. An activity whose price would fall below its least is left out of
+    the argument, and priced at its least.
+    """
+    correlation, least = float(terms.project.correlation), math.sqrt(risk / (1 - risk)) * (1 + _SAFETY)
+    for t in [least * times for times in (1.5, 2, 3, 4.5, 7, 12)] if correlation else [least]:
+        common = _NORMAL.inv_cdf(1 - risk * (1 + t**-2)) if correlation else 0.0
+        mean, variance = _given(terms.spread, common, correlation)
+        costs = plan.costs
+        by_period = plan.judged(costs.total(costs.amount**2 * variance[costs.activity]).reshape(plan.shape))
+        typical = np.sqrt(by_period.mean(axis=0))
+        penalty = np.divide(t / 2, typical, out=np.zeros_like(typical), where=typical > 0)
+        deviations = mean - penalty[:, None] * variance * terms.largest
+        deviations[typical == 0] = -terms.spread.below
+        yield _at(terms, deviations, t * typical / 2 * (1 + _SAFETY))
+
+
+def _given(spread: Spread, common: float, correlation: float) -> tuple[Array, Array]:
+    """Given the common factor: no more than each deviation's mean, and no less than its variance.
+
+    The activity's own factor is cut into equally likely slices, in each of which the draw lies between its two ends.
+    """
+    kinds, kind = np.unique(np.array(spread), axis=1, return_inverse=True)
+    slices = min(2048, max(16, 1_000_000 // kinds.shape[1]))
+    own = (math.sqrt(1 - correlation) * _NORMAL.inv_cdf(at / slices) for at in range(1, slices))
+    edges = np.array([0, *(_NORMAL.cdf(math.sqrt(correlation) * common + z) for z in own), 1])
+    draws = Spread(*kinds).quantile(edges[:, None])
+    mean = draws[:-1].mean(axis=0)
+    squares = (draws - mean) ** 2
+    return mean[kind.ravel()], np.maximum(squares[:-1], squares[1:]).mean(axis=0)[kind.ravel()]
+
+
+def _at(terms: Terms, deviations: Array, shift: Array | float = 0.0) -> Pricing:
+    """Prices at these deviations, rounded down, against the budgets plus a shift for each resource."""
+    prices = np.floor(np.broadcast_to(1 + deviations, terms.largest.shape) * SCALE * (1 - 1e-12) - _SAFETY)
+    least = [math.floor(low * SCALE) for low, _ in terms.ranges]
+    return terms.pricing([list(map(max, map(int, row), least)) for row in prices.tolist()], shift)

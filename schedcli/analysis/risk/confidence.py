@@ -1,0 +1,244 @@
+"""A schedule in which each period keeps its budget with a given chance.
+
+Each round prices the costs so that priced spending follows the quantile of real spending, solves that linear
+problem, and draws trials of its plan to see how much each cap may rise or must fall. A plan that looks safe and is
+the best so far is then judged on fresh trials, which have no other use.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from schedcli.analysis.risk.bounds import relaxations
+from schedcli.analysis.risk.pricing import Pricing, Terms
+from schedcli.analysis.risk.spread import Array, require_ranges
+from schedcli.analysis.risk.steering import Tried, at_the_worst, calibrated, with_periods_kept
+from schedcli.analysis.risk.trials import DEFAULT_TRIALS, FEWEST_TRIALS, Exposure, batches
+from schedcli.model.chances import Chance, Confidence, chance
+from schedcli.model.checker import Part, Plan, score
+from schedcli.model.clock import Clock
+from schedcli.model.errors import InputError, Problem
+from schedcli.model.numbers import Number, relative_gap
+from schedcli.model.project import Percent, Project
+from schedcli.model.result import Result, scheduled, unscheduled
+from schedcli.solvers.choice import find
+from schedcli.solvers.common.outcome import Outcome
+
+_MARGIN = 3.7
+"""Standard errors by which the trials must clear the level. A plan that just misses it passes once in 10,000 times."""
+_DRAWS, _CELLS = 12_000_000, 10_000_000
+"""About how many draws judge a plan, and the most trials x periods x resources that are kept at once."""
+_ROUGH, _ROUGHEST = 1e-3, 4e-3
+"""The gaps at which a large linear problem is left: the rougher for few activities a period, which pack badly."""
+_SMALL = 150
+"""Activities x periods up to which every linear problem is solved to the end."""
+_PATIENCE = 25
+"""Rounds without a better plan after which the search of a small project ends. A large one has fewer."""
+_GRACE = 0.4
+"""Seconds past the limit for finding and judging a plan, if there is none yet."""
+
+
+class Trials(NamedTuple):
+    """How many trials steer the search and how many judge a plan, and the levels that leave room for their noise."""
+
+    steering: int
+    judging: int
+    promising: float
+    """A plan that holds in this part of the steering trials is worth judging."""
+    aim: float
+    """The caps are set for this chance. At 1, trials cannot show the level, and only the worst case can."""
+
+    @classmethod
+    def of(cls, project: Project, level: float) -> "Trials":
+        affordable = _DRAWS // max(len(project.activities), 100)
+        wanted = max(affordable, min(8 * affordable, 20_000), 200 / max(1 - level, 1e-9), 2000)
+        judging = int(min(wanted, 400_000, max(20_000, _CELLS // (len(project.periods) * len(project.resources)))))
+        steering, variance = judging // 2, level * (1 - level)
+        promising = level + _margin(level, judging)
+        aim = promising + 2.5 * math.sqrt(variance / steering)
+        return cls(steering, judging, promising, aim if (1 - aim) * steering >= 10 else 1)
+
+
+def _margin(level: float, trials: int) -> float:
+    """By how much the part of these trials that keep a budget must pass the level.
+
+    However many there are, it leaves room for the noise of a usual run of `risk`, so that one agrees with the claim.
+    """
+    error, usual = (math.sqrt(level * (1 - level) / count) for count in (trials, DEFAULT_TRIALS))
+    return max(_MARGIN * error, error + min(3 * usual, (1 - level) / 4)) + 0.5 / trials
+
+
+def holds(overruns: Chance, level: Number) -> bool:
+    """Whether trials with this many overruns show that a period keeps its budget with at least this chance."""
+    kept = 1 - overruns.times / overruns.trials
+    return not overruns.possible or kept >= level + _margin(float(level), overruns.trials)
+
+
+def solve_with_confidence(project: Project, confidence: Number | float | str, clock: Clock) -> Result:
+    """Its `confidence` has no `plain_objective` if no schedule was found even at the stated costs."""
+    try:
+        level = chance(confidence, above_zero=True)
+    except ValueError as error:
+        raise InputError([Problem(str(error), field="confidence")]) from None
+    require_ranges(project, "cost_range")
+    search = _Search(project, level, clock)
+    search.run()
+    return search.result()
+
+
+class _Search:
+    def __init__(self, project: Project, level: Number, clock: Clock) -> None:
+        self.project, self.rules, self.level, self.clock = project, project.rules(), level, clock
+        self.terms, self.trials = Terms(project), Trials.of(project, float(level))
+        self.steering, self.judging = np.random.default_rng(1).spawn(2)
+        self.size = len(project.activities) * len(project.periods)
+        self.rough = min(_ROUGHEST, max(_ROUGH, 0.03 * len(project.periods) / (len(project.activities) + 1)))
+        self.plain = self.best = Outcome()
+        """The best at the stated costs, and the best that holds."""
+        self.held: Tried | None = None
+        self.chances: tuple[Chance, ...] = ()
+        """The steering trials of the best that holds, and what the judging trials said of it."""
+        self.seen: dict[frozenset[Part], Tried] = {}
+        """For a small project, whose search often comes back to a plan."""
+        self.cut = False
+        """Whether some search ran out of its share of the time."""
+
+    def run(self) -> None:
+        self._report()
+        self.plain = self._find(self.project, 0.3)
+        if self.plain.plan is None and not self.plain.infeasible:
+            self.plain = self._find(self.project, 1).joined(self.plain)
+        self.best = Outcome(bound=self.plain.bound, infeasible=self.plain.infeasible)
+        if self.plain.plan is None:
+            return
+        tried = self._try(self.plain.plan)
+        if self.held and not self._done:  # the ranges seem not to matter, so the plain best is worth proving
+            self.plain = find(self.project, self.rules, self.clock, self.plain.plan).joined(self.plain)
+            self.best = self.best.joined(Outcome(bound=self.plain.bound))
+            tried = self._try(self.plain.plan or ())
+        relaxed = [] if self._done else relaxations(self.terms, self.level, tried.plan)
+        for pricing in relaxed[:1]:
+            self._relax(pricing)
+        tried = self._improve(tried)
+        for pricing in relaxed[1:] if self.size <= _SMALL or not self.held else ():
+            self._relax(pricing)
+        if not self.held and not self.best.infeasible:
+            self._settle(tried)
+
+    @property
+    def _done(self) -> bool:
+        return self.best.infeasible or self.best.within(self.clock.gap) or self.clock.expired
+
+    def _report(self) -> None:
+        objective, bound = (None if value is None else float(value) for value in (self.best.objective, self.best.bound))
+        self.clock.report(objective, bound, f"holding to {Percent(self.level)}")
+
+    def _find(self, project: Project, share: float, start: Plan | None = None, rough: float = 0) -> Outcome:
+        gap = 0 if self.size <= _SMALL or self.level == 1 else rough or self.rough
+        part = self.clock.part(share * self.clock.remaining, gap=max(gap, self.clock.gap / 4))
+        outcome = find(project, self.rules, part, start)
+        self.cut |= part.expired
+        return outcome
+
+    def _relax(self, pricing: Pricing) -> None:
+        if not self._done:
+            outcome = self._find(pricing.imposed(self.project), 0.9 if self.level == 1 else 0.25, rough=2 * self.rough)
+            self.best = self.best.joined(Outcome(bound=outcome.bound, infeasible=outcome.infeasible))
+            if outcome.plan is not None and (self.size <= _SMALL or self.level == 1):
+                self._try(outcome.plan)
+
+    def _improve(self, tried: Tried) -> Tried:
+        """Once a search has been cut short, go on to the limit: a run that ends sooner must always end the same."""
+        patience, stale, failures = min(_PATIENCE, max(8, 60 * _SMALL // (self.size + 1))), 0, 0
+        spread = float(tried.deviations.std(axis=0, dtype=float).sum() / float(self.terms.budgets.sum() or 1))
+        rough = max(min(self.rough, spread / 25), _ROUGH / 100)  # or the gap could hide much of a narrow range
+        while not self._done and (self.cut or stale < (patience if self.held else _PATIENCE)):
+            before = self.best.objective
+            plan = self._find(self._next(tried, stale, failures), 0.25, self.best.plan, rough).plan
+            tried = (self.held or tried) if plan is None else self._try(plan)
+            now = self.best.objective
+            gained = now is not None and (before is None or relative_gap(before, now) > rough / 4)
+            stale = 0 if gained else stale + 1
+            failures = failures + 1 if plan is not None and not self.held else 0
+        return tried
+
+    def _next(self, tried: Tried, stale: int, failures: int) -> Project:
+        """The linear problem to solve after this plan.
+
+        Until some plan holds, each failure asks for more room. After that, a round that gains nothing shakes the
+        pricing. Seldom do all the periods of a new plan come out just right, so the first ones are kept if they did.
+        """
+        random, aim, kept = self.steering, self.trials.aim, 0
+        caution, tilt = np.full(tried.plan.shape, 0.1 * min(failures, 8) ** 1.5), 1.0
+        if stale and not failures:
+            holding = tried.holding
+            right = (holding >= self.trials.promising) & (holding <= aim + (1 - aim) * random.uniform(0.1, 0.6))
+            kept = int(np.argmin(right)) if stale % 8 and self.size > _SMALL // 3 else 0
+            shake = min(1.0, math.sqrt(_SMALL / (self.size + 1))) * random.random() ** 2
+            caution += shake * random.normal(0.05, 0.3, caution.shape)
+            tilt = 2 ** (shake * random.uniform(-1.5, 1.5))
+        priced = calibrated(self.terms, tried, aim, caution, tilt, kept).imposed(self.project)
+        return with_periods_kept(priced, tried.plan.work, kept)
+
+    def _settle(self, tried: Tried) -> None:
+        """Nothing holds yet, and the time may be up. Try ever safer plans, down to doing nothing."""
+        self.clock = Clock(_GRACE, workers=self.clock.workers) if self.clock.remaining < _GRACE else self.clock
+        for pricing in (calibrated(self.terms, tried, self.trials.aim, caution=0.7), at_the_worst(self.terms)):
+            if not self.held and (plan := self._find(pricing.imposed(self.project), 0.3, rough=0.01).plan) is not None:
+                self._try(plan)
+        if not self.held:
+            self._try(())
+
+    def _try(self, plan: Plan) -> Tried:
+        """Keep the plan if it is the best so far, keeps every rule at the stated figures, and holds."""
+        if (parts := frozenset(plan)) in self.seen:
+            return self.seen[parts]
+        scored = score(self.project, self.rules, plan)
+        exposure = Exposure(scored.work)
+        tried = Tried(exposure, self._draw(exposure, self.steering, self.trials.steering))
+        if self.size <= _SMALL and len(self.seen) < 2 * _PATIENCE and not self.clock.expired:
+            self.seen[parts] = tried
+        if scored.violations or (self.best.objective is not None and scored.objective <= self.best.objective):
+            return tried
+        if tried.holding.min() >= min(1, self.trials.promising):
+            unseen = self._draw(exposure, self.judging, FEWEST_TRIALS if exposure.safe.all() else self.trials.judging)
+            chances = exposure.chances(exposure.overruns(unseen))
+            if all(holds(overruns, self.level) for overruns in chances):
+                self.best, self.held, self.chances = Outcome(plan, scored.objective, self.best.bound), tried, chances
+                self._report()
+        return tried
+
+    def _draw(self, plan: Exposure, random: np.random.Generator, trials: int) -> Array:
+        sizes = batches(trials, plan.costs.batch, self.clock)
+        return plan.judged(np.concatenate([plan.draw(random, size) for size in sizes]))
+
+    def result(self) -> Result:
+        project, best = self.project, self.best
+        plain = self.plain.joined(Outcome(best.plan, best.objective))
+        cost = None if plain.objective is None or best.objective is None else plain.objective - best.objective
+        if best.plan is not None:
+            result = scheduled(project, self.rules, "solve", best.plan, best.bound, notes=self._notes())
+        else:
+            status: Literal["infeasible", "unknown"] = "infeasible" if best.infeasible else "unknown"
+            result = unscheduled(project, self.rules, "solve", status, self._notes(), bound=best.bound)
+        return replace(result, confidence=Confidence(self.level, self.chances, plain.objective, plain.within(0), cost))
+
+    def _notes(self) -> Iterator[str]:
+        level = Percent(self.level)
+        if self.held and self.trials.aim == 1 and self.level < 1:
+            yield f"Trials cannot show a chance as high as {level}, so every cost was allowed the top of its range."
+        elif self.plain.plan is None:
+            yield from self.plain.notes
+        elif not self.held:
+            holding = f"keeps every period's budget with a chance of {level}"
+            if self.best.infeasible:
+                yield f"No schedule {holding}: the work that must be done leaves too little room for overruns."
+            else:
+                yield f"No schedule was found that {holding}, though none was ruled out."
+            yield (
+                "There is a schedule at the stated costs. Ask for a lower --confidence, or raise the budgets: "
+                "`schedcli risk` shows the reserve that each period of that schedule needs."
+            )

@@ -1,0 +1,253 @@
+"""Will this plan hold? Its chances of an overrun, its ranges and its reserves, from seeded trials."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from schedcli.analysis.plans import plan_file
+from schedcli.analysis.risk.drivers import Driver, cost_drivers, effect_drivers
+from schedcli.analysis.risk.spread import Array, ranges, require_ranges
+from schedcli.analysis.risk.trials import DEFAULT_TRIALS, FEWEST_TRIALS, Exposure, Sums, batches, joint_quantile
+from schedcli.analysis.solve import solve
+from schedcli.model.chances import Chance
+from schedcli.model.checker import Score, Violation, score
+from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.display import Displayed
+from schedcli.model.errors import InputError, Problem
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.phrases import span
+from schedcli.model.project import Amounts, Project, Rules, trusted_copy
+from schedcli.model.result import Result
+from schedcli.read import PlanFile
+
+RESERVE_LEVEL = 0.9
+_MOST_TRIALS, _MOST_CELLS = 1_000_000, 20_000_000
+"""Every trial's spending is kept, for each period and resource, so the trials times those are limited too."""
+_SECONDS_A_DRAW = 4e-8
+
+Figure = TypeVar("Figure")
+
+
+class Percentiles(NamedTuple, Generic[Figure]):
+    """One trial in ten comes out below `p10`, half below `p50`, and one in ten above `p90`."""
+
+    p10: Figure
+    p50: Figure
+    p90: Figure
+
+
+class PeriodRisk(NamedTuple):
+    """One period. Amounts go by `Project.resources`."""
+
+    id: str
+    budget: Amounts
+    planned: Amounts
+    """What it spends at the stated costs."""
+    spend: Percentiles[Amounts]
+    excess: Percentiles[Amounts]
+    """Spending less the budget, both counted from the first period if budgets carry over. Above zero is an overrun."""
+    overruns: Chance
+    """The trials in which any resource passed its budget, counting what is carried over."""
+    reserve: Amounts
+    """The extra budget that brings the chance of an overrun down to 10%."""
+
+    @property
+    def overrun_chance(self) -> Number:
+        return self.overruns.value
+
+
+@dataclass(frozen=True)
+class RiskReport(Displayed):
+    """What `risk` found. If no plan was given and no schedule was found, there are no trials, and `notes` say why."""
+
+    project: Project = field(repr=False)
+    rules: Rules
+    seed: int
+    result: Result | None = field(default=None, repr=False)
+    """What `solve` gave, if no plan was given."""
+    trials: int = 0
+    """How many were drawn: fewer than were asked for if the time ran out."""
+    planned_objective: Number | None = None
+    """At the stated effects."""
+    objective: Percentiles[Number] | None = None
+    periods: tuple[PeriodRisk, ...] = ()
+    overruns: Chance | None = None
+    """The trials in which at least one period overran."""
+    cost_drivers: tuple[Driver, ...] = ()
+    """The activities that add most to the risk of an overrun, the largest first."""
+    effect_drivers: tuple[Driver, ...] = ()
+    """Those that add most to the variance of the objective."""
+    violations: tuple[Violation, ...] = ()
+    """The rules that the plan breaks at the stated figures."""
+    notes: tuple[str, ...] = ()
+
+
+def risk(
+    project: Project,
+    plan: str | os.PathLike[str] | Result | PlanFile | None = None,
+    *,
+    trials: int = DEFAULT_TRIALS,
+    seed: int = 0,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    gap: float | None = None,
+    clock: Clock | None = None,
+) -> RiskReport:
+    """Draw every uncertain cost and effect many times, and count how often each period overruns its budget.
+
+    Args:
+        project: A project with at least one `cost_range` or `effect_range`.
+        plan: A result, or the path of a JSON result or of a plan table, as for `check`. A result is judged under its
+            own rules and budget changes. By default, the best schedule that `solve` finds.
+        trials: How many times to draw, from 100 to 1,000,000.
+        seed: A whole number, zero or more. The same seed gives the same figures.
+        time_limit: Seconds for the search and the trials together. At the limit, the trials so far are reported.
+        gap: With no plan, the search stops once its gap is at most this. By default it is 0, or 0.01% for more
+            than 1,000 activities.
+        clock: Overrides `time_limit` and `gap`, and can interrupt the work or report its progress.
+
+    Raises:
+        InputError: No figure has a range, the plan cannot be read, or `trials` or `seed` is out of bounds.
+    """
+    clock = clock or Clock(time_limit, usual_gap(project) if gap is None else gap)
+    require_ranges(project, "cost_range", "effect_range")
+    _check_settings(project, trials, seed)
+    if plan is None:
+        drawing = min(_SECONDS_A_DRAW * trials * (len(project.activities) + 16) + 0.1, clock.remaining / 2)
+        result = solve(project, clock=clock.part(clock.remaining - drawing, quiet=False))
+        if result.objective is None:
+            return RiskReport(project, result.rules, seed, result, notes=result.notes)
+        return _report(score(project, result.rules, result.plan), result, trials, seed, clock)
+    given = plan_file(project, plan)
+    project = trusted_copy(project, history=given.history) if given.history else project
+    rules, rounded = given.rules or project.rules(), not isinstance(plan, Result)
+    scored = score(project, rules, given.plan, given.budget_changes, rounded_shares=rounded)
+    return _report(scored, None, trials, seed, clock)
+
+
+def usual_gap(project: Project) -> float:
+    """The last digits of a large project's objective take long to prove, and make no difference to its risk."""
+    return 1e-4 if len(project.activities) > 1000 else 0.0
+
+
+def _check_settings(project: Project, trials: int, seed: int) -> None:
+    most = min(_MOST_TRIALS, max(DEFAULT_TRIALS, _MOST_CELLS // (len(project.periods) * len(project.resources))))
+    if not _whole(trials) or not FEWEST_TRIALS <= trials <= most:
+        why = "" if most == _MOST_TRIALS else ", the most for so many periods"
+        raise InputError([Problem(f"give a whole number from {FEWEST_TRIALS} to {most:,}{why}", field="--trials")])
+    if not _whole(seed) or seed < 0:
+        raise InputError([Problem("give a whole number, zero or more", field="--seed")])
+
+
+def _whole(value: object) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+
+
+def _report(scored: Score, result: Result | None, trials: int, seed: int, clock: Clock) -> RiskReport:
+    work, project = scored.work, scored.work.project
+    clock.report(task="drawing trials")
+    exposure, effects = Exposure(work), _effects(scored)
+    deviations, gains = _draw(exposure, effects, trials, seed, clock)
+    judged = exposure.judged(deviations)
+    overruns = exposure.overruns(judged)
+    chances, drawn = exposure.chances(overruns), len(gains)
+    periods = tuple(
+        PeriodRisk(
+            period.id,
+            work.budget[k],
+            scored.spent[k],
+            _by_resource(scored.spent[k], deviations[:, k]),
+            _by_resource(-exposure.exact_room[k], judged[:, k]),
+            chances[k],
+            _reserve(exposure, k, judged[:, k]),
+        )
+        for k, period in enumerate(project.periods)
+    )
+    notes = [*(project.notes if result is None else result.notes), *_remarks(exposure, effects, result)]
+    if drawn < trials:
+        why = "The run was interrupted" if clock.interrupted else "The time limit was reached"
+        notes.append(f"{why} after {drawn:,} of the {trials:,} trials, so the figures are less precise.")
+    return RiskReport(
+        project=project,
+        rules=work.rules,
+        seed=int(seed),
+        result=result,
+        trials=drawn,
+        planned_objective=scored.objective,
+        objective=_percentiles(scored.objective, gains),
+        periods=periods,
+        overruns=Chance(int(overruns.any(axis=(1, 2)).sum()), drawn, not exposure.safe.all()),
+        cost_drivers=cost_drivers(exposure, overruns.mean(axis=0)),
+        effect_drivers=effect_drivers(work, effects),
+        violations=tuple(scored.violations),
+        notes=tuple(notes),
+    )
+
+
+def _effects(scored: Score) -> Sums:
+    work, project = scored.work, scored.work.project
+    uncertain = project.effect_range or project.uses("effect_range")
+    funded = [i for i, start in enumerate(work.start) if start is not None] if uncertain else []
+    worth = ((i, 0, sum(project.periods[k].q * amount for k, amount in work.earned(i).items())) for i in funded)
+    return Sums(worth, ranges(project, "effect_range"), 1)
+
+
+def _draw(exposure: Exposure, effects: Sums, trials: int, seed: int, clock: Clock) -> tuple[Array, Array]:
+    """Costs and effects have a stream each, so that a range for an effect does not change the chances."""
+    for_costs, for_effects = np.random.default_rng(seed).spawn(2)
+    deviations, gains = [], []
+    for size in batches(trials, exposure.costs.batch, clock):
+        deviations.append(exposure.draw(for_costs, size))
+        gains.append(effects.draw(for_effects, size)[:, 0])
+    return np.concatenate(deviations), np.concatenate(gains)
+
+
+def _by_resource(stated: Iterable[Number], deviations: Array) -> Percentiles[Amounts]:
+    return Percentiles(*zip(*map(_percentiles, stated, deviations.T), strict=True))
+
+
+def _percentiles(stated: Number, deviations: Array) -> Percentiles[Number]:
+    """A certain figure stays exact. Others keep only the digits that their range gives meaning to."""
+    if not (step := _step(deviations)):
+        return Percentiles(stated, stated, stated)
+    figures = (stated + Fraction(deviation) for deviation in np.quantile(deviations, [0.1, 0.5, 0.9]).tolist())
+    return Percentiles(*(ratio(round(figure / step) * step, 1) for figure in figures))
+
+
+def _step(deviations: Array) -> Fraction:
+    """A power of ten that cuts the range of these deviations into 100 to 1,000 parts; 0 if they do not vary."""
+    width = float(np.ptp(deviations))
+    return Fraction(10) ** (math.floor(math.log10(width)) - 2) if width else Fraction(0)
+
+
+def _reserve(exposure: Exposure, k: int, judged: Array) -> Amounts:
+    """Rounded up, so that it is enough."""
+    covered = np.where(exposure.safe[k], np.inf, exposure.room[k])
+    reserve = []
+    for r, needed in enumerate(joint_quantile(judged, RESERVE_LEVEL, covered).tolist()):
+        short = 0 if exposure.safe[k, r] else max(0, Fraction(needed) - exposure.exact_room[k, r])
+        step = _step(judged[:, r])
+        reserve.append(ratio(math.ceil(short / step) * step if step else short, 1))
+    return tuple(reserve)
+
+
+def _remarks(exposure: Exposure, effects: Sums, result: Result | None) -> list[str]:
+    work, notes = exposure.work, []
+    if result is not None and result.status != "optimal":
+        notes.append("These are trials of the best schedule that was found, which is not proved to be the best.")
+    if work.rules != work.project.rules() or work.budget != [period.budget for period in work.project.periods]:
+        notes.append("The plan is judged under its own rules and budget changes, which differ from the project's.")
+    if not (exposure.costs.terms or effects.terms):
+        notes.append("Nothing that this plan funds has an uncertain figure, so every trial comes out the same.")
+    if history := work.project.history:
+        notes.append(f"The plan froze {span(work.project, 0, history - 1)}, so an overrun then is not counted.")
+    if work.rules.carry_over:
+        notes.append(
+            "With carry-over, a period overruns when all spending up to its end passes all budgets up to its end. "
+            "Its reserve is the extra budget needed by then, so the reserves are not to be added up."
+        )
+    return notes
