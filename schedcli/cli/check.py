@@ -21,22 +21,25 @@ def check(
 ) -> int:
     """Validate a project, or score a plan and list every rule that it breaks.
 
+    For a table, it shows how the table was read, and needs no budgets.
+
     A JSON result is judged under its own rules and budget changes. The plan is compared with the best schedule that
     is found within the time limit. Exit 1 if it breaks a rule or makes a false claim.
 
     Example:
-      schedcli check project.yaml
+      schedcli check works.csv
       schedcli check project.yaml plan.xlsx
     """
     clock = limits.clock()
     from schedcli.analysis.check import check as judge
     from schedcli.views.check import CheckView
+    from schedcli.views.table_check import TableCheckView
 
     if file == plan == "-":
         raise InputError("only one of FILE and PLAN can be standard input")
     if plan is None and gates.gates() != Gates():
         raise InputError("--max-gap and --min-objective judge a plan; give one after FILE")
-    project = reading.load(file)
+    project, table = reading.survey(file) if plan is None else (reading.load(file), None)
     output.check([file, *project.sources, *([] if plan is None else [plan])])
     given = None if plan is None else reading.load_plan(plan, project)
     leave_time_to_print(clock, project, output.extensions)
@@ -45,7 +48,7 @@ def check(
             report = judge(project, given, clock=clock)
         if clock.interrupted:
             note("interrupted; the plan is compared with the best so far")
-        view = CheckView(report)
+        view = TableCheckView(report, table) if table else CheckView(report)
         if output.printed == "csv":
             say(view.verdict())
         output.show(view)

@@ -21,6 +21,7 @@ from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
+from schedcli.model.table_report import TableReport
 from schedcli.views.files import check_writable, write_atomically
 from schedcli.views.view import EXTENSIONS, View
 
@@ -103,11 +104,75 @@ Layout = Annotated[
 
 
 @dataclass(frozen=True)
-class Reading:
-    """How to read a project, and what to override in it."""
+class TableOptions:
+    """How to read a table of activities."""
+
+    column: Annotated[
+        list[str] | None, option("--column", "KEY=HEADER", _TABLE, "The column for a key, such as effect=points.")
+    ] = None
+    effect: Annotated[
+        str | None, option("--effect", "cost|one", _TABLE, "With no scores: keep the most money, or the most work.")
+    ] = None
+    weight: Annotated[
+        list[str] | None, option("--weight", "HEADER=N", _TABLE, "The effect is a weighted sum; repeat it.")
+    ] = None
+    slip: Annotated[
+        str | None, option("--slip", "N|any", _TABLE, "Work in year columns may start up to N periods late.")
+    ] = None
+    label: Annotated[list[str] | None, option("--label", "HEADER", _TABLE, "Keep this column as a label.")] = None
+    merge: Annotated[bool, option("--merge", None, _TABLE, "Rows with the same id are one activity.")] = False
+    where: Annotated[
+        list[str] | None, option("--where", "HEADER=VALUE", _TABLE, "Read only these rows. May be repeated.")
+    ] = None
+    rows: Annotated[str | None, option("--rows", "FIRST:LAST", _TABLE, "The table's rows, header first.")] = None
+    skip_bad_rows: Annotated[
+        bool, option("--skip-bad-rows", None, _TABLE, "Leave out rows with an empty, negative or unreadable figure.")
+    ] = False
+    sheet: Annotated[str | None, option("--sheet", "NAME", _TABLE, "The sheet of a workbook.")] = None
+    encoding: Annotated[str | None, option("--encoding", "NAME", _TABLE, "Such as utf-8 or cp1251.")] = None
+    decimal: Annotated[str | None, option("--decimal", ".|,", _TABLE, "The decimal mark.")] = None
+
+    def table_keywords(self) -> dict[str, Any]:
+        """For `read.load`. A batch knows its own results by these, so the rarer ones are left out unless given.
+
+        A later `--column` replaces an earlier one for its key, so that the options which an error advises can be added.
+        """
+        where: dict[str, list[str]] = {}
+        for header, value in _pairs(self.where, "--where", "HEADER=VALUE, such as Ward=east"):
+            where.setdefault(header, []).append(value)
+        weights = _pairs(self.weight, "--weight", "HEADER=N, such as Safety=0.75")
+        if len(dict(weights)) < len(weights):
+            raise InputError([Problem("a header is given twice; keep one weight for each", field="--weight")])
+        rarer = {"effect": self.effect, "weights": dict(weights), "slip": self.slip, "labels": self.label}
+        rarer |= {"merge": self.merge, "where": where, "rows": self.rows, "skip_bad_rows": self.skip_bad_rows}
+        return {key: value for key, value in rarer.items() if value} | {
+            "columns": dict(_pairs(self.column, "--column", "KEY=HEADER, such as effect=points")) or None,
+            "sheet": self.sheet,
+            "encoding": self.encoding,
+            "decimal": self.decimal,
+        }
+
+
+def _pairs(given: Iterable[str] | None, flag: str, form: str) -> list[tuple[str, str]]:
+    pairs = []
+    for pair in given or ():
+        key, equals, value = pair.rpartition("=") if flag == "--weight" else pair.partition("=")
+        if not (key.strip() and equals):
+            raise InputError([Problem(f"write {form}, not {pair!r}", field=flag)])
+        pairs.append((key.strip(), value.strip()))
+    return pairs
+
+
+@dataclass(frozen=True)
+class Overriding:
+    """What to set or to replace in a project."""
 
     budget: Annotated[
         list[str] | None, option("--budget", "N", _PERIODS, "A period's budget; repeat it for each period.")
+    ] = None
+    budget_share: Annotated[
+        str | None,
+        option("--budget-share", "PART", _PERIODS, "In place of --budget: each year gets this part of what it asks."),
     ] = None
     q: Annotated[list[str] | None, option("--q", "N", _PERIODS, "A period's weight; repeat it for each period.")] = None
     discount_rate: Annotated[
@@ -136,31 +201,18 @@ class Reading:
     correlation: Annotated[
         str | None, option("--correlation", "R", _RANGES, "How far costs move together, from 0 to 1. Default: 0.")
     ] = None
-    column: Annotated[
-        list[str] | None, option("--column", "KEY=HEADER", _TABLE, "The column for a key, such as effect=points.")
-    ] = None
-    sheet: Annotated[str | None, option("--sheet", "NAME", _TABLE, "The sheet of a workbook.")] = None
-    encoding: Annotated[str | None, option("--encoding", "NAME", _TABLE, "Such as utf-8 or cp1251.")] = None
-    decimal: Annotated[str | None, option("--decimal", ".|,", _TABLE, "The decimal mark.")] = None
+
+
+@dataclass(frozen=True)
+class Reading(TableOptions, Overriding):
+    """How to read a project, and what to override in it."""
 
     def keywords(self) -> dict[str, Any]:
-        """For `read.load`. A batch knows its own results by these, so the rarer ones are left out unless given."""
-        rarer = {
-            "effect_at": self.effect_at,
-            "limits": self.limit,
-            "cost_range": self.cost_range,
-            "effect_range": self.effect_range,
-            "correlation": self.correlation,
-        }
-        return {key: value for key, value in rarer.items() if value is not None} | {
-            "budgets": tuple(self.budget or ()),
-            "q": tuple(self.q or ()),
-            "discount_rate": self.discount_rate,
-            "columns": self._columns() or None,
-            "sheet": self.sheet,
-            "encoding": self.encoding,
-            "decimal": self.decimal,
-        }
+        """For `read.load`."""
+        rarer = {"budget_share": self.budget_share, "effect_at": self.effect_at, "limits": self.limit}
+        rarer |= {"cost_range": self.cost_range, "effect_range": self.effect_range, "correlation": self.correlation}
+        periods = {"budgets": tuple(self.budget or ()), "q": tuple(self.q or ()), "discount_rate": self.discount_rate}
+        return {key: value for key, value in rarer.items() if value is not None} | periods | self.table_keywords()
 
     def switches(self) -> dict[str, Any]:
         """For `Project.with_rules`."""
@@ -173,6 +225,13 @@ class Reading:
         project = load(file, on_note=note, source=read_input, **self.keywords())
         return project.with_rules(**self.switches()) if set(self.switches().values()) != {None} else project
 
+    def survey(self, file: str) -> tuple[Project, TableReport | None]:
+        """The same, with how its table was read if it has one. A table needs no budgets for this."""
+        from schedcli.read import survey
+
+        project, table, _ = survey(file, on_note=note, source=read_input, **self.keywords())
+        return project.with_rules(**self.switches()), table
+
     def load_plan(self, path: str, project: Project, *, outdated: bool = False) -> "PlanFile":
         """--sheet is the plan's unless the activities are in a workbook; --encoding, if it cannot be read without."""
         from schedcli.read import load_plan
@@ -184,17 +243,6 @@ class Reading:
             with suppress(InputError):
                 return read()
         return read(encoding=self.encoding, source=read_input)
-
-    def _columns(self) -> dict[str, str]:
-        columns: dict[str, str] = {}
-        for pair in self.column or ():
-            key, equals, header = (part.strip() for part in pair.partition("="))
-            if not (key and equals):
-                raise InputError([Problem(f"write KEY=HEADER, such as effect=points, not {pair!r}", field="--column")])
-            if key in columns:
-                raise InputError([Problem(f"{key} is given twice; keep one", field="--column")])
-            columns[key] = header
-        return columns
 
 
 @dataclass(frozen=True)

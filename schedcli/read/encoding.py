@@ -4,6 +4,7 @@ import codecs
 import re
 from itertools import islice
 
+from schedcli.read.east_asian import FEW, check_is_utf8, east_asian_page
 from schedcli.read.faults import OnNote, quoted, refusal
 
 _MARKS = (
@@ -29,7 +30,7 @@ def decode(data: bytes, file: str, encoding: str | None, on_note: OnNote) -> str
         message = f"unknown encoding {quoted(chosen or '')}; try utf-8, utf-16, cp1251 or cp1252"
         raise refusal(message, file, field="--encoding") from None
     except UnicodeDecodeError as error:
-        guessed = None if chosen else _guess(data, error.start)
+        guessed = None if chosen else _guess(data, error.start, file)
         if guessed is None:
             line = data.count(b"\n", 0, error.start) + 1
             raise refusal(f"this is not {chosen or 'utf-8'} text; {_FIX}", file, line) from None
@@ -37,6 +38,8 @@ def decode(data: bytes, file: str, encoding: str | None, on_note: OnNote) -> str
         on_note(f"{file}: not UTF-8, so read as {guessed}; if names look wrong, give --encoding")
     except ValueError:
         raise refusal(f"this is not {quoted(chosen or '')} text; {_FIX}", file) from None
+    if not chosen and 0 < len(data) - len(text) <= FEW:
+        check_is_utf8(data, file)
     if chosen and not text.isascii() and re.search("[\ud800-\udfff]", text):
         raise refusal(f"this is not {chosen} text; {_FIX}", file)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
@@ -65,13 +68,20 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _guess(data: bytes, first_bad: int) -> str | None:
+def _guess(data: bytes, first_bad: int, file: str) -> str | None:
     """The legacy encoding of `data`, or None if it is damaged UTF-8 or no text at all."""
     start = max(0, first_bad - _SAMPLE // 2)
     sample = data[start : start + _SAMPLE]
     lenient = sample.decode("utf-8", "replace")
     bad = lenient.count("\ufffd")
-    if b"\0" in sample or sum(not letter.isascii() for letter in lenient) - bad > bad:
+    if b"\0" in sample:
+        return None
+    is_damaged_utf8 = sum(not letter.isascii() for letter in lenient) - bad > bad
+    if not (is_damaged_utf8 and len(sample) > 2000) and (
+        page := east_asian_page(data, file, guess=not is_damaged_utf8)
+    ):
+        return page
+    if is_damaged_utf8:
         return None
     usual = _windows_page(sample)
     if usual and _decodes(data, usual):

@@ -1,7 +1,7 @@
 """Faults in options, and those after which nothing more can be read."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Faults, KeyPath, Origin, listed, nearest, quoted, suggestion
@@ -41,6 +41,19 @@ class Option(NamedTuple):
         return Problem(message, field=self.flag)
 
 
-def refusal(message: str, file: str | None, line: int | None = None, field: str | None = None) -> InputError:
-    """The error for a fault after which nothing more can be read."""
-    return InputError([Problem(message, file, line, field)])
+Fix = dict[str, Any]
+"""Keys of a project file, with the values under which a refused table would be read."""
+
+
+class Refusal(InputError):
+    """Faults after which nothing more can be read, with the settings that would get past them, if any would."""
+
+    def __init__(self, problems: Iterable[Problem], fix: Fix | None = None) -> None:
+        super().__init__(problems)
+        self.fix = fix or {}
+
+
+def refusal(
+    message: str, file: str | None, line: int | None = None, field: str | None = None, fix: Fix | None = None
+) -> Refusal:
+    return Refusal([Problem(message, file, line, field)], fix)

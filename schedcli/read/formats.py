@@ -11,9 +11,11 @@ from schedcli.model.values import PLAIN, Numeral, Unreadable, exact, not_a_numbe
 from schedcli.read.faults import quoted
 
 MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
+DASHES = frozenset(("-", "–", "—", "−", "－", "‐", "--"))
+"""What a table puts in a cell for nothing."""
 
 _CURRENCY = (
-    r"(?:US|CA?|AU?|NZ|HK|R)?\$|[¢-¥₠-⃀]|руб(?:лей|ля|ль)?\.?|р\.?|грн\.?|тг\.?|zł|kr\.?|kč|euros?"
+    r"(?:US|CA?|AU?|NZ|HK|R)?\$|[¢-¥₠-⃀]|руб(?:лей|ля|ль)?\.?|р\.?|грн\.?|тг\.?|zł|kr\.?|kč|euros?|[元円원]"
     r"|USD|EUR|GBP|RU[BR]|CHF|JPY|CNY|INR|CAD|AUD|NZD|PLN|CZK|HUF|SEK|NOK|DKK|UAH|KZT|BYN|BRL|MXN|ZAR|TRY"
 )
 _WRITTEN = re.compile(
@@ -23,8 +25,11 @@ _WRITTEN = re.compile(
     re.IGNORECASE,
 )
 _ACCOUNTING_ZERO = re.compile(rf"(?:{_CURRENCY}) ?-|- ?(?:{_CURRENCY})", re.IGNORECASE)
-"""A spreadsheet's accounting format shows 0 as a dash beside the currency. A bare dash may as well mean unknown."""
-_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\u200e": None, "\u200f": None})
+"""A spreadsheet's accounting format shows 0 as a dash beside the currency."""
+_FULL_WIDTH = {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)} | {0xFFE5: "¥", 0xFFE6: "₩"}
+_LOOKALIKES = _FULL_WIDTH | str.maketrans(
+    {"△": "-", "▲": "-", "−": "-", "–": "-", "’": "'", "\u200b": None, "\u200e": None, "\u200f": None}
+)
 _BODY = {
     mark: re.compile(
         rf"(?=.*[0-9])([0-9]*|[1-9][0-9]{{0,2}}(?P<gap>[{other}' _])(?:[0-9]{{3}}(?P=gap))*[0-9]{{3}}{indian})"
@@ -58,6 +63,8 @@ class Column:
     assumed: int | None = None
     """The position of a value such as 1.234, if the point was taken for a decimal one with no proof."""
     remarks: list[str] = field(default_factory=list)
+    doubt: Unreadable | None = None
+    """A fault of the whole column, though it is reported at one value: its decimal mark or its unit is unclear."""
 
 
 def read_column(values: Sequence[object], decimal: str | None = None, *, table: bool = False) -> Column:
@@ -100,7 +107,7 @@ def read_column(values: Sequence[object], decimal: str | None = None, *, table: 
     if mark is None and open_texts:
         doubtful = next((text for text in open_texts if not _is_english(text)), None)
         if doubtful is not None:
-            settled[values.index(doubtful)] = cannot_tell(doubtful)
+            settled[values.index(doubtful)] = column.doubt = cannot_tell(doubtful)
         elif "." in open_texts[0]:
             column.assumed = values.index(open_texts[0])
         else:
@@ -110,6 +117,21 @@ def read_column(values: Sequence[object], decimal: str | None = None, *, table: 
         if example is not None and isinstance(plain[example], str):
             column.remarks.append(f"{MARK_NAMES[proved]}, so {quoted(example)} was read as {plain[example]}")
     return column
+
+
+def looks_numeric(text: str) -> bool:
+    """Whether it is a number under either decimal mark."""
+    return any(_read(text)[:2])
+
+
+def narrow(text: str) -> str:
+    """With the full-width digits and letters of Chinese, Japanese and Korean text as ordinary ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
+def numeral(number: float) -> Numeral:
+    """The 15 digits that a spreadsheet shows and saves as CSV: there, =0.1+0.2 is 0.3."""
+    return Numeral(int(number) if number % 1 == 0 and abs(number) < 2**53 else f"{number:.15g}")
 
 
 def cannot_tell(text: str) -> Unreadable:
@@ -207,7 +229,8 @@ def _check_units(written: dict[str, _Written], plain: dict[str, Numeral | Unread
         examples.pop("", None)
     if len(examples) > 1:
         first, second, *_ = examples.values()
-        plain[second] = Unreadable(f"{quoted(second)} is not in the same unit as {quoted(first)}; use one throughout")
+        message = f"{quoted(second)} is not in the same unit as {quoted(first)}; use one throughout"
+        plain[second] = column.doubt = Unreadable(message)
     elif "%" in examples:
         column.remarks.append(f"percentages are fractions of 1, so {quoted(examples['%'])} is {plain[examples['%']]}")
 

@@ -30,24 +30,44 @@ class Overrides(NamedTuple):
     discount_rate: Typed | None = None
 
 
-class Calendar(NamedTuple):
-    """The periods, and the resources that their budgets name. Both are empty if they could not be read."""
+def given_periods(
+    settings: Entry, overrides: Overrides, faults: Faults, on_note: OnNote, *, shared: bool, anew: bool
+) -> tuple[list[Entry], tuple[str, ...]]:
+    """The periods as they are listed, and the resources that their budgets name. Both are empty if there are none.
 
-    periods: tuple[Period, ...] = ()
-    resources: tuple[str, ...] = ()
-
-
-def read_periods(settings: Entry, overrides: Overrides, faults: Faults, on_note: OnNote) -> Calendar:
-    decimal = settings.get("decimal")
-    entries = _entries(settings.get("periods", []), decimal, faults, on_note)
-    rate = settings.get("discount_rate")
-    if rate is not None and any("q" in entry for entry in entries):
+    If budgets are `shared` out by `budget_share`, a period may lack its own. `anew` takes away those that it has.
+    """
+    decimal, raw = settings.get("decimal"), settings.get("periods", [])
+    lacking = [k for k, entry in enumerate(raw) if _lacks_budget(entry)] if shared and isinstance(raw, list) else []
+    raw = [{**entry, "budget": {}} if k in lacking else entry for k, entry in enumerate(raw)] if lacking else raw
+    entries = _entries(raw, decimal, faults, on_note)
+    if settings.get("discount_rate") is not None and any("q" in entry for entry in entries):
         faults.add(("discount_rate",), "the periods have q as well; keep either q or discount_rate")
     if overrides.budgets:
         entries = _with_budgets(entries, overrides, decimal, faults, on_note)
+    resources = _resources(entries, faults)
+    if shared and overrides.budgets:
+        faults.add(("budget_share",), "give either --budget or --budget-share, not both")
+    elif shared and entries and not (anew or lacking):
+        faults.add(("budget_share",), "every period has a budget of its own; remove those budgets, or this key")
+    elif shared:
+        for k in range(len(entries)) if anew else lacking:
+            del entries[k]["budget"]
+    return entries, resources
+
+
+def _lacks_budget(entry: object) -> bool:
+    return isinstance(entry, Mapping) and "budget" not in map(fold, map(str, entry))
+
+
+def weighted_periods(
+    entries: list[Entry], resources: tuple[str, ...], settings: Entry, overrides: Overrides, faults: Faults
+) -> tuple[Period, ...]:
+    """Once their number is known, which a table's years may decide, the periods get their q."""
     if not entries:
         faults.add(("periods",), "there are no periods; give --budget once for each, or list `periods:` in a project")
-        return Calendar()
+        return ()
+    decimal, rate = settings.get("decimal"), settings.get("discount_rate")
     if overrides.discount_rate is not None:
         faults.origins["discount_rate",] = Option("--discount-rate")
         rate = overrides.discount_rate
@@ -57,7 +77,6 @@ def read_periods(settings: Entry, overrides: Overrides, faults: Faults, on_note:
         weights = _weights(_with_q(len(entries), overrides.q, decimal, faults), faults)
     else:
         weights = _weights(entries, faults) if rate is None else _discounted(rate, len(entries), decimal, faults)
-    resources = _resources(entries, faults)
     periods = []
     for k, (entry, weight) in enumerate(zip(entries, weights, strict=True)):
         budget = entry["budget"]
@@ -65,7 +84,7 @@ def read_periods(settings: Entry, overrides: Overrides, faults: Faults, on_note:
         if resources and named.keys() != set(map(fold, resources)):
             faults.add(("periods", k, "budget"), every_resource(resources))
         periods.append(Period(entry.get("id", str(k + 1)), tuple(named.get(fold(r), 0) for r in resources), weight))
-    return Calendar(tuple(periods), resources)
+    return tuple(periods)
 
 
 def _entries(raw: object, decimal: str | None, faults: Faults, on_note: OnNote) -> list[Entry]:

@@ -1,29 +1,29 @@
-"""A file, or plain data, to a `Project`."""
+"""A file, a table or plain data to a `Project`."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from schedcli.model.errors import InputError
-from schedcli.model.project import Project, trusted, trusted_copy
-from schedcli.model.validation import validate
-from schedcli.model.values import kind_of
-from schedcli.read.activities import read_activities
-from schedcli.read.document import Document, fold
-from schedcli.read.faults import Faults, OnNote, Option, ignore
+from schedcli.model.faults import Faults
+from schedcli.model.project import Project
+from schedcli.model.table_report import TableReport
+from schedcli.model.values import fold
+from schedcli.read.assembly import Assembly, is_frame
+from schedcli.read.document import Document
+from schedcli.read.faults import Fix, OnNote, Option, ignore
 from schedcli.read.files import collector_paused, is_table, parse_document
-from schedcli.read.limit_entries import TypedLimit, read_limits
-from schedcli.read.limits import MAX_ACTIVITIES, MAX_VALUES, TOO_MANY_ACTIVITIES, TOO_MANY_VALUES
-from schedcli.read.periods import Overrides, Typed, read_periods
-from schedcli.read.source import STDIN, Source, beside, label, read_bytes
-from schedcli.read.validate import Entry, settle_numbers, valid_settings
+from schedcli.read.limit_entries import TypedLimit
+from schedcli.read.periods import Overrides, Typed
+from schedcli.read.source import FRAME, Source, beside, label, read_bytes
+from schedcli.read.validate import Entry, valid_settings
 
 
 def load(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Iterable[Any],
     *,
     budgets: Sequence[Typed | Mapping[str, Typed]] = (),
+    budget_share: Typed | None = None,
     q: Sequence[Typed] = (),
     discount_rate: Typed | None = None,
     effect_at: str | None = None,
@@ -32,39 +32,112 @@ def load(
     effect_range: str | Sequence[Typed] | None = None,
     correlation: Typed | None = None,
     columns: Mapping[str, Any] | None = None,
+    effect: str | None = None,
+    weights: Mapping[str, Typed] | None = None,
+    labels: Sequence[str] = (),
+    slip: int | str | None = None,
+    merge: bool | None = None,
+    where: Mapping[str, Any] | None = None,
+    rows: str | Sequence[int] | None = None,
+    skip_bad_rows: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     on_note: OnNote | None = None,
     source: Source = read_bytes,
 ) -> Project:
-    """Read a YAML or JSON project, or a table of activities. `-` is standard input.
+    """Read a YAML or JSON project, or a table of activities. Raises `InputError` with every fault that was found.
 
-    The keywords are the command line's options, and outrank the file. `on_note` is told what was guessed or skipped.
-    `source` gives the bytes at a path, in place of the disk. Raises `InputError` with every fault that was found.
+    The keywords are the command line's options, and outrank the file's keys of the same names.
+
+    Args:
+        path: A file, or `-` for standard input. A pandas or polars frame, or a list of rows, is read as a table.
+        budgets: One for each period: a number, or a mapping by resource.
+        budget_share: In place of budgets, the part of what it asks for that each year gets, such as `"85%"`.
+        q: The weight of each period.
+        discount_rate: In place of `q`, such as `0.08` or `"8%"`.
+        effect_at: When work of several periods earns its effect: `"finish"` or `"start"`.
+        limits: Added to the file's own. Each is a mapping, or text such as `"each: ward, min_spend: 15%"`.
+        cost_range: For the activities that state none, such as `("90%", "150%")`.
+        effect_range: The same for effects.
+        correlation: How far uncertain costs move together, from 0 to 1.
+        columns: The header of the column for each key, such as `{"effect": "Points"}`.
+        effect: For a table with no scores: `"cost"` or `"one"`.
+        weights: The effect is this weighted sum of columns, by header.
+        labels: The headers of columns to keep as labels.
+        slip: How many periods late work in year columns may start, or `"any"`.
+        merge: Rows with the same id are one activity.
+        where: Read only the rows that have this value, or one of these values, under each header.
+        rows: The first and the last row of the table, such as `(7, 40)`.
+        skip_bad_rows: Leave out the rows that have an empty, negative or unreadable figure.
+        sheet: The sheet of a workbook.
+        encoding: Of a text file, such as `"cp1251"`.
+        decimal: The decimal mark, `"."` or `","`.
+        on_note: Is told what was guessed or skipped.
+        source: Gives the bytes at a path, in place of the disk.
     """
-    path = os.fspath(path)
-    options = valid_options(columns=columns, sheet=sheet, encoding=encoding, decimal=decimal)
-    options |= valid_options(
-        effect_at=effect_at, cost_range=cost_range, effect_range=effect_range, correlation=correlation
+    keywords = dict(locals())
+    return _read(**keywords)[0]
+
+
+def from_dict(data: Mapping[str, Any], *, on_note: OnNote | None = None) -> Project:
+    """Validate data that has the keys of a project file. A float stands for the decimal that it prints as.
+
+    Args:
+        data: Its `activities` may also be a pandas or polars frame, or a list of rows, which is read as a table.
+        on_note: Is told what was guessed or skipped.
+    """
+    with collector_paused():
+        return Assembly(on_note=on_note or ignore).project(Document(data))
+
+
+class Survey(NamedTuple):
+    project: Project
+    table: TableReport | None
+    """None if the activities are listed in a project file."""
+    fix: Fix
+    """What had to be assumed."""
+
+
+def survey(path: str, *, assume: bool = False, **keywords: Any) -> Survey:
+    """As `load`, but a table needs no budgets. With `assume`, what its refusal would advise is taken as given."""
+    project, assembly = _read(path, looking=True, assume=assume, **keywords)
+    return Survey(project, assembly.table.report() if assembly.table else None, assembly.fix)
+
+
+def _read(
+    path: Any,
+    *,
+    budgets: Sequence[Typed | Mapping[str, Typed]] = (),
+    q: Sequence[Typed] = (),
+    discount_rate: Typed | None = None,
+    limits: Sequence[TypedLimit] = (),
+    on_note: OnNote | None = None,
+    source: Source = read_bytes,
+    looking: bool = False,
+    assume: bool = False,
+    **keys: Any,
+) -> tuple[Project, Assembly]:
+    """`keys` are the options that are also keys of a project file."""
+    in_memory = is_frame(path) or isinstance(path, list | tuple)
+    assembly = Assembly(
+        FRAME if in_memory else os.fspath(path),
+        source,
+        on_note or ignore,
+        Overrides(tuple(budgets), tuple(q), discount_rate),
+        valid_options(**keys),
+        [limits] if isinstance(limits, str | Mapping) else limits,
+        looking,
+        assume,
     )
-    reading = _Reading(path, source, on_note or ignore, Overrides(tuple(budgets), tuple(q), discount_rate), options)
-    reading.limits = [limits] if isinstance(limits, str | Mapping) else limits
-    data = source(path)
+    content = path if in_memory else source(assembly.path)
     with collector_paused():
-        if is_table(path, data):
-            reading.table = data
-            document = Document({}, label(path))
+        if in_memory or is_table(assembly.path, content):
+            assembly.content, document = content, Document({}, label(assembly.path))
         else:
-            document = parse_document(data, label(path), encoding, reading.on_note)
-        del data
-        return reading.project(document)
-
-
-def from_dict(data: Mapping[str, Any]) -> Project:
-    """Validate data that has the keys of a project file. A float stands for the decimal that it prints as."""
-    with collector_paused():
-        return _Reading().project(Document(data))
+            document = parse_document(content, label(assembly.path), keys.get("encoding"), assembly.on_note)
+        del content
+        return assembly.project(document), assembly
 
 
 def table_of(path: str, data: bytes, encoding: str | None = None) -> str | None:
@@ -84,93 +157,8 @@ def valid_options(**given: object) -> Entry:
     """Options, validated like the keys of the same names."""
     options: Entry = {}
     for key, value in given.items():
-        if value not in (None, "", (), [], {}):
+        if value is not None and not (isinstance(value, str | list | tuple | dict) and not value):
             faults = Faults(Option.of(key))
             options |= valid_settings({key: value}, faults)
             faults.raise_any()
     return options
-
-
-@dataclass
-class _Reading:
-    """One project on its way in."""
-
-    path: str = ""
-    source: Source = read_bytes
-    on_note: OnNote = ignore
-    overrides: Overrides = field(default_factory=Overrides)
-    options: Entry = field(default_factory=dict)
-    limits: Sequence[TypedLimit] = ()
-    table: bytes | None = None
-    """The file itself, when it is a bare table."""
-    tables: list[str] = field(default_factory=list)
-    groups: list[tuple[str, ...]] = field(default_factory=list)
-
-    def project(self, document: Document) -> Project:
-        faults = Faults(document)
-        in_file = valid_settings(document.data, faults)
-        settings = in_file | self.options | {"columns": in_file.get("columns", {}) | self.options.get("columns", {})}
-        faults.origins |= {(key,): Option.of(key) for key in self.options}
-        periods, resources = read_periods(settings, self.overrides, faults, self._note)
-        limits = read_limits(settings, self.limits, resources, faults, self._note)
-        activities = read_activities(self._entries(settings, resources, faults), resources, faults)
-        project = trusted(
-            activities,
-            periods,
-            name=settings.get("name"),
-            resources=resources,
-            require_all=settings.get("require_all"),
-            carry_over=settings.get("carry_over", False),
-            split=settings.get("split", False),
-            exclusive=tuple(settings.get("exclusive", ())),
-            sources=tuple(path for path in (self.path, *self.tables) if path not in ("", STDIN)),
-            limits=limits,
-            effect_at=settings.get("effect_at", "finish"),
-            cost_range=settings.get("cost_range"),
-            effect_range=settings.get("effect_range"),
-            correlation=settings.get("correlation", 0),
-        )
-        validate(project, faults)
-        faults.raise_any()
-        return trusted_copy(project, exclusive=(*project.exclusive, *self.groups)) if self.groups else project
-
-    def _note(self, remark: str) -> None:
-        self.on_note(f"{label(self.path)}: {remark}")
-
-    def _entries(self, settings: Entry, resources: tuple[str, ...], faults: Faults) -> Iterable[object]:
-        given = settings.get("activities")
-        if self.table is not None:
-            return self._rows(self.path, settings, resources, faults)
-        if type(given) is str and given.strip():
-            self.tables.append(beside(self.path, given))
-            return self._rows(self.tables[0], settings, resources, faults)
-        if not isinstance(given, list | tuple) or not given:
-            found = "there are none" if not given else f"this is {kind_of(given)}"
-            example = "[{id: bridge, effect: 40, cost: 8.5}]"
-            faults.add(("activities",), f"{found}; give a list such as {example}, or the path of a table")
-            return ()
-        if len(given) * max(len(resources), 1) > MAX_VALUES or len(given) > MAX_ACTIVITIES:
-            too_many = TOO_MANY_ACTIVITIES if len(given) > MAX_ACTIVITIES else TOO_MANY_VALUES
-            faults.add(("activities",), too_many)
-            return ()
-        for key in ("columns", "sheet"):
-            if settings.get(key):
-                self._note(f"`{key}` is for a table, and the activities are listed in the file; it was not used")
-        entries, remarks = settle_numbers(given, ("effect", "cost"), settings.get("decimal"))
-        for remark in remarks:
-            self._note(remark)
-        return entries
-
-    def _rows(self, path: str, settings: Entry, resources: tuple[str, ...], faults: Faults) -> Iterable[object]:
-        from schedcli.read.tables.activities import ActivityTable
-
-        try:
-            data = self.source(path) if self.table is None else self.table
-            table = ActivityTable(data, label(path), settings, resources, self.on_note)
-        except InputError as error:
-            faults.extend(error.problems)
-            return ()
-        faults.origins["activities",] = table
-        self.groups = table.groups()
-        faults.extend(table.problems)
-        return table.entries()

@@ -108,6 +108,28 @@ class Settings(TypedDict, total=False):
     effect_range: Range
     correlation: Annotated[Any, PlainValidator(values.part), WithJsonSchema({**_SIZE, "maximum": 1})]
     columns: Columns
+    effect: Annotated[
+        str,
+        PlainValidator(values.effect),
+        WithJsonSchema({"enum": ["cost", "one"]}),
+        Field(description="For a table with no scores: keep as much of the money, or as many activities, as possible."),
+    ]
+    weights: Annotated[Any, PlainValidator(values.weights), WithJsonSchema(_mapping(_NUMBER))]
+    labels: Annotated[Ids, Field(description="For a table: the headers of the columns to keep as labels.")]
+    slip: Annotated[
+        Any,
+        PlainValidator(values.slip),
+        WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 0}, {"const": "any"}]}),
+    ]
+    budget_share: Annotated[Any, PlainValidator(values.budget_share), WithJsonSchema(_SIZE)]
+    merge: Flag
+    where: Annotated[
+        Any,
+        PlainValidator(values.wanted_cells),
+        WithJsonSchema(_mapping({"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]})),
+    ]
+    rows: Annotated[Any, PlainValidator(values.row_span), WithJsonSchema({"type": ["string", "array"]})]
+    skip_bad_rows: Flag
     sheet: Text
     encoding: Text
     decimal: Mark
@@ -149,6 +171,13 @@ _MEANINGS = {
     "split": "An indivisible activity may be paid over several periods; its effect counts when it is finished.",
     "exclusive": "Groups of activity ids. At most one activity of each group gets any work.",
     "columns": "For a table: the header of the column that holds each key.",
+    "weights": "For a table: the effect is this weighted sum of columns, by header.",
+    "slip": "For a table with year columns: how many periods late work may start, or any. Default: 0.",
+    "budget_share": "For a table: a period with no budget gets this part of what its year asks for, such as 85%.",
+    "merge": "For a table: rows with the same id are one activity, and their costs add up.",
+    "where": "For a table: read only the rows that have this value, or one of these values, under each header.",
+    "rows": "For a table: the header's row and the last row, as the spreadsheet numbers them, such as 7:40.",
+    "skip_bad_rows": "For a table: leave out the rows that have an empty, negative or unreadable figure.",
     "sheet": "For a workbook: the sheet that holds the activities.",
     "encoding": "For a text table: its encoding, where that cannot be told.",
     "decimal": "The decimal mark of numbers such as 1,234, where that cannot be told.",
@@ -167,5 +196,7 @@ def project_schema() -> dict[str, Any]:
         for key, entry in schema["properties"].items():
             entry.pop("title", None)
             entry["description"] = entry.get("description") or _MEANINGS[key]
+    project["if"] = {"not": {"required": ["budget_share"]}}
+    project["then"] = {"properties": {"periods": {"items": {"required": period.pop("required")}}}}
     project["properties"]["$schema"] = {"type": "string", "description": "For editors; not read."}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **project, "required": ["activities"]}

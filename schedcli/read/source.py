@@ -16,6 +16,8 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOK_SUFFIXES)
 
 STDIN = "-"
+FRAME = "<table>"
+"""What messages call a data frame or a list of rows."""
 _BLOCK = 1 << 20
 
 

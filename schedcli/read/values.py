@@ -1,16 +1,17 @@
 """The forms of values that only a file or an option has. Each function raises ValueError with the reason."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from schedcli.model import building
-from schedcli.model.numbers import Number
+from schedcli.model.numbers import Number, to_text
 from schedcli.model.project import Labels, Range
 from schedcli.model.values import exact, fold, identifier, is_list, kind_of, not_negative, text
 from schedcli.read.document import RepeatedKey
 from schedcli.read.faults import quoted, suggestion
 from schedcli.read.formats import read_column
-from schedcli.read.words import SYNONYMS
+from schedcli.read.words import COLUMN_KEYS
 
 
 class PartFaults(ValueError):
@@ -95,13 +96,71 @@ def column_keys(value: object) -> dict[str, str]:
         parts = {f"{key}.{r}": h for r, h in header.items()} if isinstance(header, Mapping) else {key: header}
         for name, part in parts.items():
             proper = re.sub(r"\s*[.:]\s*", ".", text(name).strip().casefold(), count=1)
-            if proper.partition(".")[0] not in SYNONYMS or ("." in proper and not proper.startswith("cost.")):
-                advice = suggestion(proper, SYNONYMS, f"the keys are {', '.join(SYNONYMS)} and cost.RESOURCE")
+            proper = re.sub(r"^(cost|effect)[ -](low|high)$", r"\1_\2", proper)
+            if proper.partition(".")[0] not in COLUMN_KEYS or ("." in proper and not proper.startswith("cost.")):
+                advice = suggestion(proper, COLUMN_KEYS, f"the keys are {', '.join(COLUMN_KEYS)} and cost.RESOURCE")
                 raise ValueError(f"unknown key {quoted(proper)}; {advice}")
             if proper in columns:
                 raise ValueError(f"the key {quoted(proper)} is repeated; keep one")
             columns[proper] = "" if part is None else text(part)
     return columns
+
+
+def budget_share(value: object) -> Number:
+    share = not_negative(part(value))
+    if share > 2 and "%" not in str(value):
+        raise ValueError(f"{to_text(share)} would be {to_text(share * 100)}%; write {to_text(share)}%")
+    return share
+
+
+def effect(value: object) -> str:
+    if not isinstance(value, str) or fold(value) not in ("cost", "one", "1"):
+        raise ValueError(f"must be cost or one, not {kind_of(value)}; --column effect=HEADER names a column of scores")
+    return "cost" if fold(value) == "cost" else "one"
+
+
+def slip(value: object) -> int | str:
+    if isinstance(value, str) and fold(value) == "any":
+        return "any"
+    if not re.fullmatch(r"[0-9]{1,9}", str(value).strip()):
+        raise ValueError(f"must be a whole number of periods, such as 2, or any; this is {quoted(str(value))}")
+    return int(str(value))
+
+
+def row_span(value: object) -> tuple[int, int | None]:
+    """`7:40`, or `7:` for all the rows from the seventh."""
+    typed = ":".join(str(end or "") for end in value) if isinstance(value, list | tuple) else str(value)
+    match = re.fullmatch(r" *([0-9]{1,9}) *[:-] *([0-9]{1,9})? *", typed)
+    if not match or not 0 < int(match[1]) < int(match[2] or 10**10):
+        raise ValueError(f"must be the header's row and the last row, such as 7:40, not {quoted(typed)}")
+    return int(match[1]), int(match[2]) if match[2] else None
+
+
+def weights(value: object) -> dict[str, Number]:
+    return _by_header(value, part, "{Safety: 0.75, Condition: 0.25}")
+
+
+def wanted_cells(value: object) -> dict[str, tuple[str, ...]]:
+    """One value or several for each header. An empty one stands for an empty cell."""
+
+    def cells(given: Any) -> tuple[str, ...]:
+        return tuple("" if cell is None else text(cell) for cell in (given if is_list(given) else [given]))
+
+    return _by_header(value, cells, "{Ward: [east, west]}")
+
+
+def _by_header(value: object, read: Callable[[object], Any], example: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping) or not value:
+        raise ValueError(f"must be a mapping by the headers of columns, such as {example}")
+    done = {}
+    for header, given in value.items():
+        try:
+            if isinstance(header, RepeatedKey):
+                raise ValueError("is repeated; keep one")
+            done[identifier(header)] = read(given)
+        except ValueError as error:
+            raise PartFaults([(header, str(error))]) from None
+    return done
 
 
 def decimal_mark(value: object) -> str:

@@ -1,7 +1,6 @@
 """JSON Schemas of what `--json` prints. Each comes from the shape that writes that JSON."""
 
 from schedcli.views.batch import LINE
-from schedcli.views.check import CHECK
 from schedcli.views.json_text import ERRORS, Schema
 from schedcli.views.questions.compare import COMPARISON
 from schedcli.views.questions.frontier import FRONTIER
@@ -10,11 +9,12 @@ from schedcli.views.questions.why import WHY
 from schedcli.views.replan import REPLAN
 from schedcli.views.result.data import RESULT
 from schedcli.views.risk.data import RISK
+from schedcli.views.table_check import TABLE_CHECK
 
 SHAPES = {
     "result": RESULT,
     "replan": REPLAN,
-    "check": CHECK,
+    "check": TABLE_CHECK,
     "errors": ERRORS,
     "batch": LINE,
     "compare": COMPARISON,

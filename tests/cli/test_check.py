@@ -75,3 +75,14 @@ def test_ids_that_a_spreadsheet_has_made_alike_are_told():
     done = run("check", project, "-", "--format", "csv", stdin="activity,period\n1.1,1\n1.1,\n")
     assert "'1.1' has several rows and '1.10' has none" in done.err
     assert "The plan keeps every rule. Objective 1" in done.err
+
+
+def test_a_table_needs_no_budgets_to_show_how_it_was_read(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "Project,Score,Prior years,2027,2028\na,1,7,1,2\nb,1,0,-1,0\nc,1,0,0,4\nTotal,3,7,0,6\n"
+    )
+    table = run("check", "t.csv", "--skip-bad-rows", "--json").json["table"]
+    assert (table["kept"], [each["rows"] for each in table["left_out"]], table["budgeted"]) == (2, [[5], [3]], False)
+    assert [each["amount"] for each in table["asked"] + table["outside"]] == [1, 6, 7]
+    shown = run("check", "t.csv", "--skip-bad-rows", "-o", "t.xlsx", "-o", "t.md")
+    assert (shown.code, "against budgets" in shown.out, "Prior years (left out)" in shown.out) == (0, False, True)

@@ -71,5 +71,5 @@ def test_a_file_or_a_stream_beyond_the_limit(tmp_path, monkeypatch):
 
 
 def test_errors_stop_at_a_thousand_and_say_so(read):
-    problems = read.problems("effect,cost\n" + "x,1\n" * 5000, "t.csv")
+    problems = read.problems("activities:\n" + "- {effect: x, cost: 1}\n" * 5000, budgets=[1])
     assert (len(problems), problems[0].line, "stopped after" in problems[-1].message) == (1001, 2, True)

@@ -68,7 +68,7 @@ def test_headers_and_their_synonyms(read, header):
 
 @pytest.mark.parametrize(
     "header",
-    ["cost,price", "price,total cost", "cost,Затраты", "cost,cost", "Cost 2027,Cost 2028", "cost (a),cost (b)"],
+    ["cost,price", "price,total cost", "cost,Затраты", "cost,cost", "cost (a),cost (b)"],
 )
 def test_two_columns_that_could_be_the_cost(read, header):
     assert "--column cost=" in read.problem(f"id,effect,{header}\na,1,2,3\n", "t.csv").message
@@ -77,7 +77,7 @@ def test_two_columns_that_could_be_the_cost(read, header):
 def test_columns_can_be_named_or_turned_off(read):
     text = "id,Points,cost,price,required\na,1,2,3,500\n"
     assert read.table(text, columns={"Cost": "PRICE", "required": ""}) == [("a", 1, 3)]
-    assert "did you mean 'price'" in read.problem(text, "t.csv", columns={"cost": "prise"}).message
+    assert "did you mean 'price'" in read.problem(text, "t.csv", columns={"cost": "prise", "required": ""}).message
     assert "--column cost=" in read.problem("id,effect,Cost centre\na,1,4100\n", "t.csv").message
 
 
@@ -87,7 +87,7 @@ def test_titles_gaps_and_extra_columns_are_passed_over_and_told(read):
         '; "b" ;;3;4\n;id;notes;effect;cost;requries\n;;see above;;\n\n;Source: the estimates\n'
     )
     assert read.table(text) == [("a", 1, 2), ("b", 3, 4)]
-    for words in ("header is row 4", "'requries'", "repeat of the header", "see above", "Source: the estimates"):
+    for words in ("header is row 3", "'requries'", "repeat of the header", "see above", "Source: the estimates"):
         assert words in read.said
 
 
@@ -106,7 +106,7 @@ def test_the_row_that_numbers_the_columns_is_no_activity(read):
         ("#REF!,1,1\n", 4, "id", "formula"),
         ("c,1,-1\n", 4, "cost", "zero or more"),
         (",7,7\n", 4, "id", "is empty"),
-        ('"x\ny",1,1\na,1,1\n', 6, "id", "first used on line 2"),
+        ('"x\ny",1,1\na,1,1\n', 5, "id", "repeated from row 2"),
         ("c,1,8,5\n", 4, None, "4 cells and the header has 3"),
         ('"c,1,1\nd,1,1\n', 4, None, "quote"),
         ('"c,1,1\n"d",1,1\n', 4, None, "quote"),
@@ -130,7 +130,7 @@ def test_slips_beside_a_column_of_notes(read):
 
 
 def test_a_row_without_numbers_inside_the_table_is_not_dropped(read):
-    assert [problem.field for problem in read.problems(f"{HEAD}c,,\n{TWO}", "t.csv")] == ["effect", "cost"]
+    assert "'c' is empty" in read.problem(f"{HEAD}c,,\n{TWO}", "t.csv").message
 
 
 @pytest.mark.parametrize(
@@ -284,7 +284,8 @@ def test_cells_under_no_header_are_told(read):
 
 def test_the_accounting_format_shows_zero_as_a_dash(read):
     assert read.table(f"{HEAD}a,- €, $ -  \nb,3 €, $ 7.00 ") == [("a", 0, 0), ("b", 3, 7)]
-    assert "not a number" in read.problem(f"{HEAD}a,1,-", "t.csv").message
+    assert read.table(f"{HEAD}a,1, -  \nb,3,7") == [("a", 1, 0), ("b", 3, 7)]
+    assert "a dash was read as 0" in read.said
 
 
 def test_a_saving_is_not_taken_for_the_cost(read):

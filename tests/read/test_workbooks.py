@@ -56,10 +56,11 @@ def test_dates_and_failed_formulas_are_errors_in_their_cells(read):
         sheet.write_formula("D4", "=1/0", None, "#DIV/0!")
         sheet.write_formula("E5", "=NA()", None, "#N/A")
 
-    rows = [(*HEAD, "required"), ("a", date(2027, 5, 1), 1), ("b", 1), ("c", 1, 1), ("d", True, 1)]
+    rows = [(*HEAD, "required"), ("a", date(2027, 5, 1), 1), ("b", 1), ("c", 1, 1), ("d", True, 1), ("e", 5, 7)]
     problems = read.problems(workbook(*rows, prepare=prepare), "t.xlsx")
-    assert [(p.line, p.field) for p in problems] == [(3, "effect"), (4, "cost"), (5, "required"), (6, "effect")]
-    assert all(word in p.message for p, word in zip(problems, ("date", "#DIV/0!", "#N/A", "TRUE"), strict=True))
+    assert [(p.line, p.field) for p in problems] == [(3, "effect"), (4, "cost"), (6, "effect")]
+    assert all(word in p.message for p, word in zip(problems, ("date", "#DIV/0!", "TRUE"), strict=True))
+    assert "this one and row 5" in problems[1].message
 
 
 @pytest.mark.parametrize("stored", [b"<v>0</v>", b"<v></v>", b""])

@@ -1,167 +1,225 @@
-"""A table of activities, as the entries that a project file would list."""
+"""A table, as the activities and the periods of a project."""
 
-import re
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
-from schedcli.model.errors import InputError, Problem
-from schedcli.model.values import Unreadable, not_a_number
-from schedcli.read import limits
-from schedcli.read.faults import KeyPath, OnNote, listed, quoted, refusal
-from schedcli.read.tables.cells import gather, is_error_value
-from schedcli.read.tables.grid import open_grid
-from schedcli.read.tables.headers import Layout, column_name
-from schedcli.read.tables.totals import drop_other_rows
+from schedcli.model.errors import Problem
+from schedcli.model.faults import KeyPath, listed, quoted
+from schedcli.model.numbers import Number, ratio, to_text
+from schedcli.model.project import Activity, Amounts
+from schedcli.model.table_report import TableReport
+from schedcli.read.faults import Fix, OnNote, Refusal
+from schedcli.read.tables import rule_columns
+from schedcli.read.tables.columns import Columns
+from schedcli.read.tables.costs import Costs, Dated
+from schedcli.read.tables.request import Request
+from schedcli.read.tables.rows import Rows
 from schedcli.read.validate import Entry
 
-_OPTIONAL = ("name", "divisible", "required", "earliest", "latest", "requires", "after")
-_NOTHING = ("-", "–", "—")
-_NO_GROUP = ("", "0", "no", "n", "none", "n/a", "na", "null", "false", "нет", "ложь", *_NOTHING)
-_SEPARATORS = tuple(map(re.compile, (r"[;\r\n]", r"[|\r\n]", r",\s+|[\r\n]", r"[,;|\r\n]", r"[,;|\s]")))
-_ROOM_FOR_TOTALS = 1000
-_MOST_NOTES = 20
+_RANGES = {"cost_range": ("cost_low", "cost_high"), "effect_range": ("effect_low", "effect_high")}
 
 
 class ActivityTable:
-    """Reads the table when it is made. As an `Origin`, it traces a fault to its row and column."""
+    """Reads the table when it is made, or raises `Refusal`. As an `Origin`, it traces a fault to its row and column."""
 
-    def __init__(self, data: bytes, file: str, settings: Entry, resources: Sequence[str], on_note: OnNote) -> None:
-        chosen, decimal = settings.get("columns", {}), settings.get("decimal")
-        if not resources:  # the budgets are at fault, and that is reported; check what can be checked without them
-            resources = [key.removeprefix("cost.") for key in chosen if key.startswith("cost.")]
-        grid = open_grid(
-            data,
-            file,
-            lambda row: Layout(row, chosen, resources).merit,
-            on_note,
-            sheet=settings.get("sheet"),
-            encoding=settings.get("encoding"),
-        )
-        line, header = grid.header
-        layout = Layout(header, chosen, resources)
-        if layout.faults or not layout.columns.keys() >= set(layout.costs):
-            raise InputError(Problem(message, file, line, key) for key, message in layout.faults.items())
-        _tell(layout, file, on_note)
+    def __init__(self, columns: Columns, request: Request, on_note: OnNote) -> None:
+        self.columns, self.request, self.settings = columns, request, request.settings
+        self.rows = rows = Rows(columns, request.settings)
+        try:
+            self.costs = Costs(rows, request.periods)
+            skipped = self._leave_one_sound_row_each()
+            self.notes = (skipped,) if skipped else ()
+            """What every result must say."""
+            self._build()
+        finally:
+            for note in rows.cells.notes:
+                on_note(note)
 
-        self.costs = layout.costs
-        numeric = ["effect", *layout.costs]
-        places = _places(layout)
-        self.cells = gather(grid, places, numeric, limits.MAX_ACTIVITIES + _ROOM_FOR_TOTALS, decimal)
-        self.on_note = on_note
-        self._fill_merged_rules()
-        notes = drop_other_rows(self.cells, numeric, decimal)
-        if len(notes) > _MOST_NOTES:
-            notes[_MOST_NOTES - 1 :] = [f"{file}: and {len(notes) - _MOST_NOTES + 1:,} more rows like these"]
-        for note in (*notes, *self.cells.notes):
-            on_note(note)
-        self.problems = self.cells.problems
-        if len(self.cells.lines) > limits.MAX_ACTIVITIES:
-            raise refusal(limits.TOO_MANY_ACTIVITIES, file)
-        if not self.cells.lines and not self.problems:
-            raise refusal("the table has a header but no activities; add a row for each", file, line)
-        self.numbers = self.cells.numbers(numeric, decimal, on_note)
-        self.id_key = next((key for key in ("id", "name") if key in places), None)
-        self.ids = (
-            [cell.strip() for cell in self.cells.columns[self.id_key]]
-            if self.id_key
-            else [str(i + 1) for i in range(len(self.cells.lines))]
-        )
-
-    def _fill_merged_rules(self) -> None:
-        """A rule in a cell that is merged over several rows holds for each. An id or a number cannot be shared so."""
-        cells = self.cells
-        for key in cells.columns.keys() & {*_OPTIONAL[1:], "exclusive"}:
-            for column, first, last, text in cells.grid.merged:
-                if column == cells.places[key] and first > cells.grid.header[0]:
-                    for i in range(bisect_right(cells.lines, first), bisect_right(cells.lines, last)):
-                        cells.columns[key][i] = text
-
-    def entries(self) -> Iterator[Entry]:
-        costs: Any = self.numbers[self.costs[0]]
-        if self.costs != ["cost"]:
-            names = [key.removeprefix("cost.") for key in self.costs]
-            costs = (dict(zip(names, row, strict=True)) for row in zip(*map(self.numbers.get, self.costs), strict=True))
-        columns = self.cells.columns
-        optional = [(key, columns[key]) for key in _OPTIONAL if key in columns and key != self.id_key]
-        known = set(self.ids) if "requires" in columns or "after" in columns else set()
-        for i, (name, effect, cost) in enumerate(zip(self.ids, self.numbers["effect"], costs, strict=True)):
-            entry = {"id": _checked(name) if name[:1] in "#=" else name, "effect": effect, "cost": cost}
-            for key, column in optional:
-                if (cell := column[i].strip()) and (cell not in _NOTHING or cell in known):
-                    if key != "name" and cell[0] in "#=" and is_error_value(cell):
-                        entry[key] = _checked(cell)
-                    else:
-                        entry[key] = _ids_in(cell, known) if key in ("requires", "after") else cell
-            yield entry
-
-    def groups(self) -> list[tuple[str, ...]]:
-        """Activities that share a label in the column `exclusive` form a group."""
-        groups: dict[str, list[str]] = {}
-        for i, cell in enumerate(self.cells.columns.get("exclusive", ())):
-            if is_error_value(cell.strip()):
-                self.problems.append(self.cells.problem(i, "exclusive", not_a_number(cell)))
-            for label in dict.fromkeys(part.strip().casefold() for part in re.split(r"[,;\r\n]", cell)):
-                if label not in _NO_GROUP:
-                    groups.setdefault(label, []).append(self.ids[i])
-        known = {name.casefold(): i for i, name in enumerate(self.ids)} if groups else {}
-        for label, members in groups.items():
-            if len(members) == 1 and label in known:
-                message = (
-                    f"{quoted(label)} is an id, but this column holds groups; give rivals the same label, such as A"
-                )
-                self.problems.append(self.cells.problem(known[members[0].casefold()], "exclusive", message))
-        lone = [label for label, members in groups.items() if len(members) == 1 and label not in known]
-        like_ids = [label for label, members in groups.items() if label in known and len(members) > 1]
-        outside = [label for label in like_ids if self.ids[known[label]] not in groups[label]]
-        start = f"{self.cells.grid.file}: exclusive:"
-        if lone:
-            self.on_note(f"{start} a label that only one activity has excludes nothing: {listed(lone, 5)}")
-        if outside:
-            self.on_note(f"{start} taken for labels of groups, and not for the same ids: {listed(outside, 5)}")
-        return [tuple(members) for members in groups.values() if len(members) > 1]
+    def label_name(self, given: str) -> str:
+        """A label goes by its column's header, however a limit spells it."""
+        return self.rows.cells.header(self.columns.labels[given])
 
     def problem(self, path: KeyPath, message: str) -> Problem:
-        if len(path) < 2 or not isinstance(path[1], int):
-            return Problem(message, self.cells.grid.file)
-        i, key = path[1], ".".join(part for part in path[2:] if isinstance(part, str))
-        if key == "id" and self.id_key:
-            key = self.id_key
-            if "repeated" in message:
-                message += ", or take the ids from another column with --column id=HEADER"
-        if message.startswith(("is ", "must ")):
-            what = f"cell {path[2]}" if path[2] in _OPTIONAL[1:] else path[2]
-            message = f"the {what}{f' of {quoted(self.ids[i])}' if self.ids[i] else ''} {message}"
-        return self.cells.problem(i, key, message and f"row {self.cells.lines[i]}: {message}")
+        rows = self.rows
+        if len(path) < 3 or not isinstance(path[1], int):
+            return Problem(message, rows.cells.grid.file)
+        i, key = path[1], str(path[2])
+        if key in ("requires", "after") and len(path) > 3:
+            other = getattr(self.activities[i], key)[int(path[3])]
+            if other in rows.gone:
+                message = f"it needs {quoted(other)}, which {rows.gone[other]} has left out; keep both or neither"
+        return rows.fault(i, (rows.id_key or key) if key == "id" else key, f"cell {key}", message)
 
+    def report(self) -> TableReport:
+        columns, layout, cells = self.columns, self.columns.layout, self.rows.cells
+        named = {key: layout.name_of(j) for key, j in layout.columns.items()}
+        if self.rows.id_key == "name":
+            named = {"id": named["name"], **named}
+        if columns.year_in_rows:
+            named["year"] = cells.header("year")
+        return TableReport(
+            cells.grid.file,
+            cells.grid.header[0],
+            named,
+            tuple(cells.header(key) for key in self.costs.inside if "@" in key and key in cells.places),
+            tuple(map(layout.name_of, columns.unused)),
+            len(self.activities),
+            tuple(self.rows.left_out),
+            {entry["id"]: amounts for entry, amounts in zip(self.periods, self.asked, strict=False)},
+            self.outside,
+            columns.could_be_labels(),
+            tuple(layout.name_of(j) for j in layout.could_be_scores() if j in columns.unused),
+            bool(self.request.periods or "budget_share" in self.settings),
+        )
 
-def _places(layout: Layout) -> dict[str, int]:
-    """The columns to read, labels first. With no id or name, the first other column may still say "Total"."""
-    labels: dict[str, int] = {key: layout.columns[key] for key in ("id", "name") if key in layout.columns}
-    others = [j for j in (*layout.free, *range(len(layout.header))) if j not in layout.columns.values()]
-    return (labels or ({"label": others[0]} if others else {})) | layout.columns
+    def _leave_one_sound_row_each(self) -> str | None:
+        rows, costs, values = self.rows, self.costs, self.rows.figures.values
+        for key in (*self.columns.weights, *(end for ends in _RANGES.values() for end in ends if end in values)):
+            rows.check_readable(key, "effect", needed=False)
+        rows.identify([*costs.inside, *costs.outside], costs.totals() if self.settings.get("merge") else ())
+        for key in self.columns.weights:
+            rows.check_readable(key, "effect" if key == "effect" else "score", needed=True)
+        costs.check_signs()
+        self._ranges()
+        return rows.leave_out_bad_rows(costs.totals(), self.columns.cost_keys[0])
 
+    def _ranges(self) -> dict[str, Any]:
+        values = self.rows.figures.values
+        found = {}
+        if values.keys() & _RANGES["cost_range"]:
+            found["cost_range"] = rule_columns.ranges(self.rows, "cost", self.costs.totals())
+        if values.keys() & _RANGES["effect_range"]:
+            found["effect_range"] = rule_columns.ranges(self.rows, "effect", values["effect"])
+        return found
 
-def _tell(layout: Layout, file: str, on_note: OnNote) -> None:
-    """A column with a misspelt rule would otherwise be ignored unseen."""
-    if layout.guesses:
-        on_note(f"{file}: took {', '.join(layout.guesses)}; --column KEY=HEADER chooses otherwise")
-    if layout.free:
-        on_note(f"{file}: columns not used: {listed([column_name(layout.header, j) for j in layout.free], 20)}")
+    def _build(self) -> None:
+        rows, costs, present = self.rows, self.costs, self.rows.cells.columns
+        tables, whole = costs.by_period() if costs.timeline else [], costs.whole()
+        self.asked = costs.asked(tables)
+        self.periods = self._periods(whole)
+        ids = [entry.get("id", str(k)) for k, entry in enumerate(self.periods, 1)]
+        fields: dict[str, Iterable[Any]] = {"id": rows.ids, "effect": self._effects(whole), "cost": whole}
+        if "name" in present and rows.id_key != "name":
+            fields["name"] = [cell.strip() if cell.strip("-–— ") else None for cell in present["name"]]
+        fields |= {key: rule_columns.flags(rows, key) for key in ("divisible", "required") if key in present}
+        fields |= {key: rule_columns.links(rows, key) for key in ("requires", "after") if key in present}
+        fields |= {key: rule_columns.period_ids(rows, key, ids) for key in ("earliest", "latest") if key in present}
+        fields |= self._ranges()
+        if labels := list(dict.fromkeys(self.columns.labels.values())):
+            fields["labels"] = rule_columns.labels(rows, labels)
+        if costs.timeline:
+            dated = costs.dated(tables)
+            windows = self._windows(dated, ids, fields.get("earliest"), fields.get("latest"))
+            fields["earliest"], fields["latest"] = zip(*windows, strict=True)
+            fields["profile"] = dated.profiles
+            self._note_free_rows(dated)
+        self.groups = rule_columns.exclusive_groups(rows) if "exclusive" in present else []
+        self.outside = costs.left_outside()
+        if self.outside:
+            sums = [
+                f"{quoted(title)} ({' and '.join(map(to_text, filter(None, each))) or 0})"
+                for title, each in self.outside.items()
+            ]
+            rows.note(f"left out the money that is spent before the periods or due after them: {', '.join(sums)}")
+        self._check_budgets(whole)
+        defaults = Activity._field_defaults
+        columns = [fields[key] if key in fields else repeat(defaults[key]) for key in Activity._fields]
+        self.activities = tuple(map(Activity._make, zip(*columns, strict=False)))
 
+    def _effects(self, whole: Sequence[Amounts]) -> Iterable[Number]:
+        figures, weights = self.rows.figures, self.columns.weights
+        if not weights:
+            return [cost[0] for cost in whole] if self.settings["effect"] == "cost" else repeat(1)
+        parts = {key: ratio(weight, figures.scale[key]) for key, weight in weights.items()}
+        scale = math.lcm(*(part.denominator for part in parts.values()))
+        factors = [(figures.values[key], int(part * scale)) for key, part in parts.items()]
+        scaled = [column if factor == 1 else [value * factor for value in column] for column, factor in factors]
+        sums = scaled[0] if len(scaled) == 1 else list(map(sum, zip(*scaled, strict=True)))
+        return map({value: ratio(value, scale) for value in set(sums)}.__getitem__, sums)
 
-def _checked(cell: str) -> str | Unreadable:
-    return Unreadable(not_a_number(cell)) if is_error_value(cell) else cell
+    def _periods(self, whole: Sequence[Amounts]) -> list[Entry]:
+        """With a budget for each. If none was given, a stand-in: all that the activities ask for."""
+        timeline, share = self.costs.timeline, self.settings.get("budget_share", 1)
+        periods = timeline.periods if timeline else list(self.request.periods) or self._periods_of_windows()
+        if all("budget" in entry for entry in periods):
+            return periods
+        asked = self.asked or [tuple(ratio(sum(column), 1) for column in zip(*whole, strict=True))] * len(periods)
+        budgets = [self._budget(ratio(amount * share, 1) for amount in amounts) for amounts in asked]
+        return [{"budget": budget} | entry for entry, budget in zip(periods, budgets, strict=True)]
 
+    def _periods_of_windows(self) -> list[Entry]:
+        """For a table that is only looked at: the periods that its `earliest` and `latest` cells name."""
+        keys = [
+            key for key in ("earliest", "latest") if key in self.rows.cells.columns and not self.request.needs_budgets
+        ]
+        ids = {rule_columns.without_zeros(cell) for key in keys for cell in rule_columns.texts(self.rows, key)} - {""}
+        return [{"id": name} for name in sorted(ids, key=lambda name: (len(name), name))[:100]] or [{}]
 
-def _ids_in(cell: str, known: set[str]) -> list[str]:
-    """An id may itself hold a comma or a space, so the cell is cut in the first way that leaves only known ids."""
-    if cell in known:
-        return [cell]
-    bare = cell.removeprefix("[").removesuffix("]")
-    cuts = (_cut(text, separator, known) for text in (cell, bare) for separator in _SEPARATORS)
-    return next(filter(known.issuperset, cuts), None) or _cut(bare, _SEPARATORS[-2], known)
+    def _budget(self, amounts: Iterable[Number]) -> Number | dict[str, Number]:
+        named = dict(zip(self.request.resources or [""], amounts, strict=True))
+        return named.get("", named)
 
+    def _windows(
+        self,
+        dated: Dated,
+        ids: Sequence[str],
+        earliest: Iterable[str | None] | None,
+        latest: Iterable[str | None] | None,
+    ) -> list[tuple[str | None, str | None]]:
+        """Work keeps its years, or starts up to `slip` periods late. A cell sets one end, and the other gives way."""
+        slip, end, place = self.settings.get("slip", 0), len(ids) - 1, {name: k for k, name in enumerate(ids)}
 
-def _cut(text: str, separator: re.Pattern[str], known: set[str]) -> list[str]:
-    return [name if name in known else name.strip("'\"") for part in separator.split(text) if (name := part.strip())]
+        def window(
+            span: tuple[int, int] | None, opens: str | None, closes: str | None
+        ) -> tuple[str | None, str | None]:
+            if span is None:
+                return opens, closes
+            length = span[1] - span[0]
+            first = min(span[0], place.get(closes or "", end) - length)
+            last = end if slip == "any" else max(span[1] + slip, place.get(opens or "", 0) + length)
+            return opens or (ids[first] if first > 0 else None), closes or (ids[last] if last < end else None)
+
+        cases = list(zip(dated.spans, earliest or repeat(None), latest or repeat(None), strict=False))
+        return list(map({case: window(*case) for case in set(cases)}.__getitem__, cases))
+
+    def _note_free_rows(self, dated: Dated) -> None:
+        if free := [i for i, span in enumerate(dated.spans) if span is None]:
+            names = listed([self.rows.title(i) or self.rows.ids[i] for i in free], 3)
+            self.rows.note(f"{len(free):,} row(s) ask for nothing in these periods, and were kept at no cost: {names}")
+
+    def _check_budgets(self, whole: Sequence[Amounts]) -> None:
+        """Raise the faults that are left, with those of the budgets, which need the sums for their advice."""
+        request, costs, cells = self.request, self.costs, self.rows.cells
+        years = listed([year.text for year in costs.years], 20)
+        faults: dict[str, str] = {}
+        fix: Fix = {}
+        if "slip" in self.settings and not costs.timeline:
+            faults["slip"] = "this is for work whose costs are by year, and no years were read; leave it out"
+        if "budget_share" in self.settings and not costs.timeline and len(self.periods) > 1:
+            faults["budget_share"] = "no years were read, so there can be only one period; give each period its budget"
+        if not costs.fits and request.typed_budgets and len(request.periods) < len(costs.years):
+            given = len(request.periods)
+            faults["--budget"] = (
+                f"the table has costs for {len(costs.years)} years ({years}) and no total, but --budget is given "
+                f"{given} time(s); give it once for each year, in order. The budgets below are what the others ask for"
+            )
+            fix = {"budgets": [self._budget(map(math.ceil, amounts)) for amounts in self.asked[given:]]}
+        elif not costs.fits:
+            ids = listed([entry.get("id", str(k)) for k, entry in enumerate(request.periods, 1)])
+            faults["periods"] = (
+                f"the table has costs for the years {years}, which do not match the periods {ids}; "
+                "list a period for each year that is to be planned, in order, with the year for its id"
+            )
+        elif request.needs_budgets and not request.periods and "budget_share" not in self.settings:
+            faults["periods"] = "there are no budgets; give --budget once for each period"
+            if costs.timeline:
+                faults["periods"] += f" ({years}), or give each a part of what it asks for with --budget-share"
+                fix = {"budget_share": 1}
+            else:
+                faults["periods"] += ", or list `periods:` in a project file. The budget below pays for everything"
+                fix = {"budgets": [self._budget(math.ceil(sum(column)) for column in zip(*whole, strict=True))]}
+        problems = [*cells.problems, *(Problem(message, cells.grid.file, None, key) for key, message in faults.items())]
+        if problems:
+            raise Refusal(problems, self.rows.fix | fix)

@@ -1,16 +1,14 @@
 """The wanted columns of a grid."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, compress, islice
 from operator import itemgetter
 
 from schedcli.model.errors import Problem
-from schedcli.model.values import Unreadable
 from schedcli.read import limits
-from schedcli.read.faults import OnNote, listed, quoted, refusal
-from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
+from schedcli.read.faults import listed, quoted, refusal
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name
@@ -23,56 +21,32 @@ _ERROR_VALUE = re.compile(
 
 @dataclass
 class Cells:
-    """`columns[key][i]` is a cell of the row that starts on `lines[i]`."""
+    """`columns[key][i]` is a cell of `rows[i]`, whose number is `lines[i]`. `places[key]` is its column."""
 
     grid: Grid
-    places: Mapping[str, int]
+    places: dict[str, int]
     lines: list[int] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
     columns: dict[str, list[str]] = field(default_factory=dict)
-    aside: dict[int, list[str]] = field(default_factory=dict)
-    """By line, all the cells of each row whose first wanted cell is empty."""
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    _read: dict[str, Column] = field(default_factory=dict)
+    spoiled: set[Problem] = field(default_factory=set)
+    """Those of the problems that would go if their rows were left out."""
+
+    def header(self, key: str) -> str:
+        return column_name(self.grid.header[1], self.places[key])
 
     def problem(self, i: int, key: str, message: str) -> Problem:
-        name = column_name(self.grid.header[1], self.places[key]) if key in self.places else key or None
-        return Problem(message, self.grid.file, self.lines[i], name)
+        return Problem(message, self.grid.file, self.lines[i], self.header(key) if key in self.places else key or None)
 
-    def read(self, key: str, decimal: str | None) -> Column:
-        if key not in self._read:
-            self._read[key] = read_column(self.columns[key], decimal, table=True)
-        return self._read[key]
+    def spoil(self, problem: Problem) -> None:
+        """Report a fault of one row, which `--skip-bad-rows` gets past."""
+        self.problems.append(problem)
+        self.spoiled.add(problem)
 
-    def drop(self, rows: Collection[int]) -> None:
-        """A column whose format was in any doubt is to be read again, since the doubt may have lain in these rows."""
-        if not rows:
-            return
-        kept = [i not in rows for i in range(len(self.lines))]
-        self.lines = list(compress(self.lines, kept))
+    def keep(self, kept: Sequence[bool]) -> None:
+        self.lines, self.rows = list(compress(self.lines, kept)), list(compress(self.rows, kept))
         self.columns = {key: list(compress(column, kept)) for key, column in self.columns.items()}
-        self._read = {
-            key: replace(column, values=list(compress(column.values, kept)))
-            for key, column in self._read.items()
-            if column.assumed is None and Unreadable not in set(map(type, column.values))
-        }
-
-    def numbers(self, keys: Sequence[str], decimal: str | None, on_note: OnNote) -> dict[str, Sequence[object]]:
-        """These columns as plain numbers. 1.234 is refused too if the rest of the file suggests decimal commas."""
-        columns = {key: self.read(key, decimal) for key in keys}
-        marks = {column.mark for column in columns.values()}
-        for key, column in columns.items():
-            if column.assumed is not None and not decimal:
-                text = self.columns[key][column.assumed]
-                if "," in marks or (self.grid.delimiter == ";" and "." not in marks):
-                    column.values = [
-                        cannot_tell(text) if i == column.assumed else v for i, v in enumerate(column.values)
-                    ]
-                elif "." not in marks:
-                    column.remarks.append(f"the point in {quoted(text)} was taken for a {MARK_NAMES['.']}")
-            for remark in column.remarks:
-                on_note(f"{self.grid.file}: {column_name(self.grid.header[1], self.places[key])}: {remark}")
-        return {key: column.values for key, column in columns.items()}
 
 
 def is_error_value(cell: str) -> bool:
@@ -83,25 +57,24 @@ def is_error_value(cell: str) -> bool:
 def gather(
     grid: Grid, places: Mapping[str, int], numeric: Sequence[str], most: int, decimal: str | None = None
 ) -> Cells:
-    """Read at most `most` rows, keeping the columns in `places`, of which there are at least two."""
-    cells = Cells(grid, places)
+    """Read at most `most` rows, keeping the columns in `places`. Those of the keys in `numeric` hold figures."""
+    cells = Cells(grid, dict(places))
     header, is_text = grid.header[1], grid.delimiter is not None
-    width, pick = len(header), itemgetter(*places.values())
-    sample = list(islice(grid.rows, SAMPLE))
-    read = {j for key, j in places.items() if key != "label"}
+    width, below = len(header), iter(grid.rows)
+    sample = list(islice(below, SAMPLE))
+    read = {j for key, j in places.items() if key not in ("label", "year", "source")}
     slips = Slips(grid, sample, [places[key] for key in numeric], read)
-    rows, lines, spills = [], cells.lines, slips.spills
+    rows, lines, spills = cells.rows, cells.lines, slips.spills
     short: list[int] = []
     overlong: list[Row] = []
     cut: list[tuple[int, int, str]] = []
-    previous_line, previous = 0, [""]
-    for line, row in chain(sample, grid.rows):
-        if line != previous_line + 1 and is_text:
-            cells.problems += slips.swallows(previous_line, previous)
+    for line, row in chain(sample, below):
+        if is_text and ("\n" in (joined := "".join(row)) or "\r" in joined):
+            cells.problems += slips.swallows(line, row)
         if len(row) < width:
             if is_text and max(slips.numeric, default=width) < len(row) < slips.width:
                 if problem := slips.lacks_a_cell(line, row):
-                    cells.problems.append(problem)
+                    cells.spoil(problem)
                 else:
                     short.append(line)
             row = row + [""] * (width - len(row))
@@ -110,16 +83,13 @@ def gather(
         for j in spills:
             if row[j] and (number := slips.cut_number(row, j)):
                 cut.append((line, j, number))
-        rows.append(picked := pick(row))
+        rows.append(row)
         lines.append(line)
-        previous_line, previous = line, row
-        if not picked[0]:
-            cells.aside[line] = row
         if len(rows) > most:
             raise refusal(limits.TOO_MANY_ACTIVITIES, grid.file, line)
-    cells.columns = {key: list(map(itemgetter(j), rows)) for j, key in enumerate(places)}
-    if is_text:
-        cells.problems += [*slips.swallows(previous_line, previous), *slips.too_long(overlong, len(rows))]
+    cells.columns = {key: list(map(itemgetter(j), rows)) for key, j in places.items()}
+    for problem in slips.too_long(overlong, len(rows)):
+        cells.spoil(problem)
     _tell_of_cuts(cells, cut, slips, decimal)
     if short:
         cells.notes.append(
@@ -136,12 +106,12 @@ def gather(
 def _tell_of_cuts(cells: Cells, cut: Sequence[tuple[int, int, str]], slips: Slips, decimal: str | None) -> None:
     """`--decimal .` is the user's word that the commas part cells. Each cut is a line, a column and the number."""
     faulty, told = {problem.line for problem in cells.problems}, False
-    for line, j, number in cut[: limits.MAX_PROBLEMS]:
+    for line, j, number in cut:
         name = quoted(column_name(cells.grid.header[1], j))
         doubt = f"{quoted(number)} may be one number, cut by its comma so that the row runs on into {name}"
         if line not in faulty and decimal != "." and slips.is_likely_cut(j):
             message = f"{doubt}; put quotes around it, or give --decimal . if it is two cells"
-            cells.problems.append(Problem(message, cells.grid.file, line))
+            cells.spoil(Problem(message, cells.grid.file, line))
         elif line not in faulty and not told:
             told = True
             cells.notes.append(f"{cells.grid.file}:{line}: {doubt}; it was read as two cells")

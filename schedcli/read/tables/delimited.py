@@ -3,19 +3,22 @@
 import csv
 import io
 import re
+import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
 
 from schedcli.read import limits
 from schedcli.read.faults import refusal
 
 Row = tuple[int, list[str]]
-"""The line on which a row starts, and its cells."""
+"""A row's number, as a spreadsheet shows it, and its cells. A cell with line breaks does not change the count."""
 
 _DELIMITERS = ",;\t|"
-_DECLARED = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_DECLARED = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _SAMPLE = 1 << 18
+_BATCH = 5000
+_LIMIT_LOCK = threading.Lock()
 
 
 class DelimitedText:
@@ -27,20 +30,19 @@ class DelimitedText:
         self.text = text
         if "\0" in text[:_SAMPLE] and text[:_SAMPLE].count("\0") * 50 > len(text[:_SAMPLE]) > 200:
             raise refusal("this is not a text table; save it as CSV or .xlsx, or give --encoding", file)
-        # The module's one setting, whose default of 128 kB would refuse a long description.
-        csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_BYTES))
 
     def delimiters(self) -> list[str]:
         sample = self.text[:_SAMPLE]
         present = sorted((mark for mark in _DELIMITERS if mark in sample), key=sample.count, reverse=True)
         return [self.declared] if self.declared else present or [","]
 
-    def first_rows(self, delimiter: str, count: int) -> list[Row]:
-        """A lenient look at the start, to try a delimiter."""
+    def first_rows(self, delimiter: str, count: int, start: int = 1) -> list[Row]:
+        """A lenient look at some rows from the number `start`, to try a delimiter."""
         rows: list[Row] = []
-        with suppress(csv.Error):
-            reader = csv.reader(_lines(self.text[:_SAMPLE]), delimiter=delimiter, skipinitialspace=True)
-            rows += islice(((0, cells) for cells in reader if any(cells)), count)
+        with suppress(csv.Error), _long_cells():
+            text = self.text if start > 1 else self.text[:_SAMPLE]
+            reader = enumerate(csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True), 1)
+            rows += islice((row for row in reader if row[0] >= start and any(row[1])), count)
         return rows
 
     def rows(self, delimiter: str) -> Iterator[Row]:
@@ -52,18 +54,37 @@ class DelimitedText:
         if '" ' in text or ' "' in text:
             text = _unpadded(text, delimiter)
         reader = csv.reader(_lines(text), delimiter=delimiter, strict=True)
-        line = 1
-        try:
-            for cells in reader:
+        done, whole = 0, True
+        while whole:
+            batch: list[list[str]] = []
+            try:
+                with _long_cells():
+                    batch += islice(reader, _BATCH)
+            except csv.Error:
+                whole = False
+            for line, cells in enumerate(batch, done + 1):
                 if cells and (cells[0].strip() or "".join(cells).strip()):
                     yield line, cells
-                line = reader.line_num + 1
-        except csv.Error:
-            message = (
-                "a quote opens a cell in this row and is not closed where the cell ends; "
-                'close it, and write a quote inside a quoted cell twice ("")'
-            )
-            raise refusal(message, self.file, line) from None
+            done += len(batch)
+            if whole and not batch:
+                return
+        message = (
+            "a quote opens a cell in this row and is not closed where the cell ends; "
+            'close it, and write a quote inside a quoted cell twice ("")'
+        )
+        raise refusal(message, self.file, done + 1)
+
+
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """The csv module's limit of 128 kB would refuse a long description. Others share it, so it is put back."""
+    with _LIMIT_LOCK:
+        before = csv.field_size_limit()
+        csv.field_size_limit(max(before, limits.MAX_BYTES))
+        try:
+            yield
+        finally:
+            csv.field_size_limit(before)
 
 
 def _lines(text: str) -> Iterator[str]:

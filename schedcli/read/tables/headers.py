@@ -1,34 +1,26 @@
-"""Which column holds which key."""
+"""Which column holds which key. A column is judged by its header, and by its cells where there is a `Sample`."""
 
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Collection, Mapping, Sequence
 
-from schedcli.read.faults import listed, quoted, suggestion
+from schedcli.model.faults import listed, nearest, quoted
+from schedcli.read import words
+from schedcli.read.formats import looks_numeric
 from schedcli.read.tables.grid import FOUND
-from schedcli.read.words import LOOSE_SYNONYMS, SYNONYMS
+from schedcli.read.tables.likeness import SURE, is_outside, is_total, likeness, stem
+from schedcli.read.tables.sample import Sample
+from schedcli.read.tables.series import Series, series_in
+from schedcli.read.tables.years import year_in, year_of
+from schedcli.read.words import SYNONYMS, plain
 
-_UNIT = re.compile(r"[(\[].*|,.*", re.DOTALL)
-_NOT_AN_AMOUNT = re.compile(
-    r"\b(?:cent(?:re|er)|code|id|type|category|class|ratio|per|rank|date|name|owner|notes?|comments?|description|share"
-    r"|центр|код|вид|тип|статья|категория|источник|описание|доля|на единицу)\b"
-)
-_NOT_A_COST = {"saving", "savings", "saved", "avoided", "reduction", "экономия", "снижение"}
-_SURE, _LOOSE, _PARTLY = 3, 2, 1
-
-
-@lru_cache(maxsize=4096)
-def plain(header: str) -> str:
-    """A header's words, in lower case and with single spaces."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", header[:200]))
-    return " ".join(re.findall(r"[^\W_]+|[№#]", text.casefold().replace("ё", "е")))
+_FIGURES = ("effect", "cost")
+_RANGES = ("cost_low", "cost_high", "effect_low", "effect_high")
+_LONGEST_NAME = 80
 
 
 def column_name(header: Sequence[str], column: int) -> str:
     """The header's text, or else the column's letters."""
     if column < len(header) and header[column].strip():
-        return " ".join(header[column].split())[:80]
+        return " ".join(header[column].split())[:200]
     letters, column = "", column + 1
     while column:
         column, digit = divmod(column - 1, 26)
@@ -36,121 +28,271 @@ def column_name(header: Sequence[str], column: int) -> str:
     return f"column {letters}"
 
 
-def _likeness(key: str, header: str) -> int:
-    """How surely `header` means `key`. A unit, as in `Cost (USD)` or `Затраты, руб.`, makes no difference."""
-    whole, stem = plain(header), plain(_UNIT.sub("", header[:200]))
-    if whole in SYNONYMS[key] or stem in SYNONYMS[key]:
-        return _SURE
-    if key not in ("effect", "cost"):
-        return _LOOSE if whole in LOOSE_SYNONYMS.get(key, ()) else 0
-    words = set(whole.split())
-    if key == "cost" and words & _NOT_A_COST:
-        return 0
-    if _NOT_AN_AMOUNT.search(whole) or (words & SYNONYMS["effect"] and words & SYNONYMS["cost"]):
-        return 0
-    if stem in LOOSE_SYNONYMS[key] or words & SYNONYMS[key]:
-        return _LOOSE
-    other = SYNONYMS["cost" if key == "effect" else "effect"]
-    return _PARTLY if words & LOOSE_SYNONYMS[key] and not words & other else 0
+def headed(header: Sequence[str], name: str) -> list[int]:
+    """The columns that a user means by `name`: as typed, or else without regard to case, spacing and punctuation."""
+    return (
+        [j for j, text in enumerate(header) if text.strip() == name.strip()]
+        or [j for j, text in enumerate(header) if text.casefold().split() == name.casefold().split()]
+        or [j for j, text in enumerate(header) if plain(text) == plain(name) != ""]
+    )
+
+
+def header_names(header: Sequence[str]) -> list[str]:
+    return [column_name(header, j) for j, text in enumerate(header) if text.strip()]
+
+
+def header_fit(row: Sequence[str], chosen: Mapping[str, str], resources: Sequence[str]) -> int:
+    """A row could be the header if it has costs and something else. With an effect as well, it ranks higher."""
+    layout = Layout(row, chosen, resources)
+    has = layout.columns.keys() | layout.doubts
+    costed = bool(layout.series) or has >= set(layout.costs)
+    rank = costed * (2 if "effect" in has else bool(layout.series) or bool(has & {"id", "name"}))
+    years = max((len(series.columns) for series in layout.series), default=0)
+    return FOUND * rank + min(layout.merit + years, FOUND - 1)
 
 
 class Layout:
     """The columns of one header row. Keys are an activity's, with `cost.NAME` for the cost in a named resource."""
 
-    def __init__(self, header: Sequence[str], chosen: Mapping[str, str], resources: Sequence[str]) -> None:
-        self.header = header
+    def __init__(
+        self,
+        header: Sequence[str],
+        chosen: Mapping[str, str],
+        resources: Sequence[str],
+        sample: Sample | None = None,
+        *,
+        reserved: Collection[int] = (),
+        needs_effect: bool = True,
+    ) -> None:
+        self.header, self.sample = header, sample
         self.columns: dict[str, int] = {}
         self.faults: dict[str, str] = {}
+        self.best_guess: dict[str, str] = {}
+        """For a key that is at fault, the header that it most likely means."""
         self.doubts: set[str] = set()
         """The keys that several columns could hold."""
-        self.guesses: list[str] = []
+        self.guessed: set[str] = set()
         self.free = {j: text for j, text in enumerate(header[:16384]) if text.strip()}
         """The columns that no key has taken."""
         self.costs = [f"cost.{name}" if name else "cost" for name in resources] or ["cost"]
         self.merit = 0
-        settled = {self._take_named(key, name) for key, name in chosen.items()}
-        for key in self.costs:
-            if key not in settled and key != "cost":
-                self._take_resource(key)
-        for key in SYNONYMS:
-            wanted = self._plain_cost() if key == "cost" else key
-            if wanted and wanted not in settled and wanted not in self.faults:
-                self._take_alike(key, wanted)
-        for key in ("effect", *self.costs) if resources else ("effect",):
-            if key not in self.columns:
-                what = key.replace("cost.", "cost in ")
-                self.faults.setdefault(key, f"no column holds the {what}; {self._choose(key)}")
-        if all(key in self.columns or key in self.doubts for key in ("effect", *self.costs)):
-            self.merit += FOUND
+        self.name_is_sure = True
+        """A name that was found by its cells, or by a weak header, is shown but does not become the id."""
+        figures = (cell for cell in self.free.values() if looks_numeric(cell) and not year_of(cell))
+        self.is_data = sample is None and any(figures)
+        """In a row that has figures, only an unmistakable word counts for a header."""
+        self.settled = {self._take_named(key, name) for key, name in chosen.items()}
+        self._take_rules_and_names()
+        self.series = [] if self.is_data else self._find_series()
+        self.holders = self._holders() if sample else {}
+        """The columns that say which `year` or which `source` of funds a row is for."""
+        self._take_figures({*reserved, *self.holders.values()}, needs_effect=needs_effect)
+        if sample:
+            self._improve_names(sample, reserved)
 
-    def _choose(self, key: str) -> str:
-        headers = [" ".join(text.split()) for text in self.header if text.strip()]
-        return f"name it with --column {key}=HEADER (the headers are {listed(headers, 25)})"
-
-    def _take(self, key: str, column: int, merit: int) -> None:
+    def take(self, key: str, column: int, merit: int = 0) -> None:
+        self.release(key)
         self.columns[key] = column
         self.free.pop(column, None)
         self.merit += merit
+        if key not in self.settled and plain(self.header[column]) != plain(key):
+            self.guessed.add(key)
+
+    def release(self, key: str) -> None:
+        """Leave a key without a column, and without a fault."""
+        if key in self.columns and (column := self.columns.pop(key)) not in self.columns.values():
+            self.free = dict(sorted({**self.free, column: self.header[column]}.items()))
+        self.faults.pop(key, None)
+        self.best_guess.pop(key, None)
+        self.guessed.discard(key)
+
+    def name_of(self, column: int) -> str:
+        return column_name(self.header, column)
+
+    def number_columns(self) -> list[int]:
+        """The unused columns that hold figures, other than years."""
+        sample, years = self.sample, {j for series in self.series for j in series.columns.values()}
+        others = [j for j in self.free if j not in years and j not in self.holders.values()]
+        return [j for j in others if sample and sample.is_numeric(j) and not is_outside(self.header[j])]
+
+    def could_be_scores(self) -> list[int]:
+        """Those of them whose headers do not speak of money."""
+        headers = {j: self.header[j] for j in self.number_columns()}
+        money = (j for j, text in headers.items() if likeness("cost", text) or (self.series and is_total(text)))
+        return sorted(
+            headers.keys() - {*money, *(j for j in headers if set(plain(headers[j]).split()) & words.RUNNING)}
+        )
+
+    def _choose(self, key: str) -> str:
+        return f"name it with --column {key}=HEADER (the headers are {listed(header_names(self.header), 25)})"
 
     def _take_named(self, given: str, name: str) -> str:
         """Use the column that the user named for a key, and return the key in its proper spelling."""
         costs = {plain(key): key for key in self.costs} | ({"cost": self.costs[0]} if len(self.costs) == 1 else {})
-        key = costs.get(plain(given), "") if given.startswith("cost") else given
+        key = costs.get(plain(given), "") if given.partition(".")[0] == "cost" else given
         if not key:
             named = listed(self.costs) if self.costs != ["cost"] else "'cost', since they name no resources"
             self.faults[given] = f"no budget has this resource; with these budgets the keys of costs are {named}"
+        elif len(found := headed(self.header, name) if name else []) == 1:
+            self.columns[key] = found[0]
+            self.free.pop(found[0], None)
+            self.merit += SURE + 1
+        elif found:
+            self._take_one(key, found, SURE)
         elif name:
-            found = (
-                [j for j, text in enumerate(self.header) if text.strip() == name.strip()]
-                or [j for j, text in enumerate(self.header) if text.casefold().split() == name.casefold().split()]
-                or [j for j, text in enumerate(self.header) if plain(text) == plain(name) != ""]
-            )
-            if len(found) == 1:
-                self._take(key, found[0], _SURE + 1)
-            elif found:
-                self._take_one(key, found, _SURE)
-            else:
-                advice = suggestion(name, list(self.free.values()), self._choose(key))
-                self.faults[key] = f"no column is headed {quoted(name)}; {advice}"
+            meant = nearest(name, header_names(self.header))
+            advice = f"did you mean {quoted(meant)}?" if meant else self._choose(key)
+            self.faults[key] = f"no column is headed {quoted(name)}; {advice}"
+            self.best_guess |= {key: meant} if meant else {}
         return key
+
+    def _take_rules_and_names(self) -> None:
+        for key in (key for key in SYNONYMS if key not in (*_FIGURES, *_RANGES, *self.settled)):
+            found, best = self._likeliest(key, self.free)
+            if key == "id" and best < SURE and {"activity", "name"} <= set(map(plain, self.free.values())):
+                found, best = [j for j, text in self.free.items() if plain(text) == "activity"], SURE
+            if key in ("id", "name") and len(found) > 1:
+                found = [j for j in found if plain(self.header[j]) == key] or found
+            if key == "id" and self.sample and len(found) > 1:
+                found = [j for j in found if not self.sample.repeats(j)] or found
+            self._take_one(key, found[:1] if key == "name" else found, best)
+        if self.sample is None and not self.columns.keys() & {"id", "name"} and not self.is_data:
+            self._take_one("name", self._among(words.LIKELY_NAMES | words.LIKELY_IDS)[:1], 1)
+
+    def _likeliest(self, key: str, columns: Mapping[int, str]) -> tuple[list[int], int]:
+        alike = {j: likeness(key, text) for j, text in columns.items()}
+        best = max(alike.values(), default=0)
+        return [j for j in alike if alike[j] == best >= (SURE if self.is_data else 1)], best
+
+    def _among(self, headers: Collection[str]) -> list[int]:
+        return [j for j, text in self.free.items() if plain(text) in headers]
+
+    def _find_series(self) -> list[Series]:
+        named = self.columns.get("year")
+        if "year" in self.settled and (named is None or not year_in(self.header[named])):
+            return []
+        columns = self.free if named is None else dict(sorted({**self.free, named: self.header[named]}.items()))
+        dated = {
+            j: text for j, text in columns.items() if not (year_in(text) and self.sample and self.sample.is_text(j))
+        }
+        return series_in(dated, [key.removeprefix("cost.") for key in self.costs if key != "cost"], named)
+
+    def _holders(self) -> dict[str, int]:
+        holders: dict[str, int] = {key: self.columns.pop(key) for key in ("year", "source") if key in self.columns}
+        if "year" in holders and year_in(self.header[holders["year"]]):
+            del holders["year"]
+        for j, text in self.free.items():
+            found, cells = set(plain(text).split()), self.sample.filled(j) if self.sample else []
+            if found & words.HOLDS_A_YEAR and found <= words.NEUTRAL | words.HOLDS_A_YEAR and not self.series:
+                dated = sum(bool(year_of(cell)) or (cell.isdigit() and len(cell) < 3) for cell in cells)
+                if "year" not in self.settled and 2 * dated > len(cells) and not is_total(text):
+                    holders.setdefault("year", j)
+            elif found & words.HOLDS_A_SOURCE and "status" not in found and "source" not in self.settled and cells:
+                coded = plain(text) == "fund" or found & {"code", "id", "no", "number"}
+                if coded or (self.sample and self.sample.is_text(j)):
+                    holders.setdefault("source", j)
+        return holders
+
+    def _take_figures(self, reserved: Collection[int], *, needs_effect: bool) -> None:
+        for key in self.costs:
+            if key not in self.settled and key != "cost":
+                self._take_resource(key)
+        by_year = {f"cost.{series.resource}" for series in self.series}
+        left = [key for key in self.costs if key not in self.columns and key not in by_year]
+        dated = {j for series in self.series for j in series.columns.values()}
+        if self.series:
+            dated |= {j for j, text in self.free.items() if is_outside(text)}
+        ends = {end: self._likeliest(end, self.free)[0] for end in _RANGES if end not in self.settled}
+        wanted = {"effect": "effect"} if needs_effect else {}
+        for key, taken_as in (wanted | ({"cost": left[0]} if len(left) == 1 else {})).items():
+            if taken_as not in self.settled and taken_as not in self.faults:
+                others = {*reserved, *dated, *(j for found in ends.values() for j in found)}
+                self._take_figure(key, taken_as, others)
+                if taken_as not in self.columns and taken_as not in self.faults and not self.series:
+                    self._take_figure(key, taken_as, reserved)
+        for end, found in ends.items():
+            if needs_effect or end.startswith("cost"):
+                self._take_one(end, [j for j in found if j in self.free and not self._is_text(j)], 0)
+        for key in (*wanted, *(self.costs if self.sample else ())):
+            if key not in self.columns and key not in self.faults:
+                self.faults[key] = f"no column holds the {key.replace('cost.', 'cost in ')}; {self._choose(key)}"
+
+    def _is_text(self, column: int) -> bool:
+        return self.sample is not None and self.sample.is_text(column)
+
+    def _take_figure(self, key: str, taken_as: str, others: Collection[int]) -> None:
+        """A column of words cannot be a figure, unless it is headed with the key itself and has no rival."""
+        columns = {j: text for j, text in self.free.items() if j not in others and likeness(key, text)}
+        figures = {j: text for j, text in columns.items() if self.sample is None or self.sample.is_numeric(j)}
+        columns = figures or {j: text for j, text in columns.items() if self._could_be_mended(key, j)}
+        found, best = self._likeliest(key, columns)
+        if len(found) == 1 and plain(self.header[found[0]]) != key:
+            found += [j for j, text in columns.items() if j not in found and key in plain(text).split()]
+        self._take_one(taken_as, found, best)
+
+    def _could_be_mended(self, key: str, column: int) -> bool:
+        """Whether it is surely the key's column, though its cells are empty or mostly unreadable."""
+        sample, text = self.sample, self.header[column]
+        has_figures = sample is not None and any(map(looks_numeric, sample.filled(column)))
+        return plain(text) == key or (likeness(key, text) == SURE and (has_figures or not self._is_text(column)))
 
     def _take_resource(self, key: str) -> None:
         """For crew: `cost.crew`, `cost: crew`, `Cost (crew)`, `crew cost`, or just `crew`."""
         name = plain(key.removeprefix("cost."))
-        full = {f"{a} {b}" for word in SYNONYMS["cost"] for a, b in ((word, name), (name, word))}
-        found = [j for j, text in self.free.items() if plain(text) in full]
-        found = found or [j for j, text in self.free.items() if name in (plain(text), plain(_UNIT.sub("", text)))]
-        self._take_one(key, found, _SURE)
-
-    def _plain_cost(self) -> str | None:
-        """The key that a column called just `cost` would fill: the one resource that has no column of its own."""
-        left = [key for key in self.costs if key not in self.columns]
-        return left[0] if len(left) == 1 else None
-
-    def _take_alike(self, key: str, wanted: str) -> None:
-        likeness = {j: _likeness(key, text) for j, text in self.free.items()}
-        best = max(likeness.values(), default=0)
-        found = [j for j, alike in likeness.items() if alike == best > 0]
-        if key == "id" and best < _SURE and {"activity", "name"} <= set(map(plain, self.free.values())):
-            found, best = [j for j, text in self.free.items() if plain(text) == "activity"], _SURE
-        if key in ("effect", "cost") and len(found) == 1 and plain(self.header[found[0]]) != key:
-            found += [j for j, text in self.free.items() if 0 < likeness[j] < best and key in plain(text).split()]
-        if key in ("id", "name") and len(found) > 1:
-            found = [j for j in found if plain(self.header[j]) == key] or found
-            if key == "name":
-                found = found[:1]
-        self._take_one(wanted, found, best)
-        if len(found) == 1 and plain(self.header[found[0]]) != plain(wanted):
-            self.guesses.append(f"{wanted} from {quoted(column_name(self.header, found[0]))}")
+        found = self._among({f"{a} {b}" for word in SYNONYMS["cost"] for a, b in ((word, name), (name, word))})
+        found = found or [j for j, text in self.free.items() if name in (plain(text), stem(text)) and not year_in(text)]
+        self._take_one(key, found, SURE)
+        self.guessed.discard(key)
 
     def _take_one(self, key: str, found: list[int], merit: int) -> None:
         if len(found) == 1:
-            self._take(key, found[0], merit)
+            self.take(key, found[0], merit)
         elif found:
-            names = [column_name(self.header, j) for j in found]
+            names = [self.name_of(j) for j in found]
             fix = f"choose one with --column {key}=HEADER"
             if len(set(names)) < len(names):
                 fix = f"give them different headers, and {fix}"
+            else:
+                self.best_guess[key] = self._first_choice(names)
             self.faults[key] = f"the columns {listed(names)} could each be the {key}; {fix}"
             self.doubts.add(key)
             self.merit += merit
+
+    def _first_choice(self, names: list[str]) -> str:
+        """A total is likelier than its parts, unless each row is a part itself."""
+        whole = not getattr(self, "holders", None)
+        return next((name for name in names if bool(set(plain(name).split()) & words.TOTAL) == whole), names[0])
+
+    def _improve_names(self, sample: Sample, reserved: Collection[int]) -> None:
+        """Of the columns that could be the id or the name, prefer one that tells the rows apart."""
+        id_column, name = self.columns.get("id"), self.columns.get("name")
+        numbers_rows = id_column is not None and "id" in self.guessed and likeness("id", self.header[id_column]) < SURE
+        if numbers_rows and not self.holders and sample.repeats(self.columns["id"]):  # it starts anew in each section
+            self.release("id")
+        if "id" not in self.columns and "id" not in self.settled and name is not None and sample.repeats(name):
+            fewest = len(sample.counts(name)) if self.holders else None
+            ids = self._among(words.LIKELY_IDS)
+            ids = [j for j in ids if not sample.repeats(j) or (fewest and len(sample.counts(j)) >= fewest)]
+            self._take_one("id", [j for j in ids if len(sample.filled(j)) >= len(sample.filled(name))][:1], 0)
+        if "name" in self.settled:
+            return
+        rivals = self._among(words.LIKELY_NAMES | SYNONYMS["name"])
+        if name is None:
+            self.name_is_sure = False
+            rivals = rivals or [j for j in self.free if j not in reserved and self._could_name(sample, j)][:1]
+        elif sample.repeats(name) and ("id" in self.columns or not self.holders):
+            rivals = [name, *(j for j in rivals if self._is_short(sample, j))]
+        else:
+            return
+        if rivals and (best := max(rivals, key=lambda j: len(sample.counts(j)))) != name:
+            self.take("name", best)
+
+    def _could_name(self, sample: Sample, j: int) -> bool:
+        """For a header in any language: nearly every row has a short text there, and most differ."""
+        cells = sample.filled(j)
+        if not sample.is_text(j) or j in self.holders.values() or words.is_for_notes(self.header[j]):
+            return False
+        return 5 * len(cells) >= 3 * len(sample.some) and 2 * len(set(cells)) > len(cells) and self._is_short(sample, j)
+
+    def _is_short(self, sample: Sample, j: int) -> bool:
+        return sum(map(len, sample.filled(j))) <= _LONGEST_NAME * len(sample.filled(j))

@@ -17,9 +17,8 @@ from schedcli.read.formats import parse_number, read_column
 from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.cells import gather
 from schedcli.read.tables.grid import FOUND, Grid
-from schedcli.read.tables.headers import plain
-from schedcli.read.tables.totals import is_total_label
 from schedcli.read.validate import Entry
+from schedcli.read.words import is_total_label, plain
 
 _HEADERS = {
     "activity": ("activity", "activity id", "id", "код", "мероприятие", "работа", "project", "проект", "name"),

@@ -17,9 +17,8 @@ from schedcli.read.faults import OnNote, refusal
 from schedcli.read.formats import read_column
 from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.grid import FOUND, Grid
-from schedcli.read.tables.headers import plain
 from schedcli.read.tables.plan import Ids, plan_columns
-from schedcli.read.tables.totals import is_total_label
+from schedcli.read.words import is_total_label, plain
 
 Amounts = dict[tuple[int, int], Number]
 """By the positions of a period and a resource."""

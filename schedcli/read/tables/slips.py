@@ -12,7 +12,8 @@ from schedcli.model.errors import Problem
 from schedcli.read.faults import quoted
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import Grid
-from schedcli.read.tables.headers import column_name, plain
+from schedcli.read.tables.headers import column_name
+from schedcli.read.words import is_for_notes
 
 SAMPLE = 1000
 """How many rows, from the top, show what a column usually holds."""
@@ -20,9 +21,6 @@ SAMPLE = 1000
 _NUMBER_LIKE = re.compile(r"\W*\d[\d\s.,]*\W*")
 _BEFORE_COMMA = re.compile(r"\W*\d+")
 _AFTER_COMMA = re.compile(r"\d{1,3}(?:\.\d+)?\W*")
-_PROSE = re.compile(
-    r"\b(?:notes?|comments?|remarks?|description|details|owner|manager|status|примечани.|комментари.|описание)$|^$"
-)
 
 
 class Slips:
@@ -36,7 +34,7 @@ class Slips:
         self.full = [row for _, row in sample if len(row) >= self.width]
         self.values = cache(self._values)
         self.numbers = cache(self._numbers)
-        self.prose = {j for j, text in enumerate(self.header[: max(numeric, default=0) + 2]) if _is_prose(text)}
+        self.prose = {j for j, text in enumerate(self.header[: max(numeric, default=0) + 2]) if is_for_notes(text)}
         """Those of the first columns that are no place for a bare number."""
         self.rows = len(sample)
         self.spills = [j + 1 for j in numeric if grid.delimiter == "," and self._could_hide_a_spill(j + 1)]
@@ -120,7 +118,3 @@ class Slips:
 
     def _numbers(self, j: int) -> set[str]:
         return set(filter(_NUMBER_LIKE.fullmatch, self.values(j)))
-
-
-def _is_prose(header: str) -> bool:
-    return _PROSE.search(plain(header)) is not None

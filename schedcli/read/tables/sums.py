@@ -1,51 +1,75 @@
-"""Whether a cell is the sum of others in its column. Floats will do: they only recognise a row, and go no further."""
+"""Whether a cell is the sum of others in its column."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate
 
-from schedcli.read.limits import MAX_NUMBER
+from schedcli.read.tables.figures import Figure
 
 
 class Sums:
-    """One column's running sums. A row that is `left_out` adds nothing until it is counted in."""
+    """One column's running sums, on its `scale`. A row that is `left_out` adds nothing until it is counted in."""
 
-    def __init__(self, plain: Sequence[object], left_out: Collection[int] = ()) -> None:
-        self.values = [float(text) if isinstance(text, str) else None for text in plain]
-        amounts = [value if value and abs(value) <= MAX_NUMBER else 0.0 for value in self.values]
+    def __init__(self, figures: Sequence[Figure], scale: int, left_out: Collection[int] = ()) -> None:
+        self.values: list[int | None] = [value if type(value) is int else None for value in figures]
+        self.scale = scale
+        amounts = [value or 0 for value in self.values]
         for i in left_out:
-            amounts[i] = 0.0
+            amounts[i] = 0
         unread = (i for i, value in enumerate(self.values) if value is None and i not in left_out)
-        self.first_unread = next(unread, len(plain))
-        self._running = [0.0, *accumulate(amounts)]
+        self.first_unread = next(unread, len(figures)) if None in self.values else len(figures)
+        self._running = [0, *accumulate(amounts)]
         self._counted: list[int] = []
-        self._counted_running = [0.0]
-        self._last_digit = 0.1 ** max((len(t.partition(".")[2]) for t in plain[:1000] if isinstance(t, str)), default=0)
+        self._counted_running = [0]
 
     def count_in(self, i: int) -> None:
         """Rows must be counted in from the top down."""
         self._counted.append(i)
         self._counted_running.append(self._counted_running[-1] + (self.values[i] or 0))
 
-    def total(self, start: int, stop: int) -> float:
+    def total(self, start: int, stop: int) -> int:
         first, last = bisect_left(self._counted, start), bisect_left(self._counted, stop)
         return self._running[stop] - self._running[start] + self._counted_running[last] - self._counted_running[first]
 
     def adds_up(self, i: int, start: int, stop: int) -> bool:
-        """To within 1% and what rounding for display does: half a last digit a row, or half of 1 in a round total."""
+        """To within 1% and what rounding for display does: half a last digit a row, or half of 1 in a round total.
+
+        A spreadsheet also keeps only some fifteen digits of a sum.
+        """
         value = self.values[i]
         if value is None:
             return False
         total = self.total(start, stop)
-        rounding = max(self._last_digit * (stop - start), value.is_integer()) / 2
-        return abs(value - total) <= min(rounding, abs(total) / 100) + 1e-11 * abs(self._running[stop]) + 1e-12
+        rounding = max(stop - start, self.scale * (value % self.scale == 0)) // 2
+        return abs(value - total) <= min(rounding, abs(total) // 100) + abs(total) // 10**11
 
 
-def ends_in_its_sum(plain: Sequence[object]) -> bool:
-    """Whether the last cell is the sum of three or more above it. The first rows rule out nearly every column."""
-    if len(plain) < 4:
-        return False
-    start = Sums([*plain[:-1][:200], plain[-1]])
-    if (start.values[-1] or 0) < 0.99 * start.total(0, len(start.values) - 1):
-        return False
-    return Sums(plain).adds_up(len(plain) - 1, 0, len(plain) - 1)
+def sums_of_those_above(costs: Sequence[int | None], gaps: Collection[int]) -> Iterator[tuple[int, range]]:
+    """Each row whose cost is the sum of a section above it, and that section. None is a row that parts sections.
+
+    A section also starts at the top, at one of `gaps`, and after such a sum or a row that repeats a section of one.
+    """
+    starts, running, gap = {0: 0}, 0, (0, 0)
+    for i, cost in enumerate(costs):
+        start = None if not cost else starts.get(running - cost, gap[1] if gap[0] == running - cost else None)
+        gap = (running, i) if i in gaps else gap
+        if start is not None and i - start > 1:
+            yield i, range(start, i)
+        elif cost is not None:
+            running += cost
+        if cost is None or start is not None:
+            starts[running] = i + 1
+
+
+def sums_of_those_below(costs: Sequence[int | None]) -> list[tuple[int, range]]:
+    """The same for rows that head their sections, if the whole table is made of such sections."""
+    running = [0, *accumulate(cost or 0 for cost in costs)]
+    ends = {total: stop for stop, total in enumerate(running)}
+    found, i = [], 0
+    while i < len(costs):
+        stop = ends.get(running[i + 1] + (costs[i] or 0), 0) if costs[i] else i + 1
+        if costs[i] and stop <= i + 1:
+            return []
+        found += [(i, range(i + 1, stop))] if stop > i + 2 else []
+        i = stop
+    return found

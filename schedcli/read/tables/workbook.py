@@ -13,9 +13,9 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from schedcli.model.values import Numeral
 from schedcli.read import limits
 from schedcli.read.faults import listed, quoted, refusal, suggestion
+from schedcli.read.formats import numeral
 from schedcli.read.tables.delimited import Row
 from schedcli.system import python_command, resident_memory
 
@@ -38,12 +38,12 @@ class Sheet(NamedTuple):
 
     def rows(self) -> Iterator[Row]:
         for line, cells in self.cells:
-            yield line, [cell if isinstance(cell, str) else _numeral(cell) for cell in cells]
+            yield line, [cell if isinstance(cell, str) else numeral(cell) for cell in cells]
 
     def merged_texts(self) -> list[tuple[int, int, int, str]]:
         rows = dict(self.cells) if self.merged else {}
         return [
-            (column, first, last, cell if isinstance(cell, str) else _numeral(cell))
+            (column, first, last, cell if isinstance(cell, str) else numeral(cell))
             for column, first, last in self.merged
             for cell in rows.get(first, [])[column : column + 1]
         ]
@@ -98,11 +98,6 @@ def _ask(request: tuple[Any, ...], memory: int, file: str) -> tuple[str, Any]:
         reason = errors.decode(errors="replace").strip().rpartition("\n")[2][-200:] or "it gave no answer"
         raise refusal(f"the workbook reader failed ({reason}); save it as .csv", file) from None
     return reply
-
-
-def _numeral(number: float) -> Numeral:
-    """The 15 digits that a spreadsheet shows and saves as CSV: there, =0.1+0.2 is 0.3."""
-    return Numeral(int(number) if number % 1 == 0 and abs(number) < 2**53 else f"{number:.15g}")
 
 
 def _unzipped_size(data: bytes, file: str) -> int:

@@ -1,0 +1,130 @@
+"""The commented project that `init --from` writes for a table."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import Any
+
+import yaml
+
+from schedcli.model.numbers import to_text
+from schedcli.model.project import Amounts
+from schedcli.model.table_report import TableReport
+from schedcli.read.project import Survey
+from schedcli.views.text import visible
+
+_ASSUMED = {
+    "sheet": "several sheets could be the table, and this is the longest.",
+    "rows": "the file holds several tables, and these rows are the first.",
+    "encoding": "the encoding could not be told. See that the names look right.",
+    "decimal": "the decimal mark could not be told: under '.', 1,234 is over a thousand, and under ',' it is near 1.",
+    "merge": "some activities have several rows, whose costs are added up.",
+    "skip_bad_rows": "some rows have an empty, negative or unreadable cell. Mend them, or leave them out as here.",
+    "effect": "no column holds what each activity is worth. `cost` keeps as much of the money as possible, and `one` "
+    "keeps as many of the activities.",
+}
+"""Why each key was needed, if the user did not give it."""
+
+
+def project_text(found: Survey, table: TableReport, path: str, given: Mapping[str, Any]) -> str:
+    """`path` leads from the project to the table, and `given` holds the options. It can be solved as it stands."""
+    keys = {key: value for key, value in {**given, **found.fix}.items() if value and key != "columns"}
+    parts = [
+        _comment('A schedcli project. Settle each point that is marked "To decide", and then run `schedcli solve`.'),
+        [f"name: {_value(PurePath(path).stem)}", f"activities: {_value(path)}"],
+        _columns(table, given.get("columns") or {}, found.fix.get("columns", {})),
+        *(_key(key, value, table, assumed=key in found.fix) for key, value in keys.items()),
+        _periods(found, table),
+        _choices(table, keys),
+    ]
+    return "\n\n".join(filter(None, map("\n".join, parts))) + "\n"
+
+
+def _columns(table: TableReport, given: Mapping[str, str], assumed: Mapping[str, str]) -> Iterator[str]:
+    columns = dict(table.columns)
+    if "id" not in columns:
+        columns.pop("name", None)  # if it were named here, it would become the id
+    elif columns["id"] == columns.get("name"):
+        del columns["id"]
+    columns |= {**given, **assumed}
+    said = f"The header is row {table.header_row}, and {table.kept:,} activities were read."
+    if "id" not in table.columns:
+        said += " Their ids are their positions."
+    if table.year_columns:
+        said += f" The cost in each year is in the columns {_names(table.year_columns)}."
+    yield from _comment(said + (f" These columns are not used: {_names(table.unused)}." if table.unused else ""))
+    yield from ["columns:"] if columns else []
+    for key, header in columns.items():
+        yield f"  {_value(key)}: {_value(header)}" + ("  # To decide: this is a guess." if key in assumed else "")
+
+
+def _key(key: str, value: Any, table: TableReport, *, assumed: bool) -> Iterator[str]:
+    if assumed:
+        yield from _comment(f"To decide: {_ASSUMED[key]}")
+    yield f"{key}: {_value(f'{value[0]}:{value[1]}' if key == 'rows' and assumed else value)}"
+    if key == "effect" and assumed and table.could_be_scores:
+        yield from _comment(f"If {_names(table.could_be_scores)} hold scores, replace that line by a weighted sum:")
+        yield f"# weights: {_value(dict.fromkeys(table.could_be_scores[:8], 1))}"
+
+
+def _periods(found: Survey, table: TableReport) -> Iterator[str]:
+    project = found.project
+    if table.asked:
+        said = "each budget is now all that its year asks for. Put in the money that you have."
+    else:
+        said = "the table has no years, and each budget is now the cost of everything. List your periods and budgets."
+    yield from _comment(f"To decide: {said}")
+    yield "periods:"
+    for period in project.periods:
+        yield f"  - {{id: {_value(period.id)}, budget: {_amounts(period.budget, project.resources)}}}"
+    for header, amounts in table.outside.items():
+        yield from _comment(
+            f"Left out, as it is not in these periods: {header}, {_amounts(amounts, project.resources)}."
+        )
+    if table.asked:
+        yield from _comment("For the same cut in every year, remove `periods` and give this in its place:")
+        yield "# budget_share: 85%"
+
+
+def _choices(table: TableReport, keys: Mapping[str, Any]) -> Iterator[str]:
+    yield from _comment("To decide: is an effect worth more if it comes sooner? If so, give a discount rate.")
+    yield "# discount_rate: 5%"
+    if table.asked and "slip" not in keys:
+        yield ""
+        yield from _comment("To decide: work keeps its years, unless `slip` lets it start up to so many years late.")
+        yield "# slip: 2"
+    if table.could_be_labels and "labels" not in keys:
+        counts = [f"{header} ({count} values)" for header, count in table.could_be_labels.items()]
+        yield ""
+        yield from _comment(f"These columns could be labels, for the report and for limits: {_names(counts)}.")
+        yield f"# labels: {_value(list(table.could_be_labels))}"
+        yield f"# limits: [{{each: {_value(next(iter(table.could_be_labels)))}, max_spend: 60%}}]"
+
+
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(visible(text), 110)]
+
+
+def _names(headers: tuple[str, ...] | list[str]) -> str:
+    return "; ".join(headers[:20]) + (f"; and {len(headers) - 20:,} more" if len(headers) > 20 else "")
+
+
+def _amounts(amounts: Amounts, resources: tuple[str, ...]) -> str:
+    """A number such as 1.234 gets an exponent, since it could otherwise be taken for thousands."""
+    texts = [re.sub(r"(\.\d{3})$", r"\g<1>e0", to_text(amount)) for amount in amounts]
+    if resources == ("",):
+        return texts[0]
+    return "{" + ", ".join(f"{_value(name)}: {text}" for name, text in zip(resources, texts, strict=True)) + "}"
+
+
+def _value(value: Any) -> str:
+    """As YAML on one line. Text is quoted unless it is plainly a word or a few."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_value(key)}: {_value(part)}" for key, part in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    if re.fullmatch(r"(?:\.\./)*\w(?:[\w ./-]*\w)?", text) and text.lower() != "null":
+        return text
+    return str(yaml.safe_dump(text, default_style='"', allow_unicode=True, width=10**6)).strip()

@@ -1,0 +1,210 @@
+"""Puts a project together from its file, its table and the options."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from schedcli.model import caps
+from schedcli.model.errors import InputError
+from schedcli.model.faults import Faults, nearest
+from schedcli.model.project import Activity, Labels, Limit, Project, trusted, trusted_copy
+from schedcli.model.validation import validate
+from schedcli.model.values import fold, kind_of
+from schedcli.read.activities import read_activities
+from schedcli.read.document import Document
+from schedcli.read.faults import Fix, OnNote, Option, ignore
+from schedcli.read.limit_entries import TypedLimit, read_limits
+from schedcli.read.limits import MAX_VALUES, TOO_MANY_VALUES
+from schedcli.read.periods import Overrides, given_periods, weighted_periods
+from schedcli.read.schema import ActivityEntry
+from schedcli.read.source import FRAME, STDIN, Source, beside, label, read_bytes
+from schedcli.read.validate import Entry, settle_numbers, valid_settings
+
+if TYPE_CHECKING:
+    from schedcli.read.tables.activities import ActivityTable
+
+_FOR_READING = ("columns", "sheet", "rows", "merge", "skip_bad_rows", "labels")
+_FOR_PLANNING = ("slip", "budget_share", "effect", "weights", "where")
+"""The keys of a table. Beside a list of activities, the first kind would change nothing, and the second would."""
+
+
+def is_frame(given: object) -> bool:
+    return hasattr(given, "itertuples") or hasattr(given, "iter_rows")
+
+
+@dataclass
+class Assembly:
+    """One project on its way in."""
+
+    path: str = ""
+    source: Source = read_bytes
+    on_note: OnNote = ignore
+    overrides: Overrides = field(default_factory=Overrides)
+    options: Entry = field(default_factory=dict)
+    limits: Sequence[TypedLimit] = ()
+    looking: bool = False
+    """The table is only looked at, and so needs no budgets."""
+    assume: bool = False
+    """Take the settings that a refusal would advise, in place of refusing."""
+    content: Any = None
+    """The table's bytes, frame or rows. It is set from the start if there is no project file."""
+    table_path: str | None = None
+    table: "ActivityTable | None" = None
+    fix: Fix = field(default_factory=dict)
+
+    def project(self, document: Document) -> Project:
+        faults = Faults(document)
+        try:
+            return self._project(self._settings(document, faults), faults)
+        except InputError as error:
+            if self.table_path is None:
+                raise
+            from schedcli.read.tables.advice import by_cause, with_options
+
+            problems = by_cause(error.problems, label(self.table_path))
+            problems.sort(key=lambda problem: problem.field in ("periods", "--budget") and problem.line is None)
+            raise InputError(with_options(problems, self.fix)) from None
+
+    def _settings(self, document: Document, faults: Faults) -> Entry:
+        """An option replaces the file's key of its name, and any other that would settle the same thing."""
+        in_file, options = valid_settings(document.data, faults), self.options
+        faults.origins |= {(key,): Option.of(key) for key in options}
+        if _sources_of_effect(options):
+            columns = {key: header for key, header in in_file.get("columns", {}).items() if key != "effect"}
+            in_file = {key: value for key, value in in_file.items() if key not in ("effect", "weights")}
+            in_file["columns"] = columns
+        if self.overrides.budgets:
+            in_file.pop("budget_share", None)
+        settings = in_file | options
+        for key in ("columns", "where"):
+            settings[key] = in_file.get(key, {}) | options.get(key, {})
+        settings["labels"] = (*in_file.get("labels", ()), *options.get("labels", ()))
+        if len(ways := _sources_of_effect(settings)) > 1:
+            faults.add((ways[0],), f"the effect is also given by `{ways[1]}`; keep one of the two")
+        return settings
+
+    def _project(self, settings: Entry, faults: Faults) -> Project:
+        self._find_table(settings)
+        shared = "budget_share" in settings and self.table_path is not None
+        anew = "budget_share" in self.options
+        entries, resources = given_periods(settings, self.overrides, faults, self._note, shared=shared, anew=anew)
+        if self.table_path is not None and not entries:
+            named = (key.removeprefix("cost.") for key in settings["columns"] if key.startswith("cost."))
+            resources = tuple(named) or ("",)
+        limits = read_limits(settings, self.limits, resources, faults, self._note)
+        if self.table_path is None:
+            activities = read_activities(self._listed(settings, resources, faults), resources, faults)
+        else:
+            table = self._read_table(settings, entries, resources, limits, faults)
+            activities, entries = table.activities, table.periods
+            limits = tuple(_with_headers(limit, table) for limit in limits)
+        project = self._built(settings, activities, entries, resources, limits, faults)
+        validate(project, faults)
+        faults.raise_any()
+        if self.table is None:
+            return project
+        return trusted_copy(project, exclusive=(*project.exclusive, *self.table.groups), notes=self.table.notes)
+
+    def _built(
+        self,
+        settings: Entry,
+        activities: tuple[Activity, ...],
+        entries: list[Entry],
+        resources: tuple[str, ...],
+        limits: tuple[Limit, ...],
+        faults: Faults,
+    ) -> Project:
+        keys = ("name", "require_all", "carry_over", "split", "effect_at", "cost_range", "effect_range", "correlation")
+        paths = dict.fromkeys((self.path, self.table_path))
+        return trusted(
+            activities,
+            weighted_periods(entries, resources, settings, self.overrides, faults),
+            resources=resources,
+            exclusive=tuple(settings.get("exclusive", ())),
+            sources=tuple(path for path in paths if path not in (None, "", STDIN, FRAME)),
+            limits=limits,
+            **{key: settings[key] for key in keys if key in settings},
+        )
+
+    def _note(self, remark: str) -> None:
+        self.on_note(f"{label(self.path)}: {remark}" if self.path else remark)
+
+    def _find_table(self, settings: Entry) -> None:
+        given = settings.get("activities")
+        if self.content is not None:
+            self.table_path = self.path
+        elif type(given) is str and given.strip():
+            self.table_path = beside(self.path, given)
+        elif is_frame(given) or (not self.path and _is_rows(given, settings)):
+            self.table_path, self.content = FRAME, given
+
+    def _listed(self, settings: Entry, resources: tuple[str, ...], faults: Faults) -> Sequence[object]:
+        given = settings.get("activities")
+        if not isinstance(given, list | tuple) or not given:
+            found = "there are none" if given is None or given in ("", [], ()) else f"this is {kind_of(given)}"
+            example = "[{id: bridge, effect: 40, cost: 8.5}]"
+            faults.add(("activities",), f"{found}; give a list such as {example}, or the path of a table")
+            return ()
+        if len(given) * max(len(resources), 1) > MAX_VALUES or len(given) > caps.MAX_ACTIVITIES:
+            faults.add(
+                ("activities",), caps.TOO_MANY_ACTIVITIES if len(given) > caps.MAX_ACTIVITIES else TOO_MANY_VALUES
+            )
+            return ()
+        for key in _FOR_READING:
+            if settings.get(key):
+                self._note(f"`{key}` is for a table, and the activities are listed in the file; it was not used")
+        for key in _FOR_PLANNING:
+            if settings.get(key, {}) != {}:
+                faults.add((key,), "this is for a table, but the activities are listed in the file; leave it out")
+        entries, remarks = settle_numbers(given, ("effect", "cost"), settings.get("decimal"))
+        for remark in remarks:
+            self._note(remark)
+        return entries
+
+    def _read_table(
+        self, settings: Entry, entries: list[Entry], resources: tuple[str, ...], limits: Sequence[Limit], faults: Faults
+    ) -> "ActivityTable":
+        from schedcli.read.tables.reader import read_table
+        from schedcli.read.tables.request import Request
+
+        path = self.table_path or ""
+        labels = dict.fromkeys(name for limit in limits for name in (limit.each, *limit.where) if name is not None)
+        needs_budgets = not self.looking and not faults.at("periods")
+        request = Request(settings, entries, resources, list(labels), bool(self.overrides.budgets), needs_budgets)
+        try:
+            content = self.source(path) if self.content is None else self.content
+        except InputError as error:
+            raise InputError([*faults.problems, *error.problems]) from None
+        self.table, problems, self.fix = read_table(content, label(path), request, self.on_note, assume=self.assume)
+        if self.table is None or not self.assume:
+            faults.extend(problems)
+        if self.table is None:
+            faults.raise_any()
+        assert self.table is not None
+        faults.origins["activities",] = self.table
+        return self.table
+
+
+def _sources_of_effect(settings: Entry) -> list[str]:
+    named = ["columns"] if settings.get("columns", {}).get("effect") else []
+    return [key for key in ("effect", "weights") if key in settings] + named
+
+
+def _with_headers(limit: Limit, table: "ActivityTable") -> Limit:
+    where = Labels({table.label_name(name): value for name, value in limit.where.items()})
+    return limit._replace(where=where, each=None if limit.each is None else table.label_name(limit.each))
+
+
+def _is_rows(given: object, settings: Entry) -> bool:
+    """Whether a program's list is a table. Mappings with an activity's keys are not, even if one is misspelt."""
+    if not isinstance(given, list | tuple) or not given:
+        return False
+    first = given[0]
+    if not isinstance(first, Mapping):
+        return isinstance(first, list | tuple) and (len(given) > 1 or hasattr(first, "_asdict"))
+    keys = {fold(key): key for key in ActivityEntry.__annotations__}
+    unknown = [str(key) for key in first if fold(str(key)) not in keys]
+    if any(settings.get(key) for key in (*_FOR_PLANNING, *_FOR_READING[2:])) or (unknown and settings["columns"]):
+        return True
+    meant = {keys.get(fold(str(key))) or nearest(str(key), ("effect", "cost")) for key in first if len(str(key)) < 8}
+    return bool(unknown) and not meant >= {"effect", "cost"}

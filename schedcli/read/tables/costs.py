@@ -1,0 +1,184 @@
+"""The costs of a table's rows, period by period."""
+
+from collections.abc import Sequence
+from itertools import compress, repeat
+from typing import Any, NamedTuple
+
+from schedcli.model.faults import listed, quoted
+from schedcli.model.numbers import ratio
+from schedcli.model.project import Amounts
+from schedcli.read import limits
+from schedcli.read.faults import refusal
+from schedcli.read.tables.likeness import is_outside
+from schedcli.read.tables.rows import Rows
+from schedcli.read.tables.timeline import timeline
+from schedcli.read.tables.year_columns import stated_totals
+from schedcli.read.tables.years import Year, year_of
+from schedcli.read.validate import Entry
+
+
+class Dated(NamedTuple):
+    """For each row: the positions of its first and last periods, or None if it costs nothing; and its `profile`."""
+
+    spans: list[tuple[int, int] | None]
+    profiles: list[tuple[Amounts, ...]]
+
+
+class Costs:
+    """Sorts the columns of costs into those of the periods and those outside them."""
+
+    def __init__(self, rows: Rows, periods: Sequence[Entry]) -> None:
+        self.rows, self.figures, columns = rows, rows.figures, rows.columns
+        self.keys = {key: dict(by_year) for key, by_year in columns.costs.items()}
+        self.scales = [self.figures.scale[next(iter(by_year.values()))] for by_year in self.keys.values()]
+        self.outside = {key: (rows.cells.header(key), 0) for key in columns.outside}
+        """By key, its title and its resource."""
+        self._note_totals_that_disagree()
+        self.years = self._spread_by_year() if columns.year_in_rows else columns.years
+        self.timeline = timeline(self.years, periods) if self.years else None
+        self.fits = self.timeline is not None or not self.years
+        """If not, each year stands for a period meanwhile, so that the table's other faults can be found."""
+        self.timeline = self.timeline or (timeline(self.years, ()) if self.years else None)
+        for r, by_year in enumerate(self.keys.values()):
+            for number in [n for n in by_year if self.timeline and n is not None and n not in self.timeline.years]:
+                key = by_year.pop(number)
+                text = next(year.text for year in self.years if year.number == number)
+                self.outside[key] = (rows.cells.header(key) if key in rows.cells.places else text, r)
+        self.inside = [key for by_year in self.keys.values() for key in by_year.values()]
+        for key in self.inside:
+            rows.check_readable(key, "cost", needed=True)
+
+    def check_signs(self) -> None:
+        """After any merging, since money moved between funds is negative in one row."""
+        for key in self.inside:
+            self.rows.check_not_negative(key, key if key in self.rows.cells.places else key.partition("@")[0])
+
+    def totals(self, r: int = 0) -> list[int]:
+        """Each row's cost in all the periods together, on the resource's scale."""
+        columns = [self.figures.values[key] for key in list(self.keys.values())[r].values()]
+        if len(columns) == 1:
+            return columns[0]
+        return list(map(sum, zip(*columns, strict=True))) if columns else [0] * len(self.rows.cells.lines)
+
+    def whole(self) -> list[Amounts]:
+        """Each row's cost in all the periods together."""
+        totals = [self.totals(r) for r in range(len(self.scales))]
+        if max(max(column) // scale for column, scale in zip(totals, self.scales, strict=True)) > limits.MAX_NUMBER:
+            raise refusal(
+                "a row's costs add up to more than the limit of 1e18; use a larger unit", self.rows.cells.grid.file
+            )
+        return list(
+            map(_AmountsOf(self.scales).__getitem__, totals[0] if len(totals) == 1 else zip(*totals, strict=True))
+        )
+
+    def by_period(self) -> list[list[list[int]]]:
+        """By resource, period and row. A resource that has no year columns is spent where the work starts."""
+        numbers = self.timeline.years if self.timeline else []
+        zeros, values = [0] * len(self.rows.cells.lines), self.figures.values
+        tables = [
+            [values[by_year[number]] if number is not None and number in by_year else zeros for number in numbers]
+            for by_year in self.keys.values()
+        ]
+        if plain := [(r, values[by_year[None]]) for r, by_year in enumerate(self.keys.values()) if None in by_year]:
+            busy = zip(*(map(any, zip(*period, strict=True)) for period in zip(*tables, strict=True)), strict=True)
+            starts = [row.index(True) if True in row else -1 for row in busy]
+            for r, column in plain if numbers else ():
+                tables[r] = [[v * (s == k) for v, s in zip(column, starts, strict=True)] for k in range(len(numbers))]
+        return tables
+
+    def dated(self, tables: list[list[list[int]]]) -> Dated:
+        """A row's cost list leaves out its leading and trailing zeros."""
+        periods: Sequence[Any] = tables[0]
+        if len(tables) > 1:
+            periods = [[c if any(c) else 0 for c in zip(*period, strict=True)] for period in zip(*tables, strict=True)]
+        amounts, positions = _AmountsOf(self.scales).__getitem__, range(len(periods))
+        dated = Dated([], [])
+        for row in zip(*periods, strict=True):
+            busy = list(compress(positions, row))
+            dated.spans.append((busy[0], busy[-1]) if busy else None)
+            dated.profiles.append(tuple(map(amounts, row[busy[0] : busy[-1] + 1])) if len(busy) > 1 else ())
+        return dated
+
+    def asked(self, tables: list[list[list[int]]]) -> list[Amounts]:
+        """For each period."""
+        return [tuple(map(ratio, map(sum, period), self.scales)) for period in zip(*tables, strict=True)]
+
+    def left_outside(self) -> dict[str, Amounts]:
+        sums: dict[str, list[int]] = {}
+        for key, (title, r) in self.outside.items():
+            figures = self.figures.values[key]
+            sums.setdefault(title, [0] * len(self.scales))[r] += sum(value for value in figures if type(value) is int)
+        return {title: tuple(map(ratio, amounts, self.scales)) for title, amounts in sums.items()}
+
+    def _note_totals_that_disagree(self) -> None:
+        rows, values, total = self.rows, self.figures.values, self.rows.columns.total
+        if total is None:
+            return
+        years = zip(*(values[key] for key in next(iter(self.keys.values())).values()), strict=True)
+        others = zip(*map(values.get, self.outside), strict=True) if self.outside else repeat(())
+        wrong = []
+        for i, (stated, row, outside) in enumerate(zip(values[total], years, others, strict=False)):
+            try:
+                rights = stated_totals(sum(row), outside) if stated != sum(row) and stated is not None else [stated]
+                if stated is not None and min(abs(stated - right) for right in rights) * 10**12 > abs(stated):
+                    wrong.append((i, stated, sum(row)))
+            except TypeError:  # a cell that is no figure, which is reported as such
+                continue
+        if wrong:
+            i, stated, right = wrong[0]
+            more = [f"row {rows.cells.lines[k]} ({quoted(rows.title(k))})" for k, *_ in wrong[1:4]]
+            rows.cells.notes.append(
+                f"{rows.cells.grid.file}:{rows.cells.lines[i]}: {quoted(rows.title(i))} has "
+                f"{self.figures.shown(total, stated)} under {quoted(rows.cells.header(total))}, but its years come to "
+                f"{self.figures.shown(total, right)}; the years were used"
+                + (f". {len(wrong) - 1:,} more disagree, such as {', '.join(more)}" if more else "")
+            )
+
+    def _spread_by_year(self) -> list[Year]:
+        """Where a column holds each row's year, make a column of costs for each year, and return the years."""
+        rows, figures, cells = self.rows, self.figures, self.rows.cells.columns["year"]
+        found = {cell: _year_of_a_row(cell) for cell in dict.fromkeys(cells)}
+        years = _without_gaps({year.number: year for year in reversed(found.values()) if year})
+        if not years or len(years) * len(cells) > limits.MAX_VALUES:
+            message = limits.TOO_MANY_VALUES if years else f"this column has no years, but {listed(found, 3)}"
+            raise refusal(message, rows.cells.grid.file, field=rows.cells.header("year"), fix={"columns": {"year": ""}})
+        beside = {cell: cell.strip() for cell, year in found.items() if not year and is_outside(cell)}
+        for r, key in enumerate(self.keys):
+            rows.check_readable(key, "cost", needed=False)
+            for cell, title in beside.items():
+                self.outside[f"{key}@{cell}"] = (title, r)
+            self.keys[key] = {year.number: f"{key}@{year.number}" for year in years}
+            for part in (*self.keys[key].values(), *(f"{key}@{cell}" for cell in beside)):
+                figures.values[part], figures.scale[part] = [0] * len(cells), figures.scale[key]
+            for i, (cell, value) in enumerate(zip(cells, figures.values[key], strict=True)):
+                if (year := found[cell]) or cell in beside:
+                    figures.values[f"{key}@{year.number if year else cell}"][i] = value or 0
+                elif value and not r:
+                    what = f"is {quoted(cell.strip())}, which is not a year" if cell.strip() else "is empty"
+                    rows.cells.spoil(rows.fault(i, "year", "year", f"{what}; write one such as 2027 or FY27"))
+        return years
+
+
+class _AmountsOf(dict[Any, Amounts]):
+    """From scaled figures to exact amounts, each made once. The key is an int, or a tuple for several resources."""
+
+    def __init__(self, scales: Sequence[int]) -> None:
+        self.scales, self.scale = scales, scales[0]
+        self[0] = (0,) * len(scales)
+
+    def __missing__(self, key: Any) -> Amounts:
+        amounts = self[key] = (ratio(key, self.scale),) if type(key) is int else tuple(map(ratio, key, self.scales))
+        return amounts
+
+
+def _year_of_a_row(cell: str) -> Year | None:
+    text = cell.strip().removesuffix(".0")
+    if text.isascii() and text.isdigit() and len(text) < 3:
+        return Year(2000 + int(text), text, counted=True)
+    return year_of(cell)
+
+
+def _without_gaps(years: dict[int, Year]) -> list[Year]:
+    """A year in which nothing is spent is still a period."""
+    first = years[min(years)] if years else None
+    return [years.get(n) or first.plus(n - first.number) for n in range(first.number, max(years) + 1)] if first else []

@@ -1,0 +1,64 @@
+"""How surely a header means a key."""
+
+import re
+from functools import lru_cache
+
+from schedcli.read import words
+from schedcli.read.tables.years import year_in
+from schedcli.read.words import LOOSE_SYNONYMS, SYNONYMS, plain
+
+SURE, LOOSE, PARTLY = 3, 2, 1
+
+_UNIT = re.compile(r"[(\[（].*|,.*", re.DOTALL)
+_LONGEST = 7
+"""Words in a header, before its unit. More are a sentence."""
+
+
+def stem(header: str) -> str:
+    """Its words without a unit, as in `Cost (USD)` or `Затраты, руб.`."""
+    return plain(_UNIT.sub("", header[:200]))
+
+
+@lru_cache(maxsize=8192)
+def likeness(key: str, header: str) -> int:
+    whole, start = plain(header), stem(header)
+    if key == "cost" and any(whole in SYNONYMS[end] for end in ("cost_low", "cost_high")) and start in SYNONYMS[key]:
+        return LOOSE  # `Cost (low)` is an end of a range before it is the cost
+    if whole in SYNONYMS[key] or start in SYNONYMS[key]:
+        return SURE
+    if key not in ("effect", "cost"):
+        return LOOSE if whole in LOOSE_SYNONYMS.get(key, ()) else 0
+    found = set(whole.split())
+    if len(start.split()) > _LONGEST or found & words.NOT_AN_AMOUNT:
+        return 0
+    if (key == "cost" and found & words.SAVING) or (found & SYNONYMS["effect"] and found & SYNONYMS["cost"]):
+        return 0
+    if start in LOOSE_SYNONYMS[key] or found & SYNONYMS[key]:
+        return PARTLY if key == "cost" and found & words.RUNNING else LOOSE
+    if key == "effect":
+        return PARTLY * bool(found & LOOSE_SYNONYMS[key] and not found & (SYNONYMS["cost"] | words.NOT_AN_EFFECT))
+    hinted = found & LOOSE_SYNONYMS[key] or "story point" in whole
+    return PARTLY * bool(hinted and not found & (SYNONYMS["effect"] | words.RUNNING))
+
+
+def own_words(text: str) -> frozenset[str]:
+    """The words that make a column something else than the plain cost: `grant`, in `Approved grant ($000)`."""
+    return frozenset(word for word in plain(text).split() if word not in words.NEUTRAL and not word[0].isdigit())
+
+
+def is_total(header: str) -> bool:
+    """Whether it is the whole cost, if year columns stand beside it: `Total`, `5-year total`, `Project cost`."""
+    found = year_in(header)
+    if own_words(found[1] if found else header):
+        return False
+    if found:
+        return found[0].last is not None or bool(set(plain(found[1]).split()) & words.TOTAL)
+    return bool(likeness("cost", header) or set(plain(header).split()) & words.TOTAL)
+
+
+def is_outside(header: str) -> bool:
+    """Whether it is money spent before a plan, or due after it: `Prior years`, `FY26 actual`, `2032+`."""
+    found = set(plain(header).split())
+    if found & SYNONYMS["effect"] or found & words.RUNNING:
+        return False
+    return bool(found & words.EARLIER or found & words.LATER or re.search(r"\d ?\+", header))

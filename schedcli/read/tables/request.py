@@ -1,0 +1,27 @@
+"""What the reader of a table is asked for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from schedcli.read.faults import Fix
+from schedcli.read.validate import Entry
+
+
+class Request(NamedTuple):
+    settings: Entry
+    """The keys of the project file, with the options over them."""
+    periods: Sequence[Entry] = ()
+    """As they were given. Under `budget_share`, they may lack their budgets or be none at all."""
+    resources: Sequence[str] = ("",)
+    labels: Sequence[str] = ()
+    """Those that the limits name."""
+    typed_budgets: bool = False
+    """Whether the periods come from `--budget`, so that more can be added in that way."""
+    needs_budgets: bool = True
+
+    def with_fix(self, fix: Fix) -> "Request":
+        settings = self.settings | fix | {"columns": self.settings["columns"] | fix.get("columns", {})}
+        if "budgets" in fix:
+            added = [{"budget": budget} for budget in fix["budgets"]]
+            return self._replace(settings=settings, periods=[*self.periods, *added])
+        return self._replace(settings=settings)
