@@ -143,7 +143,8 @@ class TableOptions:
         weights = _pairs(self.weight, "--weight", "HEADER=N, such as Safety=0.75")
         if len(dict(weights)) < len(weights):
             raise InputError([Problem("a header is given twice; keep one weight for each", field="--weight")])
-        rarer = {"effect": self.effect, "weights": dict(weights), "slip": self.slip, "labels": self.label}
+        rarer: dict[str, Any] = {"effect": self.effect, "weights": dict(weights), "slip": self.slip}
+        rarer["labels"] = self.label
         rarer |= {"merge": self.merge, "where": where, "rows": self.rows, "skip_bad_rows": self.skip_bad_rows}
         return {key: value for key, value in rarer.items() if value} | {
             "columns": dict(_pairs(self.column, "--column", "KEY=HEADER, such as effect=points")) or None,
