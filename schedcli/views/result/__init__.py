@@ -32,7 +32,7 @@ _HOW_TO_EDIT_THE_GRID = (
 MOST_COLUMNS = 60
 """With more periods than this, counting each resource, the schedule is listed unless a grid is asked for."""
 MOST_SHEET_ROWS, MOST_SHEET_COLUMNS, MOST_SHEET_CELLS = 20_000, 2000, 1_000_000
-"""Past any of these, a workbook has no Plan sheet. It would be slow to write and too large to edit by hand."""
+"""Past any of these, a workbook or a page has no grid. It would be slow to write and too large to edit by hand."""
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,7 @@ class ResultView(View):
         result = self.result
         header = ["status", "objective", "bound", "gap"]
         figures = Grid("Result", header, [(result.status, result.objective, result.bound, result.gap)])
-        schedule, rows, columns = grids.schedule_grid(result), len(result.project.activities), self._columns()
-        fits = rows <= MOST_SHEET_ROWS and columns <= MOST_SHEET_COLUMNS and rows * columns <= MOST_SHEET_CELLS
+        schedule, fits = grids.schedule_grid(result), self._grid_fits()
         plan = [plan_grid(result, for_editing=True)] if fits and result.objective is not None else []
         title, lines, tables = self._document(
             [figures, self._periods(), schedule, grids.unfunded_grid(result), *plan, *self.extra_grids()]
@@ -96,7 +95,9 @@ class ResultView(View):
         from schedcli.views.result.plots import result_charts
 
         require_html()
-        layout: Layout = "grid" if len(self.result.periods) > 1 and self._columns() <= MOST_COLUMNS else "list"
+        layout: Layout = (
+            "grid" if len(self.result.periods) > 1 and self._columns() <= MOST_COLUMNS and self._grid_fits() else "list"
+        )
         charts = [*self.extra_charts(), *result_charts(self.result)]
         document = replace(self, layout=layout).document()
         return page(document, charts, template="result.html", status=self.result.status)
@@ -121,6 +122,10 @@ class ResultView(View):
         if self.layout:
             return self.layout == "grid"
         return self.result.project.uses("profile") and self._columns() <= MOST_COLUMNS
+
+    def _grid_fits(self) -> bool:
+        rows, columns = len(self.result.project.activities), self._columns()
+        return rows <= MOST_SHEET_ROWS and columns <= MOST_SHEET_COLUMNS and rows * columns <= MOST_SHEET_CELLS
 
     def _columns(self) -> int:
         return len(self.result.periods) * len(self.result.project.resources)

@@ -11,7 +11,7 @@ from schedcli.model.result import Result
 from schedcli.views import charts
 from schedcli.views.charts import ACCENT, GREY, INK, axes_for, chart, chosen, colours, legend
 from schedcli.views.page import Chart
-from schedcli.views.result.plan import Bar, most_costly, plan_bars
+from schedcli.views.result.plan import Bar, plan_bars
 from schedcli.views.text import figure
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def plot_gantt(result: Result, label: str | None = None, *, most: int = MOST_BAR
     """
     from matplotlib.collections import PolyCollection
 
-    bars, count = most_costly(plan_bars(result), most), len(result.periods)
+    bars, count = plan_bars(result, most), len(result.periods)
     ax = axes_for(ax, _height(len(bars)))
     cells = [(row, k, bar) for row, bar in enumerate(bars) for k in bar.costs]
     shades = _colour(ax, result, bars, label)

@@ -1,7 +1,8 @@
 """The plan as planners print it: a row for each activity, a column for each period, and the costs in the cells."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from functools import partial
+from heapq import nlargest
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -37,21 +38,19 @@ class Bar(NamedTuple):
         return [self.costs[k][r] if k in self.costs else None for k in periods]
 
 
-def plan_bars(result: Result) -> list[Bar]:
-    """In order of start, then of finish, then as in the project."""
-    costs: dict[int, dict[int, Amounts]] = {}
-    effects: dict[int, Number] = {}
+def plan_bars(result: Result, most: int | None = None) -> list[Bar]:
+    """The funded activities, or the `most` costly of them: by start, then by finish, then as in the project."""
+    funded: Collection[int] = dict.fromkeys(part.activity for part in result.plan)
+    if most is not None:
+        funded = nlargest(most, funded, key=result.project.scaled.cost[0].__getitem__)
+    costs: dict[int, dict[int, Amounts]] = {i: {} for i in funded}
+    effects: dict[int, Number] = dict.fromkeys(funded, 0)
     for (i, k, _), row in zip(result.plan, result.schedule, strict=True):
-        costs.setdefault(i, {})[k] = row.cost
-        effects[i] = effects.get(i, 0) + row.effect
-    order = sorted(costs, key=lambda i: (min(costs[i]), max(costs[i])))
+        if i in costs:
+            costs[i][k] = row.cost
+            effects[i] += row.effect
+    order = sorted(costs, key=lambda i: (min(costs[i]), max(costs[i]), i))
     return [Bar(result.project.activities[i], costs[i], effects[i]) for i in order]
-
-
-def most_costly(bars: Sequence[Bar], most: int) -> list[Bar]:
-    """So many of them, still in their order."""
-    by_cost = sorted(range(len(bars)), key=lambda at: -float(bars[at].total()))
-    return [bars[at] for at in sorted(by_cost[:most])]
 
 
 def footer(result: Result, r: int) -> Iterator[tuple[str, list[Number], Number]]:

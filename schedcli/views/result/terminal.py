@@ -119,9 +119,11 @@ def _listing(result: Result, parts: Sequence[_Part], width: int) -> tuple[Listin
     write = share_text if result.method == "solve" else as_in_the_paper(shares)
 
     def cells(row: ScheduleRow | UnfundedRow) -> list[str]:
+        figures = [*map(figure, row.cost), figure(row.effect)]
+        if not shares:
+            return figures
         stage = stages.get((row.activity, row.period)) if isinstance(row, ScheduleRow) else None
-        share = stage or ("" if row.share == 1 else write(row.share))
-        return [*[share] * bool(shares), *map(figure, row.cost), figure(row.effect)]
+        return [stage or ("" if row.share == 1 else write(row.share)), *figures]
 
     sections = [
         Section(title, [Row(row.activity, row.name, cells(row)) for row in rows], more) for title, rows, more in parts

@@ -9,7 +9,7 @@ from schedcli.model.numbers import Number
 from schedcli.model.result import Result
 from schedcli.views.document import shown
 from schedcli.views.result.listing import Listing, Row, Section
-from schedcli.views.result.plan import Bar, footer, most_costly, plan_bars
+from schedcli.views.result.plan import Bar, footer, plan_bars
 from schedcli.views.text import against, counted
 
 _SUMMARY_BARS = 40
@@ -19,11 +19,11 @@ _LEAST_NAMES = 28
 
 def grid_screen(result: Result, width: int, periods: int, whole: bool) -> Iterator[RenderableType]:
     """The first so many `periods`, for each resource. Unless `whole`, only the most costly activities have a row."""
-    bars = plan_bars(result)
-    listed = bars if whole else most_costly(bars, _SUMMARY_BARS)
+    listed = plan_bars(result, None if whole else _SUMMARY_BARS)
+    rest = len({part.activity for part in result.plan}) - len(listed)
     for r in range(len(result.project.resources)):
         own = [bar for bar in listed if bar.shows(r)]
-        yield from _Blocks(result, own, r, width, rest=len(bars) - len(listed)).render(periods)
+        yield from _Blocks(result, own, r, width, rest).render(periods)
 
 
 class _Blocks:
