@@ -45,7 +45,7 @@ def _confidence(folder: Path, activities: int) -> bool:
     path, plan, rows = folder / "project.json", folder / "plan.json", []
     for family, correlation in (("uncorrelated", 0), ("uncorrelated", 0.3), ("strong", 0), ("cents", 0.3)):
         _write(path, family, activities, correlation=correlation)
-        run = measure([*SCHEDCLI, "solve", path, "--confidence", "90%", "--json", "--time-limit", 9.5])
+        run = measure([*SCHEDCLI, "solve", path, "--confidence", "90%", "--json"])
         plan.write_text(run.stdout)
         result = json.loads(run.stdout)
         other = measure([*SCHEDCLI, "risk", path, plan, "--json", "--trials", 100_000, "--seed", 7])

@@ -8,6 +8,7 @@ the best so far is then judged on fresh trials, which have no other use.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import NormalDist
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from schedcli.analysis.risk.steering import Tried, at_the_worst, calibrated, wit
 from schedcli.analysis.risk.trials import DEFAULT_TRIALS, FEWEST_TRIALS, Exposure, batches
 from schedcli.model.chances import Chance, Confidence, chance
 from schedcli.model.checker import Part, Plan, score
-from schedcli.model.clock import Clock
+from schedcli.model.clock import Clock, Pace
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number, relative_gap
 from schedcli.model.project import Percent, Project
@@ -37,8 +38,8 @@ _SMALL = 150
 """Activities x periods up to which every linear problem is solved to the end."""
 _PATIENCE = 25
 """Rounds without a better plan after which the search of a small project ends. A large one has fewer."""
-_GRACE = 0.4
-"""Seconds past the limit for finding and judging a plan, if there is none yet."""
+_SETTLING, _GRACE = Pace(0.3, 5e-5, 1e-3), 0.3
+"""The time that is kept for finding and judging a cautious plan, and the seconds that it gets even past the limit."""
 
 
 class Trials(NamedTuple):
@@ -58,7 +59,8 @@ class Trials(NamedTuple):
         judging = int(min(wanted, 400_000, max(20_000, _CELLS // (len(project.periods) * len(project.resources)))))
         steering, variance = judging // 2, level * (1 - level)
         promising = level + _margin(level, judging)
-        aim = promising + 2.5 * math.sqrt(variance / steering)
+        errors = 1.3 * NormalDist().inv_cdf(1 - 0.3 / max(len(project.periods), 5))  # every period must pass at once
+        aim = promising + errors * math.sqrt(variance / steering)
         return cls(steering, judging, promising, aim if (1 - aim) * steering >= 10 else 1)
 
 
@@ -91,7 +93,10 @@ def solve_with_confidence(project: Project, confidence: Number | float | str, cl
 
 class _Search:
     def __init__(self, project: Project, level: Number, clock: Clock) -> None:
-        self.project, self.rules, self.level, self.clock = project, project.rules(), level, clock
+        self.project, self.rules, self.level, self.whole_clock = project, project.rules(), level, clock
+        self.clock = clock.part(clock.remaining, quiet=False)
+        """Until some plan holds, it stops early enough to settle for a cautious one."""
+        self.clock.set_aside(_SETTLING.seconds(len(project.activities), len(project.periods)))
         self.terms, self.trials = Terms(project), Trials.of(project, float(level))
         self.steering, self.judging = np.random.default_rng(1).spawn(2)
         self.size = len(project.activities) * len(project.periods)
@@ -110,7 +115,7 @@ class _Search:
         self._report()
         self.plain = self._find(self.project, 0.3)
         if self.plain.plan is None and not self.plain.infeasible:
-            self.plain = self._find(self.project, 1).joined(self.plain)
+            self.plain = find(self.project, self.rules, self.whole_clock).joined(self.plain)
         self.best = Outcome(bound=self.plain.bound, infeasible=self.plain.infeasible)
         if self.plain.plan is None:
             return
@@ -119,7 +124,10 @@ class _Search:
             self.plain = find(self.project, self.rules, self.clock, self.plain.plan).joined(self.plain)
             self.best = self.best.joined(Outcome(bound=self.plain.bound))
             tried = self._try(self.plain.plan or ())
-        relaxed = [] if self._done else relaxations(self.terms, self.level, tried.plan)
+        plain = tried
+        if not self._done and not self.held and self.size > _SMALL and self.trials.aim < 1:
+            tried = self._cautious(tried, 0.2) or tried  # a plan comes before a bound, in case the time is short
+        relaxed = [] if self._done else relaxations(self.terms, self.level, plain.plan)
         for pricing in relaxed[:1]:
             self._relax(pricing)
         tried = self._improve(tried)
@@ -134,7 +142,7 @@ class _Search:
 
     def _report(self) -> None:
         objective, bound = (None if value is None else float(value) for value in (self.best.objective, self.best.bound))
-        self.clock.report(objective, bound, f"holding to {Percent(self.level)}")
+        self.clock.report(objective, bound, f"confidence {Percent(self.level)}")
 
     def _find(self, project: Project, share: float, start: Plan | None = None, rough: float = 0) -> Outcome:
         gap = 0 if self.size <= _SMALL or self.level == 1 else rough or self.rough
@@ -152,7 +160,8 @@ class _Search:
 
     def _improve(self, tried: Tried) -> Tried:
         """Once a search has been cut short, go on to the limit: a run that ends sooner must always end the same."""
-        patience, stale, failures = min(_PATIENCE, max(8, 60 * _SMALL // (self.size + 1))), 0, 0
+        patience = 1 if self.trials.aim == 1 else min(_PATIENCE, max(8, 60 * _SMALL // (self.size + 1)))
+        stale = failures = 0
         spread = float(tried.deviations.std(axis=0, dtype=float).sum() / float(self.terms.budgets.sum() or 1))
         rough = max(min(self.rough, spread / 25), _ROUGH / 100)  # or the gap could hide much of a narrow range
         while not self._done and (self.cut or stale < (patience if self.held else _PATIENCE)):
@@ -184,13 +193,18 @@ class _Search:
         return with_periods_kept(priced, tried.plan.work, kept)
 
     def _settle(self, tried: Tried) -> None:
-        """Nothing holds yet, and the time may be up. Try ever safer plans, down to doing nothing."""
-        self.clock = Clock(_GRACE, workers=self.clock.workers) if self.clock.remaining < _GRACE else self.clock
-        for pricing in (calibrated(self.terms, tried, self.trials.aim, caution=0.7), at_the_worst(self.terms)):
-            if not self.held and (plan := self._find(pricing.imposed(self.project), 0.3, rough=0.01).plan) is not None:
-                self._try(plan)
+        """Nothing holds yet, and the time may be up. Try a cautious plan, then one priced at the worst."""
+        clock = self.whole_clock
+        self.clock = clock if clock.remaining > _GRACE else Clock(_GRACE, workers=clock.workers)
+        self._cautious(tried, 0.7)
         if not self.held:
-            self._try(())
+            self._try(self._find(at_the_worst(self.terms).imposed(self.project), 0.5, rough=0.01).plan or ())
+
+    def _cautious(self, tried: Tried, caution: float) -> Tried | None:
+        """One quick round that leaves so many standard deviations more than the trials ask for."""
+        pricing = calibrated(self.terms, tried, self.trials.aim, caution)
+        plan = self._find(pricing.imposed(self.project), 0.3, rough=0.01).plan
+        return None if plan is None else self._try(plan)
 
     def _try(self, plan: Plan) -> Tried:
         """Keep the plan if it is the best so far, keeps every rule at the stated figures, and holds."""
@@ -208,6 +222,7 @@ class _Search:
             chances = exposure.chances(exposure.overruns(unseen))
             if all(holds(overruns, self.level) for overruns in chances):
                 self.best, self.held, self.chances = Outcome(plan, scored.objective, self.best.bound), tried, chances
+                self.clock = self.whole_clock
                 self._report()
         return tried
 
@@ -228,7 +243,7 @@ class _Search:
 
     def _notes(self) -> Iterator[str]:
         level = Percent(self.level)
-        if self.held and self.trials.aim == 1 and self.level < 1:
+        if self.held and self.held.plan.safe.all() and self.trials.aim == 1 and self.level < 1:
             yield f"Trials cannot show a chance as high as {level}, so every cost was allowed the top of its range."
         elif self.plain.plan is None:
             yield from self.plain.notes
