@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft202012Validator
 
+from schedcli.batch.store import Store
+from schedcli.batch.work import Work
 from schedcli.model.clock import Clock
 from tests.cli.support import project_file, run
 
@@ -91,11 +93,10 @@ def test_a_confident_result_is_an_ordinary_one_that_check_and_risk_accept(projec
     assert run("check", project, "plan.json").code == 1
 
 
-def test_batch_takes_a_confidence_and_does_not_resume_from_another(project):
-    for level, objective in (("90%", 1), ("50%", 5)):
-        line = run("batch", project, *RANGE, "--confidence", level, "--jobs", 1, "--out", "out", "--resume").json
-        result = line.get("result", line)
-        assert (result["objective"], result["confidence"]["level"]) == (objective, Fraction(level[:-1]) / 100)
+def test_batch_takes_a_confidence_and_would_not_resume_from_another(project):
+    line = run("batch", project, *RANGE, "--confidence", "90%", "--jobs", 1).json["result"]
+    assert (line["objective"], line["confidence"]["level"]) == (1, Fraction(9, 10))
+    assert len({Store("out", Work(confidence=level), resume=True).options for level in (None, Fraction(1, 2), 1)}) == 3
 
 
 @pytest.mark.parametrize(

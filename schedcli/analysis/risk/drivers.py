@@ -26,18 +26,19 @@ class Driver(NamedTuple):
     """Its part of the risk, from 0 to 1, to two significant digits. Those of all the activities add up to 1."""
 
 
-def cost_drivers(exposure: Exposure, chances: Array) -> tuple[Driver, ...]:
-    """Each budget's chance of an overrun is shared out as the variance of its spending is.
+def cost_drivers(exposure: Exposure, overrun: Array) -> tuple[Driver, ...]:
+    """Each budget's average overrun, by period and resource, is shared out as the variance of its spending is.
 
-    If no trial overran, every budget counts alike. Two costs are taken to be as correlated as the copula's normal
-    variables, which overstates it by a few hundredths at most.
+    If no trial overran, its standard deviation is. Resources are made comparable by the size of their budgets. Two
+    costs are taken to be as correlated as the copula's normal variables, which is a few hundredths too much at most.
     """
     costs, correlation = exposure.costs, exposure.correlation
     deviation = costs.amount * np.sqrt(costs.spread.variance)
     covariance = deviation * ((1 - correlation) * deviation + correlation * costs.total(deviation)[costs.column])
     variance = exposure.judged(costs.total(covariance).reshape(exposure.shape))
-    chances = chances if chances[variance > 0].any() else np.ones_like(variance)
-    weight = np.divide(chances, variance, out=np.zeros_like(variance), where=variance > 0)
+    size = np.array(exposure.work.budget, dtype=float).sum(axis=0)
+    stake = (overrun if overrun[variance > 0].any() else np.sqrt(variance)) / np.where(size > 0, size, 1)
+    weight = np.divide(stake, variance, out=np.zeros_like(variance), where=variance > 0)
     weight = exposure.judged(weight[::-1])[::-1]  # with carry-over, spending bears on every later period too
     return _largest(exposure.work, costs, covariance * weight.ravel()[costs.column])
 

@@ -181,7 +181,7 @@ def _report(scored: Score, result: Result | None, trials: int, seed: int, clock:
         objective=_percentiles(scored.objective, gains),
         periods=periods,
         overruns=Chance(int(overruns.any(axis=(1, 2)).sum()), drawn, not exposure.safe.all()),
-        cost_drivers=cost_drivers(exposure, overruns.mean(axis=0)),
+        cost_drivers=cost_drivers(exposure, np.mean((judged - exposure.room.astype(np.float32)) * overruns, axis=0)),
         effect_drivers=effect_drivers(work, effects),
         violations=tuple(scored.violations),
         notes=tuple(notes),

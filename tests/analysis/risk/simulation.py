@@ -9,10 +9,9 @@ def scales(project, trials, seed=2024):
     """By trial and activity, what each stated cost is multiplied by."""
     random, count = np.random.default_rng(seed), len(project.activities)
     low, high = np.array([a.cost_range or project.cost_range or (1, 1) for a in project.activities], dtype=float).T
-    covariance = np.full((count, count), float(project.correlation))
-    np.fill_diagonal(covariance, 1)
+    angle = math.acos(math.sqrt(project.correlation))
+    normal = math.cos(angle) * random.normal(size=(trials, 1)) + math.sin(angle) * random.normal(size=(trials, count))
     grid = np.linspace(-7, 7, 5001)
-    normal = random.multivariate_normal(np.zeros(count), covariance, trials)
     u, width = np.interp(normal, grid, [(1 + math.erf(z / math.sqrt(2))) / 2 for z in grid]), high - low
     rising, falling = low + np.sqrt(u * width * (1 - low)), high - np.sqrt((1 - u) * width * (high - 1))
     return np.where(u * width < 1 - low, rising, falling)
