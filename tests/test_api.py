@@ -1,6 +1,7 @@
 """The public names are complete: a program never needs to import from below the top level."""
 
 import inspect
+import re
 import sys
 from functools import cached_property
 from typing import get_args, get_origin, get_type_hints
@@ -8,6 +9,8 @@ from typing import get_args, get_origin, get_type_hints
 import schedcli
 from schedcli.model.project import Scaled
 from schedcli.model.rules import Rule
+from tests.cli.support import ROOT
+from tests.release.surface import flags
 
 PUBLIC = {name: getattr(schedcli, name) for name in schedcli.__all__ if name != "__version__"}
 FOR_SOLVERS = {Scaled, Rule}
@@ -63,3 +66,19 @@ def test_only_the_listed_names_are_public():
     assert {"solve", "SolverError", "__version__"} <= names.keys()
     assert all(thing.__module__.startswith("schedcli.") and thing.__doc__ for thing in PUBLIC.values())
     assert not hasattr(schedcli, "no_such_name")
+
+
+def test_every_parameter_is_documented():
+    for name, function in PUBLIC.items():
+        for parameter in inspect.signature(function).parameters if inspect.isfunction(function) else ():
+            assert re.search(rf"\b{parameter}[:,]", function.__doc__.partition("Args:")[2]), f"{name}({parameter})"
+
+
+def test_the_manual_has_every_name_command_and_option():
+    def words(*pages):
+        return set(re.findall(r"[\w-]+", " ".join((ROOT / "docs" / page).read_text("utf-8") for page in pages)))
+
+    assert set(PUBLIC) - words("python.md") == set()
+    commands = flags()
+    options = {flag.replace("--no-", "--") for each in commands.values() for flag in each}
+    assert {*commands, *options} - words("commands.md", "batch.md") == set()

@@ -40,7 +40,14 @@ class Comparison(Displayed):
 def compare(
     project: Project, *, time_limit: float = DEFAULT_TIME_LIMIT, gap: float = 0.0, clock: Clock | None = None
 ) -> Comparison:
-    """Run every method as its own command would, all within the one time limit."""
+    """Run every method as its own command would, all within the one time limit.
+
+    Args:
+        project: What is to be planned.
+        time_limit: The seconds for all the methods together.
+        gap: Each may stop once it is proved to be within this gap.
+        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+    """
     clock = clock or Clock(time_limit, gap)
     for module in ("schedcli.solvers.paper", "schedcli.solvers.choice"):
         import_module(module)  # or the first method would be timed with the loading of them all

@@ -56,6 +56,26 @@ def test_tables_in_a_folder_count_once_there_are_budgets():
     assert "decimal comma" in done.err
 
 
+def test_tables_of_year_columns_take_a_share_for_their_budgets():
+    Path("t.csv").write_text("id,ward,2027,2028\na,east,6,2\nb,west,2,2\nc,west,2,6\n")
+    options = (".", "--budget-share", "80%", "--effect", "cost")
+    assert outcomes(batch(*options)[1]) == [("./t.csv", 0, 16)]
+    assert outcomes(batch(*options, "--limit", "where: {ward: west}, min_count: 2")[1]) == [("./t.csv", 0, 12)]
+
+
+@pytest.mark.parametrize(("jobs", "workers"), [(1, 2), (2, 1)])
+def test_searches_that_run_side_by_side_keep_to_one_process_each(monkeypatch, jobs, workers):
+    def refuse(target, args):
+        given.append(args[0].clock(args[2]).workers)
+        raise OSError
+
+    given = []
+    monkeypatch.setattr("multiprocessing.context.SpawnContext.Process", staticmethod(refuse))
+    write("a.json"), write("b.json")
+    batch("a.json", "b.json", "--jobs", jobs)
+    assert given == [workers, workers]
+
+
 def test_resume_solves_again_only_what_has_changed(tmp_path, monkeypatch):
     for name in ("a/p.json", "b/p.json", "a-p.json", "damaged.json"):
         write(f"work/{name}")

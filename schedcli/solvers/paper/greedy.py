@@ -23,6 +23,13 @@ def greedy(
     """The best schedule when any share of an activity earns that share of its effect.
 
     With `split` the order is the same, but an effect counts only on completion, and the result may not be the best.
+
+    Args:
+        project: What is to be planned.
+        time_limit: Seconds after which the best schedule so far is returned.
+        gap: Stop once the gap is at most this.
+        tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
+        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
     rules = project.rules("none" if project.split else "all")
     setting = Setting("greedy", project, rules, clock or Clock(time_limit, gap), tables)

@@ -24,7 +24,15 @@ def mixed(
     tables: Tables = False,
     clock: Clock | None = None,
 ) -> Result:
-    """The best use of one period's budget. With more periods: each in turn, on what is left, blind to later ones."""
+    """The best use of one period's budget. With more periods: each in turn, on what is left, blind to later ones.
+
+    Args:
+        project: What is to be planned.
+        time_limit: Seconds after which the best schedule so far is returned.
+        gap: Stop once the gap is at most this.
+        tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
+        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+    """
     rules = project.rules("marked")
     setting = Setting("mixed", project, rules, clock or Clock(time_limit, gap), tables)
     count = len(setting.budget)

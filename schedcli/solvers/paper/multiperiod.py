@@ -33,6 +33,14 @@ def multiperiod(
 
     Where no set suits a period, `repair` lets it change the budgets by the least amount that frees that step.
     Without it no budget changes, and the exact search settles whether there is a schedule at all.
+
+    Args:
+        project: What is to be planned.
+        repair: "transfer" moves money between periods, and "increase" adds some.
+        time_limit: Seconds after which the best schedule so far is returned.
+        gap: Stop once the gap is at most this.
+        tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
+        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
     if repair not in (None, "transfer", "increase"):
         raise InputError(f"repair must be transfer or increase, not {repair!r}")

@@ -23,7 +23,15 @@ def twoperiod(
     tables: Tables = False,
     clock: Clock | None = None,
 ) -> Result:
-    """The best schedule of whole activities over two periods. All must be done, unless the project says otherwise."""
+    """The best schedule of whole activities over two periods. All must be done, unless the project says otherwise.
+
+    Args:
+        project: What is to be planned.
+        time_limit: Seconds after which the best schedule so far is returned.
+        gap: Stop once the gap is at most this.
+        tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
+        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+    """
     rules = project.rules("none", require_all=True)
     setting = Setting("twoperiod", project, rules, clock or Clock(time_limit, gap), tables)
     if len(project.periods) != 2:
