@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 
 from schedcli.analysis.moves import Move, moves
@@ -17,6 +16,7 @@ from schedcli.model.result import Result, unscheduled
 from schedcli.model.rules import in_force
 from schedcli.model.rules.rows import Total
 from schedcli.model.rules.rule import ActivityRule
+from schedcli.model.values import part, several
 
 SCALES = tuple(ratio(percent, 100) for percent in range(50, 151, 10))
 
@@ -62,7 +62,10 @@ def frontier(
         gap: Each solve may stop once it is proved to be within this gap.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
-    rising = sorted({ratio(Fraction(str(scale)), 1) for scale in scales})
+    try:
+        rising = sorted(set(map(part, several(scales))))
+    except ValueError as error:
+        raise InputError(f"scales: {error}") from None
     if not rising or rising[0] < 0:
         raise InputError("a frontier needs at least one scale, and each must be zero or more")
     projects = {scale: _scaled(project, scale) for scale in rising}

@@ -29,6 +29,7 @@ from schedcli.model.values import (
     not_negative,
     one_of,
     part,
+    several,
     text,
 )
 
@@ -73,7 +74,7 @@ def _count(value: object) -> int:
 
 
 def _texts(value: Any) -> tuple[str, ...]:
-    return tuple(map(str, value if is_list(value) else [value]))
+    return tuple(map(str, several(value)))
 
 
 def _added(value: Any) -> tuple[Rule, ...]:
@@ -206,7 +207,7 @@ def _activity(activity: Activity, resources: tuple[str, ...], path: KeyPath, fau
             return Activity(identifier(activity.id), exact(activity.effect), (not_negative(only),))
         except ValueError:
             pass
-    at, stated = (*path, "profile"), activity.profile
+    at, stated = (*path, "profile"), () if activity.profile is None else activity.profile
     cost, profile = costs_of(_named(activity.cost, resources), resources, (*path, "cost"), faults)
     if not is_list(stated):
         faults.add(at, f"must be a list, not {kind_of(stated)}; the simplest is to give `cost` as a list")
@@ -264,7 +265,7 @@ def _positions(resources: tuple[str, ...]) -> dict[str, int]:
 
 def _resources(given: Any, periods: list[Any], faults: Faults) -> tuple[str, ...]:
     """As they are stated, or else as the budgets name them."""
-    names = _texts(given)
+    names = _texts("" if given is None else given)
     if names == ("",):
         budgets = [period.budget for period in periods if _is_named(getattr(period, "budget", None))]
         names = next((tuple(str(name) for name, _ in budget.items()) for budget in budgets if len(budget)), names)
@@ -276,6 +277,8 @@ def _resources(given: Any, periods: list[Any], faults: Faults) -> tuple[str, ...
 
 
 def _entries(key: str, kind: type, given: Any, faults: Faults) -> list[Any]:
+    if given is None and key in ("limits", "exclusive"):
+        return []
     if not is_list(given) or isinstance(given, Activity | Period | Limit):
         faults.add((key,), f"must be a list, even of one, not {kind_of(given)}")
         return []

@@ -176,6 +176,11 @@ def is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, Mapping | Set)
 
 
+def several(value: Any) -> tuple[Any, ...]:
+    """One value stands for a list of one, so that "55" is never taken for 5 and 5. None is an empty list."""
+    return tuple(value) if is_list(value) or isinstance(value, Set) else () if value is None else (value,)
+
+
 @lru_cache(maxsize=1024)
 def fold(key: str) -> str:
     """A key without its case and spacing: `Carry-Over`, `carryOver` and `carry_over` are one."""

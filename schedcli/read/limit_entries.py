@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from schedcli.model.building import limit_of
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Origin
-from schedcli.model.project import Limit
+from schedcli.model.project import Limit, Percent
 from schedcli.model.values import Numeral, kind_of
 from schedcli.read.faults import Faults, KeyPath, OnNote, ignore, quoted
 from schedcli.read.schema import LimitEntry
 from schedcli.read.validate import Entry, settle_numbers, valid_entries
 
-TypedLimit = str | Mapping[str, Any]
-"""A limit's keys, or their text as on the command line: `each: ward, min_spend: 15%`."""
+TypedLimit = Limit | Mapping[str, Any] | str
+"""A limit, its keys, or their text as on the command line: `each: ward, min_spend: 15%`."""
 
 _EXAMPLE = "each: ward, min_spend: 15%"
 
@@ -44,6 +44,9 @@ def read_limits(
     faults.origins["limits",] = _Sources(faults.origin, len(listed), typed)
     entries = [*listed]
     for given in typed:
+        if isinstance(given, Limit):
+            made = limit_of(given, resources, ("limits", len(entries)), faults)
+            given = {key: str(v) if isinstance(v, Percent) else v for key, v in made._asdict().items() if v != {}}
         entries.append(_parsed(given, ("limits", len(entries)), faults) if isinstance(given, str) else given)
     settled, remarks = settle_numbers(list(map(_marked, entries)), ("min_spend", "max_spend"), settings.get("decimal"))
     for remark in remarks:

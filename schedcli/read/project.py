@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from schedcli.model.errors import InputError
 from schedcli.model.faults import Faults
-from schedcli.model.project import Project
+from schedcli.model.project import Limit, Project
 from schedcli.model.table_report import TableReport
-from schedcli.model.values import fold
+from schedcli.model.values import fold, several
 from schedcli.read.assembly import Assembly, is_frame
 from schedcli.read.document import Document
 from schedcli.read.faults import Fix, OnNote, Option, ignore
@@ -57,7 +57,7 @@ def load(
         q: The weight of each period.
         discount_rate: In place of `q`, such as `0.08` or `"8%"`.
         effect_at: When work of several periods earns its effect: `"finish"` or `"start"`.
-        limits: Added to the file's own. Each is a mapping, or text such as `"each: ward, min_spend: 15%"`.
+        limits: Added to the file's own. Each is a `Limit`, a mapping, or text such as `"each: ward, min_spend: 15%"`.
         cost_range: For the activities that state none, such as `("90%", "150%")`.
         effect_range: The same for effects.
         correlation: How far uncertain costs move together, from 0 to 1.
@@ -124,9 +124,9 @@ def _read(
         FRAME if in_memory else os.fspath(path),
         source,
         on_note or ignore,
-        Overrides(tuple(budgets), tuple(q), discount_rate),
+        Overrides(several(budgets), several(q), discount_rate),
         valid_options(**keys),
-        [limits] if isinstance(limits, str | Mapping) else limits,
+        [limits] if isinstance(limits, Limit) else several(limits),
         looking,
         assume,
     )

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from schedcli import Activity, InputError, Limit, Percent, Period, Project, from_dict, solve
+from schedcli import Activity, InputError, Limit, Percent, Period, Project, from_dict, frontier, load, solve
 from schedcli.model.project import trusted_copy
 
 YEARS = [Period(2027, 10), Period(2028, 10)]
@@ -150,3 +150,14 @@ def test_copies_keep_nothing_that_was_worked_out_for_the_original():
 def test_a_time_limit_or_a_gap_that_is_no_number_is_named(given):
     with pytest.raises(InputError, match=f"{min(given)}: must be a number"):
         solve(Project([EAST], YEARS), **given)
+
+
+def test_none_stands_for_a_default():
+    assert Project([EAST._replace(profile=None)], YEARS, resources=None, limits=None) == Project([EAST], YEARS)
+
+
+def test_functions_take_one_value_for_a_list_and_the_classes_for_their_keys():
+    limits = [Limit(max_spend="50%"), Limit(["a"], max_spend=Percent(0.25), max_count=0)]
+    project = load([{"id": "a", "effect": 1, "cost": 1}], budgets="55", limits=limits)
+    assert project == Project([Activity("a", 1, 1)], [Period(1, 55)], limits=limits)
+    assert [point.scale for point in frontier(project, "110%").points] == [Fraction(11, 10)]
