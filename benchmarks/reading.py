@@ -1,11 +1,12 @@
 """How fast projects are read, and how cheaply a file past a limit is refused.
 
-python -m benchmarks.reading [--million]
+python -m benchmarks.reading [--million] [--years-only] [--rows N]
 """
 
 import argparse
 import csv
 import json
+import random
 import sys
 import tempfile
 import zipfile
@@ -32,6 +33,19 @@ except InputError as error:
     print(error.problems[0].message)
 """
 
+YEARS = range(2027, 2037)
+YEARS_SECONDS, YEARS_MEGABYTES = 4, 500
+"""For 100,000 rows."""
+LOAD_YEARS = """
+import sys
+from schedcli.read import load
+project = load(sys.argv[1], budget_share="85%", slip=2, labels=["Ward"])
+print(len(project.activities))
+if sys.argv[2:]:
+    import hashlib
+    print(hashlib.sha256(repr((project.activities, project.periods)).encode()).hexdigest())
+"""
+
 Activities = list[dict[str, Any]]
 
 
@@ -45,7 +59,7 @@ def write_yaml(path: Path, activities: Activities) -> None:
 
 
 def write_csv(path: Path, activities: Activities) -> None:
-    with path.open("w", newline="") as file:
+    with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([activities[0].keys(), *(a.values() for a in activities)])
 
 
@@ -92,6 +106,59 @@ def reading(folder: Path, sizes: list[int]) -> Iterator[list[object]]:
             yield [form, f"{size:,}", f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", f"{run.megabytes:.0f}", verdict]
 
 
+def capital_budget(size: int) -> Activities:
+    """Works of one to ten years, most of them short, with money to the cent and a total for each."""
+    rng, rows = random.Random(1), []
+    for i in range(size):
+        length = rng.choice((1, 1, 2, 2, 3, 3, 4, 5, 6, 10))
+        start = rng.randint(0, len(YEARS) - length)
+        cents = [rng.randint(1000, 10**8) if start <= k < start + length else 0 for k in range(len(YEARS))]
+        row: dict[str, Any] = {"Project": f"Работа {i}", "Ward": f"Ward {i % 25}", "Score": rng.randint(1, 100)}
+        rows.append(row | {f"FY{y}": c / 100 for y, c in zip(YEARS, cents, strict=True)} | {"Total": sum(cents) / 100})
+    return rows
+
+
+def write_accounts(path: Path, rows: Activities, delimiter: str, encoding: str, money: Callable[[str], str]) -> None:
+    """As a spreadsheet saves its accounting format, with a title above and a totals row below."""
+    header = list(rows[0])
+    total = ["Total", "", "", *(round(sum(row[key] for row in rows), 2) for key in header[3:])]
+    with path.open("w", newline="", encoding=encoding) as file:
+        writer = csv.writer(file, delimiter=delimiter)
+        writer.writerows([["Capital budget"], [], header])
+        for cells in [*(list(row.values()) for row in rows), total]:
+            writer.writerow([*cells[:3], *(money(f"{amount:,.2f}") if amount else " -   " for amount in cells[3:])])
+
+
+YEAR_FORMS: dict[str, tuple[str, Callable[[Path, Activities], None]]] = {
+    "CSV": ("csv", write_csv),
+    "CSV, dollars and dashes": ("csv", lambda path, rows: write_accounts(path, rows, ",", "utf-8-sig", " ${} ".format)),
+    "CSV, Russian Excel": (
+        "csv",
+        lambda path, rows: write_accounts(
+            path, rows, ";", "cp1251", lambda n: n.replace(",", "\xa0").replace(".", ",")
+        ),
+    ),
+    "UTF-16 with tabs": ("txt", lambda path, rows: write_accounts(path, rows, "\t", "utf-16", str)),
+    "Workbook": ("xlsx", write_workbook),
+}
+
+
+def year_columns(folder: Path, size: int) -> Iterator[list[object]]:
+    """Each form is read once for its time, and once more to compare all that was read."""
+    rows, first = capital_budget(size), None
+    for form, (extension, write) in YEAR_FORMS.items():
+        path = folder / f"budget.{extension}"
+        write(path, rows)
+        run = measure([sys.executable, "-c", LOAD_YEARS, path])
+        content = measure([sys.executable, "-c", LOAD_YEARS, path, "digest"]).stdout
+        first = first or content
+        if run.stdout.strip() != str(size) or content != first:
+            raise RuntimeError(f"{form} was not read as the first form was: {run.stdout}{run.stderr}")
+        met = run.seconds <= YEARS_SECONDS and run.megabytes <= YEARS_MEGABYTES
+        verdict = ("met" if met else "MISSED") if size == 100_000 else ""
+        yield [form, f"{size:,}", f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", f"{run.megabytes:.0f}", verdict]
+
+
 def past_limits(folder: Path) -> Iterator[tuple[str, Path]]:
     aliases = "a0: &a0 [xxxxxxxxxx]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 10}]\n" for i in range(12))
     texts = {
@@ -130,8 +197,17 @@ def refusals(folder: Path) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--million", action="store_true", help="also read 1,000,000 activities")
-    sizes = [10_000, 100_000, *([1_000_000] if parser.parse_args().million else [])]
+    parser.add_argument("--years-only", action="store_true", help="only the table with year columns")
+    parser.add_argument("--rows", type=int, default=100_000, help="the rows of that table")
+    options = parser.parse_args()
+    sizes = [10_000, 100_000, *([1_000_000] if options.million else [])]
     with tempfile.TemporaryDirectory() as folder:
+        print(f"Ten year columns, read alike in every form. Target: {YEARS_SECONDS} s and {YEARS_MEGABYTES} MB.\n")
+        print_table(
+            ["Form", "Rows", "Seconds", "CPU seconds", "MB", "Target"], year_columns(Path(folder), options.rows)
+        )
+        if options.years_only:
+            return
         print("Reading money to the cent; the whole process, start-up included.\n")
         print_table(["Form", "Activities", "Seconds", "CPU seconds", "MB", "Target"], reading(Path(folder), sizes))
         print(f"Refusals. Target: the limit is named, within {REFUSAL_SECONDS} s and {REFUSAL_MEGABYTES} MB.\n")

@@ -74,7 +74,7 @@ def read_column(values: Sequence[object], decimal: str | None = None, *, table: 
     a project file may be written with points and name a table that has commas.
     """
     texts = [value for value in values if type(value) is str]
-    shapes = _shapes(texts)
+    shapes = shapes_of(texts)
     examples: dict[bytes, str] = {}
     for shape, text in zip(shapes, texts, strict=True):
         if shape not in examples:
@@ -131,7 +131,7 @@ def narrow(text: str) -> str:
 
 def numeral(number: float) -> Numeral:
     """The 15 digits that a spreadsheet shows and saves as CSV: there, =0.1+0.2 is 0.3."""
-    return Numeral(int(number) if number % 1 == 0 and abs(number) < 2**53 else f"{number:.15g}")
+    return Numeral(int(number) if 1e15 <= abs(number) < 2**53 and number % 1 == 0 else f"{number + 0.0:.15g}")
 
 
 def cannot_tell(text: str) -> Unreadable:
@@ -155,9 +155,14 @@ def parse_number(text: str | Number | float) -> Number:
         raise InputError(str(error)) from None
 
 
-def _shapes(texts: list[str]) -> list[bytes]:
+def shapes_of(texts: list[str]) -> list[bytes]:
     """Each text with 1 for every digit but 0. Texts of one shape are read alike, and a column has few shapes."""
     return _translated(texts, _ONES, b"")
+
+
+def digits_of(texts: list[str]) -> list[bytes]:
+    """The digits of each text, after a 0 so that there is always one."""
+    return _translated(texts, None, _EVERY_BYTE.translate(None, b"\n0123456789"), b"0")
 
 
 def _stripped(texts: list[str], mark: str | None) -> list[str]:
@@ -166,12 +171,13 @@ def _stripped(texts: list[str], mark: str | None) -> list[str]:
     return [part.decode() for part in _translated(texts, _COMMA_TO_POINT, _EVERY_BYTE.translate(None, kept))]
 
 
-def _translated(texts: list[str], table: bytes, dropped: bytes) -> list[bytes]:
+def _translated(texts: list[str], table: bytes | None, dropped: bytes, start: bytes = b"") -> list[bytes]:
     """All in one call. A line break in a number means no more than a space does."""
     joined = "\n".join(texts)
     if joined.count("\n") >= len(texts):
         joined = "\n".join(text.replace("\n", " ") for text in texts)
-    return joined.encode(errors="surrogatepass").translate(table, dropped).split(b"\n") if texts else []
+    translated = joined.encode(errors="surrogatepass").translate(table, dropped)
+    return (start + translated.replace(b"\n", b"\n" + start) if start else translated).split(b"\n") if texts else []
 
 
 def _plain_column(values: Sequence[object], examples: Iterable[str]) -> Column:

@@ -14,6 +14,7 @@ from schedcli.read.faults import Fix, OnNote, Refusal
 from schedcli.read.tables import rule_columns
 from schedcli.read.tables.columns import Columns
 from schedcli.read.tables.costs import Costs, Dated
+from schedcli.read.tables.figures import unscaled
 from schedcli.read.tables.request import Request
 from schedcli.read.tables.rows import Rows
 from schedcli.read.validate import Entry
@@ -137,7 +138,7 @@ class ActivityTable:
         factors = [(figures.values[key], int(part * scale)) for key, part in parts.items()]
         scaled = [column if factor == 1 else [value * factor for value in column] for column, factor in factors]
         sums = scaled[0] if len(scaled) == 1 else list(map(sum, zip(*scaled, strict=True)))
-        return map({value: ratio(value, scale) for value in set(sums)}.__getitem__, sums)
+        return unscaled(sums, scale)
 
     def _periods(self, whole: Sequence[Amounts]) -> list[Entry]:
         """With a budget for each. If none was given, a stand-in: all that the activities ask for."""

@@ -1,14 +1,16 @@
 """The costs of a table's rows, period by period."""
 
 from collections.abc import Sequence
-from itertools import compress, repeat
-from typing import Any, NamedTuple
+from functools import cache
+from itertools import repeat
+from typing import NamedTuple
 
 from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import ratio
 from schedcli.model.project import Amounts
 from schedcli.read import limits
 from schedcli.read.faults import refusal
+from schedcli.read.tables.figures import unscaled
 from schedcli.read.tables.likeness import is_outside
 from schedcli.read.tables.rows import Rows
 from schedcli.read.tables.timeline import timeline
@@ -67,9 +69,7 @@ class Costs:
             raise refusal(
                 "a row's costs add up to more than the limit of 1e18; use a larger unit", self.rows.cells.grid.file
             )
-        return list(
-            map(_AmountsOf(self.scales).__getitem__, totals[0] if len(totals) == 1 else zip(*totals, strict=True))
-        )
+        return self._amounts(totals)
 
     def by_period(self) -> list[list[list[int]]]:
         """By resource, period and row. A resource that has no year columns is spent where the work starts."""
@@ -88,16 +88,18 @@ class Costs:
 
     def dated(self, tables: list[list[list[int]]]) -> Dated:
         """A row's cost list leaves out its leading and trailing zeros."""
-        periods: Sequence[Any] = tables[0]
-        if len(tables) > 1:
-            periods = [[c if any(c) else 0 for c in zip(*period, strict=True)] for period in zip(*tables, strict=True)]
-        amounts, positions = _AmountsOf(self.scales).__getitem__, range(len(periods))
-        dated = Dated([], [])
-        for row in zip(*periods, strict=True):
-            busy = list(compress(positions, row))
-            dated.spans.append((busy[0], busy[-1]) if busy else None)
-            dated.profiles.append(tuple(map(amounts, row[busy[0] : busy[-1] + 1])) if len(busy) > 1 else ())
-        return dated
+        periods = list(zip(*tables, strict=True))
+        busy = (map(any, zip(*period, strict=True)) if len(period) > 1 else map(bool, period[0]) for period in periods)
+        spans = list(map(cache(_span), zip(*busy, strict=True)))
+        rows = zip(spans, zip(*map(self._amounts, periods), strict=True), strict=True)
+        return Dated(spans, [row[span[0] : span[1] + 1] if span and span[0] < span[1] else () for span, row in rows])
+
+    def _amounts(self, columns: Sequence[list[int]]) -> list[Amounts]:
+        """From a column of scaled figures for each resource."""
+        if len(columns) > 1:
+            return list(zip(*map(unscaled, columns, self.scales), strict=True))
+        nothing, amounts = (0,), iter(unscaled(list(filter(None, columns[0])), self.scales[0]))
+        return [(next(amounts),) if value else nothing for value in columns[0]]
 
     def asked(self, tables: list[list[list[int]]]) -> list[Amounts]:
         """For each period."""
@@ -159,16 +161,8 @@ class Costs:
         return years
 
 
-class _AmountsOf(dict[Any, Amounts]):
-    """From scaled figures to exact amounts, each made once. The key is an int, or a tuple for several resources."""
-
-    def __init__(self, scales: Sequence[int]) -> None:
-        self.scales, self.scale = scales, scales[0]
-        self[0] = (0,) * len(scales)
-
-    def __missing__(self, key: Any) -> Amounts:
-        amounts = self[key] = (ratio(key, self.scale),) if type(key) is int else tuple(map(ratio, key, self.scales))
-        return amounts
+def _span(busy: tuple[bool, ...]) -> tuple[int, int] | None:
+    return (busy.index(True), len(busy) - 1 - busy[::-1].index(True)) if True in busy else None
 
 
 def _year_of_a_row(cell: str) -> Year | None:

@@ -51,7 +51,7 @@ class DelimitedText:
         lines = max(text.count("\n"), text.count("\r"))
         if lines > limits.MAX_LINES or text.count(delimiter) + lines > limits.MAX_VALUES:
             raise refusal(limits.TOO_MANY_LINES if lines > limits.MAX_LINES else limits.TOO_MANY_VALUES, self.file)
-        if '" ' in text or ' "' in text:
+        if _may_be_padded(text, delimiter):
             text = _unpadded(text, delimiter)
         reader = csv.reader(_lines(text), delimiter=delimiter, strict=True)
         done, whole = 0, True
@@ -90,6 +90,14 @@ def _long_cells() -> Iterator[None]:
 def _lines(text: str) -> Iterator[str]:
     """With any line ends, and at a quarter of the memory of a StringIO."""
     return io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+
+
+def _may_be_padded(text: str, delimiter: str) -> bool:
+    """The accounting format puts spaces inside the quotes, which is no reason to look at every cell."""
+    if '"' not in text:
+        return False
+    signs = (sign for edge in (delimiter, " ", "\r", "\n") for sign in (f'{edge} "', f'" {edge}'))
+    return text.startswith(' "') or text.endswith('" ') or any(sign in text for sign in signs)
 
 
 def _unpadded(text: str, delimiter: str) -> str:

@@ -1,19 +1,24 @@
 """The numeric columns of a table, as whole numbers on a scale, which are far quicker to add than fractions."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import chain, compress
+from itertools import chain, compress, repeat
+from operator import mul
 from typing import Any
 
 from schedcli.model.faults import quoted
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.values import Unreadable, exact
-from schedcli.read.formats import DASHES, MARK_NAMES, cannot_tell, read_column
+from schedcli.read.formats import DASHES, MARK_NAMES, cannot_tell, digits_of, read_column, shapes_of
 from schedcli.read.tables.cells import Cells
 
 Figure = Any
 """An int, None for an empty cell, or `Unreadable`."""
+
+_NOTHING = DASHES | {""}
+_SHORT_DECIMAL = re.compile(r"(-)?([0-9]*)(?:\.([0-9]*))?")
 
 
 @dataclass
@@ -74,62 +79,76 @@ class Figures:
         return faults
 
     def _read(self, keys: Sequence[str]) -> _Group:
-        """Each distinct cell is read once. A number of a workbook is kept apart from the same characters as text."""
+        """Cells of one shape are read alike, so one of each is read with care, and the others by their digits alone."""
         columns = [self.cells.columns[key] for key in keys]
-        typed = self.cells.grid.delimiter is None
-        texts = dict.fromkeys(cell for cell in chain(*columns) if type(cell) is str) if typed else None
-        texts = dict.fromkeys(chain(*columns)) if texts is None else texts
-        numerals = dict.fromkeys(cell for cell in chain(*columns) if type(cell) is not str) if typed else {}
-        empty = {text: 0 if bare else None for text in texts if (bare := text.strip()) in DASHES or not bare}
-        written = [text for text in texts if text not in empty]
-        column = read_column([*written, *numerals], self.decimal, table=True)
+        cells = list(chain.from_iterable(zip(*columns, strict=True)))  # row by row, as they lie in memory
+        if self.cells.grid.delimiter is None:  # text gets another shape than a workbook's number, which has no format
+            shapes = shapes_of([f"'{cell}" if type(cell) is str else cell for cell in cells])
+        else:
+            shapes = shapes_of(cells)
+        firsts = sorted(dict(zip(reversed(shapes), range(len(cells) - 1, -1, -1), strict=True)).values())
+        examples = {shapes[i]: cells[i] for i in firsts}
+        empty = {shape: text.strip() for shape, text in examples.items() if text.strip() in _NOTHING}
+        written = {shape: text for shape, text in examples.items() if shape not in empty}
+        texts = list(written.values())
+        column = read_column(texts, self.decimal, table=True)
         group = _Group(keys, column.mark, remarks=column.remarks)
         if column.assumed is not None:
-            group.assumed = written[column.assumed]
+            group.assumed = texts[column.assumed]
         if column.doubt:
-            group.doubt = written[column.values.index(column.doubt)], column.doubt
-        if keys[0] not in self.optional and any(empty[text] == 0 for text in empty.keys() & columns[0]):
-            group.remarks.append("a dash was read as 0")
-        wholes, scale = _on_one_scale(column.values)
-        of_text = dict(zip(written, wholes, strict=False))
-        of_numeral = dict(zip(numerals, wholes[len(written) :], strict=True))
-        for key, cells in zip(keys, columns, strict=True):
-            is_range = key.endswith(("_low", "_high"))
-            of_text |= dict.fromkeys(empty, 0) if key in self.optional else dict.fromkeys(empty) if is_range else empty
-            self.scale[key] = scale
-            self.values[key] = (
-                [of_text[cell] if type(cell) is str else of_numeral[cell] for cell in cells]
-                if numerals
-                else list(map(of_text.__getitem__, cells))
-            )
+            group.doubt = texts[column.values.index(column.doubt)], column.doubt
+
+        values, scale = self._scaled(cells, shapes, written, column.values)
+        for k, key in enumerate(keys):
+            self.values[key], self.scale[key] = values[k :: len(keys)], scale
+            if empty and key not in self.optional:
+                own = shapes[k :: len(keys)]
+                missing = {shape for shape, dash in empty.items() if not dash or key.endswith(("_low", "_high"))}
+                self.values[key] = [None if s in missing else v for s, v in zip(own, self.values[key], strict=True)]
+                if not k and not (empty.keys() - missing).isdisjoint(own):
+                    group.remarks.append("a dash was read as 0")
         return group
 
+    def _scaled(
+        self, cells: list[str], shapes: list[bytes], written: dict[bytes, str], plain: Sequence[object]
+    ) -> tuple[list[Figure], int]:
+        """`plain` is how the example of each shape in `written` was read. A cell of another shape is 0."""
+        texts = list(written.values())
+        usual = {shape: form for shape, form in zip(written, map(_form, texts, plain), strict=True) if form}
+        unusual = written.keys() - usual.keys()
+        odd = list(compress(range(len(cells)), map(unusual.__contains__, shapes))) if unusual else []
+        read = read_column(texts + [cells[i] for i in odd], self.decimal, table=True).values if odd else []
+        others = list(map(_digits_and_places, read[len(texts) :]))
+        places = max((count for _, count in (*usual.values(), *others)), default=0)
+        factors = {shape: sign * 10 ** (places - count) for shape, (sign, count) in usual.items()}
+        digits = digits_of(cells)
+        for i in odd:
+            digits[i] = b"0"  # they are of no use, and may be too many for an int
+        values: list[Figure] = list(map(mul, map(int, digits), map(factors.get, shapes, repeat(0))))
+        for i, (value, count) in zip(odd, others, strict=True):
+            values[i] = value * 10 ** (places - count) if type(value) is int else value
+        return values, 10**places
 
-def _on_one_scale(plain: Sequence[Any]) -> tuple[list[Figure], int]:
-    digits: list[Figure] = []
-    places: list[int] = []
-    for text in plain:
-        try:
-            whole, _, decimals = text.partition(".")
-            if len(text) > 18 or "_" in decimals:
-                raise ValueError
-            digits.append(int(whole + decimals))
-            places.append(len(decimals))
-        except (AttributeError, ValueError):
-            value, count = _digits_and_places(text)
-            digits.append(value)
-            places.append(count)
-    most = max(places, default=0)
-    if most == min(places, default=0):
-        return digits, 10**most
-    tens = [10 ** (most - count) for count in range(most + 1)]
-    return [v * tens[count] if type(v) is int else v for v, count in zip(digits, places, strict=True)], 10**most
+
+def unscaled(values: Sequence[int], scale: int) -> Sequence[Number]:
+    """As exact numbers."""
+    return values if scale == 1 else [Fraction(value, scale) if value % scale else value // scale for value in values]
+
+
+def _form(text: str, plain: object) -> tuple[int, int] | None:
+    """The sign and the decimal places of a number that has just the digits of its cell."""
+    if not isinstance(plain, str) or len(text) > 40 or not (match := _SHORT_DECIMAL.fullmatch(plain)):
+        return None
+    digits = match[2] + (match[3] or "")
+    if len(digits) > 18 or digits != "".join(filter("0123456789".__contains__, text)):
+        return None
+    return -1 if match[1] else 1, len(match[3] or "")
 
 
 def _digits_and_places(text: object) -> tuple[Figure, int]:
     """For the rare cell that is long, has an exponent, or is no number."""
     try:
-        number = Fraction(exact(text))
+        number = exact(text)
     except ValueError as error:
         return Unreadable(str(error)), 0
     places = len(to_text(number).partition(".")[2])

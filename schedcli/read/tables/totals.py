@@ -4,8 +4,9 @@ A label alone proves nothing, since "Total station survey" is work like any othe
 add up too. Whatever is skipped, or kept in doubt, is said in a note.
 """
 
+import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from schedcli.model.faults import quoted
 from schedcli.read.tables.figures import Figures
@@ -103,8 +104,10 @@ class Totals:
         doubted = {i for i, cell in enumerate(names[0]) if not cell.strip()} if names else set()
         for column in names:
             everything = "\n".join(column).casefold()
-            if any(hint in everything for hint in _HINTS):
-                doubted.update(i for i, cell in enumerate(column) if MENTION_OF_A_TOTAL.search(cell))
+            if hints := [hint for hint in _HINTS if hint in everything]:
+                found = map(re.compile("|".join(hints)).search, map(str.casefold, column))
+                hinted = compress(range(len(column)), found)
+                doubted.update(i for i in hinted if MENTION_OF_A_TOTAL.search(column[i]))
         return doubted
 
     def _judge(self, i: int, following: int, *, several: bool) -> None:

@@ -37,8 +37,9 @@ class Sheet(NamedTuple):
     """Each cell that spans several rows: its column, and its first and last lines."""
 
     def rows(self) -> Iterator[Row]:
+        zero = numeral(0)
         for line, cells in self.cells:
-            yield line, [cell if isinstance(cell, str) else numeral(cell) for cell in cells]
+            yield line, [cell if isinstance(cell, str) else numeral(cell) if cell else zero for cell in cells]
 
     def merged_texts(self) -> list[tuple[int, int, int, str]]:
         rows = dict(self.cells) if self.merged else {}

@@ -1,6 +1,7 @@
 """The process that `workbook.py` starts: a marshalled request in, marshalled sheets out. It imports nothing of ours."""
 
 import datetime
+import gc
 import io
 import marshal
 import posixpath
@@ -21,6 +22,7 @@ _VALUE = rb"<(?:\w+:)?v>([^<]*)<"
 _ERROR_CELL = re.compile(_CELL + rb'(?=[^>]*?\bt="e")[^>]*(?<!/)>\s*(?:' + _FORMULA + rb"\s*)?" + _VALUE)
 _FORMULA_CELL = re.compile(_CELL + rb"([^>]*)(?<!/)>\s*" + _FORMULA + rb"\s*(?:" + _VALUE + rb")?")
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\s[^>]*\bhidden="(?:1|true)"[^>]*(?<!/)>')
+_PLAIN = {str, int, float}
 _UNCALCULATED = "=formula"
 _MARKED_IN_ODS = re.compile(rb'value-type="error"|number-rows-spanned="(?!1")')
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -44,7 +46,7 @@ def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: 
         faulty |= _faulty_cells(xml, recalculates)
         ranges = grid.merged_cell_ranges or ()
         merged += [(left, top + 1, bottom + 1) for (top, left), (bottom, _) in ranges if bottom > top]
-        found.append((name, _cells(grid, faulty), len(_HIDDEN_ROW.findall(xml)), merged))
+        found.append((name, _cells(grid, faulty), len(_HIDDEN_ROW.findall(xml)) if b"hidden=" in xml else 0, merged))
     return "sheets", found
 
 
@@ -54,12 +56,16 @@ def _cells(grid: calamine.CalamineSheet, faulty: dict[tuple[int, int], str]) -> 
     rows: dict[int, list[str | float]] = {}
     for line, values in enumerate(grid.to_python(skip_empty_area=True), top + 1):
         if values.count("") < len(values):
-            rows[line] = [*[""] * left, *map(_plain, values)]
+            rows[line] = [*[""] * left, *(values if _PLAIN.issuperset(map(type, values)) else map(_plain, values))]
     for (line, column), text in faulty.items():
         cells = rows.setdefault(line, [])
         cells += [""] * (column + 1 - len(cells))
         cells[column] = text
-    return [row for row in sorted(rows.items()) if any(not isinstance(c, str) or c.strip() for c in row[1])]
+    return [(line, cells) for line, cells in sorted(rows.items()) if _holds_anything(cells)]
+
+
+def _holds_anything(cells: list[str | float]) -> bool:
+    return not isinstance(cells[-1], str) or any(not isinstance(cell, str) or cell.strip() for cell in cells)
 
 
 def _plain(value: object) -> str | float:
@@ -143,6 +149,7 @@ def _cap(memory: int) -> None:
 def main() -> None:
     mark, memory, request = marshal.loads(sys.stdin.buffer.read())
     _cap(memory)
+    gc.disable()  # nothing made here is garbage
     try:
         reply = marshal.dumps(answer(*request))
     except calamine.PasswordError:
