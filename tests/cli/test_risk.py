@@ -62,6 +62,8 @@ def test_a_plan_that_breaks_a_rule_is_said_to(project):
 def test_with_no_schedule_there_are_no_trials(project):
     done = run("risk", project, *RANGE, "--require-all", "--json", "-o", "r.md")
     assert (done.code, valid("risk", done)["trials"]) == (3, 0)
+    run("solve", project, "--require-all", "-o", "none.json")
+    assert run("risk", project, "none.json", *RANGE, "--max-overrun-chance", "10%").code == 2
     assert "proved infeasible" in run("risk", project, *RANGE, "--require-all").out
 
 

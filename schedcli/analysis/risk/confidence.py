@@ -34,8 +34,10 @@ _DRAWS, _CELLS = 12_000_000, 10_000_000
 """About how many draws judge a plan, and the most trials x periods x resources that are kept at once."""
 _ROUGH, _ROUGHEST = 1e-3, 4e-3
 """The gaps at which a large linear problem is left: the rougher for few activities a period, which pack badly."""
-_SMALL = 150
-"""Activities x periods up to which every linear problem is solved to the end."""
+_TINY, _SMALL = 50, 150
+"""Activities x periods up to which every linear problem is solved to the end, and up to which the plain one is."""
+_LEAST_SHARE = 0.5
+"""Seconds. A search with less than this would seldom find anything."""
 _PATIENCE = 25
 """Rounds without a better plan after which the search of a small project ends. A large one has fewer."""
 _SETTLING, _GRACE = Pace(0.3, 5e-5, 1e-3), 0.3
@@ -113,7 +115,7 @@ class _Search:
 
     def run(self) -> None:
         self._report()
-        self.plain = self._find(self.project, 0.3)
+        self.plain = self._find(self.project, 0.3, rough=0 if self.size <= _SMALL else self.rough)
         if self.plain.plan is None and not self.plain.infeasible:
             self.plain = find(self.project, self.rules, self.whole_clock).joined(self.plain)
         self.best = Outcome(bound=self.plain.bound, infeasible=self.plain.infeasible)
@@ -125,13 +127,13 @@ class _Search:
             self.best = self.best.joined(Outcome(bound=self.plain.bound))
             tried = self._try(self.plain.plan or ())
         plain = tried
-        if not self._done and not self.held and self.size > _SMALL and self.trials.aim < 1:
+        if not self._done and not self.held and self.size > _TINY and self.trials.aim < 1:
             tried = self._cautious(tried, 0.2) or tried  # a plan comes before a bound, in case the time is short
         relaxed = [] if self._done else relaxations(self.terms, self.level, plain.plan)
         for pricing in relaxed[:1]:
             self._relax(pricing)
         tried = self._improve(tried)
-        for pricing in relaxed[1:] if self.size <= _SMALL or not self.held else ():
+        for pricing in relaxed[1:] if self.size <= _TINY or not self.held else ():
             self._relax(pricing)
         if not self.held and not self.best.infeasible:
             self._settle(tried)
@@ -145,8 +147,9 @@ class _Search:
         self.clock.report(objective, bound, f"confidence {Percent(self.level)}")
 
     def _find(self, project: Project, share: float, start: Plan | None = None, rough: float = 0) -> Outcome:
-        gap = 0 if self.size <= _SMALL or self.level == 1 else rough or self.rough
-        part = self.clock.part(share * self.clock.remaining, gap=max(gap, self.clock.gap / 4))
+        """With a share of the time that is left, to the gap `rough`; a tiny project is solved to the end."""
+        gap = 0 if self.size <= _TINY or self.level == 1 else rough
+        part = self.clock.part(max(share * self.clock.remaining, _LEAST_SHARE), gap=max(gap, self.clock.gap / 4))
         outcome = find(project, self.rules, part, start)
         self.cut |= part.expired
         return outcome
@@ -155,7 +158,7 @@ class _Search:
         if not self._done:
             outcome = self._find(pricing.imposed(self.project), 0.9 if self.level == 1 else 0.25, rough=2 * self.rough)
             self.best = self.best.joined(Outcome(bound=outcome.bound, infeasible=outcome.infeasible))
-            if outcome.plan is not None and (self.size <= _SMALL or self.level == 1):
+            if outcome.plan is not None and (self.size <= _TINY or self.level == 1):
                 self._try(outcome.plan)
 
     def _improve(self, tried: Tried) -> Tried:
@@ -166,26 +169,28 @@ class _Search:
         rough = max(min(self.rough, spread / 25), _ROUGH / 100)  # or the gap could hide much of a narrow range
         while not self._done and (self.cut or stale < (patience if self.held else _PATIENCE)):
             before = self.best.objective
-            plan = self._find(self._next(tried, stale, failures), 0.25, self.best.plan, rough).plan
+            share, gap = (0.25, rough) if self.held else (0.6, 2 * rough)
+            plan = self._find(self._next(tried, stale, failures), share, self.best.plan, gap).plan
             tried = (self.held or tried) if plan is None else self._try(plan)
             now = self.best.objective
             gained = now is not None and (before is None or relative_gap(before, now) > rough / 4)
             stale = 0 if gained else stale + 1
-            failures = failures + 1 if plan is not None and not self.held else 0
+            failures = 0 if self.held else failures + 1 if plan is not None else min(failures, 0) - 1
         return tried
 
     def _next(self, tried: Tried, stale: int, failures: int) -> Project:
         """The linear problem to solve after this plan.
 
-        Until some plan holds, each failure asks for more room. After that, a round that gains nothing shakes the
-        pricing. Seldom do all the periods of a new plan come out just right, so the first ones are kept if they did.
+        Until some plan holds, each one that fails asks for more room, and each round with no plan at all for less.
+        After that, a round that gains nothing shakes the pricing. Seldom do all the periods of a new plan come out
+        just right, so the first ones are kept if they did.
         """
         random, aim, kept = self.steering, self.trials.aim, 0
-        caution, tilt = np.full(tried.plan.shape, 0.1 * min(failures, 8) ** 1.5), 1.0
+        caution, tilt = np.full(tried.plan.shape, math.copysign(0.1 * min(abs(failures), 8) ** 1.5, failures)), 1.0
         if stale and not failures:
             holding = tried.holding
             right = (holding >= self.trials.promising) & (holding <= aim + (1 - aim) * random.uniform(0.1, 0.6))
-            kept = int(np.argmin(right)) if stale % 8 and self.size > _SMALL // 3 else 0
+            kept = int(np.argmin(right)) if stale % 8 and self.size > _TINY else 0
             shake = min(1.0, math.sqrt(_SMALL / (self.size + 1))) * random.random() ** 2
             caution += shake * random.normal(0.05, 0.3, caution.shape)
             tilt = 2 ** (shake * random.uniform(-1.5, 1.5))
@@ -203,7 +208,7 @@ class _Search:
     def _cautious(self, tried: Tried, caution: float) -> Tried | None:
         """One quick round that leaves so many standard deviations more than the trials ask for."""
         pricing = calibrated(self.terms, tried, self.trials.aim, caution)
-        plan = self._find(pricing.imposed(self.project), 0.3, rough=0.01).plan
+        plan = self._find(pricing.imposed(self.project), 0.6, rough=0.02).plan
         return None if plan is None else self._try(plan)
 
     def _try(self, plan: Plan) -> Tried:
@@ -252,7 +257,8 @@ class _Search:
             if self.best.infeasible:
                 yield f"No schedule {holding}: the work that must be done leaves too little room for overruns."
             else:
-                yield f"No schedule was found that {holding}, though none was ruled out."
+                why = "Try a longer --time-limit." if self.cut else "The search does not try every one."
+                yield f"No schedule was found that {holding}. {why}"
             yield (
                 "There is a schedule at the stated costs. Ask for a lower --confidence, or raise the budgets: "
                 "`schedcli risk` shows the reserve that each period of that schedule needs."

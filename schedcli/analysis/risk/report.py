@@ -123,6 +123,8 @@ def risk(
             return RiskReport(project, result.rules, seed, result, notes=result.notes)
         return _report(score(project, result.rules, result.plan), result, trials, seed, clock)
     given = plan_file(project, plan)
+    if not given.plan and given.claims and given.claims.status in ("infeasible", "unknown"):
+        raise InputError(f"the plan is a result that is {given.claims.status}, so it has no schedule to test")
     project = trusted_copy(project, history=given.history) if given.history else project
     rules, rounded = given.rules or project.rules(), not isinstance(plan, Result)
     scored = score(project, rules, given.plan, given.budget_changes, rounded_shares=rounded)
@@ -241,7 +243,9 @@ def _remarks(exposure: Exposure, effects: Sums, result: Result | None) -> list[s
         notes.append("These are trials of the best schedule that was found, which is not proved to be the best.")
     if work.rules != work.project.rules() or work.budget != [period.budget for period in work.project.periods]:
         notes.append("The plan is judged under its own rules and budget changes, which differ from the project's.")
-    if not (exposure.costs.terms or effects.terms):
+    if all(start is None for start in work.start):
+        notes.append("This plan funds nothing.")
+    elif not (exposure.costs.terms or effects.terms):
         notes.append("Nothing that this plan funds has an uncertain figure, so every trial comes out the same.")
     if history := work.project.history:
         notes.append(f"The plan froze {span(work.project, 0, history - 1)}, so an overrun then is not counted.")

@@ -129,9 +129,10 @@ class RiskView(View):
     def _periods(self) -> Grid:
         """A row for each period and resource. The chance is the period's, so it is on the first of its rows."""
         resources, rows = self.report.project.resources, []
-        for row in self.report.periods:
+        for k, row in enumerate(self.report.periods):
+            chance = "frozen" if k < self.report.project.history else str(row.overruns)
             for r, resource in enumerate(resources):
-                period = row.id, None if r else str(row.overruns)
+                period = row.id, None if r else chance
                 rows.append((*period, *([resource] if resource else []), *(each[r] for each in _amounts(row))))
         header = ["budget", "planned", "low", "median", "high", "reserve"]
         return Grid("Periods", ["period", "overrun", *(["resource"] if resources[0] else []), *header], rows)

@@ -158,3 +158,10 @@ def test_bad_settings_are_refused(settings):
 )
 def test_a_chance_is_no_finer_than_its_trials(times, trials, value, text):
     assert (Chance(times, trials).value, str(Chance(times, trials))) == (Fraction(value), text)
+
+
+def test_a_frozen_period_is_not_judged_but_what_it_spends_carries_over():
+    project = Project([Activity("a", 1, 100)], [Period(1, 50), Period(2, 70)], cost_range=WIDE, carry_over=True)
+    report = schedcli.risk(project, PlanFile([Part(0, 0)], history=1))
+    assert [row.overrun_chance for row in report.periods] == pytest.approx([0, 0.3], abs=0.015)
+    assert not report.violations
