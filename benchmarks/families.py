@@ -1,5 +1,6 @@
 """Seeded families of projects, each hard in its own way."""
 
+import math
 import random
 from collections.abc import Callable
 from typing import Any
@@ -49,13 +50,31 @@ FAMILIES: dict[str, Draw] = {
 }
 
 
-def generate(family: str, activities: int, periods: int, seed: int = 1, funded: float = 0.6) -> dict[str, Any]:
-    """A project whose uneven budgets cover about `funded` of the total cost, with q falling 8% a period."""
+def generate(
+    family: str, activities: int, periods: int, seed: int = 1, funded: float = 0.6, rate: float = 0.08
+) -> dict[str, Any]:
+    """A project whose uneven budgets cover about `funded` of the total cost, with q discounted at `rate`.
+
+    A rate of 0 gives equal q, which is the multiple knapsack problem.
+    """
     rng = random.Random(f"{family}-{activities}-{periods}-{seed}")
     pairs = [FAMILIES[family](rng) for _ in range(activities)]
     weights = [rng.uniform(0.8, 1.2) for _ in range(periods)]
     money = funded * sum(cost for _, cost in pairs) / sum(weights)
     return {
         "activities": [{"id": f"a{i}", "effect": effect, "cost": cost} for i, (effect, cost) in enumerate(pairs, 1)],
-        "periods": [{"budget": round(money * weight), "q": round(1.08**-k, 3)} for k, weight in enumerate(weights)],
+        "periods": [
+            {"budget": round(money * weight), "q": round((1 + rate) ** -k, 3)} for k, weight in enumerate(weights)
+        ],
     }
+
+
+def spanner(family: str, activities: int, basic: int = 2, seed: int = 1, funded: float = 0.6) -> dict[str, Any]:
+    """One period, and activities that are all 1 to 10 times one of a few `basic` ones: Pisinger's spanner classes."""
+    rng = random.Random(f"spanner-{family}-{activities}-{basic}-{seed}")
+    spanning = [[math.ceil(figure / 5) for figure in FAMILIES[family](rng)] for _ in range(basic)]
+    multiples = [(rng.choice(spanning), rng.randint(1, 10)) for _ in range(activities)]
+    rows = [
+        {"id": f"a{i}", "effect": effect * n, "cost": cost * n} for i, ((effect, cost), n) in enumerate(multiples, 1)
+    ]
+    return {"activities": rows, "periods": [{"budget": round(funded * sum(cost * n for (_, cost), n in multiples))}]}

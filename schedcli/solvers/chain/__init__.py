@@ -1,16 +1,21 @@
 """The search for one resource and independent activities. docs/search.md explains it."""
 
 import math
+from collections import deque
 from contextlib import suppress
 from dataclasses import replace
 
+from schedcli.model.checker import score
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project, Rules
 from schedcli.model.rules import Honours, unkept
 from schedcli.solvers.chain.effort import Effort
-from schedcli.solvers.chain.engine import PATIENCE, search
+from schedcli.solvers.chain.engine import PATIENCE
 from schedcli.solvers.chain.incumbent import Incumbent
 from schedcli.solvers.chain.instance import build_instance
+from schedcli.solvers.chain.layout import lay_out
+from schedcli.solvers.chain.portfolio import search
+from schedcli.solvers.common.arrays import Indices
 from schedcli.solvers.common.outcome import Outcome
 
 HONOURS = Honours(
@@ -33,11 +38,24 @@ def solve_chain(
     instance, relaxed = build_instance(project, rules), bool(unkept(HONOURS, project, rules))
     if instance.cannot_fit():
         return Outcome(infeasible=True)
-    best = Incumbent(project, rules, instance, clock, relaxed=relaxed)
+
+    def judge(assignment: Indices) -> Outcome:
+        scored = score(project, rules, plan := lay_out(instance, rules, assignment))
+        return Outcome() if scored.violations else Outcome(plan, scored.objective)
+
+    doubtful = relaxed or len(instance.divisibles) or (rules.split and not rules.carry_over)
+    best = Incumbent(instance, clock, judge if doubtful else None)
     with suppress(OutOfTime):
-        search(best, effort or Effort(), rounds)
-    outcome = replace(best.outcome(), notes=(WIDE_COSTS,) if instance.budget.dtype == object else ())
-    if not rules.split or relaxed or outcome.infeasible or outcome.within(clock.gap) or clock.expired:
+        deque(search(best, effort or Effort(), rounds), maxlen=0)
+    if best.exhausted and best.assignment is None:
+        return Outcome(infeasible=True)
+    notes = (WIDE_COSTS,) if instance.budget.dtype == object else ()
+    outcome = replace(best.found, bound=instance.in_effect(best.bound), notes=notes)
+    if not doubtful and best.assignment is not None:
+        outcome = replace(outcome, plan=lay_out(instance, rules, best.assignment))
+    if best.exhausted and len(instance.divisibles) and outcome.proved:
+        outcome = replace(outcome, bound=outcome.objective)  # all that is left is the allowance for rounding
+    if not rules.split or relaxed or outcome.within(clock.gap) or (clock.expired and outcome.plan is not None):
         return outcome
     # With `split` the search may find only what cannot be paid for. Without it, every plan is real.
     unsplit = solve_chain(project, rules._replace(split=False), clock.part(math.inf), rounds=PATIENCE)

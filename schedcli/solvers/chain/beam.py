@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,13 +67,14 @@ class Beam:
             self.states.packing = Packing(zero, np.full(1, patterns.start))
         self.merged_size = 1
 
-    def run(self) -> Indices | None:
-        """The best assignment met that is within the cutoff."""
+    def run(self) -> Generator[float, None, Indices | None]:
+        """The best assignment met that is within the cutoff. Yields its work."""
         for k in range(len(self.chain.boundaries)):
             floors = self._enter(k)
             for guided in self._guided(k, floors):
                 self.chain.clock.check()
                 self._decide(guided)
+                yield 120 + len(self.states) / 8 + guided.guide.reduced.size / 150
                 if not len(self.states):
                     return None
             self._leave(k, floors)

@@ -29,6 +29,8 @@ class Effort:
     domain_cells: int = 1 << 22
     """Items x periods in the domain."""
     grows: bool = True
+    alone: bool = False
+    """Whether the rounds do without the other methods."""
 
     def more(self, *, wider: bool) -> "Effort":
         """The next round's caps. When they no longer change, the search branches."""

@@ -1,6 +1,7 @@
 """The chain search: rounds of tightening and beam, each with more effort and a smaller reduced cost to beat."""
 
 import math
+from collections.abc import Generator
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
@@ -12,41 +13,22 @@ from schedcli.solvers.chain.boundary import boundaries_of
 from schedcli.solvers.chain.bounds.cardinality import cardinality_bound
 from schedcli.solvers.chain.bounds.chain import Chain
 from schedcli.solvers.chain.bounds.patterns import Patterns, patterns_apply
-from schedcli.solvers.chain.bounds.prices import Prices, prices_by_ranking, ranking_is_enough
+from schedcli.solvers.chain.bounds.prices import Prices
 from schedcli.solvers.chain.core import core_of, reachable
 from schedcli.solvers.chain.domain import Domain, whole_domain
 from schedcli.solvers.chain.effort import Effort
-from schedcli.solvers.chain.incumbent import Incumbent
-from schedcli.solvers.chain.start import fill_in_turn
+from schedcli.solvers.chain.packing.bins import Bins
+from schedcli.solvers.chain.packing.master import Master
 from schedcli.solvers.chain.tolerances import Tolerances
+from schedcli.solvers.chain.turns import Work
 from schedcli.solvers.common.arrays import Floats
 
 PATIENCE = 3
 """Rounds that are spent on an instance whose best assignment does not give a plan that is worth as much."""
+ACCURACY = 0.01
+"""How close to the best the multipliers of the pattern bound are brought, as a part of the gap."""
 TIED = 0.03
 """A beam whose drops lift the bound by less than this share of the gap is lost among ties."""
-
-
-def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> None:
-    """Improve `best` until it is proved, `rounds` are spent, or its clock raises `OutOfTime`."""
-    prices = prices_by_ranking(best.instance)
-    tolerances = _start(best, prices)
-    if not best.finished and not ranking_is_enough(prices):
-        from schedcli.solvers.chain.bounds.transport import prices_by_programme
-
-        prices = prices_by_programme(prices, best.clock)
-        tolerances = _start(best, prices)
-    if not best.finished:
-        _Engine(tolerances, whole_domain(prices, effort.domain_cells, best.clock), effort).run(rounds)
-
-
-def _start(best: Incumbent, prices: Prices) -> Tolerances:
-    """Record the schedule and the bound that these prices give at once."""
-    if (assignment := fill_in_turn(best.instance, prices.anchor, best.clock)) is not None:
-        best.offer(assignment)
-    tolerances = Tolerances(best, prices)
-    tolerances.prove(0.0)
-    return tolerances
 
 
 class _Cut(NamedTuple):
@@ -65,11 +47,11 @@ class _Branch:
     reduced: float = 0.0
 
 
-class _Engine:
-    def __init__(self, tolerances: Tolerances, root: Domain, effort: Effort) -> None:
-        self.tolerances, self.root, self.effort = tolerances, root, effort
+class Engine:
+    def __init__(self, tolerances: Tolerances, prices: Prices, effort: Effort) -> None:
+        self.tolerances, self.prices, self.effort = tolerances, prices, effort
         self.best, self.instance, self.clock = tolerances.best, tolerances.best.instance, tolerances.best.clock
-        self.divisible_gain = root.prices.best_gain(self.instance.divisibles, self.clock, divisible=True)
+        self.work = 0.0
         self.branches = [_Branch()]
         """The last is the one being searched. There is only one until the beam is as wide as it may be."""
         self.seeds = count(1)
@@ -89,32 +71,36 @@ class _Engine:
             not self.best.finished and self.branches[-1].reduced < self.aim and self.branches[-1].reduced <= self.cutoff
         )
 
-    def run(self, rounds: float) -> None:
+    def run(self, rounds: float) -> Work:
+        self.root = whole_domain(self.prices, self.effort.domain_cells, self.clock)
+        self.divisible_gain = self.prices.best_gain(self.instance.divisibles, self.clock, divisible=True)
         best, domain, spent = self.best, self.root, 0
         while not best.finished and self.branches and spent < (rounds if best.faithful else min(rounds, PATIENCE)):
             if spent == 1 and not len(self.instance.divisibles):
                 best.tighten(cardinality_bound(self.instance, self.clock))
             domain = reachable(domain, self.cutoff, self.clock)
             if domain.choices <= self.effort.choices and not best.finished:
-                domain = self._tightened(domain)
+                domain = yield from self._tightened(domain)
             if not self.branches[-1].cuts:
                 self.root = domain
             reduced = self.branches[-1].reduced
-            dropped = self._beam(domain) if self._open else math.inf
+            dropped = (yield from self._beam(domain)) if self._open else math.inf
             crowded = dropped <= self.cutoff
             if spent and crowded and dropped - reduced < TIED * (self.cutoff - reduced):
-                self._aim_high(domain)
+                yield from self._aim_high(domain)
             effort = self.effort.more(wider=crowded)
             if self.branches[-1].reduced > self.cutoff or effort == self.effort:
                 domain = self._next_branch(domain)
             self.effort, spent = effort, spent + 1
+            yield self.work + domain.reduced.size / 5
+            self.work = 0
 
     def _prove(self, reduced: float) -> None:
         """Record that nothing wanted in the branch being searched has a reduced cost below this."""
         self.branches[-1].reduced = max(self.branches[-1].reduced, min(reduced, self.aim))
         self.tolerances.prove(min(self.root.floor, *(branch.reduced for branch in self.branches)))
 
-    def _tightened(self, domain: Domain) -> Domain:
+    def _tightened(self, domain: Domain) -> Generator[float, None, Domain]:
         """The domain less what either bound rules out."""
         chain = self._chain(domain)
         if chain is None:
@@ -128,36 +114,43 @@ class _Engine:
             and patterns_apply(domain)
             and chain.bound < 0.6 * self.cutoff < 0.6 * self.multipliers_below
         ):
-            self._work_out_multipliers(domain, 0.9 * chain.bound)
+            yield from self._work_out_multipliers(domain, 0.9 * chain.bound)
         if patterns := self._patterns(domain):
             self._prove(patterns.bound)
             domain = patterns.tightened(self.cutoff)
         return domain
 
-    def _work_out_multipliers(self, domain: Domain, worthwhile: float) -> None:
-        from schedcli.solvers.chain.bounds.multipliers import best_multipliers
-
-        multipliers = np.zeros(self.instance.count) if self.multipliers is None else self.multipliers
-        patterns = best_multipliers(
-            Patterns(domain, multipliers[domain.open] - domain.shift, self.clock), self.cutoff, worthwhile
+    def _work_out_multipliers(self, domain: Domain, worthwhile: float) -> Work:
+        """By column generation on the domain. They are kept only if their bound is `worthwhile`."""
+        order = np.argsort(-domain.cost, kind="stable")
+        rows, instance = domain.open[order], self.instance
+        gain, rest = self.prices.gains(instance.items[rows]).max(axis=0), domain.assignment.copy()
+        rest[rows] = instance.periods
+        whole = replace(
+            Bins.of(instance, rows, np.arange(instance.periods)), budget=instance.budget - domain.fixed_spend
         )
-        multipliers[domain.open] = patterns.multiplier + domain.shift
-        self.multipliers, self.multipliers_below = (
-            (multipliers, self.cutoff / 2) if patterns.bound > worthwhile else (None, -math.inf)
-        )
+        if (bins := whole.only(np.isfinite(domain.reduced[:, order]))) is None:
+            return
+        multipliers = np.zeros(instance.count) if self.multipliers is None else self.multipliers
+        target = self.tolerances.dual_bound - self.cutoff - instance.value(rest)
+        mixture = yield from Master(bins, self.clock).solve(bins, gain - multipliers[rows], target, ACCURACY)
+        multipliers[rows] = gain - mixture.multipliers
+        self.multipliers, self.multipliers_below = multipliers, self.cutoff / 2
+        if (patterns := self._patterns(domain)) and patterns.bound <= worthwhile:
+            self.multipliers, self.multipliers_below = None, -math.inf
 
-    def _aim_high(self, domain: Domain) -> None:
+    def _aim_high(self, domain: Domain) -> Work:
         """Look only for what is close to the bound. That rules out far more, which helps where estimates all tie."""
         for share in (1 / 16, 1 / 4):
             if self._open and domain.choices <= self.effort.choices:
                 reduced = self.branches[-1].reduced
                 self.aim = reduced + share * (self.cutoff - reduced)
-                near = self._tightened(domain.within(self.cutoff))
+                near = yield from self._tightened(domain.within(self.cutoff))
                 if self._open:
-                    self._beam(near)
+                    yield from self._beam(near)
                 self.aim = math.inf
 
-    def _beam(self, domain: Domain) -> float:
+    def _beam(self, domain: Domain) -> Generator[float, None, float]:
         """One pass over the domain's core. Returns the least estimate that the beam had to drop."""
         effort, core = self.effort, replace(domain, floor=math.inf)
         if domain.choices > 3 * effort.core * self.instance.periods:
@@ -167,16 +160,22 @@ class _Engine:
         dropped = math.inf
         if chain := self._chain(core, scouting=scouting):
             patterns = self._patterns(core)
-            dropped = max(chain.bound, self._pass(chain, patterns, effort))
+            dropped = max(chain.bound, (yield from self._pass(chain, patterns, effort)))
             for _ in range(effort.seeds):
                 if not self.best.finished and 0 <= dropped - chain.bound < TIED * (self.cutoff - chain.bound):
-                    self._pass(chain, patterns, replace(effort, width=effort.width // 32 + 256), next(self.seeds))
+                    yield from self._pass(
+                        chain, patterns, replace(effort, width=effort.width // 32 + 256), next(self.seeds)
+                    )
         self._prove(0.0 if scouting else min(dropped, core.floor))
         return dropped
 
-    def _pass(self, chain: Chain, patterns: Patterns | None, effort: Effort, seed: int = 0) -> float:
+    def _pass(
+        self, chain: Chain, patterns: Patterns | None, effort: Effort, seed: int = 0
+    ) -> Generator[float, None, float]:
+        yield self.work
+        self.work = 0
         beam = Beam(chain, patterns, self.cutoff, effort, seed)
-        if (assignment := beam.run()) is not None:
+        if (assignment := (yield from beam.run())) is not None:
             self.best.offer(assignment)
         return beam.dropped
 
@@ -189,6 +188,7 @@ class _Engine:
             boundaries = [boundary.narrowed(self.effort.swaps, self.effort.cells) for boundary in boundaries]
         boundaries[0] = replace(boundaries[0], reduced=boundaries[0].reduced + self.divisible_gain)
         chain = Chain(domain, boundaries, self.effort.cells, self.clock)
+        self.work += chain.work
         return chain if chain.bound <= self.cutoff else None
 
     def _patterns(self, domain: Domain) -> Patterns | None:

@@ -1,7 +1,7 @@
 """A one-resource project as the arrays that the search works on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from schedcli.model.checker import Part
-from schedcli.model.numbers import Number
+from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, Rules
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, starts_of_runs, sum_by, whole
 from schedcli.solvers.common.capacity import overload
@@ -157,6 +157,31 @@ class Instance:
         earned = sum_by(assignment, self.items.effect, self.periods + 1)
         return sum(q * int(amount) for q, amount in zip(self.q, earned, strict=False))
 
+    def in_effect(self, value: Number) -> Number:
+        """The objective of an assignment of that value."""
+        return ratio(value * self.unit + self.settled_value, 1)
+
+    def admits(self, assignment: Indices) -> bool:
+        """Whether the assignment keeps every budget and window, and leaves money for what is `owed`."""
+        items, slack = self.items, self.slack(assignment)
+        inside = (items.first <= assignment) & (assignment <= items.last)
+        spare = slack if self.cumulative else np.diff(slack, prepend=0)
+        placed = np.where(assignment == self.periods, items.optional, inside)
+        return bool(placed.all() and spare.min() >= 0 and slack[-1] >= self.owed[0])
+
+    def variant(self, everything: Items, budgets: list[int], q: list[int]) -> "Instance":
+        """An instance with other figures for the same activities. Its objective is in this one's units."""
+        rows = np.arange(len(everything))
+        return _simplified(replace(everything, activity=rows), rows >= self.count, budgets, q, self.cumulative, 1)
+
+    def for_original(self, assignment: Indices, count: int) -> Indices:
+        """The periods of an assignment of a `variant`, for the `count` items of the instance that it was made from."""
+        periods = np.full(count, self.periods)
+        periods[self.items.activity] = assignment
+        for row, k, _ in self.settled:
+            periods[row] = k
+        return periods
+
     def ceiling(self) -> int:
         """What everything would earn, in units, if money were no object."""
         everything = self.everything
@@ -177,24 +202,30 @@ class Instance:
 def build_instance(project: Project, rules: Rules) -> Instance:
     """The instance for the first resource, with `split` taken as `carry_over` and no rule that links activities."""
     scaled, activities, periods = project.scaled, project.activities, len(project.periods)
-    cumulative = rules.carry_over or rules.split
     spend = sum(scaled.cost[0])
     budgets = [min(budget, spend) for budget in scaled.budget[0]]
-    reach = spend + sum(budgets)
     first, last = np.zeros(len(activities), dtype=np.intp), np.full(len(activities), periods - 1)
     for i, activity in enumerate(activities):
         if activity.earliest is not None or activity.latest is not None:
             first[i], last[i] = project.window(activity)
     everything = Items(
         activity=np.arange(len(activities)),
-        cost=whole(scaled.cost[0], reach),
+        cost=whole(scaled.cost[0], spend + sum(budgets)),
         effect=whole(scaled.effect, sum(map(abs, scaled.effect))),
         first=first,
         last=last,
         optional=np.array([not rules.demands(activity) for activity in activities], dtype=bool),
     )
     divisible = np.array([rules.divides(activity) for activity in activities], dtype=bool)
+    scale = scaled.effect_scale * scaled.q_scale
+    return _simplified(everything, divisible, budgets, scaled.q, rules.carry_over or rules.split, scale)
 
+
+def _simplified(
+    everything: Items, divisible: Flags, budgets: list[int], q: list[int], cumulative: bool, scale: int
+) -> Instance:
+    """Settle the free activities, drop the hopeless ones, and take out common factors. q x effect is over `scale`."""
+    reach = int(everything.cost.sum()) + sum(budgets)
     free = everything.cost == 0
     settled = everything[free & ((everything.effect >= 0) | ~everything.optional)]
     best_period = np.where(settled.effect >= 0, settled.first, settled.last).tolist()
@@ -209,8 +240,7 @@ def build_instance(project: Project, rules: Rules) -> Instance:
     # Only multiples of the costs' common factor can be spent, so the budgets round down to it.
     cost_factor = (math.gcd(*kept.cost.tolist()) or 1) if len(kept) == len(items) else 1
     room = room // cost_factor
-    effect_factor, q_factor = math.gcd(*kept.effect.tolist()) or 1, math.gcd(*scaled.q) or 1
-    scale = scaled.effect_scale * scaled.q_scale
+    effect_factor, q_factor = math.gcd(*kept.effect.tolist()) or 1, math.gcd(*q) or 1
     reach = (int(kept.cost.sum()) + sum(budgets)) // cost_factor
     return Instance(
         everything=Items(
@@ -223,12 +253,12 @@ def build_instance(project: Project, rules: Rules) -> Instance:
         ),
         count=len(items),
         budget=whole((np.diff(room, prepend=0) if cumulative else room).tolist(), reach),
-        q=[q // q_factor for q in scaled.q],
+        q=[weight // q_factor for weight in q],
         cumulative=cumulative,
         unit=Fraction(effect_factor * q_factor, scale),
         settled=list(map(Part, settled.activity.tolist(), best_period)),
         settled_value=Fraction(
-            sum(effect * scaled.q[k] for effect, k in zip(settled.effect.tolist(), best_period, strict=True)), scale
+            sum(effect * q[k] for effect, k in zip(settled.effect.tolist(), best_period, strict=True)), scale
         ),
     )
 

@@ -13,14 +13,16 @@ def fill_in_turn(instance: Instance, anchor: Indices, clock: Clock) -> Indices |
 
     If that leaves a required item out, pack the required ones first. None if that fails too.
     """
-    never = np.full(instance.count, instance.periods)
-    assignment = _fill(instance, anchor, never.copy(), clock)
-    if assignment is None and (packed := _pack_required(instance, never, clock)) is not None:
-        assignment = _fill(instance, anchor, packed, clock)
-    return assignment
+    never, optional = np.full(instance.count, instance.periods), instance.items.optional
+    assignment = top_up(instance, anchor, never.copy(), clock)
+    if optional[assignment == instance.periods].all():
+        return assignment
+    packed = _pack_required(instance, never, clock)
+    return None if packed is None else top_up(instance, anchor, packed, clock)
 
 
-def _fill(instance: Instance, anchor: Indices, assignment: Indices, clock: Clock) -> Indices | None:
+def top_up(instance: Instance, anchor: Indices, assignment: Indices, clock: Clock) -> Indices:
+    """Add to `assignment` whichever of its unfunded items the money left can pay for."""
     items, periods = instance.items, instance.periods
     waiting = items.by_efficiency[assignment[items.by_efficiency] == periods]
     slack = instance.slack(assignment)
@@ -36,14 +38,14 @@ def _fill(instance: Instance, anchor: Indices, assignment: Indices, clock: Clock
         keep = due | wanted | ((items.effect[queue] >= 0) & (len(instance.divisibles) == 0))
         tier = np.select([due, required & wanted, wanted], [0, 1, 2], 3).astype(np.int8)
         queue = queue[keep][np.argsort(tier[keep], kind="stable")]
-        taken = _first_fit(items.cost, queue, int(spare[k]) - used)
+        taken = first_fit(items.cost, queue, int(spare[k]) - used)
         assignment[taken] = k
         used += int(items.cost[taken].sum()) if instance.cumulative else 0
         waiting = waiting[assignment[waiting] == periods]
-    return assignment if items.optional[waiting].all() else None
+    return assignment
 
 
-def _first_fit(cost: Whole, queue: Indices, room: int) -> Indices:
+def first_fit(cost: Whole, queue: Indices, room: int) -> Indices:
     """Those of the queue that are taken if each is taken when it fits."""
     taken = [queue[:0]]
     while len(queue := queue[cost[queue] <= room]):
@@ -67,6 +69,6 @@ def _pack_required(instance: Instance, assignment: Indices, clock: Clock) -> Ind
         if (instance.periods - k) * instance.count > GRACE_CELLS and clock.expired:
             break
         queue = waiting[(items.first[waiting] <= k) & (k <= items.last[waiting])]
-        assignment[_first_fit(items.cost, queue, int(instance.budget[k]))] = k
+        assignment[first_fit(items.cost, queue, int(instance.budget[k]))] = k
         waiting = waiting[assignment[waiting] == instance.periods]
     return None if len(waiting) else assignment

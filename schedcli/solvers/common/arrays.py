@@ -39,3 +39,11 @@ def starts_of_runs(*columns: NDArray[Any]) -> Flags:
 def first_of_run(starts: Flags) -> Indices:
     """For each row, the position at which its run starts."""
     return np.maximum.accumulate(np.where(starts, np.arange(len(starts)), 0))
+
+
+def subset_sums(values: NDArray[Any]) -> NDArray[Any]:
+    """The sum of every subset of the values. Bit j of a subset's position says whether it holds value j."""
+    sums = np.zeros((1 << len(values), *values.shape[1:]), dtype=values.dtype)
+    for j, value in enumerate(values):
+        np.add(sums[: 1 << j], value, out=sums[1 << j : 2 << j])
+    return sums

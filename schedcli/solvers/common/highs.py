@@ -205,6 +205,28 @@ class Programme:
             count, cost, lower, upper, rows.size, starts, rows.ravel().astype(np.int32), entries.ravel()
         )
 
+    def add_sets(self, cost: Floats, members: Flags) -> None:
+        """A column of zero or more for each cost, with a 1 in each row that is true on the same line of `members`."""
+        count, (column, row) = len(cost), np.nonzero(members)
+        entries = np.searchsorted(column, np.arange(count)).astype(np.int32), row.astype(np.int32), np.ones(len(row))
+        self._highs.addCols(count, cost, np.zeros(count), np.full(count, np.inf), len(row), *entries)
+
+    def delete_columns(self, columns: Indices) -> None:
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def set_costs(self, cost: Floats) -> None:
+        """Change the costs of the first so many columns."""
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def reduced_costs(self) -> Floats:
+        """Of every column, at the last solution."""
+        return np.array(self._highs.getSolution().col_dual)
+
+    @property
+    def pivots(self) -> int:
+        """How many the last solve took: a measure of work that does not depend on the machine."""
+        return int(self._highs.getInfoValue("simplex_iteration_count")[1])
+
     def confine(self, lower: Floats, upper: Floats) -> None:
         """Set the range of every column."""
         self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)

@@ -5,8 +5,8 @@ from itertools import accumulate
 
 from schedcli.model.numbers import Number
 from schedcli.solvers.common.fractional import Curve
-from schedcli.solvers.paper.knapsack.instance import Piece
-from schedcli.solvers.paper.knapsack.solve import pack
+from schedcli.solvers.common.knapsack.instance import Piece
+from schedcli.solvers.common.knapsack.solve import pack
 from schedcli.solvers.paper.setting import Setting
 
 BOUND_ROWS = 2**11

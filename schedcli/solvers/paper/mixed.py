@@ -8,11 +8,11 @@ from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project
 from schedcli.model.result import Result
 from schedcli.model.steps import Remark, Step
+from schedcli.solvers.common.knapsack.instance import Piece
+from schedcli.solvers.common.knapsack.solve import pack
 from schedcli.solvers.paper import working
 from schedcli.solvers.paper.bound import upper_bound
 from schedcli.solvers.paper.filling import fill_in_haste, must_hurry
-from schedcli.solvers.paper.knapsack.instance import Piece
-from schedcli.solvers.paper.knapsack.solve import pack
 from schedcli.solvers.paper.setting import STEP_ROWS, Setting, Tables
 
 

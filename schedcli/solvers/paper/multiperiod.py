@@ -8,11 +8,11 @@ from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result
 from schedcli.model.steps import Remark, Step
+from schedcli.solvers.common.knapsack.instance import Knapsack
+from schedcli.solvers.common.knapsack.solve import GoodEnough, Packing, pack
 from schedcli.solvers.paper import working
 from schedcli.solvers.paper.bound import upper_bound
 from schedcli.solvers.paper.filling import fill_in_haste, must_hurry, payments
-from schedcli.solvers.paper.knapsack.instance import Knapsack
-from schedcli.solvers.paper.knapsack.solve import GoodEnough, Packing, pack
 from schedcli.solvers.paper.remedies import Remedy, Repair, Stuck, choose, describe, take
 from schedcli.solvers.paper.setting import STEP_ROWS, Setting, Tables
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from schedcli.solvers.paper.knapsack.instance import Knapsack
-from schedcli.solvers.paper.knapsack.solve import GoodEnough, Packing, pack
+from schedcli.solvers.common.knapsack.instance import Knapsack
+from schedcli.solvers.common.knapsack.solve import GoodEnough, Packing, pack
 from schedcli.solvers.paper.setting import Setting
 
 Repair = Literal["transfer", "increase"]

@@ -13,9 +13,9 @@ from schedcli.model.result import Result, scheduled, unscheduled
 from schedcli.model.rules import Honours, unkept
 from schedcli.model.steps import Step
 from schedcli.solvers.common.fractional import by_efficiency
+from schedcli.solvers.common.knapsack.instance import Knapsack, Piece
+from schedcli.solvers.common.knapsack.solve import GoodEnough
 from schedcli.solvers.common.outcome import Outcome
-from schedcli.solvers.paper.knapsack.instance import Knapsack, Piece
-from schedcli.solvers.paper.knapsack.solve import GoodEnough
 
 Tables = bool | Literal["auto"]
 """Whether to keep the working tables; "auto" keeps them only for a project so small that they might fit a screen."""

@@ -8,9 +8,9 @@ from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result
 from schedcli.model.steps import Remark
+from schedcli.solvers.common.knapsack.solve import pack
 from schedcli.solvers.paper import working
 from schedcli.solvers.paper.filling import payments
-from schedcli.solvers.paper.knapsack.solve import pack
 from schedcli.solvers.paper.remedies import Remedy, Stuck, choose, dearest_set
 from schedcli.solvers.paper.setting import Setting, Tables
 

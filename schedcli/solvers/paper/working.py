@@ -21,10 +21,10 @@ from schedcli.model.steps import (
     Sums,
     Tree,
 )
-from schedcli.solvers.paper.knapsack.filler import Filler
-from schedcli.solvers.paper.knapsack.solve import Packing
-from schedcli.solvers.paper.knapsack.table import cells
-from schedcli.solvers.paper.knapsack.tree import Node
+from schedcli.solvers.common.knapsack.filler import Filler
+from schedcli.solvers.common.knapsack.solve import Packing
+from schedcli.solvers.common.knapsack.table import cells
+from schedcli.solvers.common.knapsack.tree import Node
 from schedcli.solvers.paper.setting import Setting
 
 

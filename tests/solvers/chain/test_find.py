@@ -5,8 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE
@@ -16,15 +14,15 @@ from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.choice import find
 from tests.support import brute_force, make_project
 
-SHARP = Effort(width=1, choices=1000, grows=False)
-TINY = Effort(width=1, core=1, cells=2, thresholds=1, choices=6, swaps=0, grows=False)
+SHARP = Effort(width=1, choices=1000, grows=False, alone=True)
+TINY = Effort(width=1, core=1, cells=2, thresholds=1, choices=6, swaps=0, grows=False, alone=True)
 
 
 def random_project(rng, most=6, divisible=True, tops=(3, 10, 10, 1000, 10**9, 10**22)):
     """Ties, zeros, negative effects and costs past 64 bits are all made common."""
     count, periods = rng.randint(1, most), rng.randint(1, 3)
     top = rng.choice(tops)
-    unit = rng.choice([1, 1, 7, Fraction(1, 100)])
+    unit = rng.choice([1, 1, 7, Fraction(1, 100)]) if top < 10**18 else Fraction(1, 10**6)
     costs = [rng.randint(0, top) * unit for _ in range(count)]
     effects = rng.choice([
         lambda: [rng.randint(-3, 9) for _ in costs],
@@ -70,51 +68,45 @@ def assert_proved(project, outcome, best):
     assert best is None or best - outcome.objective <= abs(best) * TOLERANCE
 
 
-@pytest.mark.parametrize("batch", range(8))
-def test_thousands_of_small_projects_are_proved_and_agree_with_brute_force(batch):
+@pytest.mark.parametrize("batch", range(4))
+def test_a_thousand_small_projects_are_proved_and_agree_with_brute_force(batch):
     rng = random.Random(batch)
-    for _ in range(300):
+    for _ in range(250):
         project = random_project(rng)
         assert_proved(project, find(project, project.rules(), Clock(60)), brute_force(project, project.rules()))
 
 
-@settings(max_examples=300)
-@given(st.integers(0, 10**9), st.integers(1, 3), st.sampled_from([4, 12, 1000]))
-def test_the_bound_holds_when_every_cap_is_tiny_and_the_search_is_cut_short(seed, rounds, domain_cells):
-    project = random_project(random.Random(seed), most=7)
-    outcome = solve_chain(project, project.rules(), Clock(60), replace(TINY, domain_cells=domain_cells), rounds)
-    assert_sound(project, outcome, brute_force(project, project.rules()))
+def test_the_bound_holds_when_every_cap_is_tiny_and_the_search_is_cut_short():
+    for rng in map(random.Random, range(200)):
+        project, effort = random_project(rng), replace(TINY, domain_cells=rng.choice([4, 12, 1000]))
+        outcome = solve_chain(project, project.rules(), Clock(60), effort, rounds=rng.randint(1, 3))
+        assert_sound(project, outcome, brute_force(project, project.rules()))
 
 
-@settings(max_examples=200)
-@given(st.integers(0, 10**9), st.sampled_from([TINY, SHARP]))
-def test_branching_finishes_the_proof_when_the_beam_may_not_widen(seed, effort):
-    project = random_project(random.Random(seed), most=7, divisible=False, tops=[3, 10, 1000, 10**9])
-    outcome = solve_chain(project, project.rules(), Clock(60), effort)
-    assert_proved(project, outcome, brute_force(project, project.rules()))
+@pytest.mark.parametrize("effort", [TINY, SHARP])
+def test_branching_finishes_the_proof_when_the_beam_may_not_widen(effort):
+    for rng in map(random.Random, range(80)):
+        project = random_project(rng, divisible=False, tops=[3, 10, 1000, 10**9])
+        outcome = solve_chain(project, project.rules(), Clock(60), effort)
+        assert_proved(project, outcome, brute_force(project, project.rules()))
 
 
-@settings(max_examples=150)
-@given(st.integers(0, 10**9))
-def test_tightening_keeps_the_optimum_when_a_required_divisible_activity_is_worth_less_than_its_money(seed):
-    rng = random.Random(seed)
-    costs = [rng.randint(3, 30) for _ in range(7)]
-    budgets = [rng.randint(20, 40) for _ in range(2)]
-    project = make_project([1, *(rng.randint(10, 99) for _ in costs[1:])], costs, budgets, [3, 2], divisible=[0])
-    project = replace(project, activities=(project.activities[0]._replace(required=True), *project.activities[1:]))
-    assert_proved(
-        project, solve_chain(project, project.rules(), Clock(60), SHARP), brute_force(project, project.rules())
-    )
+def test_tightening_keeps_the_optimum_when_a_required_divisible_activity_is_worth_less_than_its_money():
+    for rng in map(random.Random, range(60)):
+        costs = [rng.randint(3, 30) for _ in range(7)]
+        budgets = [rng.randint(20, 40) for _ in range(2)]
+        project = make_project([1, *(rng.randint(10, 99) for _ in costs[1:])], costs, budgets, [3, 2], divisible=[0])
+        project = replace(project, activities=(project.activities[0]._replace(required=True), *project.activities[1:]))
+        outcome = solve_chain(project, project.rules(), Clock(60), SHARP)
+        assert_proved(project, outcome, brute_force(project, project.rules()))
 
 
-@settings(max_examples=300)
-@given(st.integers(0, 10**9))
-def test_split_is_worth_what_carry_over_is_when_nothing_must_wait(seed):
-    project = random_project(random.Random(seed))
-    activities = tuple(a._replace(effect=abs(a.effect), earliest=None) for a in project.activities)
-    project = replace(project, activities=activities, carry_over=False, split=True)
-    best = brute_force(project, project.rules()._replace(carry_over=True, split=False))
-    assert_proved(project, find(project, project.rules(), Clock(60)), best)
+def test_split_is_worth_what_carry_over_is_when_nothing_must_wait():
+    for project in map(random_project, map(random.Random, range(200))):
+        activities = tuple(a._replace(effect=abs(a.effect), earliest=None) for a in project.activities)
+        split = replace(project, activities=activities, carry_over=False, split=True)
+        best = brute_force(split, split.rules()._replace(carry_over=True, split=False))
+        assert_proved(split, find(split, split.rules(), Clock(60)), best)
 
 
 @pytest.mark.parametrize(

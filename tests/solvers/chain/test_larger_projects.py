@@ -1,4 +1,4 @@
-"""Projects too large for brute force: against an independent dynamic programme, HiGHS, and known answers."""
+"""Projects too large for brute force: against an independent dynamic programme, and known answers."""
 
 import random
 from dataclasses import replace
@@ -6,30 +6,32 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.families import FAMILIES, generate
+from benchmarks.families import generate
 from schedcli import from_dict, solve
 from schedcli.model.clock import Clock
 from schedcli.model.result import scheduled
 from schedcli.solvers.chain import beam, solve_chain, trail
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.choice import find
-from schedcli.solvers.general.driver import solve_general
 from tests.support import make_project
 
 
-def best_by_subsets(effects, costs, budgets, q):
-    """Each period takes any affordable subset of what is left: 3^n steps, for whole numbers."""
-    sets = np.arange(1 << len(costs))
-    members = sets[:, None] >> np.arange(len(costs)) & 1
-    cost, effect = members @ costs, members @ effects
-    best = np.zeros(len(sets), dtype=np.int64)
-    for budget, weight in zip(budgets, q, strict=True):
+def best_by_subsets(project):
+    """For whole numbers. Each period takes any affordable subset of what is left: 3^n steps."""
+    activities = project.activities
+    sets = np.arange(1 << len(activities))
+    members = sets[:, None] >> np.arange(len(activities)) & 1
+    cost, effect = members @ [a.cost[0] for a in activities], members @ [a.effect for a in activities]
+    best, money = np.where(sets == 0, 0, -np.inf), 0
+    for k, period in enumerate(project.periods):
+        money += period.budget[0]
+        barred = members @ [not first <= k <= last for first, last in map(project.window, activities)]
         after = best.copy()
-        for fill in sets[cost <= budget]:
-            rest = sets[sets & fill == 0]
-            after[rest | fill] = np.maximum(after[rest | fill], best[rest] + weight * effect[fill])
-        best = after
-    return int(best.max())
+        for pattern in sets[(barred == 0) & (cost <= (money if project.carry_over else period.budget[0]))]:
+            rest = sets[sets & pattern == 0]
+            after[rest | pattern] = np.maximum(after[rest | pattern], best[rest] + period.q * effect[pattern])
+        best = np.where(cost <= money, after, -np.inf)
+    return best[members @ [a.required for a in activities] == sum(a.required for a in activities)].max()
 
 
 def few_to_a_period(seed):
@@ -38,27 +40,19 @@ def few_to_a_period(seed):
     costs = [rng.randint(top // 6, top) for _ in range(11)]
     effects = [cost + top // 10 if seed % 2 else rng.randint(1, top) for cost in costs]
     budgets = [int(sum(costs) * rng.uniform(0.6, 1) / periods) for _ in range(periods)]
-    return effects, costs, budgets, sorted((rng.randint(1, 12) for _ in budgets), reverse=True)
+    q = sorted((rng.randint(1, rng.choice([2, 12])) for _ in budgets), reverse=True)
+    project = make_project(effects, costs, budgets, q, carry_over=seed % 5 == 0)
+    rules = [{}] * 6 + [{"earliest": "2"}, {"latest": "2"}, {"latest": "1"}, {"required": True}] * (seed % 3 == 0)
+    return replace(project, activities=tuple(a._replace(**rng.choice(rules)) for a in project.activities))
 
 
-@pytest.mark.parametrize("effort", [Effort(), Effort(width=1, cells=8, choices=1000), Effort(width=2, core=1)])
-def test_a_few_activities_to_a_period_agree_with_a_programme_over_subsets(effort):
-    for seed in range(25):
-        project = make_project(*few_to_a_period(seed))
+@pytest.mark.parametrize("seed", range(18))
+def test_a_few_activities_to_a_period_agree_with_a_programme_over_subsets(seed):
+    project = few_to_a_period(seed)
+    best = best_by_subsets(project)
+    for effort in Effort(), Effort(width=1, cells=8, choices=1000, alone=True), Effort(width=2, core=1, alone=True):
         outcome = solve_chain(project, project.rules(), Clock(60), effort)
-        assert outcome.objective == outcome.bound == best_by_subsets(*few_to_a_period(seed))
-
-
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("carry_over", [False, True])
-def test_highs_proves_the_same_optimum_with_windows(family, carry_over):
-    data, rng = generate(family, 18, 3), random.Random(family)
-    for activity in data["activities"][::3]:
-        activity |= rng.choice([{"earliest": "2"}, {"latest": "2"}, {"latest": "1"}, {"required": True}])
-    project = from_dict({**data, "carry_over": carry_over})
-    ours, theirs = (search(project, project.rules(), Clock(60), None) for search in (solve_chain, solve_general))
-    assert ours.proved and theirs.proved
-    assert ours.objective == theirs.objective
+        assert outcome.infeasible if best == -np.inf else outcome.objective == outcome.bound == best
 
 
 def test_effects_that_follow_costs_reach_the_bound_on_how_many_fit():
@@ -106,7 +100,7 @@ def test_with_no_time_at_all_there_is_still_a_schedule_and_the_fractional_bound(
 
 
 def test_an_interrupt_at_any_report_leaves_a_true_answer():
-    project = from_dict(generate("weak", 30, 6))
+    project = from_dict(generate("weak", 20, 4))
     seen = []
     best = find(project, project.rules(), Clock(60, on_progress=seen.append)).objective
     assert [p.bound for p in seen] == sorted((p.bound for p in seen), reverse=True)

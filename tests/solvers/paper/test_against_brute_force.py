@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import TOLERANCE
+from schedcli.solvers.common.knapsack import search, solve
 from schedcli.solvers.paper import METHODS, filling, greedy, mixed, multiperiod, twoperiod
-from schedcli.solvers.paper.knapsack import search, solve
 from tests.support import brute_force, make_project
 
 UNITS = st.sampled_from([1, 1, Fraction(1, 100), 10**16, Fraction("0.333333333333333")])

@@ -32,6 +32,9 @@ class Chain:
             for table in self._forward(k):
                 last = table
             self.reach.append(last)
+        self.work = sum(
+            500 + len(b.stages) * (60 + len(t.cells) / 50) for b, t in zip(boundaries, self.reach, strict=True)
+        )
         self.to_end: list[Table | None] = [None] * (len(boundaries) + 1)
         """For each boundary, the least reduced cost from there on, by the slack that it is entered with."""
         for k in reversed(range(len(boundaries))):

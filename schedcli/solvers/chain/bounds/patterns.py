@@ -13,7 +13,7 @@ from schedcli.model.clock import Clock
 from schedcli.solvers.chain.boundary import Stage, entry_sums
 from schedcli.solvers.chain.bounds.table import Table, grid_step
 from schedcli.solvers.chain.domain import Domain
-from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole
+from schedcli.solvers.common.arrays import Floats, Indices, Whole
 
 CELLS = 2500
 MOST_CELLS = 10_000_000
@@ -26,6 +26,7 @@ def patterns_apply(domain: Domain) -> bool:
     return bool(
         not instance.cumulative
         and not len(instance.divisibles)
+        and instance.budget.dtype != object
         and 0 < len(domain.open) <= FEW * instance.periods
         and domain.reduced.size * 200 <= MOST_CELLS
         and (domain.fixed_spend <= instance.budget).all()
@@ -87,16 +88,6 @@ class Patterns:
     @property
     def bound(self) -> float:
         return self.start + float(self.least.sum())
-
-    def best_patterns(self) -> Flags:
-        """For each period, the items of its best pattern."""
-        size, room = self._grid
-        room, periods, tables = room.copy(), np.arange(len(room)), self._tables
-        taken = np.zeros(self.entry.shape, dtype=bool)
-        for i in reversed(range(len(size))):
-            taken[:, i] = tables[i + 1][periods, room] < tables[i][periods, room]
-            room -= taken[:, i] * size[i]
-        return taken
 
     def tightened(self, cutoff: float) -> Domain:
         """The domain less each choice that lifts this bound above `cutoff`."""

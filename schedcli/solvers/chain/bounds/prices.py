@@ -52,6 +52,14 @@ class Prices:
             totals.append(float(gain.max(axis=0).sum()))
         return math.fsum(totals)
 
+    def funded_gain(self, clock: Clock) -> Floats:
+        """For each item, the most that it gains in any period."""
+        gains = []
+        for _, gain in self.chunks(self.instance.items):
+            clock.check()
+            gains.append(gain[:-1].max(axis=0))
+        return np.concatenate(gains)
+
     def dual_bound(self, clock: Clock) -> float:
         """The bound that these prices give."""
         budgets = math.fsum(self.price[:-1] * self.instance.budget.astype(float))

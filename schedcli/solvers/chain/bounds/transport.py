@@ -7,9 +7,9 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.chain.bounds.prices import Prices
-from schedcli.solvers.chain.bounds.programme import Programme
 from schedcli.solvers.chain.instance import Instance
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
+from schedcli.solvers.common.highs import Programme
 
 COLUMNS = 12_000
 ROUNDS = 5

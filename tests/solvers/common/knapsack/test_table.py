@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedcli.solvers.common.fractional import by_efficiency
-from schedcli.solvers.paper.knapsack.table import Table, best_pair, cross, undominated
+from schedcli.solvers.common.knapsack.table import Table, best_pair, cross, undominated
 
 ITEMS = st.lists(st.tuples(st.integers(-9, 9), st.integers(0, 12)), max_size=6)
 

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 from schedcli.model.clock import Clock
-from schedcli.solvers.paper.knapsack import search, solve
-from schedcli.solvers.paper.knapsack.instance import Knapsack, Piece
-from schedcli.solvers.paper.knapsack.solve import pack
+from schedcli.solvers.common.knapsack import search, solve
+from schedcli.solvers.common.knapsack.instance import Knapsack, Piece
+from schedcli.solvers.common.knapsack.solve import pack
 
 KINDS = {
     "uncorrelated": lambda rng, w, size: (rng.randint(0, size), w),

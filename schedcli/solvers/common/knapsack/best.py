@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number, ratio
-from schedcli.solvers.paper.knapsack.bounds import Prices, count_limits, count_prices, relax
-from schedcli.solvers.paper.knapsack.filler import Filler
-from schedcli.solvers.paper.knapsack.instance import Knapsack
-from schedcli.solvers.paper.knapsack.moves import Move
+from schedcli.solvers.common.knapsack.bounds import Prices, count_limits, count_prices, relax
+from schedcli.solvers.common.knapsack.filler import Filler
+from schedcli.solvers.common.knapsack.instance import Knapsack
+from schedcli.solvers.common.knapsack.moves import Move
 
 
 class Best:

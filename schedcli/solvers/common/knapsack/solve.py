@@ -9,11 +9,11 @@ from heapq import nsmallest
 
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number
-from schedcli.solvers.paper.knapsack.best import Best
-from schedcli.solvers.paper.knapsack.filler import Filler
-from schedcli.solvers.paper.knapsack.instance import Knapsack
-from schedcli.solvers.paper.knapsack.search import Search
-from schedcli.solvers.paper.knapsack.tree import Core, solve_core
+from schedcli.solvers.common.knapsack.best import Best
+from schedcli.solvers.common.knapsack.filler import Filler
+from schedcli.solvers.common.knapsack.instance import Knapsack
+from schedcli.solvers.common.knapsack.search import Search
+from schedcli.solvers.common.knapsack.tree import Core, solve_core
 
 WHOLE_TREE = 10
 """Up to this many items, the tree takes them all."""

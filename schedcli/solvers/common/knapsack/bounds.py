@@ -12,7 +12,7 @@ import numpy as np
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number, ratio
 from schedcli.solvers.common.fractional import Cardinality, by_efficiency
-from schedcli.solvers.paper.knapsack.instance import Piece
+from schedcli.solvers.common.knapsack.instance import Piece
 
 
 @dataclass(frozen=True)

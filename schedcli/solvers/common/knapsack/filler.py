@@ -4,7 +4,7 @@ import numpy as np
 
 from schedcli.solvers.common.arrays import Whole, whole
 from schedcli.solvers.common.fractional import Curve
-from schedcli.solvers.paper.knapsack.instance import Knapsack, Piece
+from schedcli.solvers.common.knapsack.instance import Knapsack, Piece
 
 ROUNDING = 2.0**-44
 """Far more than the relative error of any float estimate here, each of which takes a handful of operations."""

@@ -15,10 +15,10 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Whole
-from schedcli.solvers.paper.knapsack.best import Best
-from schedcli.solvers.paper.knapsack.filler import ROUNDING
-from schedcli.solvers.paper.knapsack.moves import Move, Moves, bundle
-from schedcli.solvers.paper.knapsack.table import Table, Trail, best_pair, undominated
+from schedcli.solvers.common.knapsack.best import Best
+from schedcli.solvers.common.knapsack.filler import ROUNDING
+from schedcli.solvers.common.knapsack.moves import Move, Moves, bundle
+from schedcli.solvers.common.knapsack.table import Table, Trail, best_pair, undominated
 
 FIRST_ROWS = 2**9
 STAGES = 1024

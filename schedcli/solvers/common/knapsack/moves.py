@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from schedcli.solvers.paper.knapsack.instance import Knapsack
+from schedcli.solvers.common.knapsack.instance import Knapsack
 
 
 class Move(NamedTuple):

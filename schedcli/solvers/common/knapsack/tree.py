@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from schedcli.solvers.paper.knapsack.filler import Filler
-from schedcli.solvers.paper.knapsack.instance import Knapsack
-from schedcli.solvers.paper.knapsack.table import Table, cross, undominated
+from schedcli.solvers.common.knapsack.filler import Filler
+from schedcli.solvers.common.knapsack.instance import Knapsack
+from schedcli.solvers.common.knapsack.table import Table, cross, undominated
 
 
 @dataclass(frozen=True)

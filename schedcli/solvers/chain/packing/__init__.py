@@ -1,0 +1,1 @@
+"""Periods as bins: the methods for equal q, and for periods that hold only a few activities."""

@@ -1,0 +1,70 @@
+"""Putting the pattern bound to work: a dive, a search for a proof, and dives into a few periods at a time."""
+
+import numpy as np
+
+from schedcli.solvers.chain.bounds.prices import Prices
+from schedcli.solvers.chain.incumbent import Incumbent
+from schedcli.solvers.chain.packing.pricing import Pricing
+from schedcli.solvers.chain.packing.tree import Node, Tree, on_patterns
+from schedcli.solvers.chain.tolerances import Tolerances
+from schedcli.solvers.chain.turns import Task, Work, take_turns
+from schedcli.solvers.common.arrays import Floats, Indices, sum_by
+
+MOST_ROWS, MOST_TABLES = 1000, 30_000
+"""A tree of the whole instance may have so many items and periods, and so many items x distinct values of q."""
+PROOF_SHARE = 0.5
+NODES = 2
+"""The nodes of a dive, for each of its periods."""
+FIRST_PERIODS, MOST_UNFUNDED = 8, 120
+"""The size of a neighbourhood."""
+EVENNESS = 0.3
+
+
+def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
+    """For whole activities, in periods whose budgets stand alone."""
+    best, instance = tolerances.best, prices.instance
+    gain = prices.funded_gain(best.clock)
+    multipliers = np.where(instance.items.optional, np.maximum(gain, 0), gain)
+    # Funding an item whose gain is negative has that much reduced cost.
+    hopeful = np.flatnonzero((-gain <= tolerances.cutoff + tolerances.step) | ~instance.items.optional)
+    items, periods = hopeful[np.argsort(-instance.items.cost[hopeful], kind="stable")], np.arange(instance.periods)
+    most, tasks = prices.price[:-1] * instance.budget, []
+    if len(items) + len(periods) <= MOST_ROWS and len(items) * len(set(instance.q)) <= MOST_TABLES:
+        tree = Tree(best, items, periods, np.full(instance.count, instance.periods), multipliers)
+        if (bins := tree.bins.only(tree.bins.allowed)) is not None and not bins.fixed.all():
+            mixture = yield from tree.master.solve(bins, multipliers[items], tree.target)
+            best.tighten(max(mixture.bound, tree.target))
+            root = Node(bins.allowed, mixture.bound, mixture.multipliers)
+            multipliers[items] = mixture.multipliers
+            most = Pricing(bins).price(mixture.multipliers, np.full(len(periods), -np.inf), 0).most
+            tree.nodes = [root]
+            yield from tree.search(on_patterns, NODES * len(periods))
+            tree.nodes = [root]
+        tasks.append(Task(tree.prove(), PROOF_SHARE, decisive=True))
+    yield from take_turns([*tasks, Task(_neighbourhoods(best, items, gain, multipliers, most))])
+
+
+def _neighbourhoods(best: Incumbent, items: Indices, gain: Floats, multipliers: Floats, most: Floats) -> Work:
+    """Large neighbourhood search: free a few periods, and the likeliest of the unfunded items, and dive.
+
+    The further a period's profit is below the `most` that a pattern could have there, the more often it is freed.
+    Neighbourhoods grow while dives exhaust them, and shrink while they do not.
+    """
+    instance, count = best.instance, best.instance.periods
+    rng, size = np.random.default_rng(0), float(FIRST_PERIODS)
+    while True:
+        yield 1000 + instance.count / 10
+        if (assignment := best.assignment) is None:
+            continue
+        profit = sum_by(assignment, instance.weights[assignment] * instance.items.worth - multipliers, count + 1)
+        reduced = np.maximum(most - profit[:-1], 0)
+        weight = reduced + EVENNESS * reduced.mean() + 1e-9
+        periods = np.sort(np.argsort(rng.exponential(size=count) / weight)[: int(size)])
+        unfunded = items[assignment[items] == count]
+        likeliest = unfunded[np.argsort(-gain[unfunded], kind="stable")[: 2 * MOST_UNFUNDED]]
+        free = np.append(np.flatnonzero(np.isin(assignment, periods)), rng.permutation(likeliest)[:MOST_UNFUNDED])
+        free = free[np.argsort(-instance.items.cost[free], kind="stable")]
+        tree, value = Tree(best, free, periods, assignment, multipliers), best.value
+        yield from tree.search(on_patterns, NODES * len(periods))
+        if best.value == value:
+            size = min(max(size * (0.9 if tree.nodes else 1.1), 3), count)

@@ -1,0 +1,124 @@
+"""Good multipliers for the pattern bound, by column generation. HiGHS's accuracy affects only how tight it is."""
+
+import math
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from schedcli.model.clock import Clock
+from schedcli.solvers.chain.packing.bins import Bins
+from schedcli.solvers.chain.packing.pricing import Pricing
+from schedcli.solvers.common.arrays import Flags, Floats, Indices
+from schedcli.solvers.common.highs import Programme
+
+BOX = 0.01
+"""How far a multiplier may move in one step, as a part of an average item's value."""
+COLUMNS_A_ROW = 6
+CLOSE = 0.1
+"""Multipliers are good enough once the bound could fall by no more than this part of the way to its target."""
+STEPS = 60
+
+
+class Mixture(NamedTuple):
+    """The linear programme's answer: shares of patterns that use each item once."""
+
+    bound: float
+    multipliers: Floats
+    excess: Floats
+    """As in `Priced`."""
+    shares: Floats
+    """Of each of the master's columns."""
+
+
+class Master:
+    """A linear programme with a row for each item and each period, and a column for each pattern met so far.
+
+    Left alone, its duals swing from side to side. So each item has two more columns, which let it be used too little
+    or too much at a cost, and so hold its multiplier in a box round the best one so far (Marsten's boxstep).
+    """
+
+    def __init__(self, bins: Bins, clock: Clock) -> None:
+        self.bins, self.count, periods = bins, len(bins.cost), len(bins.q)
+        self.unit = float(bins.q.max() * np.abs(bins.effect).sum() / (self.count or 1)) or 1.0
+        lower = np.append(np.ones(self.count), np.full(periods, -np.inf))
+        self.programme = Programme(
+            lower, np.ones(len(lower)), clock, presolve="off", simplex_strategy=0, simplex_scale_strategy=0
+        )
+        rows = np.tile(np.arange(self.count), 2)[:, None]
+        self.programme.add_columns(np.zeros(len(rows)), rows, np.repeat([1.0, -1.0], self.count)[:, None])
+        self.period: Indices = np.zeros(0, dtype=np.intp)
+        self.members: Flags = np.zeros((0, self.count), dtype=bool)
+        self.usable: Flags = np.zeros(0, dtype=bool)
+
+    def add(self, period: Indices, members: Flags) -> None:
+        value = self.bins.q[period] * (members @ self.bins.effect)
+        self.programme.add_sets(
+            -value / self.unit, np.hstack([members, period[:, None] == np.arange(len(self.bins.q))])
+        )
+        self.period, self.members = np.append(self.period, period), np.vstack([self.members, members])
+        self.usable = np.append(self.usable, np.ones(len(period), dtype=bool))
+
+    def solve(self, bins: Bins, centre: Floats, target: float, close: float = CLOSE) -> Generator[float, None, Mixture]:
+        """The best multipliers for a part of the bins, or the first that give a bound below `target`."""
+        pricing, box, lead = Pricing(bins), BOX * self.unit, 1e-6 * self.unit
+        barred, held = ~bins.allowed[self.period], pricing.held[self.period]
+        self.usable = np.asarray(~np.where(self.members, barred, held).any(axis=1))
+        upper = np.append(np.full(2 * self.count, np.inf), np.where(self.usable, np.inf, 0))
+        self.programme.confine(np.zeros(len(upper)), upper)
+        floor = np.where(bins.allowed[-1], 0, -np.inf)
+        centre = np.maximum(centre, floor)
+        best = Mixture(math.inf, centre, np.zeros(bins.allowed.shape), np.zeros(0))
+        for _ in range(STEPS):
+            low = np.maximum(centre - box, floor)
+            self.programme.set_costs(np.append(-low, centre + box) / self.unit)
+            if (solution := self.programme.solve()) is None:
+                return best._replace(shares=np.zeros(len(self.period)))
+            duals, value = -solution.duals * self.unit, -solution.cost * self.unit
+            multipliers = np.maximum(duals[: self.count], floor)
+            priced = pricing.price(multipliers, duals[self.count :], lead)
+            if pricing.step > 1 and not len(priced.period) and priced.bound >= target:
+                yield priced.work
+                priced = pricing.price(multipliers, duals[self.count :], lead, thorough=True)
+            yield priced.work + 500 + len(solution.values) / 2 + self.programme.pivots * (10 + len(duals) / 5)
+            if priced.bound < best.bound:
+                best, centre = Mixture(priced.bound, multipliers, priced.excess, best.shares), multipliers
+            if best.bound < target:
+                return best
+            under, over, shares = np.split(solution.values, [self.count, 2 * self.count])
+            boxed = under[low > floor].sum() + over.sum() > 1e-6
+            best = best._replace(shares=shares)
+            if not boxed and (
+                not len(priced.period)
+                or best.bound - value < min(1e-4 * self.unit * len(bins.q), close * (value - target))
+            ):
+                return best
+            if not len(priced.period) or priced.bound - value < box / 2:
+                centre, box = (multipliers, 2 * box) if boxed else (centre, box)
+            if box > 1e6 * self.unit:
+                break
+            kept = self._prune()
+            self.add(priced.period, priced.members)
+            best = best._replace(shares=np.append(shares[kept], np.zeros(len(priced.period))))
+        return best
+
+    def places(self, shares: Floats) -> Floats:
+        """The share of each item in each period, and in never."""
+        used, places = np.flatnonzero(shares > 0), np.zeros(self.bins.allowed.shape)
+        column, item = np.nonzero(self.members[used])
+        np.add.at(places, (self.period[used[column]], item), shares[used[column]])
+        places[-1] = 1 - places.sum(axis=0)
+        return places
+
+    def _prune(self) -> Flags:
+        """Drop the columns that are furthest from being used, if there are many. Returns which are kept."""
+        most = COLUMNS_A_ROW * (self.count + len(self.bins.q))
+        kept = np.ones(len(self.period), dtype=bool)
+        if len(kept) > most:
+            reduced = self.programme.reduced_costs()[2 * self.count :]
+            badness = np.where(self.usable | (reduced == 0), reduced, np.inf)
+            kept[np.argsort(badness, kind="stable")[most // 2 :]] = False
+            kept |= reduced == 0
+            self.programme.delete_columns(np.flatnonzero(~kept) + 2 * self.count)
+            self.period, self.members, self.usable = self.period[kept], self.members[kept], self.usable[kept]
+        return kept

@@ -1,0 +1,158 @@
+"""Which methods an instance gets, and what share of the work each has."""
+
+import math
+from collections.abc import Callable
+from itertools import chain, islice
+
+import numpy as np
+
+from schedcli.model.numbers import Number
+from schedcli.solvers.chain.bounds.prices import Prices, prices_by_ranking, ranking_is_enough
+from schedcli.solvers.chain.bounds.relaxations import merged, rounded, runs_of
+from schedcli.solvers.chain.effort import Effort
+from schedcli.solvers.chain.engine import Engine
+from schedcli.solvers.chain.incumbent import Incumbent
+from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.packing.dives import branch_and_price
+from schedcli.solvers.chain.packing.exchange import exchange
+from schedcli.solvers.chain.packing.sharing import share_out
+from schedcli.solvers.chain.start import fill_in_turn, top_up
+from schedcli.solvers.chain.tolerances import Tolerances
+from schedcli.solvers.chain.turns import Task, Work, take_turns
+from schedcli.solvers.common.arrays import Indices
+from schedcli.solvers.common.knapsack.instance import Knapsack
+from schedcli.solvers.common.knapsack.solve import pack
+
+NEARLY_EQUAL = 0.025
+"""Periods whose q differ by less than this part are hard for the chain bound to tell apart."""
+FEW = 12
+"""Up to this many items a period, patterns are worth their cost."""
+SECOND = 1e6
+"""Of work."""
+
+
+def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> Work:
+    """Improve `best` until it is proved, the engine has spent `rounds`, or the clock raises `OutOfTime`."""
+    prices = prices_by_ranking(best.instance)
+    tolerances = _start(best, prices)
+    if not best.finished and not ranking_is_enough(prices):
+        from schedcli.solvers.chain.bounds.transport import prices_by_programme
+
+        prices = prices_by_programme(prices, best.clock)
+        tolerances = _start(best, prices)
+    turns = take_turns(_tasks(tolerances, prices, effort, rounds))
+    yield 1000 + best.instance.count * best.instance.periods / 20
+    while not best.finished and (work := next(turns, None)) is not None:
+        best.clock.check()
+        yield work
+
+
+def _start(best: Incumbent, prices: Prices) -> Tolerances:
+    """Record the schedule and the bound that these prices give at once."""
+    if (assignment := fill_in_turn(best.instance, prices.anchor, best.clock)) is not None:
+        best.offer(assignment)
+    tolerances = Tolerances(best, prices)
+    tolerances.prove(0.0)
+    return tolerances
+
+
+def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float) -> list[Task]:
+    best, instance = tolerances.best, tolerances.best.instance
+    engine = Task(Engine(tolerances, prices, effort).run(rounds), decisive=True)
+    if not instance.count or effort.alone:
+        return [engine]
+    tasks = [engine, Task(_by_rounding(best, effort), 0.5, 0.1 * SECOND)]
+    bins = not instance.cumulative and not len(instance.divisibles) and instance.budget.dtype != object
+    equal = runs_of(instance)
+    near = runs_of(instance, NEARLY_EQUAL) if bins else equal
+    if len(equal) < instance.periods:
+        tasks.append(Task(_by_merging(best, prices, effort, equal, bins, bounds=True)))
+    if len(near) < len(equal):
+        tasks.append(Task(_by_merging(best, prices, effort, near, bins, bounds=False), 0.3))
+    # The beam is lost among periods that it cannot tell apart, and elsewhere it is far ahead of the other methods.
+    level = 3 * len(near) <= 2 * instance.periods
+    if level and rounds == math.inf:
+        engine.share = 0.05 if len(equal) == 1 else 0.3
+        engine.due = 0.2 * SECOND + 100 * instance.periods * min(instance.count, 200)
+    if instance.periods == 1 and not len(instance.divisibles):
+        tasks.append(Task(_by_knapsack(best), 1, 0.02 * SECOND))
+    elif bins:
+        tasks.append(Task(_by_exchange(best, prices), *((0.1, 0) if level else (0.03, SECOND))))
+        if np.count_nonzero(prices.anchor < instance.periods) <= FEW * instance.periods:
+            tasks.append(Task(branch_and_price(tolerances, prices), *((1, 0.05 * SECOND) if level else (0.3, SECOND))))
+    return tasks
+
+
+def _by_exchange(best: Incumbent, prices: Prices) -> Work:
+    nothing = np.full(best.instance.count, best.instance.periods)
+    yield from exchange(best, prices, nothing if best.assignment is None else best.assignment)
+
+
+def _by_merging(
+    best: Incumbent, prices: Prices, effort: Effort, runs: list[range], bins: bool, *, bounds: bool
+) -> Work:
+    """Choose the set for each run of periods as if they were one, then share it out."""
+    instance = best.instance
+
+    def realise(run_of: Indices) -> Work:
+        if instance.cumulative:
+            best.offer(np.array([*(run[-1] for run in runs), instance.periods])[run_of])
+            return
+        assignment = np.full(instance.count, instance.periods)
+        for r, run in enumerate(runs):
+            share_out(instance, np.flatnonzero(run_of == r), run, assignment, best.clock)
+        best.offer(top_up(instance, prices.anchor, assignment.copy(), best.clock))
+        yield instance.periods * (500 + instance.count / 10)
+        if bins:
+            yield from islice(exchange(best, prices, assignment), 4 * instance.periods)
+
+    yield from _by_relaxing(best, merged(instance, runs), effort, realise, bounds=bounds)
+
+
+def _by_rounding(best: Incumbent, effort: Effort) -> Work:
+    def realise(assignment: Indices) -> Work:
+        best.offer(assignment)
+        yield 100
+
+    if (easier := rounded(best.instance)) is not None:
+        yield from _by_relaxing(best, easier, effort, realise, bounds=True)
+
+
+def _by_relaxing(
+    best: Incumbent, easier: Instance, effort: Effort, realise: Callable[[Indices], Work], *, bounds: bool
+) -> Work:
+    """Search a variant of the instance. Take over its bounds, if it is a relaxation, and `realise` its assignments."""
+    inner, seen = Incumbent(easier, best.clock.part(math.inf, gap=0)), None
+    if easier.cannot_fit():
+        best.exhaust(0)
+        return
+    for work in chain(search(inner, effort), [0]):
+        if inner.exhausted and inner.value is None:
+            best.exhaust(0)
+        elif bounds:
+            best.tighten(easier.in_effect(inner.bound))
+        yield work
+        if inner.value != seen and inner.assignment is not None:
+            seen = inner.value
+            yield from realise(easier.for_original(inner.assignment, best.instance.count))
+
+
+def _by_knapsack(best: Incumbent) -> Work:
+    """One period is a plain knapsack. Its sparse tables need no grid, and take identical items in bundles."""
+    instance = best.instance
+    free = np.flatnonzero(instance.items.optional)
+    assignment = instance.items.optional.astype(np.intp)
+    earned, items = instance.value(assignment), instance.items[free]
+
+    def good_enough(value: Number | None, bound: Number) -> bool:
+        best.tighten(earned + instance.q[0] * bound)
+        return best.finished or (value is not None and best.close_enough(earned + instance.q[0] * value))
+
+    knapsack = Knapsack(items.effect.tolist(), items.cost.tolist(), instance.spare)
+    start = None if best.assignment is None else np.flatnonzero(best.assignment[free] == 0).tolist()
+    packing = pack(knapsack, best.clock, good_enough=good_enough, start=start)
+    assert packing.chosen is not None and packing.bound is not None, "the required items fit"
+    assignment[free[packing.chosen]] = 0
+    best.offer(assignment)
+    best.tighten(earned + instance.q[0] * packing.bound)
+    yield 0
