@@ -4,17 +4,20 @@ import math
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
-from schedcli.model.checker import score
+from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project, Rules
 from schedcli.model.rules import Honours, unkept
+from schedcli.solvers.chain.bounds.prices import prices_by_ranking
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.chain.engine import PATIENCE
 from schedcli.solvers.chain.incumbent import Incumbent
 from schedcli.solvers.chain.instance import build_instance
 from schedcli.solvers.chain.layout import lay_out
 from schedcli.solvers.chain.portfolio import search
+from schedcli.solvers.chain.start import fill_in_turn
 from schedcli.solvers.common.arrays import Indices
 from schedcli.solvers.common.outcome import Outcome
 
@@ -39,9 +42,17 @@ def solve_chain(
     if instance.cannot_fit():
         return Outcome(infeasible=True)
 
+    @cache
+    def fallback() -> Outcome:
+        """An assignment may promise what cannot be paid for. One that keeps every activity whole never does."""
+        plain = rules._replace(split=False, divisible="none")
+        whole = build_instance(project, plain)
+        start = None if whole.cannot_fit() else fill_in_turn(whole, prices_by_ranking(whole).anchor)
+        return Outcome() if start is None else _checked(project, rules, lay_out(whole, plain, start))
+
     def judge(assignment: Indices) -> Outcome:
-        scored = score(project, rules, plan := lay_out(instance, rules, assignment))
-        return Outcome() if scored.violations else Outcome(plan, scored.objective)
+        found = _checked(project, rules, lay_out(instance, rules, assignment))
+        return fallback() if found.plan is None else found
 
     doubtful = relaxed or len(instance.divisibles) or (rules.split and not rules.carry_over)
     best = Incumbent(instance, clock, judge if doubtful else None)
@@ -55,8 +66,13 @@ def solve_chain(
         outcome = replace(outcome, plan=lay_out(instance, rules, best.assignment))
     if best.exhausted and len(instance.divisibles) and outcome.proved:
         outcome = replace(outcome, bound=outcome.objective)  # all that is left is the allowance for rounding
-    if not rules.split or relaxed or outcome.within(clock.gap) or (clock.expired and outcome.plan is not None):
+    if not rules.split or relaxed or outcome.within(clock.gap) or clock.expired:
         return outcome
     # With `split` the search may find only what cannot be paid for. Without it, every plan is real.
     unsplit = solve_chain(project, rules._replace(split=False), clock.part(math.inf), rounds=PATIENCE)
     return outcome.joined(Outcome(unsplit.plan, unsplit.objective))
+
+
+def _checked(project: Project, rules: Rules, plan: Plan) -> Outcome:
+    scored = score(project, rules, plan)
+    return Outcome() if scored.violations else Outcome(plan, scored.objective)

@@ -6,8 +6,6 @@ WIDEST = 1 << 18
 LARGEST_CORE = 400
 FINEST = 1 << 17
 MOST_CHOICES = 20_000
-GRACE_CELLS = 20_000_000
-"""Items x periods of work that is done even when the time is up, so that there is a schedule and a bound to show."""
 
 
 @dataclass(frozen=True)

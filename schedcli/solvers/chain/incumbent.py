@@ -10,6 +10,9 @@ from schedcli.solvers.chain.instance import Instance
 from schedcli.solvers.common.arrays import Indices
 from schedcli.solvers.common.outcome import Outcome
 
+LAST_UNITS = 100_000
+"""The work that a small instance is given to become exact, after it has come within the tolerance of `optimal`."""
+
 
 class Incumbent:
     """Values are in the instance's units.
@@ -28,8 +31,17 @@ class Incumbent:
         """Whether the best assignment gave a plan that is worth as much."""
         self.exhausted = False
         """Whether it is proved that no assignment is better, beyond rounding."""
-        self.finished = False
+        small = instance.count * instance.periods <= 1000 and not len(instance.divisibles)
+        self._grace: float = LAST_UNITS if small and not clock.gap else 0
+        self._close = False
+
+    @property
+    def finished(self) -> bool:
         """Whether the best assignment is proved to be within the clock's gap, or there is none."""
+        return self.exhausted or (self._close and self._grace <= 0)
+
+    def spend(self, work: float) -> None:
+        self._grace -= work if self._close else 0
 
     def offer(self, assignment: Indices) -> None:
         """Keep the assignment if it is feasible and the best so far."""
@@ -67,5 +79,5 @@ class Incumbent:
     def _report(self) -> None:
         objective, bound = self.found.objective, self.instance.in_effect(self.bound)
         self.exhausted |= self.value == self.bound
-        self.finished = self.exhausted or (self.value is not None and self.close_enough(self.value))
+        self._close = self.value is not None and self.close_enough(self.value)
         self.clock.report(None if objective is None else float(objective), float(bound))

@@ -116,6 +116,12 @@ class Instance:
         return [now - later for now, later in pairwise([*self.q, 0])]
 
     @cached_property
+    def curve(self) -> Curve:
+        """What everything could earn if it were divisible and optional."""
+        ranked = self.everything[self.everything.by_efficiency]
+        return Curve(np.maximum(ranked.effect, 0), ranked.cost)
+
+    @cached_property
     def owed(self) -> tuple[int, int]:
         """The cost and the effect of the required divisible activities."""
         required = self.divisibles[~self.divisibles.optional]

@@ -1,6 +1,7 @@
 """From an assignment to a plan: the divisible activities' shares, and the payments of split ones."""
 
-from itertools import chain
+from collections import defaultdict
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -37,37 +38,42 @@ def lay_out(instance: Instance, rules: Rules, assignment: Indices) -> list[Part]
 
 def _divisible_payments(instance: Instance, assignment: Indices) -> list[_Payment]:
     """Spend what the items leave on divisible activities: those due first, then by efficiency, harmful ones last."""
-    divisibles = instance.divisibles
+    ranking = instance.divisibles.by_efficiency
+    ranked, rows = instance.divisibles[ranking], (instance.count + ranking).tolist()
     room = np.minimum.accumulate(instance.slack(assignment)[::-1])[::-1].tolist()
-    cost, effect, first, last = (
-        column.tolist() for column in (divisibles.cost, divisibles.effect, divisibles.first, divisibles.last)
-    )
-    optional, queue = divisibles.optional.tolist(), divisibles.by_efficiency.tolist()
-    owed = int(divisibles.cost[~divisibles.optional].sum())
-    due: list[list[int]] = [[] for _ in range(instance.periods)]
-    for j in queue:
+    cost, effect, last, optional = (c.tolist() for c in (ranked.cost, ranked.effect, ranked.last, ranked.optional))
+    opening, due = defaultdict(list), defaultdict(list)
+    for j, first in enumerate(ranked.first.tolist()):
+        opening[first].append(j)
         if not optional[j]:
             due[last[j]].append(j)
-    payments, used = [], 0
+    payments: list[_Payment] = []
+    queue: list[int] = []
+    used, owed = 0, instance.owed[0]
+
+    def pay(j: int, k: int, most: int) -> None:
+        nonlocal used, owed
+        if (amount := min(cost[j], room[k] - used, most)) > 0:
+            payments.append(_Payment(rows[j], k, amount))
+            cost[j], used, owed = cost[j] - amount, used + amount, owed - (0 if optional[j] else amount)
+
     for k in range(instance.periods):
         if not instance.cumulative and k:
             used = room[k - 1]
-        seen = 0
-        for j in chain(due[k], queue):
-            if used == room[k]:
-                break
-            seen += 1
-            if not cost[j] or not first[j] <= k <= last[j]:
-                continue
-            amount = min(cost[j], room[k] - used)
-            if optional[j]:
-                amount = min(amount, room[-1] - used - owed)
-            elif effect[j] < 0 and last[j] > k:
-                amount = 0 if instance.cumulative else min(amount, owed - (room[-1] - room[k]))
-            if amount > 0:
-                payments.append(_Payment(instance.count + j, k, amount))
-                cost[j], used, owed = cost[j] - amount, used + amount, owed - (0 if optional[j] else amount)
-        queue[:seen] = [j for j in queue[:seen] if cost[j] and last[j] > k]
+        for j in opening[k]:
+            heappush(queue, j)
+        for j in due[k]:
+            pay(j, k, cost[j])
+        while queue and used < room[k]:
+            if last[j := queue[0]] >= k:
+                if effect[j] < 0:
+                    pay(j, k, 0 if instance.cumulative else owed - (room[-1] - room[k]))
+                else:
+                    pay(j, k, room[-1] - used - owed if optional[j] else cost[j])
+                # An optional one that is left short with money in hand will never get more: the rest is owed.
+                if cost[j] and (used == room[k] or not optional[j]):
+                    break
+            heappop(queue)
     return payments
 
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 import numpy as np
 
 from schedcli.model.numbers import Number
-from schedcli.solvers.chain.bounds.prices import Prices, prices_by_ranking, ranking_is_enough
+from schedcli.solvers.chain.bounds.prices import Prices, prices_by_ranking, ranking_bound, ranking_is_enough
 from schedcli.solvers.chain.bounds.relaxations import merged, rounded, runs_of
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.chain.engine import Engine
@@ -34,6 +34,7 @@ SECOND = 1e6
 def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> Work:
     """Improve `best` until it is proved, the engine has spent `rounds`, or the clock raises `OutOfTime`."""
     prices = prices_by_ranking(best.instance)
+    best.tighten(ranking_bound(best.instance))
     tolerances = _start(best, prices)
     if not best.finished and not ranking_is_enough(prices):
         from schedcli.solvers.chain.bounds.transport import prices_by_programme
@@ -44,12 +45,13 @@ def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> Work:
     yield 1000 + best.instance.count * best.instance.periods / 20
     while not best.finished and (work := next(turns, None)) is not None:
         best.clock.check()
+        best.spend(work)
         yield work
 
 
 def _start(best: Incumbent, prices: Prices) -> Tolerances:
     """Record the schedule and the bound that these prices give at once."""
-    if (assignment := fill_in_turn(best.instance, prices.anchor, best.clock)) is not None:
+    if (assignment := fill_in_turn(best.instance, prices.anchor)) is not None:
         best.offer(assignment)
     tolerances = Tolerances(best, prices)
     tolerances.prove(0.0)
@@ -101,7 +103,7 @@ def _by_merging(
         assignment = np.full(instance.count, instance.periods)
         for r, run in enumerate(runs):
             share_out(instance, np.flatnonzero(run_of == r), run, assignment, best.clock)
-        best.offer(top_up(instance, prices.anchor, assignment.copy(), best.clock))
+        best.offer(top_up(instance, prices.anchor, assignment.copy()))
         yield instance.periods * (500 + instance.count / 10)
         if bins:
             yield from islice(exchange(best, prices, assignment), 4 * instance.periods)

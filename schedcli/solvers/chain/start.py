@@ -1,47 +1,55 @@
-"""A good schedule at once, by filling the periods in turn."""
+"""A good schedule at once, by filling the periods in turn. It is quick enough to need no look at the clock."""
+
+import math
 
 import numpy as np
 
-from schedcli.model.clock import Clock
-from schedcli.solvers.chain.effort import GRACE_CELLS
 from schedcli.solvers.chain.instance import Instance
-from schedcli.solvers.common.arrays import Indices, Whole
+from schedcli.solvers.common.arrays import Flags, Indices, Whole
+
+MOST_CELLS = 2_000_000
+"""Beyond this many items x periods, the periods are taken in blocks, each of which chooses from a shortlist."""
+SHORTLIST = 4
+"""A shortlist costs this many times what its block can spend."""
 
 
-def fill_in_turn(instance: Instance, anchor: Indices, clock: Clock) -> Indices | None:
+def fill_in_turn(instance: Instance, anchor: Indices) -> Indices | None:
     """Fill each period with what is due, then what the anchor wants by then, then the rest, each by efficiency.
 
     If that leaves a required item out, pack the required ones first. None if that fails too.
     """
-    never, optional = np.full(instance.count, instance.periods), instance.items.optional
-    assignment = top_up(instance, anchor, never.copy(), clock)
-    if optional[assignment == instance.periods].all():
+    never = np.full(instance.count, instance.periods)
+    assignment = top_up(instance, anchor, never.copy())
+    if instance.items.optional[assignment == instance.periods].all():
         return assignment
-    packed = _pack_required(instance, never, clock)
-    return None if packed is None else top_up(instance, anchor, packed, clock)
+    packed = _pack_required(instance, never)
+    return None if packed is None else top_up(instance, anchor, packed)
 
 
-def top_up(instance: Instance, anchor: Indices, assignment: Indices, clock: Clock) -> Indices:
+def top_up(instance: Instance, anchor: Indices, assignment: Indices) -> Indices:
     """Add to `assignment` whichever of its unfunded items the money left can pay for."""
-    items, periods = instance.items, instance.periods
-    waiting = items.by_efficiency[assignment[items.by_efficiency] == periods]
-    slack = instance.slack(assignment)
+    items, slack, used = instance.items, instance.slack(assignment), 0
     spare = np.minimum.accumulate(slack[::-1])[::-1] if instance.cumulative else np.diff(slack, prepend=0)
-    used = 0
-    for k in range(periods):
-        if k * instance.count > GRACE_CELLS and clock.expired:
-            break
-        queue = waiting[(items.first[waiting] <= k) & (k <= items.last[waiting])]
-        required, wanted = ~items.optional[queue], anchor[queue] <= k
-        due = required & (items.last[queue] == k)
+
+    def by_urgency(waiting: Indices, k: int) -> Indices:
+        required, wanted = ~items.optional[waiting], anchor[waiting] <= k
+        due = required & (items.last[waiting] <= k)
         # With divisible activities to spend it on, spare money is not wasted.
-        keep = due | wanted | ((items.effect[queue] >= 0) & (len(instance.divisibles) == 0))
+        keep = np.flatnonzero(due | wanted | ((items.effect[waiting] >= 0) & (len(instance.divisibles) == 0)))
         tier = np.select([due, required & wanted, wanted], [0, 1, 2], 3).astype(np.int8)
-        queue = queue[keep][np.argsort(tier[keep], kind="stable")]
-        taken = first_fit(items.cost, queue, int(spare[k]) - used)
-        assignment[taken] = k
-        used += int(items.cost[taken].sum()) if instance.cumulative else 0
-        waiting = waiting[assignment[waiting] == periods]
+        return keep[np.argsort(tier[keep], kind="stable")]
+
+    for block in (blocks := _blocks(instance)):
+        waiting = items.by_efficiency[_may_enter(instance, assignment, block)[items.by_efficiency]]
+        if len(blocks) > 1:
+            ranked = by_urgency(waiting, block[-1])
+            waiting = waiting[np.sort(ranked[: _shortlisted(instance, waiting[ranked], block)])]
+        for k in block:
+            queue = waiting[(items.first[waiting] <= k) & (k <= items.last[waiting])]
+            taken = first_fit(items.cost, queue[by_urgency(queue, k)], int(spare[k]) - used)
+            assignment[taken] = k
+            used += int(items.cost[taken].sum()) if instance.cumulative else 0
+            waiting = waiting[assignment[waiting] == instance.periods]
     return assignment
 
 
@@ -57,7 +65,7 @@ def first_fit(cost: Whole, queue: Indices, room: int) -> Indices:
     return np.concatenate(taken)
 
 
-def _pack_required(instance: Instance, assignment: Indices, clock: Clock) -> Indices | None:
+def _pack_required(instance: Instance, assignment: Indices) -> Indices | None:
     """First fit from the last period back: those that can start latest first, and among them the dearest."""
     items = instance.items
     waiting = np.flatnonzero(~items.optional)
@@ -65,10 +73,29 @@ def _pack_required(instance: Instance, assignment: Indices, clock: Clock) -> Ind
         assignment[waiting] = items.last[waiting]
         return assignment if (instance.slack(assignment) >= 0).all() else None
     waiting = waiting[np.lexsort((-items.weight[waiting], -items.first[waiting]))]
+    first, last = items.first[waiting], items.last[waiting]
     for k in reversed(range(instance.periods)):
-        if (instance.periods - k) * instance.count > GRACE_CELLS and clock.expired:
-            break
-        queue = waiting[(items.first[waiting] <= k) & (k <= items.last[waiting])]
+        queue = waiting[(first <= k) & (k <= last)]
         assignment[first_fit(items.cost, queue, int(instance.budget[k]))] = k
-        waiting = waiting[assignment[waiting] == instance.periods]
+        left = assignment[waiting] == instance.periods
+        waiting, first, last = waiting[left], first[left], last[left]
     return None if len(waiting) else assignment
+
+
+def _blocks(instance: Instance) -> list[range]:
+    periods = range(instance.periods)
+    size = len(periods) if instance.count * len(periods) <= MOST_CELLS else math.isqrt(len(periods))
+    return [periods[start : start + size] for start in periods[::size]]
+
+
+def _may_enter(instance: Instance, assignment: Indices, block: range) -> Flags:
+    items, room = instance.items, instance.room[block.start : block.stop].max()
+    return (
+        (assignment == instance.periods) & (items.first <= block[-1]) & (items.last >= block[0]) & (items.cost <= room)
+    )
+
+
+def _shortlisted(instance: Instance, ranked: Indices, block: range) -> int:
+    """How many of the ranked items go on the block's shortlist."""
+    money = SHORTLIST * float(instance.budget[block.start : block.stop].sum())
+    return int(np.searchsorted(np.cumsum(instance.items.weight[ranked]), money)) + MOST_CELLS // instance.periods

@@ -10,7 +10,7 @@ from benchmarks.families import generate
 from schedcli import from_dict, solve
 from schedcli.model.clock import Clock
 from schedcli.model.result import scheduled
-from schedcli.solvers.chain import beam, solve_chain, trail
+from schedcli.solvers.chain import beam, solve_chain, start, trail
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.choice import find
 from tests.support import make_project
@@ -97,6 +97,21 @@ def test_with_no_time_at_all_there_is_still_a_schedule_and_the_fractional_bound(
     result = solve(project, time_limit=0)
     assert result.status == "feasible"
     assert 0 < result.gap < 0.01
+
+
+@pytest.mark.parametrize("rule", ["split", "divisible", "neither"])
+@pytest.mark.parametrize("cells", [start.MOST_CELLS, 100])
+def test_with_no_time_at_all_windows_and_required_work_still_get_a_schedule(monkeypatch, rule, cells):
+    monkeypatch.setattr(start, "MOST_CELLS", cells)
+    for seed in range(5):
+        data, rng = generate("weak", 150, 9, seed), random.Random(seed)
+        for activity in data["activities"]:
+            first, last = map(str, sorted(rng.randint(1, 9) for _ in range(2)))
+            activity.update(earliest=first, latest=last, required=rng.random() < 0.3)
+            activity["divisible"] = rule == "divisible" and rng.random() < 0.7
+        project = from_dict({**data, "split": rule == "split"})
+        outcome = solve_chain(project, project.rules(), Clock(0))
+        assert scheduled(project, project.rules(), "solve", outcome.plan, outcome.bound).gap < 0.1
 
 
 def test_an_interrupt_at_any_report_leaves_a_true_answer():

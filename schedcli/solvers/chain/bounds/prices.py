@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedcli.model.clock import Clock
-from schedcli.solvers.chain.effort import GRACE_CELLS
 from schedcli.solvers.chain.instance import Instance, Items
-from schedcli.solvers.common.arrays import Floats, Indices, Whole
-from schedcli.solvers.common.fractional import Curve
+from schedcli.solvers.common.arrays import Floats, Indices, Whole, starts_of_runs
 
 CHUNK_CELLS = 1 << 19
 
@@ -47,7 +45,7 @@ class Prices:
     def best_gain(self, items: Items, clock: Clock, *, divisible: bool = False) -> float:
         totals = []
         for rows, gain in self.chunks(items, divisible=divisible):
-            if rows.start * len(self.price) > GRACE_CELLS:
+            if rows.start:  # a small project gets its bound however short the time
                 clock.check()
             totals.append(float(gain.max(axis=0).sum()))
         return math.fsum(totals)
@@ -92,12 +90,17 @@ class Prices:
 def prices_by_ranking(instance: Instance) -> Prices:
     """The prices of the paper's cost-effect method. They are the best if nothing restricts any activity."""
     everything = instance.everything
-    ranked = everything[everything.by_efficiency]
-    curve = Curve(np.maximum(ranked.effect, 0), ranked.cost)
+    curve = instance.curve
     rate = np.array(instance.drops, dtype=float) * curve.rate[np.searchsorted(curve.spent[1:], instance.total, "right")]
     anchor = np.empty(len(everything), dtype=np.intp)
     anchor[everything.by_efficiency] = np.searchsorted(instance.total, curve.spent[1:])
     return Prices(instance, np.append(np.cumsum(rate[::-1])[::-1], 0), anchor[: instance.count])
+
+
+def ranking_bound(instance: Instance) -> float:
+    """What the cost-effect method would earn, with no windows and no harm from any activity. It takes no time."""
+    earned = np.array(instance.drops, dtype=float) * instance.curve.estimate(instance.total)
+    return math.fsum(earned) * (1 + 1e-12)
 
 
 def ranking_is_enough(prices: Prices) -> bool:
@@ -106,7 +109,10 @@ def ranking_is_enough(prices: Prices) -> bool:
     items, divisibles, anchor = instance.items, instance.divisibles, prices.anchor
     funded = anchor < instance.periods
     period = np.minimum(anchor, instance.periods - 1)
-    inside = (items.first <= anchor) & (anchor <= items.last) & (items.cost <= instance.room[period])
+    # Among periods with the same q, any one that is large enough will do.
+    starts = starts_of_runs(instance.weights[:-1])
+    room = np.maximum.reduceat(instance.room, np.flatnonzero(starts))[np.cumsum(starts) - 1]
+    inside = (items.first <= anchor) & (anchor <= items.last) & (items.cost <= room[period])
     plain_divisibles = (
         (divisibles.first == 0)
         & (divisibles.last == instance.periods - 1)

@@ -41,17 +41,20 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
             yield from tree.search(on_patterns, NODES * len(periods))
             tree.nodes = [root]
         tasks.append(Task(tree.prove(), PROOF_SHARE, decisive=True))
-    yield from take_turns([*tasks, Task(_neighbourhoods(best, items, gain, multipliers, most))])
+    size = FIRST_PERIODS if tasks else 5 * FIRST_PERIODS
+    yield from take_turns([*tasks, Task(_neighbourhoods(best, items, gain, multipliers, most, size))])
 
 
-def _neighbourhoods(best: Incumbent, items: Indices, gain: Floats, multipliers: Floats, most: Floats) -> Work:
+def _neighbourhoods(
+    best: Incumbent, items: Indices, gain: Floats, multipliers: Floats, most: Floats, size: float
+) -> Work:
     """Large neighbourhood search: free a few periods, and the likeliest of the unfunded items, and dive.
 
     The further a period's profit is below the `most` that a pattern could have there, the more often it is freed.
     Neighbourhoods grow while dives exhaust them, and shrink while they do not.
     """
     instance, count = best.instance, best.instance.periods
-    rng, size = np.random.default_rng(0), float(FIRST_PERIODS)
+    rng = np.random.default_rng(0)
     while True:
         yield 1000 + instance.count / 10
         if (assignment := best.assignment) is None:
