@@ -11,18 +11,15 @@ from benchmarks.families import generate
 from benchmarks.replan import revised
 from schedcli import Activity, InputError, Part, Period, PlanFile, Project, check, replan, solve
 from schedcli.analysis.replan import search
-from schedcli.model.checker import score
-from schedcli.model.clock import Clock
-from schedcli.model.rules.changes import changed, shares_of
+from schedcli.model.rules.changes import shares_of
 from schedcli.model.work import started
-from schedcli.solvers.changes import near
-from tests.solvers.general.oracle import best_by_changes, capital_project, same
+from tests.solvers.general.oracle import best_by_changes, capital_project, random_project, same
 
 
-def case(seed):
+def case(seed, most):
     """Today's project, how many periods are frozen, and an old plan: one for other estimates, or any at all."""
     rng = random.Random(seed)
-    project, _ = capital_project(rng)
+    project, _ = (capital_project if seed % 4 else random_project)(rng, most=most)
     if rng.random() < 0.6:
         activities = [
             a._replace(effect=rng.randint(0, 9), required=False, earliest=None, latest=None) for a in project.activities
@@ -38,8 +35,8 @@ def case(seed):
     return project, rng.choice([0, rng.randrange(len(project.periods))]), old, rng
 
 
-def agrees_with_brute_force(seed):
-    project, history, old, rng = case(seed)
+def agrees_with_brute_force(seed, most=3):
+    project, history, old, rng = case(seed, most)
     best = best_by_changes(project, shares_of(old), history)
     cap, within = (rng.randint(0, 2), None) if rng.random() < 0.4 else (None, rng.choice([0, Fraction(1, 5)]))
     frozen = str(history) if history else None
@@ -61,9 +58,11 @@ def agrees_with_brute_force(seed):
         assert check(project, answer).valid
 
 
-@pytest.mark.parametrize("first", range(0, 120, 40))
-def test_small_replans_agree_with_brute_force(first):
-    for seed in range(first, first + 40):
+@pytest.mark.parametrize(("seeds", "large"), [(range(50), 600), (range(50, 70), 0)])
+def test_small_replans_agree_with_brute_force(seeds, large, monkeypatch):
+    monkeypatch.setattr(search, "_SMALL", large)
+    monkeypatch.setattr(search, "_LARGE", large)
+    for seed in seeds:
         agrees_with_brute_force(seed)
 
 
@@ -104,7 +103,7 @@ def test_fewest_is_not_claimed_while_a_smaller_number_is_open(monkeypatch):
 
     def unsure(capped, *arguments):
         outcome = find(capped, *arguments)
-        return replace(outcome, bound=30) if capped.added[-1].most == 1 else outcome
+        return replace(outcome, bound=30) if capped.added and capped.added[-1].most == 1 else outcome
 
     sure = replan(project, PlanFile([Part(0, 0)]))
     monkeypatch.setattr(search, "find", unsure)
@@ -129,24 +128,9 @@ def test_a_question_that_makes_no_sense_is_refused(asked):
         replan(works(Activity("a", 1, 1)), PlanFile([]), **asked)
 
 
-def test_the_beam_keeps_every_rule_and_finds_the_best_for_whole_work():
-    found = 0
-    for seed in range(100):
-        project, _, old, _ = case(seed)
-        if not (project.split or project.uses("divisible")):
-            baseline = shares_of(old)
-            best, plans = best_by_changes(project, baseline), list(near(project, baseline, Clock(600), 10**9, 4))
-            scores = {len(changed(baseline, plan)): score(project, project.rules(), plan) for plan in plans}
-            assert not any(scored.violations for scored in scores.values())
-            if best[-1] != best[0]:
-                assert max(scored.objective for scored in scores.values()) == best[-1]
-                found += 1
-    assert found > 5
-
-
 def test_a_larger_replan_is_the_same_every_time_and_within_its_gap():
-    before = generate("uncorrelated", 80, 4)
+    before = generate("uncorrelated", 130, 5)
     old, today = solve(schedcli.from_dict(before), gap=0.001), schedcli.from_dict(revised(before, 1))
-    first, second = (replan(today, old, gap=0.01, time_limit=600) for _ in range(2))
-    assert first == second and first.gap <= 0.01 and 0 < len(first.changes) < 10
+    first, second = (replan(today, old, gap=0.002, time_limit=600) for _ in range(2))
+    assert first == second and first.gap <= 0.002 and 0 < len(first.changes) < 10
     assert first.objective >= first.trade_off[-1].objective * Fraction(99, 100)

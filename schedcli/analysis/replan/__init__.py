@@ -10,7 +10,7 @@ from typing import NamedTuple
 from schedcli.analysis.moves import Move, differences, places
 from schedcli.analysis.plans import plan_file, waived
 from schedcli.analysis.replan.baseline import exactly, remarks
-from schedcli.analysis.replan.search import ANY, ROUGH_GAP, Search
+from schedcli.analysis.replan.search import ANY, ANY_GAP, ROUGH_GAP, Search
 from schedcli.analysis.solve import explained, result_of
 from schedcli.model import values
 from schedcli.model.checker import Plan, Violation, score
@@ -74,7 +74,7 @@ class Replan(Result):
         count = len(self.changes) if self.max_changes is None else self.max_changes
         if self.objective is None and self.changes_needed is None:
             return "with the frozen work" if self.frozen else ""
-        return f"with at most {_changes(count)}" if count else "with no changes"
+        return f"with at most {_changes(count)}" if count else "without any change"
 
     @property
     def frozen(self) -> str | None:
@@ -181,7 +181,7 @@ def _explore(search: Search, within: Number | None, max_changes: int | None, clo
     for gap in dict.fromkeys([rough, clock.gap]):
         search.solve(search.unlimited, clock, clock.remaining / 10, gap / 4)  # its error shifts the target
         if search.best(search.unlimited) is None:
-            search.solve(search.unlimited, clock, clock.remaining, 2)
+            search.solve(search.unlimited, clock, clock.remaining, ANY_GAP)
         if (best := search.best(search.unlimited)) is None:
             break
         if gap == rough:
@@ -235,7 +235,7 @@ def _needed(search: Search) -> Fewest | None:
 def _no_schedule(project: Project, search: Search, cap: int, old: Plan, clock: Clock) -> Iterator[str]:
     """Whether the cap, the frozen work or the project itself is to blame, and what would do."""
     if needed := _needed(search):
-        yield f"{_would_do(needed)}: give --max-changes {needed.changes}."
+        yield f"{_would_do(needed)}. Try --max-changes {needed.changes}."
         return
     free = result_of(search.project, "replan", search.known(search.unlimited))
     if free.status == "infeasible" and search.project.history:

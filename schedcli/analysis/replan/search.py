@@ -5,26 +5,32 @@ of a replan share one store of schedules and bounds, and each starts from the be
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from schedcli.analysis.replan.baseline import in_own_keys
 from schedcli.analysis.sharing import labelled
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, trusted_copy
 from schedcli.model.rules.changes import Baseline, MaxChanges, changed
+from schedcli.solvers.changes import Nearby
 from schedcli.solvers.choice import find
 from schedcli.solvers.common.outcome import Outcome
 
 ANY = -math.inf
 """The target that every schedule reaches."""
+ANY_GAP = 2.0
+"""No gap is larger, so a solve stops at its first schedule."""
 
 ROUGH_GAP = 1e-3
 """Most caps are told from a target at this gap, at a small part of what a proof costs."""
 
-_SMALL = 200
-"""Activities times periods."""
+_NODES = 200
+_SMALL, _LARGE = 60, 600
+"""In activities times periods. Above the first the beam pays for itself; above the second, branch and cut."""
 
 
 class Found(NamedTuple):
@@ -46,6 +52,10 @@ class Search:
         self._bounds: dict[int, Number] = {}
         self._solved: dict[int, float] = {}
         """For each cap, the smallest gap at which a solve has ended by itself, so that another would add nothing."""
+        self._uncapped = in_own_keys(project, baseline) or project
+        self._size = self.unlimited * len(project.periods)
+        self._nearby: Nearby | None = None
+        self._done: set[tuple[str, int]] = set()
 
     def capped(self, cap: int) -> Project:
         return trusted_copy(self.project, added=(*self.project.added, MaxChanges(self.baseline, cap)))
@@ -80,20 +90,78 @@ class Search:
         most = known.objective if known.proved else known.bound
         return known.infeasible or (most is not None and most < target)
 
-    def solve(self, cap: int, clock: Clock, seconds: float, gap: float) -> None:
-        """Learn the best within the cap, to this gap. The very first solve runs however little time there is."""
+    def reaches(self, cap: int, target: Number | float) -> bool:
+        return (best := self.best(cap)) is not None and best.objective >= target
+
+    def sketch(self, target: Number | float, cap: int, clock: Clock) -> None:
+        """Find good schedules for all small numbers of changes at once, unless the project is quickly solved anyway."""
+        if self._size > _SMALL and not clock.expired:
+            clock.report(task="trying a few changes")
+            self._nearby = Nearby(self.project, self.baseline)
+            self.improve(self._nearby.estimate(target, cap, clock), clock, target)
+            cap = min(cap, first.changes) if (first := self.first(target)) else cap
+            for plan in self._nearby.plans(target, cap, clock.part(0.6 * clock.remaining)):
+                self.offer(plan)
+            for wanted in (target, ANY):
+                self._bisect(wanted, clock, partial(self.improve, clock=clock, target=wanted))
+
+    def improve(self, cap: int, clock: Clock, target: Number | float | None = None) -> None:
+        """A quick try for a better schedule within the cap, once for each cap. It proves nothing."""
+        if self._nearby and self._size > _LARGE and cap < self.unlimited and self._first_time("kernel", cap):
+            best = self.best(cap)
+            for plan in self._nearby.improved(cap, best and best.plan, best.objective if best else ANY, clock):
+                self.offer(plan)
+                if target is not None and self.reaches(cap, target):
+                    return
+
+    def solve(self, cap: int, clock: Clock, seconds: float, gap: float, target: Number | float | None = None) -> None:
+        """Learn the best within the cap to this gap or, given a `target`, only whether that can be reached.
+
+        The cheap means come first. The very first solve runs however little time there is.
+        """
         cap = min(cap, self.unlimited)
-        known = self.known(cap)
-        if known.infeasible or known.within(gap) or self._solved.get(cap, math.inf) <= gap:
-            return
-        if clock.expired and self._bounds:
-            return
+
+        def still_open() -> bool:
+            told = target is not None and (self.reaches(cap, target) or self.falls_short(cap, target))
+            known, late = self.known(cap), part.expired and bool(self._bounds)
+            return not (told or late or known.infeasible or known.within(gap) or self._solved.get(cap, math.inf) <= gap)
+
+        def floor() -> Number | float:
+            return best.objective if (best := self.best(cap)) else ANY
+
+        def enough() -> Number | float:
+            """A bound below this would settle it."""
+            near = floor() + gap * abs(float(floor())) if self.best(cap) else ANY
+            return near if target is None else max(near, target)
+
         part = labelled(clock, seconds, "any number of changes" if cap == self.unlimited else f"changes: {cap}")
-        part.gap, start = gap, self.best(cap)
-        outcome = find(self.capped(cap), self.rules, part, start and start.plan)
+        nearby = self._nearby if cap < self.unlimited and self._size > _LARGE else None
+        if still_open():
+            self.improve(cap, part, target)
+        if nearby and still_open():
+            self._learn(cap, nearby.bound(cap, enough(), part))
+        if nearby and still_open() and self._first_time("core", cap):
+            self._learn(cap, Outcome(nearby.better(cap, floor(), part.part(part.remaining / 2))))
+        if nearby and still_open():
+            self._learn(cap, nearby.bound(cap, enough(), part.part(0.8 * part.remaining), _NODES))
+        if still_open():
+            part.gap, start = gap, self.best(cap)
+            self._learn(
+                cap,
+                find(
+                    self.capped(cap) if cap < self.unlimited else self._uncapped, self.rules, part, start and start.plan
+                ),
+            )
+            if not part.expired:
+                self._solved[cap] = gap
+
+    def _first_time(self, step: str, cap: int) -> bool:
+        new = (step, cap) not in self._done
+        self._done.add((step, cap))
+        return new
+
+    def _learn(self, cap: int, outcome: Outcome) -> None:
         self.notes |= dict.fromkeys(outcome.notes)
-        if not part.expired:
-            self._solved[cap] = gap
         if outcome.infeasible:
             self.least = max(self.least, cap + 1)
         if outcome.bound is not None:
@@ -101,44 +169,31 @@ class Search:
         if outcome.plan is not None:
             self.offer(outcome.plan)
 
-    def sketch(self, target: Number | float, cap: int, clock: Clock) -> None:
-        """Find good schedules for all small numbers of changes at once, unless the project is quickly solved anyway."""
-        if self.unlimited * len(self.project.periods) > _SMALL and not clock.expired:
-            from schedcli.solvers.changes import near
-
-            clock.report(task="trying a few changes")
-            for plan in near(self.project, self.baseline, clock, target, cap):
-                self.offer(plan)
-
     def solve_each(self, caps: Sequence[int], clock: Clock, gap: float) -> None:
-        """Each gets an equal part of the time that is still left."""
+        """Each gets a quick try, and then an equal part of the time that is still left."""
+        for cap in caps:
+            if not self.known(cap).within(gap):
+                self.improve(cap, clock)
         for turn, cap in enumerate(caps):
             self.solve(cap, clock, clock.remaining / (len(caps) - turn), gap)
 
     def narrow(self, target: Number | float, clock: Clock, gap: float) -> None:
         """Look for the fewest changes that reach the target, which some known schedule must reach.
 
-        That schedule is often right already, so this gallops down from it, and bisects once a cap has failed.
         A cap that cannot be settled to this gap in its time is passed over, and so leaves the answer unproved.
         """
+        gap = ANY_GAP if target == ANY else gap
+        self._bisect(target, clock, lambda cap: self.solve(cap, clock, clock.remaining / 2, gap, target))
+
+    def _bisect(self, target: Number | float, clock: Clock, probe: Callable[[int], None]) -> None:
+        """The known schedule is often right already, so this gallops down from it, and bisects once a cap fails."""
         low, stride = 0, 1
         while (first := self.first(target)) and not clock.expired:
             low = next((cap for cap in range(low, first.changes) if not self.falls_short(cap, target)), first.changes)
             if low >= first.changes:
                 return
-            cap = max(first.changes - stride, (low + first.changes - 1) // 2)
-            if self._reaches(cap, target, clock, gap):
+            probe(cap := max(first.changes - stride, (low + first.changes - 1) // 2))
+            if self.reaches(cap, target):
                 stride *= 4
             else:
                 low = cap + 1
-
-    def _reaches(self, cap: int, target: Number | float, clock: Clock, gap: float) -> bool:
-        """Solve no more finely than it takes to tell."""
-        part = clock.part(clock.remaining / 3, quiet=False)
-        for fine in [math.inf] if target == ANY else [max(gap, ROUGH_GAP), gap]:
-            self.solve(cap, part, part.remaining, min(fine, 2))
-            if (best := self.best(cap)) and best.objective >= target:
-                return True
-            if self.falls_short(cap, target):
-                break
-        return False

@@ -1,11 +1,17 @@
-"""Good schedules close to a baseline, for every small number of changes at once. A heuristic: it proves nothing.
+"""Schedules and bounds close to a baseline, for every small cap on changes at once.
 
-Under a cap on changes the linear relaxation is weak, since it fills each budget with fractions of changes, and branch
-and bound is slow to find even one schedule. This search gives it a start, and tells which caps are worth solving.
+Under such a cap the linear relaxation is weak, since it fills each budget with fractions of changes, and branch and
+bound is slow to find even one schedule. This gives it a start, and often a bound that makes it needless.
+It works from the rows of the general search, and so honours every rule.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
 
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number
@@ -13,48 +19,89 @@ from schedcli.model.project import Project
 from schedcli.model.rules.changes import Baseline
 from schedcli.model.work import Plan
 from schedcli.solvers.changes.beam import Beam
-from schedcli.solvers.changes.options import Relaxation, options_of, size
+from schedcli.solvers.changes.options import options_of
+from schedcli.solvers.changes.relaxation import Relaxation
+from schedcli.solvers.changes.tree import Tree, suits
+from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.problem import state
 
-LARGEST = 50_000_000
-"""The most coefficients, zeros included, that are looked at."""
 MOST_CHANGES = 300
-LEVELS, SWEEPS = 240, 10
-"""The work allowed: this many steps up in all, in at most this many sweeps."""
+LEVELS, SWEEPS = 150, 8
+"""The work allowed for the beam: this many steps up in all, in at most this many sweeps."""
 _PAST, _WINDOW = 3, 14
 """A sweep goes this many changes past the answer. After the first, it begins at most this many below its end."""
 
 
-def near(project: Project, baseline: Baseline, clock: Clock, target: Number | float, cap: int) -> Iterator[Plan]:
-    """The best plan found for each number of changes, until they reach the `target` objective or number `cap`.
+class Nearby:
+    """The caller must check every plan that this gives."""
 
-    Past the cap it goes on only while it has no plan. The caller must check each plan.
-    """
-    problem, scaled = state(project, project.rules()), project.scaled
-    if size(problem) > LARGEST or (options := options_of(problem, baseline)) is None:
-        return
-    wanted, beam = float(target * scaled.effect_scale * scaled.q_scale) - options.value, None
-    with suppress(OutOfTime):
-        relaxation = Relaxation(options, clock)
-        if (top := relaxation.changes_for(wanted, cap)) is None:
+    def __init__(self, project: Project, baseline: Baseline) -> None:
+        self._unit = project.scaled.effect_scale * project.scaled.q_scale
+        self._options = options_of(state(project, project.rules()), baseline)
+        self._relaxation = None if self._options is None else Relaxation(self._options)
+        self._whole = not (project.split or project.uses("divisible"))
+
+    @cached_property
+    def _tree(self) -> Tree | None:
+        options = self._options
+        return Tree(options) if options and self._whole and not options.base.shared and suits(options) else None
+
+    def estimate(self, target: Number | float, cap: int, clock: Clock) -> int:
+        """Rather more changes than the relaxation needs to reach the target objective, but at most the cap."""
+        with suppress(OutOfTime):
+            if self._options is not None and self._relaxation is not None:
+                wanted = float(target * self._unit) - self._options.value
+                return min(cap, 3 * (self._relaxation.changes_for(wanted, cap, clock) or cap) // 2)
+        return cap
+
+    def plans(self, target: Number | float, cap: int, clock: Clock) -> Iterator[Plan]:
+        """The best plan found for each number of changes, until they reach the `target` objective or number `cap`.
+
+        Past the cap it goes on only while it has no plan.
+        """
+        if (options := self._options) is None or (relaxation := self._relaxation) is None:
             return
-        prices = relaxation.prices(top)
-        options = options.shortlist(prices)
-        beam, furthest, levels = Beam(options), min(MOST_CHANGES, 3 * top + 12), 0
-        for sweep in range(SWEEPS):
-            beam.aim(prices, sweep)
-            level = low = max(0, min(beam.best, default=0) - _PAST, top - _WINDOW) if sweep else 0
-            while level < min(furthest, _enough(beam, wanted, cap) + _PAST) and beam.add_one(level):
-                clock.check()
-                level += 1
-            top, levels = level, levels + level - low
-            for level in range(top, max(1, top - _WINDOW), -1):
-                beam.undo_one(level)
-            if levels > LEVELS:
-                break
-            if not sweep:
-                prices = relaxation.prices(top)
-    yield from (options.plan(chosen) for _, chosen in (beam.best.values() if beam else ()))
+        wanted, beam = float(target * self._unit) - options.value, None
+        with suppress(OutOfTime):
+            if (top := relaxation.changes_for(wanted, cap, clock)) is None:
+                return
+            prices = relaxation.prices(top, clock)
+            options = options.shortlist(prices)
+            beam, furthest, levels = Beam(options), min(MOST_CHANGES, 3 * top + 12), 0
+            for sweep in range(SWEEPS):
+                beam.aim(prices, sweep)
+                level = low = max(0, min(beam.best, default=0) - _PAST, top - _WINDOW) if sweep else 0
+                while level < min(furthest, _enough(beam, wanted, cap) + _PAST) and beam.add_one(level):
+                    clock.check()
+                    level += 1
+                top, levels = level, levels + level - low
+                for level in range(top, max(1, top - _WINDOW), -1):
+                    beam.undo_one(level)
+                if levels > LEVELS:
+                    break
+                if not sweep:
+                    prices = relaxation.prices(top, clock)
+        yield from (options.plan(chosen) for _, chosen in (beam.best.values() if beam else ()))
+
+    def improved(self, cap: int, start: Plan | None, objective: Number | float, clock: Clock) -> Iterator[Plan]:
+        """A quick search for plans within the cap that are worth more than `start`, which has this objective."""
+        if (options := self._options) is not None and self._relaxation is not None:
+            taken = np.zeros(0, np.intp) if start is None else options.chosen_by(start)
+            above = float(objective * self._unit) - options.value
+            with suppress(OutOfTime):
+                yield from map(options.plan, self._relaxation.kernel_search(cap, taken, above, clock))
+
+    def bound(self, cap: int, enough: Number | float, clock: Clock, nodes: int = 1) -> Outcome:
+        """What so many `nodes` of work prove of the schedules within the cap. It stops at a bound below `enough`."""
+        if clock.expired or self._tree is None:
+            return Outcome()
+        bound = self._tree.bound(cap, float(enough * self._unit), nodes, clock)
+        known = Fraction(bound) / self._unit if math.isfinite(bound) else None
+        return Outcome(bound=known, infeasible=bound == -math.inf)
+
+    def better(self, cap: int, objective: Number | float, clock: Clock) -> Plan | None:
+        """After `bound`, a longer search for a plan within the cap that is worth more than this."""
+        return None if self._tree is None else self._tree.core_plan(cap, float(objective * self._unit), clock)
 
 
 def _enough(beam: Beam, wanted: float, cap: int) -> int:

@@ -122,7 +122,7 @@ class Beam:
         """The table's figure for each slack, given in bins, with a line for each of these rows."""
         cells = np.clip(slack + _BINS, 0, 2 * _BINS - 1).astype(np.intp)
         cells += 2 * _BINS * rows[:, None]
-        return self._table.take(cells)
+        return np.asarray(self._table.take(cells))
 
 
 def _varied(score: NDArray[Any], broken: NDArray[Any], niche: Callable[[Indices], Indices], width: int) -> Indices:

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcli.model.clock import Clock
 from schedcli.model.rules.changes import Baseline
 from schedcli.model.work import Plan
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
-from schedcli.solvers.common.highs import Arrays, Programme, Solution
 from schedcli.solvers.general.problem import Problem, Schedule
 
+LARGEST = 20_000_000
+"""About the most coefficients, zeros included, that are looked at."""
 SHORTLIST = 12_000
 """About how many coefficients the search keeps."""
 
@@ -48,6 +48,10 @@ class Options:
         start[self.activity[chosen]] = self.choice[chosen]
         return self.problem.plan(Schedule(start, self.base.shared))
 
+    def chosen_by(self, plan: Plan) -> Indices:
+        """The options that a plan takes."""
+        return np.flatnonzero(self.problem.schedule(plan).start[self.activity] == self.choice)
+
     def shortlist(self, prices: Prices) -> "Options":
         """The best by reduced gain, taking turns among the rows and the ways in which an option can touch a row."""
         if len(self.option) <= SHORTLIST:
@@ -73,15 +77,12 @@ class Options:
         )
 
 
-def size(problem: Problem) -> int:
-    links = len(problem.links) * problem.never * 50
-    return (len(problem.kind) * len(problem.limit) + links) * (problem.never + 1)
-
-
 def options_of(problem: Problem, baseline: Baseline) -> Options | None:
-    """An activity that the baseline pays in shares is left as it is. None if nothing can be changed."""
+    """An activity that the baseline pays in shares is left as it is. None if there are none, or too many."""
     never, everyone = problem.never, np.arange(len(problem.kind))
-    whole = {i: {min(shares): 1} if problem.duration[i] > 1 else shares for i, shares in baseline.items()}
+    if (len(everyone) * (len(problem.limit) + 50) + 50 * never * len(problem.links)) * never > LARGEST:
+        return None
+    whole: Baseline = {i: {min(shares): 1} if problem.duration[i] > 1 else shares for i, shares in baseline.items()}
     base, gains = problem.empty.changed(whole, never), problem.gains(everyone)
     gains[list(base.shared)] = -np.inf
     forced = np.setdiff1d(np.flatnonzero(np.isinf(gains[everyone, base.start])), list(base.shared))
@@ -136,47 +137,3 @@ class _Blocks:
         option, row, weight = map(np.concatenate, zip(*self._entries, strict=True))
         order = np.argsort(option, kind="stable")
         return option[order], row[order], weight[order]
-
-
-class Relaxation:
-    """The linear programme in which options may be taken in part. Its last column is the number of changes."""
-
-    def __init__(self, options: Options, clock: Clock) -> None:
-        count, rows, activities = len(options.gain), len(options.room), len(options.base.start)
-        self._options, self._unit = options, float(np.abs(options.gain).mean()) or 1.0
-        self._scale = np.ones(rows)
-        np.maximum.at(self._scale, options.row, np.abs(options.weight))
-        row = np.concatenate((options.row, np.full(count + 1, rows), rows + 1 + options.activity))
-        column = np.concatenate((options.option, np.arange(count + 1), np.arange(count)))
-        weight = np.concatenate((options.weight / self._scale[options.row], np.ones(count), [-1], np.ones(count)))
-        upper = np.concatenate((options.room / self._scale, [0], np.ones(activities)))
-        order = np.argsort(row, kind="stable")
-        starts = np.searchsorted(row[order], np.arange(len(upper) + 1)).astype(np.int32)
-        gain, ones = np.append(options.gain / self._unit, 0), np.ones(count + 1)
-        sparse = starts, column[order].astype(np.int32), weight[order]
-        self._programme = Programme.relaxing(Arrays(gain, ones, ones < 0, upper - np.inf, upper, *sparse), clock)
-        self._prices = Prices(np.zeros(rows), 0.0)
-
-    def changes_for(self, gain: float, cap: int) -> int | None:
-        """About how many changes it takes to gain this much, or else the cap. None if no number is feasible."""
-        changes = 2 + int((self._options.room < 0).sum())
-        while True:
-            solution, last = self._solve(changes), changes >= len(self._options.base.start)
-            if solution and (last or changes >= cap or -solution.cost * self._unit >= gain):
-                return changes
-            if last:
-                return None
-            changes = min(changes * 3 // 2, cap if changes < cap else 2 * changes)
-
-    def prices(self, changes: int) -> Prices:
-        """Those of the last feasible programme, if this one is not."""
-        self._solve(changes)
-        return self._prices
-
-    def _solve(self, changes: int) -> Solution | None:
-        count, rows = len(self._options.gain), len(self._scale)
-        self._programme.confine(np.zeros(count + 1), np.append(np.ones(count), changes))
-        if solution := self._programme.solve():
-            duals = np.maximum(0, -solution.duals) * self._unit
-            self._prices = Prices(duals[:rows] / self._scale, float(duals[rows]))
-        return solution

@@ -227,6 +227,9 @@ class Programme:
         """How many the last solve took: a measure of work that does not depend on the machine."""
         return int(self._highs.getInfoValue("simplex_iteration_count")[1])
 
+    def add_row(self, columns: Indices, entries: Floats, upper: float) -> None:
+        self._highs.addRow(-np.inf, upper, len(columns), columns.astype(np.int32), entries)
+
     def confine(self, lower: Floats, upper: Floats) -> None:
         """Set the range of every column."""
         self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)

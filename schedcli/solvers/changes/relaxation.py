@@ -1,0 +1,136 @@
+"""The linear programme over a baseline's options, whose columns and rows others may add to."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from schedcli.model.clock import Clock
+from schedcli.solvers.changes.options import Options, Prices
+from schedcli.solvers.common.arrays import Flags, Floats, Indices
+from schedcli.solvers.common.highs import LIGHT, Arrays, Programme, Task
+from schedcli.solvers.common.highs_process import ask_highs
+
+CORES, CORE_NODES = (100, 160, 240), 500
+"""How many options each kernel search adds to those of the best solution so far, and its work."""
+
+
+class Entries(NamedTuple):
+    row: Indices
+    column: Indices
+    weight: Floats
+
+
+class Model:
+    """Maximise, over columns from 0 to 1: the options first, then `cap`, the part of all activities that change."""
+
+    def __init__(self, options: Options) -> None:
+        count, self.activities = len(options.gain), len(options.base.start)
+        self.unit = float(np.abs(options.gain).mean()) or 1.0
+        """What 1 of this objective is worth."""
+        self.scale = np.ones(len(options.room))
+        """What each of the options' rows is divided by. They come first too."""
+        np.maximum.at(self.scale, options.row, np.abs(options.weight))
+        self.gain, self.lower, self.upper = np.zeros(0), np.zeros(0), np.zeros(0)
+        self._entries: list[Entries] = []
+        every = self.add_columns(count, options.gain / self.unit)
+        self.add_rows(len(self.scale), options.room / self.scale)
+        self.put(options.row, options.option, options.weight / self.scale[options.row])
+        self.put(self.add_rows(self.activities, 1)[options.activity], every, 1)
+        (self.cap,), (self.cap_row,) = self.add_columns(1), self.add_rows(1, 0)
+        self.put(self.cap_row, every, 1)
+        self.put(self.cap_row, self.cap, -self.activities)
+
+    def add_columns(self, count: int, gain: ArrayLike = 0) -> Indices:
+        self.gain = np.append(self.gain, np.broadcast_to(gain, count))
+        return np.arange(len(self.gain) - count, len(self.gain))
+
+    def add_rows(self, count: int, upper: ArrayLike, *, equal: bool = False) -> Indices:
+        self.upper = np.append(self.upper, np.broadcast_to(upper, count))
+        self.lower = np.append(self.lower, np.broadcast_to(upper if equal else -np.inf, count))
+        return np.arange(len(self.upper) - count, len(self.upper))
+
+    def put(self, row: ArrayLike, column: ArrayLike, weight: ArrayLike) -> None:
+        self._entries.append(Entries(*(each.ravel() for each in np.broadcast_arrays(row, column, weight))))
+
+    def entries(self) -> Entries:
+        self._entries = [Entries(*map(np.concatenate, zip(*self._entries, strict=True)))]
+        return self._entries[0]
+
+    def ceilings(self, changes: int) -> Floats:
+        ceilings = np.ones(len(self.gain))
+        ceilings[self.cap] = changes / self.activities
+        return ceilings
+
+    def arrays(self, ceilings: Floats, kept: Flags | None = None) -> Arrays:
+        """With only the columns that are `kept`, renumbered. All but `cap` are 0 or 1."""
+        kept = np.ones(len(self.gain), bool) if kept is None else kept
+        row, column, weight = self.entries()
+        row, column, weight = row[kept[column]], column[kept[column]], weight[kept[column]]
+        order = np.argsort(row, kind="stable")
+        starts = np.searchsorted(row[order], np.arange(len(self.upper) + 1)).astype(np.int32)
+        sparse = starts, (np.cumsum(kept) - 1)[column[order]].astype(np.int32), weight[order].astype(float)
+        integer = np.arange(len(kept)) != self.cap
+        return Arrays(self.gain[kept], ceilings[kept], integer[kept], self.lower, self.upper, *sparse)
+
+    def best_among(
+        self, columns: Indices, cap: int, above: float, nodes: int, clock: Clock
+    ) -> tuple[float, Indices] | None:
+        """The gain and the options of a solution that uses only these columns and gains more than `above`."""
+        kept = np.isin(np.arange(len(self.gain)), [self.cap, *columns])
+        settings = {**LIGHT, "objective_bound": -above / self.unit}
+        found = ask_highs(Task(self.arrays(self.ceilings(cap), kept), nodes=nodes, options=settings), clock)
+        if not found.points or found.value * self.unit <= above:
+            return None
+        chosen = np.flatnonzero(kept)[found.points[-1] > 0.5]
+        return found.value * self.unit, chosen[chosen < self.cap]
+
+
+class Relaxation:
+    """The plain programme. It is too weak for a bound, but its prices tell which options are worth trying."""
+
+    def __init__(self, options: Options) -> None:
+        self._options, self._model, self._clock = options, Model(options), Clock(0)
+        self._programme = Programme.relaxing(self._model.arrays(self._model.ceilings(0)), self._clock)
+        self._prices, self._values = Prices(np.zeros(len(options.room)), 0.0), np.zeros(len(options.gain))
+
+    def changes_for(self, gain: float, cap: int, clock: Clock) -> int | None:
+        """About how many changes it takes to gain this much, or else the cap. None if no number is feasible."""
+        changes = 2 + int((self._options.room < 0).sum())
+        while True:
+            reached, last = self._solve(changes, clock), changes >= self._model.activities
+            if reached is not None and (last or changes >= cap or reached >= gain):
+                return changes
+            if last:
+                return None
+            changes = min(changes * 3 // 2, cap if changes < cap else 2 * changes)
+
+    def prices(self, changes: int, clock: Clock) -> Prices:
+        """Those of the last feasible programme, if this one is not."""
+        self._solve(changes, clock)
+        return self._prices
+
+    def kernel_search(self, cap: int, start: Indices, above: float, clock: Clock) -> Iterator[Indices]:
+        """Ever better solutions within the cap, from those of `start` and ever more options of best reduced gain."""
+        if self._solve(cap, clock) is None:
+            return
+        reduced = self._options.reduced(self._prices) - self._prices.change
+        own = np.zeros(self._model.activities)
+        np.maximum.at(own, self._options.activity, reduced)
+        ranked = np.lexsort((own[self._options.activity] - reduced, self._values < 1e-6))
+        for size in CORES:
+            core = np.union1d(start, ranked[: size + cap])
+            if found := self._model.best_among(core, cap, above, CORE_NODES, clock):
+                above, start = found
+                yield start
+
+    def _solve(self, changes: int, clock: Clock) -> float | None:
+        model, self._clock.deadline = self._model, clock.deadline
+        clock.check()
+        self._programme.confine(0 * model.gain, model.ceilings(changes))
+        if (solution := self._programme.solve()) is None:
+            return None
+        duals, self._values = np.maximum(0, -solution.duals) * model.unit, solution.values[: model.cap]
+        self._prices = Prices(duals[: len(model.scale)] / model.scale, float(duals[model.cap_row]))
+        return -solution.cost * model.unit

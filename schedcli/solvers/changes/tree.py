@@ -1,0 +1,149 @@
+"""Branch and cut on the patterns, for a project whose activities are all whole, so that options make every schedule.
+
+Each bound is worked out from the duals alone, as a Lagrangian bound, so it holds however inexact they are.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.rules.rows import Measure
+from schedcli.model.work import Plan
+from schedcli.solvers.changes.options import Options
+from schedcli.solvers.changes.patterns import add_patterns
+from schedcli.solvers.changes.relaxation import Model
+from schedcli.solvers.common.arrays import Flags, Floats
+from schedcli.solvers.common.highs import Programme
+
+MOST_OPTIONS, MOST_BUDGETS, MOST_PAIRS = 15_000, 40, 8_000
+ROUNDS = 8
+"""Of cuts at the root. Every other node gets one."""
+CORE, CORE_NODES = 1_300, 150
+"""The columns and the work allowed for finding a schedule among the columns of least reduced cost."""
+
+
+class _Node(NamedTuple):
+    """The columns that must be 1, and those that may be above 0."""
+
+    taken: Flags
+    allowed: Flags
+
+
+class _Solved(NamedTuple):
+    bound: float
+    reduced: Floats
+    values: Floats
+
+
+def suits(options: Options) -> bool:
+    """Whether floating point holds every amount exactly, and the programme is small enough to be quick."""
+    return len(options.gain) <= MOST_OPTIONS and int(options.problem.reach.max(initial=0)) < 2**50
+
+
+class Tree:
+    """Its programme and its cuts serve every cap."""
+
+    def __init__(self, options: Options) -> None:
+        self._options, self._model, self._clock = options, Model(options), Clock(0)
+        model, problem = self._model, options.problem
+        self._stake = float(np.abs(problem.effect.astype(float)).sum()) * problem.q[0]
+        rows = [r for r, total in enumerate(problem.totals) if total.measure is Measure.SPEND and not total.at_least]
+        rows = sorted(rows, key=lambda r: options.room[r] / model.scale[r])[:MOST_BUDGETS]
+        self._budgets = [add_patterns(model, options, r, MOST_PAIRS // len(rows)) for r in rows]
+        self._programme = Programme.relaxing(model.arrays(model.ceilings(0)), self._clock)
+        self._reduced: dict[int, Floats] = {}
+
+    def bound(self, cap: int, enough: float, nodes: int, clock: Clock) -> float:
+        """On the value of any schedule within the cap; minus infinity if there is none.
+
+        It works best first, until the bound is below `enough`, the nodes are spent, or a schedule is seen to beat it.
+        """
+        self._clock.deadline, size, order = clock.deadline, len(self._model.gain), count(1)
+        waiting, closed = [(-math.inf, 0, _Node(np.zeros(size, bool), np.ones(size, bool)))], -math.inf
+        with suppress(OutOfTime):
+            for turn in range(nodes):
+                if not waiting or -waiting[0][0] < enough or clock.expired:
+                    break
+                bound, reduced, values = self._solve(cap, waiting[0][2], enough, 1 if turn else ROUNDS)
+                inherited, _, node = heappop(waiting)
+                self._reduced.setdefault(cap, reduced)
+                with_column = bound + reduced * self._model.unit
+                hopeless = (with_column < enough) & (reduced < 0) & node.allowed & ~node.taken
+                hopeless[self._model.cap], bound = False, min(bound, -inherited)
+                halves = list(self._halves(node._replace(allowed=node.allowed & ~hopeless), values))
+                if bound == -math.inf:
+                    continue
+                if bound < enough or not halves:
+                    closed = max(closed, bound)
+                    if bound >= enough:
+                        break
+                    continue
+                closed = max(closed, with_column[hopeless].max(initial=-math.inf))
+                for half in halves:
+                    heappush(waiting, (-bound, next(order), half))
+        return max([closed, *(-bound for bound, _, _ in waiting)])
+
+    def _solve(self, cap: int, node: _Node, enough: float, rounds: int) -> _Solved:
+        lower, upper = node.taken.astype(float), self._model.ceilings(cap) * node.allowed
+        solved = _Solved(math.inf, 0 * lower, 0 * lower)
+        self._programme.confine(lower, upper)
+        for _ in range(rounds):
+            if (solution := self._programme.solve()) is None:
+                ray = self._programme.ray()
+                proofs = () if ray is None else (self._priced(side * ray, lower, upper, 0)[0] for side in (1, -1))
+                return solved._replace(bound=-math.inf) if any(proof < 0 for proof in proofs) else solved
+            gain, reduced = self._priced(-solution.duals, lower, upper, 1)
+            bound, before = self._options.value + gain * self._model.unit + 1e-12 * self._stake, solved.bound
+            solved = _Solved(bound, reduced, solution.values)
+            if bound < enough or (before - bound < (bound - enough) / 30 and math.isfinite(enough)):
+                break
+            cuts = [cut for budget in self._budgets for cut in budget.cuts(solution.values)]
+            for columns, weights in cuts:
+                self._model.put(self._model.add_rows(1, 0), columns, weights)
+                self._programme.add_row(columns, weights, 0)
+            if not cuts:
+                break
+        return solved
+
+    def _priced(self, duals: Floats, lower: Floats, upper: Floats, earning: int) -> tuple[float, Floats]:
+        """The Lagrangian bound, raised by far more than rounding could have taken from it, and the reduced gains.
+
+        With no `earning`, a bound below 0 proves that there is no solution.
+        """
+        model, (row, column, weight) = self._model, self._model.entries()
+        prices = np.where(np.isfinite(model.lower), duals, np.maximum(duals, 0))
+        charges, income = weight * prices[row], prices * model.upper
+        reduced = earning * model.gain - np.bincount(column, charges, len(model.gain))
+        rounding = 1e-12 * (np.abs(charges).sum() + np.abs(income).sum())
+        return float(income.sum() + reduced @ np.where(reduced > 0, upper, lower) + rounding), reduced
+
+    def _halves(self, node: _Node, values: Floats) -> Iterator[_Node]:
+        """Part the patterns of a budget if they differ, and otherwise decide the weightiest option that is in doubt."""
+        spread, sides = max((budget.branch(values) for budget in self._budgets), key=lambda b: b[0], default=(0, []))
+        taken = values[: len(self._options.gain)]
+        doubt = np.minimum(taken, 1 - taken)
+        if spread < 1e-6:
+            if doubt.max() < 1e-6:
+                return
+            option = np.argmax((doubt >= 1e-6) * doubt * (1 + np.abs(self._model.gain[: len(doubt)])), keepdims=True)
+            sides = [option]
+            yield node._replace(taken=node.taken | np.isin(np.arange(len(values)), option))
+        for barred in sides:
+            allowed = node.allowed.copy()
+            allowed[barred] = False
+            if not (node.taken & ~allowed).any():
+                yield node._replace(allowed=allowed)
+
+    def core_plan(self, cap: int, above: float, clock: Clock) -> Plan | None:
+        """A plan worth more than `above`, sought among the columns that `bound` priced best. It must be checked."""
+        if cap not in self._reduced:
+            return None
+        core = np.argsort(-self._reduced[cap], kind="stable")[:CORE]
+        found = self._model.best_among(core, cap, above - self._options.value, CORE_NODES, clock)
+        return None if found is None else self._options.plan(found[1])
