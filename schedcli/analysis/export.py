@@ -92,7 +92,7 @@ def linear_model(project: Project) -> LinearModel:
 
 
 def _readable(largest: Number) -> Number:
-    """HiGHS refuses a weight of 1e15, and cannot tell one of 1e-6 from nothing. A power of 1,000 mends either."""
+    """HiGHS refuses a weight of 1e15, and cannot tell one of 1e-6 from nothing. A power of 1,000 cures either."""
     factor = Fraction(1)
     while largest * factor >= 10**12:
         factor /= 1000

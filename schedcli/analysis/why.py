@@ -102,19 +102,34 @@ def _solve_each(best: Result, forcings: list[Forcing], clock: Clock) -> tuple[Re
     Searches that are cut short differ mostly by luck, which would drown what the choice itself costs. So each of
     those also gets the best schedule, repaired to suit the choice.
     """
-    size, repairs = len(best.project.activities), clock.part(0.9 * clock.remaining, quiet=False)
-    asked = [f for f in forcings if not f.own_obstacle() and not (proved(best) and f.made_by(best))]
-    tasks = [Task(forcing.label, partial(_attempt, forcing)) for forcing in asked]
-    again = [] if proved(best) else [Task("the best schedule", partial(attempt, best.project))]
-    timed = share_time(tasks + again, clock.part((0.4 if again else 0.75) * clock.remaining, quiet=False), size)
-    results = {forcing.k: result for forcing, (result, _) in zip(asked, timed, strict=False)}
-    if again:
-        best = _best_of(max(best, timed[-1].result or best, key=merit), results.values())
-    for forcing in asked:
-        if best.objective is not None and not proved(results[forcing.k]) and not repairs.expired:
-            part = labelled(repairs, repairs.remaining, forcing.label)
-            results[forcing.k] = _repaired(best, forcing.forced(), results[forcing.k], part)
-    return _best_of(best, results.values()), results
+    results: dict[int | None, Result | None] = {}
+    possible = [forcing for forcing in forcings if not forcing.own_obstacle()]
+    for share in (0.75 if proved(best) else 0.4, 0.85):  # the second round uses what the repairs have left
+        asked = [f for f in possible if not f.made_by(best) and not _settled(results.get(f.k), clock)]
+        again = [] if _settled(best, clock) else [Task("the best schedule", partial(attempt, best.project))]
+        tasks = [Task(forcing.label, partial(_attempt, forcing)) for forcing in asked] + again
+        if not tasks or (results and clock.expired):
+            break
+        repairs, first = clock.part(0.9 * clock.remaining, quiet=False), best
+        timed = share_time(tasks, clock.part(share * clock.remaining, quiet=False), len(best.project.activities))
+        for forcing, (result, _) in zip(asked, timed, strict=False):
+            results[forcing.k] = max(filter(None, (result, results.get(forcing.k))), key=merit, default=None)
+        best = _best_of(max(best, timed[-1].result or best, key=merit) if again else best, results.values())
+        for forcing in possible:
+            if best.objective is None or forcing.made_by(best) or proved(known := results.get(forcing.k)):
+                continue
+            if forcing.made_by(first) or not repairs.expired:
+                part = labelled(repairs, repairs.remaining, forcing.label)
+                start = first if forcing.made_by(first) else best
+                results[forcing.k] = _repaired(start, forcing.forced(), known, part)
+        before, best = best, _best_of(best, results.values())
+        for forcing in (f for f in possible if f.made_by(before) and not f.made_by(best)):
+            results[forcing.k] = _repaired(before, forcing.forced(), results.get(forcing.k), clock.part(0))
+    return best, results
+
+
+def _settled(result: Result | None, clock: Clock) -> bool:
+    return result is not None and (proved(result) or (result.gap is not None and result.gap <= clock.gap))
 
 
 def _attempt(forcing: Forcing, clock: Clock) -> Result:

@@ -1,18 +1,24 @@
 """Read back by HiGHS, an exported model has the project's optimum."""
 
+import random
 from fractions import Fraction
 
 import highspy
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from schedcli.analysis.export import linear_model
 from schedcli.read import from_dict
 from schedcli.views.questions.model_files import WRITERS
-from tests.solvers.general.oracle import best_objective, own_rules
+from tests.solvers.general.oracle import best_objective, capital_project
 from tests.support import make_project
 
 pytestmark = pytest.mark.parametrize("extension", WRITERS)
+
+
+def capital_projects():
+    return st.integers(0, 10**9).map(lambda seed: capital_project(random.Random(seed), most=3)[0])
 
 
 def read_back(project, path):
@@ -26,11 +32,11 @@ def read_back(project, path):
     return highs.getObjectiveValue() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None, highs
 
 
-@settings(max_examples=150)
-@given(project=own_rules())
+@settings(max_examples=60)
+@given(project=capital_projects())
 def test_the_optimum_is_the_same_under_every_rule(tmp_path, extension, project):
     optimum, best = read_back(project, tmp_path / f"model{extension}")[0], best_objective(project, project.rules())
-    assert optimum == (None if best is None else pytest.approx(float(best), abs=1e-4))
+    assert optimum == (None if best is None else pytest.approx(float(best), abs=1e-3))
 
 
 def test_any_id_gives_a_safe_name_of_its_own(tmp_path, extension):

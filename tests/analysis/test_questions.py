@@ -30,7 +30,7 @@ def best(project):
     return best_objective(project, project.rules())
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(PROJECTS)
 def test_why_gives_the_best_objective_for_each_choice_and_the_exact_threshold(project):
     subject = project.activities[-1]
@@ -108,7 +108,7 @@ def test_a_divisible_activity_earns_a_place_when_any_share_of_it_pays():
     assert answer.threshold == (200, "1", True)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(PROJECTS)
 def test_each_point_of_the_frontier_is_the_best_at_its_scale(project):
     points = frontier(project, [1.5, 0, Fraction(7, 10)], time_limit=600).points

@@ -30,7 +30,7 @@ def explain(project: Project, clock: Clock) -> list[str]:
         conflict = find_conflict(project, clauses, Prober(clock.part(clock.remaining / 2)))
         said = in_words(project, conflict)
         if len(said) == 1 and not reason:
-            reasons.append(f"This cannot hold, whatever the budgets: {said[0]}.")
+            reasons.append(f"This cannot hold, even by itself: {said[0]}.")
         elif 1 < len(said) <= (SMALL_SET if reason else 3 * SMALL_SET):
             reasons.append(f"These cannot all hold: {'; '.join(said)}.")
         cures += _rule_changes(project, clauses, conflict, Prober(clock))

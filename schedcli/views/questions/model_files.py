@@ -8,8 +8,8 @@ from schedcli.analysis.export import Constraint, LinearModel, Variable
 from schedcli.model.numbers import Number, to_text
 
 _KEY = (
-    "do.A.P: activity A is done whole in period P. share.A.P: the share of A that is paid in P.",
-    "finish.A.P: A is finished by P. choose.A: A may get work. carry.P: what P leaves to the next period.",
+    "do.A.P: activity A is done whole, starting in period P. share.A.P: the share of A that is paid in P.",
+    "finish.A.P: A is finished in P. choose.A: A may get work. carry.P: what P leaves to the next period.",
 )
 _GUARD = Variable("must_maximise", -1, binary=False)
 """In no row, so it is 0 at the maximum, and a solver that minimises instead finds no bound, not the worst schedule."""

@@ -148,6 +148,7 @@ class WhyView(View):
             yield "The rules and the budgets allow none of the other choices."
 
     def _threshold(self) -> Iterator[str]:
+        rules = self.why.result.rules
         if threshold := self.why.threshold:
             yield (
                 f"It would earn a place, {'starting ' if self.why.activity.profile else ''}in period "
@@ -155,6 +156,10 @@ class WhyView(View):
                 f"{figure(threshold.effect, 'up')}{'' if threshold.proved else ' (not proved)'}; "
                 f"it has {figure(self.why.activity.effect)}."
             )
+        elif not (rules.divides(self.why.activity) or rules.split) and all(
+            choice.status == "infeasible" for choice in self.why.choices[:-1]
+        ):
+            yield "No effect, however large, would earn it a place."
         else:
             yield "No effect was found that would earn it a place."
 
