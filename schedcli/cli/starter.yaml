@@ -9,6 +9,7 @@ periods:
 
 # effect is what the finished activity is worth, and cost is what it takes from a budget.
 # To keep them in a spreadsheet, replace the list by its path: activities: works.xlsx
+# For a spreadsheet that you already have, `schedcli init --from works.xlsx` writes the project.
 activities:
   - {id: bridge, name: Repair the bridge, effect: 40, cost: 8.5}
   - {id: junction, name: Rebuild the junction, effect: 26, cost: 7}
@@ -27,6 +28,12 @@ split: false         # true: an activity may be paid over several periods, and c
 #   earliest: 2028        no work on it before this period; latest is the other end
 #   requires: [drains]    no work on it in a period unless these are finished by the end of it
 #   after: [bridge]       the same, but finished in an earlier period
-# At the top level, groups of which at most one gets any work:
+#   cost: [5, 20, 10]     work that takes three periods, with its cost in each; solve chooses when it starts
+#   labels: {ward: east}  for the report, and for limits
+# At the top level, limits on what some activities spend, or on how many of them have work:
+#   limits: [{each: ward, min_spend: 15%}, {per: period, max_count: 3}]
+# Also at the top level, groups of which at most one gets any work:
 #   exclusive: [[junction, cycleway]]
 # Several resources: cost: {money: 5, crew: 2} on activities, with budget: {money: 17, crew: 6} on periods.
+
+# For `schedcli risk`, say how uncertain the costs are, here or on an activity: cost_range: [90%, 150%]

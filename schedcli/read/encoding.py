@@ -4,8 +4,9 @@ import codecs
 import re
 from itertools import islice
 
+from schedcli.model.faults import quoted
 from schedcli.read.east_asian import FEW, check_is_utf8, east_asian_page
-from schedcli.read.faults import OnNote, quoted, refusal
+from schedcli.read.faults import OnNote, refusal
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

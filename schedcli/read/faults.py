@@ -4,21 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from schedcli.model.errors import InputError, Problem
-from schedcli.model.faults import Faults, KeyPath, Origin, listed, nearest, quoted, suggestion
-
-__all__ = [
-    "Faults",
-    "KeyPath",
-    "OnNote",
-    "Option",
-    "Origin",
-    "ignore",
-    "listed",
-    "nearest",
-    "quoted",
-    "refusal",
-    "suggestion",
-]
+from schedcli.model.faults import KeyPath
 
 OnNote = Callable[[str], None]
 

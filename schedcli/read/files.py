@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from schedcli.model.caps import MAX_ACTIVITIES
 from schedcli.read.document import Document
 from schedcli.read.encoding import decode, is_utf8
 from schedcli.read.faults import OnNote, refusal
 from schedcli.read.json_text import NotJson, parse_json
-from schedcli.read.limits import MAX_ACTIVITIES
 from schedcli.read.source import DOCUMENT_SUFFIXES, TABLE_SUFFIXES, suffix
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

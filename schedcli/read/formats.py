@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from schedcli.model.errors import InputError
+from schedcli.model.faults import quoted
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.values import PLAIN, Numeral, Unreadable, exact, not_a_number
-from schedcli.read.faults import quoted
 
 MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
 DASHES = frozenset(("-", "–", "—", "−", "－", "‐", "--"))

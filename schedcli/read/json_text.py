@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from schedcli.model import caps
 from schedcli.model.values import Numeral
 from schedcli.read import limits
 from schedcli.read.document import Document, RepeatedKey
@@ -27,7 +28,7 @@ class NotJson(Exception):
         )
 
 
-def parse_json(text: str, file: str, longest: int = limits.MAX_ACTIVITIES) -> Document:
+def parse_json(text: str, file: str, longest: int = caps.MAX_ACTIVITIES) -> Document:
     """`longest` is the most entries that a list under a top-level key may have."""
     _check_shape(text, file, longest)
     try:
@@ -77,7 +78,7 @@ def _check_shape(text: str, file: str, longest: int) -> None:
         if depth.max() > limits.MAX_DEPTH:
             raise refusal(limits.TOO_DEEP, file)
         if in_this_list.max() >= longest:
-            raise refusal(f"a list holds {limits.TOO_MANY_ACTIVITIES}", file)
+            raise refusal(f"a list holds {caps.TOO_MANY_ACTIVITIES}", file)
         if values > limits.MAX_VALUES:
             raise refusal(limits.TOO_MANY_VALUES, file)
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from schedcli.model.building import limit_of
 from schedcli.model.errors import InputError, Problem
-from schedcli.model.faults import Origin
+from schedcli.model.faults import Faults, KeyPath, Origin, quoted
 from schedcli.model.project import Limit, Percent
 from schedcli.model.values import Numeral, kind_of
-from schedcli.read.faults import Faults, KeyPath, OnNote, ignore, quoted
+from schedcli.read.faults import OnNote, ignore
 from schedcli.read.schema import LimitEntry
 from schedcli.read.validate import Entry, settle_numbers, valid_entries
 

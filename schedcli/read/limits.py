@@ -1,14 +1,6 @@
 """How much may be read, and what is said past that."""
 
-from schedcli.model.caps import MAX_ACTIVITIES as MAX_ACTIVITIES
-from schedcli.model.caps import MAX_NUMBER as MAX_NUMBER
-from schedcli.model.caps import MAX_PERIODS as MAX_PERIODS
-from schedcli.model.caps import MAX_PLACES as MAX_PLACES
-from schedcli.model.caps import MAX_PROBLEMS as MAX_PROBLEMS
-from schedcli.model.caps import MAX_RESOURCES as MAX_RESOURCES
-from schedcli.model.caps import TOO_MANY_ACTIVITIES as TOO_MANY_ACTIVITIES
-from schedcli.model.caps import TOO_MANY_PERIODS as TOO_MANY_PERIODS
-from schedcli.model.caps import TOO_MANY_RESOURCES as TOO_MANY_RESOURCES
+from schedcli.model.caps import MAX_ACTIVITIES
 
 MAX_BYTES = 200_000_000
 MAX_DEPTH = 20

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from schedcli.model import caps
 from schedcli.model.building import every_resource
+from schedcli.model.faults import Faults
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.project import Period
-from schedcli.model.values import exact, kind_of
-from schedcli.read import limits
-from schedcli.read.document import fold
-from schedcli.read.faults import Faults, OnNote, Option
+from schedcli.model.values import exact, fold, kind_of
+from schedcli.read.faults import OnNote, Option
 from schedcli.read.formats import read_column
 from schedcli.read.schema import PeriodEntry
 from schedcli.read.validate import Entry, settle_numbers, valid_entries
@@ -91,8 +91,8 @@ def _entries(raw: object, decimal: str | None, faults: Faults, on_note: OnNote) 
     if not isinstance(raw, list | tuple):
         faults.add(("periods",), f"must be a list such as [{{budget: 17}}, {{budget: 19}}], not {kind_of(raw)}")
         return []
-    if len(raw) > limits.MAX_PERIODS:
-        faults.add(("periods",), limits.TOO_MANY_PERIODS)
+    if len(raw) > caps.MAX_PERIODS:
+        faults.add(("periods",), caps.TOO_MANY_PERIODS)
         faults.raise_any()
     settled, remarks = settle_numbers(raw, ("budget", "q"), decimal)
     for remark in remarks:
@@ -169,7 +169,7 @@ def _resources(entries: list[Entry], faults: Faults) -> tuple[str, ...]:
     for budget in budgets:
         for name in budget if isinstance(budget, dict) else ():
             names.setdefault(fold(name), name)
-    if len(names) > limits.MAX_RESOURCES:
-        faults.add(("periods",), limits.TOO_MANY_RESOURCES)
+    if len(names) > caps.MAX_RESOURCES:
+        faults.add(("periods",), caps.TOO_MANY_RESOURCES)
         return ()
     return tuple(names.values()) or (("",) if budgets else ())

@@ -7,22 +7,23 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple, cast, get_args
 
+from schedcli.model import caps
+from schedcli.model.faults import Faults, KeyPath, quoted
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import listed
 from schedcli.model.project import Divisible, Project, Rules
 from schedcli.model.validation import unknown_activity, unknown_period
 from schedcli.model.values import exact, flag, identifier, kind_of, one_of, text
 from schedcli.model.work import Part
-from schedcli.read import limits
 from schedcli.read.document import RepeatedKey
-from schedcli.read.faults import Faults, KeyPath, OnNote, ignore, quoted, refusal
+from schedcli.read.faults import OnNote, ignore, refusal
 from schedcli.read.files import collector_paused, is_table, parse_document
 from schedcli.read.plan_rows import PlanRow, parts_of, with_todays_durations
 from schedcli.read.project import valid_options
 from schedcli.read.source import Source, label, read_bytes
 
 _WHAT_TO_GIVE = "give a result saved with --json, or a table with activity and period columns"
-_MOST_ROWS = 2 * limits.MAX_ACTIVITIES
+_MOST_ROWS = 2 * caps.MAX_ACTIVITIES
 """An activity that is paid in shares has several."""
 
 

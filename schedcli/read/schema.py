@@ -5,15 +5,16 @@ from typing import Annotated, Any, NotRequired
 from pydantic import ConfigDict, Field, PlainValidator, TypeAdapter, WithJsonSchema, with_config
 from typing_extensions import TypedDict
 
+from schedcli.model import caps
 from schedcli.model.values import exact, flag, group, identifier, identifiers, not_negative, one_of, text
-from schedcli.read import limits, values
+from schedcli.read import values
 
-_NUMBER = {"type": ["number", "string"], "minimum": -limits.MAX_NUMBER, "maximum": limits.MAX_NUMBER}
+_NUMBER = {"type": ["number", "string"], "minimum": -caps.MAX_NUMBER, "maximum": caps.MAX_NUMBER}
 _SIZE = {**_NUMBER, "minimum": 0}
 _ID = {"type": ["string", "number"], "minLength": 1}
 _ID_LIST = {"type": "array", "items": _ID}
 _TEXT = {"type": ["string", "number"]}
-_OVER_TIME = {"anyOf": [_SIZE, {"type": "array", "items": _SIZE, "minItems": 1, "maxItems": limits.MAX_PERIODS}]}
+_OVER_TIME = {"anyOf": [_SIZE, {"type": "array", "items": _SIZE, "minItems": 1, "maxItems": caps.MAX_PERIODS}]}
 _RANGE = {"anyOf": [{"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}, {"type": "string"}]}
 
 
@@ -189,9 +190,9 @@ def project_schema() -> dict[str, Any]:
     kinds = (Settings, ActivityEntry, PeriodEntry, LimitEntry)
     project, activity, period, limit = (TypeAdapter(kind).json_schema() for kind in kinds)
     project["properties"]["limits"] = {"type": "array", "items": limit}
-    activities = {"type": "array", "items": activity, "minItems": 1, "maxItems": limits.MAX_ACTIVITIES}
+    activities = {"type": "array", "items": activity, "minItems": 1, "maxItems": caps.MAX_ACTIVITIES}
     project["properties"]["activities"] = {"anyOf": [activities, {"type": "string"}]}
-    project["properties"]["periods"] = {"type": "array", "items": period, "minItems": 1, "maxItems": limits.MAX_PERIODS}
+    project["properties"]["periods"] = {"type": "array", "items": period, "minItems": 1, "maxItems": caps.MAX_PERIODS}
     for schema in (project, activity, period, limit):
         for key, entry in schema["properties"].items():
             entry.pop("title", None)

@@ -9,9 +9,8 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from schedcli.model.values import Unreadable, kind_of
-from schedcli.read.document import fold
-from schedcli.read.faults import Faults, KeyPath, nearest, quoted
+from schedcli.model.faults import Faults, KeyPath, nearest, quoted
+from schedcli.model.values import Unreadable, fold, kind_of
 from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
 from schedcli.read.schema import ActivityEntry, LimitEntry, PeriodEntry, Settings
 from schedcli.read.values import PartFaults

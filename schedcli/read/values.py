@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from schedcli.model import building
+from schedcli.model.faults import quoted, suggestion
 from schedcli.model.numbers import Number, to_text
 from schedcli.model.project import Labels, Range
 from schedcli.model.values import exact, fold, identifier, is_list, kind_of, not_negative, text
 from schedcli.read.document import RepeatedKey
-from schedcli.read.faults import quoted, suggestion
 from schedcli.read.formats import read_column
 from schedcli.read.words import COLUMN_KEYS
 

@@ -11,9 +11,12 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from schedcli.model import caps
+from schedcli.model.faults import quoted
+from schedcli.model.values import fold
 from schedcli.read import limits
-from schedcli.read.document import Document, RepeatedKey, fold
-from schedcli.read.faults import OnNote, quoted, refusal
+from schedcli.read.document import Document, RepeatedKey
+from schedcli.read.faults import OnNote, refusal
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
@@ -75,10 +78,10 @@ def parse_yaml(text: str, file: str, on_note: OnNote) -> Document:
 
 def _check_length(text: str, file: str) -> None:
     """Count the dashes of a long list of activities, which is a hundred times quicker than parsing it."""
-    if len(text) > 2 * limits.MAX_ACTIVITIES and (block := _BLOCK_OF_ACTIVITIES.search(text)):
+    if len(text) > 2 * caps.MAX_ACTIVITIES and (block := _BLOCK_OF_ACTIVITIES.search(text)):
         next_key = re.compile(r"\n[^\s#-]").search(text, block.end())
-        if text.count(block[1], block.start(), next_key.start() if next_key else None) > limits.MAX_ACTIVITIES:
-            raise refusal(limits.TOO_MANY_ACTIVITIES, file, field="activities")
+        if text.count(block[1], block.start(), next_key.start() if next_key else None) > caps.MAX_ACTIVITIES:
+            raise refusal(caps.TOO_MANY_ACTIVITIES, file, field="activities")
 
 
 class _Builder:
@@ -124,8 +127,8 @@ class _Builder:
                 first = parser.get_event()
                 if getattr(first, "value", None) != "":
                     raise refusal("a second YAML document starts here; keep one project in a file", self.file, line)
-            if len(top.items) > limits.MAX_ACTIVITIES:
-                raise refusal(f"a list holds {limits.TOO_MANY_ACTIVITIES}", self.file, line)
+            if len(top.items) > caps.MAX_ACTIVITIES:
+                raise refusal(f"a list holds {caps.TOO_MANY_ACTIVITIES}", self.file, line)
 
     def line_at(self, positions: Sequence[int]) -> int:
         if not self.root.items:

@@ -82,7 +82,10 @@ class TableCheckView(CheckView):
 
     def _columns(self) -> Grid:
         table = self.table
-        rows: list[list[Cell]] = [[key.replace("_", " "), header] for key, header in table.columns.items()]
+        shown = {
+            key: header for key, header in table.columns.items() if key != "name" or header != table.columns.get("id")
+        }
+        rows: list[list[Cell]] = [[key.replace("_", " "), header] for key, header in shown.items()]
         if "id" not in table.columns:
             rows.insert(0, ["id", "(the row's position)"])
         others = {"cost by year": table.year_columns, "not used": table.unused}

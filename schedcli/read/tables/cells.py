@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from itertools import chain, compress, islice
 from operator import itemgetter
 
+from schedcli.model import caps
 from schedcli.model.errors import Problem
-from schedcli.read import limits
-from schedcli.read.faults import listed, quoted, refusal
+from schedcli.model.faults import listed, quoted
+from schedcli.read.faults import refusal
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name
@@ -88,7 +89,7 @@ def gather(
         rows.append(row)
         lines.append(line)
         if len(rows) > most:
-            raise refusal(limits.TOO_MANY_ACTIVITIES, grid.file, line)
+            raise refusal(caps.TOO_MANY_ACTIVITIES, grid.file, line)
     cells.columns = {key: [] for key in places}
     for start in range(0, len(rows), _AT_A_TIME):
         some = rows[start : start + _AT_A_TIME]

@@ -5,6 +5,7 @@ from functools import cache
 from itertools import repeat
 from typing import NamedTuple
 
+from schedcli.model import caps
 from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import ratio
 from schedcli.model.project import Amounts
@@ -65,7 +66,7 @@ class Costs:
     def whole(self) -> list[Amounts]:
         """Each row's cost in all the periods together."""
         totals = [self.totals(r) for r in range(len(self.scales))]
-        if max(max(column) // scale for column, scale in zip(totals, self.scales, strict=True)) > limits.MAX_NUMBER:
+        if max(max(column) // scale for column, scale in zip(totals, self.scales, strict=True)) > caps.MAX_NUMBER:
             raise refusal(
                 "a row's costs add up to more than the limit of 1e18; use a larger unit", self.rows.cells.grid.file
             )

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, dropwhile, islice, takewhile, zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
+from schedcli.model.faults import listed, quoted
 from schedcli.read.encoding import decode
-from schedcli.read.faults import OnNote, listed, quoted, refusal
+from schedcli.read.faults import OnNote, refusal
 from schedcli.read.files import is_workbook
 from schedcli.read.formats import looks_numeric
 from schedcli.read.source import WORKBOOK_SUFFIXES, suffix

@@ -7,12 +7,13 @@ from contextlib import suppress
 from functools import cached_property
 
 from schedcli.model.errors import InputError, Problem
+from schedcli.model.faults import Faults, listed, quoted
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.validation import unknown_activity, unknown_period
 from schedcli.model.values import exact
 from schedcli.read.document import Document
-from schedcli.read.faults import Faults, OnNote, listed, quoted
+from schedcli.read.faults import OnNote
 from schedcli.read.formats import parse_number, read_column
 from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.cells import gather

@@ -3,8 +3,8 @@
 from itertools import islice
 from typing import Any, NamedTuple
 
+from schedcli.model import caps
 from schedcli.model.errors import InputError, Problem
-from schedcli.read import limits
 from schedcli.read.faults import Fix, OnNote, Refusal, refusal
 from schedcli.read.tables.activities import ActivityTable
 from schedcli.read.tables.advice import by_cause, combined
@@ -69,9 +69,9 @@ def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple
         grid = open_grid(content, file, fit, on_note, sheet=sheet, encoding=encoding, span=span)
     else:
         grid = grid_of(frame_rows(content), file, fit, on_note, span)
-    most = limits.MAX_ACTIVITIES + ROOM_FOR_TOTALS
+    most = caps.MAX_ACTIVITIES + ROOM_FOR_TOTALS
     rows = list(islice(grid.rows, most + 1))
     if len(rows) > most:
-        raise refusal(limits.TOO_MANY_ACTIVITIES, file, rows[-1][0])
+        raise refusal(caps.TOO_MANY_ACTIVITIES, file, rows[-1][0])
     rows = one_table(grid, rows, fit, on_note, bounded=span is not None)
     return grid._replace(rows=rows), Sample(rows)

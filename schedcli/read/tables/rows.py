@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import compress
 
+from schedcli.model import caps
 from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.model.table_report import LeftOut
 from schedcli.model.values import Unreadable, exact, not_a_number
-from schedcli.read import limits
 from schedcli.read.faults import Fix, Refusal, refusal
 from schedcli.read.formats import narrow
 from schedcli.read.tables import merging
@@ -42,7 +42,7 @@ class Rows:
         self.columns, self.settings = columns, settings
         grid, decimal = columns.grid, settings.get("decimal")
         numeric = [*columns.weights, *columns.cost_keys]
-        self.cells = gather(grid, columns.places, numeric, limits.MAX_ACTIVITIES + ROOM_FOR_TOTALS, decimal)
+        self.cells = gather(grid, columns.places, numeric, caps.MAX_ACTIVITIES + ROOM_FOR_TOTALS, decimal)
         self._fill_merged_cells()
         merging.fill_continued_rows(self.cells)
         optional = {*(key for key in columns.cost_keys if "@" in key), *columns.outside}
@@ -169,8 +169,8 @@ class Rows:
                 LeftOut("a total, a heading or a note", tuple(sorted(cells.lines[i] for i in sifted.skipped)))
             )
             self.figures.keep([i not in sifted.skipped for i in range(len(cells.lines))])
-        if len(cells.lines) > limits.MAX_ACTIVITIES:
-            raise refusal(limits.TOO_MANY_ACTIVITIES, file)
+        if len(cells.lines) > caps.MAX_ACTIVITIES:
+            raise refusal(caps.TOO_MANY_ACTIVITIES, file)
         if not cells.lines:
             message = "the table has a header but no activities; add a row for each"
             raise Refusal(cells.problems or [Problem(message, file, cells.grid.header[0])])

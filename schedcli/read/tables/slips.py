@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 
 from schedcli.model.errors import Problem
-from schedcli.read.faults import quoted
+from schedcli.model.faults import quoted
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name

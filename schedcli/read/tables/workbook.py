@@ -13,8 +13,9 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.read import limits
-from schedcli.read.faults import listed, quoted, refusal, suggestion
+from schedcli.read.faults import refusal
 from schedcli.read.formats import numeral
 from schedcli.read.tables.delimited import Row
 from schedcli.system import python_command, resident_memory
