@@ -88,7 +88,7 @@ def _relevant(clauses: list[Clause], given: Sequence[Row]) -> list[Clause]:
 
 
 def in_words(project: Project, clauses: Iterable[Clause]) -> list[str]:
-    """A phrase for each clause. The duration of required work is told with it, as it is often part of the trouble."""
+    """A phrase for each clause. The duration of work that is needed is told with it, as it often matters."""
     said: list[str] = []
     budgets: dict[int, list[tuple[int, str]]] = {}
     for clause in clauses:
@@ -97,6 +97,8 @@ def in_words(project: Project, clauses: Iterable[Clause]) -> list[str]:
             budgets.setdefault(row.resource, []).append((row.periods[-1], words))
         elif isinstance(row, Demand) and clause.rule not in project.added and project.activities[row.activity].profile:
             said.append(f"{words}, and takes {project.activities[row.activity].duration} periods")
+        elif isinstance(row, Precedence) and project.activities[row.needs].profile:
+            said.append(f"{words}, which takes {project.activities[row.needs].duration} periods")
         else:
             said.append(words)
     for r, own in budgets.items():
