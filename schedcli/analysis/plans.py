@@ -24,7 +24,7 @@ def plan_file(
     if isinstance(plan, Result):
         return _by_id(plan, project, outdated)
     given = plan if isinstance(plan, PlanFile) else load_plan(plan, project, outdated=outdated)
-    return replace(given, plan=[part if part.share == 1 else _restored(part) for part in given.plan])
+    return replace(given, plan=[part if part.share == 1 else _restored(project, part) for part in given.plan])
 
 
 def waived(project: Project, frozen: Project, rules: Rules, plan: Plan) -> list[str]:
@@ -37,13 +37,21 @@ def waived(project: Project, frozen: Project, rules: Rules, plan: Plan) -> list[
     return [f"In the frozen work, {each.message}." for each in past]
 
 
-def _restored(part: Part) -> Part:
-    """With the simple fraction that its share was cut from, if any: 0.77777777777777777777 is 7/9 again."""
-    for most, error in ((10**6, FLOAT_ERROR), (10**10, Fraction(1, 10**19))):
-        simple = Fraction(part.share).limit_denominator(most)
-        if 0 < simple < 1 and abs(simple - part.share) <= error * simple:
-            return part._replace(share=simple)
-    return part
+def _restored(project: Project, part: Part) -> Part:
+    """With the fraction that its share was cut from, if any: 0.77777777777777777777 is 7/9 again.
+
+    A share that fills a budget is a whole amount over the activity's cost, however large that denominator is.
+    """
+    share = Fraction(part.share)
+    costs = (cost[part.activity] for cost in project.scaled.cost)
+    guesses = [
+        (share.limit_denominator(1000), FLOAT_ERROR),
+        *((Fraction(round(share * cost), cost), FLOAT_ERROR) for cost in costs if 0 < cost < 10**11),
+        (share.limit_denominator(10**6), FLOAT_ERROR),
+        (share.limit_denominator(10**10), Fraction(1, 10**19)),
+    ]
+    near = (guess for guess, error in guesses if 0 < guess < 1 and abs(guess - share) <= error * guess)
+    return part._replace(share=next(near, part.share))
 
 
 def _by_id(result: Result, project: Project, outdated: bool) -> PlanFile:

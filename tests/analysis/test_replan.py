@@ -134,3 +134,10 @@ def test_a_larger_replan_is_the_same_every_time_and_within_its_gap():
     first, second = (replan(today, old, gap=0.002, time_limit=600) for _ in range(2))
     assert first == second and first.gap <= 0.002 and 0 < len(first.changes) < 10
     assert first.objective >= first.trade_off[-1].objective * Fraction(99, 100)
+
+
+def test_shares_that_a_spreadsheet_has_rounded_up_are_no_change():
+    project = works(Activity("pipes", 9, "1234567.89", divisible=True), budgets=("765432.11", "123456.71"))
+    rounded = [part._replace(share=Fraction(f"{float(part.share) * (1 + 1e-15):.16f}")) for part in solve(project).plan]
+    answer = replan(project, PlanFile(rounded))
+    assert (len(rounded), answer.changes, answer.old_violations) == (2, (), ())
