@@ -92,14 +92,14 @@ NOT_AN_EFFECT = RUNNING | _words("amt, amount, fee, fees, budget, fiscal, tax, s
 """With one of these, a header that only hints at an effect is about money spent or about size."""
 
 TOTAL = _words("total, totals, sum, всего, итого, gesamt, totaal, totale, 合计, 合計, 总计, 計, 합계, 계")
-EARLIER = _words(
-    "prior, previous, previously, past, earlier, spent, expended, actual, actuals, date, ltd, itd, ptd, thru, through,"
-    "pre, before, освоено, прошлых, прошлые, предыдущие, факт, до"
+SPENT = _words("spent, expended, actual, actuals, освоено, факт")
+OUTSIDE = _words(
+    "prior, previous, previously, past, earlier, ltd, itd, ptd, thru, through, pre, before, future, later, beyond,"
+    "post, after, onward, onwards, thereafter, subsequent, out, outyear, outyears, remaining, unprogrammed,"
+    "unscheduled, прошлых, прошлые, предыдущие, до, последующие, будущие, после"
 )
-LATER = _words(
-    "future, later, beyond, post, after, onward, onwards, thereafter, subsequent, out, outyear, outyears, complete,"
-    "completion, remaining, unprogrammed, unscheduled, последующие, будущие, после"
-)
+"""With `SPENT`, the words for money that lies before or after the years of a plan."""
+BESIDE_OUTSIDE = _words("to, from, date, complete, completion, balance, funded, appropriated, all, up, лет, годы")
 NEUTRAL = (
     SYNONYMS["cost"]
     | TOTAL
@@ -118,6 +118,7 @@ NEUTRAL = (
 """Words beside a year or a total that leave it the plain cost. With others, as in `Grant 2027`, it is in doubt."""
 
 HOLDS_A_YEAR = _words("year, yr, fy, period, год, период, 年度, 年份, 年, 연도, 년도")
+BESIDE_A_YEAR = NEUTRAL | HOLDS_A_YEAR | _words("report, reporting, calendar, финансовый")
 HOLDS_A_SOURCE = _words("fund, funds, funding, source, sources, financing, funder, источник, 资金来源, 財源, 재원")
 
 _SUM = (

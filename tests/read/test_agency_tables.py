@@ -159,6 +159,7 @@ REFUSED = {
     "too few budgets": ("Project,Score,2027,2028,2029\na,1,1,2.5,3\n", "--budget 1", 1),
     "two tables": ("A,,\nProject,Cost,Score\na,1,1\n,,\nB,,\nProject,Score,Cost\nb,1,1\nc,1,1\n", "--budget 1", 1),
     "a summary below": ("Project,Score,Cost\na,1,1\nb,1,3\n\nFund,Share,Amount\nbond,1,4\n", "--budget 1", 2),
+    "how it is financed": ("id,effect,cost\na,1,4\nb,1,5\nTotal,2,9\n\nGrant,0,3\nLoan,0,6\n", "--budget 1", 2),
     "sections": ("META\nkey;value\nPROJECTS\nid;cost;votes\n1;6;9\nVOTES\nvoter;vote\n1;1\n2;1\n", "--budget 1", 1),
     "ids that repeat": ("id,title,Score,Cost\n1,a,1,1\n1,b,2,3\n", "--budget 1 --column id=id", 2),
     "nothing is unique": ("id,title,Fund,Score,Cost\n1,a,x,1,1\n1,a,x,2,3\n", "--budget 1", 2),
@@ -188,6 +189,11 @@ def test_the_options_that_a_refusal_ends_with_make_the_second_try_work(tmp_path,
     project.parent.mkdir()
     assert run("init", project, "--from", path).code == 0
     assert len(load(project).activities) == count
+
+
+def test_advice_that_would_go_round_in_a_circle_stops(read):
+    text = "Summary,effect,cost,after\na,1,,\na,1,2,\nb,1,5,a\n"
+    assert read.problems(text, "t.csv")[-1].message.count("--column id=") == 1
 
 
 def test_the_rows_of_each_table_are_given(read):

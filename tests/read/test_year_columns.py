@@ -61,6 +61,8 @@ def test_years_in_their_spellings(read, headers, periods):
         "Project,Score,2027,2028,2029,O&M 2027,O&M 2028\nroof,9,70,50,0,1,1\nwall,6,,80,,1,1\npath,2,5,,5,1,1\n",
         "Project,Score,2027,2028,2029,Operating cost\nroof,9,70,50,0,1\nwall,6,,80,,1\npath,2,5,,5,1\n",
         "Project,Score,Grant 2027,Grant 2028,Grant 2029,Total\nroof,9,70,50,0,120\nwall,6,,80,,80\npath,2,5,,5,10\n",
+        "Project,Score,Ansatz 2027,Plan 2028,Plan 2029,Gesamt\nroof,9,70,50,0,120\nwall,6,,80,,80\npath,2,5,,5,10\n",
+        "Project,Score,Vorjahre,2027,2028,2029,Total\nroof,9,5,70,50,0,125\nwall,6,9,,80,,89\npath,2,,5,,5,10\n",
         "Project,Score,2027,2028,2029,2027-2029\nroof,9,70,50,0,120\nwall,6,,80,,80\npath,2,5,,5,10\n",
     ],
 )
@@ -82,7 +84,13 @@ def test_a_workbook_gives_the_same(read):
 
 
 @pytest.mark.parametrize(
-    ("before", "after"), [("Prior years", "Future years"), ("FY26 Actual", "2029+"), ("Spent to date", "FY2029-2033")]
+    ("before", "after"),
+    [
+        ("Prior years", "Future years"),
+        ("FY26 Actual", "2029+"),
+        ("Spend to 31.3.26", "FY2029-2033"),
+        ("Spent to date", "Cost to complete"),
+    ],
 )
 def test_money_outside_the_years_is_left_out_with_its_sum(read, before, after):
     text = f"Project,Score,{before},FY27,FY28,{after},Total\nroof,9,400,70,50,0,520\nwall,6,1,80,0,900,981\n"
@@ -122,6 +130,13 @@ def test_years_in_doubt_are_asked_about_and_can_be_named(read):
     text = "Project,Score,2027 Request,2027 Approved,2028 Request,2028 Approved\nroof,9,1,2,3,4\n"
     assert "--column year=HEADER" in read.problem(text, "t.csv", budgets=[1, 1]).message
     assert works(read(text, "t.csv", budgets=[1, 1], columns={"year": "2028 request"})) == [("roof", [1, 3], 0, 1)]
+
+
+def test_a_year_with_another_word_is_not_passed_over(read):
+    text = "Project,Score,Ansatz 2027,Plan 2028,Plan 2029,Published date\nroof,9,1,2,3,20260101\n"
+    assert "--column year=HEADER" in read.problem(text, "t.csv", budgets=THREE).message
+    assert works(read(text, "t.csv", budgets=THREE, columns={"year": "Plan 2028"})) == [("roof", [1, 2, 3], 0, 2)]
+    assert "left out" not in read.said
 
 
 def test_a_project_file_s_periods_are_matched_by_year(read):
@@ -173,6 +188,8 @@ def test_each_resource_may_have_years_or_one_column(read):
 def test_all_the_years_share_one_format(read):
     text = 'Project,Score,2027,2028\na,1,"1,200","2,000,000.5"\n'
     assert read(text, "t.csv", budgets=[1, 1]).activities[0].profile == ((1200,), (Fraction(4000001, 2),))
+    text = "Project;Score;2027;2028;Total\na;1;1.200.000;300.000;1.500.000\n"
+    assert read(text, "t.csv", budgets=[1, 1]).activities[0].profile == ((1200000,), (300000,))
 
 
 @pytest.mark.parametrize(

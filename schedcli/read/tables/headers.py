@@ -183,7 +183,7 @@ class Layout:
             del holders["year"]
         for j, text in self.free.items():
             found, cells = set(plain(text).split()), self.sample.filled(j) if self.sample else []
-            if found & words.HOLDS_A_YEAR and found <= words.NEUTRAL | words.HOLDS_A_YEAR and not self.series:
+            if found & words.HOLDS_A_YEAR and found <= words.BESIDE_A_YEAR and not self.series:
                 dated = sum(bool(year_of(cell)) or (cell.isdigit() and len(cell) < 3) for cell in cells)
                 if "year" not in self.settled and 2 * dated > len(cells) and not is_total(text):
                     holders.setdefault("year", j)
@@ -210,6 +210,8 @@ class Layout:
                 self._take_figure(key, taken_as, others)
                 if taken_as not in self.columns and taken_as not in self.faults and not self.series:
                     self._take_figure(key, taken_as, reserved)
+        for end in () if needs_effect else sorted(self.columns.keys() & {"effect_low", "effect_high"}):
+            self.faults[end] = "this needs a column of effects; with --effect or --weight, give --effect-range instead"
         for end, found in ends.items():
             if needs_effect or end.startswith("cost"):
                 self._take_one(end, [j for j in found if j in self.free and not self._is_text(j)], 0)
@@ -279,7 +281,9 @@ class Layout:
         rivals = self._among(words.LIKELY_NAMES | SYNONYMS["name"])
         if name is None:
             self.name_is_sure = False
-            rivals = rivals or [j for j in self.free if j not in reserved and self._could_name(sample, j)][:1]
+            rivals = rivals or [j for j, text in self.free.items() if plain(text).endswith(" title")]
+            if not rivals and "id" not in self.columns:
+                rivals = [j for j in self.free if j not in reserved and self._could_name(sample, j)][:1]
         elif sample.repeats(name) and ("id" in self.columns or not self.holders):
             rivals = [name, *(j for j in rivals if self._is_short(sample, j))]
         else:

@@ -10,6 +10,7 @@ from schedcli.read.words import LOOSE_SYNONYMS, SYNONYMS, plain
 SURE, LOOSE, PARTLY = 3, 2, 1
 
 _UNIT = re.compile(r"[(\[（].*|,.*", re.DOTALL)
+_UNTIL = re.compile(r"\bto (?:date|complet|\d)")
 _LONGEST = 7
 """Words in a header, before its unit. More are a sentence."""
 
@@ -58,7 +59,12 @@ def is_total(header: str) -> bool:
 
 def is_outside(header: str) -> bool:
     """Whether it is money spent before a plan, or due after it: `Prior years`, `FY26 actual`, `2032+`."""
-    found = set(plain(header).split())
+    found, own = set(plain(header).split()), own_words(header)
     if found & SYNONYMS["effect"] or found & words.RUNNING:
         return False
-    return bool(found & words.EARLIER or found & words.LATER or re.search(r"\d ?\+", header))
+    if found & words.SPENT or (found & words.OUTSIDE and found & SYNONYMS["cost"]):
+        return True
+    dated = year_in(header)
+    until = _UNTIL.search(plain(header)) and not (dated and dated[0].last)
+    marked = bool(found & words.OUTSIDE or until or re.search(r"\d ?\+", header))
+    return marked and all(word in words.OUTSIDE | words.BESIDE_OUTSIDE or not word.isalpha() for word in own)

@@ -17,14 +17,19 @@ _FOOTNOTE = re.compile(r"^[*#(]|:|\.$|^(?:notes?|source|prepared|generated|expor
 _LAST_ROWS = 30
 
 
-def sift(figures: Figures, effects: Sequence[str], costs: Sequence[str]) -> Sifting:
-    """Find such rows. `effects` and `costs` are the keys of the figures that every activity has."""
+def sift(figures: Figures, effects: Sequence[str], costs: Sequence[str], *, bounded: bool) -> Sifting:
+    """Find such rows. `effects` and `costs` are the keys of the figures that every activity has.
+
+    `bounded` says that the user has chosen the rows.
+    """
     rows = Sifting(figures, effects, costs)
     if rows.count:
         _skip_what_explains_the_header(rows)
         _skip_totals_of_parts(rows)
         totals = Totals(rows)
         totals.skip()
+        if not bounded:
+            totals.refuse_a_summary_below()
         _skip_footnotes(rows, totals.found)
         _skip_headings(rows, totals.found)
         totals.query_unmarked()

@@ -46,7 +46,7 @@ def read_table(content: Any, file: str, request: Request, on_note: OnNote, *, as
         except InputError as error:
             problems |= dict.fromkeys(error.problems)
             more = error.fix if isinstance(error, Refusal) else {}
-            if request.with_fix(more) == request:
+            if request.with_fix(more) == request or _undoes(more, fix):
                 break
             opened = None if more.keys() & _CHOOSE_THE_ROWS else opened
             request, fix = request.with_fix(more), combined(fix, more)
@@ -55,6 +55,13 @@ def read_table(content: Any, file: str, request: Request, on_note: OnNote, *, as
     for note in notes[-1 if assume else 0]:
         on_note(note)
     return Outcome(table, by_cause(problems, file), fix)
+
+
+def _undoes(later: Fix, earlier: Fix) -> bool:
+    """Two faults may each advise what causes the other."""
+    return bool(later.keys() & earlier.keys() - {"columns", "budgets"}) or any(
+        key in earlier.get("columns", {}) for key in later.get("columns", {})
+    )
 
 
 def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple[Grid, Sample]:

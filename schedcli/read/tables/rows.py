@@ -70,9 +70,9 @@ class Rows:
                 self.ids, self.positions = list(compress(self.ids, kept)), list(compress(self.positions, kept))
 
     def title(self, i: int) -> str:
-        """What a message calls the row: its id, or its name if that is not the id and the id is only a position."""
-        named = next((key for key in (self.id_key, "name", "label") if key in self.cells.columns), None)
-        return self.cells.columns[named][i].strip() if named else ""
+        """What a message calls the row: its id, or its name if the id is empty or only a position."""
+        columns = (self.cells.columns[key] for key in (self.id_key, "name", "label") if key in self.cells.columns)
+        return next(filter(None, (column[i].strip() for column in columns)), "")
 
     def fault(self, i: int, key: str, what: str, message: str) -> Problem:
         """`what` is the figure or the cell that `message` is about, such as `cost`."""
@@ -84,12 +84,12 @@ class Rows:
         self.cells.notes.append(f"{self.cells.grid.file}: {text}")
 
     def check_readable(self, key: str, what: str, *, needed: bool) -> None:
-        """Report each cell that is no figure, and make it 0. An empty one is None still, unless it is `needed`."""
+        """Report each cell that is no figure, or is empty though `needed`. It becomes 0, or empty in a range."""
         values = self.figures.values[key]
         for i, value in enumerate(values) if set(map(type, values)) != {int} else ():
             if isinstance(value, Unreadable) or (value is None and needed):
                 self.cells.spoil(self.fault(i, key, what, not_a_number("") if value is None else value.message))
-                values[i] = 0
+                values[i] = None if key.endswith(("_low", "_high")) else 0
 
     def check_not_negative(self, key: str, shown_as: str) -> None:
         values = self.figures.values[key]
@@ -160,7 +160,7 @@ class Rows:
 
     def _leave_out_other_rows(self) -> None:
         cells, file = self.cells, self.cells.grid.file
-        sifted = sift(self.figures, list(self.columns.weights), self.columns.cost_keys)
+        sifted = sift(self.figures, list(self.columns.weights), self.columns.cost_keys, bounded="rows" in self.settings)
         if len(notes := sifted.notes) > _MOST_NOTES:
             notes[_MOST_NOTES - 1 :] = [f"{file}: and {len(notes) - _MOST_NOTES + 1:,} more rows like these"]
         cells.notes[:0] = notes
@@ -210,8 +210,8 @@ class Rows:
     def _has_parts(self) -> bool:
         """Whether rows with one name are likely to be the years or the sources of funds of one activity."""
         layout = self.columns.layout
-        is_name = layout.name_is_sure or plain(self.cells.header("name")) in LIKELY_NAMES
-        return bool(layout.holders) and is_name
+        header = plain(self.cells.header("name"))
+        return bool(layout.holders) and (layout.name_is_sure or header in LIKELY_NAMES or header.endswith(" title"))
 
     def _disagreements(self, groups: merging.Groups) -> Iterator[Problem]:
         """A column that was only guessed to be the name may as well describe each part."""

@@ -143,13 +143,14 @@ def ranges(rows: Rows, what: str, stated: Sequence[int]) -> list[Range | None]:
     found: list[Range | None] = []
     for i, (low, figure, high) in enumerate(zip(lows, stated, highs, strict=True)):
         least, most = (figure if end is None else end for end in (low, high))
-        fault = keys[0] if least > figure or (what == "cost" and least < 0) else keys[1] if most < figure else None
+        too_low = what == "cost" and least < 0 <= figure
+        fault = keys[0] if least > figure or too_low else keys[1] if most < figure else None
         if fault or (not figure and least != most):
             key = fault or keys[bool(most)]
             ends = [rows.figures.shown(key, value) for value in (least, most, figure)]
             message = (
                 f"is from {ends[0]} to {ends[1]}, which is no range around its {what} of {ends[2]}; give amounts on "
-                f"either side of a {what} that is not 0, or leave the cells empty"
+                f"either side of it, which must not be 0, or leave the cells empty"
             )
             rows.cells.spoil(rows.fault(i, key, "range", message))
         parts = sorted((ratio(least, figure), ratio(most, figure))) if figure and (low, high) != (None, None) else None

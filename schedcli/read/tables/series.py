@@ -46,11 +46,23 @@ def series_in(headers: Mapping[int, str], resources: Sequence[str], named: int |
         resource = next((name for name in resources if own and own == own_words(name)), None)
         if example or resource:
             found.append(Series(_by_year(group, example), resource, sure=True))
-        elif named is None and not (own & _NO_COSTS or is_outside(" ".join(own))):
+        elif named is None and not _is_no_cost(own, group):
             columns = _by_year(group, None)
             if len(columns) > 1 or (not own and _stands_alone(group[0], headers)):
                 found.append(Series(columns, None, not own and _is_regular(columns, group)))
+    costs = [each for own, group in groups.items() if not _is_no_cost(own, group) for each in group]
+    run = _by_year(costs, None)
+    mixed = len({own_words(each.rest) for each in costs}) > 1 and not any(series.resource for series in found)
+    if mixed and _is_regular(run, costs) and named in (None, *run.values()):  # `Ansatz 2027`, `Plan 2028`
+        return [
+            Series(run, None, named is not None),
+            *(series._replace(sure=False) for series in found if named is None),
+        ]
     return sorted(found, key=lambda series: (not series.sure, -len(series.columns)))
+
+
+def _is_no_cost(own: frozenset[str], group: Sequence[_Dated]) -> bool:
+    return bool(own & _NO_COSTS) or (bool(own) and is_outside(f"{group[0].rest} {group[0].year.number}"))
 
 
 def _by_year(group: Sequence[_Dated], example: _Dated | None) -> dict[Year, int]:

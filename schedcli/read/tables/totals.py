@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import compress, pairwise
 
 from schedcli.model.faults import quoted
+from schedcli.read.faults import refusal
 from schedcli.read.tables.figures import Figures
 from schedcli.read.tables.sums import Sums, sums_of_those_above, sums_of_those_below
 from schedcli.read.words import BARE_TOTAL, MENTION_OF_A_TOTAL, is_total_label
@@ -71,6 +72,27 @@ class Totals:
             rows.say(
                 self.found[0] + 1, "this row and those below it were read as activities, though they follow a total"
             )
+
+    def refuse_a_summary_below(self) -> None:
+        """A budget may end with how it is financed: more rows, under the same columns, that come to the same sum."""
+        rows, lines = self.rows, self.cells.lines
+        for i in (i for i in self.found if i < rows.last - 1):
+            set_apart = lines[i + 1] > lines[i] + 1 or rows.is_blank(i + 1)
+            is_grand = i != self.found[0] or not re.search("sub|по ", " ".join(rows.labels(i)), re.IGNORECASE)
+            columns = [self.sums[key] for key in rows.costs]
+            spans = ((0, i), (i + 1, rows.count))
+            if not (set_apart and is_grand and any(column.values[i] for column in columns)):
+                continue
+            ends_in_both = all(column.adds_up(rows.last, 0, rows.count) for column in columns)
+            if not ends_in_both and all(column.adds_up(i, *span) for column in columns for span in spans):
+                grid = self.cells.grid
+                top = grid.header[0] - len(grid.header_rows) + 1
+                message = (
+                    f"row {lines[i]}: the rows below this total add up to it once more, so they look like a summary, "
+                    f"such as how it is financed. Leave them out with --rows {top}:{lines[i]} or, if they are "
+                    f"activities, read them too with --rows {top}:{lines[-1]}"
+                )
+                raise refusal(message, grid.file, lines[i], fix={"rows": (top, lines[i])})
 
     def query_unmarked(self) -> None:
         """A row named like an activity stays one, since figures can add up by chance. But the user is told."""

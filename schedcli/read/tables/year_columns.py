@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from schedcli.model.faults import listed, quoted
+from schedcli.read.formats import read_column
+from schedcli.read.tables.advice import shell_word
 from schedcli.read.tables.headers import Layout
 from schedcli.read.tables.likeness import is_outside, is_total, likeness, own_words
 from schedcli.read.tables.sample import Sample
@@ -54,11 +56,14 @@ class _Choice:
     """Between the year columns and the total, for one key."""
 
     def __init__(self, layout: Layout, sample: Sample, key: str, decimal: str | None) -> None:
-        self.layout, self.sample, self.key, self.decimal = layout, sample, key, decimal
+        self.layout, self.sample, self.key = layout, sample, key
         self.cost = layout.columns.get(key)
         dated = {j for series in layout.series for j in series.columns.values()}
         unused = [*([] if self.cost is None else [self.cost]), *layout.free]
+        self.neighbours: list[int] = []
         self.others = {j: layout.header[j] for j in unused if j not in dated and sample.is_numeric(j)}
+        money = [*dated, *(j for j, text in self.others.items() if is_total(text))]
+        self.decimal = decimal or read_column([cell for j in money for cell in sample.filled(j)], table=True).mark
 
     def made(self, candidates: Sequence[Series], periods: Sequence[Entry]) -> tuple[YearColumns | None, str | None]:
         layout, series = self.layout, candidates[0]
@@ -66,12 +71,14 @@ class _Choice:
             return None, self._passed_over(series, "because that column was named for it")
         agreeing = ((each, total) for each in candidates for total in self._sums_of(each))
         series, total = next(agreeing, (series, None))
+        if total is None:
+            total = self._with_neighbours(series)
         stated = [j for j in self.others if is_total(self.others[j]) and j not in self._outside(series)]
         example = layout.name_of(next(iter(series.columns.values())))
         if total is None and "year" not in layout.settled:
             if stated or (self.cost is not None and not series.sure):
                 self._take(stated)
-                use = f"to use them all the same, give --column year={quoted(example)}"
+                use = f"to use them all the same, give --column {shell_word(f'year={example}')}"
                 return None, self._passed_over(series, f"because most rows do not add up to it; {use}")
             if not series.sure:
                 self._ask(candidates, example)
@@ -82,6 +89,17 @@ class _Choice:
             return None, self._passed_over(series, f"because the budgets do not cover those {count} years, one each")
         total = next(iter(stated), None) if total is None else total
         return YearColumns({self.key: series.columns}, self._outside(series), total), None
+
+    def _with_neighbours(self, series: Series) -> int | None:
+        """A total that adds up with the columns next to the years shows what those are, whatever their headers."""
+        before, after = min(series.columns.values()) - 1, max(series.columns.values()) + 1
+        for columns in ([before], [after], [before, after]):
+            self.neighbours = [j for j in columns if j in self.layout.free and j in self.others]
+            totals = [j for j in self._sums_of(series) if is_total(self.others[j])] if self.neighbours else []
+            if totals and not any(is_total(self.others[j]) for j in self.neighbours):
+                return totals[0]
+        self.neighbours = []
+        return None
 
     def _take(self, totals: list[int]) -> None:
         if totals and self.cost not in totals:
@@ -106,7 +124,7 @@ class _Choice:
         first, last = min(series.columns).number, max(series.columns).number
         spans = {j: found[0] for j, text in self.others.items() if (found := year_in(text)) and not own_words(found[1])}
         beyond = {j for j, year in spans.items() if year.number > last or (year.last or year.number) < first}
-        return sorted(j for j, text in self.others.items() if j in beyond or is_outside(text))
+        return sorted(j for j, text in self.others.items() if j in beyond or j in self.neighbours or is_outside(text))
 
     def _sums_of(self, series: Series) -> list[int]:
         """The columns that most rows add up to, with or without what lies outside the years."""
