@@ -27,6 +27,8 @@ NEARLY_EQUAL = 0.025
 """Periods whose q differ by less than this part are hard for the chain bound to tell apart."""
 FEW = 12
 """Up to this many items a period, patterns are worth their cost."""
+SMALL = 64
+"""Up to this many items x periods, the beam settles most instances at once, whatever their q."""
 SECOND = 1e6
 """Of work."""
 
@@ -75,13 +77,17 @@ def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float
     level = 3 * len(near) <= 2 * instance.periods
     if level and rounds == math.inf:
         engine.share = 0.05 if len(equal) == 1 else 0.3
-        engine.due = 0.2 * SECOND + 100 * instance.periods * min(instance.count, 200)
+        small = instance.count * instance.periods <= SMALL
+        late = 0.2 * SECOND + 100 * instance.periods * min(instance.count, 200)
+        engine.due = -0.03 * SECOND / engine.share if small else late
     if instance.periods == 1 and not len(instance.divisibles):
         tasks.append(Task(_by_knapsack(best), 1, 0.02 * SECOND))
     elif bins:
         tasks.append(Task(_by_exchange(best, prices), *((0.1, 0) if level else (0.03, SECOND))))
-        if np.count_nonzero(prices.anchor < instance.periods) <= FEW * instance.periods:
-            tasks.append(Task(branch_and_price(tolerances, prices), *((1, 0.05 * SECOND) if level else (0.3, SECOND))))
+        held = np.count_nonzero(prices.anchor < instance.periods) / instance.periods
+        if held <= FEW:
+            share = 1 if level and (3 * held <= FEW or 2 * len(equal) <= instance.periods) else 0.3
+            tasks.append(Task(branch_and_price(tolerances, prices), share, 0.05 * SECOND if level else SECOND))
     return tasks
 
 

@@ -9,7 +9,7 @@ import pytest
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE
 from schedcli.model.result import scheduled
-from schedcli.solvers.chain import solve_chain
+from schedcli.solvers.chain import portfolio, solve_chain
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.choice import find
 from tests.support import brute_force, make_project
@@ -69,7 +69,10 @@ def assert_proved(project, outcome, best):
 
 
 @pytest.mark.parametrize("batch", range(4))
-def test_a_thousand_small_projects_are_proved_and_agree_with_brute_force(batch):
+def test_a_thousand_small_projects_are_proved_and_agree_with_brute_force(batch, monkeypatch):
+    if batch % 2:  # no head start for the beam, so that the other methods have their say
+        monkeypatch.setattr(portfolio, "SMALL", 0)
+        monkeypatch.setattr(portfolio, "SECOND", -1e4)
     rng = random.Random(batch)
     for _ in range(250):
         project = random_project(rng)

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from schedcli.solvers.chain.instance import Instance
-from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, sum_by
+from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, subset_sums, sum_by
+
+MOST_UNDECIDED = 15
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Bins:
         return np.asarray(self.allowed.sum(axis=0) == 1)
 
     @cached_property
+    def undecided(self) -> Flags:
+        """Whether each item may yet be funded or not."""
+        return np.asarray(self.allowed[-1] & ~self.fixed)
+
+    @cached_property
     def place(self) -> Indices:
         """The first place of each item: the only one, if it is fixed."""
         return np.asarray(self.allowed.argmax(axis=0))
@@ -52,3 +59,23 @@ class Bins:
             allowed[:-1] &= ~too_dear
             bins = replace(self, allowed=allowed)
         return None
+
+    def worth(self, least: float) -> "Bins | None":
+        """Without the choices of what to fund that cannot earn `least`, even with all the open periods as one.
+
+        The pattern bound mixes sets of items, so it can spend every budget in full where no one set does. Once few
+        items may still be funded or not, each of their subsets is tried against the total of the rooms.
+        """
+        undecided, placed = self.undecided, self.allowed[:-1] & ~self.fixed
+        if not 0 < np.count_nonzero(undecided) <= MOST_UNDECIDED:
+            return self
+        value = np.where(self.allowed[:-1], np.outer(self.q, self.effect), -np.inf).max(axis=0)
+        room = self.room[placed.any(axis=1)].sum() - self.cost[~self.allowed[-1] & ~self.fixed].sum()
+        earned = subset_sums(value[undecided]) + value[~self.allowed[-1]].sum()
+        sets = np.flatnonzero((subset_sums(self.cost[undecided]) <= room) & (earned >= least))
+        if not len(sets):
+            return None
+        allowed, bits = self.allowed.copy(), 1 << np.arange(np.count_nonzero(undecided))
+        allowed[:-1, undecided] &= np.bitwise_or.reduce(sets) & bits > 0
+        allowed[-1, undecided] = np.bitwise_and.reduce(sets) & bits == 0
+        return self.only(allowed)

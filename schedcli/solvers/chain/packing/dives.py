@@ -12,7 +12,8 @@ from schedcli.solvers.common.arrays import Floats, Indices, sum_by
 
 MOST_ROWS, MOST_TABLES = 1000, 30_000
 """A tree of the whole instance may have so many items and periods, and so many items x distinct values of q."""
-PROOF_SHARE = 0.5
+PROVABLE = 25
+"""With so many periods, the proof gets as much work as the neighbourhoods. With fewer it gets more."""
 NODES = 2
 """The nodes of a dive, for each of its periods."""
 FIRST_PERIODS, MOST_UNFUNDED = 8, 120
@@ -40,7 +41,7 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
             tree.nodes = [root]
             yield from tree.search(on_patterns, NODES * len(periods))
             tree.nodes = [root]
-        tasks.append(Task(tree.prove(), PROOF_SHARE, decisive=True))
+        tasks.append(Task(tree.prove(), (PROVABLE / len(periods)) ** 2, decisive=True))
     size = FIRST_PERIODS if tasks else 5 * FIRST_PERIODS
     yield from take_turns([*tasks, Task(_neighbourhoods(best, items, gain, multipliers, most, size))])
 

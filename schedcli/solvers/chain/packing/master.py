@@ -12,7 +12,7 @@ from schedcli.solvers.chain.packing.pricing import Pricing
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.common.highs import Programme
 
-BOX = 0.01
+BOX = 0.015
 """How far a multiplier may move in one step, as a part of an average item's value."""
 COLUMNS_A_ROW = 6
 CLOSE = 0.1
@@ -69,6 +69,7 @@ class Master:
         floor = np.where(bins.allowed[-1], 0, -np.inf)
         centre = np.maximum(centre, floor)
         best = Mixture(math.inf, centre, np.zeros(bins.allowed.shape), np.zeros(0))
+        least, enough = math.inf, 1e-4 * self.unit * len(bins.q)
         for _ in range(STEPS):
             low = np.maximum(centre - box, floor)
             self.programme.set_costs(np.append(-low, centre + box) / self.unit)
@@ -77,24 +78,23 @@ class Master:
             duals, value = -solution.duals * self.unit, -solution.cost * self.unit
             multipliers = np.maximum(duals[: self.count], floor)
             priced = pricing.price(multipliers, duals[self.count :], lead)
-            if pricing.step > 1 and not len(priced.period) and priced.bound >= target:
+            if priced.bound - priced.doubt < target <= priced.bound:
                 yield priced.work
                 priced = pricing.price(multipliers, duals[self.count :], lead, thorough=True)
             yield priced.work + 500 + len(solution.values) / 2 + self.programme.pivots * (10 + len(duals) / 5)
             if priced.bound < best.bound:
-                best, centre = Mixture(priced.bound, multipliers, priced.excess, best.shares), multipliers
-            if best.bound < target:
-                return best
+                best = Mixture(priced.bound, multipliers, priced.excess, best.shares)
+            # A coarse table makes the bound too rough to steer by, so the patterns that were really found do that.
+            if (likely := priced.bound - priced.doubt) < least:
+                least, centre = likely, multipliers
             under, over, shares = np.split(solution.values, [self.count, 2 * self.count])
-            boxed = under[low > floor].sum() + over.sum() > 1e-6
             best = best._replace(shares=shares)
-            if not boxed and (
-                not len(priced.period)
-                or best.bound - value < min(1e-4 * self.unit * len(bins.q), close * (value - target))
-            ):
+            boxed = under[low > floor].sum() + over.sum() > 1e-6
+            settled = not len(priced.period) or least - value < min(enough, close * (value - target))
+            if best.bound < target or (settled and not boxed):
                 return best
-            if not len(priced.period) or priced.bound - value < box / 2:
-                centre, box = (multipliers, 2 * box) if boxed else (centre, box)
+            if boxed and (not len(priced.period) or likely - value < box / 2):
+                centre, box = multipliers, 2 * box
             if box > 1e6 * self.unit:
                 break
             kept = self._prune()

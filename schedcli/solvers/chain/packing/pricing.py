@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcli.solvers.chain.bounds.table import grid_step
 from schedcli.solvers.chain.packing.bins import Bins
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 
-CELLS = 2500
-MOST_CELLS = 3_000_000
+CELLS = 8000
+MOST_CELLS = 2_000_000
 WIDTH = 300
 """Up to so many partial patterns are all followed. Beyond that, only the best few are."""
 THOROUGH = 20
@@ -21,6 +20,8 @@ PER_PERIOD = 2
 
 class Priced(NamedTuple):
     bound: float
+    doubt: float
+    """How much of the bound is owed to patterns that a coarse table promised, and that were not found."""
     most: Floats
     """For each period, a profit that no pattern beats."""
     period: Indices
@@ -54,7 +55,7 @@ class Pricing:
         first = np.unique(self.group, return_index=True)[1]
         self.gain = np.where(barred[first], -np.inf, np.outer(bins.q[self.periods[first]], bins.effect[self.open]))
         most = int(self.room.max(initial=0))
-        self.step = grid_step(most, min(CELLS, MOST_CELLS // max(1, self.gain.size) + 1))
+        self.step = most // min(CELLS, MOST_CELLS // max(1, self.gain.size) + 1) + 1
         self.cells = most // self.step + 1
 
     def price(self, multipliers: Floats, thresholds: Floats, lead: float, *, thorough: bool = False) -> Priced:
@@ -67,7 +68,7 @@ class Pricing:
         useful = np.flatnonzero((profit > 0).any(axis=0))
         table = self._table(profit[:, useful], self.cost[useful])
         needed = np.maximum(thresholds - base, 0)[self.periods]
-        most, period, taken, work = self._search(
+        most, doubt, period, taken, work = self._search(
             table, profit[:, useful], self.cost[useful], needed, lead, WIDTH * (THOROUGH if thorough else 1)
         )
         period = np.append(self.periods[period], np.flatnonzero(base > thresholds + lead))
@@ -80,7 +81,7 @@ class Pricing:
         size = float(np.abs(charge).sum() + bins.q.max() * np.abs(bins.effect).sum())
         bound = float(earned.sum() + charge.sum() + most.sum()) + rounding(bins) * size
         base[self.periods] += most
-        return Priced(bound, base, period, members, excess, work + 200 + 3 * len(useful) + table.size / 500)
+        return Priced(bound, doubt, base, period, members, excess, work + 200 + 3 * len(useful) + table.size / 500)
 
     def _table(self, profit: Floats, cost: Indices) -> Floats:
         """[i, group, cell]: the most profit from items i and later. Costs round down, so whatever fits still fits."""
@@ -94,12 +95,12 @@ class Pricing:
 
     def _search(
         self, table: Floats, profit: Floats, cost: Indices, needed: Floats, lead: float, width: int
-    ) -> tuple[Floats, Indices, Flags, float]:
+    ) -> tuple[Floats, float, Indices, Flags, float]:
         """Add one item at a time, with exact costs, to the partial patterns that the table says may beat `needed`.
 
-        Returns for each period a profit that no pattern beats, then the periods and items of the patterns found.
+        Returns for each period a profit that no pattern beats, the doubt in their sum, and the patterns found.
         """
-        most, count = needed.copy(), len(cost)
+        reached, most, count = needed.copy(), needed.copy(), len(cost)
         period, room, total = np.arange(len(needed)), self.room, np.zeros(len(needed))
         last, taken = np.full(len(needed), -1), np.zeros((len(needed), count), dtype=bool)
         found, work = [(period[:0], taken[:0])], 0.0
@@ -113,7 +114,7 @@ class Pricing:
             work += 100 + estimate.size / 60
             done = (total > needed[period] + lead) & (estimate.max(axis=1) <= total)
             found.append((period[done], taken[done]))
-            np.maximum.at(most, period, total)
+            np.maximum.at(reached, period, total)
             keep = estimate > needed[period, None]
             if np.count_nonzero(keep) > width:
                 keep &= _best_few(estimate - needed[period, None], spread=bool(last[0] < 0))
@@ -121,7 +122,8 @@ class Pricing:
             row, last = np.nonzero(keep)
             period, room, total, taken = period[row], left[row, last], total[row] + profit[group[row], last], taken[row]
             taken[np.arange(len(row)), last] = True
-        return most, np.concatenate([f[0] for f in found]), np.concatenate([f[1] for f in found]), work
+        most, (periods, patterns) = np.maximum(most, reached), map(np.concatenate, zip(*found, strict=True))
+        return most, float((most - reached).sum()), periods, patterns, work
 
 
 def rounding(bins: Bins) -> float:

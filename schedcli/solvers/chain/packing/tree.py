@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.solvers.chain.incumbent import Incumbent
-from schedcli.solvers.chain.packing.bins import Bins
+from schedcli.solvers.chain.packing.bins import MOST_UNDECIDED, Bins
 from schedcli.solvers.chain.packing.master import Master, Mixture
 from schedcli.solvers.chain.packing.pricing import rounding
 from schedcli.solvers.chain.turns import Work
@@ -59,7 +59,7 @@ class Tree:
     def search(self, branching: Branching, nodes: float = math.inf) -> Work:
         while self.nodes and nodes > 0:
             node, children = self.nodes[-1], []
-            if node.bound >= self.target and (bins := self.bins.only(node.allowed)) is not None:
+            if node.bound >= self.target and (bins := self._narrowed(node.allowed)) is not None:
                 nodes -= 1
                 if bins.fixed.all():
                     self._offer(bins.place)
@@ -71,6 +71,10 @@ class Tree:
             self.nodes[-1:] = children
             yield 300
 
+    def _narrowed(self, allowed: Flags) -> Bins | None:
+        bins = self.bins.only(allowed)
+        return bins and bins.worth(self.target - rounding(self.bins) * self.size)
+
     def _children(self, bins: Bins, mixture: Mixture, branching: Branching) -> list[Flags]:
         places = self.master.places(mixture.shares)
         if (places.max(axis=0) > 1 - WHOLE).all():
@@ -78,7 +82,7 @@ class Tree:
         hopeless = mixture.bound - mixture.excess < self.target
         # Ruling out single periods would cost the periods their shared table, so an item is ruled out of all or none.
         hopeless[:-1] &= (hopeless | ~bins.allowed)[:-1].all(axis=0)
-        if mixture.bound < self.target or (narrower := bins.only(bins.allowed & ~hopeless)) is None:
+        if mixture.bound < self.target or (narrower := self._narrowed(bins.allowed & ~hopeless)) is None:
             return []
         return [narrower.allowed] if narrower.fixed.all() else branching(narrower, self.master, mixture.shares)
 
@@ -103,6 +107,9 @@ def on_items(bins: Bins, master: Master, shares: Floats) -> list[Flags]:
 
 def on_patterns(bins: Bins, master: Master, shares: Floats) -> list[Flags]:
     """Close periods on the patterns with the largest shares, or else do without the first. This dives, and may miss."""
+    unfunded = master.places(shares)[-1, bins.undecided]
+    if len(unfunded) <= MOST_UNDECIDED and (np.minimum(unfunded, 1 - unfunded) > WHOLE).any():
+        return on_items(bins, master, shares)
     dive, other = bins.allowed.copy(), bins.allowed.copy()
     partial = np.flatnonzero((shares > WHOLE) & (shares < 1 - WHOLE) & (master.members & ~bins.fixed).any(axis=1))
     partial = partial[np.argsort(-shares[partial], kind="stable")]
