@@ -26,7 +26,7 @@ FEW = 8
 """So few characters of two bytes each can be valid UTF-8 by chance."""
 _MOST_RUNS = 300
 _ENOUGH = 12
-"""Characters, after which the everyday ones of one page no longer pass for those of a later page by chance."""
+"""Different characters, after which the everyday ones of one page no longer pass for those of a later page by chance."""
 
 
 def east_asian_page(data: bytes, file: str, *, guess: bool) -> str | None:
@@ -45,7 +45,12 @@ def east_asian_page(data: bytes, file: str, *, guess: bool) -> str | None:
     as_words = _part_in_words(cyrillic)
     if not fitting and (as_words >= 0.8 or max(everyday.values()) < 0.4):
         return None
-    if fitting and as_words < 0.5 and sum(map(len, readings[fitting[0]])) >= _ENOUGH and everyday[fitting[0]] > 0.95:
+    if (
+        fitting
+        and as_words < 0.5
+        and len(set("".join(readings[fitting[0]]))) >= _ENOUGH
+        and everyday[fitting[0]] > 0.95
+    ):
         return fitting[0]
     pages = fitting or [max(everyday, key=everyday.__getitem__)]
     choices = [f"{quoted(readings[page][0])} in {page} ({_PAGES[page][0]})" for page in pages]

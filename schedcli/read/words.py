@@ -147,6 +147,11 @@ def is_total_label(text: str) -> bool:
     return bool(BARE_TOTAL.fullmatch(words) or _SECTION_LABEL.fullmatch(words))
 
 
+def tidy(cell: str) -> str:
+    """Without what cannot be seen: the kind and the number of spaces, and the way in which accents are encoded."""
+    return " ".join((cell if cell.isascii() else unicodedata.normalize("NFC", cell)).split())
+
+
 def is_for_notes(header: str) -> bool:
     return _NOTES.search(plain(header)) is not None
 

@@ -73,6 +73,7 @@ def test_where_chooses_rows_and_excuses_the_others(read):
 def test_a_column_that_a_limit_names_is_a_label(read):
     project = read(WARDS, "t.csv", effect="one", limits=["each: ward, max_count: 1"], labels=["safety", "WARD"])
     assert (project.activities[0].labels, project.limits[0].each) == ({"Safety": "5", "Ward": "East"}, "Ward")
+    assert "'East' and 'east' count as two values" in read.said
     assert (
         "did you mean 'Ward'" in read.problem(WARDS, "t.csv", effect="one", limits=["each: wrd, max_count: 1"]).message
     )

@@ -210,4 +210,6 @@ def test_rows_by_year_or_by_source_are_merged_on_request(read, text):
 def test_merged_rows_must_agree_and_stand_or_fall_together(read):
     head = "Project,Fund,Score,Cost\nwall,bond,6,80\nroof,bond,9,70\n"
     assert "'8' here and '9' in row 3" in read.problem(f"{head}roof,grant,8,50\n", "t.csv", merge=True).message
+    assert read.table(f"{head}roof,grant,tbd,5\n", merge=True, skip_bad_rows=True) == [("wall", 6, 80)]
+    assert read.table(f"{head}a b,x,1,2\na\xa0b,y,1,3\n", merge=True)[2:] == [("a b", 1, 5)]
     assert read.table(f"{head}roof,grant,9,tbd\n", merge=True, skip_bad_rows=True) == [("wall", 6, 80)]

@@ -7,7 +7,7 @@ from schedcli.model.errors import Problem
 from schedcli.model.faults import quoted
 from schedcli.read.tables.cells import Cells
 from schedcli.read.tables.figures import Figure, Figures
-from schedcli.read.words import MENTION_OF_A_TOTAL
+from schedcli.read.words import MENTION_OF_A_TOTAL, tidy
 
 Groups = dict[str, list[int]]
 """For each id that several rows have, their positions."""
@@ -44,10 +44,11 @@ def repeated(ids: Sequence[str]) -> Groups:
 def disagreements(figures: Figures, groups: Groups, exempt: Collection[str]) -> Iterator[Problem]:
     """The cells that the rows of one activity should share, and do not. An empty cell agrees with any."""
     cells = figures.cells
+    unsound = {problem.line for problem in cells.spoiled}
     for key in (key for key in _shared(cells) if key not in exempt):
         values = _comparable(figures, key)
         for name, rows in groups.items():
-            filled = [i for i in rows if values[i] is not None]
+            filled = [i for i in rows if values[i] is not None and cells.lines[i] not in unsound]
             if other := next((i for i in filled if values[i] != values[filled[0]]), None):
                 first, second = (quoted(cells.columns[key][i].strip()) for i in (filled[0], other))
                 message = (
@@ -86,4 +87,4 @@ def _shared(cells: Cells) -> list[str]:
 
 
 def _comparable(figures: Figures, key: str) -> list[Figure]:
-    return figures.values.get(key) or [" ".join(cell.split()) or None for cell in figures.cells.columns[key]]
+    return figures.values.get(key) or [tidy(cell) or None for cell in figures.cells.columns[key]]

@@ -13,7 +13,7 @@ from schedcli.read.tables.frames import frame_rows
 from schedcli.read.tables.grid import Grid, grid_of, open_grid
 from schedcli.read.tables.headers import header_fit
 from schedcli.read.tables.request import Request
-from schedcli.read.tables.rows import ROOM_FOR_TOTALS
+from schedcli.read.tables.rows import NO_ACTIVITIES, ROOM_FOR_TOTALS
 from schedcli.read.tables.sample import Sample
 from schedcli.read.tables.sections import one_table
 
@@ -80,5 +80,7 @@ def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple
     rows = list(islice(grid.rows, most + 1))
     if len(rows) > most:
         raise refusal(caps.TOO_MANY_ACTIVITIES, file, rows[-1][0])
+    if not rows and fit(grid.header[1]):
+        raise refusal(NO_ACTIVITIES, file, grid.header[0])
     rows = one_table(grid, rows, fit, on_note, bounded=span is not None)
     return grid._replace(rows=rows), Sample(rows)

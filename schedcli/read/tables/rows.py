@@ -18,9 +18,10 @@ from schedcli.read.tables.columns import Columns
 from schedcli.read.tables.figures import Figures
 from schedcli.read.tables.other_rows import sift
 from schedcli.read.validate import Entry
-from schedcli.read.words import LIKELY_NAMES, plain
+from schedcli.read.words import LIKELY_NAMES, plain, tidy
 
 ROOM_FOR_TOTALS = 1000
+NO_ACTIVITIES = "the table has a header but no activities; add a row for each"
 _MOST_NOTES = 20
 _SHARED_WHEN_MERGED = (
     "divisible",
@@ -100,7 +101,10 @@ class Rows:
 
     def identify(self, added: Sequence[str], costs: Sequence[int]) -> None:
         """Give each activity its id, and one row. Under `merge`, the figures of the keys in `added` add up."""
-        layout, groups = self.columns.layout, merging.repeated(self.ids)
+        layout = self.columns.layout
+        groups = merging.repeated(
+            list(map(tidy, self.ids)) if layout.holders or self.settings.get("merge") else self.ids
+        )
         by_name = self.id_key == "name"
         if self.settings.get("merge"):
             self._merge(groups, added, costs)
@@ -172,8 +176,7 @@ class Rows:
         if len(cells.lines) > caps.MAX_ACTIVITIES:
             raise refusal(caps.TOO_MANY_ACTIVITIES, file)
         if not cells.lines:
-            message = "the table has a header but no activities; add a row for each"
-            raise Refusal(cells.problems or [Problem(message, file, cells.grid.header[0])])
+            raise Refusal(cells.problems or [Problem(NO_ACTIVITIES, file, cells.grid.header[0])])
 
     def _select(self) -> None:
         """Apply `where`. The faults of the rows that it leaves out do not count."""
@@ -261,7 +264,7 @@ _MERGED = "merged into an earlier row"
 
 def _loosely(cell: str) -> object:
     """Without regard to case and spacing; and 2027.0 is 2027."""
-    text = " ".join(narrow(cell).casefold().split())
+    text = tidy(narrow(cell)).casefold()
     with suppress(ValueError):
         return exact(text) if text.endswith(".0") or text[:1] != "0" or text == "0" else text
     return text

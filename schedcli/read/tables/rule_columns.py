@@ -11,6 +11,7 @@ from schedcli.read.formats import DASHES, narrow
 from schedcli.read.tables.cells import is_error_value
 from schedcli.read.tables.rows import Rows
 from schedcli.read.tables.years import year_of
+from schedcli.read.words import plain, tidy
 
 _NO_GROUP = ("", "0", "no", "n", "none", "n/a", "na", "null", "false", "нет", "ложь", *DASHES)
 _SEPARATORS = tuple(map(re.compile, (r"[;\r\n]", r"[|\r\n]", r",\s+|[\r\n]", r"[,;|\r\n]", r"[,;|\s]")))
@@ -132,7 +133,15 @@ def labels(rows: Rows, keys: Sequence[str]) -> list[Labels]:
     """Each is named by its column's header. Rows with the same values share one object."""
     names = [rows.cells.header(key) for key in keys]
     values = list(zip(*(texts(rows, key) for key in keys), strict=True))
-    made = {row: Labels({n: " ".join(v.split()) for n, v in zip(names, row, strict=True) if v}) for row in set(values)}
+    made = {row: Labels({n: tidy(v) for n, v in zip(names, row, strict=True) if v}) for row in dict.fromkeys(values)}
+    for name in names:
+        spellings: dict[str, str] = {}
+        for value in dict.fromkeys(each[name] for each in made.values() if name in each):
+            if (first := spellings.setdefault(plain(value) or value, value)) != value:
+                rows.note(
+                    f"{name}: {quoted(first)} and {quoted(value)} count as two values; spell them alike if they are one"
+                )
+                break
     return list(map(made.__getitem__, values))
 
 
