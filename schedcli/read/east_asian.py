@@ -26,7 +26,7 @@ FEW = 8
 """So few characters of two bytes each can be valid UTF-8 by chance."""
 _MOST_RUNS = 300
 _ENOUGH = 12
-"""Different characters, after which the everyday ones of one page no longer pass for those of a later page by chance."""
+"""Different characters, after which the everyday ones of a later page no longer pass for those of an earlier one."""
 
 
 def east_asian_page(data: bytes, file: str, *, guess: bool) -> str | None:

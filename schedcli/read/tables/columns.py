@@ -7,6 +7,7 @@ from schedcli.read.faults import Fix, OnNote, Refusal, refusal
 from schedcli.read.formats import looks_numeric
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import Layout, headed, header_names
+from schedcli.read.tables.naming import improve_id, improve_name
 from schedcli.read.tables.request import Request
 from schedcli.read.tables.sample import Sample
 from schedcli.read.tables.year_columns import choose_years
@@ -38,6 +39,8 @@ class Columns:
         self.layout = layout = Layout(
             grid.header[1], settings["columns"], request.resources, sample, reserved=reserved, needs_effect=scored
         )
+        improve_id(layout, sample)
+        improve_name(layout, sample, reserved)
         years, why_not = choose_years(layout, sample, request.periods, settings.get("decimal"))
         if layout.faults or self.problems:
             raise self._refusal()

@@ -14,7 +14,6 @@ from schedcli.read.words import SYNONYMS, plain
 
 _FIGURES = ("effect", "cost")
 _RANGES = ("cost_low", "cost_high", "effect_low", "effect_high")
-_LONGEST_NAME = 80
 
 
 def column_name(header: Sequence[str], column: int) -> str:
@@ -87,8 +86,6 @@ class Layout:
         self.holders = self._holders() if sample else {}
         """The columns that say which `year` or which `source` of funds a row is for."""
         self._take_figures({*reserved, *self.holders.values()}, needs_effect=needs_effect)
-        if sample:
-            self._improve_names(sample, reserved)
 
     def take(self, key: str, column: int, merit: int = 0) -> None:
         self.release(key)
@@ -157,14 +154,15 @@ class Layout:
                 found = [j for j in found if not self.sample.repeats(j)] or found
             self._take_one(key, found[:1] if key == "name" else found, best)
         if self.sample is None and not self.columns.keys() & {"id", "name"} and not self.is_data:
-            self._take_one("name", self._among(words.LIKELY_NAMES | words.LIKELY_IDS)[:1], 1)
+            self._take_one("name", self.among(words.LIKELY_NAMES | words.LIKELY_IDS)[:1], 1)
 
     def _likeliest(self, key: str, columns: Mapping[int, str]) -> tuple[list[int], int]:
         alike = {j: likeness(key, text) for j, text in columns.items()}
         best = max(alike.values(), default=0)
         return [j for j in alike if alike[j] == best >= (SURE if self.is_data else 1)], best
 
-    def _among(self, headers: Collection[str]) -> list[int]:
+    def among(self, headers: Collection[str]) -> list[int]:
+        """The free columns that have one of these headers."""
         return [j for j, text in self.free.items() if plain(text) in headers]
 
     def _find_series(self) -> list[Series]:
@@ -241,7 +239,7 @@ class Layout:
     def _take_resource(self, key: str) -> None:
         """For crew: `cost.crew`, `cost: crew`, `Cost (crew)`, `crew cost`, or just `crew`."""
         name = plain(key.removeprefix("cost."))
-        found = self._among({f"{a} {b}" for word in SYNONYMS["cost"] for a, b in ((word, name), (name, word))})
+        found = self.among({f"{a} {b}" for word in SYNONYMS["cost"] for a, b in ((word, name), (name, word))})
         found = found or [j for j, text in self.free.items() if name in (plain(text), stem(text)) and not year_in(text)]
         self._take_one(key, found, SURE)
         self.guessed.discard(key)
@@ -264,39 +262,3 @@ class Layout:
         """A total is likelier than its parts, unless each row is a part itself."""
         whole = not getattr(self, "holders", None)
         return next((name for name in names if bool(set(plain(name).split()) & words.TOTAL) == whole), names[0])
-
-    def _improve_names(self, sample: Sample, reserved: Collection[int]) -> None:
-        """Of the columns that could be the id or the name, prefer one that tells the rows apart."""
-        id_column, name = self.columns.get("id"), self.columns.get("name")
-        numbers_rows = id_column is not None and "id" in self.guessed and likeness("id", self.header[id_column]) < SURE
-        if numbers_rows and not self.holders and sample.repeats(self.columns["id"]):  # it starts anew in each section
-            self.release("id")
-        if "id" not in self.columns and "id" not in self.settled and name is not None and sample.repeats(name):
-            fewest = len(sample.counts(name)) if self.holders else None
-            ids = self._among(words.LIKELY_IDS)
-            ids = [j for j in ids if not sample.repeats(j) or (fewest and len(sample.counts(j)) >= fewest)]
-            self._take_one("id", [j for j in ids if len(sample.filled(j)) >= len(sample.filled(name))][:1], 0)
-        if "name" in self.settled:
-            return
-        rivals = self._among(words.LIKELY_NAMES | SYNONYMS["name"])
-        if name is None:
-            self.name_is_sure = False
-            rivals = rivals or [j for j, text in self.free.items() if plain(text).endswith(" title")]
-            if not rivals and "id" not in self.columns:
-                rivals = [j for j in self.free if j not in reserved and self._could_name(sample, j)][:1]
-        elif sample.repeats(name) and ("id" in self.columns or not self.holders):
-            rivals = [name, *(j for j in rivals if self._is_short(sample, j))]
-        else:
-            return
-        if rivals and (best := max(rivals, key=lambda j: len(sample.counts(j)))) != name:
-            self.take("name", best)
-
-    def _could_name(self, sample: Sample, j: int) -> bool:
-        """For a header in any language: nearly every row has a short text there, and most differ."""
-        cells = sample.filled(j)
-        if not sample.is_text(j) or j in self.holders.values() or words.is_for_notes(self.header[j]):
-            return False
-        return 5 * len(cells) >= 3 * len(sample.some) and 2 * len(set(cells)) > len(cells) and self._is_short(sample, j)
-
-    def _is_short(self, sample: Sample, j: int) -> bool:
-        return sum(map(len, sample.filled(j))) <= _LONGEST_NAME * len(sample.filled(j))
