@@ -72,7 +72,7 @@ _R = TypeVar("_R", bound=Row)
 
 def accumulated(rows: Iterable[_R]) -> Iterator[_R]:
     """The same rows, each total that is `carried` restated by itself: over all the periods and limits until then."""
-    before: Total | None = None
+    before: Any = None
     for row in rows:
         if isinstance(row, Total):
             if row.carried and before is not None:

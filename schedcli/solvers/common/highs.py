@@ -33,6 +33,9 @@ LIGHT: Options = {
 }
 """Without the heuristics and restarts that cost more than they give on a small model."""
 
+PROVING: Options = {"mip_heuristic_effort": 0.0} | {name: False for name in LIGHT if "heuristic" in name}
+"""For a run that starts from a schedule which its own heuristics would hardly better."""
+
 SECOND_OPINION: Options = {"presolve": "off", "mip_feasibility_tolerance": 1e-8, "primal_feasibility_tolerance": 1e-9}
 """Another way through, so as not to repeat a first run's mistake."""
 
@@ -143,7 +146,8 @@ class _Solver:
 def run(task: Task, seconds: float, watch: Watcher) -> Findings:
     """Run HiGHS in this process. It heeds the time and `watch` only between its own steps."""
     linear, found = task.relaxed or not task.arrays.integer.any(), Findings()
-    solver = _Solver({**task.options, **({} if task.nodes is None else {"mip_max_nodes": task.nodes})})
+    limits = {"mip_rel_gap": 0.999 * min(task.gap, 1)} | ({} if task.nodes is None else {"mip_max_nodes": task.nodes})
+    solver = _Solver({**task.options, **limits})
     highs = solver.highs
     if not solver.load(task.arrays, task.arrays.integer & (not linear)):
         return found
@@ -233,6 +237,10 @@ class Programme:
     def confine(self, lower: Floats, upper: Floats) -> None:
         """Set the range of every column."""
         self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
+    def limit(self, lower: Floats, upper: Floats) -> None:
+        """Set the range of every row."""
+        self._highs.changeRowsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
 
     def solve(self) -> Solution | None:
         """None if it has no solution, or if HiGHS failed. Raises `OutOfTime`."""

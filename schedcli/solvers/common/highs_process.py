@@ -45,6 +45,9 @@ class Background:
     def __init__(self, task: Task) -> None:
         self.task, self.latest = task, Findings()
         self._child: subprocess.Popen[bytes] | None = None
+        self._start()
+
+    def _start(self) -> None:
         with contextlib.suppress(OSError):  # an embedded Python, or no more processes allowed
             self._child = subprocess.Popen(
                 python_command(__name__, "serve"),
@@ -64,8 +67,16 @@ class Background:
     def ended(self) -> bool:
         return self._child is not None and not self._listener.is_alive()
 
+    def pause(self) -> None:
+        """Free its core, keeping what it has found. The next `wait` starts it afresh."""
+        if not self.ended:
+            self.__exit__()
+            self._child = None
+
     def wait(self, clock: Clock, watch: Watcher) -> Findings:
-        """Until it ends, or `watch` says to stop waiting. If no process could be started, it runs now, in this one."""
+        """Until it ends, or `watch` says to stop waiting. If no process can be started, it runs now, in this one."""
+        if self._child is None and not watch(self.latest):
+            self._start()
         if self._child is None:
             return self.latest if watch(self.latest) else run(self.task, clock.remaining, watch)
         while not self.ended and not watch(self.latest):

@@ -1,28 +1,37 @@
 """The order of work: a schedule at once, prices, the beam, and then a proof."""
 
 import contextlib
+import math
+import time
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
 
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import CHECKING, LOST, Clock, OutOfTime
+from schedcli.model.clock import CHECKING, Clock, OutOfTime
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
-from schedcli.solvers.common.highs import Task
-from schedcli.solvers.common.highs_process import ask_highs
 from schedcli.solvers.common.outcome import Outcome
-from schedcli.solvers.general.exact.matrix import to_matrix
-from schedcli.solvers.general.exact.optimiser import optimise, settle
-from schedcli.solvers.general.formulation import Formulation, entries
+from schedcli.solvers.general.exact.deepening import Deepening
+from schedcli.solvers.general.exact.optimiser import SMALL
+from schedcli.solvers.general.exact.proof import prove, prove_small
 from schedcli.solvers.general.heuristics.construction import construct
+from schedcli.solvers.general.heuristics.programme import Heuristics
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.presolve import presolve
 from schedcli.solvers.general.problem import state
 from schedcli.solvers.general.surrogate import rank
 
-LARGEST_MODEL = 1_000_000
-"""The most coefficients that HiGHS is given at once."""
+GRACE = 0.6
+"""However short the time limit, a first schedule may take this many seconds."""
 
-TOO_LARGE = "The project is too large to be searched whole, so the gap may stay open however long the search runs."
+TURN = 1_000_000
+"""The work that the beam gets once a quick enumeration has failed."""
+
+ALONE = 600_000
+"""The work of enumeration after which HiGHS is started beside it."""
 
 
 def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | None = None) -> Outcome:
@@ -34,8 +43,10 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
         known = Outcome(start or (), given.objective, known.bound)
     clock = clock.part(clock.remaining, quiet=False)
     clock.set_aside(CHECKING.seconds(len(project.activities)))
+    opening = clock.part(math.inf)
+    opening.deadline = max(clock.deadline, time.monotonic() + GRACE)
     try:
-        problem = presolve(state(project, rules), clock)
+        problem = presolve(state(project, rules), opening)
     except OutOfTime:
         return known
     if problem is None:
@@ -43,8 +54,8 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     best = Incumbent(problem, clock, unit)
     if known.plan is not None:
         best.offer(problem.schedule(known.plan))
-    with contextlib.suppress(OutOfTime):
-        _search(best)
+    with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):  # minus infinity stands for "not allowed"
+        _search(best, opening)
     if best.schedule is None:
         found = (
             Outcome(infeasible=True) if best.infeasible else Outcome(bound=ratio(best.bound, unit), notes=best.notes)
@@ -60,28 +71,39 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     return Outcome(plan, scored.objective, bound, notes=best.notes)
 
 
-def _search(best: Incumbent) -> None:
-    problem, clock = best.problem, best.clock
-    ranking = rank(problem, clock)
+def _search(best: Incumbent, opening: Clock) -> None:
+    problem = best.problem
+    ranking = rank(problem, opening)
     best.tighten(ranking.bound)
-    best.offer(construct(problem, ranking.order, ranking.period, clock))
+    if not best.settled:
+        best.offer(construct(problem, ranking.order, ranking.period, opening))
+    if not best.settled and (problem.last - problem.first + 1)[problem.live].sum() <= SMALL:
+        prove_small(best)
     if best.settled:
         return
-    if entries(problem) > LARGEST_MODEL:
-        best.notes = (TOO_LARGE,)
+    best.clock.check()
+    heuristics = Heuristics(best, ranking)
+    if heuristics.forest.web:  # HiGHS has the only good bound for a web, so it starts at once
+        prove(best, None, chain(heuristics.tabu(), heuristics.pricing()), heuristics.rounds())
         return
-    whole = Formulation(problem, clock)
-    answer = optimise(
-        whole.model, clock, None if best.schedule is None else whole.values(best.schedule), 1000, clock.gap
-    )
-    if not answer.within(clock.gap):
-        with contextlib.suppress(OutOfTime):
-            matrix = to_matrix(whole.model, clock, grid=True)
-            task = Task(matrix, None if answer.values is None else matrix.point(answer.values), gap=clock.gap)
-            settle(whole.model, matrix, task, ask_highs(task, clock), answer, clock)
-    if answer.values is not None:
-        best.offer(whole.schedule(answer.values))
-    if answer.bound is not None:
-        best.tighten(answer.bound)
-    best.infeasible = answer.infeasible
-    best.notes = (LOST,) if answer.lost and not best.settled else ()
+    if any(best.settled for _ in chain(heuristics.pricing(), heuristics.round())):
+        return
+    enumerations = _enumerations(best, heuristics)
+    for work in enumerations:
+        if best.settled or work > ALONE:
+            break
+    if not best.settled:
+        prove(best, heuristics.priced, enumerations, heuristics.rounds())
+
+
+def _enumerations(best: Incumbent, heuristics: Heuristics) -> Iterator[float]:
+    """Steps towards a proof of our own, each with the work planned so far. Between them, the heuristics get a turn."""
+    if heuristics.priced is None:
+        return
+    deepening = Deepening(best, heuristics.priced)
+    while deepening.plan() is not None:
+        for _ in heuristics.until(TURN * (deepening.spent > 0) + deepening.spent / 2):
+            yield deepening.spent
+        if (planned := deepening.plan()) is not None:
+            yield deepening.spent + (planned[1] if len(deepening.done) > 1 else 0)
+            deepening.run(*planned)

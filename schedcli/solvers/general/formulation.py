@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
@@ -145,9 +146,9 @@ class Formulation:
 
     def _any_work(self, i: int, periods: list[int]) -> int:
         if (i, *periods) not in self._working:
-            part: tuple[int, ...] = () if len(periods) == len(self.work[i]) else (periods[0], len(self._working))
-            column = self._working[i, *periods] = self.model.column(("choose", i, *part))
-            self._row(("chosen", i, *part), [self.work[i][k] for k in periods], [column], 0)
+            part = [] if len(periods) == len(self.work[i]) else [periods[0], len(self._working)]
+            column = self._working[i, *periods] = self.model.column(cast(Label, ("choose", i, *part)))
+            self._row(cast(Label, ("chosen", i, *part)), [self.work[i][k] for k in periods], [column], 0)
         return self._working[i, *periods]
 
     def _keeping(self, i: int, shares: Shares) -> int:

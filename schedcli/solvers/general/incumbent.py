@@ -1,5 +1,7 @@
 """The best schedule and the least bound so far. Every improvement of either passes through here."""
 
+import math
+
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
 from schedcli.solvers.general.problem import Problem, Schedule
@@ -49,5 +51,8 @@ class Incumbent:
             self.infeasible = True  # no schedule is worth so little
         self.report()
 
-    def report(self) -> None:
-        self.clock.report(None if self.value is None else float(self.value / self.unit), float(self.bound / self.unit))
+    def report(self, value: float = -math.inf, bound: float = math.inf) -> None:
+        """Show progress, counting what HiGHS believes that it has reached."""
+        value = max(value, -math.inf if self.value is None else float(self.value))
+        bound = max(value, min(bound, float(self.bound)))
+        self.clock.report(value / self.unit if math.isfinite(value) else None, bound / self.unit)

@@ -101,6 +101,12 @@ class Problem:
         )
 
     @cached_property
+    def blur(self) -> Floats:
+        """For each total, how far a sum in floating point may be off; 0 where whole numbers of its size are exact."""
+        reach = self.reach.astype(float)
+        return np.where(reach < 2.0**52, 0, reach * 2.0**-40)
+
+    @cached_property
     def needs(self) -> dict[int, list[tuple[int, int]]]:
         """For a follower, each (needed, gap)."""
         return _grouped((i, (other, gap)) for i, other, gap in self.links.tolist())

@@ -13,7 +13,7 @@ NODES = 200
 Offered = dict[int, set[int]]
 
 
-def choose(problem: Problem, schedule: Schedule, worth: Floats, rng: np.random.Generator, size: int) -> Offered:
+def choose(problem: Problem, schedule: Schedule, worth: Floats, rng: np.random.Generator, size: int = 50) -> Offered:
     """About `size` choices to open. `worth` is what each choice of each activity earns, net of the totals' prices.
 
     Being unfunded counts as one more period, after the last. Good moves are mostly between neighbours in that order.

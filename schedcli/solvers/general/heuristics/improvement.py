@@ -1,0 +1,103 @@
+"""Passes of the beam that better a schedule: over all periods, and over a few at a time."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from schedcli.solvers.common.arrays import Flags, Indices
+from schedcli.solvers.general.heuristics.decisions import Open, decide
+from schedcli.solvers.general.heuristics.rolling import Style, roll
+from schedcli.solvers.general.incumbent import Incumbent
+from schedcli.solvers.general.lagrangian import Priced
+from schedcli.solvers.general.newton import Balance
+from schedcli.solvers.general.problem import Problem, Schedule
+
+NARROWEST, WIDEST = 150, 20_000
+MOST_USES = 1_500_000
+"""The most options times totals in one pass."""
+
+MEMBERS, OPTIONS = 10, 60
+"""The most of each in one decision."""
+
+
+class Improver:
+    """Each pass opens the choices of least reduced cost, give or take some noise, and lets the beam decide them."""
+
+    def __init__(self, best: Incumbent, guide: Priced, critical: Balance, rng: np.random.Generator) -> None:
+        self.best, self.guide, self.critical, self.rng = best, guide, critical, rng
+        problem, possible = best.problem, np.isfinite(guide.net)
+        self.width, self.cycles, self.work = NARROWEST, 0, 0.0
+        """The work is in about microseconds."""
+        self.relaxed = _keeping_links(problem, guide.start)
+        self.busy = int(problem.last.max()) + 1
+        """How many periods there are until the last in which anything may start."""
+        charge = np.subtract(problem.gains(np.arange(len(possible))), guide.net, out=0.0 * possible, where=possible)
+        self.doubt = guide.loss / np.sqrt(np.abs(charge).max(axis=1) + critical.temperature)[:, None]
+        """Reduced costs, less for large activities: one of those can make room for another."""
+        self.near = np.flatnonzero(np.isfinite(self.doubt))
+        if len(self.near) > (most := min(problem.never * 4_000, 60_000)):
+            self.near = self.near[np.argpartition(self.doubt.ravel()[self.near], most)[:most]]
+
+    def cycle(self) -> Iterator[None]:
+        """One pass over all periods, then about one for each period. If none gains, the next cycle's beam is wider."""
+        best, rng, never = self.best, self.rng, self.best.problem.never
+        before, fresh = best.value, self.cycles == 0
+        self.cycles += 1
+        stride = 1 if fresh else int(rng.choice((1, 2, 2, 3, never)))
+        base = self.relaxed if fresh or best.schedule is None or rng.random() < 0.3 else best.schedule
+        self._pass(base, np.ones(never + 1, bool), stride, 3 if fresh else rng.lognormal(1, 0.5), 300 * never + 300)
+        yield
+        for _ in range(never if best.schedule is not None and never > 2 else 0):
+            count = int(rng.integers(2, min(5, never) + 1))
+            first = int(rng.integers(self.busy + 2 - min(count, self.busy + 1)))
+            span = np.zeros(never + 1, bool)
+            span[first : first + count] = True
+            span[-1] |= rng.random() < 0.3 or first + count > self.busy
+            self._pass(best.schedule or base, span, int(rng.choice((1, 2, 9))), rng.lognormal(0.8, 0.6), 100 * count)
+            yield
+        if best.value == before:
+            self.width *= 2
+
+    def _pass(self, base: Schedule, span: Flags, stride: int, heat: float, choices: int) -> None:
+        best, problem, rng, critical = self.best, self.best.problem, self.rng, self.critical
+        offered = self._open(base, span, min(choices, 6_000, MOST_USES // len(problem.limit) // 2))
+        decisions = decide(problem, base, offered, self.guide.net, MEMBERS, OPTIONS)
+        self.work += 2_000
+        if decisions is None:
+            return
+        floor = -np.inf if best.value is None else float(best.value) - decisions.value + problem.step / 2
+        width = min(self.width, MOST_USES // len(problem.limit))
+        style = Style(width, heat * critical.temperature, stride, rng.lognormal(0.5, 0.5))
+        self.work += len(decisions.options.firsts) * (300 + width * (0.2 + len(decisions.rows) / 100))
+        with suppress(np.linalg.LinAlgError):  # totals too unlike in size for floating point
+            chosen = roll(decisions, critical.prices[decisions.rows], style, floor, rng, best.clock)
+            best.offer(None if chosen is None else decisions.schedule(chosen))
+
+    def _open(self, base: Schedule, span: Flags, count: int) -> Open:
+        """The choices in `span` of least doubt, for the activities that are in it now."""
+        never, guide = self.best.problem.never, self.guide
+        moved = np.flatnonzero(base.start != guide.start)
+        activity, start = np.divmod(np.union1d(self.near, moved * (never + 1) + guide.start[moved]), never + 1)
+        free = span[start] & span[base.start[activity]] & (start != base.start[activity])
+        free &= ~np.isin(activity, list(base.shared))
+        activity, start = activity[free], start[free]
+        noise = self.rng.lognormal(0, 0.3, len(base.start))[guide.tree[activity]]
+        order = np.argsort((self.doubt[activity, start] + 1e-9 * self.rng.random(len(start))) * noise)[:count]
+        offered: Open = {}
+        for i, k, now in zip(*(a[order].tolist() for a in (activity, start, base.start[activity])), strict=True):
+            offered.setdefault(i, [now]).append(k)
+        return offered
+
+
+def _keeping_links(problem: Problem, wanted: Indices) -> Schedule:
+    """These starts, with followers put off and rivals dropped until the links that the forest left out hold too."""
+    start, never = wanted.tolist(), problem.never
+    for group in problem.groups:
+        for i in [i for i in group if start[i] < never][1:]:
+            start[i] = never
+    for block in problem.blocks:
+        k = max(max([start[i], *(start[other] + gap for other, gap in problem.needs.get(i, ()))]) for i in block)
+        for i in block:
+            start[i] = k if k <= problem.last[i] else never
+    return Schedule(np.array(start, np.intp))
