@@ -27,13 +27,15 @@ class Improver:
     def __init__(self, best: Incumbent, guide: Priced, critical: Balance, rng: np.random.Generator) -> None:
         self.best, self.guide, self.critical, self.rng = best, guide, critical, rng
         problem, possible = best.problem, np.isfinite(guide.net)
-        self.width, self.cycles, self.work = NARROWEST, 0, 0.0
+        self.heat, self.width = (1.4, 3 * NARROWEST) if len(problem.live) <= 300 else (2.5, NARROWEST)
+        self.cycles, self.work = 0, 0.0
         """The work is in about microseconds."""
         self.relaxed = _keeping_links(problem, guide.start)
         self.busy = int(problem.last.max()) + 1
         """How many periods there are until the last in which anything may start."""
         charge = np.subtract(problem.gains(np.arange(len(possible))), guide.net, out=0.0 * possible, where=possible)
-        self.doubt = guide.loss / np.sqrt(np.abs(charge).max(axis=1) + critical.temperature)[:, None]
+        size = np.abs(charge).max(axis=1) + critical.temperature
+        self.doubt = guide.loss / np.sqrt(size)[:, None]
         """Reduced costs, less for large activities: one of those can make room for another."""
         self.near = np.flatnonzero(np.isfinite(self.doubt))
         if len(self.near) > (most := min(problem.never * 4_000, 60_000)):
@@ -46,7 +48,13 @@ class Improver:
         self.cycles += 1
         stride = 1 if fresh else int(rng.choice((1, 2, 2, 3, never)))
         base = self.relaxed if fresh or best.schedule is None or rng.random() < 0.3 else best.schedule
-        self._pass(base, np.ones(never + 1, bool), stride, 3 if fresh else rng.lognormal(1, 0.5), 300 * never + 300)
+        self._pass(
+            base,
+            np.ones(never + 1, bool),
+            stride,
+            self.heat * (1 if fresh else rng.lognormal(0, 0.5)),
+            300 * never + 300,
+        )
         yield
         for _ in range(never if best.schedule is not None and never > 2 else 0):
             count = int(rng.integers(2, min(5, never) + 1))
@@ -54,7 +62,9 @@ class Improver:
             span = np.zeros(never + 1, bool)
             span[first : first + count] = True
             span[-1] |= rng.random() < 0.3 or first + count > self.busy
-            self._pass(best.schedule or base, span, int(rng.choice((1, 2, 9))), rng.lognormal(0.8, 0.6), 100 * count)
+            self._pass(
+                best.schedule or base, span, int(rng.choice((1, 2, 9))), self.heat * rng.lognormal(0, 0.6), 100 * count
+            )
             yield
         if best.value == before:
             self.width *= 2
