@@ -110,6 +110,7 @@ def replan(
     """
     clock = clock or Clock(time_limit, gap)
     history, within = _history(project, frozen), _within(within, max_changes)
+    project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's
     given = plan_file(project, plan, outdated=True)
     old = exactly(given.plan)
     search = Search(with_history(project, shares_of(old), history), shares_of(old))
@@ -164,7 +165,11 @@ def _target(best: Number, within: Number) -> Number:
 
 
 def _explore(search: Search, within: Number | None, max_changes: int | None, clock: Clock) -> int:
-    """Solve what the answer needs, and return its cap. A rough pass comes first, so that a short run is whole."""
+    """Solve what the answer needs, and return its cap.
+
+    A rough pass comes first, so that even a short run has a whole answer. Later passes skip what is settled, and the
+    last gives most of its time to the best of all, which matters least.
+    """
 
     def part(share: float) -> Clock:
         return clock.part(share * clock.remaining, quiet=False)
@@ -177,14 +182,14 @@ def _explore(search: Search, within: Number | None, max_changes: int | None, clo
         first = search.first(target())
         return max_changes if max_changes is not None else search.unlimited if first is None else first.changes
 
-    rough = max(clock.gap, ROUGH_GAP)
-    for gap in dict.fromkeys([rough, clock.gap]):
-        search.solve(search.unlimited, clock, clock.remaining / 10, gap / 4)  # its error shifts the target
+    passes = [(max(clock.gap, ROUGH_GAP), 0.1), (clock.gap, 0.1), (clock.gap, 0.7)]
+    for turn, (gap, share) in enumerate(passes):
+        search.solve(search.unlimited, clock, share * clock.remaining, gap / 4)  # its error shifts the target
         if search.best(search.unlimited) is None:
             search.solve(search.unlimited, clock, clock.remaining, ANY_GAP)
         if (best := search.best(search.unlimited)) is None:
             break
-        if gap == rough:
+        if not turn:
             asked = (target(), search.unlimited) if max_changes is None else (best.objective, max_changes)
             search.sketch(*asked, part(0.4))
         if within is not None:
