@@ -41,7 +41,7 @@ def decode(data: bytes, file: str, encoding: str | None, on_note: OnNote) -> str
         raise refusal(f"this is not {quoted(chosen or '')} text; {_FIX}", file) from None
     if not chosen and 0 < len(data) - len(text) <= FEW:
         check_is_utf8(data, file)
-    if chosen and not text.isascii() and re.search("[\ud800-\udfff]", text):
+    if chosen not in (None, "utf-8", "utf-16", "utf-32") and not text.isascii() and re.search("[\ud800-\udfff]", text):
         raise refusal(f"this is not {chosen} text; {_FIX}", file)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if not text or text.isspace():

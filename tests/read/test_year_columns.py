@@ -213,3 +213,13 @@ def test_merged_rows_must_agree_and_stand_or_fall_together(read):
     assert read.table(f"{head}roof,grant,tbd,5\n", merge=True, skip_bad_rows=True) == [("wall", 6, 80)]
     assert read.table(f"{head}a b,x,1,2\na\xa0b,y,1,3\n", merge=True)[2:] == [("a b", 1, 5)]
     assert read.table(f"{head}roof,grant,9,tbd\n", merge=True, skip_bad_rows=True) == [("wall", 6, 80)]
+
+
+def test_the_ranges_of_merged_rows_add_up(read):
+    text = "Project,Fund,Score,Cost,Cost high\nroof,bond,9,70,\nroof,grant,9,30,50\n"
+    assert read(text, "t.csv", merge=True).activities[0].cost_range == (1, Fraction(6, 5))
+
+
+def test_many_rows_can_be_left_out_at_once(read):
+    text = "Project,Score,2027,2028\n" + "".join(f"p{i},{i},{i % 2 - 1},{i}\n" for i in range(200))
+    assert read.table(text, budgets=[1, 1], skip_bad_rows=True) == [(f"p{i}", i, i) for i in range(1, 200, 2)]

@@ -1,10 +1,11 @@
 """The wanted columns of a grid."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress, islice
-from operator import itemgetter
+from operator import itemgetter, not_
+from typing import Any
 
 from schedcli.model import caps
 from schedcli.model.errors import Problem
@@ -15,6 +16,8 @@ from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name
 from schedcli.read.tables.slips import SAMPLE, Slips
 
+_FEW = 50
+"""Rows that are quicker deleted one by one than by copying the others."""
 _AT_A_TIME = 500
 """Rows that are turned into columns together, which is twice as quick while they fit the processor's cache."""
 _ERROR_VALUE = re.compile(
@@ -47,9 +50,16 @@ class Cells:
         self.problems.append(problem)
         self.spoiled.add(problem)
 
-    def keep(self, kept: Sequence[bool]) -> None:
-        self.lines, self.rows = list(compress(self.lines, kept)), list(compress(self.rows, kept))
-        self.columns = {key: list(compress(column, kept)) for key, column in self.columns.items()}
+    def keep(self, kept: Sequence[bool], others: Iterable[list[Any]] = ()) -> None:
+        """Leave rows out, here and in `others`, which are lists with an item for each row."""
+        gone = list(compress(range(len(kept)), map(not_, kept)))
+        lists: list[list[Any]] = [self.lines, self.rows, *self.columns.values(), *others]
+        for items in lists:
+            if len(gone) > _FEW:
+                items[:] = compress(items, kept)
+            else:
+                for i in reversed(gone):
+                    del items[i]
 
 
 def is_error_value(cell: str) -> bool:

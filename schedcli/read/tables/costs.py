@@ -60,7 +60,7 @@ class Costs:
         """Each row's cost in all the periods together, on the resource's scale."""
         columns = [self.figures.values[key] for key in list(self.keys.values())[r].values()]
         if len(columns) == 1:
-            return columns[0]
+            return list(columns[0])
         return list(map(sum, zip(*columns, strict=True))) if columns else [0] * len(self.rows.cells.lines)
 
     def whole(self) -> list[Amounts]:

@@ -94,10 +94,8 @@ def _lines(text: str) -> Iterator[str]:
 
 def _may_be_padded(text: str, delimiter: str) -> bool:
     """The accounting format puts spaces inside the quotes, which is no reason to look at every cell."""
-    if '"' not in text:
-        return False
-    signs = (sign for edge in (delimiter, " ", "\r", "\n") for sign in (f'{edge} "', f'" {edge}'))
-    return text.startswith(' "') or text.endswith('" ') or any(sign in text for sign in signs)
+    edge = rf"[{re.escape(delimiter)} \r\n]"
+    return text.startswith(' "') or text.endswith('" ') or bool(re.search(rf'"(?: {edge}|(?<={edge} "))', text))
 
 
 def _unpadded(text: str, delimiter: str) -> str:

@@ -43,13 +43,18 @@ class Figures:
         self.cells, self.optional, self.decimal = cells, optional, decimal
         self.values: dict[str, list[Figure]] = {}
         self.scale: dict[str, int] = {}
+        self.complete: set[str] = set()
+        """Keys that are known to have an int in every row."""
         self.groups = [self._read(keys) for keys in groups if keys]
 
     def keep(self, kept: Sequence[bool]) -> None:
         """Leave rows out, here and in the cells."""
-        if not all(kept):
-            self.cells.keep(kept)
-            self.values = {key: list(compress(column, kept)) for key, column in self.values.items()}
+        self.cells.keep(kept, self.values.values())
+
+    def amounts(self, key: str) -> list[int]:
+        """With 0 for what is empty or unreadable."""
+        values = self.values[key]
+        return values if key in self.complete else [value if type(value) is int else 0 for value in values]
 
     def number(self, key: str, value: int) -> Number:
         return ratio(value, self.scale[key])
@@ -98,9 +103,12 @@ class Figures:
         if column.doubt:
             group.doubt = texts[column.values.index(column.doubt)], column.doubt
 
-        values, scale = self._scaled(cells, shapes, written, column.values)
+        values, scale, is_readable = self._scaled(cells, shapes, written, column.values)
         for k, key in enumerate(keys):
             self.values[key], self.scale[key] = values[k :: len(keys)], scale
+            self.complete.discard(key)
+            if is_readable and (key in self.optional or not empty):
+                self.complete.add(key)
             if empty and key not in self.optional:
                 own = shapes[k :: len(keys)]
                 missing = {shape for shape, dash in empty.items() if not dash or key.endswith(("_low", "_high"))}
@@ -111,8 +119,11 @@ class Figures:
 
     def _scaled(
         self, cells: list[str], shapes: list[bytes], written: dict[bytes, str], plain: Sequence[object]
-    ) -> tuple[list[Figure], int]:
-        """`plain` is how the example of each shape in `written` was read. A cell of another shape is 0."""
+    ) -> tuple[list[Figure], int, bool]:
+        """The figures, their scale, and whether all could be read.
+
+        `plain` is how the example of each shape in `written` was read. A cell of another shape is 0.
+        """
         texts = list(written.values())
         usual = {shape: form for shape, form in zip(written, map(_form, texts, plain), strict=True) if form}
         unusual = written.keys() - usual.keys()
@@ -127,7 +138,7 @@ class Figures:
         values: list[Figure] = list(map(mul, map(int, digits), map(factors.get, shapes, repeat(0))))
         for i, (value, count) in zip(odd, others, strict=True):
             values[i] = value * 10 ** (places - count) if type(value) is int else value
-        return values, 10**places
+        return values, 10**places, all(type(value) is int for value, _ in others)
 
 
 def unscaled(values: Sequence[int], scale: int) -> Sequence[Number]:

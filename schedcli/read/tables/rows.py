@@ -87,7 +87,7 @@ class Rows:
     def check_readable(self, key: str, what: str, *, needed: bool) -> None:
         """Report each cell that is no figure, or is empty though `needed`. It becomes 0, or empty in a range."""
         values = self.figures.values[key]
-        for i, value in enumerate(values) if set(map(type, values)) != {int} else ():
+        for i, value in enumerate(values) if key not in self.figures.complete else ():
             if isinstance(value, Unreadable) or (value is None and needed):
                 self.cells.spoil(self.fault(i, key, what, not_a_number("") if value is None else value.message))
                 values[i] = None if key.endswith(("_low", "_high")) else 0

@@ -29,7 +29,9 @@ def one_table(grid: Grid, rows: list[Row], fit: Fit, on_note: OnNote, *, bounded
         set_apart = line > previous_line + 1 or previous.count("") + 1 >= len(previous) > 0
         previous_line, previous = line, row
         alike = len(row) > first and (row[first] in telltales or row[min(last, len(row) - 1)] in telltales)
-        if not (set_apart or alike or not _DIGIT.search("".join(row))) or not _is_words(row):
+        if not (set_apart or alike) and (_DIGIT.search(row[-1]) or _DIGIT.search("".join(row))):
+            continue
+        if not _is_words(row):
             continue
         if _is_repeat(_words(row), headers):
             repeats.append(i)

@@ -4,20 +4,22 @@ from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate
 
-from schedcli.read.tables.figures import Figure
+from schedcli.read.tables.figures import Figures
 
 
 class Sums:
     """One column's running sums, on its `scale`. A row that is `left_out` adds nothing until it is counted in."""
 
-    def __init__(self, figures: Sequence[Figure], scale: int, left_out: Collection[int] = ()) -> None:
-        self.values: list[int | None] = [value if type(value) is int else None for value in figures]
-        self.scale = scale
-        amounts = [value or 0 for value in self.values]
+    def __init__(self, figures: Figures, key: str, left_out: Collection[int]) -> None:
+        self.values: list[int | None] = figures.values[key]
+        self.scale, self.first_unread = figures.scale[key], len(self.values)
+        if key not in figures.complete:
+            self.values = [value if type(value) is int else None for value in self.values]
+            unread = (i for i, value in enumerate(self.values) if value is None and i not in left_out)
+            self.first_unread = next(unread, len(self.values))
+        amounts = list(figures.amounts(key))
         for i in left_out:
             amounts[i] = 0
-        unread = (i for i, value in enumerate(self.values) if value is None and i not in left_out)
-        self.first_unread = next(unread, len(figures)) if None in self.values else len(figures)
         self._running = [0, *accumulate(amounts)]
         self._counted: list[int] = []
         self._counted_running = [0]

@@ -65,7 +65,7 @@ class Totals:
         doubted = sorted(self._doubted() - rows.skipped)
         if doubted:
             left_out = {*doubted, *rows.skipped}
-            self.sums = {key: Sums(figures.values[key], figures.scale[key], left_out) for key in rows.numeric}
+            self.sums = {key: Sums(figures, key, left_out) for key in rows.numeric}
         for i, following in zip(doubted, [*doubted[1:], rows.count], strict=False):
             self._judge(i, following, several=len(doubted) > 1)
         if len(self.found) == 1 and 0 < self.found[0] < rows.last:
@@ -98,9 +98,7 @@ class Totals:
         """A row named like an activity stays one, since figures can add up by chance. But the user is told."""
         rows, values = self.rows, self.rows.figures.values
         first = [key for key in rows.costs if key.partition("@")[0] == rows.costs[0].partition("@")[0]]
-        columns = [values[key] for key in first]
-        columns = [c if set(map(type, c)) == {int} else [v if type(v) is int else 0 for v in c] for c in columns]
-        costs: list[int | None] = list(map(sum, zip(*columns, strict=True)))
+        costs: list[int | None] = list(map(sum, zip(*map(rows.figures.amounts, first), strict=True)))
         for i in rows.skipped:
             costs[i] = None
         gaps = {i for i, (line, following) in enumerate(pairwise(self.cells.lines), 1) if following > line + 1}
