@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from schedcli.model import caps
 from schedcli.model.errors import InputError
 from schedcli.read import limits, load, source
 
@@ -53,7 +54,7 @@ def test_brackets_in_text_are_not_nesting(read):
 
 
 def test_a_table_may_have_as_many_rows_as_the_limit_and_a_total(read, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_ACTIVITIES", 3)
+    monkeypatch.setattr(caps, "MAX_ACTIVITIES", 3)
     assert len(read.table("id,effect,cost\na,1,1\nb,1,1\nc,1,1\nTotal,3,3\n")) == 3
     for count in (4, 5000):
         assert "activities" in read.problem("effect,cost\n" + "1,1\n" * count, "t.csv").message
