@@ -25,9 +25,11 @@ class Improver:
     """Each pass opens the choices of least reduced cost, give or take some noise, and lets the beam decide them."""
 
     def __init__(self, best: Incumbent, guide: Priced, critical: Balance, rng: np.random.Generator) -> None:
-        self.best, self.guide, self.critical, self.rng = best, guide, critical, rng
+        self.best, self.guide, self.prices, self.rng = best, guide, critical.prices, rng
         problem, possible = best.problem, np.isfinite(guide.net)
-        self.heat, self.width = (1.4, 3 * NARROWEST) if len(problem.live) <= 300 else (2.5, NARROWEST)
+        self.small = len(problem.live) <= 300
+        self.width = 3 * NARROWEST if self.small else NARROWEST
+        self.temperature = (1.5 if self.small else 3) * critical.temperature
         self.cycles, self.work = 0, 0.0
         """The work is in about microseconds."""
         self.relaxed = _keeping_links(problem, guide.start)
@@ -44,44 +46,43 @@ class Improver:
     def cycle(self) -> Iterator[None]:
         """One pass over all periods, then about one for each period. If none gains, the next cycle's beam is wider."""
         best, rng, never = self.best, self.rng, self.best.problem.never
-        before, fresh = best.value, self.cycles == 0
+        before, fresh, everything = best.value, self.cycles == 0, np.ones(never + 1, bool)
         self.cycles += 1
-        stride = 1 if fresh else int(rng.choice((1, 2, 2, 3, never)))
-        base = self.relaxed if fresh or best.schedule is None or rng.random() < 0.3 else best.schedule
-        self._pass(
-            base,
-            np.ones(never + 1, bool),
-            stride,
-            self.heat * (1 if fresh else rng.lognormal(0, 0.5)),
-            300 * never + 300,
-        )
+        if fresh:
+            self._pass(self.relaxed, everything, Style(self.width, self.temperature, 1, 1.5, False, False))
+        else:
+            base = self.relaxed if best.schedule is None or rng.random() < 0.3 else best.schedule
+            self._pass(base, everything, self._style((1, 2, never) if self.cycles > 2 or not self.small else (never,)))
         yield
-        for _ in range(never if best.schedule is not None and never > 2 else 0):
+        for _ in range(min(self.busy, 4 if self.small else never) if best.schedule is not None and never > 2 else 0):
             count = int(rng.integers(2, min(5, never) + 1))
             first = int(rng.integers(self.busy + 2 - min(count, self.busy + 1)))
             span = np.zeros(never + 1, bool)
             span[first : first + count] = True
             span[-1] |= rng.random() < 0.3 or first + count > self.busy
-            self._pass(
-                best.schedule or base, span, int(rng.choice((1, 2, 9))), self.heat * rng.lognormal(0, 0.6), 100 * count
-            )
+            self._pass(best.schedule or self.relaxed, span, self._style((1, 2, never)))
             yield
         if best.value == before:
             self.width *= 2
 
-    def _pass(self, base: Schedule, span: Flags, stride: int, heat: float, choices: int) -> None:
-        best, problem, rng, critical = self.best, self.best.problem, self.rng, self.critical
-        offered = self._open(base, span, min(choices, 6_000, MOST_USES // len(problem.limit) // 2))
-        decisions = decide(problem, base, offered, self.guide.net, MEMBERS, OPTIONS)
+    def _style(self, strides: tuple[int, ...]) -> Style:
+        rng, width = self.rng, min(self.width, MOST_USES // len(self.best.problem.limit))
+        heat, ease = rng.lognormal(0, 1 if rng.random() < 0.3 else 0.4), rng.lognormal(0.5, 0.5)
+        return Style(
+            width, heat * self.temperature, int(rng.choice(strides)), ease, rng.random() < 0.6, rng.random() < 0.25
+        )
+
+    def _pass(self, base: Schedule, span: Flags, style: Style) -> None:
+        best, problem = self.best, self.best.problem
+        choices = min(int(span.sum()) * (300 if span.all() else 100), 6_000, MOST_USES // len(problem.limit) // 2)
+        decisions = decide(problem, base, self._open(base, span, choices), self.guide.net, MEMBERS, OPTIONS)
         self.work += 2_000
         if decisions is None:
             return
+        self.work += len(decisions.options.firsts) * (300 + style.width * (0.2 + len(decisions.rows) / 100))
         floor = -np.inf if best.value is None else float(best.value) - decisions.value + problem.step / 2
-        width = min(self.width, MOST_USES // len(problem.limit))
-        style = Style(width, heat * critical.temperature, stride, rng.lognormal(0.5, 0.5))
-        self.work += len(decisions.options.firsts) * (300 + width * (0.2 + len(decisions.rows) / 100))
         with suppress(np.linalg.LinAlgError):  # totals too unlike in size for floating point
-            chosen = roll(decisions, critical.prices[decisions.rows], style, floor, rng, best.clock)
+            chosen = roll(decisions, self.prices[decisions.rows], style, floor, self.rng, best.clock)
             best.offer(None if chosen is None else decisions.schedule(chosen))
 
     def _open(self, base: Schedule, span: Flags, count: int) -> Open:
