@@ -10,7 +10,8 @@ from benchmarks.families import generate
 Data = dict[str, Any]
 
 RULES = ("links", "crew", "long", "limits", "windows")
-WARDS = ("north", "south", "east", "west")
+WARDS = ("north", "south", "east", "north", "west", "south")
+"""Two of the four wards have twice as much work as the others."""
 WORKS = ("roads", "water", "parks")
 SPREADS = ((1,), (1,), (0.5, 0.5), (0.15, 0.5, 0.35), (0.1, 0.3, 0.4, 0.2))
 """The ways in which the cost of a long activity falls over its periods."""
@@ -65,8 +66,9 @@ def _add_links(project: Data, rng: random.Random) -> None:
 
 
 def _add_limits(project: Data, rng: random.Random) -> None:
-    for row in project["activities"]:
-        row["labels"] = {"ward": rng.choices(WARDS, (4, 3, 2, 1.5))[0], "kind": rng.choices(WORKS, (2, 1, 1))[0]}
+    """Wards are dealt in order of cost, so that even in a small project each has enough work to reach its share."""
+    for rank, row in enumerate(sorted(project["activities"], key=lambda row: sum(_money(row["cost"])))):
+        row["labels"] = {"ward": WARDS[rank % len(WARDS)], "kind": rng.choice(WORKS)}
     project["limits"] = [
         {"each": "ward", "min_spend": "15%"},
         {"where": {"kind": "roads"}, "per": "period", "max_spend": "25%"},
