@@ -6,6 +6,8 @@ import sys
 from functools import cached_property
 from typing import get_args, get_origin, get_type_hints
 
+import pytest
+
 import schedcli
 from schedcli.model.project import Scaled
 from schedcli.model.rules import Rule
@@ -82,3 +84,20 @@ def test_the_manual_has_every_name_command_and_option():
     commands = flags()
     options = {flag.replace("--no-", "--") for each in commands.values() for flag in each}
     assert {*commands, *options} - words("commands.md", "batch.md") == set()
+
+
+@pytest.mark.parametrize("wrong", ["plan.yaml", {"activities": []}, None, [1, 2]])
+def test_an_argument_of_the_wrong_kind_is_named(wrong):
+    for name, function in PUBLIC.items():
+        if inspect.isfunction(function) and name not in ("load", "from_dict"):
+            needed = [p.name for p in inspect.signature(function).parameters.values() if p.default is p.empty]
+            with pytest.raises(schedcli.InputError, match=rf"^{needed[0]}\S*: must be a "):
+                function(*[wrong] * len(needed))
+
+
+def test_a_path_or_a_plan_of_the_wrong_kind_is_named():
+    data = {"activities": [{"effect": 1, "cost": 1}], "periods": [{"budget": 1}]}
+    with pytest.raises(schedcli.InputError, match=r"^path: .*from_dict"):
+        schedcli.load(data)
+    with pytest.raises(schedcli.InputError, match=r"^plan: must be a "):
+        schedcli.check(schedcli.from_dict(data), {"schedule": []})

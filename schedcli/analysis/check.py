@@ -11,6 +11,7 @@ from schedcli.analysis.plans import FLOAT_ERROR, plan_file, waived
 from schedcli.model.checker import Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
+from schedcli.model.errors import expect
 from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap, to_text
 from schedcli.model.phrases import listed
@@ -106,6 +107,7 @@ def check(
         gap: That search may stop once it is proved to be within this gap.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    expect(project, Project, "project")
     clock = clock or Clock(time_limit, gap)
     usual = project.rules()
     if plan is None:
@@ -121,14 +123,13 @@ def check(
         for row in periods
         if row.budget[0] < 0
     ]
-    switches = zip(Rules._fields, rules, usual, strict=True)
     report = CheckReport(
         project,
         rules,
         periods,
         scored.objective,
         (*negative, *scored.violations),
-        rule_differences=tuple(RuleDifference(*switch) for switch in switches if switch[1] != switch[2]),
+        rule_differences=tuple(RuleDifference(*switch) for switch in rules.differences(usual)),
         budget_changes=tuple(BudgetChange(project.periods[k].id, change) for k, change in changes.items()),
         notes=(*project.notes, *waived(project, judged, rules, given.plan)),
         limits=limit_rows(scored.work),

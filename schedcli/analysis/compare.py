@@ -8,7 +8,7 @@ from schedcli.analysis.methods import METHOD_NAMES, run_method
 from schedcli.analysis.sharing import Task, share_time
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
-from schedcli.model.errors import InputError
+from schedcli.model.errors import InputError, expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import Result, unscheduled
@@ -48,6 +48,7 @@ def compare(
         gap: Each may stop once it is proved to be within this gap.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    expect(project, Project, "project")
     clock = clock or Clock(time_limit, gap)
     for module in ("schedcli.solvers.paper", "schedcli.solvers.choice"):
         import_module(module)  # or the first method would be timed with the loading of them all

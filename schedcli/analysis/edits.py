@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
+from schedcli.model.growth import all_fields
 from schedcli.model.phrases import listed
 from schedcli.model.project import Activity, Amounts, Limit, Period, Project
 from schedcli.model.rules.limits import MEASURES, figure_text, name_of
@@ -12,9 +13,8 @@ def edits(old: Project, new: Project) -> Iterator[str]:
     yield from _entries(old, new, "activities")
     yield from _entries(old, new, "periods")
     yield from _limits(old, new)
-    for key, before, after in zip(old.rules()._fields, old.rules(), new.rules(), strict=True):
-        if before != after:
-            yield f"{key} is {after if isinstance(after, str) else 'on' if after else 'off'}"
+    for key, _, after in old.rules().differences(new.rules()):
+        yield f"{key} is {after if isinstance(after, str) else 'on' if after else 'off'}"
     if set(map(frozenset, old.exclusive)) != set(map(frozenset, new.exclusive)):
         yield "other exclusive groups"
     if set(old.resources) != set(new.resources):
@@ -48,7 +48,7 @@ def _meaning(project: Project, entry: Activity | Period) -> dict[str, object]:
     if isinstance(entry, Period):
         return entry._asdict() | {"budget": by_resource(entry.budget)}
     links = {"requires": set(entry.requires), "after": set(entry.after)}
-    return entry._asdict() | links | {"cost": list(map(by_resource, entry.costs)), "name": None, "profile": None}
+    return all_fields(entry) | links | {"cost": list(map(by_resource, entry.costs)), "name": None, "profile": None}
 
 
 def _limits(old: Project, new: Project) -> Iterator[str]:

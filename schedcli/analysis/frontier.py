@@ -9,7 +9,7 @@ from schedcli.analysis.sharing import Task, proved, share_time, with_bound, with
 from schedcli.analysis.solve import attempt
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
-from schedcli.model.errors import InputError
+from schedcli.model.errors import InputError, expect
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project, trusted_copy
 from schedcli.model.result import Result, unscheduled
@@ -62,6 +62,7 @@ def frontier(
         gap: Each solve may stop once it is proved to be within this gap.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    expect(project, Project, "project")
     try:
         rising = sorted(set(map(part, several(scales))))
     except ValueError as error:

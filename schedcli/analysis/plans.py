@@ -23,6 +23,9 @@ def plan_file(
     """By positions in this project. With `outdated`, the plan may be older than the project, as in `load_plan`."""
     if isinstance(plan, Result):
         return _by_id(plan, project, outdated)
+    if not isinstance(plan, str | os.PathLike | PlanFile):
+        message = f"must be a schedcli.Result or the path of a file, not a value of type {type(plan).__name__}"
+        raise InputError([Problem(message, field="plan")])
     given = plan if isinstance(plan, PlanFile) else load_plan(plan, project, outdated=outdated)
     return replace(given, plan=[part if part.share == 1 else _restored(project, part) for part in given.plan])
 

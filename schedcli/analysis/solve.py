@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.errors import expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled, unscheduled
@@ -32,6 +33,7 @@ def solve(
         gap: Stop once the gap is at most this.
         clock: Overrides `time_limit` and `gap`, and can interrupt the search or report its progress.
     """
+    expect(project, Project, "project")
     clock = clock or Clock(time_limit, gap)
     if confidence is None:
         return explained(attempt(project, clock), clock)

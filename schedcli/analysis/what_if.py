@@ -10,9 +10,11 @@ from schedcli.analysis.sharing import Task, plan_for, proved, share_time, with_p
 from schedcli.analysis.solve import solve
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
+from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result
+from schedcli.model.values import is_list
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,12 @@ def what_if(
         gap: Each solve may stop once it is proved to be within this gap.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    if not is_list(projects):
+        raise InputError([Problem("must be a list of projects", field="projects")])
+    for number, project in enumerate(projects):
+        expect(project, Project, f"projects[{number}]")
+    if labels and len(labels) != len(projects):
+        raise InputError([Problem(f"must be one for each of the {len(projects)} projects", field="labels")])
     labels = labels or [project.name or str(number) for number, project in enumerate(projects, 1)]
     tasks = [Task(label, partial(_solve, project)) for label, project in zip(labels, projects, strict=True)]
     results = [result for result, _ in share_time(tasks, clock or Clock(time_limit, gap))]

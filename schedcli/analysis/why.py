@@ -12,7 +12,7 @@ from schedcli.analysis.solve import attempt, explained
 from schedcli.analysis.threshold import Threshold, threshold
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock, OutOfTime
 from schedcli.model.display import Displayed
-from schedcli.model.errors import InputError, Problem
+from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.faults import quoted, suggestion
 from schedcli.model.numbers import Number
 from schedcli.model.project import Activity, Project
@@ -74,6 +74,7 @@ def why(
         gap: Each solve may stop once it is proved to be within this gap.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    expect(project, Project, "project")
     if (i := project.activity_position.get(name := str(activity))) is None:
         file = project.sources[0] if project.sources else None
         advice = suggestion(name, project.activity_position, "give the id of one of the project's activities")

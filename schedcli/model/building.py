@@ -14,7 +14,7 @@ from schedcli.model import caps
 from schedcli.model.errors import Problem
 from schedcli.model.faults import Faults, KeyPath, field_name, listed, quoted, suggestion
 from schedcli.model.numbers import Number, ratio, to_text
-from schedcli.model.project import Activity, Amounts, Labels, Limit, Percent, Period, Project, Range
+from schedcli.model.project import Activity, Amounts, Labels, Limit, Percent, Period, Project, Range, plain_activity
 from schedcli.model.rules import Rule
 from schedcli.model.validation import validate
 from schedcli.model.values import (
@@ -204,7 +204,7 @@ def _activity(activity: Activity, resources: tuple[str, ...], path: KeyPath, fau
     if len(resources) == 1 and all(map(is_, activity[3:], activity._field_defaults.values())):
         try:  # the usual activity, with one cost and nothing optional, is made in a quarter of the time
             only = activity.cost[0] if type(activity.cost) is tuple and len(activity.cost) == 1 else activity.cost
-            return Activity(identifier(activity.id), exact(activity.effect), (not_negative(only),))
+            return plain_activity(identifier(activity.id), exact(activity.effect), (not_negative(only),))
         except ValueError:
             pass
     at, stated = (*path, "profile"), () if activity.profile is None else activity.profile

@@ -26,3 +26,11 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def expect(value: object, kind: type, name: str) -> None:
+    """Refuse an argument of a public function that is of the wrong kind, such as a path in place of a project."""
+    if not isinstance(value, kind):
+        advice = "; `schedcli.load` reads one from a file, and `schedcli.from_dict` from plain data"
+        message = f"must be a schedcli.{kind.__name__}, not a value of type {type(value).__name__}"
+        raise InputError([Problem(message + (advice if kind.__name__ == "Project" else ""), field=name)])

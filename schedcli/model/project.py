@@ -5,6 +5,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn
 
+from schedcli.model.growth import all_fields, grows_from
 from schedcli.model.numbers import Number, on_common_scale, to_text
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ class Labels(dict[str, str]):
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
+@grows_from("labels")
 class Activity(NamedTuple):
     """A piece of work. `earliest` and `latest` are period ids; `requires` and `after` are activity ids.
 
@@ -78,6 +80,11 @@ class Period(NamedTuple):
     q: Number = 1
 
 
+def plain_activity(name: str, effect: Number, cost: Amounts) -> Activity:
+    """One with nothing optional, made in a fraction of the time."""
+    return tuple.__new__(Activity, (name, effect, cost, None, False, False, None, None, (), ()))
+
+
 class Percent(NamedTuple):
     """A part of the budgets: `Percent(Fraction(15, 100))` is 15%."""
 
@@ -103,6 +110,7 @@ class Limit(NamedTuple):
     name: str | None = None
 
 
+@grows_from("effect_at")
 class Rules(NamedTuple):
     """The switches that a schedule is made and judged under."""
 
@@ -112,9 +120,9 @@ class Rules(NamedTuple):
     divisible: Divisible = "marked"
     effect_at: EffectAt = "finish"
 
-    def stated(self) -> dict[str, bool | str]:
-        """As a result gives them. `effect_at` is left out while it has its default."""
-        return {key: value for key, value in self._asdict().items() if (key, value) != ("effect_at", "finish")}
+    def differences(self, other: "Rules") -> list[tuple[str, bool | str, bool | str]]:
+        """Each switch that differs: its key, its value here, and its value in `other`."""
+        return [(key, own, getattr(other, key)) for key, own in all_fields(self).items() if own != getattr(other, key)]
 
     def divides(self, activity: Activity) -> bool:
         """Whether a share of this activity earns that share of its effect."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from schedcli.model.building import costs_of
 from schedcli.model.faults import Faults
-from schedcli.model.project import Activity
+from schedcli.model.project import Activity, plain_activity
 from schedcli.read.schema import ActivityEntry
 from schedcli.read.validate import valid_entries
 
@@ -20,8 +20,8 @@ def read_activities(entries: Iterable[object], resources: tuple[str, ...], fault
         else:
             cost, entry["profile"] = costs_of(cost, resources, ("activities", i, "cost"), faults)
         name = entry.pop("id", None) or str(i + 1)
-        if len(entry) == 2:  # the usual entry, with nothing optional, is made in half the time
-            activities.append(Activity(name, entry["effect"], cost))
+        if len(entry) == 2:
+            activities.append(plain_activity(name, entry["effect"], cost))
         else:
             entry["cost"] = cost
             activities.append(Activity(name, **entry))

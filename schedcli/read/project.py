@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from schedcli.model.errors import InputError
+from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Faults
 from schedcli.model.project import Limit, Project
 from schedcli.model.table_report import TableReport
@@ -120,6 +120,10 @@ def _read(
 ) -> tuple[Project, Assembly]:
     """`keys` are the options that are also keys of a project file."""
     in_memory = is_frame(path) or isinstance(path, list | tuple)
+    if not in_memory and not isinstance(path, str | bytes | os.PathLike):
+        kinds = "a path, a data frame or a list of rows"
+        message = f"must be {kinds}, not a value of type {type(path).__name__}; `schedcli.from_dict` takes a mapping"
+        raise InputError([Problem(message, field="path")])
     assembly = Assembly(
         FRAME if in_memory else os.fspath(path),
         source,

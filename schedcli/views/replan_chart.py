@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from schedcli.analysis.replan import Replan
+from schedcli.model.errors import expect
 from schedcli.views.charts import ACCENT, GREY, INK, axes_for, dress
 from schedcli.views.text import counted
 
@@ -21,6 +22,7 @@ def plot_trade_off(replan: Replan, *, ax: "Axes | None" = None) -> "Axes":
     """
     from matplotlib.ticker import MaxNLocator
 
+    expect(replan, Replan, "replan")
     ax = dress(axes_for(ax), "changes to the old plan", "objective")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if not replan.trade_off:

@@ -1,6 +1,7 @@
 """What was written for version 1.0.0, or saved by it, keeps working. That version made all of `saved/`: edit none."""
 
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -33,9 +34,27 @@ def test_answers_have_the_attributes_that_they_had():
     now = surface.answers()
     for path, was in RELEASED["answers"].items():
         assert set(was["names"]) <= set(now[path]["names"]), path
-        # An activity is built by keyword and may gain fields, but a row of an answer may be unpacked.
-        grows = path.endswith((".activities", ".activity", ".rules"))
-        assert now[path]["order"][: len(was["order"]) if grows else None] == was["order"], path
+        assert now[path]["order"] == was["order"], path
+
+
+def test_rules_and_activities_unpack_as_they_did():
+    result = schedcli.solve(schedcli.load("paper.yaml"))
+    assert result.rules == (False, False, False, "marked")
+    assert list(result.rules._asdict()) == ["require_all", "carry_over", "split", "divisible"]
+    assert schedcli.Activity("a", 1, 2, labels={}) == ("a", 1, 2, None, False, False, None, None, (), ())
+    assert len(result.project.activities[0]) == 10 and result.project.activities[0].profile == ()
+
+
+@pytest.mark.parametrize(
+    ("old", "key", "value"),
+    [(schedcli.Rules(), "effect_at", "start"), (schedcli.Activity("a", 1, (2,)), "cost_range", (1, 2))],
+)
+def test_a_newer_field_survives_every_way_of_copying(old, key, value):
+    new, kind = old._replace(**{key: value}), type(old)
+    assert new != old and new._replace(**{key: getattr(old, key)}) == old and f"{key}={value!r}" in repr(new)
+    for row in (old, new):
+        for copy in (kind(*row), kind(**row._asdict()), kind._make(row), pickle.loads(pickle.dumps(row))):
+            assert isinstance(copy, kind) and copy == row and getattr(copy, key) == getattr(row, key)
 
 
 def test_commands_have_the_flags_that_they_had():

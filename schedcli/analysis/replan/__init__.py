@@ -15,7 +15,7 @@ from schedcli.analysis.solve import explained, result_of
 from schedcli.model import values
 from schedcli.model.checker import Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
-from schedcli.model.errors import InputError, Problem
+from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, trusted_copy
 from schedcli.model.result import Result
@@ -108,6 +108,7 @@ def replan(
     Raises:
         InputError: If the plan cannot be read, or an argument makes no sense.
     """
+    expect(project, Project, "project")
     clock = clock or Clock(time_limit, gap)
     history, within = _history(project, frozen), _within(within, max_changes)
     project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's

@@ -48,9 +48,8 @@ def remarks(project: Project, given: PlanFile) -> Iterator[str]:
     """What the plan holds that a replan does not take over."""
     yield from given.notes
     usual = project.rules()
-    for key, was, now in zip(usual._fields, given.rules or usual, usual, strict=True):
-        if was != now:
-            old, new = str(was).lower(), str(now).lower()
-            yield f"The old plan was made with {key}: {old}. The new one follows the project, which has {new}."
+    for key, was, now in (given.rules or usual).differences(usual):
+        old, new = str(was).lower(), str(now).lower()
+        yield f"The old plan was made with {key}: {old}. The new one follows the project, which has {new}."
     if any(given.budget_changes.values()):
         yield "The old plan was made with changed budgets. The new one keeps to the project's budgets."

@@ -18,7 +18,7 @@ from schedcli.model.chances import Chance
 from schedcli.model.checker import Score, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
-from schedcli.model.errors import InputError, Problem
+from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import span
 from schedcli.model.project import Amounts, Project, Rules, trusted_copy
@@ -113,6 +113,7 @@ def risk(
     Raises:
         InputError: No figure has a range, the plan cannot be read, or `trials` or `seed` is out of bounds.
     """
+    expect(project, Project, "project")
     clock = clock or Clock(time_limit, usual_gap(project) if gap is None else gap)
     require_ranges(project, "cost_range", "effect_range")
     _check_settings(project, trials, seed)

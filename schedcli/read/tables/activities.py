@@ -126,7 +126,8 @@ class ActivityTable:
             rows.note(f"left out the money that is spent before the periods or due after them: {', '.join(sums)}")
         self._check_budgets(whole)
         defaults = Activity._field_defaults
-        columns = [fields[key] if key in fields else repeat(defaults[key]) for key in Activity._fields]
+        keys = Activity._fields if fields.keys() <= set(Activity._fields) else Activity.__match_args__
+        columns = [fields[key] if key in fields else repeat(defaults[key]) for key in keys]
         self.activities = tuple(map(Activity._make, zip(*columns, strict=False)))
 
     def _effects(self, whole: Sequence[Amounts]) -> Iterable[Number]:

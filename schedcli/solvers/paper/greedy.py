@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from schedcli.model.checker import Part
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.errors import expect
 from schedcli.model.project import Project
 from schedcli.model.result import Result
 from schedcli.solvers.paper import working
@@ -31,6 +32,7 @@ def greedy(
         tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    expect(project, Project, "project")
     rules = project.rules("none" if project.split else "all")
     setting = Setting("greedy", project, rules, clock or Clock(time_limit, gap), tables)
     if setting.shortfall:

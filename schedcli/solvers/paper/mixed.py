@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from schedcli.model.checker import Part
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.errors import expect
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project
 from schedcli.model.result import Result
@@ -33,6 +34,7 @@ def mixed(
         tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    expect(project, Project, "project")
     rules = project.rules("marked")
     setting = Setting("mixed", project, rules, clock or Clock(time_limit, gap), tables)
     count = len(setting.budget)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
-from schedcli.model.errors import InputError
+from schedcli.model.errors import InputError, expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result
@@ -42,6 +42,7 @@ def multiperiod(
         tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    expect(project, Project, "project")
     if repair not in (None, "transfer", "increase"):
         raise InputError(f"repair must be transfer or increase, not {repair!r}")
     rules = project.rules("none", require_all=True)

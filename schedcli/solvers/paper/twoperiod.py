@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
-from schedcli.model.errors import InputError, Problem
+from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result
@@ -32,6 +32,7 @@ def twoperiod(
         tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
         clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
     """
+    expect(project, Project, "project")
     rules = project.rules("none", require_all=True)
     setting = Setting("twoperiod", project, rules, clock or Clock(time_limit, gap), tables)
     if len(project.periods) != 2:

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from schedcli.analysis.compare import Comparison, MethodRow
 from schedcli.analysis.methods import METHOD_NAMES
+from schedcli.model.growth import all_fields
 from schedcli.model.numbers import ratio
 from schedcli.model.phrases import listed
 from schedcli.model.project import Rules
@@ -127,7 +128,7 @@ _METHOD = record(
     shortfall=MAYBE_NUMBER.about("best - objective."),
     seconds=NUMBER.at(_seconds),
     rules=RULES.or_null().at(lambda row: row.result and row.result.rules),
-    different_rules=list_of(one_of(*Rules._fields), "The rules in which it differs from solve on this project."),
+    different_rules=list_of(one_of(*all_fields(Rules())), "The rules in which it differs from solve on this project."),
     notes=TEXTS.at(lambda row: [row.refusal] if row.refusal else parts.notes(row.result)),
 )
 COMPARISON = record(

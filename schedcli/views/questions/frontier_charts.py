@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from schedcli.analysis.frontier import Frontier
+from schedcli.model.errors import expect
 from schedcli.views.charts import ACCENT, GREY, axes_for, chart, dress
 from schedcli.views.page import Chart
 
@@ -29,6 +30,7 @@ def plot_frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         frontier: What `schedcli.frontier` returned.
         ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
     """
+    expect(frontier, Frontier, "frontier")
     ax = _against_budgets(ax, "objective")
     found = [
         (float(point.scale), float(result.objective), float(result.bound or 0), result.status == "optimal")
@@ -52,6 +54,7 @@ def plot_gains(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         frontier: What `schedcli.frontier` returned.
         ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
     """
+    expect(frontier, Frontier, "frontier")
     ax = _against_budgets(ax, "gain per unit")
     for old, new in pairwise(frontier.points):
         if new.gain_per_unit is not None:

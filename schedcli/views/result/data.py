@@ -38,7 +38,7 @@ RULES = record(
     carry_over=FLAG,
     split=FLAG,
     divisible=one_of(*get_args(Divisible)),
-    effect_at=one_of(*get_args(EffectAt)).at(lambda rules: rules.stated().get("effect_at")).optional(),
+    effect_at=one_of(*get_args(EffectAt)).at(lambda rules: rules._asdict().get("effect_at")).optional(),
 )
 PERIODS = list_of(
     record(id=TEXT, q=NUMBER, budget=AMOUNTS, spent=AMOUNTS, effect=NUMBER),

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from schedcli.model.errors import expect
 from schedcli.model.labels import label_names
 from schedcli.model.result import Result
 from schedcli.views import charts
@@ -50,6 +51,7 @@ def plot_gantt(result: Result, label: str | None = None, *, most: int = MOST_BAR
     """
     from matplotlib.collections import PolyCollection
 
+    expect(result, Result, "result")
     bars, count = plan_bars(result, most), len(result.periods)
     ax = axes_for(ax, _height(len(bars)))
     cells = [(row, k, bar) for row, bar in enumerate(bars) for k in bar.costs]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
+from schedcli.model.errors import expect
 from schedcli.model.labels import label_names
 from schedcli.model.result import Result
 from schedcli.views import charts
@@ -45,6 +46,7 @@ def plot_spending(result: Result, resource: str | None = None, *, ax: "Axes | No
         resource: The name of a resource. By default, the first.
         ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
     """
+    expect(result, Result, "result")
     resources, periods = result.project.resources, result.periods
     r, ax, places = chosen("resource", resource, resources), axes_for(ax), range(len(periods))
     ax.bar(places, [float(period.spent[r]) for period in periods], width=0.62, color=ACCENT)
@@ -67,6 +69,7 @@ def plot_labels(
         resource: The name of a resource. By default, the first.
         ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
     """
+    expect(result, Result, "result")
     labels, resources = label_names(result.project), result.project.resources
     label, r = labels[chosen("label", label, labels)], chosen("resource", resource, resources)
     bars = [(row.value or NO_VALUE, row.spent[r]) for row in result.spend_by_label if row.label == label]
@@ -93,6 +96,7 @@ def plot_effects(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     """
     from matplotlib.lines import Line2D
 
+    expect(result, Result, "result")
     project, ax, shades = result.project, axes_for(ax), colours(len(result.periods))
     last = {part.activity: part.period for part in result.plan}
     order = sorted(range(len(project.activities)), key=last.__contains__)

@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from schedcli.analysis.risk.report import RiskReport
+from schedcli.model.errors import expect
 from schedcli.views.charts import ACCENT, INK, axes_for, chart, chosen, dress, label, legend
 from schedcli.views.page import Chart
 
@@ -37,6 +38,7 @@ def plot_risk(report: RiskReport, *, resource: str | None = None, ax: "Axes | No
         resource: Which one to draw. By default, the first.
         ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
     """
+    expect(report, RiskReport, "report")
     r, periods, carried = (
         chosen("resource", resource, report.project.resources),
         report.periods,
