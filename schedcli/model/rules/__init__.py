@@ -1,4 +1,4 @@
-"""Every rule, a file each. docs/architecture.md has the recipe for adding one."""
+"""Every rule, a file each. docs/internals/adding-a-rule.md has the recipe for adding one."""
 
 from schedcli.model.project import Project, Rules
 from schedcli.model.rules.budget import Budget
