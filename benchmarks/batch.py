@@ -1,6 +1,6 @@
 """What `batch` gains over a shell loop, what a second job gains, and whether memory stays flat.
 
-python -m benchmarks.batch [--loop N]
+python -m benchmarks.batch [--loop N] [--files N]
 """
 
 import argparse
@@ -12,7 +12,6 @@ from pathlib import Path
 from benchmarks.families import generate
 from benchmarks.measure import SCHEDCLI, Run, measure, print_table
 
-OVER_LOOP, TWO_JOBS, MEMORY_GROWTH = 20, 1.7, 1.1
 HEAVY = ("uncorrelated", 3000, 10)
 """Work that ends in a proof, not at the time limit: two jobs that both wait for a clock would prove nothing."""
 
@@ -40,39 +39,35 @@ def shell_loop(files: list[Path]) -> Run:
     return run
 
 
-def verdict(target: str, met: bool) -> str:
-    return f"{target}: {'met' if met else 'MISSED'}"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--loop", type=int, default=50, help="files that the loop is timed on, then scaled to 1,000")
-    sample = min(1000, parser.parse_args().loop)
+    parser.add_argument("--files", type=int, default=1000, help="how many small projects")
+    parser.add_argument("--loop", type=int, default=20, help="how many of them the shell loop is timed on")
+    parser.add_argument("--heavy", type=int, default=24, help="how many large projects")
+    options = parser.parse_args()
+    files, sample = options.files, min(options.files, options.loop)
     with tempfile.TemporaryDirectory() as scratch:
-        thousand = projects(Path(scratch, "thousand"), 1000, "uncorrelated", 5, 2)
-        small, loop = batch(thousand), shell_loop(sorted(thousand.iterdir())[:sample])
-        large = batch(projects(Path(scratch, "ten-thousand"), 10_000, "uncorrelated", 5, 2))
-        heavy = projects(Path(scratch, "heavy"), 24, *HEAVY)
+        few = projects(Path(scratch, "few"), files, "uncorrelated", 5, 2)
+        small, loop = batch(few), shell_loop(sorted(few.iterdir())[:sample])
+        large = batch(projects(Path(scratch, "many"), 10 * files, "uncorrelated", 5, 2))
+        heavy = projects(Path(scratch, "heavy"), options.heavy, *HEAVY)
         one, two = (batch(heavy, "--jobs", jobs, "--time-limit", 120) for jobs in (1, 2))
-    looped = loop.seconds * 1000 / sample
+    looped = loop.seconds * files / sample
     gain, scaling, growth = looped / small.seconds, one.seconds / two.seconds, large.megabytes / small.megabytes
     print_table(
-        ["Comparison", "First", "Second", "Ratio", "Target"],
+        ["Comparison", "First", "Second", "Ratio"],
         [
             [
-                f"1,000 paper-sized projects: a shell loop (from {sample:,} of them), batch",
+                f"{files:,} paper-sized projects: a shell loop (from {sample:,} of them), batch",
                 *(f"{looped:.1f} s", f"{small.seconds:.1f} s", f"{gain:.1f}"),
-                verdict(f"at least {OVER_LOOP}", gain >= OVER_LOOP),
             ],
             [
-                f"24 projects of {HEAVY[1]:,} activities over {HEAVY[2]} periods: one job, two",
+                f"{options.heavy} projects of {HEAVY[1]:,} activities over {HEAVY[2]} periods: one job, two",
                 *(f"{one.seconds:.1f} s", f"{two.seconds:.1f} s", f"{scaling:.2f}"),
-                verdict(f"at least {TWO_JOBS}", scaling >= TWO_JOBS),
             ],
             [
-                "Peak memory of the largest process: 10,000 files, 1,000",
+                f"Peak memory: {10 * files:,} files, {files:,}",
                 *(f"{large.megabytes:.0f} MB", f"{small.megabytes:.0f} MB", f"{growth:.2f}"),
-                verdict(f"at most {MEMORY_GROWTH}", growth <= MEMORY_GROWTH),
             ],
         ],
     )

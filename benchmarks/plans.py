@@ -144,6 +144,16 @@ def chain(activities: int, periods: int = 10, seed: int = 1) -> Data:
     return project
 
 
+def with_windows(family: str, seed: int) -> Data:
+    """1,000 activities of `families.py` over 10 periods; a fifth of them are required, or have a window, or both."""
+    project, rng = generate(family, 1000, 10, seed), random.Random(seed)
+    for activity in rng.sample(project["activities"], 200):
+        first, last = sorted(rng.randint(1, 10) for _ in range(2))
+        rules = {"required": True, "earliest": str(first), "latest": str(last)}
+        activity.update({key: rules[key] for key in rng.sample(list(rules), rng.randint(1, 3))})
+    return project
+
+
 def with_dependencies(family: str, seed: int, activities: int = 200, periods: int = 8) -> Data:
     """A project of `families.py`, with two resources that are both short and a dependency for every five activities."""
     project, rng = generate(family, activities, periods, seed), random.Random(seed)

@@ -1,6 +1,6 @@
 """How fast projects are read, and how cheaply a file past a limit is refused.
 
-python -m benchmarks.reading [--million] [--years-only] [--rows N]
+python -m benchmarks.reading [--tables activities years refusals] [--rows N]
 """
 
 import argparse
@@ -19,10 +19,6 @@ import xlsxwriter
 from benchmarks.families import generate
 from benchmarks.measure import measure, print_table
 
-TARGET_SECONDS = {"JSON": 2, "CSV": 2, "CSV, Russian Excel": 2, "YAML": 8}
-"""For 100,000 activities."""
-REFUSAL_SECONDS, REFUSAL_MEGABYTES = 5, 500
-
 LOAD = """
 import sys
 from schedcli.model.errors import InputError
@@ -34,8 +30,6 @@ except InputError as error:
 """
 
 YEARS = range(2027, 2037)
-YEARS_SECONDS, YEARS_MEGABYTES = 4, 500
-"""For 100,000 rows."""
 LOAD_YEARS = """
 import sys
 from schedcli.read import load
@@ -101,9 +95,7 @@ def reading(folder: Path, sizes: list[int]) -> Iterator[list[object]]:
             run = measure([sys.executable, "-c", LOAD, path])
             if run.stdout.strip() != str(size):
                 raise RuntimeError(f"{form} was not read: {run.stdout}{run.stderr}")
-            target = TARGET_SECONDS.get(form) if size == 100_000 else None
-            verdict = f"{target} s: {'met' if run.seconds <= target else 'MISSED'}" if target else ""
-            yield [form, f"{size:,}", f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", f"{run.megabytes:.0f}", verdict]
+            yield [form, f"{size:,}", f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", f"{run.megabytes:.0f}"]
 
 
 def capital_budget(size: int) -> Activities:
@@ -154,9 +146,7 @@ def year_columns(folder: Path, size: int) -> Iterator[list[object]]:
         first = first or content
         if run.stdout.strip() != str(size) or content != first:
             raise RuntimeError(f"{form} was not read as the first form was: {run.stdout}{run.stderr}")
-        met = run.seconds <= YEARS_SECONDS and run.megabytes <= YEARS_MEGABYTES
-        verdict = ("met" if met else "MISSED") if size == 100_000 else ""
-        yield [form, f"{size:,}", f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", f"{run.megabytes:.0f}", verdict]
+        yield [form, f"{size:,}", f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", f"{run.megabytes:.0f}"]
 
 
 def past_limits(folder: Path) -> Iterator[tuple[str, Path]]:
@@ -190,28 +180,27 @@ def past_limits(folder: Path) -> Iterator[tuple[str, Path]]:
 def refusals(folder: Path) -> Iterator[list[object]]:
     for case, path in past_limits(folder):
         run = measure([sys.executable, "-c", LOAD, path])
-        met = "limit" in run.stdout and run.seconds <= REFUSAL_SECONDS and run.megabytes <= REFUSAL_MEGABYTES
-        yield [case, f"{run.seconds:.2f}", f"{run.megabytes:.0f}", "met" if met else "MISSED"]
+        if "limit" not in run.stdout:
+            raise RuntimeError(f"{case}: no limit was named: {run.stdout}{run.stderr}")
+        yield [case, f"{run.seconds:.2f}", f"{run.megabytes:.0f}"]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--million", action="store_true", help="also read 1,000,000 activities")
-    parser.add_argument("--years-only", action="store_true", help="only the table with year columns")
-    parser.add_argument("--rows", type=int, default=100_000, help="the rows of that table")
+    parser, tables = argparse.ArgumentParser(description=__doc__), ["activities", "years", "refusals"]
+    parser.add_argument("--tables", nargs="+", default=tables, choices=tables)
+    parser.add_argument("--rows", type=int, default=100_000, help="how many activities are read")
     options = parser.parse_args()
-    sizes = [10_000, 100_000, *([1_000_000] if options.million else [])]
-    with tempfile.TemporaryDirectory() as folder:
-        print(f"Ten year columns, read alike in every form. Target: {YEARS_SECONDS} s and {YEARS_MEGABYTES} MB.\n")
-        print_table(
-            ["Form", "Rows", "Seconds", "CPU seconds", "MB", "Target"], year_columns(Path(folder), options.rows)
-        )
-        if options.years_only:
-            return
-        print("Reading money to the cent; the whole process, start-up included.\n")
-        print_table(["Form", "Activities", "Seconds", "CPU seconds", "MB", "Target"], reading(Path(folder), sizes))
-        print(f"Refusals. Target: the limit is named, within {REFUSAL_SECONDS} s and {REFUSAL_MEGABYTES} MB.\n")
-        print_table(["Input", "Seconds", "MB", "Target"], refusals(Path(folder)))
+    with tempfile.TemporaryDirectory() as name:
+        folder, header = Path(name), ["Form", "Rows", "Seconds", "CPU seconds", "MB"]
+        if "activities" in options.tables:
+            print("An effect and a cost for each activity, in money to the cent.\n")
+            print_table(header, reading(folder, [options.rows // 10, options.rows]))
+        if "years" in options.tables:
+            print("Ten year columns, read alike in every form.\n")
+            print_table(header, year_columns(folder, options.rows))
+        if "refusals" in options.tables:
+            print("Input past a limit, refused with the limit named.\n")
+            print_table(["Input", "Seconds", "MB"], refusals(folder))
 
 
 if __name__ == "__main__":

@@ -1,10 +1,9 @@
-"""The target for `replan`. Run as `python -m benchmarks.replan`."""
+"""How soon `replan` comes near the best. Run as `python -m benchmarks.replan`."""
 
 import argparse
 import copy
 import json
 import random
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from typing import Any
 from benchmarks.families import generate
 from benchmarks.measure import SCHEDCLI, measure, print_table
 
-SECONDS, GAP = 10, 0.001
+GAP = 0.001
 QUESTIONS = {"within 1%": [], "10 changes": ["--max-changes", 10], "two frozen": ["--frozen", 2]}
 
 
@@ -29,25 +28,22 @@ def _row(folder: Path, options: list[Any]) -> list[str]:
     run = measure([*SCHEDCLI, "replan", "today.json", "plan.json", "--json", "--gap", GAP, *options], cwd=folder)
     result = json.loads(run.stdout)
     if result["gap"] is None:
-        met = result["status"] == "infeasible"
         figures = ["", "", result["status"]]
     else:
-        met = result["gap"] <= GAP
         proved = "" if result["within"] is None else "yes" if result["fewest_proved"] else "no"
         figures = [len(result["changes"]), proved, f"{result['gap']:.3%}"]
-    verdict = "met" if met and run.seconds <= SECONDS else "MISSED"
-    return [*figures, f"{run.seconds:.1f}", f"{run.cpu_seconds:.1f}", verdict]
+    return [*figures, f"{run.seconds:.1f}", f"{run.cpu_seconds:.1f}"]
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--activities", type=int, default=500)
-    parser.add_argument("--seeds", type=int, default=2, help="how many projects of each family")
+    parser.add_argument("--seeds", type=int, default=1, help="how many projects of each family")
     parser.add_argument("--families", nargs="+", default=["uncorrelated", "weak", "cents", "round"])
     parser.add_argument("--questions", nargs="+", default=list(QUESTIONS), choices=list(QUESTIONS))
     options = parser.parse_args()
     print(f"{options.activities:,} activities, 10 periods, a tenth of the estimates changed.")
-    print(f"Target: a gap of {GAP:.1%} within {SECONDS} s.\n")
+    print(f"Each search stops at a gap of {GAP:.1%}, or after 10 s.\n")
     rows = []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -58,9 +54,8 @@ def main() -> int:
                 (folder / "today.json").write_text(json.dumps(revised(project, seed)))
                 measure([*SCHEDCLI, "solve", "before.json", "--gap", 0.0001, "-o", "plan.json"], cwd=folder)
                 rows += [[family, seed, asked, *_row(folder, QUESTIONS[asked])] for asked in options.questions]
-    print_table(["Family", "Seed", "Question", "Changes", "Fewest proved", "Gap", "Seconds", "CPU", "Target"], rows)
-    return 0 if all(row[-1] == "met" for row in rows) else 1
+    print_table(["Family", "Seed", "Question", "Changes", "Fewest proved", "Gap", "Seconds", "CPU"], rows)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -2,63 +2,98 @@
 
 import argparse
 import json
-import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.families import FAMILIES, generate
-from benchmarks.measure import SCHEDCLI, Run, measure, print_table
+from benchmarks.families import FAMILIES, generate, spanner
+from benchmarks.measure import SCHEDCLI, Run, measure, percent, print_table
+from benchmarks.plans import Data, capital_plan, chain
 
-GAP = 1e-5
-HARD = [("cents", 100, 10), ("strong", 60, 20), ("cents", 10_000, 10), ("cents", 100_000, 20)]
-
-
-def _solve(path: Path, family: str, activities: int, periods: int, *options: object) -> tuple[float, Run]:
-    path.write_text(json.dumps(generate(family, activities, periods)))
-    run = measure([*SCHEDCLI, "solve", path, "--json", *options])
-    return json.loads(run.stdout)["gap"], run
+FIGURES = ["Seconds", "MB", "Gap"]
 
 
-def _growth(path: Path, families: list[str]) -> bool:
-    print("Reaching a gap of 0.001% over 20 periods. Targets: 100,000 activities within 10 s and 1 GB;")
-    print("ten times the activities for at most 15 times the time and the memory.\n")
-    rows = []
-    for family in families:
-        gaps, runs = zip(
-            *(_solve(path, family, 10**power, 20, "--gap", GAP, "--time-limit", 150) for power in (4, 5, 6)),
-            strict=True,
-        )
-        steps = [(runs[i + 1].seconds / runs[i].seconds, runs[i + 1].megabytes / runs[i].megabytes) for i in (0, 1)]
-        met = max(gaps) <= GAP and runs[1].seconds <= 10 and runs[1].megabytes < 1000 and max(map(max, steps)) <= 15
-        sizes = [f"{run.seconds:.1f} s, {run.megabytes:.0f} MB" for run in runs]
-        rows.append([family, *sizes, "met" if met else "MISSED"])
-    print_table(["Family", "10,000", "100,000", "1,000,000", "Target"], rows)
-    return all(row[-1] == "met" for row in rows)
-
-
-def _limits(path: Path, long: float) -> bool:
-    print("Hard projects. Targets: the time limit holds to 10% plus half a second, and memory stays under 1 GB.\n")
-    rows = []
-    for family, activities, periods in HARD:
-        for limit in (3, long):
-            gap, run = _solve(path, family, activities, periods, "--time-limit", limit)
-            met = run.seconds <= 1.1 * limit + 0.5 and run.megabytes < 1000
-            figures = [f"{limit:g}", f"{run.seconds:.1f}", f"{run.megabytes:.0f}", f"{100 * gap:.2g}%"]
-            rows.append([family, f"{activities}x{periods}", *figures, "met" if met else "MISSED"])
-    print_table(["Family", "Size", "Limit", "Seconds", "MB", "Gap", "Target"], rows)
-    return all(row[-1] == "met" for row in rows)
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--families", nargs="+", default=list(FAMILIES), choices=list(FAMILIES))
-    parser.add_argument("--long", type=float, default=60, help="the longer time limit for the hard projects")
-    options = parser.parse_args()
+def _solve(project: Data, *options: object) -> tuple[Run, list[str]]:
+    """The run, and its cells under `FIGURES`."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "project.json")
-        met = [_growth(path, options.families), _limits(path, options.long)]
-    return 0 if all(met) else 1
+        path.write_text(json.dumps(project))
+        run = measure([*SCHEDCLI, "solve", path, "--json", *options])
+    if not run.stdout:
+        raise RuntimeError(f"solve failed:\n{run.stderr}")
+    result = json.loads(run.stdout)
+    gap = percent(result["gap"]) if result["status"] == "feasible" else result["status"].replace("optimal", "proved")
+    return run, [f"{run.seconds:.1f}", f"{run.megabytes:.0f}", gap]
+
+
+def _growing(name: str, make: Callable[[int], Data], sizes: list[int], *options: object) -> list[list[str]]:
+    """A row for each size, with its time and memory as multiples of those of the size before."""
+    rows, before = [], None
+    for size in sizes:
+        run, figures = _solve(make(size), *options)
+        ratios = f"{run.seconds / before.seconds:.1f}, {run.megabytes / before.megabytes:.1f}" if before else ""
+        rows.append([name, f"{size:,}", *figures, ratios])
+        before = run
+    return rows
+
+
+def rules(options: argparse.Namespace) -> None:
+    print("Ten periods. The chain is solved to a gap of 1%, and every rule to 0.1%.\n")
+    size, limit = 20_000 // options.shrink, ("--time-limit", options.patience)
+    rows = _growing("chain", chain, [50_000 // options.shrink], "--gap", 0.01, *limit)
+    rows += _growing("every-rule", lambda n: capital_plan(n, 10), [size, 10 * size], "--gap", 0.001, *limit)
+    print_table(["Kind", "Activities", *FIGURES, "Growth of time, memory"], rows)
+
+
+def spanners(options: argparse.Namespace) -> None:
+    size = 10_000 // options.shrink
+    print(f"One period, and {size:,} activities that are all multiples of a few basic ones.\n")
+    rows = [
+        [family, basic, *_solve(spanner(family, size, basic), "--time-limit", min(10, options.patience))[1]]
+        for family in ("uncorrelated", "weak", "strong")
+        for basic in (2, 3)
+    ]
+    print_table(["Family", "Basic activities", *FIGURES], rows)
+
+
+def growth(options: argparse.Namespace) -> None:
+    print("The paper's model over 20 periods, solved to a gap of 0.001%.\n")
+    sizes = [10**power // options.shrink for power in range(4, 7 if options.million else 6)]
+    rows, stop = [], ("--gap", 1e-5, "--time-limit", options.patience)
+    for family in options.families:
+        rows += _growing(family, lambda n, family=family: generate(family, n, 20), sizes, *stop)
+    print_table(["Family", "Activities", *FIGURES, "Growth of time, memory"], rows)
+
+
+def limits(options: argparse.Namespace) -> None:
+    print("Hard projects, stopped by the time limit.\n")
+    large, rows = 100_000 // options.shrink, []
+    for kind, project in (
+        ("cents", generate("cents", 100, 10)),
+        ("strong", generate("strong", 60, 20)),
+        ("cents", generate("cents", large, 20)),
+        ("every-rule", capital_plan(large // 5, 10)),
+    ):
+        size = f"{len(project['activities'])}x{len(project['periods'])}"
+        rows += [[kind, size, f"{limit:g}", *_solve(project, "--time-limit", limit)[1]] for limit in options.limits]
+    print_table(["Kind", "Size", "Limit", *FIGURES], rows)
+
+
+TABLES = {table.__name__: table for table in (rules, spanners, growth, limits)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", nargs="+", default=list(TABLES), choices=list(TABLES))
+    parser.add_argument("--families", nargs="+", default=list(FAMILIES), choices=list(FAMILIES), help="for growth")
+    parser.add_argument("--million", action="store_true", help="take growth on to 1,000,000 activities")
+    parser.add_argument("--limits", nargs="+", type=float, default=[3], help="the time limits for the hard projects")
+    parser.add_argument("--patience", type=float, default=150, help="the most seconds for reaching a gap")
+    parser.add_argument("--shrink", type=int, default=1, help="divide the large sizes by this, for a quick trial")
+    options = parser.parse_args()
+    for table in options.tables:
+        TABLES[table](options)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -9,7 +9,7 @@ import time
 import jsonschema
 import pytest
 
-from benchmarks.rules import with_dependencies
+from benchmarks.plans import with_dependencies
 from tests.cli.support import SAMPLES, run, start
 
 WATER, THREE = SAMPLES / "water-network.yaml", SAMPLES / "three-activities.yaml"
