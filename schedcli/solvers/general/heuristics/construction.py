@@ -94,9 +94,12 @@ class Builder:
                 and (self._charged[i] >= 0).all()
             ):
                 self._lift([i])
-        self.seen = set() if trust else self.seen & self.placed.keys()
-        for i in self._each(order if trust else order[[i not in self.seen for i in order.tolist()]]):
-            self._advance(i)
+        self.seen &= self.placed.keys()
+        rest = order[np.array([i not in self.seen for i in order.tolist()], bool)]
+        for some in np.array_split(rest, 1 + len(rest) * problem.never // 10_000):
+            may_fit = problem.fits(some, np.maximum(self.room, 0))[:, :-1].any(axis=1)
+            for i in self._each(some[may_fit | problem.must[some] | (problem.kind[some] != WHOLE)]):
+                self._advance(i)
 
     def _each(self, activities: Indices) -> Iterator[int]:
         """These in turn, with what their choices use worked out a batch at a time."""
