@@ -1,11 +1,16 @@
 """Which search a project goes to."""
 
+from itertools import islice
+
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
 from schedcli.model.project import Project, Rules
-from schedcli.model.rules import unkept
+from schedcli.model.rules import unkept, unknown
 from schedcli.solvers.chain import HONOURS, solve_chain
 from schedcli.solvers.common.outcome import Outcome
+
+FEW_ROWS = 5
+"""The chain search may leave out this many rows. Its bound still holds, and its schedule often keeps them anyway."""
 
 
 def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None) -> Outcome:
@@ -13,7 +18,7 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
     known = Outcome()
     if start is not None and not (scored := score(project, rules, start)).violations:
         known = Outcome(start, scored.objective)
-    if not unkept(HONOURS, project, rules):
+    if _suits_chain(project, rules):
         known = solve_chain(project, rules, clock).joined(known)
         if known.infeasible or known.within(clock.gap) or clock.expired:
             return known
@@ -21,3 +26,10 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
     from schedcli.solvers.general.driver import solve_general
 
     return solve_general(project, rules, clock, known.plan).joined(known)
+
+
+def _suits_chain(project: Project, rules: Rules) -> bool:
+    if unknown(HONOURS, project, rules):
+        return False
+    left_out = (row for rule in unkept(HONOURS, project, rules) for row in rule.rows(project, rules))
+    return len(list(islice(left_out, FEW_ROWS + 1))) <= FEW_ROWS

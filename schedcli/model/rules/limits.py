@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.phrases import amount, listed, span
-from schedcli.model.project import Limit, Percent, Project, Rules
+from schedcli.model.project import Activity, Limit, Percent, Project, Rules
 from schedcli.model.rules.rows import Measure, Total
 from schedcli.model.rules.rule import Rule
 from schedcli.model.work import Violation, Work
@@ -56,7 +56,7 @@ class Limits(Rule):
 
     def violations(self, work: Work) -> Iterator[Violation]:
         project = work.project
-        for row, standing in _standings(work):
+        for row, standing in _standings(work, binding=False):
             if not standing.holds:
                 reached = (
                     amount(project, row.resource, standing.reached) if "spend" in standing.key else standing.reached
@@ -127,7 +127,7 @@ def figure_text(figure: Number | Percent) -> str:
 
 
 def limit_rows(work: Work) -> tuple[LimitRow, ...]:
-    return tuple(standing for _, standing in _standings(work))
+    return tuple(standing for _, standing in _standings(work, binding=True))
 
 
 def _who(limit: Limit, each: str | None) -> str:
@@ -143,7 +143,8 @@ def _when(project: Project, periods: Sequence[int]) -> str:
     return f"periods {listed([project.periods[k].id for k in periods])}"
 
 
-def _standings(work: Work) -> Iterator[tuple[Total, LimitRow]]:
+def _standings(work: Work, *, binding: bool) -> Iterator[tuple[Total, LimitRow]]:
+    """Without `binding`, the time to find out whether a limit nearly binds is spared."""
     project = work.project
     members: Sequence[int] | None = None
     working: dict[int, list[int]] = {}
@@ -171,7 +172,7 @@ def _standings(work: Work) -> Iterator[tuple[Total, LimitRow]]:
                 row.limit,
                 reached,
                 holds=spare + rounded * work.tolerance >= 0,
-                binds=spare <= 0 or (spend and _too_little(work, row, parts, spare)),
+                binds=spare <= 0 or (binding and spend and _too_little(work, row, parts, spare)),
             ),
         )
 
@@ -190,11 +191,23 @@ def _part(work: Work, row: Total, i: int, periods: set[int]) -> Number:
 
 def _too_little(work: Work, row: Total, parts: dict[int, Number], spare: Number) -> bool:
     """Whether some member could make the next step across this limit on spending, and each such step would break it."""
-    activities, r = work.project.activities, row.resource
+    activities = work.project.activities
     steps = False
     for i in parts if row.at_least else (i for i in row.members or () if i not in parts):
-        step = parts[i] if row.at_least else min(filter(None, (c[r] for c in activities[i].costs)), default=0)
+        step = parts[i] if row.at_least else _least_payment(work.project, activities[i], row)
         if step and (step <= spare or work.rules.divides(activities[i])):
             return False
         steps = steps or step > 0
     return steps
+
+
+def _least_payment(project: Project, activity: Activity, row: Total) -> Number:
+    """The least above 0 that the activity would add to the total, from any start in its window; 0 if there is none."""
+    (first, last), periods = project.window(activity), set(row.periods)
+    starts = {k - step for k in periods for step in range(activity.duration)}
+    payments = (
+        sum(cost[row.resource] for k, cost in enumerate(activity.costs, start) if k in periods)
+        for start in starts
+        if first <= start <= last - activity.duration + 1
+    )
+    return min(filter(None, payments), default=0) if activity.profile else next(payments, 0)

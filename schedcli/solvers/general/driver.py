@@ -66,7 +66,7 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     if scored.violations:
         raise SolverError(f"the search made a schedule that breaks a rule: {scored.violations[0].message}")
     bound: Number = ratio(best.bound, unit)
-    if relative_gap(scored.objective, bound) <= TOLERANCE:  # all that is left is the allowance for rounding
+    if not problem.step and relative_gap(scored.objective, bound) <= TOLERANCE:  # only the allowance for rounding
         bound = scored.objective
     return Outcome(plan, scored.objective, bound, notes=best.notes)
 

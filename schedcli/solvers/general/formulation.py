@@ -53,7 +53,7 @@ class Formulation:
         self._add_activities(offered, loose)
         self.totals = [Constraint(("total", t), {}, left) for t, left in enumerate(self._left)]
         for family in problem.families:
-            self._add_terms(family)
+            self._add_terms(family, loose)
         for i in self.work:
             self._add_completion(i)
         for i in self.work:
@@ -104,7 +104,7 @@ class Formulation:
                 last, must = min(last, int(start[other]) - gap), True
         return first, last, must
 
-    def _add_terms(self, family: Family) -> None:
+    def _add_terms(self, family: Family, loose: bool) -> None:
         """Each column's weight in a family's totals: what its choice uses, less what being unfunded would."""
         free, never = np.array(list(self.work), np.intp), self.problem.never
         at, places = family.find(free)
@@ -126,7 +126,7 @@ class Formulation:
                 _, i, k, column = chunk[c]
                 if self._kind[i] == WHOLE or family.measure is Measure.SPEND:
                     rows[t].terms[column] = weight
-                    if self._kind[i] != WHOLE and weight >= 16 * rows[t].limit > 0:
+                    if self._kind[i] != WHOLE and not loose and weight >= 16 * rows[t].limit > 0:
                         self._scale(column, weight // rows[t].limit)
                 elif family.measure is Measure.FINISHING:
                     rows[t].terms[self.done[i][k]] = weight
@@ -176,9 +176,11 @@ class Formulation:
             paid, row = sum(shares.values()), self.model.rows.pop()
             terms = {c: weight * paid.denominator for c, weight in row.terms.items()} | {column: paid.numerator}
             self.model.rows.append(row._replace(terms=terms))
-            for total in self.totals:  # money that finishes nothing does not count towards a minimum
+            for t, total in enumerate(self.totals):  # money that finishes nothing does not count towards a minimum
                 if lost := sum(total.terms[work[k]] * s for k, s in shares.items() if total.terms.get(work[k], 0) < 0):
-                    total.terms[column] = -(lost // 1)
+                    terms = {c: weight * lost.denominator for c, weight in total.terms.items()}
+                    limit = total.limit * lost.denominator
+                    self.totals[t] = total._replace(terms=terms | {column: -lost.numerator}, limit=limit)
 
     def _add_dependencies(self, i: int) -> None:
         """By each period, no more of an activity is begun than is ready of what it needs.

@@ -120,7 +120,7 @@ class Lagrangian(Smooth):
         temperature = float(np.sqrt((stakes**2).mean())) / 3 or 1.0
         prices = np.maximum(stakes.sum() / 4 / len(problem.families), temperature) / problem.reach.astype(float)
         for family in problem.families:
-            prices[family.rows] /= max(1, family.pattern[0].sum(axis=1).max())
+            prices[family.rows] /= max(1, family.pattern[:1].sum(axis=2).max(initial=0))
         entropy = float(len(problem.live))
         for stage in range(24):
             found = balance(self, prices, temperature, clock, 8 if stage else 25, max(0.3, entropy / 100))

@@ -79,7 +79,7 @@ def rank(problem: Problem, clock: Clock) -> Ranking:
         cut = np.searchsorted(filled, limit, side="right") - 1
         head = np.searchsorted(-rate[: len(worth)], -np.append(rate[: len(worth)], 0)[cut])  # of the block that is cut
         gains = earned[head] + (limit - filled[head]) * np.append(rate[: len(worth)], 0)[cut]
-        bound = float(fall @ gains) * rounding + (rounding - 1) * q[0] * float(np.abs(effect[worth]).sum())
+        bound = float(fall @ gains) * rounding + (rounding - 1) * q[0] * float(np.abs(effect).sum())
         if bound < best[0]:
             best = bound, order, np.searchsorted(cut, np.arange(len(live)), side="right")
         used = np.vstack((np.zeros(len(prices)), cost[worth].cumsum(axis=0)))[cut]

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from benchmarks.proofs import trial
 from schedcli.model.clock import Clock
 from schedcli.solvers.common import highs
 from schedcli.solvers.common.highs import Findings
@@ -38,6 +39,10 @@ def test_short_by_one_unit_is_proved_infeasible_and_exactly_enough_is_not():
     costs = [10**15 + 3, 10**15 + 4, 10**15 + 5, 10**15 + 6]
     assert solved(make_project([1] * 4, costs, [2 * 10**15 + 9] * 2, require_all=True)).objective == 4
     assert solved(make_project([1] * 4, costs, [2 * 10**15 + 6, 2 * 10**15 + 12], require_all=True)).infeasible
+
+
+def test_no_claim_about_near_ties_is_false():
+    assert {trial(seed) for seed in range(60)} == {"proved"}
 
 
 def test_shares_are_exact_fractions():

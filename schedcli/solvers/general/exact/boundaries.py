@@ -45,9 +45,9 @@ class Boundaries:
         for depth in range(len(order) - 1, 0, -1):
             d = order[depth]
             mine = range(options.firsts[d], ends[d])
-            wider = np.full((count, exact.shape[1] + int(spent[mine].max())), -np.inf)
-            if wider.shape[1] + most > WIDEST:
+            if (width := exact.shape[1] + int(spent[mine].max())) + most > WIDEST:
                 break
+            wider = np.full((count, width), -np.inf)
             for o in mine:
                 for k, shift in enumerate(spent[o].tolist()):
                     cells = wider[k, shift : shift + exact.shape[1]]

@@ -60,6 +60,9 @@ class _Tree:
         self.options = options = decisions.options
         self.ends = np.append(options.firsts[1:], len(options.owner))
         prices, gap = priced.prices[decisions.rows], max(float(priced.bound) - floor, 1e-9)
+        moving = np.unique(decisions.choices[:, 1])
+        self.stake = abs(decisions.value) + float(best.problem.q[0] * int(abs(best.problem.effect[moving]).sum()))
+        """What rounding is a part of. An option's gain may be far less, since its activities' effects can cancel."""
         self.order = self._ordered(prices, gap)
         self.pools = [(self._cuts(prices[None, :]), np.ones(1))] * len(self.order)
         """For each depth, its cuts and how many states each has lately ruled out."""
@@ -67,9 +70,7 @@ class _Tree:
         """For each depth so far, the batch's options and their parents."""
         self.boundaries = [Boundaries(decisions, self.order, rows, prices, priced.net, gap) for rows in self._budgets()]
         self.work += sum(each.work for each in self.boundaries)
-        self.margin = 2.0**-42 * float(
-            abs(decisions.value) + np.abs(options.gains).sum() + (options.uses @ prices).sum()
-        )
+        self.margin = 2.0**-42 * float(self.stake + np.abs(options.gains).sum() + (options.uses @ prices).sum())
 
         count, rows = len(options.firsts), len(prices)
         self.scale, self.gain = np.maximum(options.uses.max(axis=0), 1), max(1.0, float(np.abs(options.gains).max()))
@@ -114,10 +115,8 @@ class _Tree:
         options = self.options
         charges = options.uses @ prices.T
         most = np.maximum.reduceat(options.gains[:, None] - charges, options.firsts)[self.order]
-        size = np.maximum.reduceat(np.abs(options.gains)[:, None] + charges, options.firsts).sum(axis=0)
-        rounding = (size + abs(self.decisions.value) + prices @ np.abs(options.left)) * (
-            len(most) + prices.shape[1] + 16
-        )
+        size = self.stake + np.maximum.reduceat(charges, options.firsts).sum(axis=0) + prices @ np.abs(options.left)
+        rounding = size * (2 * MOST_DECISIONS + prices.shape[1] + 16)
         return np.hstack((prices, (most[::-1].cumsum(axis=0)[::-1] - most + rounding * 2.0**-52).T))
 
     def visit(self, depth: int, room: Floats, gained: Floats) -> None:
