@@ -166,17 +166,17 @@ def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> Chec
         if magnitude(claims.objective - objective) > FLOAT_ERROR * magnitude(objective) + TOLERANCE * in_shares:
             false.append(f"it gives its objective as {to_text(claims.objective)}, but is worth {to_text(objective)}")
     if question := _other_question(claims):
-        notes.append(f"Its status and bound are for {question}, so they were not judged against the best of all.")
+        notes.append(f"The result's status and bound were not tested, because they hold only for {question}.")
     elif best is not None:
         evidence = f"but a schedule worth {to_text(best)} exists"
         if claims.status == "infeasible" or (claims.status == "optimal" and _beats(best, objective)):
             false.append(f"it says {claims.status}, {evidence}")
         elif claims.status == "optimal" and report.status == "feasible":
-            notes.append("It says optimal. The search neither confirmed nor refuted that within its limits.")
+            notes.append("The result says that it is optimal. This check could neither confirm nor refute that.")
         if claims.bound is not None and _beats(best, claims.bound):
             false.append(f"it gives {to_text(claims.bound)} as a bound, {evidence}")
     if report.frozen is not None:
-        notes.append(f"It is judged with the work that was begun by period {report.frozen} frozen, as it was made.")
+        notes.append(f"The plan was made with --frozen {report.frozen}, so it is judged with the same work frozen.")
     if claims.status in ("infeasible", "unknown") and not plan:
         notes.append(f"This result is {claims.status} and holds no schedule, so it is judged as doing nothing.")
     return replace(report, false_claims=tuple(false), notes=(*notes, *report.notes))
@@ -197,7 +197,7 @@ def _project_notes(project: Project, rules: Rules) -> Iterator[str]:
     yield from project.notes
     yield from (note for rule in in_force(project, rules) for note in rule.notes(project, rules))
     if dear := _unaffordable(project, rules):  # legal, but often a slip of units
-        yield f"Too costly to be finished within these budgets, even alone: {listed(dear, most=6)}."
+        yield f"Too costly to be finished, even if nothing else were funded: {listed(dear, most=6)}."
 
 
 def _unaffordable(project: Project, rules: Rules) -> list[str]:

@@ -20,7 +20,7 @@ def find_projects(paths: Iterable[str], *, tables: bool) -> list[str | Answer]:
     for path in paths:
         if path != STDIN and os.path.isdir(path):
             inside = [each for each in _walk(path, suffixes) if not (isinstance(each, str) and is_output(each))]
-            advice = "" if tables else "; its tables count if you give --budget or --budget-share"
+            advice = "" if tables else "; to solve the tables in it, give --budget or --budget-share"
             found += inside or [refused(path, InputError(f"this folder has no {', '.join(suffixes)} files{advice}"))]
         else:
             found.append(_file(path))

@@ -37,7 +37,8 @@ class BatchOptions:
         option("--method", "NAME", _BATCH, "solve (the default), greedy, twoperiod, multiperiod or mixed."),
     ] = "solve"
     jobs: Annotated[
-        int | None, option("--jobs -j", "N", _BATCH, "Projects at a time. Default: one for each core.", min=1)
+        int | None,
+        option("--jobs -j", "N", _BATCH, "How many projects to solve at a time. Default: one for each core.", min=1),
     ] = None
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", _BATCH, "Run on the Dask cluster at tcp://HOST:PORT.")
@@ -50,7 +51,7 @@ class BatchOptions:
         str | None, option("--summary", "FILE.md", _OUTPUT, "Also write the summary table, as Markdown.")
     ] = None
     tables: Annotated[bool, option("--tables/--no-tables", None, _OUTPUT, "Add the method's working tables.")] = False
-    json: Annotated[bool, option("--json", None, _OUTPUT, "Report a fault of usage as JSON too.")] = False
+    json: Annotated[bool, option("--json", None, _OUTPUT, "Report a wrong option as JSON too.")] = False
 
     def __post_init__(self) -> None:
         if self.resume and not self.out:

@@ -61,7 +61,7 @@ def _seconds(text: str | float) -> float:
 
 def _gap(text: str | Number) -> Fraction:
     if (value := not_negative(text)) > 2:
-        raise typer.BadParameter(f"no gap is above 2; for {text} per cent, write {text}%")
+        raise typer.BadParameter(f"{text} is too large for a gap; if you mean {text} per cent, write {text}%")
     return value
 
 
@@ -111,10 +111,14 @@ class TableOptions:
         list[str] | None, option("--column", "KEY=HEADER", _TABLE, "The column for a key, such as effect=points.")
     ] = None
     effect: Annotated[
-        str | None, option("--effect", "cost|one", _TABLE, "With no scores: keep the most money, or the most work.")
+        str | None,
+        option(
+            "--effect", "cost|one", _TABLE, "For a table with no scores: fund the most money, or the most activities."
+        ),
     ] = None
     weight: Annotated[
-        list[str] | None, option("--weight", "HEADER=N", _TABLE, "The effect is a weighted sum; repeat it.")
+        list[str] | None,
+        option("--weight", "HEADER=N", _TABLE, "Make the effect a weighted sum of columns. Repeat it for each column."),
     ] = None
     slip: Annotated[
         str | None, option("--slip", "N|any", _TABLE, "Work in year columns may start up to N periods late.")
@@ -122,14 +126,17 @@ class TableOptions:
     label: Annotated[list[str] | None, option("--label", "HEADER", _TABLE, "Keep this column as a label.")] = None
     merge: Annotated[bool, option("--merge", None, _TABLE, "Rows with the same id are one activity.")] = False
     where: Annotated[
-        list[str] | None, option("--where", "HEADER=VALUE", _TABLE, "Read only these rows. May be repeated.")
+        list[str] | None,
+        option("--where", "HEADER=VALUE", _TABLE, "Read only the rows that have this value. May be repeated."),
     ] = None
     rows: Annotated[str | None, option("--rows", "FIRST:LAST", _TABLE, "The table's rows, header first.")] = None
     skip_bad_rows: Annotated[
         bool, option("--skip-bad-rows", None, _TABLE, "Leave out rows with an empty, negative or unreadable figure.")
     ] = False
     sheet: Annotated[str | None, option("--sheet", "NAME", _TABLE, "The sheet of a workbook.")] = None
-    encoding: Annotated[str | None, option("--encoding", "NAME", _TABLE, "Such as utf-8 or cp1251.")] = None
+    encoding: Annotated[
+        str | None, option("--encoding", "NAME", _TABLE, "The encoding of a text file, such as cp1251.")
+    ] = None
     decimal: Annotated[str | None, option("--decimal", ".|,", _TABLE, "The decimal mark.")] = None
 
     def table_keywords(self) -> dict[str, Any]:
@@ -173,7 +180,7 @@ class Overriding:
     ] = None
     budget_share: Annotated[
         str | None,
-        option("--budget-share", "PART", _PERIODS, "In place of --budget: each year gets this part of what it asks."),
+        option("--budget-share", "PART", _PERIODS, "Give each year this part of what the table asks for, such as 85%."),
     ] = None
     q: Annotated[list[str] | None, option("--q", "N", _PERIODS, "A period's weight; repeat it for each period.")] = None
     discount_rate: Annotated[
@@ -196,7 +203,10 @@ class Overriding:
         list[str] | None, option("--limit", "KEYS", _RULES, "Add a limit, such as 'each: ward, min_spend: 15%'.")
     ] = None
     cost_range: Annotated[
-        str | None, option("--cost-range", "LOW:HIGH", _RANGES, "For costs that state no range, such as 90%:150%.")
+        str | None,
+        option(
+            "--cost-range", "LOW:HIGH", _RANGES, "The range of each cost that has none of its own, such as 90%:150%."
+        ),
     ] = None
     effect_range: Annotated[str | None, option("--effect-range", "LOW:HIGH", _RANGES, "The same for effects.")] = None
     correlation: Annotated[
@@ -252,7 +262,13 @@ class Limits:
 
     time_limit: Annotated[
         float,
-        option("--time-limit", "SECONDS", _SEARCH, "Then give the best so far. Default: 10.", parser=_seconds),
+        option(
+            "--time-limit",
+            "SECONDS",
+            _SEARCH,
+            "Stop after this long, with the best so far. Default: 10.",
+            parser=_seconds,
+        ),
     ] = DEFAULT_TIME_LIMIT
     gap: Annotated[
         Fraction | None,
@@ -306,7 +322,13 @@ class Output:
         for path in self.output or ():
             if _extension(path) not in EXTENSIONS and not Path(path).is_dir():
                 kinds = f"{', '.join(EXTENSIONS[:-1])} or {EXTENSIONS[-1]}"
-                raise InputError([Problem(f"the extension tells what to write; use {kinds}", path, field="--output")])
+                raise InputError(
+                    [
+                        Problem(
+                            f"this name does not say which format to write; end it with {kinds}", path, field="--output"
+                        )
+                    ]
+                )
             if _extension(path) == ".html":
                 from schedcli.views.page import require_html
 

@@ -34,7 +34,8 @@ ActivityId = Annotated[str, typer.Argument(metavar="ID", help="The id of an acti
 From = Annotated[Fraction, option("--from", "PERCENT", "Scales", "The least budgets. Default: 50.", parser=_percent)]
 To = Annotated[Fraction, option("--to", "PERCENT", "Scales", "The largest budgets. Default: 150.", parser=_percent)]
 Step = Annotated[
-    Fraction, option("--step", "PERCENT", "Scales", "From each to the next. Default: 10.", parser=_percent)
+    Fraction,
+    option("--step", "PERCENT", "Scales", "The step between one scale and the next. Default: 10.", parser=_percent),
 ]
 ModelFiles = Annotated[list[str], option("--output -o", "FILE", "Output", "The .lp or .mps file. May be repeated.")]
 Minimise = Annotated[
@@ -136,7 +137,13 @@ def export(file: File, output: ModelFiles, reading: Reading, minimise: Minimise 
     for path in output:
         check_writable(path, [file, *project.sources])
         if Path(path).suffix.lower() not in WRITERS:
-            raise InputError([Problem("the extension tells what to write; use .lp or .mps", path, field="--output")])
+            raise InputError(
+                [
+                    Problem(
+                        "this name does not say which format to write; end it with .lp or .mps", path, field="--output"
+                    )
+                ]
+            )
     model = linear_model(project)
     size = f"{counted(len(model.variables), 'variable')}, {counted(len(model.constraints), 'constraint')}"
     for path in output:

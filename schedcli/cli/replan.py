@@ -23,10 +23,17 @@ Frozen = Annotated[
 ]
 Within = Annotated[
     Fraction | None,
-    option("--within", "G", _PANEL, "The fewest changes to come this near the best. Default: 1%.", parser=not_negative),
+    option(
+        "--within",
+        "G",
+        _PANEL,
+        "Make the fewest changes that come within G of the best. Default: 1%.",
+        parser=not_negative,
+    ),
 ]
 MaxChanges = Annotated[
-    int | None, option("--max-changes", "N", _PANEL, "In place of --within: the best with at most N changes.")
+    int | None,
+    option("--max-changes", "N", _PANEL, "In place of --within: find the best schedule with at most N changes."),
 ]
 
 

@@ -89,7 +89,7 @@ mixed = _command(
     "mixed",
     """Exact for one period with whole and divisible activities.
 
-    With more periods it takes each in turn, on what is left, blind to later ones.
+    With more periods, it fills each in turn from the activities that are left, and does not look ahead.
 
     Example:
       schedcli mixed project.yaml --budget 20

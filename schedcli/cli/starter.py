@@ -36,7 +36,7 @@ def init(
     from schedcli.read.tables.advice import shell_word
 
     if table is None and reading != TableOptions():
-        raise InputError("the options for reading a table need one; add --from TABLE")
+        raise InputError("these options say how to read a table, but none was named; add --from TABLE")
     if suffix(file) in (".json", *TABLE_SUFFIXES):
         advice = "" if suffix(file) == ".json" else f", and to start from this table give --from {shell_word(file)}"
         raise InputError([Problem(f"the starter is YAML, for its comments; end its name with .yaml{advice}", file)])

@@ -46,7 +46,7 @@ def with_todays_durations(rows: Sequence[PlanRow], project: Project, on_note: On
             changed[i] = periods[0]
     if changed:
         names = listed([project.activities[i].id for i in changed])
-        on_note(f"These now take more or fewer periods than the plan gave them, and keep their start: {names}.")
+        on_note(f"These activities now take more or fewer periods than in the plan, and keep their start: {names}.")
     return [row for row in rows if row.activity not in changed] + [PlanRow(i, k) for i, k in changed.items()]
 
 

@@ -153,7 +153,7 @@ class ReplanView(ResultView):
             elif result.fewest_proved:
                 yield f"It takes {counted(count, 'change')} to be {near}, and no fewer will do."
             else:
-                yield f"With {counted(count, 'change')} the plan is {near}. It is not proved that it takes so many."
+                yield f"With {counted(count, 'change')} the plan is {near}. Fewer changes might be enough."
         elif best.objective > result.objective:
             short = percent(relative_gap(result.objective, best.objective))
             yield f"With {counted(count, 'change')} the plan is {short} below {top}."

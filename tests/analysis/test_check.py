@@ -79,7 +79,7 @@ def test_a_search_that_proves_nothing_refutes_nothing_and_says_so(monkeypatch):
     report = check(PAPER, PlanFile(POOR, claims=Claims("solve", "optimal", 11, 11)))
     assert (report.valid, report.status, report.best_proved, report.gap) == (True, "feasible", False, Fraction(14, 25))
     said = " ".join(CheckView(report).document().lines)
-    assert "neither confirmed nor refuted" in said
+    assert "neither confirm nor refute" in said
     assert "A better one may exist, but none is worth more than 25" in said
 
 

@@ -221,5 +221,5 @@ def test_check_calls_long_work_unaffordable_only_if_no_start_fits():
     activities = [Activity("fits", 1, [4, 6]), Activity("dear", 1, [6, 5]), Activity("long", 1, [1] * 4)]
     project = Project(activities, [Period(1, 4), Period(2, 6), Period(3, 4)])
     too_long, too_dear = check(project).notes
-    assert too_long.endswith(": long.") and too_dear.endswith("even alone: dear.")
+    assert too_long.endswith(": long.") and too_dear.endswith("nothing else were funded: dear.")
     assert len(check(project.with_rules(carry_over=True)).notes) == 1

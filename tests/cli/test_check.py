@@ -13,7 +13,7 @@ def test_a_project_alone_is_validated_and_summed():
     assert done.code == 0
     assert done.out.splitlines()[-3:] == [
         "The activities cost 52 in all, against budgets of 7.",
-        "Too costly to be finished within these budgets, even alone: 2.",
+        "Too costly to be finished, even if nothing else were funded: 2.",
         "The project is valid.",
     ]
 

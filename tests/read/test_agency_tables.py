@@ -85,7 +85,7 @@ def test_low_and_high_columns_hold_amounts(read):
     assert (a.cost_range, a.effect_range) == ((Fraction(9, 10), Fraction(3, 2)), (1, Fraction(3, 2)))
     assert (b.cost_range, c.cost_range) == ((1, Fraction(6, 5)), None)
     problem = read.problem(text + "d,1,11,10,15,\n", "t.csv")
-    assert (problem.line, problem.field, "no range around its cost of 10" in problem.message) == (5, "Cost (low)", True)
+    assert (problem.line, problem.field, "but its cost is 10" in problem.message) == (5, "Cost (low)", True)
 
 
 def test_one_cause_gets_one_error_and_a_row_has_the_spreadsheet_s_number(read):

@@ -199,7 +199,7 @@ def test_rules_as_columns(read):
 
 @pytest.mark.parametrize(
     ("header", "cell", "words"),
-    [("after", "zz", "unknown activity"), ("latest", "2030", "unknown period"), ("exclusive", "b", "same label")],
+    [("after", "zz", "unknown activity"), ("latest", "2030", "unknown period"), ("exclusive", "b", "one word")],
 )
 def test_a_bad_rule_names_its_cell(read, header, cell, words):
     problem = read.problem(f"id,effect,cost,{header}\nb,1,1,\na,1,1,{cell}\n", "t.csv")
@@ -295,4 +295,4 @@ def test_a_saving_is_not_taken_for_the_cost(read):
 def test_words_for_no_group_exclude_nothing_and_a_lone_label_is_told(read):
     rows = "".join(f"a{i},1,1,{label}\n" for i, label in enumerate(["n/a", "none", "N"] * 2 + ["G1", "G 1"]))
     assert read(f"id,effect,cost,exclusive\n{rows}", "t.csv").exclusive == ()
-    assert "excludes nothing: 'g1', 'g 1'" in read.said
+    assert "exclude nothing: 'g1', 'g 1'" in read.said

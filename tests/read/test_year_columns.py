@@ -110,8 +110,8 @@ def test_a_total_that_disagrees_gets_a_note(read):
 @pytest.mark.parametrize(
     ("text", "options", "reason"),
     [
-        (TOTALS.format(11), {"budgets": [1]}, "budgets do not cover"),
-        (TOTALS.format(11), {"budgets": [1, 1], "columns": {"cost": "total cost"}}, "was named"),
+        (TOTALS.format(11), {"budgets": [1]}, "not a budget for each"),
+        (TOTALS.format(11), {"budgets": [1, 1], "columns": {"cost": "total cost"}}, "you named it"),
         (TOTALS.format(11).replace("80,80", "80,8"), {"budgets": [1, 1]}, "do not add up"),
     ],
 )

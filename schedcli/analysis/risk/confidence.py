@@ -257,7 +257,7 @@ class _Search:
             if self.best.infeasible:
                 yield f"No schedule {holding}: the work that must be done leaves too little room for overruns."
             else:
-                why = "Try a longer --time-limit." if self.cut else "The search does not try every one."
+                why = "Try a longer --time-limit." if self.cut else "One may exist all the same."
                 yield f"No schedule was found that {holding}. {why}"
             yield (
                 "There is a schedule at the stated costs. Ask for a lower --confidence, or raise the budgets: "

@@ -111,7 +111,7 @@ def gather(
     if short:
         cells.notes.append(
             f"{grid.file}:{short[0]}: {len(short):,} row(s), from this one, have fewer cells than the header; "
-            "the missing ones were taken to be the last"
+            "their last columns were taken to be empty"
         )
     filled = {j for _, row in sample for j, cell in enumerate(row) if cell.strip()}
     if unnamed := sorted(j for j in filled if j >= width or not header[j].strip()):

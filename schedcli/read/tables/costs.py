@@ -143,7 +143,7 @@ class Costs:
         found = {cell: _year_of_a_row(cell) for cell in dict.fromkeys(cells)}
         years = _without_gaps({year.number: year for year in reversed(found.values()) if year})
         if not years or len(years) * len(cells) > limits.MAX_VALUES:
-            message = limits.TOO_MANY_VALUES if years else f"this column has no years, but {listed(found, 3)}"
+            message = limits.TOO_MANY_VALUES if years else f"this column should hold years, but has {listed(found, 3)}"
             raise refusal(message, rows.cells.grid.file, field=rows.cells.header("year"), fix={"columns": {"year": ""}})
         beside = {cell: cell.strip() for cell, year in found.items() if not year and is_outside(cell)}
         for r, key in enumerate(self.keys):

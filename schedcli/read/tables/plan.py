@@ -64,12 +64,13 @@ def read_list(
     if changed := activities.changed | periods.changed:
         cell, name = next(iter(changed.items()))
         on_note(
-            f"{file}: {len(changed):,} id(s) differ in form from the project's; took {quoted(cell)} for {quoted(name)}"
+            f"{file}: {len(changed):,} id(s) are not written as in the project; "
+            f"for example, took {quoted(cell)} for {quoted(name)}"
         )
     if twins := activities.merged(cells.columns["activity"]):
         on_note(
             f"{file}: {quoted(twins[0])} has several rows and {quoted(twins[1])} has none; "
-            "if a spreadsheet made one of the other, edit an .xlsx export, in which ids stay text"
+            "if a spreadsheet changed the second id into the first, edit an .xlsx export, in which ids stay text"
         )
     return plan
 

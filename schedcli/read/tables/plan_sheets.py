@@ -49,7 +49,9 @@ class PlanTables:
     def read(self) -> list[PlanRow]:
         sheet, table, written = self.options.get("sheet"), self._table(), self._written()
         if written and sheet:
-            self.on_note(f"{self.file}: only the sheet {sheet} was read; without --sheet, {_GRID} and {_LIST} both are")
+            self.on_note(
+                f"{self.file}: only the sheet {sheet} was read; leave out --sheet to read both {_GRID} and {_LIST}"
+            )
         if list_fit(table.header[1]) < FOUND <= grid_fit(table.header[1], self.project):
             return self._merged(None, table, written)
         grid = None if sheet else self._sheet(_GRID)

@@ -118,14 +118,16 @@ def exclusive_groups(rows: Rows) -> list[tuple[str, ...]]:
     known = {name.casefold(): i for i, name in enumerate(rows.ids)} if groups else {}
     for label, members in groups.items():
         if len(members) == 1 and label in known:
-            message = f"{quoted(label)} is an id, but this column holds groups; give rivals the same label, such as A"
+            message = (
+                f"{quoted(label)} is an id, but this column holds groups; put one word, such as A, in each rival's row"
+            )
             rows.cells.problems.append(rows.cells.problem(known[members[0].casefold()], "exclusive", message))
     lone = [label for label, members in groups.items() if len(members) == 1 and label not in known]
     like_ids = [label for label, members in groups.items() if label in known and len(members) > 1]
     if lone:
-        rows.note(f"exclusive: a label that only one activity has excludes nothing: {listed(lone, 5)}")
+        rows.note(f"exclusive: these groups have only one activity each, and so exclude nothing: {listed(lone, 5)}")
     if outside := [label for label in like_ids if rows.ids[known[label]] not in groups[label]]:
-        rows.note(f"exclusive: taken for labels of groups, and not for the same ids: {listed(outside, 5)}")
+        rows.note(f"exclusive: these are also activities' ids, but were read as names of groups: {listed(outside, 5)}")
     return [tuple(members) for members in groups.values() if len(members) > 1]
 
 
@@ -158,8 +160,8 @@ def ranges(rows: Rows, what: str, stated: Sequence[int]) -> list[Range | None]:
             key = fault or keys[bool(most)]
             ends = [rows.figures.shown(key, value) for value in (least, most, figure)]
             message = (
-                f"is from {ends[0]} to {ends[1]}, which is no range around its {what} of {ends[2]}; give amounts on "
-                f"either side of it, which must not be 0, or leave the cells empty"
+                f"is from {ends[0]} to {ends[1]}, but its {what} is {ends[2]}; give a low and a high amount on "
+                f"either side of the {what}, or leave both cells empty. A figure of 0 can have no range"
             )
             rows.cells.spoil(rows.fault(i, key, "range", message))
         parts = sorted((ratio(least, figure), ratio(most, figure))) if figure and (low, high) != (None, None) else None

@@ -68,7 +68,7 @@ class _Choice:
     def made(self, candidates: Sequence[Series], periods: Sequence[Entry]) -> tuple[YearColumns | None, str | None]:
         layout, series = self.layout, candidates[0]
         if self.key in layout.settled and self.cost is not None:
-            return None, self._passed_over(series, "because that column was named for it")
+            return None, self._passed_over(series, "because you named it as the cost")
         agreeing = ((each, total) for each in candidates for total in self._sums_of(each))
         series, total = next(agreeing, (series, None))
         if total is None:
@@ -86,7 +86,7 @@ class _Choice:
         if timeline(list(series.columns), periods) is None and (stated or total is not None):
             self._take([*([] if total is None else [total]), *stated])
             count = len(series.columns)
-            return None, self._passed_over(series, f"because the budgets do not cover those {count} years, one each")
+            return None, self._passed_over(series, f"because there is not a budget for each of those {count} years")
         total = next(iter(stated), None) if total is None else total
         return YearColumns({self.key: series.columns}, self._outside(series), total), None
 

@@ -69,7 +69,7 @@ def _no_schedule(setting: Setting, stuck: Stuck) -> Result:
 
     notes = [stuck.reason(setting)]
     if not stuck.proved:
-        notes.append(f"None is ruled out either: {setting.cut_short()}.")
+        notes.append(f"Such a set may still exist: {setting.cut_short()}.")
     if transfers := stuck.remedies("transfer", setting.budget):
         best = transfers[0] if len(transfers) == 1 else max(transfers, key=effect_after)
         notes.append(stuck.offer(setting, "transfer", best) + ".")

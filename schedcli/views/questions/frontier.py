@@ -120,7 +120,7 @@ class FrontierView(View):
     def _explanation(self) -> str:
         first, *others = self.frontier.project.resources
         rest = f", with {' and '.join(others)} rising too" if others else ""
-        return f"Per unit: what each unit of {first or 'budget'} adds since the row above{rest}."
+        return f"Per unit: the gain since the row above, for each added unit of {first or 'budget'}{rest}."
 
     def _notes(self) -> Iterator[str]:
         yield from self.frontier.project.notes

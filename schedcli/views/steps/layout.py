@@ -136,7 +136,7 @@ def _cross(title: str, step: Cross) -> Layout:
         caption = (
             f"No cell costs {limits}."
             if step.low <= step.high
-            else f"No cell can cost {low} or more but {high} or less."
+            else f"No cell can cost both at least {low} and at most {high}."
         )
     else:
         down, across = _taken(step.row_activities, step.rows[row]), _taken(step.column_activities, step.columns[column])
