@@ -102,7 +102,7 @@ class Search:
             cap = min(cap, first.changes) if (first := self.first(target)) else cap
             for plan in self._nearby.plans(target, cap, clock.part(0.6 * clock.remaining)):
                 self.offer(plan)
-            for wanted in (target, ANY):
+            for wanted in (target, ANY) if self.reaches(cap, target) else (ANY,):
                 self._bisect(wanted, clock, partial(self.improve, clock=clock, target=wanted))
 
     def improve(self, cap: int, clock: Clock, target: Number | float | None = None) -> None:

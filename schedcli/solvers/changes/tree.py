@@ -26,6 +26,10 @@ ROUNDS = 8
 """Of cuts at the root. Every other node gets one."""
 CORE, CORE_NODES = 1_300, 150
 """The columns and the work allowed for finding a schedule among the columns of least reduced cost."""
+_DEVEX = 1
+"""HiGHS's simpler choice of pivots, which needs no costly set-up when it is given a basis."""
+
+_Basis = tuple[Flags, Flags]
 
 
 class _Node(NamedTuple):
@@ -33,12 +37,15 @@ class _Node(NamedTuple):
 
     taken: Flags
     allowed: Flags
+    basis: _Basis | None
+    """Its parent's, over the model's columns and the rows that it had then."""
 
 
 class _Solved(NamedTuple):
     bound: float
     reduced: Floats
     values: Floats
+    basis: _Basis | None = None
 
 
 def suits(options: Options) -> bool:
@@ -47,16 +54,16 @@ def suits(options: Options) -> bool:
 
 
 class Tree:
-    """Its programme and its cuts serve every cap."""
+    """Its model and its cuts serve every cap."""
 
     def __init__(self, options: Options) -> None:
-        self._options, self._model, self._clock = options, Model(options), Clock(0)
+        self._options, self._model = options, Model(options)
         model, problem = self._model, options.problem
         self._stake = float(np.abs(problem.effect.astype(float)).sum()) * problem.q[0]
         rows = [r for r, total in enumerate(problem.totals) if total.measure is Measure.SPEND and not total.at_least]
         rows = sorted(rows, key=lambda r: options.room[r] / model.scale[r])[:MOST_BUDGETS]
         self._budgets = [add_patterns(model, options, r, MOST_PAIRS // len(rows)) for r in rows]
-        self._programme = Programme.relaxing(model.arrays(model.ceilings(0)), self._clock)
+        self._root: _Basis | None = None
         self._reduced: dict[int, Floats] = {}
 
     def bound(self, cap: int, enough: float, nodes: int, clock: Clock) -> float:
@@ -64,19 +71,20 @@ class Tree:
 
         It works best first, until the bound is below `enough`, the nodes are spent, or a schedule is seen to beat it.
         """
-        self._clock.deadline, size, order = clock.deadline, len(self._model.gain), count(1)
-        waiting, closed = [(-math.inf, 0, _Node(np.zeros(size, bool), np.ones(size, bool)))], -math.inf
+        size, order = len(self._model.gain), count(1)
+        waiting, closed = [(-math.inf, 0, _Node(np.zeros(size, bool), np.ones(size, bool), self._root))], -math.inf
         with suppress(OutOfTime):
             for turn in range(nodes):
                 if not waiting or -waiting[0][0] < enough or clock.expired:
                     break
-                bound, reduced, values = self._solve(cap, waiting[0][2], enough, 1 if turn else ROUNDS)
+                bound, reduced, values, basis = self._solve(cap, waiting[0][2], enough, 1 if turn else ROUNDS, clock)
+                self._root = self._root if turn else basis or self._root
                 inherited, _, node = heappop(waiting)
                 self._reduced.setdefault(cap, reduced)
                 with_column = bound + reduced * self._model.unit
                 hopeless = (with_column < enough) & (reduced < 0) & node.allowed & ~node.taken
                 hopeless[self._model.cap], bound = False, min(bound, -inherited)
-                halves = list(self._halves(node._replace(allowed=node.allowed & ~hopeless), values))
+                halves = list(self._halves(_Node(node.taken, node.allowed & ~hopeless, basis), values))
                 if bound == -math.inf:
                     continue
                 if bound < enough or not halves:
@@ -89,27 +97,39 @@ class Tree:
                     heappush(waiting, (-bound, next(order), half))
         return max([closed, *(-bound for bound, _, _ in waiting)])
 
-    def _solve(self, cap: int, node: _Node, enough: float, rounds: int) -> _Solved:
+    def _solve(self, cap: int, node: _Node, enough: float, rounds: int, clock: Clock) -> _Solved:
         lower, upper = node.taken.astype(float), self._model.ceilings(cap) * node.allowed
         solved = _Solved(math.inf, 0 * lower, 0 * lower)
-        self._programme.confine(lower, upper)
+        programme, kept = self._programme(node, upper, clock)
         for _ in range(rounds):
-            if (solution := self._programme.solve()) is None:
-                ray = self._programme.ray()
+            if (solution := programme.solve()) is None:
+                ray = programme.ray()
                 proofs = () if ray is None else (self._priced(side * ray, lower, upper, 0)[0] for side in (1, -1))
                 return solved._replace(bound=-math.inf) if any(proof < 0 for proof in proofs) else solved
             gain, reduced = self._priced(-solution.duals, lower, upper, 1)
             bound, before = self._options.value + gain * self._model.unit + 1e-12 * self._stake, solved.bound
-            solved = _Solved(bound, reduced, solution.values)
+            values, basic = np.zeros(len(kept)), np.zeros(len(kept), bool)
+            values[kept], (basic[kept], basic_rows) = solution.values, programme.basis()
+            solved = _Solved(bound, reduced, values, (basic, basic_rows))
             if bound < enough or (before - bound < (bound - enough) / 30 and math.isfinite(enough)):
                 break
-            cuts = [cut for budget in self._budgets for cut in budget.cuts(solution.values)]
+            cuts = [cut for budget in self._budgets for cut in budget.cuts(values)]
             for columns, weights in cuts:
                 self._model.put(self._model.add_rows(1, 0), columns, weights)
-                self._programme.add_row(columns, weights, 0)
+                programme.add_row((kept.cumsum() - 1)[columns[kept[columns]]], weights[kept[columns]], 0)
             if not cuts:
                 break
         return solved
+
+    def _programme(self, node: _Node, upper: Floats, clock: Clock) -> tuple[Programme, Flags]:
+        """One for this node alone, and the columns that it keeps. Most are soon barred, yet would slow every pivot."""
+        kept = node.allowed if node.basis is None else node.allowed | node.basis[0]
+        programme = Programme.relaxing(self._model.arrays(upper, kept), clock, simplex_dual_edge_weight_strategy=_DEVEX)
+        programme.confine(node.taken[kept].astype(float), upper[kept])
+        if node.basis is not None:
+            columns, rows = node.basis
+            programme.start_from(columns[kept], np.append(rows, np.ones(len(self._model.upper) - len(rows), bool)))
+        return programme, kept
 
     def _priced(self, duals: Floats, lower: Floats, upper: Floats, earning: int) -> tuple[float, Floats]:
         """The Lagrangian bound, raised by far more than rounding could have taken from it, and the reduced gains.

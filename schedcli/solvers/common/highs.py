@@ -195,9 +195,9 @@ class Programme:
         self._highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), none, np.zeros(0))
 
     @classmethod
-    def relaxing(cls, arrays: Arrays, clock: Clock) -> "Programme":
+    def relaxing(cls, arrays: Arrays, clock: Clock, **options: str | int) -> "Programme":
         """The linear relaxation, with each gain as a negative cost."""
-        programme = cls(np.zeros(0), np.zeros(0), clock, presolve="off")
+        programme = cls(np.zeros(0), np.zeros(0), clock, presolve="off", **options)
         programme._solver.load(arrays, np.zeros(len(arrays.gain), bool))
         return programme
 
@@ -241,6 +241,19 @@ class Programme:
     def limit(self, lower: Floats, upper: Floats) -> None:
         """Set the range of every row."""
         self._highs.changeRowsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
+    def basis(self) -> tuple[Flags, Flags]:
+        """Which columns and which rows are basic, at the last solution."""
+        basis, basic = self._highs.getBasis(), int(self._solver.api.HighsBasisStatus.kBasic)
+        columns, rows = (np.fromiter(map(int, side), np.int8) == basic for side in (basis.col_status, basis.row_status))
+        return columns, rows
+
+    def start_from(self, columns: Flags, rows: Flags) -> None:
+        """Begin the next solve from the basis of a programme like this one."""
+        basis, status = self._solver.api.HighsBasis(), self._solver.api.HighsBasisStatus
+        basis.col_status = list(map((status.kLower, status.kBasic).__getitem__, columns.tolist()))
+        basis.row_status = list(map((status.kUpper, status.kBasic).__getitem__, rows.tolist()))
+        self._highs.setBasis(basis)
 
     def solve(self) -> Solution | None:
         """None if it has no solution, or if HiGHS failed. Raises `OutOfTime`."""
