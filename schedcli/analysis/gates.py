@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from schedcli.model.chances import Chance
 from schedcli.model.numbers import Number, to_text
-from schedcli.model.project import Percent
-from schedcli.model.result import Result
+
+if TYPE_CHECKING:  # every command loads this module, even `--version`
+    from schedcli.model.chances import Chance
+    from schedcli.model.result import Result
 
 
 class ExitCode(IntEnum):
@@ -50,16 +51,16 @@ class Gates(NamedTuple):
             missed.append(f"the objective is {to_text(objective)}, and --min-objective is {to_text(least)}")
         return missed
 
-    def exit_code(self, result: Result) -> ExitCode:
+    def exit_code(self, result: "Result") -> ExitCode:
         if result.objective is None:
             return ExitCode.INFEASIBLE if result.status == "infeasible" else ExitCode.UNKNOWN
         return ExitCode.FAILED if self.missed(result) else ExitCode.OK
 
 
-def overrun_gate(overruns: Mapping[str, Chance], most: Number | None) -> list[str]:
+def overrun_gate(overruns: Mapping[str, "Chance"], most: Number | None) -> list[str]:
     """A sentence for each period, by id, that overran too often. Trials are counted, so rounding decides nothing."""
     return [
-        f"period {period} overran in {times:,} of {trials:,} trials, and --max-overrun-chance is {Percent(most)}"
+        f"period {period} overran in {times:,} of {trials:,} trials, and --max-overrun-chance is {to_text(most * 100)}%"
         for period, (times, trials, _) in overruns.items()
         if most is not None and times > most * trials
     ]

@@ -14,8 +14,7 @@ from schedcli.analysis.gates import ExitCode
 from schedcli.cli.help import Command, Group
 from schedcli.cli.streams import OUTPUT_FAILED, complain, prepare_streams, print_json, print_text, say
 from schedcli.cli.wildcards import expanded
-from schedcli.model.errors import InputError, Problem
-from schedcli.model.result import SolverError
+from schedcli.model.errors import InputError, Problem, SolverError
 from schedcli.version import __version__
 from schedcli.views.json_text import ERRORS
 

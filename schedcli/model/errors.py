@@ -28,6 +28,10 @@ class InputError(ValueError):
         return "\n".join(map(str, self.problems))
 
 
+class SolverError(RuntimeError):
+    """A method made a schedule or a bound that the checker refutes. This is a fault in schedcli."""
+
+
 def expect(value: object, kind: type, name: str) -> None:
     """Refuse an argument of a public function that is of the wrong kind, such as a path in place of a project."""
     if not isinstance(value, kind):

@@ -4,21 +4,33 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_DOWN, Context
 from fractions import Fraction
+from typing import Any
 
 Number = int | Fraction
 
 TOLERANCE = Fraction(1, 10**9)
 """`optimal` means that nothing is better by more than this, relative."""
 
+_blank = object.__new__
 _ENDLESS = Context(prec=20, rounding=ROUND_DOWN)
 
 
 def ratio(top: Number, bottom: Number) -> Number:
     """`top / bottom` exactly, as an int where it is whole."""
-    if bottom == 1 and type(top) is int:
-        return top
+    if type(top) is int and type(bottom) is int and bottom > 0:
+        return over(top, bottom)
     value = Fraction(top, bottom)
     return value.numerator if value.denominator == 1 else value
+
+
+def over(top: int, bottom: int) -> Number:
+    """`ratio` for ints, with `bottom` above zero. Reading is mostly this, and `Fraction()` takes thrice as long."""
+    common = math.gcd(top, bottom)
+    if common == bottom:
+        return top // bottom
+    value: Any = _blank(Fraction)
+    value._numerator, value._denominator = top // common, bottom // common
+    return value  # type: ignore[no-any-return]
 
 
 def magnitude(value: Number) -> Number:

@@ -187,6 +187,8 @@ class Project:
     """How many of the first periods are past, so that their budgets and limits are not judged."""
     added: tuple["Rule", ...] = ()
     """Rules that a question adds to the project's own, such as a cap on changes."""
+    total_header: str | None = field(default=None, compare=False)
+    """If the costs are a table's year columns, the header of the total beside them."""
 
     def __post_init__(self) -> None:
         from schedcli.model.building import build  # it imports this module

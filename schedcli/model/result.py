@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from schedcli.model.chances import Confidence
 from schedcli.model.checker import Plan, Score, score
 from schedcli.model.display import Tabular
+from schedcli.model.errors import SolverError as SolverError
 from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
 from schedcli.model.project import Amounts, Percent, Project, Rules
@@ -103,10 +104,6 @@ class Result(Tabular):
         if self.objective is None or self.bound is None:
             return None
         return relative_gap(self.objective, self.bound)
-
-
-class SolverError(RuntimeError):
-    """A method made a schedule or a bound that the checker refutes. This is a fault in schedcli."""
 
 
 def scheduled(

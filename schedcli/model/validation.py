@@ -68,9 +68,12 @@ def _check_weights(project: Project, faults: Faults) -> None:
 def _check_activities(project: Project, faults: Faults) -> None:
     activities, known = project.activities, project.activity_position
     graph: dict[int, list[int]] = {}
+    sound: set[tuple[str | None, str | None]] = {(None, None)}
     for i, activity in enumerate(activities):
-        if (activity.earliest is not None or activity.latest is not None) and project.periods:
+        if (window := (activity.earliest, activity.latest)) not in sound and project.periods:
             _check_window(project, i, faults)
+            if not faults.problems:
+                sound.add(window)
         if activity.requires or activity.after:
             graph[i] = [known[other] for other in (*activity.requires, *activity.after) if other in known]
             for key, others in (("requires", activity.requires), ("after", activity.after)):

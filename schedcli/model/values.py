@@ -7,14 +7,13 @@ import re
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
 from functools import lru_cache
 from numbers import Rational, Real
 from typing import Any
 
 from schedcli.model.caps import MAX_NUMBER, MAX_PLACES
 from schedcli.model.faults import quoted
-from schedcli.model.numbers import Number, ratio, to_text
+from schedcli.model.numbers import Number, over, ratio, to_text
 
 _DIGITS = r"[0-9]++(?:_[0-9]++)*+"
 PLAIN = re.compile(rf"([-+]?)(?=\.?[0-9])({_DIGITS})?(?:\.({_DIGITS})?)?(?:[eE]([-+]?[0-9]++))?")
@@ -49,7 +48,7 @@ def exact(value: object) -> Number:
         digits = whole + places
         if len(digits) > 18 or not (digits.isdigit() and digits.isascii()):
             return _from_text(value)
-        return Fraction(int(digits), _TENS[len(places)]) if places.strip("0") else int(whole or 0)
+        return over(int(digits), _TENS[len(places)]) if places else int(whole)
     if type(value) is int:
         number: Number = value
     elif isinstance(value, Unreadable):

@@ -103,7 +103,8 @@ class Assembly:
         faults.raise_any()
         if self.table is None:
             return project
-        return trusted_copy(project, exclusive=(*project.exclusive, *self.table.groups), notes=self.table.notes)
+        groups, total = (*project.exclusive, *self.table.groups), self.table.columns.total_header
+        return trusted_copy(project, exclusive=groups, notes=self.table.notes, total_header=total)
 
     def _built(
         self,

@@ -2,12 +2,14 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple, cast, get_args
 
 from schedcli.model import caps
+from schedcli.model.errors import InputError
 from schedcli.model.faults import Faults, KeyPath, quoted
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import listed
@@ -77,7 +79,7 @@ def load_plan(
     if not data.strip():
         raise refusal(f"the plan is empty; {_WHAT_TO_GIVE}", file)
     gone: dict[str, None] | None = {} if outdated else None
-    with collector_paused():
+    with collector_paused(), _naming_the_total(project):
         if is_table(path, data):
             from schedcli.read.tables.plan_sheets import PlanTables
 
@@ -93,9 +95,37 @@ def load_plan(
     dropped, notes = tuple(gone or ()), []
     if dropped:
         notes.append(f"Dropped from the plan, because the project no longer has them: {listed(dropped)}.")
+    if project.total_header and any(_ignores_the_years(row, project) for row in rows):
+        on_note(f"{file}: this plan does not keep to the table's year columns; {_use_the_total(project)}")
     if outdated:
         rows = with_todays_durations(rows, project, notes.append)
     return replace(stated, plan=parts_of(rows, project), dropped=dropped, notes=tuple(notes))
+
+
+@contextmanager
+def _naming_the_total(project: Project) -> Iterator[None]:
+    """Version 1.0 took a table's total for the cost even beside year columns, and numbered the periods."""
+    try:
+        yield
+    except InputError as error:
+        if not project.total_header or not any(p.message.startswith("unknown period") for p in error.problems):
+            raise
+        *others, last = error.problems
+        message = f"{last.message}. The periods come from the table's year columns; {_use_the_total(project)}"
+        raise InputError([*others, last._replace(message=message)]) from None
+
+
+def _ignores_the_years(row: PlanRow, project: Project) -> bool:
+    activity = project.activities[row.activity]
+    first, last = project.window(activity)
+    return not first <= row.period <= last or (activity.duration > 1 and row.share == 1)
+
+
+def _use_the_total(project: Project) -> str:
+    from schedcli.read.tables.advice import shell_word
+
+    option = shell_word(f"cost={project.total_header}")
+    return f"if the plan was made with each total as the cost, give --column {option}"
 
 
 class _Result:

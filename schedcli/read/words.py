@@ -88,8 +88,8 @@ NOT_AN_AMOUNT = _words(
 )
 SAVING = _words("saving, savings, saved, avoided, reduction, экономия, снижение")
 RUNNING = _words("operating, operational, operation, operations, running, opex, maintenance, эксплуатационные")
-NOT_AN_EFFECT = RUNNING | _words("amt, amount, fee, fees, budget, fiscal, tax, story, contract")
-"""With one of these, a header that only hints at an effect is about money spent or about size."""
+NOT_AN_EFFECT = RUNNING | _words("amt, amount, fee, fees, budget, fiscal, tax, story, contract, debt, levy, o, om")
+"""With one of these, a header that only hints at an effect is about money spent or about size. `o` is of O&M."""
 
 TOTAL = _words("total, totals, sum, всего, итого, gesamt, totaal, totale, 合计, 合計, 总计, 計, 합계, 계")
 SPENT = _words("spent, expended, actual, actuals, освоено, факт")
@@ -117,8 +117,15 @@ NEUTRAL = (
 )
 """Words beside a year or a total that leave it the plain cost. With others, as in `Grant 2027`, it is in doubt."""
 
-HOLDS_A_YEAR = _words("year, yr, fy, period, год, период, 年度, 年份, 年, 연도, 년도")
-BESIDE_A_YEAR = NEUTRAL | HOLDS_A_YEAR | _words("report, reporting, calendar, финансовый")
+HOLDS_A_YEAR = _words(
+    "year, yr, fy, sfy, ffy, period, jahr, haushaltsjahr, jaar, année, exercice, año, ano, anno, rok, år, год, период,"
+    "年度, 年份, 年, 연도, 년도"
+)
+BESIDE_A_YEAR = (
+    NEUTRAL
+    | HOLDS_A_YEAR
+    | _words("report, reporting, calendar, fin, fisc, fund, award, federal, state, ending, ended, финансовый")
+)
 HOLDS_A_SOURCE = _words("fund, funds, funding, source, sources, financing, funder, источник, 资金来源, 財源, 재원")
 
 _SUM = (

@@ -26,6 +26,7 @@ WARDS = "Project,Ward,Safety,Condition,Cost\nroof,East ,5,1,70\nwall,west,1,9,60
         ("Project,Benefit,Score,Cost\na,Safer roads,4,5\nb,Fewer floods,2,3\n", "a b"),
         ("Project,Score,Budget year,Amount\na,4,2027,5\nb,2,2028,3\n", "a b"),
         ("Project,Score,Cost\n,points,$\na,4,５\nb,２,3\n", "a b"),
+        ("Project,Score,Cost\ntext,0-10,million EUR\na,4,5\nb,2,3\n", "a b"),
         ("Project,CIP number,Score,Cost\nPaving,R1,4,5\nPaving,R2,2,3\n", "R1 R2"),
         ("Project,Score,Cost\nPaving,4,5\nPaving,2,3\n", "1 2"),
         ("No,Project,Score,Cost\n1,a,4,5\n1,b,2,3\n", "a b"),
@@ -44,7 +45,17 @@ def test_the_name_is_the_column_that_tells_rows_apart(read):
     assert (guessed.id, guessed.name) == ("1", "Brücke")
 
 
-@pytest.mark.parametrize("header", ["operating_impact_amt", "Impact fee", "Revenue source", "Fiscal impact"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "operating_impact_amt",
+        "Annual O&M Impact",
+        "Debt service impact",
+        "Impact fee",
+        "Revenue source",
+        "Fiscal impact",
+    ],
+)
 def test_money_is_no_effect(read, header):
     assert "--effect cost" in read.problem(f"Project,{header},Cost\na,1,2\n", "t.csv").message
 
@@ -164,6 +175,7 @@ REFUSED = {
     "sections": ("META\nkey;value\nPROJECTS\nid;cost;votes\n1;6;9\nVOTES\nvoter;vote\n1;1\n2;1\n", "--budget 1", 1),
     "ids that repeat": ("id,title,Score,Cost\n1,a,1,1\n1,b,2,3\n", "--budget 1 --column id=id", 2),
     "nothing is unique": ("id,title,Fund,Score,Cost\n1,a,x,1,1\n1,a,x,2,3\n", "--budget 1", 2),
+    "one figure": ("Project,Value\na,5\nb,3\n", "--budget 1", 2),
     "two costs": ('Project,Score,Cost ($),Cost (£)\na,1,"1,200",3\n', "--budget 1", 1),
     "unknown words": ("Vorhaben;Nutzwert;Kosten\na;1;1.200\nb;3;50\n", "--budget 1", 2),
     "a misspelt header": ("Project,Score,Outlay X\na,1,1\n", "--budget 1 --column cost=Outly_X", 1),
@@ -242,3 +254,25 @@ def test_a_frame_or_a_list_of_rows_is_read_as_a_table(read, kind):
 def test_a_misspelt_key_does_not_make_a_list_a_table():
     with pytest.raises(InputError, match="did you mean 'effect'"):
         from_dict({"activities": [{"efect": 1, "cost": 1}], "periods": [{"budget": 1}]})
+
+
+LONG = "Project,{},Score,Amount\nroof,2027,9,70\nroof,2028,9,50\nwall,2028,6,80\n"
+
+
+@pytest.mark.parametrize("header", ["Budget Year", "funding_year", "Year of expenditure", "Fin Yr", "SFY", "Jahr"])
+def test_merged_rows_keep_their_years_however_that_column_is_headed(read, header):
+    roof, wall = read(LONG.format(header), "t.csv", merge=True, budgets=[1, 1]).activities
+    assert (roof.profile, wall.earliest) == (((70,), (50,)), "2028")
+
+
+def test_merging_across_years_under_an_unknown_header_is_queried(read):
+    assert read.table(LONG.format("When"), merge=True)[0] == ("roof", 9, 120)
+    assert "--column year=When" in read.said
+
+
+@pytest.mark.parametrize(("period", "code"), [("1", 2), ("FY27", 1)])
+def test_a_plan_that_was_made_with_the_totals_is_told_how_to_use_them(tmp_path, period, code):
+    (tmp_path / "t.csv").write_text("Project,NPV,Total cost,FY27,FY28\na,3,5,2,3\n")
+    (tmp_path / "plan.csv").write_text(f"activity,period,share\na,{period},1\n")
+    done = run("check", tmp_path / "t.csv", tmp_path / "plan.csv", "--budget", "5", "--budget", "5")
+    assert done.code == code and '--column "cost=Total cost"' in done.err

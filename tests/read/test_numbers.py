@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedcli.model.errors import InputError
+from schedcli.model.numbers import ratio
 from schedcli.read import parse_number
 
 
@@ -92,3 +93,10 @@ def test_mixed_formats_and_units_are_refused_at_the_odd_cell(read, cells):
     with pytest.raises(InputError) as caught:
         costs(read, *cells)
     assert [problem.line for problem in caught.value.problems] == [4]
+
+
+@pytest.mark.parametrize(("top", "bottom"), [(150, 100), (-5, 1000), (10**30 + 1, 10), (0, 7), (-300, 100), (3, -6)])
+def test_the_quick_way_to_a_fraction_gives_a_proper_one(top, bottom):
+    value, right = ratio(top, bottom), Fraction(top, bottom)
+    assert (value, hash(value), str(value), value * 3 + 1) == (right, hash(right), str(right), right * 3 + 1)
+    assert isinstance(value, int) == (right.denominator == 1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import repeat
 from typing import Any
 
@@ -128,7 +129,8 @@ class ActivityTable:
         defaults = Activity._field_defaults
         keys = Activity._fields if fields.keys() <= set(Activity._fields) else Activity.__match_args__
         columns = [fields[key] if key in fields else repeat(defaults[key]) for key in keys]
-        self.activities = tuple(map(Activity._make, zip(*columns, strict=False)))
+        make = partial(tuple.__new__, Activity) if keys is Activity._fields else Activity._make
+        self.activities = tuple(map(make, zip(*columns, strict=False)))
 
     def _effects(self, whole: Sequence[Amounts]) -> Iterable[Number]:
         figures, weights = self.rows.figures, self.columns.weights

@@ -5,6 +5,7 @@ from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.model.numbers import Number
 from schedcli.read.faults import Fix, OnNote, Refusal, refusal
 from schedcli.read.formats import looks_numeric
+from schedcli.read.tables.advice import shell_word
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import Layout, headed, header_names
 from schedcli.read.tables.naming import improve_id, improve_name
@@ -53,6 +54,7 @@ class Columns:
             self.costs[key] = {year.number: self._place(f"{key}@{year.number}", j) for year, j in columns.items()}
         self.outside = [self._place(f"outside@{j}", j) for j in years.outside] if years else []
         self.total = self._place("total@", years.total) if years and years.total is not None else None
+        self.total_header = layout.name_of(self.places[self.total]) if self.total else None
         by_row = not years and any(key in settings for key in ("slip", "budget_share"))
         self.year_in_rows = "year" in layout.holders and bool(
             by_row or settings.get("merge") or settings["columns"].get("year")
@@ -63,6 +65,10 @@ class Columns:
         used = {j for key, j in self.places.items() if key not in idle}
         self.unused = [j for j in layout.free if j not in used]
         self._tell(why_not, on_note)
+        if settings.get("merge") and not (self.years or self.year_in_rows or "year" in layout.settled):
+            for name in (layout.name_of(j) for j in self.unused if _holds_years(sample, j)):
+                advice = f"if it says when each cost falls, give --column {shell_word(f'year={name}')}"
+                on_note(f"{grid.file}: --merge adds up the costs whatever year {quoted(name)} gives; {advice}")
 
     @property
     def cost_keys(self) -> list[str]:
@@ -128,6 +134,8 @@ class Columns:
                 largest = max(numbers, key=lambda j: sum(filter(None, self.sample.numbers(j))))
                 fix["columns"][key] = layout.name_of(largest)
                 numbers.remove(largest)
+            elif key in layout.faults and key not in {*layout.settled, *layout.doubts} and "effect" in layout.guessed:
+                fix["columns"][key], fix["effect"] = layout.name_of(layout.columns["effect"]), "cost"  # such as `Value`
         if "effect" in layout.faults and "effect" not in {*layout.settled, *layout.doubts}:
             fix["effect"] = "cost"
             layout.faults["effect"] = _no_effect([layout.name_of(j) for j in layout.could_be_scores() if j in numbers])
@@ -159,8 +167,12 @@ class Columns:
 
 
 def _says_when_it_starts(sample: Sample, header: str, j: int) -> bool:
+    return any(word in header.casefold() for word in ("first", "start")) and _holds_years(sample, j)
+
+
+def _holds_years(sample: Sample, j: int) -> bool:
     cells = set(sample.filled(j))
-    return any(word in header.casefold() for word in ("first", "start")) and len(cells) > 1 and all(map(year_of, cells))
+    return len(cells) > 1 and all(map(year_of, cells))
 
 
 def _no_effect(numbers: list[str]) -> str:

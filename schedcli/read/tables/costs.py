@@ -122,8 +122,9 @@ class Costs:
         wrong = []
         for i, (stated, row, outside) in enumerate(zip(values[total], years, others, strict=False)):
             try:
-                rights = stated_totals(sum(row), outside) if stated != sum(row) and stated is not None else [stated]
-                if stated is not None and min(abs(stated - right) for right in rights) * 10**12 > abs(stated):
+                if stated is None or stated == sum(row):
+                    continue
+                if min(abs(stated - right) for right in stated_totals(sum(row), outside)) * 10**12 > abs(stated):
                     wrong.append((i, stated, sum(row)))
             except TypeError:  # a cell that is no figure, which is reported as such
                 continue

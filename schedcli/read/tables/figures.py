@@ -3,13 +3,12 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from itertools import chain, compress, repeat
 from operator import mul
 from typing import Any
 
 from schedcli.model.faults import quoted
-from schedcli.model.numbers import Number, ratio, to_text
+from schedcli.model.numbers import Number, over, ratio, to_text
 from schedcli.model.values import Unreadable, exact
 from schedcli.read.formats import DASHES, MARK_NAMES, cannot_tell, digits_of, read_column, shapes_of
 from schedcli.read.tables.cells import Cells
@@ -91,8 +90,9 @@ class Figures:
             shapes = shapes_of([f"'{cell}" if type(cell) is str else cell for cell in cells])
         else:
             shapes = shapes_of(cells)
-        firsts = sorted(dict(zip(reversed(shapes), range(len(cells) - 1, -1, -1), strict=True)).values())
-        examples = {shapes[i]: cells[i] for i in firsts}
+        examples, at = {}, 0
+        for shape in dict.fromkeys(shapes):
+            examples[shape] = cells[at := shapes.index(shape, at)]
         empty = {shape: text.strip() for shape, text in examples.items() if text.strip() in _NOTHING}
         written = {shape: text for shape, text in examples.items() if shape not in empty}
         texts = list(written.values())
@@ -143,7 +143,7 @@ class Figures:
 
 def unscaled(values: Sequence[int], scale: int) -> Sequence[Number]:
     """As exact numbers."""
-    return values if scale == 1 else [Fraction(value, scale) if value % scale else value // scale for value in values]
+    return values if scale == 1 else list(map(over, values, repeat(scale)))
 
 
 def _form(text: str, plain: object) -> tuple[int, int] | None:

@@ -182,8 +182,9 @@ class Layout:
         for j, text in self.free.items():
             found, cells = set(plain(text).split()), self.sample.filled(j) if self.sample else []
             if found & words.HOLDS_A_YEAR and found <= words.BESIDE_A_YEAR and not self.series:
-                dated = sum(bool(year_of(cell)) or (cell.isdigit() and len(cell) < 3) for cell in cells)
-                if "year" not in self.settled and 2 * dated > len(cells) and not is_total(text):
+                counted = not is_total(text)  # small figures under `Cost in year` are money
+                dated = sum(bool(year_of(cell)) or (counted and cell.isdigit() and len(cell) < 3) for cell in cells)
+                if "year" not in self.settled and dated > (len(cells) // 2 if counted else max(len(cells) - 1, 0)):
                     holders.setdefault("year", j)
             elif found & words.HOLDS_A_SOURCE and "status" not in found and "source" not in self.settled and cells:
                 coded = plain(text) == "fund" or found & {"code", "id", "no", "number"}

@@ -44,7 +44,7 @@ def _skip_what_explains_the_header(rows: Sifting) -> None:
     texts = [text for key in rows.numeric if (text := columns[key][0].strip())]
     in_words = not any(looks_numeric(text) or is_placeholder(text) for text in texts if not is_unit(text))
     named = any(column[0].strip() for column in rows.names)
-    if texts and rows.count > 1 and (all(map(is_unit, texts)) or (in_words and rows.names and not named)):
+    if texts and rows.count > 1 and in_words and (any(map(is_unit, texts)) or (rows.names and not named)):
         rows.skip(0, f"a row of units: {quoted(', '.join(texts))}")
         first = 1
     if rows.count > first + 1 and "name" in columns and not columns["name"][first + 1].strip().isdigit():

@@ -28,8 +28,8 @@ def one_table(grid: Grid, rows: list[Row], fit: Fit, on_note: OnNote, *, bounded
     for i, (line, row) in enumerate(rows):
         set_apart = line > previous_line + 1 or previous.count("") + 1 >= len(previous) > 0
         previous_line, previous = line, row
-        alike = len(row) > first and (row[first] in telltales or row[min(last, len(row) - 1)] in telltales)
-        if not (set_apart or alike) and (_DIGIT.search(row[-1]) or _DIGIT.search("".join(row))):
+        alike = len(row) > first and (row[first] in telltales or row[last if last < len(row) else -1] in telltales)
+        if not (set_apart or alike) and (row[-1][-1:].isdecimal() or _DIGIT.search("".join(row))):
             continue
         if not _is_words(row):
             continue

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.read import limits
 from schedcli.read.faults import refusal
-from schedcli.read.formats import numeral
+from schedcli.read.formats import numeral, numerals
 from schedcli.read.tables.delimited import Row
 from schedcli.system import python_command, resident_memory
 
@@ -25,6 +25,7 @@ _TOO_WIDE = (
     "a sheet spans more cells than the limit on memory allows, or the workbook is damaged; delete stray cells far "
     "below or to the right of the table, choose the sheet with --sheet, or save it as .csv"
 )
+_AT_A_TIME = 200
 _BASE_MEMORY = 300 << 20
 _MEMORY_PER_BYTE = 20
 """Of the unzipped file. A cell takes some 30 bytes of XML, and 300 by the time that it is a Python object."""
@@ -39,8 +40,11 @@ class Sheet(NamedTuple):
 
     def rows(self) -> Iterator[Row]:
         zero = numeral(0)
-        for line, cells in self.cells:
-            yield line, [cell if isinstance(cell, str) else numeral(cell) if cell else zero for cell in cells]
+        for start in range(0, len(self.cells), _AT_A_TIME):
+            some = self.cells[start : start + _AT_A_TIME]
+            texts = numerals([cell for _, cells in some for cell in cells if cell and not isinstance(cell, str)])
+            for line, cells in some:
+                yield line, [cell if type(cell) is str else next(texts) if cell else zero for cell in cells]
 
     def merged_texts(self) -> list[tuple[int, int, int, str]]:
         rows = dict(self.cells) if self.merged else {}

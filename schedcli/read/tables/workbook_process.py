@@ -53,10 +53,12 @@ def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: 
 def _cells(grid: calamine.CalamineSheet, faulty: dict[tuple[int, int], str]) -> Cells:
     """The rows that hold anything, by their numbers on the sheet, from column A."""
     top, left = grid.start or (0, 0)
-    rows: dict[int, list[str | float]] = {}
+    rows: dict[int, list[Any]] = {}
+    margin: list[Any] = [""] * left
     for line, values in enumerate(grid.to_python(skip_empty_area=True), top + 1):
-        if values.count("") < len(values):
-            rows[line] = [*[""] * left, *(values if _PLAIN.issuperset(map(type, values)) else map(_plain, values))]
+        if any(values) or values.count("") < len(values):
+            cells = values if _PLAIN.issuperset(map(type, values)) else list(map(_plain, values))
+            rows[line] = margin + cells if margin else cells
     for (line, column), text in faulty.items():
         cells = rows.setdefault(line, [])
         cells += [""] * (column + 1 - len(cells))
