@@ -88,13 +88,19 @@ def test_a_conflict_cannot_hold_and_has_no_rule_to_spare(infeasible):
 def test_every_cure_that_is_named_for_a_project_with_limits_works(infeasible):
     seen = Counter()
     for project in (project for project in infeasible if project.limits):
-        for note in solve(project, time_limit=600).notes:
+        said = solve(project, time_limit=600).notes
+        assert any("a schedule" in note for note in said), said
+        for note in said:
             limits, periods = list(project.limits), {period.id: period for period in project.periods}
-            if "the limit" in note and "a schedule" in note:
+            if "ropping the rule that" in note or ("the limit" in note and "a schedule" in note):
                 for key, name, figure in re.findall(r'(\w+) of the limit "(\d)"(?: from \S+ to ([\d.]*\d%?))?', note):
                     limits[int(name)] = limits[int(name)]._replace(**{key: figure or None})
                 limits = [limit for limit in limits if any(figure is not None for figure in limit[6:10])]
-                assert feasible(replace(project, limits=limits)), note
+                eased, dropped = (
+                    replace(project, limits=limits),
+                    re.findall(r"the rule that (.*?)(?:;| gives|\.$)", note),
+                )
+                assert feasible(only(eased, [c for c in clauses_of(eased) if c.words(eased) not in dropped])), note
             elif note.startswith("Raising"):
                 extra = {key: [0] * len(project.resources) for key in periods}
                 for more, resource, key in re.findall(r"([\d.]+) ?(money|crew)? in period (\d)", note):
@@ -235,3 +241,17 @@ def test_required_work_that_is_too_long_or_too_dear_in_one_period_says_so():
     dam = {"id": "dam", "effect": 1, "cost": [1, 9], "required": True}
     assert notes([dam], [9])[0] == "Activity dam must be finished and takes 2 periods, but it has only period 1."
     assert "costs 9 in one of its periods, but the largest budget" in notes([dam], [8, 8])[0]
+
+
+def test_unrelated_conflicts_get_one_cure_for_them_all():
+    activities = [
+        {"id": "roof", "effect": 5, "cost": 3, "required": True, "after": ["walls"]},
+        {"id": "walls", "effect": 4, "cost": 3, "earliest": "2"},
+        {"id": "pool", "effect": 1, "cost": 1, "required": True},
+        {"id": "refit", "effect": 1, "cost": 1, "required": True},
+    ]
+    limits = [{"name": "busy", "min_count": 5}]
+    assert notes(activities, [5, 5], exclusive=[["pool", "refit"]], limits=limits)[-1] == (
+        "Together, these give a schedule: dropping the rule that walls cannot start before period 2; "
+        'dropping the rule that pool and refit are exclusive; and lowering min_count of the limit "busy" from 5 to 4.'
+    )

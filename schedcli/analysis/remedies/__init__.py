@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from schedcli.analysis.remedies.conflicts import Clause, clauses_of, find_conflict, in_words
 from schedcli.analysis.remedies.counting import count_up
-from schedcli.analysis.remedies.limits import ease_limits
+from schedcli.analysis.remedies.limits import ease_each, ease_together
 from schedcli.analysis.remedies.money import INCURABLE, raise_budgets
 from schedcli.model.clock import Clock
 from schedcli.model.phrases import listed
 from schedcli.model.project import Project
-from schedcli.model.rules.limits import Edge
-from schedcli.model.rules.rows import Total
+from schedcli.model.rules.limits import Edge, Limits
+from schedcli.model.rules.rows import Row, Total
 from schedcli.solvers.general.feasibility import Prober
 
 __all__ = ["explain", "raise_budgets"]
@@ -45,21 +45,61 @@ def explain(project: Project, clock: Clock) -> list[str]:
 def _rule_changes(project: Project, clauses: list[Clause], conflict: list[Clause], prober: Prober) -> Iterator[str]:
     """A limit is eased by its figure, since a user cannot drop just one of its rows. A question's own rules stay."""
     edges = [row.about for _, row in conflict if isinstance(row, Total) and isinstance(row.about, Edge)]
-    own = [c for c in conflict if c.rule.key not in ("budget", "limits") and c.rule not in project.added]
-    eased = list(ease_limits(project, edges, prober))
+    own = [clause for clause in conflict if _can_be_dropped(project, clause)]
+    eased = list(ease_each(project, edges, lambda changed: _works(prober, changed)))
     yield from eased
     freeing = [
         clause.words(project)
         for clause in own[: 3 * SMALL_SET]
-        if not prober.spent and prober.feasible(project, [other.row for other in clauses if other is not clause])
+        if _works(prober, project, [other.row for other in clauses if other is not clause])
     ]
     if 1 < len(freeing) == len(conflict):
         yield "Dropping any one of those rules gives a schedule."
     elif freeing:
         which = "this rule" if len(freeing) == 1 else "any one of these rules"
         yield f"Dropping {which} gives a schedule: {listed(freeing, '; ', '; ')}."
-    elif (own or edges) and not eased and len(conflict) <= SMALL_SET:
-        yield "Change one of those rules and solve again: there may be other conflicts as well."
+    elif (own or edges) and not eased:
+        steps = _several_changes(project, clauses, Prober(prober.clock))
+        if len(steps) == 1:
+            yield f"{steps[0][0].upper()}{steps[0][1:]} gives a schedule."
+        elif 1 < len(steps) <= SMALL_SET:
+            yield f"Together, these give a schedule: {listed(steps, '; ', '; and ', len(steps))}."
+        elif len(conflict) <= SMALL_SET:
+            yield "Change one of those rules and solve again: there may be other conflicts as well."
+
+
+def _several_changes(project: Project, clauses: list[Clause], prober: Prober) -> list[str]:
+    """Changes that end every conflict at once, a phrase for each; none if no such set is found.
+
+    From the budgets alone, the rules are put back for as long as a schedule is still found, and then the limits.
+    """
+    own = [clause for clause in clauses if _can_be_dropped(project, clause)]
+    kept = [c.row for c in clauses if c.rule.key != "limits" and not _can_be_dropped(project, c)]
+    if not _works(prober, project, kept):
+        return []
+    steps: list[str] = []
+    pending = [own] if own else []
+    while pending and len(steps) <= SMALL_SET:
+        some = pending.pop()
+        if _works(prober, project, rows := [*kept, *(clause.row for clause in some)]):
+            kept = rows
+        elif len(some) > 1:
+            pending += [some[len(some) // 2 :], some[: len(some) // 2]]
+        else:
+            steps.append(f"dropping the rule that {some[0].words(project)}")
+    if len(steps) <= SMALL_SET:
+        steps += ease_together(
+            project, lambda eased: _works(prober, eased, [*kept, *Limits().rows(eased, eased.rules())])
+        )
+    return steps
+
+
+def _can_be_dropped(project: Project, clause: Clause) -> bool:
+    return clause.rule.key not in ("budget", "limits") and clause.rule not in project.added
+
+
+def _works(prober: Prober, project: Project, rows: list[Row] | None = None) -> bool:
+    return not prober.spent and bool(prober.feasible(project, rows))
 
 
 def _switches(project: Project, prober: Prober) -> Iterator[str]:
@@ -69,9 +109,7 @@ def _switches(project: Project, prober: Prober) -> Iterator[str]:
         "--no-require-all": project.with_rules(require_all=False),
     }
     working = [
-        flag
-        for flag, changed in changes.items()
-        if changed.rules() != project.rules() and not prober.spent and prober.feasible(changed)
+        flag for flag, changed in changes.items() if changed.rules() != project.rules() and _works(prober, changed)
     ]
     if working:
         yield f"With the budgets as they are, {listed(working, last=' or ')} gives a schedule."

@@ -6,10 +6,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.phrases import listed
 from schedcli.model.project import Percent, Project, trusted_copy
 from schedcli.model.rules.limits import MEASURES, Edge, figure_text, name_of
-from schedcli.solvers.general.feasibility import Prober
 
 Figure = Number | Percent | None
 
@@ -25,27 +23,24 @@ class Lever(NamedTuple):
     key: str
 
 
-def ease_limits(project: Project, edges: Iterable[Edge], prober: Prober) -> Iterator[str]:
-    """Sentences on the figures behind these rows: each that cures the project alone, or else several together."""
+def ease_each(project: Project, edges: Iterable[Edge], feasible: Callable[[Project], bool]) -> Iterator[str]:
+    """A sentence on each figure behind these rows that cures the project alone."""
     levers = list(dict.fromkeys(Lever(project.limits.index(edge.limit), edge.key) for edge in edges))
-
-    def works(figures: Mapping[Lever, Figure]) -> bool:
-        return not prober.spent and bool(prober.feasible(_with_figures(project, figures)))
-
-    cured = False
     for lever in levers[:_MOST_TRIED]:
-        if works({lever: None}):
-            cured, said = True, _words(project, lever, _nearest(project, lever, {}, works))
+        if feasible(_with_figures(project, {lever: None})):
+            said = _words(project, lever, _nearest(project, lever, {}, feasible))
             yield f"{said[0].upper()}{said[1:]} gives a schedule."
+
+
+def ease_together(project: Project, feasible: Callable[[Project], bool]) -> list[str]:
+    """A phrase for each figure that must give way. The project must be known to be feasible without its limits."""
     every = (Lever(n, key) for n in range(len(project.limits)) for key in MEASURES)
     eased: dict[Lever, Figure] = {lever: None for lever in every if _stated(project, lever) is not None}
-    if levers and len(eased) > 1 and not cured and works(eased):
-        for lever in list(eased):  # put each back in turn, as nearly as the earlier ones let it
-            del eased[lever]
-            if not works(eased):
-                eased[lever] = _nearest(project, lever, eased, works)
-        steps = [_words(project, lever, figure) for lever, figure in eased.items()]
-        yield f"Together, these give a schedule: {listed(steps, '; ', '; and ', len(steps))}."
+    for lever in list(eased):  # put each back in turn, as nearly as the earlier ones let it
+        del eased[lever]
+        if not feasible(_with_figures(project, eased)):
+            eased[lever] = _nearest(project, lever, eased, feasible)
+    return [_words(project, lever, figure) for lever, figure in eased.items()]
 
 
 def _stated(project: Project, lever: Lever) -> Any:
@@ -60,7 +55,7 @@ def _with_figures(project: Project, figures: Mapping[Lever, Figure]) -> Project:
 
 
 def _nearest(
-    project: Project, lever: Lever, others: Mapping[Lever, Figure], works: Callable[[Mapping[Lever, Figure]], bool]
+    project: Project, lever: Lever, others: Mapping[Lever, Figure], feasible: Callable[[Project], bool]
 ) -> Figure:
     """The round figure nearest to the stated one that was seen to work, or None. Having none must be known to work."""
     stated = _stated(project, lever)
@@ -70,7 +65,7 @@ def _nearest(
         return Percent(steps * step) if isinstance(stated, Percent) else ratio(steps * step, 1)
 
     def enough(steps: int) -> bool:
-        return works({**others, lever: figure(steps)})
+        return feasible(_with_figures(project, {**others, lever: figure(steps)}))
 
     if lever.key.startswith("min"):
         good, bad = 0, math.ceil(size / step)
