@@ -15,6 +15,7 @@ from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.exact.deepening import Deepening
+from schedcli.solvers.general.exact.exhaustive import try_all
 from schedcli.solvers.general.exact.optimiser import SMALL
 from schedcli.solvers.general.exact.proof import prove, prove_small
 from schedcli.solvers.general.heuristics.construction import construct
@@ -77,6 +78,8 @@ def _search(best: Incumbent, opening: Clock) -> None:
     best.tighten(ranking.bound)
     if not best.settled:
         best.offer(construct(problem, ranking.order, ranking.period, opening))
+    if not best.settled:
+        try_all(best)
     if not best.settled and (problem.last - problem.first + 1)[problem.live].sum() <= SMALL:
         prove_small(best)
     if best.settled:

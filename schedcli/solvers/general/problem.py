@@ -124,6 +124,22 @@ class Problem:
         """The linked activities, each block after all that it needs. Those that need each other share a block."""
         return components({i: [other for other, _ in needed] for i, needed in self.needs.items()})
 
+    def ties(self, i: int) -> Iterator[tuple[int, int | None, bool]]:
+        """Each (other, gap, whether the other is the follower) that an activity is tied to. A rival has no gap."""
+        for other, gap in self.needs.get(i, ()):
+            yield other, gap, False
+        for other, gap in self.followers.get(i, ()):
+            yield other, gap, True
+        for g in self.groups_of.get(i, ()):
+            yield from ((other, None, False) for other in self.groups[g] if other != i)
+
+    def agree(self, mine: Indices, theirs: Indices, gap: int | None, follows: bool) -> Flags:
+        """Whether these starts of two activities keep the tie between them."""
+        if gap is None:
+            return np.asarray((mine == self.never) | (theirs == self.never))
+        needed, follower = (mine, theirs) if follows else (theirs, mine)
+        return np.asarray((follower == self.never) | (follower >= needed + gap))
+
     def gains(self, activities: Indices) -> Floats:
         """For these activities and every choice, what it earns; minus infinity outside its window."""
         choices = np.arange(self.never + 1)

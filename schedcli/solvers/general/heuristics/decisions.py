@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcli.solvers.common.arrays import Flags, Floats, Indices, starts_of_runs
+from schedcli.solvers.common.arrays import Floats, Indices, starts_of_runs
 from schedcli.solvers.general.newton import Smooth
 from schedcli.solvers.general.problem import Problem, Schedule
 
@@ -126,23 +126,13 @@ def decide(
     )
 
 
-def _ties(problem: Problem, i: int) -> Iterator[tuple[int, int | None, bool]]:
-    """Each (other, gap, whether the other is the follower). A rival has no gap."""
-    for other, gap in problem.needs.get(i, ()):
-        yield other, gap, False
-    for other, gap in problem.followers.get(i, ()):
-        yield other, gap, True
-    for g in problem.groups_of.get(i, ()):
-        yield from ((other, None, False) for other in problem.groups[g] if other != i)
-
-
 def _clusters(problem: Problem, offered: Open, members: int) -> Iterator[list[int]]:
     """Activities are tied only where some of their open choices clash."""
     cluster: dict[int, list[int]] = {}
     never = problem.never
     for i, mine in offered.items():
         joined = {}
-        for other, gap, follows in _ties(problem, i):
+        for other, gap, follows in problem.ties(i):
             if other in cluster:
                 needed, follower = (mine, offered[other]) if follows else (offered[other], mine)
                 if min(follower) < never and (
@@ -172,13 +162,13 @@ def _combinations(
     for place, i in enumerate(cluster):
         choices = np.array(offered[i], np.intp)
         valid = np.repeat(np.isfinite(net[i, choices])[None, :], len(made), axis=0)
-        for other, gap, follows in _ties(problem, i):
+        for other, gap, follows in problem.ties(i):
             if other not in moving:
                 theirs = (base.start if follows or gap is None else ready)[other]
                 if theirs < never or not (follows or gap is None):
-                    valid &= _agree(choices, theirs, gap, follows, never)
+                    valid &= problem.agree(choices, theirs, gap, follows)
             elif other in cluster[:place]:
-                valid &= _agree(choices, made[:, cluster.index(other), None], gap, follows, never)
+                valid &= problem.agree(choices, made[:, cluster.index(other), None], gap, follows)
         parent, choice = np.nonzero(valid)
         made, total = np.column_stack((made[parent], choices[choice])), total[parent] + net[i, choices[choice]]
         if len(made) > (room := most if i == cluster[-1] else 4 * most) and place:
@@ -186,10 +176,3 @@ def _combinations(
             best = np.argsort(np.where(present, -np.inf, -total), kind="stable")[:room]
             made, total, every = made[best], total[best], False
     return made, every
-
-
-def _agree(mine: Indices, theirs: Indices, gap: int | None, follows: bool, never: int) -> Flags:
-    if gap is None:
-        return np.asarray((mine == never) | (theirs == never))
-    needed, follower = (mine, theirs) if follows else (theirs, mine)
-    return np.asarray((follower == never) | (follower >= needed + gap))
