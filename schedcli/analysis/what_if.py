@@ -55,6 +55,7 @@ def what_if(
     """
     if not is_list(projects):
         raise InputError([Problem("must be a list of projects", field="projects")])
+    projects = list(projects)
     for number, project in enumerate(projects):
         expect(project, Project, f"projects[{number}]")
     if labels and len(labels) != len(projects):

@@ -168,6 +168,8 @@ class Assembly:
         from schedcli.read.tables.reader import read_table
         from schedcli.read.tables.request import Request
 
+        if any(map(faults.at, _FOR_PLANNING)):  # or the table would be refused for want of that key
+            faults.raise_any()
         path = self.table_path or ""
         labels = dict.fromkeys(name for limit in limits for name in (limit.each, *limit.where) if name is not None)
         needs_budgets = not self.looking and not faults.at("periods")

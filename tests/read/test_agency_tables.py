@@ -276,3 +276,20 @@ def test_a_plan_that_was_made_with_the_totals_is_told_how_to_use_them(tmp_path, 
     (tmp_path / "plan.csv").write_text(f"activity,period,share\na,{period},1\n")
     done = run("check", tmp_path / "t.csv", tmp_path / "plan.csv", "--budget", "5", "--budget", "5")
     assert done.code == code and '--column "cost=Total cost"' in done.err
+
+
+@pytest.mark.parametrize("total", ["", "Total"])
+def test_a_header_over_just_two_years_is_no_column_of_costs(read, total):
+    text = f"Project,NPV,Cost,,\n,,2027,2028,{total}\na,3,1,2,{total and 3}\n"
+    assert read(text, "t.csv", budgets=[1, 1]).activities[0].profile == ((1,), (2,))
+
+
+@pytest.mark.parametrize(("key", "value"), [("cost", [1, 2]), ("labels", {"ward": "east"}), ("cost_range", (1, 2))])
+def test_rows_do_not_lose_what_only_a_project_can_hold(key, value):
+    with pytest.raises(InputError, match=f"{key}: .*from_dict"):
+        load([{"id": "a", "effect": 1, "cost": 1, key: value}], budgets=[1, 1])
+
+
+def test_a_wrong_key_for_a_table_is_not_also_missed_by_the_table(read):
+    files = {"t.csv": "Project,Safety,Cost\na,1,1\n"}
+    assert "'x'" in read.problem("activities: t.csv\nweights: {Safety: x}", files=files, budgets=[1]).message

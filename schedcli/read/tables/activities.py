@@ -207,7 +207,8 @@ class ActivityTable:
             given = len(request.periods)
             faults["--budget"] = (
                 f"the table has costs for {len(costs.years)} years ({years}) and no total, but --budget is given "
-                f"{given} time(s); give it once for each year, in order. The budgets below are what the others ask for"
+                f"{given} time(s); give it once for each year, in order. "
+                "The budgets that are suggested below are what the remaining years ask for"
             )
             fix = {"budgets": [self._budget(map(math.ceil, amounts)) for amounts in self.asked[given:]]}
         elif not costs.fits:

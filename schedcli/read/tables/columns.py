@@ -163,7 +163,8 @@ class Columns:
         starts = [j for j in self.unused if _says_when_it_starts(self.sample, layout.header[j], j)]
         if starts and self.years and self.years[0].counted:
             first, name = quoted(self.years[0].text), quoted(layout.name_of(starts[0]))
-            on_note(f"{file}: {first} was taken for the same period in every row, though {name} differs between them")
+            doubt = f"although {name} gives them different starts"
+            on_note(f"{file}: {first} was read as the same period for every activity, {doubt}")
 
 
 def _says_when_it_starts(sample: Sample, header: str, j: int) -> bool:

@@ -12,6 +12,7 @@ from schedcli.read.formats import numeral
 from schedcli.read.source import FRAME
 from schedcli.read.tables.delimited import Row
 
+_NESTED = ("cost", "profile", "labels", "cost_range", "effect_range")
 _MISSING = ("NoneType", "NAType", "NaTType")
 
 
@@ -21,9 +22,23 @@ def frame_rows(given: Any) -> Iterator[Row]:
         if not is_list(values):
             message = f"this row is {kind_of(values)}; give every row as a list of cells, or every row as a mapping"
             raise refusal(message, FRAME, line)
+        if line == 1:
+            values = list(values)
+            keyed = [(j, name) for j, name in enumerate(values) if isinstance(name, str) and name in _NESTED]
+        for j, key in keyed:
+            if isinstance(values, list | tuple) and j < len(values) and _is_nested(key, values[j]):
+                advice = "`schedcli.from_dict` takes activities with such keys, and `schedcli.Project` takes objects"
+                raise refusal(f"a table has one value in each cell, and this has several; {advice}", FRAME, line, key)
         cells = list(map(_cell, values))
         if any(map(str.strip, cells)):
             yield line, cells
+
+
+def _is_nested(key: str, value: object) -> bool:
+    """Whether it is a value of a project file, which a table would lose. A list of labels is just a backlog's tags."""
+    if isinstance(value, Mapping):
+        return bool(value)
+    return key != "labels" and isinstance(value, list | tuple) and len(value) > 1
 
 
 def _records(given: Any) -> Iterable[Any]:

@@ -1,7 +1,7 @@
 """Rows of text cells, whatever file they came from, and the search for the header among them."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, dropwhile, islice, takewhile, zip_longest
+from itertools import chain, dropwhile, islice, pairwise, takewhile, zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
 from schedcli.model.faults import listed, quoted
@@ -81,7 +81,8 @@ def grid_of(rows: Iterator[Row], file: str, fit: Fit, on_note: OnNote, span: Spa
     header, bottom = first[top][1], top
     for upper in range(max(top - 1, 0), min(top + 1, len(first) - 1)):
         joined = _joined(first[upper], first[upper + 1])
-        if joined and fit(joined) > max(fit(header), FOUND - 1):
+        beaten = fit(header) // FOUND * FOUND - 1 if _spans_years(first[upper], first[upper + 1]) else fit(header)
+        if joined and fit(joined) > max(beaten, FOUND - 1):
             header, top, bottom = joined, upper, upper + 1
     if bottom > top:
         on_note(f"{file}: the header is in two rows, {first[top][0]} and {first[bottom][0]}")
@@ -124,6 +125,15 @@ def _joined(upper: Row, lower: Row) -> list[str] | None:
         spanning = above.strip() or (spanning if year_of(below) else "")
         header.append(f"{spanning} {below.strip()}".strip())
     return header
+
+
+def _spans_years(upper: Row, lower: Row) -> bool:
+    """Whether a cell stands over two years in a row. If so, it is not the header of a column of costs by itself."""
+    columns = [(above.strip(), year_of(below)) for above, below in zip_longest(upper[1], lower[1], fillvalue="")]
+    return any(
+        title and not beside and year and following and following.number == year.number + 1
+        for (title, year), (beside, following) in pairwise(columns)
+    )
 
 
 def _sheet(

@@ -8,6 +8,7 @@ import posixpath
 import re
 import sys
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 from xml.etree import ElementTree
@@ -38,15 +39,17 @@ def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: 
         return "no such sheet", [each.name for each in sheets]
     found = []
     for name in names or [each.name for each in sheets if each.visible == calamine.SheetVisibleEnum.Visible]:
-        grid = book.get_sheet_by_name(name)
+        with ThreadPoolExecutor(1) as pool:  # calamine lets another thread run
+            reading = pool.submit(_marked_in_xlsx, data, name)
+            grid = book.get_sheet_by_name(name)
         if grid.height * grid.width > most_cells:
             return "memory", None
-        xml, recalculates = _sheet_xml(data, name)
+        marked, hidden_rows = reading.result()
         faulty, merged = _marked_in_ods(data, name)
-        faulty |= _faulty_cells(xml, recalculates)
+        faulty |= marked
         ranges = grid.merged_cell_ranges or ()
         merged += [(left, top + 1, bottom + 1) for (top, left), (bottom, _) in ranges if bottom > top]
-        found.append((name, _cells(grid, faulty), len(_HIDDEN_ROW.findall(xml)) if b"hidden=" in xml else 0, merged))
+        found.append((name, _cells(grid, faulty), hidden_rows, merged))
     return "sheets", found
 
 
@@ -76,6 +79,12 @@ def _plain(value: object) -> str | float:
     if isinstance(value, str | int | float):
         return value
     return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
+
+
+def _marked_in_xlsx(data: bytes, name: str) -> tuple[dict[tuple[int, int], str], int]:
+    """A sheet's faulty cells, and the number of its hidden rows."""
+    xml, recalculates = _sheet_xml(data, name)
+    return _faulty_cells(xml, recalculates), len(_HIDDEN_ROW.findall(xml)) if b"hidden=" in xml else 0
 
 
 def _faulty_cells(xml: bytes, recalculates: bool) -> dict[tuple[int, int], str]:
