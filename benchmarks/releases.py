@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import shlex
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,7 +28,7 @@ def cases(folder: Path, shrink: int) -> Iterator[tuple[str, list[object]]]:
         (folder / "project.json").write_text(json.dumps(project))
         return folder / "project.json"
 
-    large, medium, small = 100_000 // shrink, 10_000 // shrink, 1000 // shrink
+    large, medium, small = 100_000 // shrink, 10_000, 1000
     yield "Start-up: `--version`", ["--version"]
     yield "Start-up: `greedy` on a sample", ["greedy", ROOT / "samples/three-activities.yaml"]
     yield "Start-up: `solve` on a sample", ["solve", ROOT / "samples/three-periods.yaml"]
@@ -76,7 +77,7 @@ def main() -> None:
     parser.add_argument("--other", required=True, type=shlex.split, help="the command of the other release")
     parser.add_argument("--rounds", type=int, default=3, help="how many times each side runs each command")
     parser.add_argument("--only", default="", help="only the rows whose name has this text")
-    parser.add_argument("--shrink", type=int, default=1, help="divide the large sizes by this, for a quick trial")
+    parser.add_argument("--shrink", type=int, default=1, help="divide the largest sizes by this, for a quick trial")
     options = parser.parse_args()
     # Both sides run from cached bytecode, and the other release must not find this checkout on its path.
     plain = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")}
@@ -89,6 +90,7 @@ def main() -> None:
                 ratios.append(ours.seconds / other.seconds)
                 figures = [f"{run.seconds:.2f} s, {run.megabytes:.0f} MB" for run in (other, ours)]
                 rows.append([name, *figures, f"{ratios[-1]:.2f}"])
+                print(*rows[-1], sep=" | ", file=sys.stderr)
     if not rows:
         parser.error(f"no row's name has {options.only!r}")
     print_table(["Case", "The other release", "This checkout", "Ratio of times"], rows)
