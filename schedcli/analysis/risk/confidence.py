@@ -38,8 +38,8 @@ _TINY, _SMALL = 50, 150
 """Activities x periods up to which every linear problem is solved to the end, and up to which the plain one is."""
 _LEAST_SHARE = 0.5
 """Seconds. A search with less than this would seldom find anything."""
-_PATIENCE = 25
-"""Rounds without a better plan after which the search of a small project ends. A large one has fewer."""
+_PATIENCE, _CONTENT = 25, 8
+"""Rounds without gain after which the search ends. The second is for when a plan holds, unless the project is tiny."""
 _SETTLING, _GRACE = Pace(0.3, 5e-5, 1e-3), 0.3
 """The time that is kept for finding and judging a cautious plan, and the seconds that it gets even past the limit."""
 
@@ -163,7 +163,7 @@ class _Search:
 
     def _improve(self, tried: Tried) -> Tried:
         """Once a search has been cut short, go on to the limit: a run that ends sooner must always end the same."""
-        patience = 1 if self.trials.aim == 1 else min(_PATIENCE, max(8, 60 * _SMALL // (self.size + 1)))
+        patience = 1 if self.trials.aim == 1 else _PATIENCE if self.size <= _TINY else _CONTENT
         stale = failures = 0
         spread = float(tried.deviations.std(axis=0, dtype=float).sum() / float(self.terms.budgets.sum() or 1))
         rough = max(min(self.rough, spread / 25), _ROUGH / 100)  # or the gap could hide much of a narrow range
