@@ -8,6 +8,18 @@ from typing import TYPE_CHECKING
 
 from schedcli.version import __version__ as __version__
 
+_SHORTCUTS = {
+    "read": ("from_dict", "load"),
+    "model.clock": ("Clock", "Progress"),
+    "model.errors": ("InputError", "Problem"),
+    "model.project": ("Activity", "Limit", "Period", "Project", "Rules"),
+    "model.result": ("Result",),
+    "analysis.check": ("check",),
+    "analysis.solve": ("solve",),
+    "solvers.paper": ("greedy", "mixed", "multiperiod", "twoperiod"),
+}
+"""Where the commonest names are, so that a short script does not wait for all of `api.py`."""
+
 if TYPE_CHECKING:
     from schedcli.api import *  # noqa: F403
 else:  # hidden from type checkers, which would otherwise accept any name
@@ -18,6 +30,7 @@ else:  # hidden from type checkers, which would otherwise accept any name
     def __getattr__(name: str) -> object:
         if name == "__all__":
             return __dir__()
-        if not name.startswith("_") and hasattr(api := import_module("schedcli.api"), name):
-            return getattr(api, name)
+        home = next((module for module, names in _SHORTCUTS.items() if name in names), "api")
+        if not name.startswith("_") and hasattr(module := import_module(f"schedcli.{home}"), name):
+            return getattr(module, name)
         raise AttributeError(f"module 'schedcli' has no attribute {name!r}")

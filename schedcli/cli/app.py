@@ -48,7 +48,7 @@ _PATHS = ("file", "files", "paths", "plan")
 def run(args: list[str]) -> int:
     prepare_streams()
     try:
-        named = args[:1] if args and args[0] in COMMANDS else COMMANDS
+        named = args[:1] if args and args[0] in COMMANDS else () if args == ["--version"] else COMMANDS
         command = typer.main.get_command(build(named))
         code = command.main(args or ["--help"], prog_name="schedcli", standalone_mode=False)
     except InputError as error:

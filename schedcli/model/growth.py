@@ -1,5 +1,6 @@
 """Named tuples that gain fields without breaking the programs that unpack them."""
 
+from collections import namedtuple
 from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, TypeVar
@@ -17,7 +18,9 @@ def grows_from(field: str) -> Callable[[Kind], Kind]:
     def decorate(whole: Any) -> Any:
         names, new = whole._fields, tuple.__new__
         count = names.index(field)
-        unset = tuple(whole._field_defaults[name] for name in names[count:])
+        later, stated = set(names[count:]), tuple(whole._field_defaults.values())
+        unset = stated[-len(later) :]
+        older: Any = namedtuple(whole.__name__, names[:count], defaults=stated[: -len(later)]).__new__
 
         def _make(cls: type, values: Iterable[Any]) -> Any:
             if len(row := tuple(values)) == count:
@@ -31,6 +34,8 @@ def grows_from(field: str) -> Callable[[Kind], Kind]:
 
         @wraps(whole.__new__)
         def __new__(cls: type, *arguments: Any, **keywords: Any) -> Any:
+            if len(arguments) <= count and (not keywords or later.isdisjoint(keywords)):
+                return older(cls, *arguments, **keywords)
             return _make(cls, whole.__new__(whole, *arguments, **keywords))
 
         def _replace(self: Any, /, **changes: Any) -> Any:
