@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from schedcli.model.errors import InputError
@@ -18,13 +19,12 @@ _CURRENCY = (
     r"(?:US|CA?|AU?|NZ|HK|R)?\$|[¢-¥₠-⃀]|руб(?:лей|ля|ль)?\.?|р\.?|грн\.?|тг\.?|zł|kr\.?|kč|euros?|[元円원]"
     r"|USD|EUR|GBP|RU[BR]|CHF|JPY|CNY|INR|CAD|AUD|NZD|PLN|CZK|HUF|SEK|NOK|DKK|UAH|KZT|BYN|BRL|MXN|ZAR|TRY"
 )
-_WRITTEN = re.compile(
-    rf"(?P<open>\()? ?(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+(])? ?"
+_WRITTEN = (
+    rf"(?i)(?P<open>\()? ?(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+(])? ?"
     r"(?P<body>[0-9.,](?:[0-9.,' _]*[0-9])?[.,]?)(?P<exponent>e[-+]?[0-9]+)?"
-    rf" ?(?P<after>%|{_CURRENCY})?(?P<minus>-)? ?(?P<close>\))?",
-    re.IGNORECASE,
+    rf" ?(?P<after>%|{_CURRENCY})?(?P<minus>-)? ?(?P<close>\))?"
 )
-_ACCOUNTING_ZERO = re.compile(rf"(?:{_CURRENCY}) ?-|- ?(?:{_CURRENCY})", re.IGNORECASE)
+_ACCOUNTING_ZERO = rf"(?i)(?:{_CURRENCY}) ?-|- ?(?:{_CURRENCY})"
 """A spreadsheet's accounting format shows 0 as a dash beside the currency."""
 _FULL_WIDTH = {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)} | {0xFFE5: "¥", 0xFFE6: "₩"}
 _LOOKALIKES = _FULL_WIDTH | str.maketrans(
@@ -39,6 +39,8 @@ _BODY = {
 }
 _NOT_DIGITS = str.maketrans("", "", ".,' _")
 _POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_compiled = cache(re.compile)
+"""For the patterns that are slow to compile, and that a file of plain numbers never needs."""
 _LONGEST = 200
 _ONES = bytes.maketrans(b"23456789", b"11111111")
 _COMMA_TO_POINT = bytes.maketrans(b",", b".")
@@ -199,9 +201,9 @@ def _read(text: str) -> _Written:
     if len(text) > _LONGEST:
         return _Written(text, text) if PLAIN.fullmatch(text) else _Written(None, None)
     tidy = " ".join(text.translate(_LOOKALIKES).split()).removeprefix("'")
-    match = _WRITTEN.fullmatch(tidy)
+    match = _compiled(_WRITTEN).fullmatch(tidy)
     if match is None:
-        return _Written("0", "0") if _ACCOUNTING_ZERO.fullmatch(tidy) else _Written(None, None)
+        return _Written("0", "0") if _compiled(_ACCOUNTING_ZERO).fullmatch(tidy) else _Written(None, None)
     opening, sign, before, inner, body, exponent, after, minus, closing = match.groups("")
     signs = opening + sign + inner + minus
     if len(signs) > 1 or (signs == "(") != bool(closing) or (after == "%" and (exponent or before)):

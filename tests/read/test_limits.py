@@ -56,7 +56,8 @@ def test_brackets_in_text_are_not_nesting(read):
 def test_a_table_may_have_as_many_rows_as_the_limit_and_a_total(read, monkeypatch):
     monkeypatch.setattr(caps, "MAX_ACTIVITIES", 3)
     assert len(read.table("id,effect,cost\na,1,1\nb,1,1\nc,1,1\nTotal,3,3\n")) == 3
-    for count in (4, 5000):
+    assert len(read.table("name,effect,cost\n1,2,3\na,1,1\nb,1,1\nc,1,1\n,3,3\n")) == 3
+    for count in (4, 7, 5000):
         assert "activities" in read.problem("effect,cost\n" + "1,1\n" * count, "t.csv").message
 
 

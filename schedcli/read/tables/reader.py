@@ -9,6 +9,7 @@ from schedcli.read.faults import Fix, OnNote, Refusal, refusal
 from schedcli.read.tables.activities import ActivityTable
 from schedcli.read.tables.advice import by_cause, combined
 from schedcli.read.tables.columns import Columns
+from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.frames import frame_rows
 from schedcli.read.tables.grid import Grid, grid_of, open_grid
 from schedcli.read.tables.headers import header_fit
@@ -16,6 +17,7 @@ from schedcli.read.tables.request import Request
 from schedcli.read.tables.rows import NO_ACTIVITIES, ROOM_FOR_TOTALS
 from schedcli.read.tables.sample import Sample
 from schedcli.read.tables.sections import one_table
+from schedcli.read.words import MENTION_OF_A_TOTAL, is_unit
 
 _CHOOSE_THE_ROWS = ("sheet", "encoding", "rows")
 
@@ -64,6 +66,14 @@ def _undoes(later: Fix, earlier: Fix) -> bool:
     )
 
 
+def _surely_activities(rows: list[Row]) -> int:
+    """A quick count, to refuse a long table before its figures are read. Any row that may be skipped is left out."""
+    width, top = len(rows[0][1]), rows[0][1]
+    explains = top[0].strip() == "1" or any(map(is_unit, top))
+    full = (cells for _, cells in islice(rows, 2 * explains, None) if len(cells) == width and all(cells))
+    return sum(cells[-1][-1].isdigit() and not MENTION_OF_A_TOTAL.search(" ".join(cells)) for cells in full)
+
+
 def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple[Grid, Sample]:
     settings = request.settings
     span = settings.get("rows")
@@ -78,7 +88,7 @@ def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple
         grid = grid_of(frame_rows(content), file, fit, on_note, span)
     most = caps.MAX_ACTIVITIES + ROOM_FOR_TOTALS
     rows = list(islice(grid.rows, most + 1))
-    if len(rows) > most:
+    if len(rows) > most or (len(rows) > caps.MAX_ACTIVITIES and _surely_activities(rows) > caps.MAX_ACTIVITIES):
         raise refusal(caps.TOO_MANY_ACTIVITIES, file, rows[-1][0])
     if not rows and fit(grid.header[1]):
         raise refusal(NO_ACTIVITIES, file, grid.header[0])

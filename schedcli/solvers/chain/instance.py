@@ -272,6 +272,6 @@ def _simplified(
 def _largest_room(room: Whole, items: Items) -> Whole:
     """For each item, the largest `room` in its window."""
     largest = np.zeros((len(room), len(room)), dtype=room.dtype)
-    for first in np.unique(items.first):
+    for first in np.flatnonzero(np.bincount(items.first)):  # `np.unique` would load `numpy.ma`
         largest[first, first:] = np.maximum.accumulate(room[first:])
     return largest[items.first, items.last]
