@@ -14,7 +14,8 @@ from schedcli.solvers.common.arrays import Floats, Indices
 from schedcli.solvers.general.heuristics.decisions import Decisions
 
 WIDEST = 12_000
-"""The most cells in a table. Tables are made from the last decision back, as far as they stay within this."""
+MOST_CELLS = 5_000_000
+"""The most rooms in a table, and cells in all. Tables are made from the last decision back, while they keep to both."""
 
 LEVELS = (0, 0.01, 0.025, 0.05, 0.1, 0.2, 0.4)
 """The last boundary's slack is told apart at these parts of the most that it can be."""
@@ -42,18 +43,20 @@ class Boundaries:
         self.work = 0.0
         ends = np.append(options.firsts[1:], len(options.owner))
         exact, offset, others = np.zeros((count, 1)), np.zeros(count), 0.0
+        cells = 0
         for depth in range(len(order) - 1, 0, -1):
             d = order[depth]
             mine = range(options.firsts[d], ends[d])
-            if (width := exact.shape[1] + int(spent[mine].max())) + most > WIDEST:
+            if (width := exact.shape[1] + int(spent[mine].max())) + most > WIDEST or cells > MOST_CELLS:
                 break
             wider = np.full((count, width), -np.inf)
             for o in mine:
                 for k, shift in enumerate(spent[o].tolist()):
-                    cells = wider[k, shift : shift + exact.shape[1]]
-                    np.maximum(cells, exact[k] + parts[o, k], out=cells)
+                    reached = wider[k, shift : shift + exact.shape[1]]
+                    np.maximum(reached, exact[k] + parts[o, k], out=reached)
             exact, offset, others = wider, offset + least[d], others + float(rest[mine].max())
             self.tables[depth - 1] = _by_slack(exact, fall, self.levels), offset, others
+            cells += self.tables[depth - 1][0].size
             self.work += 2 * count * len(mine) + self.tables[depth - 1][0].size / 50
 
     def bound(self, depth: int, room: Floats) -> Floats:
