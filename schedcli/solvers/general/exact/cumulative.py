@@ -3,12 +3,14 @@
 Dependencies then need two columns a row, and a branch divides an activity's periods evenly, so HiGHS proves far more.
 """
 
-from itertools import accumulate, pairwise
+from collections.abc import Iterator
+from itertools import pairwise
 
+from schedcli.model.numbers import Number
 from schedcli.model.rules.rows import Measure
 from schedcli.solvers.general.formulation import Formulation
 from schedcli.solvers.general.linear import Constraint, Model, Terms, Values
-from schedcli.solvers.general.problem import WHOLE, Schedule
+from schedcli.solvers.general.problem import SPLIT, WHOLE, Schedule
 
 MOST_PERIODS = 16
 """Up to this many, the sums of the budgets until each period are stated too, as HiGHS cuts deeper from them."""
@@ -17,22 +19,10 @@ MOST_PERIODS = 16
 class Cumulative:
     def __init__(self, plain: Formulation) -> None:
         self.plain, problem, model = plain, plain.problem, plain.model
-        runs = [list(work.values()) for i, work in plain.work.items() if problem.kind[i] == WHOLE]
+        runs = [list(done.values()) for i, done in plain.done.items() if problem.kind[i] == WHOLE or not model.strict]
         self.before = {later: earlier for run in runs for earlier, later in pairwise(run)}
-        rows = [row._replace(terms=self._restated(row.terms)) for row in model.rows]
+        rows = [row._replace(terms=self._restated(row.terms)) for row in (*model.rows, *_sums(plain))]
         rows += [Constraint(("since",), {earlier: 1, later: -1}, 0) for later, earlier in self.before.items()]
-        for family in problem.families if problem.never <= MOST_PERIODS else ():
-            single = all(len(problem.totals[row].periods) == 1 for row in family.rows.tolist())
-            if single and family.measure is Measure.SPEND and len(family.members) == len(problem.kind):
-                rows += list(
-                    accumulate(
-                        (
-                            plain.totals[row]._replace(terms=self._restated(plain.totals[row].terms))
-                            for row in family.rows
-                        ),
-                        _sum,
-                    )
-                )[1:]
         gain = self._restated(dict(enumerate(model.gain)))
         gains = [gain.get(column, 0) for column in range(len(model.gain))]
         self.model = Model(model.labels, gains, model.upper, model.integer, rows, strict=model.strict)
@@ -55,8 +45,21 @@ class Cumulative:
         return self.plain.schedule({c: value for c, value in values.items() if self.before.get(c) not in values})
 
 
-def _sum(one: Constraint, other: Constraint) -> Constraint:
-    terms = one.terms | {column: one.terms.get(column, 0) + weight for column, weight in other.terms.items()}
-    return Constraint(
-        other.label, {column: weight for column, weight in terms.items() if weight}, one.limit + other.limit
-    )
+def _sums(plain: Formulation) -> Iterator[Constraint]:
+    """What the budgets imply for all periods up to each one. A split activity counts in full once it is finished."""
+    problem = plain.problem
+    finishing = {
+        plain.work[i][k]: c for i, done in plain.done.items() if problem.kind[i] == SPLIT for k, c in done.items()
+    }
+    for family in problem.families if problem.never <= MOST_PERIODS else ():
+        spans = [list(problem.totals[row].periods) for row in family.rows.tolist()]
+        if family.measure is Measure.SPEND and family.sign > 0 and spans == [[k] for k in range(problem.never)]:
+            terms: Terms = {}
+            limit: Number = 0
+            for k, row in enumerate(plain.totals[row] for row in family.rows.tolist()):
+                for column, weight in row.terms.items():
+                    column = finishing.get(column, column)
+                    terms[column] = terms.get(column, 0) + weight
+                limit += row.limit
+                if (k or finishing) and len(family.members) == len(problem.kind):
+                    yield Constraint(row.label, dict(terms), limit)
