@@ -101,11 +101,11 @@ def _search(best: Incumbent, opening: Clock) -> None:
 
 def _enumerations(best: Incumbent, heuristics: Heuristics) -> Iterator[float]:
     """Steps towards a proof of our own, each with the work planned so far. Between them, the heuristics get a turn."""
-    if heuristics.priced is None:
+    if heuristics.priced is None or heuristics.improver is None:
         return
-    deepening = Deepening(best, heuristics.priced)
+    deepening, turn = Deepening(best, heuristics.priced), TURN * min(1, len(best.problem.live) / 70) ** 2
     while deepening.plan() is not None:
-        for _ in heuristics.until(TURN * (deepening.spent > 0) + deepening.spent / 2):
+        for _ in heuristics.until(turn * (deepening.spent > 0) + deepening.spent / 2):
             yield deepening.spent
         if (planned := deepening.plan()) is not None:
             yield deepening.spent + (planned[1] if len(deepening.done) > 1 else 0)

@@ -43,10 +43,10 @@ class Incumbent:
         return True
 
     def tighten(self, bound: Number) -> None:
-        """Record that no schedule is worth more than `bound`, or than the best so far if that is more."""
+        """Record that no schedule is worth more than `bound`."""
         problem = self.problem
         bound = bound // problem.step * problem.step if problem.step else bound
-        self._bounds.append(bound if self.value is None else max(bound, self.value))
+        self._bounds.append(bound)
         if self.value is None and bound < problem.q[0] * int(problem.effect[problem.live].clip(max=0).sum()):
             self.infeasible = True  # no schedule is worth so little
         self.report()

@@ -1,6 +1,7 @@
 """Lagrangian relaxation of the totals: a price on each gives a bound, and says what every choice is worth."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -57,10 +58,6 @@ class Lagrangian(Smooth):
         self._averages = _averaging(problem)
         self._state: tuple[Floats, list[tuple[Floats, Floats]], Floats] = self.gains, [], self.limit
         self._chance = self.gains
-
-    @staticmethod
-    def suits(problem: Problem) -> bool:
-        return 0 < len(problem.limit) <= MOST_TOTALS and len(problem.kind) * (problem.never + 1) <= MOST_CHOICES
 
     def net(self, prices: Floats) -> Floats:
         net = self.gains.copy()
@@ -197,6 +194,22 @@ class Lagrangian(Smooth):
             )
             blocks[-1][:, :, family.rows] = family.pattern.transpose(1, 0, 2) if few else np.eye(len(family.rows))
         return np.concatenate(blocks, axis=1)
+
+
+def priceable(problem: Problem) -> Problem | None:
+    """The problem or, if it has too many totals to price, a relaxation with those on all activities; else None."""
+    if len(problem.limit) > MOST_TOTALS:
+        general = [family for family in problem.families if len(family.members) == len(problem.kind)]
+        rows = [row for family in general for row in family.rows.tolist()]
+        places = np.split(np.arange(len(rows)), np.cumsum([len(family.rows) for family in general]))
+        problem = replace(
+            problem,
+            limit=[problem.limit[row] for row in rows],
+            totals=[problem.totals[row] for row in rows],
+            families=[replace(family, rows=mine) for family, mine in zip(general, places, strict=False)],
+        )
+    fits = 0 < len(problem.limit) <= MOST_TOTALS and len(problem.kind) * (problem.never + 1) <= MOST_CHOICES
+    return problem if fits else None
 
 
 def _averaging(problem: Problem) -> Flags:

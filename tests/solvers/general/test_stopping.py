@@ -35,7 +35,8 @@ def children(monkeypatch):
     started, popen = [], subprocess.Popen
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1])
     monkeypatch.setattr(driver, "SMALL", 0)
-    monkeypatch.setattr(heuristics.Lagrangian, "suits", lambda problem: False)
+    monkeypatch.setattr(driver, "try_all", lambda best: None)
+    monkeypatch.setattr(heuristics, "priceable", lambda problem: None)
     monkeypatch.setattr(heuristics, "PATIENCE", 0)
     return started
 

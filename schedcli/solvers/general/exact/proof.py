@@ -10,11 +10,11 @@ from itertools import chain
 import numpy as np
 
 from schedcli.model.clock import LOST, OutOfTime
-from schedcli.solvers.common.highs import PROVING, Findings, Task
+from schedcli.solvers.common.highs import LIGHT, PROVING, Findings, Options, Task
 from schedcli.solvers.common.highs_process import Background
 from schedcli.solvers.general.exact.answer import Answer
 from schedcli.solvers.general.exact.cumulative import Cumulative
-from schedcli.solvers.general.exact.matrix import to_matrix
+from schedcli.solvers.general.exact.matrix import Matrix, to_matrix
 from schedcli.solvers.general.exact.optimiser import believe, optimise, settle
 from schedcli.solvers.general.formulation import Formulation, entries
 from schedcli.solvers.general.incumbent import Incumbent
@@ -49,7 +49,7 @@ def prove(best: Incumbent, priced: Priced | None, leading: Iterator[object], fol
     answer.offer(whole.model, None if best.schedule is None else whole.values(best.schedule))
     matrix = to_matrix(whole.model, clock, grid=True)
     start = None if answer.values is None else matrix.point(answer.values)
-    task = Task(matrix, start, gap=clock.gap, options={} if start is None or priced is None else PROVING)
+    task = Task(matrix, start, gap=clock.gap, options={} if start is None or priced is None else _options(matrix))
 
     def watch(found: Findings) -> bool:
         best.report(found.value * float(matrix.unit), found.bound * float(matrix.unit))
@@ -86,6 +86,10 @@ def prove(best: Incumbent, priced: Priced | None, leading: Iterator[object], fol
     _take(best, whole, answer)
 
 
+def _options(matrix: Matrix) -> Options:
+    return LIGHT if len(matrix.gain) <= 500 and not matrix.integer.all() else PROVING
+
+
 def _worth_trying(best: Incumbent, priced: Priced | None) -> dict[int, list[int]] | None:
     """Each activity's periods, less those that reduced costs rule out; None if they would make too large a model."""
     problem, live = best.problem, best.problem.live
@@ -108,7 +112,7 @@ def _worth_trying(best: Incumbent, priced: Priced | None) -> dict[int, list[int]
 def _take(best: Incumbent, whole: Formulation | Cumulative, answer: Answer) -> None:
     if answer.values is not None:
         best.offer(whole.schedule(answer.values))
-    if answer.bound is not None and (best.value is None or answer.bound >= best.value):
+    if answer.bound is not None:
         best.tighten(answer.bound)
     best.infeasible = best.infeasible or (answer.infeasible and best.value is None)
     best.notes = (LOST,) if answer.lost and not best.settled else ()

@@ -16,7 +16,7 @@ WIDEST = 48
 """The most periods that are tried for one activity."""
 
 FREE_STEPS = 3_000
-"""This much is done however short the time limit."""
+"""This much is done however short the time limit. A step is the work of placing one activity among few totals."""
 
 
 def construct(
@@ -97,14 +97,21 @@ class Builder:
         self.seen &= self.placed.keys()
         rest = order[np.array([i not in self.seen for i in order.tolist()], bool)]
         for some in np.array_split(rest, 1 + len(rest) * problem.never // 10_000):
+            self._spend(problem.never * len(self.room) // 1_000)
             may_fit = problem.fits(some, np.maximum(self.room, 0))[:, :-1].any(axis=1)
             for i in self._each(some[may_fit | problem.must[some] | (problem.kind[some] != WHOLE)]):
                 self._advance(i)
+
+    def _spend(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > FREE_STEPS:
+            self.clock.check()
 
     def _each(self, activities: Indices) -> Iterator[int]:
         """These in turn, with what their choices use worked out a batch at a time."""
         size = min(2_000, 1 + 1_000_000 // (self._width * len(self.room) + 1))
         for begin in range(0, len(activities), size):
+            self._spend(len(self.problem.families) // 2)
             self._uses = self._table(activities[begin : begin + size])
             yield from list(self._uses)
 
@@ -191,9 +198,7 @@ class Builder:
         helping: bool = False,
         overdraw: bool = False,
     ) -> bool:
-        self.steps += 1
-        if self.steps > FREE_STEPS and not self.steps & 63:
-            self.clock.check()
+        self._spend(1 + self._width * len(self.room) // 2_000)
         groups = [g for i in block for g in self.problem.groups_of.get(i, ())]
         if groups and (len(set(groups)) < len(groups) or not self.taken.isdisjoint(groups)):
             return False

@@ -11,7 +11,7 @@ from schedcli.solvers.general.heuristics.improvement import WIDEST, Improver
 from schedcli.solvers.general.heuristics.neighbourhoods import choose, solve_again
 from schedcli.solvers.general.heuristics.tabu import tabu_search
 from schedcli.solvers.general.incumbent import Incumbent
-from schedcli.solvers.general.lagrangian import MOST_CHOICES, Lagrangian, Priced
+from schedcli.solvers.general.lagrangian import MOST_CHOICES, Lagrangian, Priced, priceable
 from schedcli.solvers.general.newton import Balance, rebalance
 from schedcli.solvers.general.problem import WHOLE
 from schedcli.solvers.general.surrogate import Ranking
@@ -36,9 +36,9 @@ class Heuristics:
     def pricing(self) -> Steps:
         """Cool the prices until schedules become scarce, which is where the beam works, and then on for the bound."""
         best, clock = self.best, self.best.clock
-        if not Lagrangian.suits(best.problem):
+        if (problem := priceable(best.problem)) is None:
             return
-        relaxation, critical = Lagrangian(best.problem, self.forest), None
+        relaxation, critical = Lagrangian(problem, self.forest), None
         if relaxation.solve(0 * relaxation.room) is None:
             best.infeasible = True
             yield
@@ -66,10 +66,11 @@ class Heuristics:
             if step == 1:
                 critical = rebalance(relaxation, critical.prices, critical.temperature, self.best.clock)
             guide = relaxation.solve(critical.prices) or guide
-        if guide is not None and len(self.best.problem.live) > MANY:
+        every_total = relaxation.problem is self.best.problem
+        if guide is not None and (len(self.best.problem.live) > MANY or not every_total):
             order = self.ranking.order[np.argsort(guide.start[self.ranking.order], kind="stable")]
             self.best.offer(construct(self.best.problem, order, guide.start, self.best.clock, trust=True))
-        if guide is not None:
+        if guide is not None and every_total:
             self.improver = Improver(self.best, guide, critical, self.rng)
 
     def round(self) -> Steps:
@@ -83,7 +84,7 @@ class Heuristics:
         for _ in range(problem.never if wanted and len(problem.kind) * problem.never <= MOST_CHOICES else 0):
             if best.schedule is not None:
                 distance = np.abs(np.arange(problem.never + 1.0) - self.ranking.period[:, None])
-                worth = -distance if self.improver is None else self.improver.guide.net
+                worth = -distance if self.priced is None else self.priced.net
                 best.offer(
                     solve_again(problem, best.schedule, choose(problem, best.schedule, worth, self.rng), best.clock)
                 )
