@@ -1,4 +1,4 @@
-"""The search for one resource and independent activities. docs/search.md explains it."""
+"""The search for one resource and independent activities. docs/internals/chain-search.md explains it."""
 
 import math
 from collections import deque
@@ -52,9 +52,10 @@ def solve_chain(
 
     def judge(assignment: Indices) -> Outcome:
         found = _checked(project, rules, lay_out(instance, rules, assignment))
-        return fallback() if found.plan is None else found
+        return fallback() if found.plan is None and shares else found
 
-    doubtful = relaxed or len(instance.divisibles) or (rules.split and not rules.carry_over)
+    shares = len(instance.divisibles) > 0 or (rules.split and not rules.carry_over)
+    doubtful = relaxed or shares
     best = Incumbent(instance, clock, judge if doubtful else None)
     with suppress(OutOfTime):
         deque(search(best, effort or Effort(), rounds), maxlen=0)

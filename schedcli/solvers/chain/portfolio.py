@@ -1,7 +1,7 @@
 """Which methods an instance gets, and what share of the work each has."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from itertools import chain, islice
 
 import numpy as np
@@ -29,6 +29,10 @@ FEW = 12
 """Up to this many items a period, patterns are worth their cost."""
 SMALL = 64
 """Up to this many items x periods, the beam settles most instances at once, whatever their q."""
+RETRIES = 30
+"""Of sharing out the best set for merged periods."""
+IN_VAIN = 500_000.0
+"""The work that is spent while the best assignment gives no plan that is worth as much."""
 SECOND = 1e6
 """Of work."""
 
@@ -45,8 +49,10 @@ def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> Work:
         tolerances = _start(best, prices)
     turns = take_turns(_tasks(tolerances, prices, effort, rounds))
     yield 1000 + best.instance.count * best.instance.periods / 20
-    while not best.finished and (work := next(turns, None)) is not None:
+    patience = IN_VAIN
+    while not best.finished and patience > 0 and (work := next(turns, None)) is not None:
         best.clock.check()
+        patience -= 0 if best.faithful else work
         best.spend(work)
         yield work
 
@@ -86,7 +92,7 @@ def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float
         tasks.append(Task(_by_exchange(best, prices), *((0.1, 0) if level else (0.03, SECOND))))
         held = np.count_nonzero(prices.anchor < instance.periods) / instance.periods
         if held <= FEW:
-            share = 1 if level and (3 * held <= FEW or 2 * len(equal) <= instance.periods) else 0.3
+            share = 1 if level and held <= (FEW / 2 if 2 * len(equal) <= instance.periods else FEW / 3) else 0.3
             tasks.append(Task(branch_and_price(tolerances, prices), share, 0.05 * SECOND if level else SECOND))
     return tasks
 
@@ -102,19 +108,23 @@ def _by_merging(
     """Choose the set for each run of periods as if they were one, then share it out."""
     instance = best.instance
 
-    def realise(run_of: Indices) -> Work:
+    def realise(run_of: Indices, seed: int = 0) -> Work:
         if instance.cumulative:
             best.offer(np.array([*(run[-1] for run in runs), instance.periods])[run_of])
             return
         assignment = np.full(instance.count, instance.periods)
         for r, run in enumerate(runs):
-            share_out(instance, np.flatnonzero(run_of == r), run, assignment, best.clock)
+            share_out(instance, np.flatnonzero(run_of == r), run, assignment, best.clock, seed)
         best.offer(top_up(instance, prices.anchor, assignment.copy()))
-        yield instance.periods * (500 + instance.count / 10)
-        if bins:
+        yield instance.periods * (2000 + instance.count / 10)
+        if bins and not seed:
             yield from islice(exchange(best, prices, assignment), 4 * instance.periods)
 
-    yield from _by_relaxing(best, merged(instance, runs), effort, realise, bounds=bounds)
+    chosen = yield from _by_relaxing(best, merged(instance, runs), effort, realise, bounds=bounds)
+    # With many items a period, the best set can nearly always be shared out, though not always at the first try.
+    if chosen is not None and bounds and np.count_nonzero(chosen < len(runs)) > FEW / 3 * instance.periods:
+        for seed in range(1, RETRIES):
+            yield from realise(chosen, seed)
 
 
 def _by_rounding(best: Incumbent, effort: Effort) -> Work:
@@ -128,12 +138,15 @@ def _by_rounding(best: Incumbent, effort: Effort) -> Work:
 
 def _by_relaxing(
     best: Incumbent, easier: Instance, effort: Effort, realise: Callable[[Indices], Work], *, bounds: bool
-) -> Work:
-    """Search a variant of the instance. Take over its bounds, if it is a relaxation, and `realise` its assignments."""
-    inner, seen = Incumbent(easier, best.clock.part(math.inf, gap=0)), None
+) -> Generator[float, None, Indices | None]:
+    """Search a variant of the instance, `realise` each better assignment, and return the last.
+
+    Only a relaxation's `bounds` hold for the instance itself.
+    """
+    inner, seen, chosen = Incumbent(easier, best.clock.part(math.inf, gap=0)), None, None
     if easier.cannot_fit():
         best.exhaust(0)
-        return
+        return None
     for work in chain(search(inner, effort), [0]):
         if inner.exhausted and inner.value is None:
             best.exhaust(0)
@@ -141,8 +154,9 @@ def _by_relaxing(
             best.tighten(easier.in_effect(inner.bound))
         yield work
         if inner.value != seen and inner.assignment is not None:
-            seen = inner.value
-            yield from realise(easier.for_original(inner.assignment, best.instance.count))
+            seen, chosen = inner.value, easier.for_original(inner.assignment, best.instance.count)
+            yield from realise(chosen)
+    return chosen
 
 
 def _by_knapsack(best: Incumbent) -> Work:

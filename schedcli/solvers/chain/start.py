@@ -90,7 +90,7 @@ def _blocks(instance: Instance) -> list[range]:
 
 def _may_enter(instance: Instance, assignment: Indices, block: range) -> Flags:
     items, room = instance.items, instance.room[block.start : block.stop].max()
-    return (
+    return np.asarray(
         (assignment == instance.periods) & (items.first <= block[-1]) & (items.last >= block[0]) & (items.cost <= room)
     )
 

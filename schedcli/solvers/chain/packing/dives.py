@@ -5,7 +5,7 @@ import numpy as np
 from schedcli.solvers.chain.bounds.prices import Prices
 from schedcli.solvers.chain.incumbent import Incumbent
 from schedcli.solvers.chain.packing.pricing import Pricing
-from schedcli.solvers.chain.packing.tree import Node, Tree, on_patterns
+from schedcli.solvers.chain.packing.tree import Node, Tree
 from schedcli.solvers.chain.tolerances import Tolerances
 from schedcli.solvers.chain.turns import Task, Work, take_turns
 from schedcli.solvers.common.arrays import Floats, Indices, sum_by
@@ -14,11 +14,10 @@ MOST_ROWS, MOST_TABLES = 1000, 30_000
 """A tree of the whole instance may have so many items and periods, and so many items x distinct values of q."""
 PROVABLE = 25
 """With so many periods, the proof gets as much work as the neighbourhoods. With fewer it gets more."""
-NODES = 2
-"""The nodes of a dive, for each of its periods."""
-FIRST_PERIODS, MOST_UNFUNDED = 8, 120
-"""The size of a neighbourhood."""
-EVENNESS = 0.3
+MOST_PERIODS, MOST_UNFUNDED = 40, 120
+"""In a neighbourhood."""
+EVENNESS = 0.5
+"""A period's chance of being freed goes with its reduced cost, plus this part of the average one."""
 
 
 def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
@@ -39,20 +38,16 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
             multipliers[items] = mixture.multipliers
             most = Pricing(bins).price(mixture.multipliers, np.full(len(periods), -np.inf), 0).most
             tree.nodes = [root]
-            yield from tree.search(on_patterns, NODES * len(periods))
+            yield from tree.dive()
             tree.nodes = [root]
         tasks.append(Task(tree.prove(), (PROVABLE / len(periods)) ** 2, decisive=True))
-    size = FIRST_PERIODS if tasks else 5 * FIRST_PERIODS
-    yield from take_turns([*tasks, Task(_neighbourhoods(best, items, gain, multipliers, most, size))])
+    yield from take_turns([*tasks, Task(_neighbourhoods(best, items, gain, multipliers, most))])
 
 
-def _neighbourhoods(
-    best: Incumbent, items: Indices, gain: Floats, multipliers: Floats, most: Floats, size: float
-) -> Work:
+def _neighbourhoods(best: Incumbent, items: Indices, gain: Floats, multipliers: Floats, most: Floats) -> Work:
     """Large neighbourhood search: free a few periods, and the likeliest of the unfunded items, and dive.
 
     The further a period's profit is below the `most` that a pattern could have there, the more often it is freed.
-    Neighbourhoods grow while dives exhaust them, and shrink while they do not.
     """
     instance, count = best.instance, best.instance.periods
     rng = np.random.default_rng(0)
@@ -63,12 +58,10 @@ def _neighbourhoods(
         profit = sum_by(assignment, instance.weights[assignment] * instance.items.worth - multipliers, count + 1)
         reduced = np.maximum(most - profit[:-1], 0)
         weight = reduced + EVENNESS * reduced.mean() + 1e-9
-        periods = np.sort(np.argsort(rng.exponential(size=count) / weight)[: int(size)])
+        size = max(2, round(min(count, MOST_PERIODS) * 4 ** -rng.random()))
+        periods = np.sort(np.argsort(rng.exponential(size=count) / weight)[:size])
         unfunded = items[assignment[items] == count]
         likeliest = unfunded[np.argsort(-gain[unfunded], kind="stable")[: 2 * MOST_UNFUNDED]]
         free = np.append(np.flatnonzero(np.isin(assignment, periods)), rng.permutation(likeliest)[:MOST_UNFUNDED])
         free = free[np.argsort(-instance.items.cost[free], kind="stable")]
-        tree, value = Tree(best, free, periods, assignment, multipliers), best.value
-        yield from tree.search(on_patterns, NODES * len(periods))
-        if best.value == value:
-            size = min(max(size * (0.9 if tree.nodes else 1.1), 3), count)
+        yield from Tree(best, free, periods, assignment, multipliers).dive()

@@ -17,7 +17,11 @@ BOX = 0.015
 COLUMNS_A_ROW = 6
 CLOSE = 0.1
 """Multipliers are good enough once the bound could fall by no more than this part of the way to its target."""
+ENOUGH = 1e-4
+"""It must also be within this part of an average item's value for each period."""
 STEPS = 60
+OPTIONS: dict[str, str | int] = {"presolve": "off", "simplex_strategy": 0, "simplex_scale_strategy": 0}
+"""HiGHS chooses the primal or the dual simplex, as columns were added or ruled out."""
 
 
 class Mixture(NamedTuple):
@@ -42,9 +46,7 @@ class Master:
         self.bins, self.count, periods = bins, len(bins.cost), len(bins.q)
         self.unit = float(bins.q.max() * np.abs(bins.effect).sum() / (self.count or 1)) or 1.0
         lower = np.append(np.ones(self.count), np.full(periods, -np.inf))
-        self.programme = Programme(
-            lower, np.ones(len(lower)), clock, presolve="off", simplex_strategy=0, simplex_scale_strategy=0
-        )
+        self.programme = Programme(lower, np.ones(len(lower)), clock, **OPTIONS)
         rows = np.tile(np.arange(self.count), 2)[:, None]
         self.programme.add_columns(np.zeros(len(rows)), rows, np.repeat([1.0, -1.0], self.count)[:, None])
         self.period: Indices = np.zeros(0, dtype=np.intp)
@@ -69,7 +71,7 @@ class Master:
         floor = np.where(bins.allowed[-1], 0, -np.inf)
         centre = np.maximum(centre, floor)
         best = Mixture(math.inf, centre, np.zeros(bins.allowed.shape), np.zeros(0))
-        least, enough = math.inf, 1e-4 * self.unit * len(bins.q)
+        least, enough = math.inf, ENOUGH * self.unit * len(bins.q)
         for _ in range(STEPS):
             low = np.maximum(centre - box, floor)
             self.programme.set_costs(np.append(-low, centre + box) / self.unit)

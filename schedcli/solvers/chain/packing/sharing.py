@@ -7,20 +7,24 @@ from schedcli.solvers.chain.instance import Instance
 from schedcli.solvers.chain.start import first_fit
 from schedcli.solvers.common.arrays import Indices, Whole, subset_sums
 
+SKEW = 20
+"""The higher, the more of the items that a subset sum chooses among come from the front of the queue."""
 MOST_BITS = 1 << 18
 BY_BITS, BY_HALVES = 200, 30
 """How many items each of the two methods for subset sums chooses among."""
 
 
-def share_out(instance: Instance, waiting: Indices, run: range, assignment: Indices, clock: Clock) -> None:
+def share_out(instance: Instance, waiting: Indices, run: range, assignment: Indices, clock: Clock, seed: int) -> None:
     """Put as much as possible of `waiting` into the run's periods, in `assignment`.
 
     Small budgets are filled first and dear items are used first, since large budgets and cheap items are the easiest
     to match. With windows, the periods go in their own order, and the items that can wait least come first.
+    A `seed` other than 0 disturbs the order of the items.
     """
     items = instance.items
     last = np.minimum(items.last, run[-1])
-    waiting = waiting[np.lexsort((-items.cost[waiting], last[waiting]))]
+    size = items.weight[waiting] * np.random.default_rng(seed).uniform(1, 2 if seed else 1, len(waiting))
+    waiting = waiting[np.lexsort((-size, last[waiting]))]
     windows = (items.first[waiting] > run[0]).any() or (last[waiting] < run[-1]).any()
     periods = run if windows else sorted(run, key=instance.budget.__getitem__)
     for k in periods:
@@ -40,7 +44,8 @@ def fullest(cost: Whole, queue: Indices, room: int) -> Indices:
     if cost[queue].sum() <= room:
         return queue
     for count in (BY_BITS, BY_HALVES):
-        spread = np.linspace(0, len(queue) - 1, min(count, len(queue))).round().astype(np.intp)
+        size = min(count, len(queue))
+        spread = np.arange(size) + (np.linspace(0, 1, size) ** SKEW * (len(queue) - size)).astype(np.intp)
         # The most sums lie around half of the total, so the other items take up the room beyond that.
         taken = first_fit(cost, np.delete(queue, spread), room - int(cost[queue[spread]].sum()) // 2)
         left = room - int(cost[taken].sum())

@@ -1,4 +1,4 @@
-"""Branch and price: a depth-first search in which every node has the pattern bound."""
+"""Branch and price: a search tree in which every node has the pattern bound."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,9 @@ from schedcli.solvers.common.arrays import Flags, Floats, Indices
 
 WHOLE = 1e-6
 """A share this close to 0 or 1 is taken as whole."""
-STRIDE = 12
+MOST_CELLS = 50_000_000
+"""In the nodes that wait. Beyond this the search stays depth first, so that they grow no more."""
+STRIDE = 8
 """A dive closes one period at a time, and one more for each so many that are in doubt."""
 
 
@@ -51,24 +53,30 @@ class Tree:
 
     def prove(self) -> Work:
         """Search to the end, and record each bound on the way. The tree must hold every better assignment."""
-        for work in self.search(on_items):
+        for work in self._search(on_items):
             self.best.tighten(self.offset + max([self.target, *(node.bound for node in self.nodes)]))
             yield work
         self.best.exhaust(0 if self.step == 1 else math.ceil(self.step))
 
-    def search(self, branching: Branching, nodes: float = math.inf) -> Work:
+    def dive(self) -> Work:
+        """Look for a better assignment, with little backtracking."""
+        return self._search(on_patterns, len(self.periods) + 10)
+
+    def _search(self, branching: Branching, nodes: float = math.inf) -> Work:
+        """Depth first. A search for a proof goes on from the highest bound whenever it reaches a dead end."""
         while self.nodes and nodes > 0:
             node, children = self.nodes[-1], []
             if node.bound >= self.target and (bins := self._narrowed(node.allowed)) is not None:
                 nodes -= 1
                 if bins.fixed.all():
                     self._offer(bins.place)
-                elif (
-                    mixture := (yield from self.master.solve(bins, node.multipliers, self.target))
-                ).bound >= self.target:
+                else:
+                    mixture = yield from self.master.solve(bins, node.multipliers, self.target)
                     bound = min(node.bound, mixture.bound)
                     children = [Node(a, bound, mixture.multipliers) for a in self._children(bins, mixture, branching)]
             self.nodes[-1:] = children
+            if not children and branching is on_items and len(self.nodes) * node.allowed.size < MOST_CELLS:
+                self.nodes.sort(key=lambda node: node.bound)
             yield 300
 
     def _narrowed(self, allowed: Flags) -> Bins | None:
@@ -112,7 +120,8 @@ def on_patterns(bins: Bins, master: Master, shares: Floats) -> list[Flags]:
         return on_items(bins, master, shares)
     dive, other = bins.allowed.copy(), bins.allowed.copy()
     partial = np.flatnonzero((shares > WHOLE) & (shares < 1 - WHOLE) & (master.members & ~bins.fixed).any(axis=1))
-    partial = partial[np.argsort(-shares[partial], kind="stable")]
+    # Patterns of many items are the easiest to rearrange, so they are better left to the end.
+    partial = partial[np.argsort(0.2 * master.members[partial].sum(axis=1) - shares[partial], kind="stable")]
     if not len(partial):
         return []
     for column in partial[: 1 + len(set(master.period[partial].tolist())) // STRIDE]:
