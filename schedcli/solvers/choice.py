@@ -20,7 +20,7 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
         known = Outcome(start, scored.objective)
     if _suits_chain(project, rules):
         known = solve_chain(project, rules, clock).joined(known)
-        if known.infeasible or known.within(clock.gap) or clock.expired:
+        if known.infeasible or known.within(clock.gap) or (clock.expired and known.plan is not None):
             return known
 
     from schedcli.solvers.general.driver import solve_general
