@@ -88,8 +88,12 @@ NOT_AN_AMOUNT = _words(
 )
 SAVING = _words("saving, savings, saved, avoided, reduction, экономия, снижение")
 RUNNING = _words("operating, operational, operation, operations, running, opex, maintenance, эксплуатационные")
+RUNNING_BUDGETS = frozenset(f"{kind} {word}" for kind in RUNNING for word in LOOSE_SYNONYMS["cost"])
+"""Such as `Maintenance budget`, which is the cost only where nothing else is."""
 NOT_AN_EFFECT = RUNNING | _words("amt, amount, fee, fees, budget, fiscal, tax, story, contract, debt, levy, o, om")
 """With one of these, a header that only hints at an effect is about money spent or about size. `o` is of O&M."""
+EARNED = _words("score, votes, revenue, gain")
+"""More than a hint: `Maintenance score` and `Tax revenue` are effects all the same."""
 
 TOTAL = _words("total, totals, sum, всего, итого, gesamt, totaal, totale, 合计, 合計, 总计, 計, 합계, 계")
 SPENT = _words("spent, expended, actual, actuals, освоено, факт")

@@ -27,6 +27,8 @@ WARDS = "Project,Ward,Safety,Condition,Cost\nroof,East ,5,1,70\nwall,west,1,9,60
         ("Project,Score,Budget year,Amount\na,4,2027,5\nb,2,2028,3\n", "a b"),
         ("Project,Score,Cost\n,points,$\na,4,５\nb,２,3\n", "a b"),
         ("Project,Score,Cost\ntext,0-10,million EUR\na,4,5\nb,2,3\n", "a b"),
+        ("Project,Maintenance score,Maintenance budget\na,4,5\nb,2,3\n", "a b"),
+        ("Project,Tax revenue,Operating budget,Capital budget\na,4,9,5\nb,2,9,3\n", "a b"),
         ("Project,CIP number,Score,Cost\nPaving,R1,4,5\nPaving,R2,2,3\n", "R1 R2"),
         ("Project,Score,Cost\nPaving,4,5\nPaving,2,3\n", "1 2"),
         ("No,Project,Score,Cost\n1,a,4,5\n1,b,2,3\n", "a b"),

@@ -227,6 +227,8 @@ class Layout:
         figures = {j: text for j, text in columns.items() if self.sample is None or self.sample.is_numeric(j)}
         columns = figures or {j: text for j, text in columns.items() if self._could_be_mended(key, j)}
         found, best = self._likeliest(key, columns)
+        if not found and key == "cost" and not self.series and not self.is_data:
+            found = [j for j in self.among(words.RUNNING_BUDGETS) if j not in others and not self._is_text(j)]
         if len(found) == 1 and plain(self.header[found[0]]) != key:
             found += [j for j, text in columns.items() if j not in found and key in plain(text).split()]
         self._take_one(taken_as, found, best)

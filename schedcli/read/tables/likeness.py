@@ -37,7 +37,8 @@ def likeness(key: str, header: str) -> int:
     if start in LOOSE_SYNONYMS[key] or found & SYNONYMS[key]:
         return PARTLY if key == "cost" and found & words.RUNNING else LOOSE
     if key == "effect":
-        return PARTLY * bool(found & LOOSE_SYNONYMS[key] and not found & (SYNONYMS["cost"] | words.NOT_AN_EFFECT))
+        doubted = found & SYNONYMS["cost"] or (found & words.NOT_AN_EFFECT and not found & words.EARNED)
+        return PARTLY * bool(found & LOOSE_SYNONYMS[key] and not doubted)
     hinted = found & LOOSE_SYNONYMS[key] or "story point" in whole
     return PARTLY * bool(hinted and not found & (SYNONYMS["effect"] | words.RUNNING))
 
