@@ -145,6 +145,11 @@ def _ways(project, rules, a, since=0):
     else:
         starts = window if a.requires or a.after else window[:1]
         ways = [(range(start, k + 1), True) for start in starts for k in range(start, last + 1)]
+        if rules.divides(a):  # more periods only widen its choice, and finishing matters only to its followers
+            needed = any(a.id in (*other.requires, *other.after) for other in project.activities)
+            widest = [(some, rules.demands(a)) for some, _ in ways if some[-1] == last]
+            tied = not widest or a.requires or a.after or any(a.id in group for group in project.exclusive)
+            return ways * needed + widest + [((), False)] * bool(tied and not rules.demands(a))
     if rules.demands(a):
         return ways
     return [*ways, ((), False), *((some, False) for some, _ in ways if rules.divides(a))]

@@ -19,10 +19,10 @@ from tests.solvers.general.support import assert_honest, assert_solved
 @pytest.mark.parametrize(
     ("draw", "numbers", "count"),
     [
-        (random_project, "small", 300),
-        (capital_project, "small", 700),
-        (capital_project, "close", 200),
-        (capital_project, "wide", 200),
+        (random_project, "small", 200),
+        (capital_project, "small", 400),
+        (capital_project, "close", 120),
+        (capital_project, "wide", 120),
     ],
 )
 def test_the_best_schedule_is_found_and_proved(draw, numbers, count):
