@@ -1,4 +1,6 @@
-"""Runs the examples in README.md and docs/*.md, a page at a time, in a scratch folder with a copy of samples/.
+"""Runs the examples in README.md and under docs/, and follows their links.
+
+Each page is run by itself, in a scratch folder with a copy of samples/.
 
 - In a `console` block, bash runs each `$ command` (a trailing backslash continues it). The lines below it must be
   lines of its output, standard error included, one after another. `...` on a line of its own skips lines, and within
@@ -21,9 +23,10 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"^( *)(`{3,})(\w*)([^\n]*)\n(.*?)^\1\2 *$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n", re.MULTILINE)
+LINK = re.compile(r"\]\((?!https?:)([^)#\s]*)(?:#([^)\s]*))?\)")
 
 
 def tidy(text):
@@ -89,6 +92,23 @@ def run_page(text, environment):
             exec(block, namespace)
 
 
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them: lower case, with no punctuation, and a hyphen for each space."""
+    headings = re.findall(r"^#+ (.*)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def broken_links(page):
+    for path, anchor in LINK.findall(prose(page)):
+        target = page.parent / (path or page.name)
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            yield f"{path}#{anchor}".rstrip("#")
+
+
 @pytest.fixture
 def environment(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "samples", tmp_path / "work" / "samples")
@@ -99,6 +119,30 @@ def environment(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_on_a_page_do_what_it_shows(page, environment):
     run_page(page.read_text(encoding="utf-8"), environment)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_on_a_page_lead_somewhere(page):
+    assert list(broken_links(page)) == []
+
+
+def test_the_readme_links_to_every_page():
+    assert set(PAGES[1:]) <= {ROOT / path for path, _ in LINK.findall(prose(PAGES[0]))}
+
+
+def test_the_pages_that_the_code_names_exist():
+    files = [
+        path for pattern in ("schedcli/**/*.py", "benchmarks/*.py", "samples/**/*.yaml") for path in ROOT.glob(pattern)
+    ]
+    named = {name for path in files for name in re.findall(r"docs/[\w/-]+\.md", path.read_text(encoding="utf-8"))}
+    assert named
+    assert {name for name in named if not (ROOT / name).exists()} == set()
+
+
+def test_a_broken_link_is_found(tmp_path):
+    page = tmp_path / "a.md"
+    page.write_text("# `why ID`\n[a](#why-id) [b](a.md#how) [c](b.md) [d](https://x.org/y)\n```sh\n# how\n```\n")
+    assert list(broken_links(page)) == ["a.md#how", "b.md"]
 
 
 def test_a_true_example_passes(environment):
