@@ -141,3 +141,19 @@ def test_shares_that_a_spreadsheet_has_rounded_up_are_no_change():
     rounded = [part._replace(share=Fraction(f"{float(part.share) * (1 + 1e-15):.16f}")) for part in solve(project).plan]
     answer = replan(project, PlanFile(rounded))
     assert (len(rounded), answer.changes, answer.old_violations) == (2, (), ())
+
+
+def test_a_step_that_ran_out_of_its_share_of_the_time_leaves_no_trace(monkeypatch):
+    before = generate("weak", 30, 3, 1)
+    today, plan = schedcli.from_dict(revised(before, 1)), solve(schedcli.from_dict(before))
+    usual = replan(today, plan, gap=0.05, time_limit=600)
+    plans, stalls = search.Nearby.plans, [True]
+
+    def stalling(nearby, target, cap, clock):
+        if stalls and stalls.pop():
+            clock.deadline = 0
+        return plans(nearby, target, cap, clock)
+
+    monkeypatch.setattr(search.Nearby, "plans", stalling)
+    assert replan(today, plan, gap=0.05, time_limit=600) == usual
+    assert not stalls

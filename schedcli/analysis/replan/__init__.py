@@ -14,7 +14,7 @@ from schedcli.analysis.replan.search import ANY, ANY_GAP, ROUGH_GAP, Search
 from schedcli.analysis.solve import explained, result_of
 from schedcli.model import values
 from schedcli.model.checker import Plan, Violation, score
-from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.clock import DEFAULT_TIME_LIMIT, SOLVING, Clock
 from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, trusted_copy
@@ -114,9 +114,7 @@ def replan(
     project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's
     given = plan_file(project, plan, outdated=True)
     old = exactly(given.plan)
-    search = Search(with_history(project, shares_of(old), history), shares_of(old))
-    search.offer(old)
-    cap = _explore(search, within, max_changes, clock)
+    search, cap = _repeatable(with_history(project, shares_of(old), history), old, within, max_changes, clock)
 
     result = result_of(search.capped(cap), "replan", search.known(cap))
     if result.objective is None:
@@ -165,15 +163,32 @@ def _target(best: Number, within: Number) -> Number:
     return best * (1 - within) if best >= 0 else ratio(best, 1 - within)
 
 
+def _repeatable(
+    project: Project, old: Plan, within: Number | None, max_changes: int | None, clock: Clock
+) -> tuple[Search, int]:
+    """A search and the answer's cap, which are the same in every run that ends before its limit.
+
+    If some step was cut short and yet time is left, it all begins again with no step hurried.
+    """
+
+    def explored(*, patient: bool) -> tuple[Search, int]:
+        search = Search(project, shares_of(old), patient=patient)
+        search.offer(old)
+        return search, _explore(search, within, max_changes, clock)
+
+    hurried = explored(patient=False)
+    if not hurried[0].cut or clock.remaining <= SOLVING.seconds(len(project.activities)):
+        return hurried
+    again = explored(patient=True)
+    return hurried if again[0].cut else again
+
+
 def _explore(search: Search, within: Number | None, max_changes: int | None, clock: Clock) -> int:
     """Solve what the answer needs, and return its cap.
 
     A rough pass comes first, so that even a short run has a whole answer. Later passes skip what is settled, and the
     last gives most of its time to the best of all, which matters least.
     """
-
-    def part(share: float) -> Clock:
-        return clock.part(share * clock.remaining, quiet=False)
 
     def target() -> Number | float:
         best = search.best(search.unlimited)
@@ -185,21 +200,21 @@ def _explore(search: Search, within: Number | None, max_changes: int | None, clo
 
     passes = [(max(clock.gap, ROUGH_GAP), 0.1), (clock.gap, 0.1), (clock.gap, 0.7)]
     for turn, (gap, share) in enumerate(passes):
-        search.solve(search.unlimited, clock, share * clock.remaining, gap / 4)  # its error shifts the target
+        search.solve(search.unlimited, clock, share, gap / 4)  # its error shifts the target
         if search.best(search.unlimited) is None:
-            search.solve(search.unlimited, clock, clock.remaining, ANY_GAP)
+            search.solve(search.unlimited, clock, 1, ANY_GAP)
         if (best := search.best(search.unlimited)) is None:
             break
         if not turn:
             asked = (target(), search.unlimited) if max_changes is None else (best.objective, max_changes)
-            search.sketch(*asked, part(0.4))
+            search.sketch(*asked, clock, 0.5)
         if within is not None:
-            search.narrow(target(), part(0.5), gap)
-        search.solve(cap(), clock, 0.85 * clock.remaining, gap)
+            search.narrow(target(), clock, 0.5, gap)
+        search.solve(cap(), clock, 0.85, gap)
         if (chosen := search.best(cap())) and within is None and search.known(cap()).proved:
-            search.narrow(chosen.objective, part(0.3), gap)  # a change that gains nothing is not worth making
-        search.narrow(ANY, part(0.3 if chosen else 0.9), gap)
-        search.solve_each(_caps(search, cap()), part(1 if gap == clock.gap else 0.3), _LOOSER * gap)
+            search.narrow(chosen.objective, clock, 0.3, gap)  # a change that gains nothing is not worth making
+        search.narrow(ANY, clock, 0.3 if chosen else 0.9, gap)
+        search.solve_each(_caps(search, cap()), clock, 1 if gap == clock.gap else 0.3, _LOOSER * gap)
     return cap()
 
 
@@ -247,8 +262,8 @@ def _no_schedule(project: Project, search: Search, cap: int, old: Plan, clock: C
     if free.status == "infeasible" and search.project.history:
         thawed, part = Search(project, search.baseline), clock.part(clock.remaining / 2, quiet=False)
         thawed.offer(old)
-        thawed.solve(thawed.unlimited, part, part.remaining, ROUGH_GAP)
-        thawed.narrow(ANY, part, clock.gap)
+        thawed.solve(thawed.unlimited, part, 1, ROUGH_GAP)
+        thawed.narrow(ANY, part, 1, clock.gap)
         if needed := _needed(thawed):
             yield "The frozen work leaves no schedule, however much else is changed."
             yield f"Without --frozen there is one. {_would_do(needed)}."

@@ -5,14 +5,15 @@ of a replan share one store of schedules and bounds, and each starts from the be
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
 from schedcli.analysis.replan.baseline import in_own_keys
 from schedcli.analysis.sharing import labelled
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import Clock
+from schedcli.model.clock import CHECKING, Clock
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, trusted_copy
 from schedcli.model.rules.changes import Baseline, MaxChanges, changed
@@ -40,9 +41,15 @@ class Found(NamedTuple):
 
 
 class Search:
-    """A cap of `unlimited`, the number of activities, is no cap."""
+    """A cap of `unlimited`, the number of activities, is no cap.
 
-    def __init__(self, project: Project, baseline: Baseline) -> None:
+    Each step is given a `share` of the time that is left, so that there is a whole answer at the limit. In a `patient`
+    search, every step may take all of that time.
+    """
+
+    def __init__(self, project: Project, baseline: Baseline, *, patient: bool = False) -> None:
+        self.patient, self.cut = patient, False
+        """`cut` says whether some step ran out of its time, so that what is known depends on the machine's speed."""
         self.project, self.rules, self.baseline = project, project.rules(), baseline
         self.unlimited = len(project.activities)
         self.notes: dict[str, None] = {}
@@ -56,6 +63,16 @@ class Search:
         self._size = self.unlimited * len(project.periods)
         self._nearby: Nearby | None = None
         self._done: set[tuple[str, int]] = set()
+
+    @contextmanager
+    def _share(self, clock: Clock, share: float) -> Iterator[Clock]:
+        part = clock.part(clock.remaining * (1 if self.patient else share), quiet=False)
+        yield part
+        self.cut |= self._spent(part)
+
+    def _spent(self, clock: Clock) -> bool:
+        """A solve stops a little early, to leave time for checking its plan."""
+        return clock.remaining <= CHECKING.seconds(self.unlimited)
 
     def capped(self, cap: int) -> Project:
         return trusted_copy(self.project, added=(*self.project.added, MaxChanges(self.baseline, cap)))
@@ -93,17 +110,21 @@ class Search:
     def reaches(self, cap: int, target: Number | float) -> bool:
         return (best := self.best(cap)) is not None and best.objective >= target
 
-    def sketch(self, target: Number | float, cap: int, clock: Clock) -> None:
+    def sketch(self, target: Number | float, cap: int, clock: Clock, share: float) -> None:
         """Find good schedules for all small numbers of changes at once, unless the project is quickly solved anyway."""
-        if self._size > _SMALL and not clock.expired:
-            clock.report(task="trying a few changes")
+        if self._size <= _SMALL or clock.expired:
+            return
+        with self._share(clock, share) as part:
+            part.report(task="trying a few changes")
             self._nearby = Nearby(self.project, self.baseline)
-            self.improve(self._nearby.estimate(target, cap, clock), clock, target)
+            self.improve(self._nearby.estimate(target, cap, part), part, target)
             cap = min(cap, first.changes) if (first := self.first(target)) else cap
-            for plan in self._nearby.plans(target, cap, clock.part(0.6 * clock.remaining)):
+            with self._share(part, 0.75) as beam:
+                plans = list(self._nearby.plans(target, cap, beam))
+            for plan in plans:
                 self.offer(plan)
             for wanted in (target, ANY) if self.reaches(cap, target) else (ANY,):
-                self._bisect(wanted, clock, partial(self.improve, clock=clock, target=wanted))
+                self._bisect(wanted, part, partial(self.improve, clock=part, target=wanted))
 
     def improve(self, cap: int, clock: Clock, target: Number | float | None = None) -> None:
         """A quick try for a better schedule within the cap, once for each cap. It proves nothing."""
@@ -114,13 +135,17 @@ class Search:
                 if target is not None and self.reaches(cap, target):
                     return
 
-    def solve(self, cap: int, clock: Clock, seconds: float, gap: float, target: Number | float | None = None) -> None:
+    def solve(self, cap: int, clock: Clock, share: float, gap: float, target: Number | float | None = None) -> None:
         """Learn the best within the cap to this gap or, given a `target`, only whether that can be reached.
 
         The cheap means come first. The very first solve runs however little time there is.
         """
         cap = min(cap, self.unlimited)
+        with self._share(clock, share) as part:
+            label = "any number of changes" if cap == self.unlimited else f"changes: {cap}"
+            self._solve(cap, labelled(part, part.remaining, label), gap, target)
 
+    def _solve(self, cap: int, part: Clock, gap: float, target: Number | float | None) -> None:
         def still_open() -> bool:
             told = target is not None and (self.reaches(cap, target) or self.falls_short(cap, target))
             known, late = self.known(cap), part.expired and bool(self._bounds)
@@ -134,16 +159,17 @@ class Search:
             near = floor() + gap * abs(float(floor())) if self.best(cap) else ANY
             return near if target is None else max(near, target)
 
-        part = labelled(clock, seconds, "any number of changes" if cap == self.unlimited else f"changes: {cap}")
         nearby = self._nearby if cap < self.unlimited and self._size > _LARGE else None
         if still_open():
             self.improve(cap, part, target)
         if nearby and still_open():
             self._learn(cap, nearby.bound(cap, enough(), part))
         if nearby and still_open() and self._first_time("core", cap):
-            self._learn(cap, Outcome(nearby.better(cap, floor(), part.part(part.remaining / 2))))
+            with self._share(part, 0.5) as core:
+                self._learn(cap, Outcome(nearby.better(cap, floor(), core)))
         if nearby and still_open():
-            self._learn(cap, nearby.bound(cap, enough(), part.part(0.8 * part.remaining), _NODES))
+            with self._share(part, 0.8) as tree:
+                self._learn(cap, nearby.bound(cap, enough(), tree, _NODES))
         if still_open():
             part.gap, start = gap, self.best(cap)
             self._learn(
@@ -152,7 +178,7 @@ class Search:
                     self.capped(cap) if cap < self.unlimited else self._uncapped, self.rules, part, start and start.plan
                 ),
             )
-            if not part.expired:
+            if not self._spent(part):
                 self._solved[cap] = gap
 
     def _first_time(self, step: str, cap: int) -> bool:
@@ -169,21 +195,23 @@ class Search:
         if outcome.plan is not None:
             self.offer(outcome.plan)
 
-    def solve_each(self, caps: Sequence[int], clock: Clock, gap: float) -> None:
+    def solve_each(self, caps: Sequence[int], clock: Clock, share: float, gap: float) -> None:
         """Each gets a quick try, and then an equal part of the time that is still left."""
-        for cap in caps:
-            if not self.known(cap).within(gap):
-                self.improve(cap, clock)
-        for turn, cap in enumerate(caps):
-            self.solve(cap, clock, clock.remaining / (len(caps) - turn), gap)
+        with self._share(clock, share) as part:
+            for cap in caps:
+                if not self.known(cap).within(gap):
+                    self.improve(cap, part)
+            for turn, cap in enumerate(caps):
+                self.solve(cap, part, 1 / (len(caps) - turn), gap)
 
-    def narrow(self, target: Number | float, clock: Clock, gap: float) -> None:
+    def narrow(self, target: Number | float, clock: Clock, share: float, gap: float) -> None:
         """Look for the fewest changes that reach the target, which some known schedule must reach.
 
         A cap that cannot be settled to this gap in its time is passed over, and so leaves the answer unproved.
         """
         gap = ANY_GAP if target == ANY else gap
-        self._bisect(target, clock, lambda cap: self.solve(cap, clock, clock.remaining / 2, gap, target))
+        with self._share(clock, share) as part:
+            self._bisect(target, part, lambda cap: self.solve(cap, part, 0.5, gap, target))
 
     def _bisect(self, target: Number | float, clock: Clock, probe: Callable[[int], None]) -> None:
         """The known schedule is often right already, so this gallops down from it, and bisects once a cap fails."""
