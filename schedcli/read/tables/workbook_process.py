@@ -4,6 +4,7 @@ import datetime
 import gc
 import io
 import marshal
+import os
 import posixpath
 import re
 import sys
@@ -56,21 +57,21 @@ def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: 
 def _cells(grid: calamine.CalamineSheet, faulty: dict[tuple[int, int], str]) -> Cells:
     """The rows that hold anything, by their numbers on the sheet, from column A."""
     top, left = grid.start or (0, 0)
-    rows: dict[int, list[Any]] = {}
     margin: list[Any] = [""] * left
+    rows: dict[int, list[Any]] = {}
     for line, values in enumerate(grid.to_python(skip_empty_area=True), top + 1):
-        if any(values) or values.count("") < len(values):
+        if not isinstance(values[-1], str) or (values.count("") < len(values) and _holds_anything(values)):
             cells = values if _PLAIN.issuperset(map(type, values)) else list(map(_plain, values))
             rows[line] = margin + cells if margin else cells
     for (line, column), text in faulty.items():
         cells = rows.setdefault(line, [])
         cells += [""] * (column + 1 - len(cells))
         cells[column] = text
-    return [(line, cells) for line, cells in sorted(rows.items()) if _holds_anything(cells)]
+    return [row for row in sorted(rows.items()) if _holds_anything(row[1])] if faulty else list(rows.items())
 
 
-def _holds_anything(cells: list[str | float]) -> bool:
-    return not isinstance(cells[-1], str) or any(not isinstance(cell, str) or cell.strip() for cell in cells)
+def _holds_anything(cells: list[Any]) -> bool:
+    return any(not isinstance(cell, str) or cell.strip() for cell in cells)
 
 
 def _plain(value: object) -> str | float:
@@ -162,7 +163,8 @@ def main() -> None:
     _cap(memory)
     gc.disable()  # nothing made here is garbage
     try:
-        reply = marshal.dumps(answer(*request))
+        answered = answer(*request)
+        reply = marshal.dumps(answered)
     except calamine.PasswordError:
         reply = marshal.dumps(("password", None))
     except MemoryError:
@@ -173,3 +175,4 @@ def main() -> None:
         reply = marshal.dumps(("damaged", None))
     with open(1, "wb", closefd=False) as channel:
         channel.write(mark + reply)
+    os._exit(0)  # the parent need not wait while millions of cells are freed
