@@ -13,8 +13,8 @@ from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project
 from schedcli.model.rules.rows import Measure
 from schedcli.solvers.general.formulation import Formulation, entries
+from schedcli.solvers.general.instance import Instance, state
 from schedcli.solvers.general.linear import Label
-from schedcli.solvers.general.problem import Problem, state
 
 LARGEST = 10_000_000
 """The most coefficients that are written."""
@@ -54,11 +54,11 @@ class LinearModel:
 
 def linear_model(project: Project) -> LinearModel:
     """The model that `solve` gives HiGHS, with nothing left out or rounded."""
-    problem, scaled = state(project, project.rules(), accumulate=False), project.scaled
-    if entries(problem) > LARGEST:
+    instance, scaled = state(project, project.rules(), accumulate=False), project.scaled
+    if entries(instance) > LARGEST:
         raise InputError(f"the model would have more than {LARGEST:,} coefficients; export a smaller project")
-    formulation = Formulation(problem, Clock(math.inf), loose=True)
-    model, names = formulation.model, _Names(project, problem)
+    formulation = Formulation(instance, Clock(math.inf), loose=True)
+    model, names = formulation.model, _Names(project, instance)
     unit = scaled.effect_scale * scaled.q_scale
     variables = [
         Variable(names.of(label), ratio(gain, unit), binary)
@@ -73,13 +73,13 @@ def linear_model(project: Project) -> LinearModel:
         name = names.of(("last", *model.labels[done][1:]))
         constraints.append(Constraint(name, [(done, LAST_SHARE), (share, -1)], 0))
     factors = [_readable(ratio(max(cost), scale)) for cost, scale in zip(scaled.cost, scaled.cost_scale, strict=True)]
-    for t, (total, row) in enumerate(zip(problem.totals, formulation.totals, strict=True)):
+    for t, (total, row) in enumerate(zip(instance.totals, formulation.totals, strict=True)):
         r = total.resource
         factor = ratio(factors[r], scaled.cost_scale[r]) if total.measure is Measure.SPEND else 1
         terms = [(column, ratio(weight * factor, 1)) for column, weight in row.terms.items()]
         if total.carried:
             terms.append((len(variables) - 1, -1))
-        if t + 1 < len(problem.totals) and problem.totals[t + 1].carried:
+        if t + 1 < len(instance.totals) and instance.totals[t + 1].carried:
             terms.append((len(variables), 1))
             variables.append(Variable(names.joined(("carry", *total.name[1:])), 0, binary=False))
         if terms or row.limit < 0:
@@ -104,10 +104,10 @@ def _readable(largest: Number) -> Number:
 class _Names:
     """Such as `do.bridge.2027`: a word, then ids, in letters that LP and MPS both allow."""
 
-    def __init__(self, project: Project, problem: Problem) -> None:
+    def __init__(self, project: Project, instance: Instance) -> None:
         self.renamed: dict[str, str] = {}
         self._safe: dict[str, str] = {}
-        self._groups = problem.group_totals
+        self._groups = instance.group_totals
         self._activities = [self.safe(activity.id) for activity in project.activities]
         self._periods = [self.safe(period.id) for period in project.periods]
 

@@ -11,7 +11,7 @@ from schedcli.model.project import Activity, Labels, Limit, Project, trusted, tr
 from schedcli.model.validation import validate
 from schedcli.model.values import fold, kind_of
 from schedcli.read.activities import read_activities
-from schedcli.read.document import Document
+from schedcli.read.document import Parsed
 from schedcli.read.faults import Fix, OnNote, Option, ignore
 from schedcli.read.limit_entries import TypedLimit, read_limits
 from schedcli.read.limits import MAX_VALUES, TOO_MANY_VALUES
@@ -52,7 +52,7 @@ class Assembly:
     table: "ActivityTable | None" = None
     fix: Fix = field(default_factory=dict)
 
-    def project(self, document: Document) -> Project:
+    def project(self, document: Parsed) -> Project:
         faults = Faults(document)
         try:
             return self._project(self._settings(document, faults), faults)
@@ -65,7 +65,7 @@ class Assembly:
             problems.sort(key=lambda problem: problem.field in ("periods", "--budget") and problem.line is None)
             raise InputError(with_options(problems, self.fix)) from None
 
-    def _settings(self, document: Document, faults: Faults) -> Entry:
+    def _settings(self, document: Parsed, faults: Faults) -> Entry:
         """An option replaces the file's key of its name, and any other that would settle the same thing."""
         in_file, options = valid_settings(document.data, faults), self.options
         faults.origins |= {(key,): Option.of(key) for key in options}

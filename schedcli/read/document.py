@@ -26,7 +26,7 @@ class RepeatedKey(str):
 
 
 @dataclass
-class Document:
+class Parsed:
     """Plain data whose numbers are still text, exactly as typed."""
 
     data: Any

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from schedcli.model.caps import MAX_ACTIVITIES
-from schedcli.read.document import Document
+from schedcli.read.document import Parsed
 from schedcli.read.encoding import decode, is_utf8
 from schedcli.read.faults import OnNote, refusal
 from schedcli.read.json_text import NotJson, parse_json
@@ -33,7 +33,7 @@ def is_table(path: str, data: bytes) -> bool:
 
 def parse_document(
     data: bytes, file: str, encoding: str | None, on_note: OnNote, longest: int = MAX_ACTIVITIES
-) -> Document:
+) -> Parsed:
     """JSON or YAML. `encoding` may be meant for a table that the document names, so valid UTF-8 outranks it."""
     text = decode(data, file, None if encoding and is_utf8(data) else encoding, on_note)
     if suffix(file) == ".json" or _JSON_START.match(text):

@@ -1,4 +1,4 @@
-"""JSON text to a `Document`. Lines cost nothing until a fault asks for one."""
+"""JSON text to a `Parsed`. Lines cost nothing until a fault asks for one."""
 
 import json
 import re
@@ -8,7 +8,7 @@ from typing import Any
 from schedcli.model import caps
 from schedcli.model.values import Numeral
 from schedcli.read import limits
-from schedcli.read.document import Document, RepeatedKey
+from schedcli.read.document import Parsed, RepeatedKey
 from schedcli.read.faults import refusal
 
 _BETWEEN = re.compile(r"[ \t\r\n,:]*")
@@ -28,7 +28,7 @@ class NotJson(Exception):
         )
 
 
-def parse_json(text: str, file: str, longest: int = caps.MAX_ACTIVITIES) -> Document:
+def parse_json(text: str, file: str, longest: int = caps.MAX_ACTIVITIES) -> Parsed:
     """`longest` is the most entries that a list under a top-level key may have."""
     _check_shape(text, file, longest)
     try:
@@ -37,7 +37,7 @@ def parse_json(text: str, file: str, longest: int = caps.MAX_ACTIVITIES) -> Docu
         )
     except json.JSONDecodeError as error:
         raise NotJson(error) from None
-    return Document(data, file, _Lines(text).line_at)
+    return Parsed(data, file, _Lines(text).line_at)
 
 
 def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from schedcli.model.project import Limit, Project
 from schedcli.model.table_report import TableReport
 from schedcli.model.values import fold, several
 from schedcli.read.assembly import Assembly, is_frame
-from schedcli.read.document import Document
+from schedcli.read.document import Parsed
 from schedcli.read.faults import Fix, OnNote, Option, ignore
 from schedcli.read.files import collector_paused, is_table, parse_document
 from schedcli.read.limit_entries import TypedLimit
@@ -88,7 +88,7 @@ def from_dict(data: Mapping[str, Any], *, on_note: OnNote | None = None) -> Proj
         on_note: Is told what was guessed or skipped.
     """
     with collector_paused():
-        return Assembly(on_note=on_note or ignore).project(Document(data))
+        return Assembly(on_note=on_note or ignore).project(Parsed(data))
 
 
 class Survey(NamedTuple):
@@ -137,7 +137,7 @@ def _read(
     content = path if in_memory else source(assembly.path)
     with collector_paused():
         if in_memory or is_table(assembly.path, content):
-            assembly.content, document = content, Document({}, label(assembly.path))
+            assembly.content, document = content, Parsed({}, label(assembly.path))
         else:
             document = parse_document(content, label(assembly.path), keys.get("encoding"), assembly.on_note)
         del content

@@ -1,4 +1,4 @@
-"""YAML text to a `Document`, built from the parser's events.
+"""YAML text to a `Parsed`, built from the parser's events.
 
 PyYAML's own constructor would turn `no` into False and `060` into 48, keep the last of two keys, and recurse without
 limit. Here every scalar stays the text that was typed, and the key that it is under decides what it means.
@@ -15,7 +15,7 @@ from schedcli.model import caps
 from schedcli.model.faults import quoted
 from schedcli.model.values import fold
 from schedcli.read import limits
-from schedcli.read.document import Document, RepeatedKey
+from schedcli.read.document import Parsed, RepeatedKey
 from schedcli.read.faults import OnNote, refusal
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -50,7 +50,7 @@ class _Open:
     lines: list[int] = field(default_factory=list)
 
 
-def parse_yaml(text: str, file: str, on_note: OnNote) -> Document:
+def parse_yaml(text: str, file: str, on_note: OnNote) -> Parsed:
     _check_length(text, file)
     if " #" in text and (cut := _CUT_BY_COMMENT.search(text)):
         line = text.count("\n", 0, cut.start()) + 1
@@ -73,7 +73,7 @@ def parse_yaml(text: str, file: str, on_note: OnNote) -> Document:
         control = yaml.reader.Reader.NON_PRINTABLE.search(text)
         at = text.count("\n", 0, control.start()) + 1 if control else None
         raise refusal("not valid YAML: it holds a character that is not text; remove it", file, at) from None
-    return Document(builder.root.items[0] if builder.root.items else None, file, builder.line_at)
+    return Parsed(builder.root.items[0] if builder.root.items else None, file, builder.line_at)
 
 
 def _check_length(text: str, file: str) -> None:

@@ -190,14 +190,17 @@ def _part(work: Work, row: Total, i: int, periods: set[int]) -> Number:
 
 
 def _too_little(work: Work, row: Total, parts: dict[int, Number], spare: Number) -> bool:
-    """Whether some member could make the next step across this limit on spending, and each such step would break it."""
+    """Whether some member could make the next step across this limit on spending, and each such step would break it.
+
+    A member that costs more than a whole maximum says nothing of how near the plan is to it.
+    """
     activities = work.project.activities
     steps = False
     for i in parts if row.at_least else (i for i in row.members or () if i not in parts):
         step = parts[i] if row.at_least else _least_payment(work.project, activities[i], row)
         if step and (step <= spare or work.rules.divides(activities[i])):
             return False
-        steps = steps or step > 0
+        steps = steps or (step > 0 and (row.at_least or step <= row.limit))
     return steps
 
 

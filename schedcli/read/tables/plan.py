@@ -12,7 +12,7 @@ from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.validation import unknown_activity, unknown_period
 from schedcli.model.values import exact
-from schedcli.read.document import Document
+from schedcli.read.document import Parsed
 from schedcli.read.faults import OnNote
 from schedcli.read.formats import parse_number, read_column
 from schedcli.read.plan_rows import PlanRow
@@ -37,7 +37,7 @@ def read_list(
     if faults_in_header := _header_faults(found, grid.header[1]):
         raise InputError(Problem(message, file, grid.header[0], key) for key, message in faults_in_header.items())
     cells = gather(grid, {key: columns[0] for key, columns in found.items()}, [], most)
-    faults = Faults(Document(None))
+    faults = Faults(Parsed(None))
     faults.extend(cells.problems)
     activities, periods = Ids(project.activity_position), Ids(project.period_position)
     shares = _shares(cells.columns.get("share", [""] * len(cells.lines)), options.get("decimal"))

@@ -12,7 +12,7 @@ from schedcli.model.numbers import TOLERANCE, Number, magnitude, ratio, to_text
 from schedcli.model.project import Activity, Project
 from schedcli.model.validation import unknown_activity
 from schedcli.model.values import exact
-from schedcli.read.document import Document
+from schedcli.read.document import Parsed
 from schedcli.read.faults import OnNote, refusal
 from schedcli.read.formats import read_column
 from schedcli.read.plan_rows import PlanRow
@@ -46,7 +46,7 @@ def read_grid(
     grid: Grid, project: Project, decimal: str | None, on_note: OnNote, most: int, gone: dict[str, None] | None
 ) -> dict[int, GridRow]:
     """By the activity's position. An unknown id that has work goes into `gone`, or is a fault if that is None."""
-    header, faults, ids = grid.header[1], Faults(Document(None)), Ids(project.activity_position)
+    header, faults, ids = grid.header[1], Faults(Parsed(None)), Ids(project.activity_position)
     columns, first = _period_columns(header, project), plan_columns(header)["activity"][0]
     if len(set(columns.values())) < len(columns):
         raise refusal("two columns are for the same period; keep one", grid.file, grid.header[0])

@@ -14,7 +14,7 @@ from schedcli.model.faults import Faults, listed
 from schedcli.model.numbers import TOLERANCE, magnitude
 from schedcli.model.project import Project
 from schedcli.model.values import exact
-from schedcli.read.document import Document
+from schedcli.read.document import Parsed
 from schedcli.read.faults import OnNote, ignore
 from schedcli.read.files import is_workbook
 from schedcli.read.plan_rows import PlanRow, by_activity, parts_of
@@ -129,7 +129,7 @@ class PlanTables:
 
     def _merged(self, schedule: dict[int, list[PlanRow]] | None, grid: Grid, written: _Written | None) -> list[PlanRow]:
         """Each activity as the sheet that changed it has it. With no `schedule`, the grid alone decides."""
-        project, faults = self.project, Faults(Document(None))
+        project, faults = self.project, Faults(Parsed(None))
         rows = read_grid(grid, project, self.options.get("decimal"), self.on_note, self.most, self.gone)
         plan, edited = [], []
         for i in sorted({*rows, *(schedule or ()), *(written.rows if written else ())}):

@@ -22,14 +22,14 @@ from schedcli.read.words import MENTION_OF_A_TOTAL, is_unit
 _CHOOSE_THE_ROWS = ("sheet", "encoding", "rows")
 
 
-class Outcome(NamedTuple):
+class TableRead(NamedTuple):
     table: ActivityTable | None
     """As it is read under `fix`, if that is enough."""
     problems: list[Problem]
     fix: Fix
 
 
-def read_table(content: Any, file: str, request: Request, on_note: OnNote, *, assume: bool = False) -> Outcome:
+def read_table(content: Any, file: str, request: Request, on_note: OnNote, *, assume: bool = False) -> TableRead:
     """`content` is the bytes of a file, a data frame or a list of rows.
 
     The notes are those of the first try or, if the remedies are to be `assume`d, those of the last.
@@ -56,7 +56,7 @@ def read_table(content: Any, file: str, request: Request, on_note: OnNote, *, as
             notes.append(of_file + of_table)
     for note in notes[-1 if assume else 0]:
         on_note(note)
-    return Outcome(table, by_cause(problems, file), fix)
+    return TableRead(table, by_cause(problems, file), fix)
 
 
 def _undoes(later: Fix, earlier: Fix) -> bool:

@@ -23,7 +23,7 @@ from schedcli.solvers.changes.options import options_of
 from schedcli.solvers.changes.relaxation import Relaxation
 from schedcli.solvers.changes.tree import Tree, suits
 from schedcli.solvers.common.outcome import Outcome
-from schedcli.solvers.general.problem import state
+from schedcli.solvers.general.instance import state
 
 MOST_CHANGES = 300
 LEVELS, SWEEPS = 150, 8

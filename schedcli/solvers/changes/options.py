@@ -8,7 +8,7 @@ import numpy as np
 from schedcli.model.rules.changes import Baseline
 from schedcli.model.work import Plan
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
-from schedcli.solvers.general.problem import Problem, Schedule
+from schedcli.solvers.general.instance import Instance, Schedule
 
 LARGEST = 20_000_000
 """About the most coefficients, zeros included, that are looked at."""
@@ -27,7 +27,7 @@ class Prices(NamedTuple):
 class Options:
     """An option gives one activity another start, or none. A set of them is a schedule if no row passes its `room`."""
 
-    problem: Problem
+    instance: Instance
     base: Schedule
     value: float
     """Of `base`."""
@@ -46,18 +46,18 @@ class Options:
     def plan(self, chosen: Indices) -> Plan:
         start = self.base.start.copy()
         start[self.activity[chosen]] = self.choice[chosen]
-        return self.problem.plan(Schedule(start, self.base.shared))
+        return self.instance.plan(Schedule(start, self.base.shared))
 
     def chosen_by(self, plan: Plan) -> Indices:
         """The options that a plan takes."""
-        return np.flatnonzero(self.problem.schedule(plan).start[self.activity] == self.choice)
+        return np.flatnonzero(self.instance.schedule(plan).start[self.activity] == self.choice)
 
     def shortlist(self, prices: Prices) -> "Options":
         """The best by reduced gain, taking turns among the rows and the ways in which an option can touch a row."""
         if len(self.option) <= SHORTLIST:
             return self
-        drops = self.choice == self.problem.never
-        adds = self.base.start[self.activity] == self.problem.never
+        drops = self.choice == self.instance.never
+        adds = self.base.start[self.activity] == self.instance.never
         kind = 8 * self.row + 4 * (self.weight > 0) + (2 * drops + adds)[self.option]
         order = np.lexsort((-self.reduced(prices)[self.option], kind))
         rank = np.arange(len(order)) - first_of_run(starts_of_runs(kind[order]))
@@ -77,13 +77,13 @@ class Options:
         )
 
 
-def options_of(problem: Problem, baseline: Baseline) -> Options | None:
+def options_of(instance: Instance, baseline: Baseline) -> Options | None:
     """An activity that the baseline pays in shares is left as it is. None if there are none, or too many."""
-    never, everyone = problem.never, np.arange(len(problem.kind))
-    if (len(everyone) * (len(problem.limit) + 50) + 50 * never * len(problem.links)) * never > LARGEST:
+    never, everyone = instance.never, np.arange(len(instance.kind))
+    if (len(everyone) * (len(instance.limit) + 50) + 50 * never * len(instance.links)) * never > LARGEST:
         return None
-    whole: Baseline = {i: {min(shares): 1} if problem.duration[i] > 1 else shares for i, shares in baseline.items()}
-    base, gains = problem.empty.changed(whole, never), problem.gains(everyone)
+    whole: Baseline = {i: {min(shares): 1} if instance.duration[i] > 1 else shares for i, shares in baseline.items()}
+    base, gains = instance.empty.changed(whole, never), instance.gains(everyone)
     gains[list(base.shared)] = -np.inf
     forced = np.setdiff1d(np.flatnonzero(np.isinf(gains[everyone, base.start])), list(base.shared))
     base.start[forced] = never  # their old choice is no longer allowed, so each needs a change, even to stay unfunded
@@ -93,22 +93,24 @@ def options_of(problem: Problem, baseline: Baseline) -> Options | None:
         return None
     was = base.start[activity]
     blocks = _Blocks(np.searchsorted(activity, np.arange(len(everyone) + 1)))
-    left = [float(limit - used) for limit, used in zip(problem.limit, problem.usage(base), strict=True)]
-    added = problem.uses(activity, choice, exact=False) - problem.uses(activity, was, exact=False)
+    left = [float(limit - used) for limit, used in zip(instance.limit, instance.usage(base), strict=True)]
+    added = instance.uses(activity, choice, exact=False) - instance.uses(activity, was, exact=False)
     blocks.add(np.array(left), (np.arange(len(activity)), added))
     for i in forced.tolist():
         blocks.add(np.array([-1.0]), (own := blocks.of(i), -np.ones((len(own), 1))))
-    for group in problem.groups:
+    for group in instance.groups:
         own = np.concatenate([blocks.of(i) for i in group])
         working = (choice[own] < never) * 1.0 - (was[own] < never)
         blocks.add(np.array([1.0 - (base.start[group] < never).sum()]), (own, working[:, None]))
-    periods, ready = np.arange(never), problem.ready(base)
-    for follower, needed, gap in problem.links.tolist():  # by each period, begun only if the other is ready
+    periods, ready = np.arange(never), instance.ready(base)
+    for follower, needed, gap in instance.links.tolist():  # by each period, begun only if the other is ready
         sides = [(blocks.of(follower), periods, 1.0), (blocks.of(needed), periods - gap, -1.0)]
         terms = [(own, sign * (choice[own, None] <= by) - sign * (was[own, None] <= by)) for own, by, sign in sides]
         blocks.add((ready[needed] <= periods - gap) * 1.0 - (base.start[follower] <= periods), *terms)
     gain = gains[activity, choice] - np.where(was < never, gains[activity, was], 0)
-    return Options(problem, base, float(problem.value(base)), blocks.room(), activity, choice, gain, *blocks.entries())
+    return Options(
+        instance, base, float(instance.value(base)), blocks.room(), activity, choice, gain, *blocks.entries()
+    )
 
 
 class _Blocks:

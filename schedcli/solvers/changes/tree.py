@@ -50,7 +50,7 @@ class _Solved(NamedTuple):
 
 def suits(options: Options) -> bool:
     """Whether floating point holds every amount exactly, and the programme is small enough to be quick."""
-    return len(options.gain) <= MOST_OPTIONS and int(options.problem.reach.max(initial=0)) < 2**50
+    return len(options.gain) <= MOST_OPTIONS and int(options.instance.reach.max(initial=0)) < 2**50
 
 
 class Tree:
@@ -58,9 +58,9 @@ class Tree:
 
     def __init__(self, options: Options) -> None:
         self._options, self._model = options, Model(options)
-        model, problem = self._model, options.problem
-        self._stake = float(np.abs(problem.effect.astype(float)).sum()) * problem.q[0]
-        rows = [r for r, total in enumerate(problem.totals) if total.measure is Measure.SPEND and not total.at_least]
+        model, instance = self._model, options.instance
+        self._stake = float(np.abs(instance.effect.astype(float)).sum()) * instance.q[0]
+        rows = [r for r, total in enumerate(instance.totals) if total.measure is Measure.SPEND and not total.at_least]
         rows = sorted(rows, key=lambda r: options.room[r] / model.scale[r])[:MOST_BUDGETS]
         self._budgets = [add_patterns(model, options, r, MOST_PAIRS // len(rows)) for r in rows]
         self._root: _Basis | None = None

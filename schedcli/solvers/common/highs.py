@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 
-Options = Mapping[str, bool | int | float | str]
+HighsOptions = Mapping[str, bool | int | float | str]
 
-LIGHT: Options = {
+LIGHT: HighsOptions = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
@@ -33,10 +33,14 @@ LIGHT: Options = {
 }
 """Without the heuristics and restarts that cost more than they give on a small model."""
 
-PROVING: Options = {"mip_heuristic_effort": 0.0} | {name: False for name in LIGHT if "heuristic" in name}
+PROVING: HighsOptions = {"mip_heuristic_effort": 0.0} | {name: False for name in LIGHT if "heuristic" in name}
 """For a run that starts from a schedule which its own heuristics would hardly better."""
 
-SECOND_OPINION: Options = {"presolve": "off", "mip_feasibility_tolerance": 1e-8, "primal_feasibility_tolerance": 1e-9}
+SECOND_OPINION: HighsOptions = {
+    "presolve": "off",
+    "mip_feasibility_tolerance": 1e-8,
+    "primal_feasibility_tolerance": 1e-9,
+}
 """Another way through, so as not to repeat a first run's mistake."""
 
 
@@ -63,7 +67,7 @@ class Task:
     gap: float = 0.0
     relaxed: bool = False
     """Solve the linear relaxation, for its duals."""
-    options: Options = field(default_factory=dict)
+    options: HighsOptions = field(default_factory=dict)
 
 
 @dataclass
@@ -98,7 +102,7 @@ class Solution(NamedTuple):
 class _Solver:
     """One model in HiGHS, and the thread that runs it."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: HighsOptions) -> None:
         import highspy
 
         self.api: Any = highspy

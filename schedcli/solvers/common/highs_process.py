@@ -12,6 +12,7 @@ import sys
 import threading
 import time
 from dataclasses import fields, replace
+from importlib import import_module
 from typing import IO, Self
 
 from schedcli.model.clock import Clock
@@ -113,6 +114,7 @@ def serve() -> None:
     os.dup2(2, 1)  # whatever HiGHS prints must not reach the channel
     channel.write(b"\n" + _GREETING)
     task = pickle.load(sys.stdin.buffer)
+    import_module("highspy")  # on Windows, loading a library can hang while another thread waits on standard input
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     sent_value, sent_at = None, 0.0
 

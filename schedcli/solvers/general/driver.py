@@ -19,10 +19,10 @@ from schedcli.solvers.general.exact.exhaustive import try_all
 from schedcli.solvers.general.exact.optimiser import SMALL
 from schedcli.solvers.general.exact.proof import prove, prove_small
 from schedcli.solvers.general.heuristics.construction import construct
-from schedcli.solvers.general.heuristics.programme import Heuristics
+from schedcli.solvers.general.heuristics.rounds import Heuristics
 from schedcli.solvers.general.incumbent import Incumbent
+from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.presolve import presolve
-from schedcli.solvers.general.problem import state
 from schedcli.solvers.general.surrogate import rank
 
 GRACE = 0.6
@@ -47,14 +47,14 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     opening = clock.part(math.inf)
     opening.deadline = max(clock.deadline, time.monotonic() + GRACE)
     try:
-        problem = presolve(state(project, rules), opening)
+        instance = presolve(state(project, rules), opening)
     except OutOfTime:
         return known
-    if problem is None:
+    if instance is None:
         return Outcome(infeasible=True)
-    best = Incumbent(problem, clock, unit)
+    best = Incumbent(instance, clock, unit)
     if known.plan is not None:
-        best.offer(problem.schedule(known.plan))
+        best.offer(instance.schedule(known.plan))
     with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):  # minus infinity stands for "not allowed"
         _search(best, opening)
     if best.schedule is None:
@@ -62,25 +62,25 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
             Outcome(infeasible=True) if best.infeasible else Outcome(bound=ratio(best.bound, unit), notes=best.notes)
         )
         return found if known.plan is None else known
-    plan = problem.plan(best.schedule)
+    plan = instance.plan(best.schedule)
     scored = score(project, rules, plan)
     if scored.violations:
         raise SolverError(f"the search made a schedule that breaks a rule: {scored.violations[0].message}")
     bound: Number = ratio(best.bound, unit)
-    if not problem.step and relative_gap(scored.objective, bound) <= TOLERANCE:  # only the allowance for rounding
+    if not instance.step and relative_gap(scored.objective, bound) <= TOLERANCE:  # only the allowance for rounding
         bound = scored.objective
     return Outcome(plan, scored.objective, bound, notes=best.notes)
 
 
 def _search(best: Incumbent, opening: Clock) -> None:
-    problem = best.problem
-    ranking = rank(problem, opening)
+    instance = best.instance
+    ranking = rank(instance, opening)
     best.tighten(ranking.bound)
     if not best.settled:
-        best.offer(construct(problem, ranking.order, ranking.period, opening))
+        best.offer(construct(instance, ranking.order, ranking.period, opening))
     if not best.settled:
         try_all(best)
-    if not best.settled and (problem.last - problem.first + 1)[problem.live].sum() <= SMALL:
+    if not best.settled and (instance.last - instance.first + 1)[instance.live].sum() <= SMALL:
         prove_small(best)
     if best.settled:
         return
@@ -103,7 +103,7 @@ def _enumerations(best: Incumbent, heuristics: Heuristics) -> Iterator[float]:
     """Steps towards a proof of our own, each with the work planned so far. Between them, the heuristics get a turn."""
     if heuristics.priced is None or heuristics.improver is None:
         return
-    deepening, turn = Deepening(best, heuristics.priced), TURN * min(1, len(best.problem.live) / 70) ** 2
+    deepening, turn = Deepening(best, heuristics.priced), TURN * min(1, len(best.instance.live) / 70) ** 2
     while deepening.plan() is not None:
         for _ in heuristics.until(turn * (deepening.spent > 0) + deepening.spent / 2):
             yield deepening.spent

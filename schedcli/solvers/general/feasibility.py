@@ -17,8 +17,8 @@ from schedcli.model.work import Plan
 from schedcli.solvers.general.exact.optimiser import optimise
 from schedcli.solvers.general.formulation import Formulation, entries
 from schedcli.solvers.general.heuristics.construction import Builder, construct
+from schedcli.solvers.general.instance import WHOLE, Instance, Schedule, rows_of, state
 from schedcli.solvers.general.presolve import presolve
-from schedcli.solvers.general.problem import WHOLE, Problem, Schedule, rows_of, state
 
 LARGEST_MODEL = 12_000
 NODES = 300
@@ -39,16 +39,16 @@ class Prober:
         """Under these rows alone, if given: see `rows.accumulated`. True and False are proved; None is neither."""
         self.activities_left -= 200 + len(project.activities) // 8
         with contextlib.suppress(OutOfTime):
-            problem = _bare(state(project, project.rules(), rows), self.clock, totals=True)
-            if problem is None:
+            instance = _bare(state(project, project.rules(), rows), self.clock, totals=True)
+            if instance is None:
                 return False
-            self.activities_left -= len(problem.live)
-            built = construct(problem, problem.live, problem.empty.start, self.clock)
-            if built is not None and problem.allows(built):
+            self.activities_left -= len(instance.live)
+            built = construct(instance, instance.live, instance.empty.start, self.clock)
+            if built is not None and instance.allows(built):
                 return True
-            if (size := entries(problem)) <= min(LARGEST_MODEL, self.entries_left):
+            if (size := entries(instance)) <= min(LARGEST_MODEL, self.entries_left):
                 self.entries_left -= size + 50
-                answer = optimise(Formulation(problem, self.clock).model, self.clock, None, NODES)
+                answer = optimise(Formulation(instance, self.clock).model, self.clock, None, NODES)
                 return True if answer.values is not None else False if answer.infeasible else None
         return None
 
@@ -77,30 +77,30 @@ def least_relief(
         else t
         for t in given
     ]
-    problem = _bare(
+    instance = _bare(
         state(project, rules, [*(row for row in rows if not isinstance(row, Total)), *eased]), clock, totals=False
     )
-    if problem is None:
+    if instance is None:
         return None
-    grouped = set(state(project, rules, eased).group_totals) if len(problem.totals) < len(given) else set()
+    grouped = set(state(project, rules, eased).group_totals) if len(instance.totals) < len(given) else set()
     given = [total for total, copy in zip(given, eased, strict=True) if copy not in grouped]
     units = [project.scaled.cost_scale[t.resource] if t.measure is Measure.SPEND else 1 for t in given]
     rates = {row: Fraction(weights[t]) / units[row] for row, t in enumerate(given) if t in weights}
     scale = math.lcm(*(rate.denominator for rate in rates.values()))
-    levers = _Levers(problem, given, {row: int(rate * scale) for row, rate in rates.items()})
+    levers = _Levers(instance, given, {row: int(rate * scale) for row, rate in rates.items()})
 
-    builder = Builder(problem, problem.empty.start, clock)
+    builder = Builder(instance, instance.empty.start, clock)
     schedule = builder.schedule if builder.reserve(late=False, overdraw=True) else None
     schedule = schedule if schedule is not None and levers.amounts(schedule) is not None else None
     smallest = schedule is not None and levers.cost(schedule) <= levers.floor()
-    if not smallest and entries(problem) <= LARGEST_MODEL:
+    if not smallest and entries(instance) <= LARGEST_MODEL:
         schedule, smallest = levers.minimise(schedule, clock)
         if schedule is None and smallest:
             return None
     if schedule is None:
         raise OutOfTime
     amounts = {given[row]: _typable(ratio(more, units[row])) for row, more in (levers.amounts(schedule) or {}).items()}
-    return Relief(amounts, problem.plan(schedule), smallest)
+    return Relief(amounts, instance.plan(schedule), smallest)
 
 
 class Increase(NamedTuple):
@@ -127,16 +127,16 @@ def least_increase(project: Project, rules: Rules, clock: Clock) -> Increase | N
     return Increase(amounts, relief.plan, relief.smallest)
 
 
-def _bare(problem: Problem, clock: Clock, *, totals: bool) -> Problem | None:
+def _bare(instance: Instance, clock: Clock, *, totals: bool) -> Instance | None:
     """Without effects, presolve leaves only the work that is required or could help a minimum, and what that needs."""
-    return presolve(replace(problem, effect=0 * problem.effect), clock, totals=totals)
+    return presolve(replace(instance, effect=0 * instance.effect), clock, totals=totals)
 
 
 class _Levers:
     """The totals that may be eased, each with its cost for a unit, by their positions in the problem."""
 
-    def __init__(self, problem: Problem, given: list[Total], costs: dict[int, int]) -> None:
-        self.problem, self.costs = problem, costs
+    def __init__(self, instance: Instance, given: list[Total], costs: dict[int, int]) -> None:
+        self.instance, self.costs = instance, costs
         self.sources: list[list[int]] = []
         """For each total, the levers that ease it."""
         for row, total in enumerate(given):
@@ -145,7 +145,7 @@ class _Levers:
     def amounts(self, schedule: Schedule) -> dict[int, Number] | None:
         """What a schedule needs of each lever, no sooner than it must be; None if a total that has none is broken."""
         needed: dict[int, Number] = dict.fromkeys(self.costs, 0)
-        for used, limit, sources in zip(self.problem.usage(schedule), self.problem.limit, self.sources, strict=True):
+        for used, limit, sources in zip(self.instance.usage(schedule), self.instance.limit, self.sources, strict=True):
             if (short := used - limit - sum(needed[row] for row in sources)) > 0:
                 if not sources:
                     return None
@@ -157,30 +157,32 @@ class _Levers:
 
     def floor(self) -> Number:
         """No schedule costs less: required work must be paid for, in whichever periods."""
-        problem, floor = self.problem, Fraction(0)
-        for family in problem.families:
+        instance, floor = self.instance, Fraction(0)
+        for family in instance.families:
             rows = family.rows.tolist()
             last = [row for row in rows if row + 1 not in rows or self.sources[row + 1][:1] != self.sources[row][:1]]
-            covered = sorted(k for row in last for k in problem.totals[row].periods)
-            if family.measure is Measure.SPEND and family.sign > 0 and covered == list(range(problem.never)):
-                short = int(family.amounts[problem.must[family.members]].sum()) - sum(
-                    problem.limit[row] for row in last
+            covered = sorted(k for row in last for k in instance.totals[row].periods)
+            if family.measure is Measure.SPEND and family.sign > 0 and covered == list(range(instance.never)):
+                short = int(family.amounts[instance.must[family.members]].sum()) - sum(
+                    instance.limit[row] for row in last
                 )
                 floor += max(0, short) * min(self.costs.get(row, 0) for row in rows)
         return floor
 
     def minimise(self, schedule: Schedule | None, clock: Clock) -> tuple[Schedule | None, bool]:
         """Give each lever a column. Returns the best schedule, and whether that, or that there is none, is proved."""
-        problem = self.problem
-        formulation = Formulation(problem, clock, {i: range(problem.never) for i in problem.live.tolist()}, loose=True)
+        instance = self.instance
+        formulation = Formulation(
+            instance, clock, {i: range(instance.never) for i in instance.live.tolist()}, loose=True
+        )
         model, start = formulation.model, None if schedule is None else formulation.values(schedule)
         # Paying for shares from one set of budgets is a transport problem, whose best solution is in whole units.
-        simple = len(problem.families) == 1 or bool(np.all(problem.kind[problem.live] == WHOLE))
-        model.stepped = simple and all(limit.denominator == 1 for limit in problem.limit)
+        simple = len(instance.families) == 1 or bool(np.all(instance.kind[instance.live] == WHOLE))
+        model.stepped = simple and all(limit.denominator == 1 for limit in instance.limit)
         columns, needed = {}, {} if schedule is None else self.amounts(schedule) or {}
         for row, cost in self.costs.items():
             most = (
-                max(int(problem.reach[row]), -problem.limit[row])
+                max(int(instance.reach[row]), -instance.limit[row])
                 if schedule is None
                 else ratio(self.cost(schedule), cost)
             )

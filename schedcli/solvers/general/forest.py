@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
-from schedcli.solvers.general.problem import Problem
+from schedcli.solvers.general.instance import Instance
 
 DEEPEST = 24
 """A level costs a pass however few its activities, so a tree is cut off at this depth."""
@@ -43,22 +43,22 @@ class _Level(NamedTuple):
 class Forest:
     """The links that would close a cycle are left out, which can only raise the best total."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.never, self.left_out = problem.never, 0
-        self.tree = np.arange(len(problem.kind))
+    def __init__(self, instance: Instance) -> None:
+        self.never, self.left_out = instance.never, 0
+        self.tree = np.arange(len(instance.kind))
         """For each activity, the root of its tree."""
-        self.levels = list(self._grow(problem))
+        self.levels = list(self._grow(instance))
         self.roots = np.flatnonzero(self.tree == np.arange(len(self.tree)))
         self.largest = int(np.bincount(self.tree).max())
         self.web = self.left_out >= 20 and (self.largest > 100 or len(self.levels) == DEEPEST)
         """Whether so much is left out, of so large a whole, that the forest is a poor guide."""
 
-    def _grow(self, problem: Problem) -> Iterator[_Level]:
-        needs, followers, groups_of = problem.needs, problem.followers, problem.groups_of
+    def _grow(self, instance: Instance) -> Iterator[_Level]:
+        needs, followers, groups_of = instance.needs, instance.followers, instance.groups_of
         links: list[list[tuple[int, int, int, bool]]] = [[] for _ in range(DEEPEST)]
         groups: list[list[tuple[int, list[int]]]] = [[] for _ in range(DEEPEST)]
         seen, entered, kept = set(), set(), 0
-        degree = np.bincount(np.concatenate((problem.links[:, :2].ravel(), problem.memberships[1])))
+        degree = np.bincount(np.concatenate((instance.links[:, :2].ravel(), instance.memberships[1])))
         for root in np.argsort(-degree, kind="stable")[: np.count_nonzero(degree)].tolist():
             queue = [] if root in seen else [(root, 0)]
             seen.add(root)
@@ -74,13 +74,13 @@ class Forest:
                             links[depth].append((i, other, gap, follows))
                             kept += 1
                 for g in groups_of.get(i, ()):
-                    if g not in entered and (rivals := [other for other in problem.groups[g] if other not in seen]):
+                    if g not in entered and (rivals := [other for other in instance.groups[g] if other not in seen]):
                         entered.add(g)
                         seen.update(rivals)
                         queue += [(other, depth + 1) for other in rivals]
                         groups[depth].append((i, rivals))
                         kept += len(rivals)
-        self.left_out = len(problem.links) + problem.memberships.shape[1] - len(problem.groups) - kept
+        self.left_out = len(instance.links) + instance.memberships.shape[1] - len(instance.groups) - kept
         for linked, grouped in zip(links, groups, strict=True):
             if linked or grouped:
                 parents, children, gaps, following = np.array(linked, np.intp).reshape(-1, 4).T

@@ -11,8 +11,8 @@ from schedcli.model.numbers import Number
 from schedcli.model.rules.rows import Measure
 from schedcli.model.work import Shares
 from schedcli.solvers.common.arrays import Indices
+from schedcli.solvers.general.instance import DIVISIBLE, SPLIT, WHOLE, Instance, Schedule, finish
 from schedcli.solvers.general.linear import Constraint, Label, Model, Terms, Values
-from schedcli.solvers.general.problem import DIVISIBLE, SPLIT, WHOLE, Problem, Schedule, finish
 from schedcli.solvers.general.usage import Family
 
 Offered = Mapping[int, Iterable[int]]
@@ -31,62 +31,66 @@ class Formulation:
 
     def __init__(
         self,
-        problem: Problem,
+        instance: Instance,
         clock: Clock,
         offered: Offered | None = None,
         around: Schedule | None = None,
         *,
         loose: bool = False,
     ) -> None:
-        self.problem, self.model, self._clock = problem, Model(), clock
+        self.instance, self.model, self._clock = instance, Model(), clock
         if offered is None:
-            offered = {i: range(problem.never) for i in (range(len(problem.kind)) if loose else problem.live.tolist())}
-        self.rest = (around or problem.empty).changed({i: {} for i in offered}, problem.never)
+            offered = {
+                i: range(instance.never) for i in (range(len(instance.kind)) if loose else instance.live.tolist())
+            }
+        self.rest = (around or instance.empty).changed({i: {} for i in offered}, instance.never)
         self.work: dict[int, dict[int, int]] = {}
         self.done: dict[int, dict[int, int]] = {}
         self._working: dict[tuple[int, ...], int] = {}
         """For an activity and some periods, the 0-1 column that lets it have shares in them."""
         self._kept: dict[int, tuple[int, Shares]] = {}
         """For an activity paid in shares, the 0-1 column for keeping those of a baseline, and those shares."""
-        self._kind: list[int] = problem.kind.tolist()
-        self._left = [limit - used for limit, used in zip(problem.limit, problem.usage(self.rest), strict=True)]
+        self._kind: list[int] = instance.kind.tolist()
+        self._left = [limit - used for limit, used in zip(instance.limit, instance.usage(self.rest), strict=True)]
         self._add_activities(offered, loose)
         self.totals = [Constraint(("total", t), {}, left) for t, left in enumerate(self._left)]
-        for family in problem.families:
+        for family in instance.families:
             self._add_terms(family, loose)
         for i in self.work:
             self._add_completion(i)
         for i in self.work:
             self._add_dependencies(i)
-        for g in sorted({g for i in self.work for g in problem.groups_of.get(i, ())}):
+        for g in sorted({g for i in self.work for g in instance.groups_of.get(i, ())}):
             self._add_exclusive(g)
         if not loose:
             self.model.rows += [row for row in self.totals if sum(w for w in row.terms.values() if w > 0) > row.limit]
 
     def _add_activities(self, offered: Offered, loose: bool) -> None:
-        problem, model, free = self.problem, self.model, np.array(list(offered), np.intp)
+        instance, model, free = self.instance, self.model, np.array(list(offered), np.intp)
         room = np.array(
-            [min(left // 1, reach) for left, reach in zip(self._left, problem.reach.tolist(), strict=True)], object
+            [min(left // 1, reach) for left, reach in zip(self._left, instance.reach.tolist(), strict=True)], object
         )
-        for family in problem.families:
+        for family in instance.families:
             if family.measure is Measure.CHANGED:  # `rest` counts the free as unfunded, which may itself be a change
-                room[family.rows] = problem.reach[family.rows]
+                room[family.rows] = instance.reach[family.rows]
         fits = (
-            np.ones((len(free), problem.never), bool) if loose else problem.fits(free, room.astype(problem.room.dtype))
+            np.ones((len(free), instance.never), bool)
+            if loose
+            else instance.fits(free, room.astype(instance.room.dtype))
         )
-        ready, counted = problem.ready(self.rest), any(f.measure is Measure.FINISHING for f in problem.families)
+        ready, counted = instance.ready(self.rest), any(f.measure is Measure.FINISHING for f in instance.families)
         for step, (i, fit) in enumerate(zip(offered, fits.tolist(), strict=True)):
             self._clock.pace(step)
             first, last, must = self._window(i, offered, ready)
-            kind, effect, q = self._kind[i], int(problem.effect[i]), problem.q
+            kind, effect, q = self._kind[i], int(instance.effect[i]), instance.q
             periods = [k for k in sorted(offered[i]) if first <= k <= last and (fit[k] or kind != WHOLE)]
             if kind == WHOLE:
-                delay = int(problem.delay[i])
+                delay = int(instance.delay[i])
                 work = done = {k: model.column(("do", i, k), effect * q[k + delay]) for k in periods}
             else:
                 earned = effect if kind == DIVISIBLE else 0
                 work = {k: model.column(("share", i, k), earned * q[k], integer=False) for k in periods}
-                ends = periods if kind == SPLIT or counted or i in problem.followers else []
+                ends = periods if kind == SPLIT or counted or i in instance.followers else []
                 done = {k: model.column(("finish", i, k), (effect - earned) * q[k]) for k in ends}
             self.work[i], self.done[i] = work, done
             if periods or must:
@@ -94,19 +98,19 @@ class Formulation:
 
     def _window(self, i: int, offered: Offered, ready: Indices) -> tuple[int, int, bool]:
         """Its first and last period, and whether it must be finished, given the activities that stay as they are."""
-        problem, start = self.problem, self.rest.start
-        first, last, must = int(problem.first[i]), int(problem.last[i]), bool(problem.must[i])
-        for other, gap in problem.needs.get(i, ()):
+        instance, start = self.instance, self.rest.start
+        first, last, must = int(instance.first[i]), int(instance.last[i]), bool(instance.must[i])
+        for other, gap in instance.needs.get(i, ()):
             if other not in offered:
                 first = max(first, int(ready[other]) + gap)
-        for other, gap in problem.followers.get(i, ()):
-            if start[other] < problem.never:
+        for other, gap in instance.followers.get(i, ()):
+            if start[other] < instance.never:
                 last, must = min(last, int(start[other]) - gap), True
         return first, last, must
 
     def _add_terms(self, family: Family, loose: bool) -> None:
         """Each column's weight in a family's totals: what its choice uses, less what being unfunded would."""
-        free, never = np.array(list(self.work), np.intp), self.problem.never
+        free, never = np.array(list(self.work), np.intp), self.instance.never
         at, places = family.find(free)
         columns = [
             (place, i, k, c)
@@ -187,19 +191,19 @@ class Formulation:
 
         A row for each period is far tighter, when 0-1 columns are relaxed, than one row that compares dates.
         """
-        for other, gap in self.problem.needs.get(i, ()):
-            word = "requires" if gap < self.problem.duration[other] else "after"
+        for other, gap in self.instance.needs.get(i, ()):
+            word = "requires" if gap < self.instance.duration[other] else "after"
             for k in self.work[i] if other in self.work else ():
                 self._row((word, i, other, k), _until(self.work[i], k), _until(self.done[other], k - gap), 0)
 
     def _add_exclusive(self, g: int) -> None:
         columns: list[int] = []
-        for i in self.problem.groups[g]:
+        for i in self.instance.groups[g]:
             if self._kind[i] == WHOLE or (self._kind[i] == SPLIT and i not in self._kept):
                 columns += self.done.get(i, {}).values()
             elif self.work.get(i):
                 columns.append(self._any_work(i, list(self.work[i])))
-        taken = any(self.rest.start[i] < self.problem.never for i in self.problem.groups[g])
+        taken = any(self.rest.start[i] < self.instance.never for i in self.instance.groups[g])
         self._row(("exclusive", g), columns, (), 0 if taken else 1)
 
     def _row(self, label: Label, plus: Iterable[int], minus: Iterable[int], limit: Number, equal: bool = False) -> None:
@@ -214,7 +218,7 @@ class Formulation:
         """A schedule that keeps the rows, as a solution of the model; None if the model has no columns for it."""
         values: Values = {}
         for i, work in self.work.items():
-            shares, kept = schedule.shares(i, self.problem.never), self._kept.get(i, (0, None))
+            shares, kept = schedule.shares(i, self.instance.never), self._kept.get(i, (0, None))
             last = finish(shares)
             if not shares.keys() <= work.keys() or (
                 self._kind[i] == SPLIT and shares and last is None and shares != kept[1]
@@ -233,19 +237,19 @@ class Formulation:
             word, *place = self.model.labels[column]
             if word in ("do", "share") and values[column]:
                 placed.setdefault(place[0], {})[place[1]] = values[column]
-        return self.rest.changed(placed, self.problem.never)
+        return self.rest.changed(placed, self.instance.never)
 
 
 def _until(columns: dict[int, int], last: int) -> list[int]:
     return [column for k, column in columns.items() if k <= last]
 
 
-def entries(problem: Problem) -> int:
+def entries(instance: Instance) -> int:
     """About how many coefficients the whole model would have, without building it."""
-    width = np.maximum(problem.last - problem.first + 1, 0)
+    width = np.maximum(instance.last - instance.first + 1, 0)
     total = float(width.sum())
-    for family in problem.families:
+    for family in instance.families:
         per_choice = (family.floats != 0) @ family.pattern[:, :-1].sum(axis=2).mean(axis=1)
         total += float(width[family.members] @ per_choice)
-    ordered = np.concatenate((problem.links[:, 0], np.flatnonzero(problem.kind == SPLIT)))
-    return int(total + width[ordered].sum() * (problem.never + 1) + width[problem.memberships[1]].sum())
+    ordered = np.concatenate((instance.links[:, 0], np.flatnonzero(instance.kind == SPLIT)))
+    return int(total + width[ordered].sum() * (instance.never + 1) + width[instance.memberships[1]].sum())

@@ -4,19 +4,19 @@ import math
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
-from schedcli.solvers.general.problem import Problem, Schedule
+from schedcli.solvers.general.instance import Instance, Schedule
 
 
 class Incumbent:
     """Values are in the problem's units, of which `unit` make one of the objective."""
 
-    def __init__(self, problem: Problem, clock: Clock, unit: int) -> None:
-        self.problem, self.clock, self.unit = problem, clock, unit
+    def __init__(self, instance: Instance, clock: Clock, unit: int) -> None:
+        self.instance, self.clock, self.unit = instance, clock, unit
         self.schedule: Schedule | None = None
         self.value: Number | None = None
         self.infeasible = False
         self.notes: tuple[str, ...] = ()
-        self._bounds: list[Number] = [problem.q[0] * int(problem.effect[problem.live].clip(min=0).sum())]
+        self._bounds: list[Number] = [instance.q[0] * int(instance.effect[instance.live].clip(min=0).sum())]
 
     @property
     def bound(self) -> Number:
@@ -35,8 +35,8 @@ class Incumbent:
         """Keep a schedule if it is better and, in exact arithmetic, keeps every row."""
         if schedule is None or schedule is self.schedule:
             return False
-        value = self.problem.value(schedule)
-        if (self.value is not None and value <= self.value) or not self.problem.allows(schedule):
+        value = self.instance.value(schedule)
+        if (self.value is not None and value <= self.value) or not self.instance.allows(schedule):
             return False
         self.schedule, self.value = schedule, value
         self.report()
@@ -44,10 +44,10 @@ class Incumbent:
 
     def tighten(self, bound: Number) -> None:
         """Record that no schedule is worth more than `bound`."""
-        problem = self.problem
-        bound = bound // problem.step * problem.step if problem.step else bound
+        instance = self.instance
+        bound = bound // instance.step * instance.step if instance.step else bound
         self._bounds.append(bound)
-        if self.value is None and bound < problem.q[0] * int(problem.effect[problem.live].clip(max=0).sum()):
+        if self.value is None and bound < instance.q[0] * int(instance.effect[instance.live].clip(max=0).sum()):
             self.infeasible = True  # no schedule is worth so little
         self.report()
 

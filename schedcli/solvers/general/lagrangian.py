@@ -12,8 +12,8 @@ from schedcli.model.clock import Clock
 from schedcli.model.rules.rows import Measure
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.general.forest import Forest
+from schedcli.solvers.general.instance import WHOLE, Instance
 from schedcli.solvers.general.newton import Balance, Smooth, balance
-from schedcli.solvers.general.problem import WHOLE, Problem
 
 MOST_TOTALS = 1_000
 MOST_CHOICES = 8_000_000
@@ -44,31 +44,31 @@ class Lagrangian(Smooth):
     Counts need not, so the bound puts no price on a count that shares could make easier.
     """
 
-    def __init__(self, problem: Problem, forest: Forest) -> None:
-        self.problem, self.forest = problem, forest
-        everyone = np.arange(len(problem.kind))
+    def __init__(self, instance: Instance, forest: Forest) -> None:
+        self.instance, self.forest = instance, forest
+        everyone = np.arange(len(instance.kind))
         self.gains = np.where(
-            problem.fits(everyone) | (problem.kind != WHOLE)[:, None], problem.gains(everyone), -np.inf
+            instance.fits(everyone) | (instance.kind != WHOLE)[:, None], instance.gains(everyone), -np.inf
         )
         self._finite = np.where(np.isfinite(self.gains), self.gains, 0)
-        shares = bool((problem.kind[problem.live] != WHOLE).any())
-        self.limit = problem.room.astype(float) + np.array([shares * (limit % 1) for limit in problem.limit], float)
+        shares = bool((instance.kind[instance.live] != WHOLE).any())
+        self.limit = instance.room.astype(float) + np.array([shares * (limit % 1) for limit in instance.limit], float)
         self.room = self.limit + 0.5
         self.dearest = float(np.abs(self._finite).max(axis=1).sum()) + 1
-        self._averages = _averaging(problem)
+        self._averages = _averaging(instance)
         self._state: tuple[Floats, list[tuple[Floats, Floats]], Floats] = self.gains, [], self.limit
         self._chance = self.gains
 
     def net(self, prices: Floats) -> Floats:
         net = self.gains.copy()
-        for family in self.problem.families:
+        for family in self.instance.families:
             members = slice(None) if len(family.members) == len(net) else family.members
             net[members] -= family.floats @ (family.pattern @ prices[family.rows])
         return net
 
     def solve(self, prices: Floats) -> Priced | None:
         """None says that no choices keep the links."""
-        prices, forest, problem = prices * self._averages, self.forest, self.problem
+        prices, forest, instance = prices * self._averages, self.forest, self.instance
         net = self.net(prices)
         below = net.copy()
         messages = forest.gather(below, np.maximum)
@@ -78,8 +78,8 @@ class Lagrangian(Smooth):
         below[forest.roots] -= best[:, None]
         forest.scatter(below, messages, np.maximum)
         # No sum here has more terms than a tree has members, or a choice has totals; `sum` adds in pairs.
-        size = self.dearest + 2 * float(prices @ problem.reach.astype(float))
-        rounding = (forest.largest + len(prices) + 2 * problem.never + 64) * 2.0**-52 * size
+        size = self.dearest + 2 * float(prices @ instance.reach.astype(float))
+        rounding = (forest.largest + len(prices) + 2 * instance.never + 64) * 2.0**-52 * size
         return Priced(
             prices, Fraction(float(best.sum() + prices @ self.limit) + rounding), start, net, -below, forest.tree
         )
@@ -89,14 +89,14 @@ class Lagrangian(Smooth):
 
         Returns whether there was any. From then on, `solve` gives good choices but no bound.
         """
-        problem, start, loss, never = self.problem, priced.start, priced.loss, self.problem.never
-        follower, needed, gap = problem.links.T
-        broken = problem.links[(start[follower] < never) & (start[follower] < start[needed] + gap)]
-        group, member = problem.memberships
+        instance, start, loss, never = self.instance, priced.start, priced.loss, self.instance.never
+        follower, needed, gap = instance.links.T
+        broken = instance.links[(start[follower] < never) & (start[follower] < start[needed] + gap)]
+        group, member = instance.memberships
         crowded = np.flatnonzero(np.bincount(group[start[member] < never]) > 1)
         busy, choices = set(), np.arange(never + 1)
         for g in crowded.tolist():
-            rivals = [i for i in problem.groups[g] if start[i] < never]
+            rivals = [i for i in instance.groups[g] if start[i] < never]
             if priced.tree[rivals[0]] not in busy:
                 busy.add(priced.tree[rivals[0]])
                 self.gains[min(rivals, key=lambda i: loss[i, -1]), :-1] = -np.inf
@@ -112,13 +112,13 @@ class Lagrangian(Smooth):
 
     def cooling(self, clock: Clock) -> Iterator[Balance]:
         """Prices at ever lower temperatures."""
-        problem = self.problem
-        stakes = np.abs(self._finite[problem.live]).max(axis=1)
+        instance = self.instance
+        stakes = np.abs(self._finite[instance.live]).max(axis=1)
         temperature = float(np.sqrt((stakes**2).mean())) / 3 or 1.0
-        prices = np.maximum(stakes.sum() / 4 / len(problem.families), temperature) / problem.reach.astype(float)
-        for family in problem.families:
+        prices = np.maximum(stakes.sum() / 4 / len(instance.families), temperature) / instance.reach.astype(float)
+        for family in instance.families:
             prices[family.rows] /= max(1, family.pattern[:1].sum(axis=2).max(initial=0))
-        entropy = float(len(problem.live))
+        entropy = float(len(instance.live))
         for stage in range(24):
             found = balance(self, prices, temperature, clock, 8 if stage else 25, max(0.3, entropy / 100))
             yield found
@@ -141,7 +141,7 @@ class Lagrangian(Smooth):
         self.forest.scatter(below, messages, np.logaddexp)
         self._chance = chance = np.exp(np.maximum(below, -40, out=below), out=below)
         mean = np.zeros(len(self.room))
-        for family in self.problem.families:
+        for family in self.instance.families:
             mine = chance if len(family.members) == len(chance) else chance[family.members]
             mean[family.rows] = np.einsum("ds,dst->t", family.floats.T @ mine, family.pattern)
         return mean
@@ -162,7 +162,7 @@ class Lagrangian(Smooth):
         start, at = np.nonzero(chance.T)
         mean, factors = np.zeros((len(activities), count)), np.zeros((len(at), self._basis.shape[1]))
         column = 0
-        for family in self.problem.families:
+        for family in self.instance.families:
             mine, places = family.find(activities)
             amounts, part = family.floats[places], chance[mine]
             for step in np.flatnonzero(amounts.any(axis=0)).tolist():
@@ -187,36 +187,36 @@ class Lagrangian(Smooth):
     def _basis(self) -> Floats:
         """For each start, what turns a choice's factors in `covariance` into its use of each total."""
         blocks = []
-        for family in self.problem.families:
+        for family in self.instance.families:
             few = len(family.pattern) <= len(family.rows)
             blocks.append(
-                np.zeros((self.problem.never + 1, min(len(family.pattern), len(family.rows)), len(self.room)))
+                np.zeros((self.instance.never + 1, min(len(family.pattern), len(family.rows)), len(self.room)))
             )
             blocks[-1][:, :, family.rows] = family.pattern.transpose(1, 0, 2) if few else np.eye(len(family.rows))
         return np.concatenate(blocks, axis=1)
 
 
-def priceable(problem: Problem) -> Problem | None:
+def priceable(instance: Instance) -> Instance | None:
     """The problem or, if it has too many totals to price, a relaxation with those on all activities; else None."""
-    if len(problem.limit) > MOST_TOTALS:
-        general = [family for family in problem.families if len(family.members) == len(problem.kind)]
+    if len(instance.limit) > MOST_TOTALS:
+        general = [family for family in instance.families if len(family.members) == len(instance.kind)]
         rows = [row for family in general for row in family.rows.tolist()]
         places = np.split(np.arange(len(rows)), np.cumsum([len(family.rows) for family in general]))
-        problem = replace(
-            problem,
-            limit=[problem.limit[row] for row in rows],
-            totals=[problem.totals[row] for row in rows],
+        instance = replace(
+            instance,
+            limit=[instance.limit[row] for row in rows],
+            totals=[instance.totals[row] for row in rows],
             families=[replace(family, rows=mine) for family, mine in zip(general, places, strict=False)],
         )
-    fits = 0 < len(problem.limit) <= MOST_TOTALS and len(problem.kind) * (problem.never + 1) <= MOST_CHOICES
-    return problem if fits else None
+    fits = 0 < len(instance.limit) <= MOST_TOTALS and len(instance.kind) * (instance.never + 1) <= MOST_CHOICES
+    return instance if fits else None
 
 
-def _averaging(problem: Problem) -> Flags:
+def _averaging(instance: Instance) -> Flags:
     """For each total, whether a schedule with shares uses at least the average of what its whole parts would."""
-    averages = np.ones(len(problem.limit), bool)
-    for family in problem.families:
-        shared = family.members[problem.kind[family.members] != WHOLE].tolist()
+    averages = np.ones(len(instance.limit), bool)
+    for family in instance.families:
+        shared = family.members[instance.kind[family.members] != WHOLE].tolist()
         if family.measure is Measure.FINISHING:
             averages[family.rows] = not shared
         elif family.measure is Measure.CHANGED:

@@ -13,7 +13,7 @@ from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
 from schedcli.model.rules.rows import Measure
 from schedcli.solvers.common.arrays import Floats, Indices, Whole, sum_by
-from schedcli.solvers.general.problem import Problem
+from schedcli.solvers.general.instance import Instance
 
 
 class Capacity(NamedTuple):
@@ -26,13 +26,13 @@ class Capacity(NamedTuple):
     """Whether only the sum of the budgets up to each period must hold."""
 
 
-def capacities(problem: Problem) -> Iterator[Capacity]:
+def capacities(instance: Instance) -> Iterator[Capacity]:
     """From the maximums on all spending in one period, or up to one. A period with none gets enough for everything."""
-    for family in problem.families:
-        if family.measure is Measure.SPEND and family.sign > 0 and len(family.members) == len(problem.effect):
-            spans = [(problem.totals[row].periods, math.ceil(problem.limit[row])) for row in family.rows.tolist()]
+    for family in instance.families:
+        if family.measure is Measure.SPEND and family.sign > 0 and len(family.members) == len(instance.effect):
+            spans = [(instance.totals[row].periods, math.ceil(instance.limit[row])) for row in family.rows.tolist()]
             carried = any(len(periods) > 1 and periods[-1] == len(periods) - 1 for periods, _ in spans)
-            limits = [int(problem.reach[family.rows[0]])] * problem.never
+            limits = [int(instance.reach[family.rows[0]])] * instance.never
             for periods, limit in spans:
                 if len(periods) == (periods[-1] + 1 if carried else 1):
                     limits[periods[-1]] = min(limits[periods[-1]], limit)
@@ -49,7 +49,7 @@ class Ranking(NamedTuple):
     """Where each would come if the periods were filled in that order; `never` past the last."""
 
 
-def rank(problem: Problem, clock: Clock) -> Ranking:
+def rank(instance: Instance, clock: Clock) -> Ranking:
     """Price the resources so that their sum gives a low bound on the value.
 
     At any prices, a schedule within every budget is within their priced sum. What is earned by period k is then at
@@ -57,20 +57,20 @@ def rank(problem: Problem, clock: Clock) -> Ranking:
     in q after k. Each activity's first dependency is kept; leaving out the other rows can only raise the bound.
     Prices are raised for the resources that this knapsack overspends.
     """
-    live, q, never = problem.live, [*problem.q, 0], problem.never
-    losing = problem.must & (problem.effect < 0)
-    due = sum_by((problem.last + problem.delay)[losing], problem.effect[losing], never)
-    losses = sum(weight * effect for weight, effect in zip(problem.q, due.tolist(), strict=True))
-    effect = np.where(losing, 0, problem.effect)[live].astype(float)
-    found = list(capacities(problem))
-    paid = [np.where(problem.delay > 0, each.cost.sum(axis=1), each.cost[:, 0])[live] for each in found]
+    live, q, never = instance.live, [*instance.q, 0], instance.never
+    losing = instance.must & (instance.effect < 0)
+    due = sum_by((instance.last + instance.delay)[losing], instance.effect[losing], never)
+    losses = sum(weight * effect for weight, effect in zip(instance.q, due.tolist(), strict=True))
+    effect = np.where(losing, 0, instance.effect)[live].astype(float)
+    found = list(capacities(instance))
+    paid = [np.where(instance.delay > 0, each.cost.sum(axis=1), each.cost[:, 0])[live] for each in found]
     cost = np.array(paid, float).reshape(len(found), len(live)).T
     room = np.array([list(accumulate(each.budgets)) for each in found], float).reshape(len(found), never).T
     fall = np.array([now - later for now, later in pairwise(q)], float)
     rounding = 1 + (len(live) + never + len(found) + 8) * 2.0**-50
-    parent, prices = _parents(problem), 1 / np.maximum(room[-1], 1)
+    parent, prices = _parents(instance), 1 / np.maximum(room[-1], 1)
     best = (math.inf, live, live)
-    for attempt in range(1 if len(prices) < 2 else 2 if len(problem.links) > 500 else 8):
+    for attempt in range(1 if len(prices) < 2 else 2 if len(instance.links) > 500 else 8):
         size = cost @ prices
         order, rate = _by_ratio(effect, size, parent, clock)
         worth = order[: np.count_nonzero(rate > 0)]
@@ -84,18 +84,18 @@ def rank(problem: Problem, clock: Clock) -> Ranking:
             best = bound, order, np.searchsorted(cut, np.arange(len(live)), side="right")
         used = np.vstack((np.zeros(len(prices)), cost[worth].cumsum(axis=0)))[cut]
         prices *= np.clip((fall @ used + 1) / (fall @ np.maximum(room, 0) + 1), 0.5, 2) ** (3 / (1 + attempt / 3))
-    period = np.full(len(problem.effect), never)
+    period = np.full(len(instance.effect), never)
     period[live[best[1]]] = best[2]
     return Ranking(losses + Fraction(best[0]), live[best[1]], period)
 
 
-def _parents(problem: Problem) -> dict[int, int]:
-    """A forest of dependencies, by places in `Problem.live`. Of what an activity needs, the last in order is kept."""
-    place = np.cumsum(problem.first <= problem.last) - 1
-    depth = {i: b for b, block in enumerate(problem.blocks) for i in block}
+def _parents(instance: Instance) -> dict[int, int]:
+    """A forest of dependencies, by places in `Instance.live`. Of what an activity needs, the last in order is kept."""
+    place = np.cumsum(instance.first <= instance.last) - 1
+    depth = {i: b for b, block in enumerate(instance.blocks) for i in block}
     return {
         int(place[i]): int(place[max(earlier, key=depth.__getitem__)])
-        for i, needed in problem.needs.items()
+        for i, needed in instance.needs.items()
         if (earlier := [other for other, _ in needed if depth[other] < depth[i]])
     }
 

@@ -45,7 +45,7 @@ def test_the_steps_for_a_large_project_are_honest_without_highs(monkeypatch, num
     monkeypatch.setattr(driver, "SMALL", -1)
     monkeypatch.setattr(exhaustive, "MOST_SCHEDULES", 0)
     monkeypatch.setattr(proof, "LARGEST_MODEL", -1)
-    monkeypatch.setattr("schedcli.solvers.general.heuristics.programme.PATIENCE", 0)
+    monkeypatch.setattr("schedcli.solvers.general.heuristics.rounds.PATIENCE", 0)
     proved = 0
     for seed in range(120):
         project, rules = capital_project(random.Random(seed), numbers)

@@ -13,8 +13,8 @@ from schedcli.solvers.general.driver import solve_general
 from schedcli.solvers.general.exact import exhaustive, optimiser
 from schedcli.solvers.general.exact.simplex import maximise
 from schedcli.solvers.general.formulation import Formulation
+from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.linear import Constraint
-from schedcli.solvers.general.problem import state
 from tests.support import brute_force, make_project
 
 

@@ -9,11 +9,11 @@ from schedcli.solvers.general.exact import enumeration
 from schedcli.solvers.general.exact.enumeration import enumerate_above
 from schedcli.solvers.general.forest import Forest
 from schedcli.solvers.general.heuristics.construction import construct
-from schedcli.solvers.general.heuristics.programme import Heuristics
+from schedcli.solvers.general.heuristics.rounds import Heuristics
 from schedcli.solvers.general.heuristics.tabu import tabu_search
 from schedcli.solvers.general.incumbent import Incumbent
+from schedcli.solvers.general.instance import Schedule, state
 from schedcli.solvers.general.presolve import presolve
-from schedcli.solvers.general.problem import Schedule, state
 from schedcli.solvers.general.surrogate import rank
 from tests.solvers.general.support import best_of_programme, programme
 
@@ -31,11 +31,11 @@ KINDS = {
 def begun(project):
     """The state of a search after its first schedule; None if presolve has shown that there is none."""
     clock, scaled = Clock(600), project.scaled
-    problem = presolve(state(project, project.rules()), clock)
-    if problem is None:
+    instance = presolve(state(project, project.rules()), clock)
+    if instance is None:
         return None
-    best, ranking = Incumbent(problem, clock, scaled.q_scale * scaled.effect_scale), rank(problem, clock)
-    best.offer(construct(problem, ranking.order, ranking.period, clock))
+    best, ranking = Incumbent(instance, clock, scaled.q_scale * scaled.effect_scale), rank(instance, clock)
+    best.offer(construct(instance, ranking.order, ranking.period, clock))
     best.tighten(ranking.bound)
     return Heuristics(best, ranking)
 
@@ -55,7 +55,7 @@ def test_the_enumeration_alone_finds_and_proves_the_best(monkeypatch, kind):
         assert search.priced.bound >= truth * best.unit
         halfway = float(search.priced.bound + first) / 2
         if enumerate_above(best, search.priced, halfway, 1e9) is not None:
-            assert truth * best.unit <= min(best._bounds[-1:]) <= max(halfway + 1, best.value + best.problem.step)
+            assert truth * best.unit <= min(best._bounds[-1:]) <= max(halfway + 1, best.value + best.instance.step)
         if enumerate_above(best, search.priced, float(best.value), 1e9) is not None:
             assert best.value == best.bound == truth * best.unit
             gained += best.value > first
@@ -65,14 +65,14 @@ def test_the_enumeration_alone_finds_and_proves_the_best(monkeypatch, kind):
 def test_the_forest_gives_the_best_total_and_each_choices_best():
     for seed in range(30):
         project, rng = programme(seed, 7, 2, long=0.3, links=0.4, rivals=0.3), np.random.default_rng(seed)
-        problem = state(project, project.rules())
-        forest, net = Forest(problem), problem.gains(np.arange(7)) + rng.normal(0, 30, (7, 3))
+        instance = state(project, project.rules())
+        forest, net = Forest(instance), instance.gains(np.arange(7)) + rng.normal(0, 30, (7, 3))
         if forest.left_out:
             continue
         starts = np.indices((3,) * 7).reshape(7, -1).T
-        follower, needed, gap = problem.links.T
+        follower, needed, gap = instance.links.T
         valid = ((starts[:, follower] == 2) | (starts[:, follower] >= starts[:, needed] + gap)).all(axis=1)
-        valid &= np.all([(starts[:, group] < 2).sum(axis=1) <= 1 for group in problem.groups], axis=0)
+        valid &= np.all([(starts[:, group] < 2).sum(axis=1) <= 1 for group in instance.groups], axis=0)
         totals = np.where(valid, net[np.arange(7), starts].sum(axis=1), -np.inf)
         for combine in (np.logaddexp, np.maximum):
             below = net.copy()
@@ -94,7 +94,7 @@ def test_the_beam_comes_near_the_bound_where_the_first_schedule_does_not(rules):
     for _ in (*search.pricing(), *search.round()):
         pass
     assert first < 0.995 * best.bound < best.value
-    assert not score(project, project.rules(), best.problem.plan(best.schedule)).violations
+    assert not score(project, project.rules(), best.instance.plan(best.schedule)).violations
 
 
 def test_tabu_search_keeps_every_row_and_mostly_finds_the_best():
@@ -102,10 +102,10 @@ def test_tabu_search_keeps_every_row_and_mostly_finds_the_best():
     for seed in range(12):
         project = programme(seed, 16, 1, links=0.7, rivals=0.6)
         search = begun(project)
-        best, problem = search.best, search.best.problem
-        better = tabu_search(problem, problem.empty, 0, search.ranking.order, 300, search.rng, best.clock)
-        assert isinstance(better, Schedule) and problem.allows(better)
-        found += problem.value(better) == best_of_programme(project) * best.unit
+        best, instance = search.best, search.best.instance
+        better = tabu_search(instance, instance.empty, 0, search.ranking.order, 300, search.rng, best.clock)
+        assert isinstance(better, Schedule) and instance.allows(better)
+        found += instance.value(better) == best_of_programme(project) * best.unit
     assert found >= 10
 
 

@@ -15,8 +15,8 @@ from schedcli.solvers.general import driver
 from schedcli.solvers.general.driver import solve_general
 from schedcli.solvers.general.exact.matrix import to_matrix
 from schedcli.solvers.general.formulation import Formulation
-from schedcli.solvers.general.heuristics import programme as heuristics
-from schedcli.solvers.general.problem import state
+from schedcli.solvers.general.heuristics import rounds as heuristics
+from schedcli.solvers.general.instance import state
 from tests.solvers.general.support import programme
 
 HARD = programme(1, 200, 8, resources=2)
@@ -36,7 +36,7 @@ def children(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1])
     monkeypatch.setattr(driver, "SMALL", 0)
     monkeypatch.setattr(driver, "try_all", lambda best: None)
-    monkeypatch.setattr(heuristics, "priceable", lambda problem: None)
+    monkeypatch.setattr(heuristics, "priceable", lambda instance: None)
     monkeypatch.setattr(heuristics, "PATIENCE", 0)
     return started
 

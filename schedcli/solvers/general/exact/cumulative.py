@@ -9,8 +9,8 @@ from itertools import pairwise
 from schedcli.model.numbers import Number
 from schedcli.model.rules.rows import Measure
 from schedcli.solvers.general.formulation import Formulation
+from schedcli.solvers.general.instance import SPLIT, WHOLE, Schedule
 from schedcli.solvers.general.linear import Constraint, Model, Terms, Values
-from schedcli.solvers.general.problem import SPLIT, WHOLE, Schedule
 
 MOST_PERIODS = 16
 """Up to this many, the sums of the budgets until each period are stated too, as HiGHS cuts deeper from them."""
@@ -18,8 +18,8 @@ MOST_PERIODS = 16
 
 class Cumulative:
     def __init__(self, plain: Formulation) -> None:
-        self.plain, problem, model = plain, plain.problem, plain.model
-        runs = [list(done.values()) for i, done in plain.done.items() if problem.kind[i] == WHOLE or not model.strict]
+        self.plain, instance, model = plain, plain.instance, plain.model
+        runs = [list(done.values()) for i, done in plain.done.items() if instance.kind[i] == WHOLE or not model.strict]
         self.before = {later: earlier for run in runs for earlier, later in pairwise(run)}
         rows = [row._replace(terms=self._restated(row.terms)) for row in (*model.rows, *_sums(plain))]
         rows += [Constraint(("since",), {earlier: 1, later: -1}, 0) for later, earlier in self.before.items()]
@@ -47,13 +47,13 @@ class Cumulative:
 
 def _sums(plain: Formulation) -> Iterator[Constraint]:
     """What the budgets imply for all periods up to each one. A split activity counts in full once it is finished."""
-    problem = plain.problem
+    instance = plain.instance
     finishing = {
-        plain.work[i][k]: c for i, done in plain.done.items() if problem.kind[i] == SPLIT for k, c in done.items()
+        plain.work[i][k]: c for i, done in plain.done.items() if instance.kind[i] == SPLIT for k, c in done.items()
     }
-    for family in problem.families if problem.never <= MOST_PERIODS else ():
-        spans = [list(problem.totals[row].periods) for row in family.rows.tolist()]
-        if family.measure is Measure.SPEND and family.sign > 0 and spans == [[k] for k in range(problem.never)]:
+    for family in instance.families if instance.never <= MOST_PERIODS else ():
+        spans = [list(instance.totals[row].periods) for row in family.rows.tolist()]
+        if family.measure is Measure.SPEND and family.sign > 0 and spans == [[k] for k in range(instance.never)]:
             terms: Terms = {}
             limit: Number = 0
             for k, row in enumerate(plain.totals[row] for row in family.rows.tolist()):
@@ -61,5 +61,5 @@ def _sums(plain: Formulation) -> Iterator[Constraint]:
                     column = finishing.get(column, column)
                     terms[column] = terms.get(column, 0) + weight
                 limit += row.limit
-                if (k or finishing) and len(family.members) == len(problem.kind):
+                if (k or finishing) and len(family.members) == len(instance.kind):
                     yield Constraint(row.label, dict(terms), limit)

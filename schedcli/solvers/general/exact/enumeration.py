@@ -16,8 +16,8 @@ from schedcli.solvers.common.highs import Programme
 from schedcli.solvers.general.exact.boundaries import Boundaries
 from schedcli.solvers.general.heuristics.decisions import Decisions, decide
 from schedcli.solvers.general.incumbent import Incumbent
+from schedcli.solvers.general.instance import Schedule
 from schedcli.solvers.general.lagrangian import Priced
-from schedcli.solvers.general.problem import Schedule
 
 BATCH = 20_000
 POOL = 64
@@ -36,18 +36,18 @@ def enumerate_above(best: Incumbent, priced: Priced, floor: float, allowance: fl
 
     Returns the work that it took, in about microseconds, or None if that would be more than `allowance`.
     """
-    problem, base, gap = best.problem, best.schedule or Schedule(priced.start), float(priced.bound) - floor
+    instance, base, gap = best.instance, best.schedule or Schedule(priced.start), float(priced.bound) - floor
     worth = priced.loss <= gap + 1e-12 * abs(floor)
     worth[np.arange(len(worth)), base.start] = True
     offered = {i: np.flatnonzero(worth[i]).tolist() for i in np.flatnonzero(worth.sum(axis=1) > 1).tolist()}
     if len(offered) > 2 * MOST_DECISIONS:
         return None
-    decisions = decide(problem, base, offered, priced.net, len(offered), MOST_OPTIONS)
+    decisions = decide(instance, base, offered, priced.net, len(offered), MOST_OPTIONS)
     if decisions is None or not decisions.whole or len(decisions.options.firsts) > MOST_DECISIONS:
         return None
     tree = _Tree(best, decisions, priced, floor, allowance)
     try:
-        tree.visit(0, decisions.options.left[None, :] + problem.blur[decisions.rows], np.full(1, decisions.value))
+        tree.visit(0, decisions.options.left[None, :] + instance.blur[decisions.rows], np.full(1, decisions.value))
     except _Spent:
         return None
     best.tighten(Fraction(tree.wanted))
@@ -61,7 +61,7 @@ class _Tree:
         self.ends = np.append(options.firsts[1:], len(options.owner))
         prices, gap = priced.prices[decisions.rows], max(float(priced.bound) - floor, 1e-9)
         moving = np.unique(decisions.choices[:, 1])
-        self.stake = abs(decisions.value) + float(best.problem.q[0] * int(abs(best.problem.effect[moving]).sum()))
+        self.stake = abs(decisions.value) + float(best.instance.q[0] * int(abs(best.instance.effect[moving]).sum()))
         """What rounding is a part of. An option's gain may be far less, since its activities' effects can cancel."""
         self.order = self._ordered(prices, gap)
         self.pools = [(self._cuts(prices[None, :]), np.ones(1))] * len(self.order)
@@ -93,11 +93,11 @@ class _Tree:
 
     def _budgets(self) -> Iterator[Indices]:
         """Each family that has a total for each single period, all of them in play, as places among the rows."""
-        problem, rows = self.best.problem, self.decisions.rows
-        for family in problem.families:
-            spans = [list(problem.totals[row].periods) for row in family.rows.tolist()]
-            every = len(family.members) == len(problem.kind) and spans == [[k] for k in range(problem.never)]
-            if every and problem.never > 1 and np.isin(family.rows, rows).all() and not problem.blur.any():
+        instance, rows = self.best.instance, self.decisions.rows
+        for family in instance.families:
+            spans = [list(instance.totals[row].periods) for row in family.rows.tolist()]
+            every = len(family.members) == len(instance.kind) and spans == [[k] for k in range(instance.never)]
+            if every and instance.never > 1 and np.isin(family.rows, rows).all() and not instance.blur.any():
                 yield np.searchsorted(rows, family.rows)
 
     @property
@@ -105,7 +105,7 @@ class _Tree:
         """A state is of use only if its bound is more than this."""
         if self.best.value is None:
             return self.floor
-        value, step = float(self.best.value), self.best.problem.step
+        value, step = float(self.best.value), self.best.instance.step
         return max(
             self.floor, value + (0.9 * step if step > abs(value) * 2.0**-36 else float(TOLERANCE) / 4 * abs(value))
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcli.solvers.common.arrays import Flags, Indices, whole
 from schedcli.solvers.general.incumbent import Incumbent
-from schedcli.solvers.general.problem import WHOLE, Problem, Schedule
+from schedcli.solvers.general.instance import WHOLE, Instance, Schedule
 
 MOST_SCHEDULES = 1 << 20
 MOST_CELLS = 1_500_000
@@ -15,33 +15,37 @@ MOST_CELLS = 1_500_000
 
 def try_all(best: Incumbent) -> None:
     """Settle the search if the problem is small enough; otherwise do nothing."""
-    problem, live = best.problem, best.problem.live
-    if len(live) > 20 or (problem.kind[live] != WHOLE).any():
+    instance, live = best.instance, best.instance.live
+    if len(live) > 20 or (instance.kind[live] != WHOLE).any():
         return
-    order = live[np.argsort(-abs(problem.effect[live]).astype(float), kind="stable")].tolist()
-    choices = [[*range(problem.first[i], problem.last[i] + 1), *[problem.never] * (not problem.must[i])] for i in order]
+    order = live[np.argsort(-abs(instance.effect[live]).astype(float), kind="stable")].tolist()
+    choices = [
+        [*range(instance.first[i], instance.last[i] + 1), *[instance.never] * (not instance.must[i])] for i in order
+    ]
     if math.prod(map(len, choices)) > MOST_SCHEDULES:
         return
-    q, effects = [*problem.q, 0], problem.effect[order].tolist()
+    q, effects = [*instance.q, 0], instance.effect[order].tolist()
     reach = q[0] * sum(map(abs, effects))
     gains = [
-        whole([effect * q[min(k + problem.delay[i], problem.never)] for k in starts], reach)
+        whole([effect * q[min(k + instance.delay[i], instance.never)] for k in starts], reach)
         for i, effect, starts in zip(order, effects, choices, strict=True)
     ]
-    every = problem.uses(
+    every = instance.uses(
         np.repeat(order, [len(starts) + 1 for starts in choices]).astype(np.intp),
-        np.array([k for starts in choices for k in (*starts, problem.never)], np.intp),
+        np.array([k for starts in choices for k in (*starts, instance.never)], np.intp),
     )
     uses = [each[:-1] - each[-1] for each in np.split(every, np.cumsum([len(starts) + 1 for starts in choices]))[:-1]]
     room = (
-        problem.room - np.array(problem.usage(problem.empty), problem.room.dtype) - sum(use.min(axis=0) for use in uses)
+        instance.room
+        - np.array(instance.usage(instance.empty), instance.room.dtype)
+        - sum(use.min(axis=0) for use in uses)
     )
     count = int((room >= 0).all())
     rooms, starts = room[None, :][:count], np.zeros((count, 0), np.intp)
     hopes = whole([sum(int(gain.max()) for gain in gains)] * count, reach)
     for i, mine, gain, use in zip(order, choices, gains, uses, strict=True):
         use, loss = use - use.min(axis=0), gain.max() - gain
-        valid = _linked(problem, i, np.array(mine), order, starts)
+        valid = _linked(instance, i, np.array(mine), order, starts)
         if best.value is not None:
             valid &= hopes > (int(best.value) + loss)[:, None]
         for choice, row in zip(*np.nonzero(use), strict=True):
@@ -52,7 +56,7 @@ def try_all(best: Incumbent) -> None:
         rooms, hopes = rooms[parent] - use[choice], hopes[parent] - loss[choice]
         starts = np.column_stack((starts[parent], np.array(mine)[choice]))
     if len(rooms):
-        start = problem.empty.start.copy()
+        start = instance.empty.start.copy()
         start[order] = starts[hopes.argmax()]
         best.offer(Schedule(start))
     if best.value is None:
@@ -61,10 +65,10 @@ def try_all(best: Incumbent) -> None:
         best.tighten(best.value)
 
 
-def _linked(problem: Problem, i: int, mine: Indices, order: list[int], starts: Indices) -> Flags:
+def _linked(instance: Instance, i: int, mine: Indices, order: list[int], starts: Indices) -> Flags:
     """For each of an activity's choices and each state, whether it agrees with the activities decided so far."""
     valid, decided = np.ones((len(mine), len(starts)), bool), order[: starts.shape[1]]
-    for other, gap, follows in problem.ties(i):
+    for other, gap, follows in instance.ties(i):
         if other in decided:
-            valid &= problem.agree(mine[:, None], starts[:, decided.index(other)], gap, follows)
+            valid &= instance.agree(mine[:, None], starts[:, decided.index(other)], gap, follows)
     return valid

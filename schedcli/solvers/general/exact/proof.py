@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from schedcli.model.clock import LOST, OutOfTime
-from schedcli.solvers.common.highs import LIGHT, PROVING, Findings, Options, Task
+from schedcli.solvers.common.highs import LIGHT, PROVING, Findings, HighsOptions, Task
 from schedcli.solvers.common.highs_process import Background
 from schedcli.solvers.general.exact.answer import Answer
 from schedcli.solvers.general.exact.cumulative import Cumulative
@@ -18,8 +18,8 @@ from schedcli.solvers.general.exact.matrix import Matrix, to_matrix
 from schedcli.solvers.general.exact.optimiser import believe, optimise, settle
 from schedcli.solvers.general.formulation import Formulation, entries
 from schedcli.solvers.general.incumbent import Incumbent
+from schedcli.solvers.general.instance import WHOLE
 from schedcli.solvers.general.lagrangian import Priced
-from schedcli.solvers.general.problem import WHOLE
 
 LARGEST_MODEL = 600_000
 """The most coefficients that HiGHS is given at once."""
@@ -31,21 +31,21 @@ TOO_LARGE = "The project is too large to be searched whole, so the gap may stay 
 
 def prove_small(best: Incumbent) -> None:
     """A set amount of work, in this process."""
-    whole = Formulation(best.problem, best.clock)
+    whole = Formulation(best.instance, best.clock)
     start = None if best.schedule is None else whole.values(best.schedule)
     _take(best, whole, optimise(whole.model, best.clock, start, QUICK_NODES, best.clock.gap))
 
 
 def prove(best: Incumbent, priced: Priced | None, leading: Iterator[object], following: Iterator[object]) -> None:
     """Take these steps until the search is settled or the time is up. Only the `leading` ones may lower the bound."""
-    problem, clock = best.problem, best.clock
+    instance, clock = best.instance, best.clock
     offered = _worth_trying(best, priced)
     if offered is None:
         best.notes = (TOO_LARGE,)
         if any(best.settled for _ in chain(leading, following)) or best.settled:
             best.notes = ()
         return
-    whole, answer, begun = Cumulative(Formulation(problem, clock, offered)), Answer(), best.value
+    whole, answer, begun = Cumulative(Formulation(instance, clock, offered)), Answer(), best.value
     answer.offer(whole.model, None if best.schedule is None else whole.values(best.schedule))
     matrix = to_matrix(whole.model, clock, grid=True)
     start = None if answer.values is None else matrix.point(answer.values)
@@ -86,22 +86,22 @@ def prove(best: Incumbent, priced: Priced | None, leading: Iterator[object], fol
     _take(best, whole, answer)
 
 
-def _options(matrix: Matrix) -> Options:
+def _options(matrix: Matrix) -> HighsOptions:
     return LIGHT if len(matrix.gain) <= 500 and not matrix.integer.all() else PROVING
 
 
 def _worth_trying(best: Incumbent, priced: Priced | None) -> dict[int, list[int]] | None:
     """Each activity's periods, less those that reduced costs rule out; None if they would make too large a model."""
-    problem, live = best.problem, best.problem.live
-    if (size := entries(problem)) > 100 * LARGEST_MODEL:
+    instance, live = best.instance, best.instance.live
+    if (size := entries(instance)) > 100 * LARGEST_MODEL:
         return None
-    periods = np.arange(problem.never)
-    worth = (problem.first[live, None] <= periods) & (periods <= problem.last[live, None])
+    periods = np.arange(instance.never)
+    worth = (instance.first[live, None] <= periods) & (periods <= instance.last[live, None])
     if priced is not None and best.value is not None:
         worth &= (priced.loss[live, :-1] <= float(priced.bound - best.value) + 1e-12 * abs(float(priced.bound))) | (
-            problem.kind[live, None] != WHOLE
+            instance.kind[live, None] != WHOLE
         )
-    if size * worth.sum() > LARGEST_MODEL * (problem.last - problem.first + 1)[live].sum():
+    if size * worth.sum() > LARGEST_MODEL * (instance.last - instance.first + 1)[live].sum():
         return None
     offered: dict[int, list[int]] = {i: [] for i in live.tolist()}
     for at, k in zip(*(a.tolist() for a in np.nonzero(worth)), strict=True):

@@ -10,7 +10,7 @@ from schedcli.model.numbers import Number, ratio
 from schedcli.model.rules.rows import Measure
 from schedcli.model.work import Shares
 from schedcli.solvers.common.arrays import Indices, Whole
-from schedcli.solvers.general.problem import DIVISIBLE, WHOLE, Problem, Schedule, finish
+from schedcli.solvers.general.instance import DIVISIBLE, WHOLE, Instance, Schedule, finish
 
 WIDEST = 48
 """The most periods that are tried for one activity."""
@@ -20,7 +20,7 @@ FREE_STEPS = 3_000
 
 
 def construct(
-    problem: Problem, order: Indices, period: Indices, clock: Clock, *, trust: bool = False
+    instance: Instance, order: Indices, period: Indices, clock: Clock, *, trust: bool = False
 ) -> Schedule | None:
     """A schedule that may yet fall short of a minimum, or None if the required work could not be packed.
 
@@ -28,7 +28,7 @@ def construct(
     Required work is first given room late, or failing that early, and moves up when its turn comes.
     """
     for late in (True, False):
-        builder = Builder(problem, period, clock)
+        builder = Builder(instance, period, clock)
         if builder.reserve(late=late):
             with contextlib.suppress(OutOfTime):
                 builder.fill(order, trust=trust)
@@ -39,67 +39,67 @@ def construct(
 class Builder:
     """A schedule in the making. Once `reserve` has succeeded, it keeps every link and maximum between calls."""
 
-    def __init__(self, problem: Problem, period: Indices, clock: Clock) -> None:
-        self.problem, self.clock, self.period = problem, clock, period
+    def __init__(self, instance: Instance, period: Indices, clock: Clock) -> None:
+        self.instance, self.clock, self.period = instance, clock, period
         self.placed: dict[int, Shares] = {}
-        self.room = problem.room - np.array(problem.usage(problem.empty), problem.room.dtype)
+        self.room = instance.room - np.array(instance.usage(instance.empty), instance.room.dtype)
         """What each total has left. Shares are charged rounded up."""
-        self.block_of = {i: b for b, block in enumerate(problem.blocks) for i in block}
+        self.block_of = {i: b for b, block in enumerate(instance.blocks) for i in block}
         self.taken: set[int] = set()
         """The exclusive groups in which an activity has work."""
         self.seen: set[int] = set()
         """The activities that have had their turn."""
         self.steps = 0
-        self._first, self._last, self._kind = problem.first.tolist(), problem.last.tolist(), problem.kind.tolist()
-        self._spending = np.array([total.measure is Measure.SPEND for total in problem.totals], bool)
-        self._width = min(WIDEST, problem.never)
-        self._offset = np.clip(np.maximum(period - WIDEST // 4, problem.first), 0, problem.never - self._width)
+        self._first, self._last, self._kind = instance.first.tolist(), instance.last.tolist(), instance.kind.tolist()
+        self._spending = np.array([total.measure is Measure.SPEND for total in instance.totals], bool)
+        self._width = min(WIDEST, instance.never)
+        self._offset = np.clip(np.maximum(period - WIDEST // 4, instance.first), 0, instance.never - self._width)
         self._uses: dict[int, Whole] = {}
         self._charged: dict[int, Whole] = {}
 
     @property
     def schedule(self) -> Schedule:
-        return self.problem.empty.changed(self.placed, self.problem.never)
+        return self.instance.empty.changed(self.placed, self.instance.never)
 
     def reserve(self, *, late: bool, overdraw: bool = False) -> bool:
         """Place the required work, that with the least choice first. With `overdraw`, the totals give way."""
-        problem, required = self.problem, np.flatnonzero(self.problem.must)
-        bulk = np.zeros(len(problem.must))
-        for family in problem.families:
-            bulk[family.members] += family.floats.sum(axis=1) / max(1, float(problem.room[family.rows].sum()))
+        instance, required = self.instance, np.flatnonzero(self.instance.must)
+        bulk = np.zeros(len(instance.must))
+        for family in instance.families:
+            bulk[family.members] += family.floats.sum(axis=1) / max(1, float(instance.room[family.rows].sum()))
         depth = np.zeros(len(bulk), np.intp)
-        for block in problem.blocks:
-            depth[block] = 1 + max((depth[other] for i in block for other, _ in problem.needs.get(i, ())), default=0)
-        edge = (-depth, -problem.first) if late else (depth, problem.last)
-        order = required[np.lexsort([key[required] for key in (-bulk, problem.kind != WHOLE, *edge)])]
+        for block in instance.blocks:
+            depth[block] = 1 + max((depth[other] for i in block for other, _ in instance.needs.get(i, ())), default=0)
+        edge = (-depth, -instance.first) if late else (depth, instance.last)
+        order = required[np.lexsort([key[required] for key in (-bulk, instance.kind != WHOLE, *edge)])]
         return all(
             i in self.placed or self._place(self._block(i), late=late, overdraw=overdraw) for i in self._each(order)
         )
 
     def fill(self, order: Indices, *, trust: bool) -> None:
         """First what helps a minimum, then what is expected to be funded, then whatever else gains."""
-        problem, expected = self.problem, order[self.period[order] < self.problem.never]
+        instance, expected = self.instance, order[self.period[order] < self.instance.never]
         if (self.room < 0).any() and not trust:
             for i in self._each(order):
                 if (self.room >= 0).all():
                     break
                 self._advance(i, always=True, helping=True)
         for i in self._each(expected):
-            self._advance(i, always=trust or i in problem.followers, since=int(self.period[i]) * trust)
+            self._advance(i, always=trust or i in instance.followers, since=int(self.period[i]) * trust)
         for i in sorted(self.block_of, key=self.block_of.__getitem__, reverse=True):  # prerequisites of nothing
-            idle = i in self.placed and problem.effect[i] <= 0 and not problem.must[i]
+            idle = i in self.placed and instance.effect[i] <= 0 and not instance.must[i]
             if (
                 idle
-                and all(f not in self.placed for f, _ in problem.followers.get(i, ()))
+                and all(f not in self.placed for f, _ in instance.followers.get(i, ()))
                 and (self._charged[i] >= 0).all()
             ):
                 self._lift([i])
         self.seen &= self.placed.keys()
         rest = order[np.array([i not in self.seen for i in order.tolist()], bool)]
-        for some in np.array_split(rest, 1 + len(rest) * problem.never // 10_000):
-            self._spend(problem.never * len(self.room) // 1_000)
-            may_fit = problem.fits(some, np.maximum(self.room, 0))[:, :-1].any(axis=1)
-            for i in self._each(some[may_fit | problem.must[some] | (problem.kind[some] != WHOLE)]):
+        for some in np.array_split(rest, 1 + len(rest) * instance.never // 10_000):
+            self._spend(instance.never * len(self.room) // 1_000)
+            may_fit = instance.fits(some, np.maximum(self.room, 0))[:, :-1].any(axis=1)
+            for i in self._each(some[may_fit | instance.must[some] | (instance.kind[some] != WHOLE)]):
                 self._advance(i)
 
     def _spend(self, steps: int) -> None:
@@ -111,14 +111,14 @@ class Builder:
         """These in turn, with what their choices use worked out a batch at a time."""
         size = min(2_000, 1 + 1_000_000 // (self._width * len(self.room) + 1))
         for begin in range(0, len(activities), size):
-            self._spend(len(self.problem.families) // 2)
+            self._spend(len(self.instance.families) // 2)
             self._uses = self._table(activities[begin : begin + size])
             yield from list(self._uses)
 
     def _table(self, activities: Indices) -> dict[int, Whole]:
         starts = self._offset[activities, None] + np.arange(self._width + 1)
-        starts[:, -1] = self.problem.never
-        used = self.problem.uses(np.repeat(activities, self._width + 1), starts.ravel()).reshape(
+        starts[:, -1] = self.instance.never
+        used = self.instance.uses(np.repeat(activities, self._width + 1), starts.ravel()).reshape(
             *starts.shape, len(self.room)
         )
         return dict(zip(activities.tolist(), used[:, :-1] - used[:, -1:], strict=True))
@@ -131,15 +131,15 @@ class Builder:
         return self._uses[i][min(periods) - offset : max(periods) - offset + 1][:: periods.step]
 
     def _block(self, i: int) -> list[int]:
-        return self.problem.blocks[self.block_of[i]] if i in self.block_of else [i]
+        return self.instance.blocks[self.block_of[i]] if i in self.block_of else [i]
 
     def _advance(self, i: int, *, always: bool = False, helping: bool = False, since: int = 0) -> None:
         """Give an activity, and whatever it needs, the earliest place; or leave all as it was, if that would lose."""
-        problem = self.problem
-        if i in self.seen or (helping and i in self.placed) or not (always or problem.effect[i] > 0):
+        instance = self.instance
+        if i in self.seen or (helping and i in self.placed) or not (always or instance.effect[i] > 0):
             return
-        if i not in problem.needs and i not in self.placed:
-            if self._place([i], since=since, helping=helping, partly=i not in problem.followers) and not helping:
+        if i not in instance.needs and i not in self.placed:
+            if self._place([i], since=since, helping=helping, partly=i not in instance.followers) and not helping:
                 self.seen.add(i)
             return
         chain = self._unseen_needs(i)
@@ -169,9 +169,9 @@ class Builder:
                 self.seen.update(members)
 
     def _worth(self, i: int, shares: Shares) -> Number:
-        problem = self.problem
+        instance = self.instance
         earning = shares if self._kind[i] == DIVISIBLE or not shares else {max(shares): 1}
-        return int(problem.effect[i]) * sum(problem.q[k + problem.delay[i]] * share for k, share in earning.items())
+        return int(instance.effect[i]) * sum(instance.q[k + instance.delay[i]] * share for k, share in earning.items())
 
     def _unseen_needs(self, i: int) -> list[list[int]]:
         """Its block and those that it needs which have not had their turn, in order; at most a few dozen."""
@@ -180,13 +180,13 @@ class Builder:
         pending = [self.block_of[i]]
         found = set(pending)
         for b in pending:
-            for j in self.problem.blocks[b] if len(found) < 50 else ():
+            for j in self.instance.blocks[b] if len(found) < 50 else ():
                 new = {
-                    self.block_of[other] for other, _ in self.problem.needs.get(j, ()) if other not in self.seen
+                    self.block_of[other] for other, _ in self.instance.needs.get(j, ()) if other not in self.seen
                 } - found
                 found |= new
                 pending += new
-        return [self.problem.blocks[b] for b in sorted(found)]
+        return [self.instance.blocks[b] for b in sorted(found)]
 
     def _place(
         self,
@@ -199,7 +199,7 @@ class Builder:
         overdraw: bool = False,
     ) -> bool:
         self._spend(1 + self._width * len(self.room) // 2_000)
-        groups = [g for i in block for g in self.problem.groups_of.get(i, ())]
+        groups = [g for i in block for g in self.instance.groups_of.get(i, ())]
         if groups and (len(set(groups)) < len(groups) or not self.taken.isdisjoint(groups)):
             return False
         if not (periods := self._periods(block, since, late)):
@@ -210,7 +210,7 @@ class Builder:
         if helping:
             fits &= (use[:, self.room < 0] < 0).any(axis=1)
         at = int(fits.argmax())
-        spreads = self._kind[i] != WHOLE and len(block) == 1 and all(j != i for j, _ in self.problem.needs.get(i, ()))
+        spreads = self._kind[i] != WHOLE and len(block) == 1 and all(j != i for j, _ in self.instance.needs.get(i, ()))
         if spreads and not helping and (at or not fits[0]) and self._spread(i, periods, use, partly, overdraw):
             return True
         if fits[at] or overdraw:
@@ -221,15 +221,15 @@ class Builder:
 
     def _periods(self, block: list[int], since: int, late: bool) -> range:
         """Where the block may go, best first. Placing late, followers are placed before what they need."""
-        first, last = since, self.problem.never
+        first, last = since, self.instance.never
         for i in block:
             offset = int(self._offset[i])
             first, last = max(first, self._first[i], offset), min(last, self._last[i], offset + self._width - 1)
-            for other, gap in () if late else self.problem.needs.get(i, ()):
+            for other, gap in () if late else self.instance.needs.get(i, ()):
                 if self.block_of[other] != self.block_of[i]:
                     ready = finish(self.placed.get(other))
-                    first = max(first, self.problem.never if ready is None else ready + gap)
-            for other, gap in self.problem.followers.get(i, ()):
+                    first = max(first, self.instance.never if ready is None else ready + gap)
+            for other, gap in self.instance.followers.get(i, ()):
                 if other in self.placed:
                     last = min(last, min(self.placed[other]) - gap)
         return range(last, first - 1, -1) if late else range(first, last + 1)
@@ -256,10 +256,10 @@ class Builder:
 
     def _put(self, i: int, shares: Shares, charge: Whole) -> None:
         self.placed[i], self._charged[i], self.room = shares, charge, self.room - charge
-        self.taken.update(self.problem.groups_of.get(i, ()))
+        self.taken.update(self.instance.groups_of.get(i, ()))
 
     def _lift(self, activities: Iterable[int]) -> None:
         for i in activities:
             if self.placed.pop(i, None):
-                self.taken.difference_update(self.problem.groups_of.get(i, ()))
+                self.taken.difference_update(self.instance.groups_of.get(i, ()))
                 self.room = self.room + self._charged.pop(i)

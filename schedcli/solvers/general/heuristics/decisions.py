@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.solvers.common.arrays import Floats, Indices, starts_of_runs
+from schedcli.solvers.general.instance import Instance, Schedule
 from schedcli.solvers.general.newton import Smooth
-from schedcli.solvers.general.problem import Problem, Schedule
 
 Open = dict[int, list[int]]
 """The choices that are open to each activity that may move."""
@@ -77,7 +77,7 @@ class Decisions(NamedTuple):
 
 
 def decide(
-    problem: Problem, base: Schedule, offered: Open, net: Floats, members: int, options: int
+    instance: Instance, base: Schedule, offered: Open, net: Floats, members: int, options: int
 ) -> Decisions | None:
     """Decisions of at most so many members and options. Activities that come later in `offered` give way.
 
@@ -85,12 +85,12 @@ def decide(
     """
     rows: list[tuple[int, int, int]] = []
     owner: list[int] = []
-    ready, whole = problem.ready(base), True
-    clusters = list(_clusters(problem, offered, members))
+    ready, whole = instance.ready(base), True
+    clusters = list(_clusters(instance, offered, members))
     moving = {i for cluster in clusters for i in cluster}
     for d, cluster in enumerate(clusters):
-        if any(cluster[0] in tied for tied in (problem.needs, problem.followers, problem.groups_of)):
-            made, every = _combinations(problem, cluster, offered, base, ready, moving, net, options)
+        if any(cluster[0] in tied for tied in (instance.needs, instance.followers, instance.groups_of)):
+            made, every = _combinations(instance, cluster, offered, base, ready, moving, net, options)
             combinations, whole = made.tolist(), whole and every
         else:
             combinations = [[start] for start in offered[cluster[0]]]
@@ -104,35 +104,35 @@ def decide(
     choices, owners = np.array(rows, np.intp), np.array(owner, np.intp)
     option, activity, start = choices.T
     firsts = np.flatnonzero(np.diff(option, prepend=-1))
-    distinct, which = np.unique(activity * (problem.never + 1) + start, return_inverse=True)
-    activities, starts = np.divmod(distinct, problem.never + 1)
-    uses = np.add.reduceat(problem.uses(activities, starts, exact=False)[which], firsts)
-    gains = np.add.reduceat(problem.gains(activities)[np.arange(len(starts)), starts][which], firsts)
+    distinct, which = np.unique(activity * (instance.never + 1) + start, return_inverse=True)
+    activities, starts = np.divmod(distinct, instance.never + 1)
+    uses = np.add.reduceat(instance.uses(activities, starts, exact=False)[which], firsts)
+    gains = np.add.reduceat(instance.gains(activities)[np.arange(len(starts)), starts][which], firsts)
     if not np.isfinite(gains).all():  # the base leaves out required work
         return None
     moved = np.array(sorted(moving), np.intp)
-    rest = base.changed({i: {} for i in moving}, problem.never)
-    usage = np.array(problem.usage(rest), object) - problem.uses(moved, rest.start[moved]).sum(axis=0)
-    left = np.minimum((np.array(problem.limit, object) - usage) // 1, problem.reach).astype(float)
+    rest = base.changed({i: {} for i in moving}, instance.never)
+    usage = np.array(instance.usage(rest), object) - instance.uses(moved, rest.start[moved]).sum(axis=0)
+    left = np.minimum((np.array(instance.limit, object) - usage) // 1, instance.reach).astype(float)
     heads = np.flatnonzero(np.diff(owners, prepend=-1))
     least = np.minimum.reduceat(uses, heads)
     uses, left = uses - least[owners], left - least.sum(axis=0)
-    if (left < -problem.blur).any():
+    if (left < -instance.blur).any():
         return None
-    tight = np.flatnonzero(np.maximum.reduceat(uses, heads).sum(axis=0) > left - problem.blur)
+    tight = np.flatnonzero(np.maximum.reduceat(uses, heads).sum(axis=0) > left - instance.blur)
     whole = whole and len(moving) == len(offered)
     return Decisions(
-        base, float(problem.value(rest)), Options(owners, gains, uses[:, tight], left[tight]), tight, choices, whole
+        base, float(instance.value(rest)), Options(owners, gains, uses[:, tight], left[tight]), tight, choices, whole
     )
 
 
-def _clusters(problem: Problem, offered: Open, members: int) -> Iterator[list[int]]:
+def _clusters(instance: Instance, offered: Open, members: int) -> Iterator[list[int]]:
     """Activities are tied only where some of their open choices clash."""
     cluster: dict[int, list[int]] = {}
-    never = problem.never
+    never = instance.never
     for i, mine in offered.items():
         joined = {}
-        for other, gap, follows in problem.ties(i):
+        for other, gap, follows in instance.ties(i):
             if other in cluster:
                 needed, follower = (mine, offered[other]) if follows else (offered[other], mine)
                 if min(follower) < never and (
@@ -147,7 +147,7 @@ def _clusters(problem: Problem, offered: Open, members: int) -> Iterator[list[in
 
 
 def _combinations(
-    problem: Problem,
+    instance: Instance,
     cluster: list[int],
     offered: Open,
     base: Schedule,
@@ -157,18 +157,18 @@ def _combinations(
     most: int,
 ) -> tuple[Indices, bool]:
     """The best valid combinations, a row each, and whether they are all. The present one is kept, if it is valid."""
-    never, every = problem.never, True
+    never, every = instance.never, True
     made, total = np.zeros((1, 0), np.intp), np.zeros(1)
     for place, i in enumerate(cluster):
         choices = np.array(offered[i], np.intp)
         valid = np.repeat(np.isfinite(net[i, choices])[None, :], len(made), axis=0)
-        for other, gap, follows in problem.ties(i):
+        for other, gap, follows in instance.ties(i):
             if other not in moving:
                 theirs = (base.start if follows or gap is None else ready)[other]
                 if theirs < never or not (follows or gap is None):
-                    valid &= problem.agree(choices, theirs, gap, follows)
+                    valid &= instance.agree(choices, theirs, gap, follows)
             elif other in cluster[:place]:
-                valid &= problem.agree(choices, made[:, cluster.index(other), None], gap, follows)
+                valid &= instance.agree(choices, made[:, cluster.index(other), None], gap, follows)
         parent, choice = np.nonzero(valid)
         made, total = np.column_stack((made[parent], choices[choice])), total[parent] + net[i, choices[choice]]
         if len(made) > (room := most if i == cluster[-1] else 4 * most) and place:

@@ -9,9 +9,9 @@ from schedcli.solvers.common.arrays import Flags, Indices
 from schedcli.solvers.general.heuristics.decisions import Open, decide
 from schedcli.solvers.general.heuristics.rolling import Style, roll
 from schedcli.solvers.general.incumbent import Incumbent
+from schedcli.solvers.general.instance import Instance, Schedule
 from schedcli.solvers.general.lagrangian import Priced
 from schedcli.solvers.general.newton import Balance
-from schedcli.solvers.general.problem import Problem, Schedule
 
 NARROWEST, WIDEST = 150, 20_000
 MOST_USES = 1_500_000
@@ -26,26 +26,26 @@ class Improver:
 
     def __init__(self, best: Incumbent, guide: Priced, critical: Balance, rng: np.random.Generator) -> None:
         self.best, self.guide, self.prices, self.rng = best, guide, critical.prices, rng
-        problem, possible = best.problem, np.isfinite(guide.net)
-        self.small = len(problem.live) <= 300
+        instance, possible = best.instance, np.isfinite(guide.net)
+        self.small = len(instance.live) <= 300
         self.width = 3 * NARROWEST if self.small else NARROWEST
         self.temperature = (1.5 if self.small else 3) * critical.temperature
         self.cycles, self.work = 0, 0.0
         """The work is in about microseconds."""
-        self.relaxed = _keeping_links(problem, guide.start)
-        self.busy = int(problem.last.max()) + 1
+        self.relaxed = _keeping_links(instance, guide.start)
+        self.busy = int(instance.last.max()) + 1
         """How many periods there are until the last in which anything may start."""
-        charge = np.subtract(problem.gains(np.arange(len(possible))), guide.net, out=0.0 * possible, where=possible)
+        charge = np.subtract(instance.gains(np.arange(len(possible))), guide.net, out=0.0 * possible, where=possible)
         size = np.abs(charge).max(axis=1) + critical.temperature
         self.doubt = guide.loss / np.sqrt(size)[:, None]
         """Reduced costs, less for large activities: one of those can make room for another."""
         self.near = np.flatnonzero(np.isfinite(self.doubt))
-        if len(self.near) > (most := min(problem.never * 4_000, 60_000)):
+        if len(self.near) > (most := min(instance.never * 4_000, 60_000)):
             self.near = self.near[np.argpartition(self.doubt.ravel()[self.near], most)[:most]]
 
     def cycle(self) -> Iterator[None]:
         """One pass over all periods, then about one for each period. If none gains, the next cycle's beam is wider."""
-        best, rng, never = self.best, self.rng, self.best.problem.never
+        best, rng, never = self.best, self.rng, self.best.instance.never
         before, fresh, everything = best.value, self.cycles == 0, np.ones(never + 1, bool)
         self.cycles += 1
         if fresh:
@@ -66,28 +66,28 @@ class Improver:
             self.width *= 2
 
     def _style(self, strides: tuple[int, ...]) -> Style:
-        rng, width = self.rng, min(self.width, MOST_USES // len(self.best.problem.limit))
+        rng, width = self.rng, min(self.width, MOST_USES // len(self.best.instance.limit))
         heat, ease = rng.lognormal(0, 1 if rng.random() < 0.3 else 0.4), rng.lognormal(0.5, 0.5)
         return Style(
             width, heat * self.temperature, int(rng.choice(strides)), ease, rng.random() < 0.6, rng.random() < 0.25
         )
 
     def _pass(self, base: Schedule, span: Flags, style: Style) -> None:
-        best, problem = self.best, self.best.problem
-        choices = min(int(span.sum()) * (300 if span.all() else 100), 6_000, MOST_USES // len(problem.limit) // 2)
-        decisions = decide(problem, base, self._open(base, span, choices), self.guide.net, MEMBERS, OPTIONS)
+        best, instance = self.best, self.best.instance
+        choices = min(int(span.sum()) * (300 if span.all() else 100), 6_000, MOST_USES // len(instance.limit) // 2)
+        decisions = decide(instance, base, self._open(base, span, choices), self.guide.net, MEMBERS, OPTIONS)
         self.work += 2_000
         if decisions is None:
             return
         self.work += len(decisions.options.firsts) * (300 + style.width * (0.2 + len(decisions.rows) / 100))
-        floor = -np.inf if best.value is None else float(best.value) - decisions.value + problem.step / 2
+        floor = -np.inf if best.value is None else float(best.value) - decisions.value + instance.step / 2
         with suppress(np.linalg.LinAlgError):  # totals too unlike in size for floating point
             chosen = roll(decisions, self.prices[decisions.rows], style, floor, self.rng, best.clock)
             best.offer(None if chosen is None else decisions.schedule(chosen))
 
     def _open(self, base: Schedule, span: Flags, count: int) -> Open:
         """The choices in `span` of least doubt, for the activities that are in it now."""
-        never, guide = self.best.problem.never, self.guide
+        never, guide = self.best.instance.never, self.guide
         moved = np.flatnonzero(base.start != guide.start)
         activity, start = np.divmod(np.union1d(self.near, moved * (never + 1) + guide.start[moved]), never + 1)
         free = span[start] & span[base.start[activity]] & (start != base.start[activity])
@@ -101,14 +101,14 @@ class Improver:
         return offered
 
 
-def _keeping_links(problem: Problem, wanted: Indices) -> Schedule:
+def _keeping_links(instance: Instance, wanted: Indices) -> Schedule:
     """These starts, with followers put off and rivals dropped until the links that the forest left out hold too."""
-    start, never = wanted.tolist(), problem.never
-    for group in problem.groups:
+    start, never = wanted.tolist(), instance.never
+    for group in instance.groups:
         for i in [i for i in group if start[i] < never][1:]:
             start[i] = never
-    for block in problem.blocks:
-        k = max(max([start[i], *(start[other] + gap for other, gap in problem.needs.get(i, ()))]) for i in block)
+    for block in instance.blocks:
+        k = max(max([start[i], *(start[other] + gap for other, gap in instance.needs.get(i, ()))]) for i in block)
         for i in block:
-            start[i] = k if k <= problem.last[i] else never
+            start[i] = k if k <= instance.last[i] else never
     return Schedule(np.array(start, np.intp))

@@ -11,7 +11,7 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
-from schedcli.solvers.general.problem import Problem, Schedule
+from schedcli.solvers.general.instance import Instance, Schedule
 
 LARGEST = 1_600
 """The most activities in one search."""
@@ -34,17 +34,23 @@ class _Boundary(NamedTuple):
 
 
 def tabu_search(
-    problem: Problem, schedule: Schedule, early: int, order: Indices, steps: int, rng: np.random.Generator, clock: Clock
+    instance: Instance,
+    schedule: Schedule,
+    early: int,
+    order: Indices,
+    steps: int,
+    rng: np.random.Generator,
+    clock: Clock,
 ) -> Schedule | None:
     """A better schedule, with activities moved between the choice `early` and the next; None if none is found.
 
     Where there are too many to take, those nearest to the boundary in `order` are taken.
     """
     late = early + 1
-    at = _boundary(problem, schedule, early, late, _movable(problem, schedule, early, late, order))
+    at = _boundary(instance, schedule, early, late, _movable(instance, schedule, early, late, order))
     if at is None:
         return None
-    sound = (at.change[:, 0] > 0) | (late < problem.never)
+    sound = (at.change[:, 0] > 0) | (late < instance.never)
     if at.rivals.any():  # an activity cannot come forward if it needs two rivals
         sound &= ~((at.closure @ at.rivals.astype(np.float32) > 0) & at.closure).any(axis=1)
     seeds = np.flatnonzero(sound)
@@ -58,45 +64,45 @@ def tabu_search(
     return Schedule(start, schedule.shared)
 
 
-def _movable(problem: Problem, schedule: Schedule, early: int, late: int, order: Indices) -> Flags:
-    start, never = schedule.start, problem.never
-    free = ((start == early) | (start == late)) & (problem.first <= early) & (early <= problem.last)
-    free &= ~problem.must if late == never else late <= problem.last
+def _movable(instance: Instance, schedule: Schedule, early: int, late: int, order: Indices) -> Flags:
+    start, never = schedule.start, instance.never
+    free = ((start == early) | (start == late)) & (instance.first <= early) & (early <= instance.last)
+    free &= ~instance.must if late == never else late <= instance.last
     free[list(schedule.shared)] = False
     if free.sum() > LARGEST:
         free[order[(free & (start == early))[order]][: -LARGEST // 2]] = False
         free[order[(free & (start == late))[order]][LARGEST // 2 :]] = False
-    (follower, needed, gap), (group, member), ready = problem.links.T, problem.memberships, problem.ready(schedule)
+    (follower, needed, gap), (group, member), ready = instance.links.T, instance.memberships, instance.ready(schedule)
     while True:  # an activity stays where it is, unless all its links then come down to "not before what it needs"
         soonest, last = np.where(free, early, ready)[needed] + gap, np.where(free, late, start)[follower]
         stuck = [follower[soonest > early], needed[(last < never) & (last < late + gap)]]
         if late == never:
-            taken = np.bincount(group, ~free[member] & (start[member] < never), len(problem.groups))
+            taken = np.bincount(group, ~free[member] & (start[member] < never), len(instance.groups))
             stuck.append(member[taken[group] > 0])
         if not free[np.concatenate(stuck)].any():
             return np.asarray(free)
         free[np.concatenate(stuck)] = False
 
 
-def _boundary(problem: Problem, schedule: Schedule, early: int, late: int, free: Flags) -> _Boundary | None:
-    start, never = schedule.start, problem.never
+def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, free: Flags) -> _Boundary | None:
+    start, never = schedule.start, instance.never
     activities, place = np.flatnonzero(free), free.cumsum() - 1
     if len(activities) < 2:
         return None
     closure, rivals = np.eye(len(activities), dtype=bool), np.zeros((len(activities), len(activities)), bool)
-    for block in problem.blocks:
+    for block in instance.blocks:
         if mine := [place[i] for i in block if free[i]]:
-            others = [place[other] for i in block for other, _ in problem.needs.get(i, ()) if free[other]]
+            others = [place[other] for i in block for other, _ in instance.needs.get(i, ()) if free[other]]
             closure[mine] = closure[mine + others].any(axis=0)
-    for members in problem.groups if late == never else ():
+    for members in instance.groups if late == never else ():
         for i in (mine := [place[i] for i in members if free[i]]):
             rivals[i, mine] = True
     np.fill_diagonal(rivals, False)
-    gains = problem.gains(activities)
-    uses = [problem.uses(activities, np.full(len(activities), k), exact=False) for k in (early, late)]
+    gains = instance.gains(activities)
+    uses = [instance.uses(activities, np.full(len(activities), k), exact=False) for k in (early, late)]
     more, now = uses[0] - uses[1], start[activities] == early
     room = (
-        np.array([float(limit - used) for limit, used in zip(problem.limit, problem.usage(schedule), strict=True)])
+        np.array([float(limit - used) for limit, used in zip(instance.limit, instance.usage(schedule), strict=True)])
         + now @ more
     )
     rows = np.flatnonzero(more.clip(min=0).sum(axis=0) > room)

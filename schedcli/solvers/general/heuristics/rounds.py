@@ -11,9 +11,9 @@ from schedcli.solvers.general.heuristics.improvement import WIDEST, Improver
 from schedcli.solvers.general.heuristics.neighbourhoods import choose, solve_again
 from schedcli.solvers.general.heuristics.tabu import tabu_search
 from schedcli.solvers.general.incumbent import Incumbent
+from schedcli.solvers.general.instance import WHOLE
 from schedcli.solvers.general.lagrangian import MOST_CHOICES, Lagrangian, Priced, priceable
 from schedcli.solvers.general.newton import Balance, rebalance
-from schedcli.solvers.general.problem import WHOLE
 from schedcli.solvers.general.surrogate import Ranking
 
 PATIENCE = 9
@@ -28,7 +28,7 @@ Steps = Iterator[None]
 class Heuristics:
     def __init__(self, best: Incumbent, ranking: Ranking) -> None:
         self.best, self.ranking, self.rng = best, ranking, np.random.default_rng(0)
-        self.forest = Forest(best.problem)
+        self.forest = Forest(best.instance)
         self.priced: Priced | None = None
         """The Lagrangian relaxation with the least bound."""
         self.improver: Improver | None = None
@@ -36,9 +36,9 @@ class Heuristics:
     def pricing(self) -> Steps:
         """Cool the prices until schedules become scarce, which is where the beam works, and then on for the bound."""
         best, clock = self.best, self.best.clock
-        if (problem := priceable(best.problem)) is None:
+        if (instance := priceable(best.instance)) is None:
             return
-        relaxation, critical = Lagrangian(problem, self.forest), None
+        relaxation, critical = Lagrangian(instance, self.forest), None
         if relaxation.solve(0 * relaxation.room) is None:
             best.infeasible = True
             yield
@@ -50,7 +50,7 @@ class Heuristics:
                     self.priced = priced
                     best.tighten(priced.bound)
                 yield
-            if critical and (len(best.problem.live) > 600 or found.temperature < critical.temperature / 30):
+            if critical and (len(best.instance.live) > 600 or found.temperature < critical.temperature / 30):
                 break
         self._prepare(relaxation, critical or found)
 
@@ -66,27 +66,27 @@ class Heuristics:
             if step == 1:
                 critical = rebalance(relaxation, critical.prices, critical.temperature, self.best.clock)
             guide = relaxation.solve(critical.prices) or guide
-        every_total = relaxation.problem is self.best.problem
-        if guide is not None and (len(self.best.problem.live) > MANY or not every_total):
+        every_total = relaxation.instance is self.best.instance
+        if guide is not None and (len(self.best.instance.live) > MANY or not every_total):
             order = self.ranking.order[np.argsort(guide.start[self.ranking.order], kind="stable")]
-            self.best.offer(construct(self.best.problem, order, guide.start, self.best.clock, trust=True))
+            self.best.offer(construct(self.best.instance, order, guide.start, self.best.clock, trust=True))
         if guide is not None and every_total:
             self.improver = Improver(self.best, guide, critical, self.rng)
 
     def round(self) -> Steps:
         """A turn for each heuristic that suits the project."""
-        best, problem = self.best, self.best.problem
+        best, instance = self.best, self.best.instance
         if self.forest.web:
             yield from self.tabu()
         if self.improver is not None and self.improver.width <= (1_000 if self.forest.web else WIDEST):
             yield from self.improver.cycle()
-        wanted = self.improver is None or (problem.kind[problem.live] != WHOLE).any()
-        for _ in range(problem.never if wanted and len(problem.kind) * problem.never <= MOST_CHOICES else 0):
+        wanted = self.improver is None or (instance.kind[instance.live] != WHOLE).any()
+        for _ in range(instance.never if wanted and len(instance.kind) * instance.never <= MOST_CHOICES else 0):
             if best.schedule is not None:
-                distance = np.abs(np.arange(problem.never + 1.0) - self.ranking.period[:, None])
+                distance = np.abs(np.arange(instance.never + 1.0) - self.ranking.period[:, None])
                 worth = -distance if self.priced is None else self.priced.net
                 best.offer(
-                    solve_again(problem, best.schedule, choose(problem, best.schedule, worth, self.rng), best.clock)
+                    solve_again(instance, best.schedule, choose(instance, best.schedule, worth, self.rng), best.clock)
                 )
             best.clock.check()
             yield
@@ -98,12 +98,12 @@ class Heuristics:
 
     def tabu(self) -> Steps:
         """A few sweeps over the boundaries, from the first to the last."""
-        best, never = self.best, self.best.problem.never
+        best, never = self.best, self.best.instance.never
         for early in [*range(never)] * min(never, 3):
             if best.schedule is not None:
                 steps = max(300, 2_500 // never**2)
                 best.offer(
-                    tabu_search(best.problem, best.schedule, early, self.ranking.order, steps, self.rng, best.clock)
+                    tabu_search(best.instance, best.schedule, early, self.ranking.order, steps, self.rng, best.clock)
                 )
             best.clock.check()
             yield

@@ -24,7 +24,7 @@ WHOLE, SPLIT, DIVISIBLE = range(3)
 
 
 class Schedule(NamedTuple):
-    """Each activity's start, which is `Problem.never` if it is unfunded, and the shares of those not done whole."""
+    """Each activity's start, which is `Instance.never` if it is unfunded, and the shares of those not done whole."""
 
     start: Indices
     shared: Mapping[int, Shares] = {}
@@ -42,7 +42,7 @@ class Schedule(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class Instance:
     """Arrays go by the activities' positions. Numbers are in the whole units of `Project.scaled`."""
 
     q: list[int]
@@ -268,7 +268,7 @@ def rows_of(project: Project, rules: Rules) -> Iterator[Row]:
     return (row for rule in in_force(project, rules) for row in rule.rows(project, rules))
 
 
-def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, accumulate: bool = True) -> Problem:
+def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, accumulate: bool = True) -> Instance:
     """The problem that these rows make; by default, those of every rule in force.
 
     Without `accumulate`, totals that are `carried` are left as they are, for a caller who will link them itself.
@@ -298,7 +298,7 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
     scales = [
         (-1 if t.at_least else 1) * (scaled.cost_scale[t.resource] if t.measure is Measure.SPEND else 1) for t in totals
     ]
-    problem = Problem(
+    instance = Instance(
         q=scaled.q,
         effect=whole(scaled.effect, sum(map(abs, scaled.effect))),
         duration=duration,
@@ -315,7 +315,7 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
         group_totals=groups,
     )
     shares = rules.split or rules.divisible == "all" or project.uses("divisible")
-    return replace(problem, kind=_kinds(project, rules, summed)) if shares else problem
+    return replace(instance, kind=_kinds(project, rules, summed)) if shares else instance
 
 
 def _is_group(total: Total, count: int) -> bool:
