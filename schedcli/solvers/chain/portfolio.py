@@ -25,8 +25,8 @@ from schedcli.solvers.common.knapsack.solve import pack
 
 NEARLY_EQUAL = 0.025
 """Periods whose q differ by less than this part are hard for the chain bound to tell apart."""
-FEW = 12
-"""Up to this many items a period, patterns are worth their cost."""
+FEW = 4
+"""Up to this many items a period, a period is hard to fill exactly, and patterns are the best guide."""
 SMALL = 64
 """Up to this many items x periods, the beam settles most instances at once, whatever their q."""
 RETRIES = 30
@@ -67,33 +67,34 @@ def _start(best: Incumbent, prices: Prices) -> Tolerances:
 
 
 def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float) -> list[Task]:
-    best, instance = tolerances.best, tolerances.best.instance
+    """The beam is lost among periods that it cannot tell apart. Elsewhere it is far ahead of the other methods."""
+    best, instance, periods = tolerances.best, prices.instance, prices.instance.periods
     engine = Task(Engine(tolerances, prices, effort).run(rounds), decisive=True)
     if not instance.count or effort.alone:
         return [engine]
     tasks = [engine, Task(_by_rounding(best, effort), 0.5, 0.1 * SECOND)]
+    if periods == 1:
+        return tasks if len(instance.divisibles) else [*tasks, Task(_by_knapsack(best), 1, 0.02 * SECOND)]
     bins = not instance.cumulative and not len(instance.divisibles) and instance.budget.dtype != object
-    equal = runs_of(instance)
-    near = runs_of(instance, NEARLY_EQUAL) if bins else equal
-    if len(equal) < instance.periods:
+    held = np.count_nonzero(prices.anchor < periods) / periods
+    equal, near = runs_of(instance), runs_of(instance, NEARLY_EQUAL)
+    level, nearly_level = (3 * len(runs) <= 2 * periods for runs in (equal, near))
+    crowded = bins and (held <= 1.5 * FEW if level else nearly_level and held <= FEW)
+    if (level or crowded) and rounds == math.inf:
+        engine.share = 0.05 if len(equal) == 1 else 0.3 if level else 1
+        engine.due = level * 0.2 * SECOND + 100 * periods * min(instance.count, 200)
+        if instance.count * periods <= SMALL:
+            engine.due = -0.03 * SECOND / engine.share
+    if len(equal) < periods:
         tasks.append(Task(_by_merging(best, prices, effort, equal, bins, bounds=True)))
-    if len(near) < len(equal):
-        tasks.append(Task(_by_merging(best, prices, effort, near, bins, bounds=False), 0.3))
-    # The beam is lost among periods that it cannot tell apart, and elsewhere it is far ahead of the other methods.
-    level = 3 * len(near) <= 2 * instance.periods
-    if level and rounds == math.inf:
-        engine.share = 0.05 if len(equal) == 1 else 0.3
-        small = instance.count * instance.periods <= SMALL
-        late = 0.2 * SECOND + 100 * instance.periods * min(instance.count, 200)
-        engine.due = -0.03 * SECOND / engine.share if small else late
-    if instance.periods == 1 and not len(instance.divisibles):
-        tasks.append(Task(_by_knapsack(best), 1, 0.02 * SECOND))
-    elif bins:
-        tasks.append(Task(_by_exchange(best, prices), *((0.1, 0) if level else (0.03, SECOND))))
-        held = np.count_nonzero(prices.anchor < instance.periods) / instance.periods
-        if held <= FEW:
-            share = 1 if level and held <= (FEW / 2 if 2 * len(equal) <= instance.periods else FEW / 3) else 0.3
-            tasks.append(Task(branch_and_price(tolerances, prices), share, 0.05 * SECOND if level else SECOND))
+    if bins and len(near) < len(equal):
+        tasks.append(Task(_by_merging(best, prices, effort, near, bins, bounds=False), 0.2, 0.25 * SECOND))
+    if bins:
+        share, due = (0.1, 0.0) if level else (0.1, 0.5 * SECOND) if nearly_level else (0.03, SECOND)
+        tasks.append(Task(_by_exchange(best, prices), share, due))
+    if bins and held <= 3 * FEW:
+        share, due = (1.0, 0.05 * SECOND) if crowded else (0.3, 0.1 * SECOND) if level else (0.1, SECOND)
+        tasks.append(Task(branch_and_price(tolerances, prices), share, due))
     return tasks
 
 
@@ -122,7 +123,7 @@ def _by_merging(
 
     chosen = yield from _by_relaxing(best, merged(instance, runs), effort, realise, bounds=bounds)
     # With many items a period, the best set can nearly always be shared out, though not always at the first try.
-    if chosen is not None and bounds and np.count_nonzero(chosen < len(runs)) > FEW / 3 * instance.periods:
+    if chosen is not None and bounds and np.count_nonzero(chosen < len(runs)) > FEW * instance.periods:
         for seed in range(1, RETRIES):
             yield from realise(chosen, seed)
 

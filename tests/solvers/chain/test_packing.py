@@ -65,6 +65,7 @@ def _tables(request, monkeypatch):
     if request.param == "coarse":
         monkeypatch.setattr(pricing, "CELLS", 3)
         monkeypatch.setattr(pricing, "WIDTH", 1)
+        monkeypatch.setattr("schedcli.solvers.chain.packing.bins.MOST_UNDECIDED", 0)
 
 
 @pytest.mark.usefixtures("_tables")

@@ -11,14 +11,14 @@ from schedcli.solvers.chain.instance import Instance
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
 from schedcli.solvers.common.highs import Programme
 
-COLUMNS = 12_000
+GROUPS, COLUMNS = 1500, 12_000
 ROUNDS = 5
 
 
 def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
     """The fractional optimum's prices. A large project is solved in groups, which are then split where it matters."""
     instance = ranking.instance
-    everything, groups = instance.everything, max(1, COLUMNS // instance.periods)
+    everything, groups = instance.everything, max(1, min(GROUPS, COLUMNS // instance.periods))
     fits = np.searchsorted(np.sort(instance.room), everything.cost)
     fits[instance.count :] = 0
     shape = _label(everything.first, everything.last, everything.optional.astype(np.intp), fits)

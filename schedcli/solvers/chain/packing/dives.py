@@ -3,6 +3,7 @@
 import numpy as np
 
 from schedcli.solvers.chain.bounds.prices import Prices
+from schedcli.solvers.chain.bounds.relaxations import runs_of
 from schedcli.solvers.chain.incumbent import Incumbent
 from schedcli.solvers.chain.packing.pricing import Pricing
 from schedcli.solvers.chain.packing.tree import Node, Tree
@@ -11,7 +12,7 @@ from schedcli.solvers.chain.turns import Task, Work, take_turns
 from schedcli.solvers.common.arrays import Floats, Indices, sum_by
 
 MOST_ROWS, MOST_TABLES = 1000, 30_000
-"""A tree of the whole instance may have so many items and periods, and so many items x distinct values of q."""
+"""A tree of the whole instance may have so many items and periods, and so many items x tables."""
 PROVABLE = 25
 """With so many periods, the proof gets as much work as the neighbourhoods. With fewer it gets more."""
 MOST_PERIODS, MOST_UNFUNDED = 40, 120
@@ -29,7 +30,10 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
     hopeful = np.flatnonzero((-gain <= tolerances.cutoff + tolerances.step) | ~instance.items.optional)
     items, periods = hopeful[np.argsort(-instance.items.cost[hopeful], kind="stable")], np.arange(instance.periods)
     most, tasks = prices.price[:-1] * instance.budget, []
-    if len(items) + len(periods) <= MOST_ROWS and len(items) * len(set(instance.q)) <= MOST_TABLES:
+    # Periods share a table of patterns only until q changes, or some window opens or closes.
+    changes = {*instance.items.first.tolist(), *(instance.items.last + 1).tolist()} - {instance.periods}
+    tables = len(changes.union(run.start for run in runs_of(instance)))
+    if len(items) + len(periods) <= MOST_ROWS and len(items) * tables <= MOST_TABLES:
         tree = Tree(best, items, periods, np.full(instance.count, instance.periods), multipliers)
         if (bins := tree.bins.only(tree.bins.allowed)) is not None and not bins.fixed.all():
             mixture = yield from tree.master.solve(bins, multipliers[items], tree.target)
