@@ -17,8 +17,6 @@ from schedcli.solvers.chain.bounds.prices import Prices
 from schedcli.solvers.chain.core import core_of, reachable
 from schedcli.solvers.chain.domain import Domain, whole_domain
 from schedcli.solvers.chain.effort import Effort
-from schedcli.solvers.chain.packing.bins import Bins
-from schedcli.solvers.chain.packing.master import Master
 from schedcli.solvers.chain.tolerances import Tolerances
 from schedcli.solvers.chain.turns import Work
 from schedcli.solvers.common.arrays import Floats
@@ -122,6 +120,9 @@ class Engine:
 
     def _work_out_multipliers(self, domain: Domain, worthwhile: float) -> Work:
         """By column generation on the domain. They are kept only if their bound is `worthwhile`."""
+        from schedcli.solvers.chain.packing.bins import Bins
+        from schedcli.solvers.chain.packing.master import Master
+
         order = np.argsort(-domain.cost, kind="stable")
         rows, instance = domain.open[order], self.instance
         gain, rest = self.prices.gains(instance.items[rows]).max(axis=0), domain.assignment.copy()

@@ -13,15 +13,10 @@ from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.chain.engine import Engine
 from schedcli.solvers.chain.incumbent import Incumbent
 from schedcli.solvers.chain.instance import Instance
-from schedcli.solvers.chain.packing.dives import branch_and_price
-from schedcli.solvers.chain.packing.exchange import exchange
-from schedcli.solvers.chain.packing.sharing import share_out
 from schedcli.solvers.chain.start import fill_in_turn, top_up
 from schedcli.solvers.chain.tolerances import Tolerances
 from schedcli.solvers.chain.turns import Task, Work, take_turns
 from schedcli.solvers.common.arrays import Indices
-from schedcli.solvers.common.knapsack.instance import Knapsack
-from schedcli.solvers.common.knapsack.solve import pack
 
 NEARLY_EQUAL = 0.025
 """Periods whose q differ by less than this part are hard for the chain bound to tell apart."""
@@ -94,11 +89,22 @@ def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float
         tasks.append(Task(_by_exchange(best, prices), share, due))
     if bins and held <= 3 * FEW:
         share, due = (1.0, 0.05 * SECOND) if crowded else (0.3, 0.1 * SECOND) if level else (0.1, SECOND)
-        tasks.append(Task(branch_and_price(tolerances, prices), share, due))
+        tasks.append(Task(_by_patterns(tolerances, prices), share, due))
     return tasks
 
 
+# Each method is imported when its first turn comes, since most small projects are proved before then.
+
+
+def _by_patterns(tolerances: Tolerances, prices: Prices) -> Work:
+    from schedcli.solvers.chain.packing.dives import branch_and_price
+
+    yield from branch_and_price(tolerances, prices)
+
+
 def _by_exchange(best: Incumbent, prices: Prices) -> Work:
+    from schedcli.solvers.chain.packing.exchange import exchange
+
     nothing = np.full(best.instance.count, best.instance.periods)
     yield from exchange(best, prices, nothing if best.assignment is None else best.assignment)
 
@@ -107,6 +113,9 @@ def _by_merging(
     best: Incumbent, prices: Prices, effort: Effort, runs: list[range], bins: bool, *, bounds: bool
 ) -> Work:
     """Choose the set for each run of periods as if they were one, then share it out."""
+    from schedcli.solvers.chain.packing.exchange import exchange
+    from schedcli.solvers.chain.packing.sharing import share_out
+
     instance = best.instance
 
     def realise(run_of: Indices, seed: int = 0) -> Work:
@@ -162,6 +171,9 @@ def _by_relaxing(
 
 def _by_knapsack(best: Incumbent) -> Work:
     """One period is a plain knapsack. Its sparse tables need no grid, and take identical items in bundles."""
+    from schedcli.solvers.common.knapsack.instance import Knapsack
+    from schedcli.solvers.common.knapsack.solve import pack
+
     instance = best.instance
     free = np.flatnonzero(instance.items.optional)
     assignment = instance.items.optional.astype(np.intp)
