@@ -31,7 +31,7 @@ def main(args: Sequence[str] | None = None) -> int:
 
 
 def _tune_process() -> None:
-    # Nothing here multiplies matrices, and OpenBLAS would start a thread for each core when NumPy loads.
+    # The matrices here are small and the second core is for HiGHS, but OpenBLAS would start a thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Looking for plugins reads the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")

@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import CHECKING, Clock, OutOfTime
+from schedcli.model.clock import CHECKING, CHECKING_IN_DETAIL, Clock, OutOfTime
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
@@ -43,7 +43,8 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     if not (given := score(project, rules, start or ())).violations:
         known = Outcome(start or (), given.objective, known.bound)
     clock = clock.part(clock.remaining, quiet=False)
-    clock.set_aside(CHECKING.seconds(len(project.activities)))
+    checking = CHECKING_IN_DETAIL if project.limits or project.uses("profile") else CHECKING
+    clock.set_aside(checking.seconds(len(project.activities)))
     opening = clock.part(math.inf)
     opening.deadline = max(clock.deadline, time.monotonic() + GRACE)
     try:

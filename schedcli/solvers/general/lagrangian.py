@@ -16,7 +16,7 @@ from schedcli.solvers.general.instance import WHOLE, Instance
 from schedcli.solvers.general.newton import Balance, Smooth, balance
 
 MOST_TOTALS = 1_000
-MOST_CHOICES = 8_000_000
+MOST_CHOICES = 3_000_000
 SAMPLE = 4_000
 """The most activities that go into a covariance."""
 
