@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.clock import DEFAULT_TIME_LIMIT, SOLVING, Clock
 from schedcli.model.errors import expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
@@ -73,5 +73,6 @@ def explained(result: Result, clock: Clock) -> Result:
     required = project.require_all or project.uses("required")
     task = "fit in everything that must be finished" if required else "find a schedule that keeps every rule"
     reason = f"The search ended before it could {task}. Try a longer --time-limit."
-    cure = raise_budgets(project, Clock(0 if clock.interrupted else _LAST_LOOK), proved=False)
+    quick = SOLVING.seconds(len(project.activities)) <= _LAST_LOOK
+    cure = raise_budgets(project, Clock(0 if clock.interrupted else _LAST_LOOK), proved=False) if quick else []
     return replace(result, notes=(reason, *result.notes, *cure))

@@ -28,6 +28,9 @@ from schedcli.solvers.general.surrogate import rank
 GRACE = 0.6
 """However short the time limit, a first schedule may take this many seconds."""
 
+LONGEST_GRACE = 3.0
+"""Or this many, for as long as there is no schedule at all that keeps the rules."""
+
 TURN = 1_000_000
 """The work that the beam gets once a quick enumeration has failed."""
 
@@ -45,10 +48,10 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     clock = clock.part(clock.remaining, quiet=False)
     checking = CHECKING_IN_DETAIL if project.limits or project.uses("profile") else CHECKING
     clock.set_aside(checking.seconds(len(project.activities)))
-    opening = clock.part(math.inf)
-    opening.deadline = max(clock.deadline, time.monotonic() + GRACE)
+    opening = _with_grace(clock, GRACE)
+    needed = opening if known.plan is not None else _with_grace(clock, LONGEST_GRACE)
     try:
-        instance = presolve(state(project, rules), opening)
+        instance = presolve(state(project, rules), needed)
     except OutOfTime:
         return known
     if instance is None:
@@ -57,7 +60,7 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     if known.plan is not None:
         best.offer(instance.schedule(known.plan))
     with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):  # minus infinity stands for "not allowed"
-        _search(best, opening)
+        _search(best, opening, needed)
     if best.schedule is None:
         found = (
             Outcome(infeasible=True) if best.infeasible else Outcome(bound=ratio(best.bound, unit), notes=best.notes)
@@ -73,12 +76,18 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     return Outcome(plan, scored.objective, bound, notes=best.notes)
 
 
-def _search(best: Incumbent, opening: Clock) -> None:
+def _with_grace(clock: Clock, seconds: float) -> Clock:
+    longer = clock.part(math.inf)
+    longer.deadline = max(clock.deadline, time.monotonic() + seconds)
+    return longer
+
+
+def _search(best: Incumbent, opening: Clock, needed: Clock) -> None:
     instance = best.instance
-    ranking = rank(instance, opening)
+    ranking = rank(instance, needed)
     best.tighten(ranking.bound)
     if not best.settled:
-        best.offer(construct(instance, ranking.order, ranking.period, opening))
+        best.offer(construct(instance, ranking.order, ranking.period, opening, needed=needed))
     if not best.settled:
         try_all(best)
     if not best.settled and (instance.last - instance.first + 1)[instance.live].sum() <= SMALL:

@@ -20,17 +20,27 @@ FREE_STEPS = 3_000
 
 
 def construct(
-    instance: Instance, order: Indices, period: Indices, clock: Clock, *, trust: bool = False
+    instance: Instance,
+    order: Indices,
+    period: Indices,
+    clock: Clock,
+    *,
+    trust: bool = False,
+    needed: Clock | None = None,
 ) -> Schedule | None:
     """A schedule that may yet fall short of a minimum, or None if the required work could not be packed.
 
     `period` is where each activity is expected, or `never`. With `trust`, it starts no earlier than that at first.
     Required work is first given room late, or failing that early, and moves up when its turn comes.
+    A `needed` clock, if given, times the part without which there is no schedule: required work and the minimums.
     """
     for late in (True, False):
-        builder = Builder(instance, period, clock)
+        builder = Builder(instance, period, needed or clock)
         if builder.reserve(late=late):
             with contextlib.suppress(OutOfTime):
+                if not trust:
+                    builder.meet_minimums(order)
+                builder.clock = clock
                 builder.fill(order, trust=trust)
             return builder.schedule
     return None
@@ -76,14 +86,15 @@ class Builder:
             i in self.placed or self._place(self._block(i), late=late, overdraw=overdraw) for i in self._each(order)
         )
 
+    def meet_minimums(self, order: Indices) -> None:
+        for i in self._each(order if (self.room < 0).any() else order[:0]):
+            self._advance(i, always=True, helping=True)
+            if (self.room >= 0).all():
+                break
+
     def fill(self, order: Indices, *, trust: bool) -> None:
-        """First what helps a minimum, then what is expected to be funded, then whatever else gains."""
+        """First what is expected to be funded, then whatever else gains."""
         instance, expected = self.instance, order[self.period[order] < self.instance.never]
-        if (self.room < 0).any() and not trust:
-            for i in self._each(order):
-                if (self.room >= 0).all():
-                    break
-                self._advance(i, always=True, helping=True)
         for i in self._each(expected):
             self._advance(i, always=trust or i in instance.followers, since=int(self.period[i]) * trust)
         for i in sorted(self.block_of, key=self.block_of.__getitem__, reverse=True):  # prerequisites of nothing
