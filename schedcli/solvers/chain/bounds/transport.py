@@ -14,6 +14,10 @@ from schedcli.solvers.common.highs import Programme
 GROUPS, COLUMNS = 1500, 12_000
 ROUNDS = 5
 
+SMALL = 10_000
+PRIMAL: dict[str, str | int] = {"solver": "simplex", "simplex_strategy": 4, "presolve": "off"}
+"""Up to `SMALL` columns, the primal simplex method is quicker than the interior point method."""
+
 
 def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
     """The fractional optimum's prices. A large project is solved in groups, which are then split where it matters."""
@@ -76,7 +80,7 @@ def _solve(instance: Instance, group: Indices, clock: Clock) -> Prices | None:
 
     lower = np.concatenate([np.full(periods, -np.inf), np.where(allowed[-1], 0, size / money_unit)])
     upper = np.concatenate([instance.budget.astype(float), size]) / money_unit
-    programme = Programme(lower, upper, clock, solver="ipm")
+    programme = Programme(lower, upper, clock, **(PRIMAL if len(owner) <= SMALL else {"solver": "ipm"}))
     cost = np.append(-instance.weights[period] * (effect / size)[owner] / rate_unit, np.zeros(len(savings)))
     rows = np.column_stack([np.append(period, savings), np.append(periods + owner, savings + 1)])
     entries = np.ones(rows.shape)
