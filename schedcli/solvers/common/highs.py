@@ -65,8 +65,7 @@ class Task:
     nodes: int | None = None
     """A limit on work, which, unlike one on time, ends every run at the same place."""
     gap: float = 0.0
-    relaxed: bool = False
-    """Solve the linear relaxation, for its duals."""
+
     options: HighsOptions = field(default_factory=dict)
 
 
@@ -149,11 +148,11 @@ class _Solver:
 
 def run(task: Task, seconds: float, watch: Watcher) -> Findings:
     """Run HiGHS in this process. It heeds the time and `watch` only between its own steps."""
-    linear, found = task.relaxed or not task.arrays.integer.any(), Findings()
+    linear, found = not task.arrays.integer.any(), Findings()
     limits = {"mip_rel_gap": 0.999 * min(task.gap, 1)} | ({} if task.nodes is None else {"mip_max_nodes": task.nodes})
     solver = _Solver({**task.options, **limits})
     highs = solver.highs
-    if not solver.load(task.arrays, task.arrays.integer & (not linear)):
+    if not solver.load(task.arrays, task.arrays.integer):
         return found
     if task.start is not None and not linear:
         highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)

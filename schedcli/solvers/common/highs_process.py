@@ -32,7 +32,7 @@ def ask_highs(task: Task, clock: Clock, watch: Watcher | None = None) -> Finding
     """Run the task until it ends or the clock does. Where it runs makes no difference to what it finds."""
     if clock.expired:
         return Findings()
-    bounded = task.nodes is not None or task.relaxed or not task.arrays.integer.any()
+    bounded = task.nodes is not None or not task.arrays.integer.any()
     watch = watch or (lambda _: clock.expired)
     if bounded and len(task.arrays.index) <= SMALL:
         return run(task, clock.remaining, watch)

@@ -90,7 +90,7 @@ def _search(best: Incumbent, opening: Clock, needed: Clock) -> None:
         best.offer(construct(instance, ranking.order, ranking.period, opening, needed=needed))
     if not best.settled:
         try_all(best)
-    if not best.settled and (instance.last - instance.first + 1)[instance.live].sum() <= SMALL:
+    if not best.settled and instance.choices <= SMALL:
         prove_small(best)
     if best.settled:
         return

@@ -7,8 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project, Rules
@@ -17,7 +15,7 @@ from schedcli.model.work import Plan
 from schedcli.solvers.general.exact.optimiser import optimise
 from schedcli.solvers.general.formulation import Formulation, entries
 from schedcli.solvers.general.heuristics.construction import Builder, construct
-from schedcli.solvers.general.instance import WHOLE, Instance, Schedule, rows_of, state
+from schedcli.solvers.general.instance import Instance, Schedule, rows_of, state
 from schedcli.solvers.general.presolve import presolve
 
 LARGEST_MODEL = 12_000
@@ -177,7 +175,7 @@ class _Levers:
         )
         model, start = formulation.model, None if schedule is None else formulation.values(schedule)
         # Paying for shares from one set of budgets is a transport problem, whose best solution is in whole units.
-        simple = len(instance.families) == 1 or bool(np.all(instance.kind[instance.live] == WHOLE))
+        simple = len(instance.families) == 1 or not instance.has_shares
         model.stepped = simple and all(limit.denominator == 1 for limit in instance.limit)
         columns, needed = {}, {} if schedule is None else self.amounts(schedule) or {}
         for row, cost in self.costs.items():

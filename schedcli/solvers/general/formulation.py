@@ -120,7 +120,7 @@ class Formulation:
         rows, step = [self.totals[row] for row in family.rows.tolist()], 1 + 500_000 // len(family.rows)
         counted: dict[tuple[int, int], tuple[int, list[int]]] = {}
         for begin in range(0, len(columns), step):
-            self._clock.pace(1024 * begin - 1)
+            self._clock.check()
             chunk = columns[begin : begin + step]
             place, _, start, _ = np.array(chunk, np.intp).T
             used = family.uses(place, start)

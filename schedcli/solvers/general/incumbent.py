@@ -3,7 +3,8 @@
 import math
 
 from schedcli.model.clock import Clock
-from schedcli.model.numbers import TOLERANCE, Number, relative_gap
+from schedcli.model.numbers import Number
+from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.instance import Instance, Schedule
 
 
@@ -29,7 +30,7 @@ class Incumbent:
 
     def closes(self, value: Number) -> bool:
         """Whether a schedule of this value would end the search."""
-        return relative_gap(value, self.bound) <= max(self.clock.gap, float(TOLERANCE))
+        return Outcome(None, value, self.bound).within(self.clock.gap)
 
     def offer(self, schedule: Schedule | None) -> bool:
         """Keep a schedule if it is better and, in exact arithmetic, keeps every row."""

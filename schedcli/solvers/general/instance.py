@@ -79,6 +79,16 @@ class Instance:
         return np.flatnonzero(self.first <= self.last)
 
     @cached_property
+    def choices(self) -> int:
+        """How many starts are open to the activities, all together."""
+        return int((self.last - self.first + 1)[self.live].sum())
+
+    @cached_property
+    def has_shares(self) -> bool:
+        """Whether any activity that may be funded is divisible or split."""
+        return bool((self.kind[self.live] != WHOLE).any())
+
+    @cached_property
     def step(self) -> int:
         """Every schedule's value is a multiple of this; 0 if shares earn."""
         divides = (self.kind[self.live] == DIVISIBLE).any()

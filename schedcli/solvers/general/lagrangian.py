@@ -51,7 +51,7 @@ class Lagrangian(Smooth):
             instance.fits(everyone) | (instance.kind != WHOLE)[:, None], instance.gains(everyone), -np.inf
         )
         self._finite = np.where(np.isfinite(self.gains), self.gains, 0)
-        shares = bool((instance.kind[instance.live] != WHOLE).any())
+        shares = instance.has_shares
         self.limit = instance.room.astype(float) + np.array([shares * (limit % 1) for limit in instance.limit], float)
         self.room = self.limit + 0.5
         self.dearest = float(np.abs(self._finite).max(axis=1).sum()) + 1

@@ -4,7 +4,6 @@ import math
 
 from schedcli.solvers.general.exact.enumeration import enumerate_above
 from schedcli.solvers.general.incumbent import Incumbent
-from schedcli.solvers.general.instance import WHOLE
 from schedcli.solvers.general.lagrangian import Priced
 
 QUICK = 120_000
@@ -21,7 +20,7 @@ class Deepening:
         self.best, self.priced, self.spent = best, priced, 0.0
         self.done: list[tuple[float, float]] = []
         """The depth and the work of each that has run to its end."""
-        self.hopeful = bool((best.instance.kind[best.instance.live] == WHOLE).all())
+        self.hopeful = not best.instance.has_shares
 
     def plan(self) -> tuple[float, float] | None:
         """The next depth, and the work that it may take; None if no more are worth trying."""

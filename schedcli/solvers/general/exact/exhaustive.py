@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcli.solvers.common.arrays import Flags, Indices, whole
 from schedcli.solvers.general.incumbent import Incumbent
-from schedcli.solvers.general.instance import WHOLE, Instance, Schedule
+from schedcli.solvers.general.instance import Instance, Schedule
 
 MOST_SCHEDULES = 1 << 20
 MOST_CELLS = 1_500_000
@@ -16,7 +16,7 @@ MOST_CELLS = 1_500_000
 def try_all(best: Incumbent) -> None:
     """Settle the search if the problem is small enough; otherwise do nothing."""
     instance, live = best.instance, best.instance.live
-    if len(live) > 20 or (instance.kind[live] != WHOLE).any():
+    if len(live) > 20 or instance.has_shares:
         return
     order = live[np.argsort(-abs(instance.effect[live]).astype(float), kind="stable")].tolist()
     choices = [

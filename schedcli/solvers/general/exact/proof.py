@@ -101,7 +101,7 @@ def _worth_trying(best: Incumbent, priced: Priced | None) -> dict[int, list[int]
         worth &= (priced.loss[live, :-1] <= float(priced.bound - best.value) + 1e-12 * abs(float(priced.bound))) | (
             instance.kind[live, None] != WHOLE
         )
-    if size * worth.sum() > LARGEST_MODEL * (instance.last - instance.first + 1)[live].sum():
+    if size * worth.sum() > LARGEST_MODEL * instance.choices:
         return None
     offered: dict[int, list[int]] = {i: [] for i in live.tolist()}
     for at, k in zip(*(a.tolist() for a in np.nonzero(worth)), strict=True):

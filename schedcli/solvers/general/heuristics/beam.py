@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.model.clock import Clock
-from schedcli.solvers.common.arrays import Flags, Floats, Indices
+from schedcli.solvers.common.arrays import Flags, Floats, Indices, starts_of_runs
 
 
 class Stage(NamedTuple):
@@ -100,4 +100,4 @@ def _distinct(signature: Floats, lost: Floats) -> Indices:
         return np.arange(len(order))
     run = starts.cumsum() - 1
     least = np.flatnonzero(lost[order] == np.minimum.reduceat(lost[order], np.flatnonzero(starts))[run])
-    return np.asarray(order[least[np.diff(run[least], prepend=-1) > 0]])
+    return np.asarray(order[least[starts_of_runs(run[least])]])

@@ -21,11 +21,11 @@ class Options(Smooth):
 
     def __init__(self, owner: Indices, gains: Floats, uses: Floats, left: Floats) -> None:
         self.owner, self.gains, self.uses, self.left = owner, gains, uses, left
-        self.firsts = np.flatnonzero(np.diff(owner, prepend=-1))
+        self.firsts = np.flatnonzero(starts_of_runs(owner))
         self.room, self.chance, self.dearest = left + 0.5, gains, float(np.abs(gains).sum()) + 1
 
     def some(self, which: Indices, left: Floats) -> "Options":
-        owner = (np.diff(self.owner[which], prepend=-1) > 0).cumsum() - 1
+        owner = starts_of_runs(self.owner[which]).cumsum() - 1
         return Options(owner, self.gains[which], self.uses[which], left)
 
     def free_energy(self, prices: Floats, temperature: float) -> float:
@@ -103,7 +103,7 @@ def decide(
         return None
     choices, owners = np.array(rows, np.intp), np.array(owner, np.intp)
     option, activity, start = choices.T
-    firsts = np.flatnonzero(np.diff(option, prepend=-1))
+    firsts = np.flatnonzero(starts_of_runs(option))
     distinct, which = np.unique(activity * (instance.never + 1) + start, return_inverse=True)
     activities, starts = np.divmod(distinct, instance.never + 1)
     uses = np.add.reduceat(instance.uses(activities, starts, exact=False)[which], firsts)
@@ -114,7 +114,7 @@ def decide(
     rest = base.changed({i: {} for i in moving}, instance.never)
     usage = np.array(instance.usage(rest), object) - instance.uses(moved, rest.start[moved]).sum(axis=0)
     left = np.minimum((np.array(instance.limit, object) - usage) // 1, instance.reach).astype(float)
-    heads = np.flatnonzero(np.diff(owners, prepend=-1))
+    heads = np.flatnonzero(starts_of_runs(owners))
     least = np.minimum.reduceat(uses, heads)
     uses, left = uses - least[owners], left - least.sum(axis=0)
     if (left < -instance.blur).any():

@@ -5,13 +5,13 @@ from itertools import count
 
 import numpy as np
 
+from schedcli.solvers.common.arrays import Floats
 from schedcli.solvers.general.forest import Forest
 from schedcli.solvers.general.heuristics.construction import construct
 from schedcli.solvers.general.heuristics.improvement import WIDEST, Improver
 from schedcli.solvers.general.heuristics.neighbourhoods import choose, solve_again
 from schedcli.solvers.general.heuristics.tabu import tabu_search
 from schedcli.solvers.general.incumbent import Incumbent
-from schedcli.solvers.general.instance import WHOLE
 from schedcli.solvers.general.lagrangian import MOST_CHOICES, Lagrangian, Priced, priceable
 from schedcli.solvers.general.newton import Balance, rebalance
 from schedcli.solvers.general.surrogate import Ranking
@@ -61,11 +61,12 @@ class Heuristics:
         for step in range(12 if tangled else 0):
             if guide is None or not relaxation.untangle(guide):
                 break
-            if relaxation.solve(critical.prices) is None:
+            if (untangled := relaxation.solve(critical.prices)) is None:
                 break
             if step == 1:
                 critical = rebalance(relaxation, critical.prices, critical.temperature, self.best.clock)
-            guide = relaxation.solve(critical.prices) or guide
+                untangled = relaxation.solve(critical.prices)
+            guide = untangled or guide
         every_total = relaxation.instance is self.best.instance
         if guide is not None and (len(self.best.instance.live) > MANY or not every_total):
             order = self.ranking.order[np.argsort(guide.start[self.ranking.order], kind="stable")]
@@ -80,16 +81,19 @@ class Heuristics:
             yield from self.tabu()
         if self.improver is not None and self.improver.width <= (1_000 if self.forest.web else WIDEST):
             yield from self.improver.cycle()
-        wanted = self.improver is None or (instance.kind[instance.live] != WHOLE).any()
+        wanted = self.improver is None or instance.has_shares
         for _ in range(instance.never if wanted and len(instance.kind) * instance.never <= MOST_CHOICES else 0):
             if best.schedule is not None:
-                distance = np.abs(np.arange(instance.never + 1.0) - self.ranking.period[:, None])
-                worth = -distance if self.priced is None else self.priced.net
-                best.offer(
-                    solve_again(instance, best.schedule, choose(instance, best.schedule, worth, self.rng), best.clock)
-                )
+                free = choose(instance, best.schedule, self._worth(), self.rng)
+                best.offer(solve_again(instance, best.schedule, free, best.clock))
             best.clock.check()
             yield
+
+    def _worth(self) -> Floats:
+        """Of each choice: net of prices or, where there are none, by how near it is to the ranking's period."""
+        if self.priced is not None:
+            return self.priced.net
+        return np.asarray(-np.abs(np.arange(self.best.instance.never + 1.0) - self.ranking.period[:, None]))
 
     def until(self, work: float) -> Steps:
         """Passes of the beam, until it has done this much work in all."""
