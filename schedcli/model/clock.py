@@ -78,6 +78,7 @@ class Clock:
     ) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + _figure("time_limit", time_limit, "seconds, such as 10 or math.inf")
+        self._spent = 0.0
         self.gap = _figure("gap", gap, "a part of the objective, such as 0.01 for 1%")
         self.on_progress = on_progress
         self.workers = workers
@@ -95,6 +96,25 @@ class Clock:
     @property
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def seconds_left(self) -> float:
+        """Of real time, for a library that has a time limit of its own."""
+        return self.remaining
+
+    @property
+    def work_left(self) -> float:
+        """Until a limit on work is reached, in the units of `spend`. With no such limit it is infinite."""
+        return math.inf
+
+    @property
+    def spent(self) -> float:
+        """All the work so far, under this clock and every clock that it shares a root with."""
+        return self._root._spent
+
+    def spend(self, work: float) -> None:
+        """Count work, of which a million take about a second. It must be worked out from sizes, never from the time."""
+        self._root._spent += work
 
     @property
     def expired(self) -> bool:
