@@ -93,6 +93,7 @@ def check(
     plan: str | os.PathLike[str] | Result | PlanFile | None = None,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> CheckReport:
@@ -104,11 +105,12 @@ def check(
         project: The project. With no plan, the report holds only the notes on it.
         plan: A result, or the path of a JSON result or of a table of `activity, period[, share]`.
         time_limit: The seconds for finding the best plan, to compare this one with.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: That search may stop once it is proved to be within this gap.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
     """
     expect(project, Project, "project")
-    clock = clock or Clock(time_limit, gap)
+    clock = clock or Clock(time_limit, gap, work_limit=work_limit)
     usual = project.rules()
     if plan is None:
         periods = period_rows(project, score(project, usual, ()))

@@ -38,18 +38,24 @@ class Comparison(Displayed):
 
 
 def compare(
-    project: Project, *, time_limit: float = DEFAULT_TIME_LIMIT, gap: float = 0.0, clock: Clock | None = None
+    project: Project,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
+    gap: float = 0.0,
+    clock: Clock | None = None,
 ) -> Comparison:
     """Run every method as its own command would, all within the one time limit.
 
     Args:
         project: What is to be planned.
         time_limit: The seconds for all the methods together.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Each may stop once it is proved to be within this gap.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
     """
     expect(project, Project, "project")
-    clock = clock or Clock(time_limit, gap)
+    clock = clock or Clock(time_limit, gap, work_limit=work_limit)
     for module in ("schedcli.solvers.paper", "schedcli.solvers.choice"):
         import_module(module)  # or the first method would be timed with the loading of them all
     refusals: dict[str, str] = {}

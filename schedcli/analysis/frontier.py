@@ -50,6 +50,7 @@ def frontier(
     scales: Iterable[Number | float] = SCALES,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> Frontier:
@@ -59,8 +60,9 @@ def frontier(
         project: The project, with today's budgets.
         scales: Factors, zero or more: 1.1 is a tenth more money. The default is 0.5 to 1.5 in steps of 0.1.
         time_limit: The seconds for all the solves together.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Each solve may stop once it is proved to be within this gap.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
     """
     expect(project, Project, "project")
     try:
@@ -72,7 +74,8 @@ def frontier(
     projects = {scale: _scaled(project, scale) for scale in rising}
     nearest = sorted(rising, key=lambda scale: max(scale - 1, 1 - scale))  # these matter most if time runs out
     tasks = [Task(f"budgets at {float(scale * 100):g}%", partial(attempt, projects[scale])) for scale in nearest]
-    timed = dict(zip(nearest, share_time(tasks, clock or Clock(time_limit, gap), len(project.activities)), strict=True))
+    clock = clock or Clock(time_limit, gap, work_limit=work_limit)
+    timed = dict(zip(nearest, share_time(tasks, clock, len(project.activities)), strict=True))
     solved = {scale: result for scale in rising if (result := timed[scale].result)}
     may_fall = _asks_more(projects[rising[0]], projects[rising[-1]])
     results = dict(zip(solved, _reconciled(list(solved.values()), may_fall), strict=True))

@@ -1,6 +1,5 @@
 """Several solves that share one time limit, and their schedules."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -41,9 +40,9 @@ def share_time(tasks: Sequence[Task], clock: Clock, activities: int = 0) -> list
             seconds = max(seconds, min(least, clock.remaining))
             if seconds <= max(1.5 * took, least / 2) and (t or before is not None):
                 continue
-            part, started = labelled(clock, seconds, tasks[t].label), time.monotonic()
+            part, started = labelled(clock, seconds, tasks[t].label), clock.now
             result = tasks[t].run(part)
-            took = time.monotonic() - started
+            took = clock.now - started
             done[t] = Timed(result if before is None else max(result, before, key=merit), took)
             clock.deadline -= CHECKING.seconds(len(result.project.activities))
             if took >= 0.8 * seconds and not proved(result):

@@ -18,6 +18,7 @@ def solve(
     *,
     confidence: Number | float | str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> Result:
@@ -30,11 +31,12 @@ def solve(
         confidence: A chance such as 0.9 or "90%". Each period then keeps its budget with at least that chance, given
             the ranges of the costs, and the result's `confidence` says what that safety costs.
         time_limit: Seconds after which the best schedule so far is returned.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Stop once the gap is at most this.
-        clock: Overrides `time_limit` and `gap`, and can interrupt the search or report its progress.
+        clock: Overrides the limits and `gap`, and can interrupt the search or report its progress.
     """
     expect(project, Project, "project")
-    clock = clock or Clock(time_limit, gap)
+    clock = clock or Clock(time_limit, gap, work_limit=work_limit)
     if confidence is None:
         return explained(attempt(project, clock), clock)
 
@@ -72,7 +74,8 @@ def explained(result: Result, clock: Clock) -> Result:
         return replace(result, notes=(*explain(project, clock), *result.notes))
     required = project.require_all or project.uses("required")
     task = "fit in everything that must be finished" if required else "find a schedule that keeps every rule"
-    reason = f"The search ended before it could {task}. Try a longer --time-limit."
+    reason = f"The search ended before it could {task}. Try {clock.longer_limit}."
     quick = SOLVING.seconds(len(project.activities)) <= _LAST_LOOK
-    cure = raise_budgets(project, Clock(0 if clock.interrupted else _LAST_LOOK), proved=False) if quick else []
+    last_look = clock.with_grace(_LAST_LOOK, gap=0).part(_LAST_LOOK)
+    cure = raise_budgets(project, last_look, proved=False) if quick else []
     return replace(result, notes=(reason, *result.notes, *cure))

@@ -41,6 +41,7 @@ def what_if(
     labels: Sequence[str] | None = None,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> WhatIf:
@@ -50,8 +51,9 @@ def what_if(
         projects: The versions.
         labels: A name for each. The default is the project's own name, or its position.
         time_limit: The seconds for all the solves together.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Each solve may stop once it is proved to be within this gap.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
     """
     if not is_list(projects):
         raise InputError([Problem("must be a list of projects", field="projects")])
@@ -62,7 +64,7 @@ def what_if(
         raise InputError([Problem(f"must be one for each of the {len(projects)} projects", field="labels")])
     labels = labels or [project.name or str(number) for number, project in enumerate(projects, 1)]
     tasks = [Task(label, partial(_solve, project)) for label, project in zip(labels, projects, strict=True)]
-    results = [result for result, _ in share_time(tasks, clock or Clock(time_limit, gap))]
+    results = [result for result, _ in share_time(tasks, clock or Clock(time_limit, gap, work_limit=work_limit))]
     versions = []
     for label, project, result in zip(labels, projects, results, strict=True):
         first, edited = results[0], tuple(edits(projects[0], project))

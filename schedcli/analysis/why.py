@@ -62,6 +62,7 @@ def why(
     activity: str | int,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> Why:
@@ -71,15 +72,16 @@ def why(
         project: The project.
         activity: The id of the activity.
         time_limit: The seconds for all the solves together.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Each solve may stop once it is proved to be within this gap.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
     """
     expect(project, Project, "project")
     if (i := project.activity_position.get(name := str(activity))) is None:
         file = project.sources[0] if project.sources else None
         advice = suggestion(name, project.activity_position, "give the id of one of the project's activities")
         raise InputError([Problem(f"unknown activity {quoted(name)}; {advice}", file, field="ID")])
-    clock, subject = clock or Clock(time_limit, gap), project.activities[i]
+    clock, subject = clock or Clock(time_limit, gap, work_limit=work_limit), project.activities[i]
     forcings = [Forcing(project, i, k) for k in (*range(len(project.periods)), None)]
     best = attempt(project, labelled(clock, clock.remaining / 4, "the best schedule"))
     results: dict[int | None, Result | None] = {}

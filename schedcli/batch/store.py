@@ -16,6 +16,7 @@ from schedcli.views.batch import SummaryRow
 from schedcli.views.files import check_writable, write_atomically
 
 _RECORDS = ".resume"
+_LATER_OPTIONS = ("confidence", "work_limit")
 _RESULT_NAME = re.compile(r".*\.[0-9a-f]{12}\.json")
 
 
@@ -34,8 +35,8 @@ class Store:
 
     def __init__(self, folder: str, work: Work, *, resume: bool) -> None:
         self.folder, self.resume = Path(folder), resume
-        # Folders saved by a release that had no `confidence` must still match.
-        options = {key: value for key, value in asdict(work).items() if (key, value) != ("confidence", None)}
+        # Folders saved by a release that had none of the later options must still match.
+        options = {key: value for key, value in asdict(work).items() if value is not None or key not in _LATER_OPTIONS}
         self.options = digest(json.dumps([__version__, options], sort_keys=True, default=str).encode())
         try:
             (self.folder / _RECORDS).mkdir(parents=True, exist_ok=True)

@@ -31,11 +31,12 @@ class Work:
     repair: Literal["transfer", "increase"] | None = None
     gates: Gates = field(default_factory=Gates)
     confidence: Number | None = None
+    work_limit: float | None = None
 
     def clock(self, workers: int = 1) -> Clock:
         """Start a project's time. Its search keeps to one process unless told that no other runs beside it."""
         _warm_up(self.method)
-        return Clock(self.time_limit, self.gap, workers=workers)
+        return Clock(self.time_limit, self.gap, workers=workers, work_limit=self.work_limit)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from schedcli.analysis.gates import ExitCode
 from schedcli.cli.options import Confidence, GateOptions, Limits, Reading, Repair, option
 from schedcli.cli.running import interruptible
 from schedcli.cli.streams import CLEAR_LINE, aside_width, complain, is_live, note, print_json, say, write_aside
-from schedcli.model.clock import Clock
+from schedcli.model.clock import Clock, stated_time_limit
 from schedcli.model.errors import InputError, Problem
 from schedcli.views.files import check_writable, write_atomically
 
@@ -69,7 +69,7 @@ def batch(
 ) -> int:
     """Many projects in parallel: a JSON line for each, in the order given.
 
-    The time limit and the gates hold for each project. The exit code is the highest among them.
+    The limits and the gates hold for each project. The exit code is the highest among them.
 
     Example:
       schedcli batch projects/ --max-gap 0.1% --summary summary.md > results.jsonl
@@ -90,7 +90,8 @@ def batch(
         method=options.method,
         reading=reading.keywords(),
         switches=reading.switches(),
-        time_limit=limits.time_limit,
+        time_limit=stated_time_limit(limits.time_limit, limits.work_limit),
+        work_limit=limits.work_limit,
         gap=float(limits.gap or 0),
         tables=options.tables,
         repair=repair,

@@ -53,6 +53,12 @@ def not_negative(text: str | Number | float) -> Fraction:
     return value
 
 
+def _work(text: str) -> float:
+    if "%" in text:
+        raise typer.BadParameter(f"{text} is not an amount of work; give a number, where 1 is about a second")
+    return float(not_negative(text))
+
+
 def _seconds(text: str | float) -> float:
     if "%" in str(text):
         raise typer.BadParameter(f"{text} is not a time; give seconds")
@@ -266,10 +272,20 @@ class Limits:
             "--time-limit",
             "SECONDS",
             _SEARCH,
-            "Stop after this long, with the best so far. Default: 10.",
+            "Stop after this long, with the best so far. Default: 10, or none with --work-limit.",
             parser=_seconds,
         ),
     ] = DEFAULT_TIME_LIMIT
+    work_limit: Annotated[
+        float | None,
+        option(
+            "--work-limit",
+            "W",
+            _SEARCH,
+            "Stop after this much work, with the same answer every time. 1 is about a second.",
+            parser=_work,
+        ),
+    ] = None
     gap: Annotated[
         Fraction | None,
         option("--gap", "G", _SEARCH, "Stop once the gap is at most G, such as 0.01 or 1%. Default: 0.", parser=_gap),
@@ -277,7 +293,7 @@ class Limits:
 
     def clock(self) -> Clock:
         """Call it first in a command, so that the limit covers reading too."""
-        return started_clock(self.time_limit, float(self.gap or 0))
+        return started_clock(self.time_limit, float(self.gap or 0), self.work_limit)
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ def replan(
         if clock.interrupted:
             note("interrupted; this is the best so far")
         elif clock.expired and result.status in ("feasible", "unknown"):
-            note("stopped at the time limit; a longer --time-limit may find more")
+            note(f"stopped at the {clock.limit}; {clock.longer_limit} may find more")
         if output.printed == "csv":
             for line in view.summary():
                 say(line)

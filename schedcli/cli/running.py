@@ -20,10 +20,10 @@ _USUAL_START, _QUIET_START, _REDRAW = 0.2, 0.4, 0.1
 _CLOCK: ContextVar[Clock] = ContextVar("clock")
 
 
-def started_clock(time_limit: float, gap: float) -> Clock:
+def started_clock(time_limit: float, gap: float, work_limit: float | None = None) -> Clock:
     """A usual start-up is not charged to the limit, but on a slow or busy machine the rest of it is."""
-    clock = Clock(time_limit, gap)
-    clock.deadline -= max(0, clock.started - STARTED.get(clock.started) - _USUAL_START)
+    clock = Clock(time_limit, gap, work_limit=work_limit)
+    clock.postpone(-max(0, clock.started - STARTED.get(clock.started) - _USUAL_START))
     _CLOCK.set(clock)
     return clock
 
@@ -37,14 +37,15 @@ def read_input(path: str) -> bytes:
     if (clock := _CLOCK.get(None)) and (path == STDIN or not os.path.isfile(path)):
         waited = time.monotonic() - before
         clock.started += waited
-        clock.deadline += waited
+        clock.postpone(waited)
     return data
 
 
 def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str] = ()) -> None:
     """The time limit is for the whole command, so the search of a large project must stop a little before it."""
     paces = [PRINTING, *(WRITING[kind] for kind in extensions if kind in WRITING)]
-    clock.set_aside(sum(pace.seconds(len(project.activities), len(project.periods)) for pace in paces))
+    seconds = sum(pace.seconds(len(project.activities), len(project.periods)) for pace in paces)
+    clock.postpone(-min(seconds, clock.seconds_left / 2))
 
 
 @contextmanager

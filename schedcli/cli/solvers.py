@@ -166,7 +166,7 @@ def _remark(result: Result, output: Output, clock: Clock, tables: bool) -> None:
     if clock.interrupted:
         note("interrupted; this is the best so far")
     elif clock.expired and result.status in ("feasible", "unknown"):
-        note("stopped at the time limit; a longer --time-limit may find more")
+        note(f"stopped at the {clock.limit}; {clock.longer_limit} may find more")
     if tables and result.method == "solve":
         note("solve has no working tables; the paper's methods do")
     if output.printed == "csv":

@@ -90,6 +90,7 @@ def replan(
     within: Number | float | str | None = None,
     max_changes: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> Replan:
@@ -102,14 +103,15 @@ def replan(
         within: Make the fewest changes that bring the objective within this gap of the best. The default is 0.01.
         max_changes: In place of `within`: find the best schedule with at most this many changes.
         time_limit: The seconds for all the solves together.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Each solve may stop once it is proved to be within this gap.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
 
     Raises:
         InputError: If the plan cannot be read, or an argument makes no sense.
     """
     expect(project, Project, "project")
-    clock = clock or Clock(time_limit, gap)
+    clock = clock or Clock(time_limit, gap, work_limit=work_limit)
     history, within = _history(project, frozen), _within(within, max_changes)
     project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's
     given = plan_file(project, plan, outdated=True)

@@ -200,7 +200,7 @@ class _Search:
     def _settle(self, tried: Tried) -> None:
         """Nothing holds yet, and the time may be up. Try a cautious plan, then one priced at the worst."""
         clock = self.whole_clock
-        self.clock = clock if clock.remaining > _GRACE else Clock(_GRACE, workers=clock.workers)
+        self.clock = clock if clock.remaining > _GRACE else clock.with_grace(_GRACE, gap=0, interruptible=False)
         self._cautious(tried, 0.7)
         if not self.held:
             self._try(self._find(at_the_worst(self.terms).imposed(self.project), 0.5, rough=0.01).plan or ())
@@ -257,7 +257,7 @@ class _Search:
             if self.best.infeasible:
                 yield f"No schedule {holding}: the work that must be done leaves too little room for overruns."
             else:
-                why = "Try a longer --time-limit." if self.cut else "One may exist all the same."
+                why = f"Try {self.clock.longer_limit}." if self.cut else "One may exist all the same."
                 yield f"No schedule was found that {holding}. {why}"
             yield (
                 "There is a schedule at the stated costs. Ask for a lower --confidence, or raise the budgets: "

@@ -94,6 +94,7 @@ def risk(
     trials: int = DEFAULT_TRIALS,
     seed: int = 0,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float | None = None,
     clock: Clock | None = None,
 ) -> RiskReport:
@@ -106,15 +107,16 @@ def risk(
         trials: How many times to draw, from 100 to 1,000,000.
         seed: A whole number, zero or more. The same seed gives the same figures.
         time_limit: Seconds for the search and the trials together. At the limit, the trials so far are reported.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: With no plan, the search stops once its gap is at most this. By default it is 0, or 0.01% for more
             than 1,000 activities.
-        clock: Overrides `time_limit` and `gap`, and can interrupt the work or report its progress.
+        clock: Overrides the limits and `gap`, and can interrupt the work or report its progress.
 
     Raises:
         InputError: No figure has a range, the plan cannot be read, or `trials` or `seed` is out of bounds.
     """
     expect(project, Project, "project")
-    clock = clock or Clock(time_limit, usual_gap(project) if gap is None else gap)
+    clock = clock or Clock(time_limit, usual_gap(project) if gap is None else gap, work_limit=work_limit)
     require_ranges(project, "cost_range", "effect_range")
     _check_settings(project, trials, seed)
     if plan is None:
@@ -172,7 +174,7 @@ def _report(scored: Score, result: Result | None, trials: int, seed: int, clock:
     )
     notes = [*(project.notes if result is None else result.notes), *_remarks(exposure, effects, result)]
     if drawn < trials:
-        why = "The run was interrupted" if clock.interrupted else "The time limit was reached"
+        why = "The run was interrupted" if clock.interrupted else f"The {clock.limit} was reached"
         notes.append(f"{why} after {drawn:,} of the {trials:,} trials, so the figures are less precise.")
     return RiskReport(
         project=project,

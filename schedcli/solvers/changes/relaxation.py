@@ -91,8 +91,8 @@ class Relaxation:
     """The plain programme. It is too weak for a bound, but its prices tell which options are worth trying."""
 
     def __init__(self, options: Options) -> None:
-        self._options, self._model, self._clock = options, Model(options), Clock(0)
-        self._programme = Programme.relaxing(self._model.arrays(self._model.ceilings(0)), self._clock)
+        self._options, self._model = options, Model(options)
+        self._programme = Programme.relaxing(self._model.arrays(self._model.ceilings(0)), Clock(0))
         self._prices, self._values = Prices(np.zeros(len(options.room)), 0.0), np.zeros(len(options.gain))
 
     def changes_for(self, gain: float, cap: int, clock: Clock) -> int | None:
@@ -126,7 +126,7 @@ class Relaxation:
                 yield start
 
     def _solve(self, changes: int, clock: Clock) -> float | None:
-        model, self._clock.deadline = self._model, clock.deadline
+        model, self._programme.clock = self._model, clock
         clock.check()
         self._programme.confine(0 * model.gain, model.ceilings(changes))
         if (solution := self._programme.solve()) is None:

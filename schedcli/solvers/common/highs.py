@@ -193,7 +193,7 @@ class Programme:
 
     def __init__(self, lower: Floats, upper: Floats, clock: Clock, **options: str | int) -> None:
         """With no columns yet, and each row kept between `lower` and `upper`."""
-        self._solver, self._clock = _Solver(options), clock
+        self._solver, self.clock = _Solver(options), clock
         self._highs, none = self._solver.highs, np.zeros(0, np.int32)
         self._highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), none, np.zeros(0))
 
@@ -260,8 +260,8 @@ class Programme:
 
     def solve(self) -> Solution | None:
         """None if it has no solution, or if HiGHS failed. Raises `OutOfTime`."""
-        ended = self._solver.run(self._clock.remaining)
-        self._clock.check()
+        ended = self._solver.run(self.clock.seconds_left)
+        self.clock.check()
         if ended != "kOptimal":
             return None
         solution = self._highs.getSolution()

@@ -1,8 +1,6 @@
 """The order of work: a schedule at once, prices, the beam, and then a proof."""
 
 import contextlib
-import math
-import time
 from collections.abc import Iterator
 from itertools import chain
 
@@ -48,8 +46,8 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     clock = clock.part(clock.remaining, quiet=False)
     checking = CHECKING_IN_DETAIL if project.limits or project.uses("profile") else CHECKING
     clock.set_aside(checking.seconds(len(project.activities)))
-    opening = _with_grace(clock, GRACE)
-    needed = opening if known.plan is not None else _with_grace(clock, LONGEST_GRACE)
+    opening = clock.with_grace(GRACE)
+    needed = opening if known.plan is not None else clock.with_grace(LONGEST_GRACE)
     try:
         instance = presolve(state(project, rules), needed)
     except OutOfTime:
@@ -74,12 +72,6 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     if not instance.step and relative_gap(scored.objective, bound) <= TOLERANCE:  # only the allowance for rounding
         bound = scored.objective
     return Outcome(plan, scored.objective, bound, notes=best.notes)
-
-
-def _with_grace(clock: Clock, seconds: float) -> Clock:
-    longer = clock.part(math.inf)
-    longer.deadline = max(clock.deadline, time.monotonic() + seconds)
-    return longer
 
 
 def _search(best: Incumbent, opening: Clock, needed: Clock) -> None:

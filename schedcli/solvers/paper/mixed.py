@@ -21,6 +21,7 @@ def mixed(
     project: Project,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     tables: Tables = False,
     clock: Clock | None = None,
@@ -30,13 +31,14 @@ def mixed(
     Args:
         project: What is to be planned.
         time_limit: Seconds after which the best schedule so far is returned.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Stop once the gap is at most this.
         tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
     """
     expect(project, Project, "project")
     rules = project.rules("marked")
-    setting = Setting("mixed", project, rules, clock or Clock(time_limit, gap), tables)
+    setting = Setting("mixed", project, rules, clock or Clock(time_limit, gap, work_limit=work_limit), tables)
     count = len(setting.budget)
     if setting.prepaid:
         setting.refuse("`split`, since it never looks past one period", "split")

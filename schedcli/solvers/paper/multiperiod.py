@@ -25,6 +25,7 @@ def multiperiod(
     *,
     repair: Repair | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     tables: Tables = False,
     clock: Clock | None = None,
@@ -38,15 +39,16 @@ def multiperiod(
         project: What is to be planned.
         repair: "transfer" moves money between periods, and "increase" adds some.
         time_limit: Seconds after which the best schedule so far is returned.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Stop once the gap is at most this.
         tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
     """
     expect(project, Project, "project")
     if repair not in (None, "transfer", "increase"):
         raise InputError(f"repair must be transfer or increase, not {repair!r}")
     rules = project.rules("none", require_all=True)
-    setting = Setting("multiperiod", project, rules, clock or Clock(time_limit, gap), tables)
+    setting = Setting("multiperiod", project, rules, clock or Clock(time_limit, gap, work_limit=work_limit), tables)
     run = Run(setting, repair, list(setting.budget), list(range(len(setting.cost))))
     if setting.shortfall and (setting.cumulative or len(setting.budget) == 1):
         if repair != "increase":
@@ -213,5 +215,6 @@ def _settle(run: Run, stuck: Stuck | None) -> Result:
     if outcome.infeasible:
         proof = "The search of `solve` proves that no schedule finishes everything within the budgets as they are."
         return setting.failure("infeasible", [*notes, proof], steps)
-    doubt = "The search of `solve` neither found a schedule nor ruled one out; try a longer --time-limit, or --repair."
+    advice = f"try {setting.clock.longer_limit}, or --repair"
+    doubt = f"The search of `solve` neither found a schedule nor ruled one out; {advice}."
     return setting.failure("unknown", [*notes, doubt, *outcome.notes], steps)

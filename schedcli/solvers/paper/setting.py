@@ -103,7 +103,9 @@ class Setting:
         """Why a search ended without its proof."""
         if self.clock.interrupted:
             return "it was interrupted"
-        return "the time ran out" if self.clock.expired else "the tables reached their limit on size"
+        if not self.clock.expired:
+            return "the tables reached their limit on size"
+        return "the time ran out" if self.clock.limit == "time limit" else "the work limit was reached"
 
     def unproved_step(self, k: int) -> str:
         return f"The set for period {self.period(k)} is not proved the best for that step: {self.cut_short()}."

@@ -19,6 +19,7 @@ def twoperiod(
     project: Project,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    work_limit: float | None = None,
     gap: float = 0.0,
     tables: Tables = False,
     clock: Clock | None = None,
@@ -28,13 +29,14 @@ def twoperiod(
     Args:
         project: What is to be planned.
         time_limit: Seconds after which the best schedule so far is returned.
+        work_limit: Stop after this much work, with the same answer every time. 1 is about a second.
         gap: Stop once the gap is at most this.
         tables: Keep the working tables, in the result's `steps`. With "auto", only if they are small.
-        clock: Overrides `time_limit` and `gap`, and can report progress or be interrupted.
+        clock: Overrides the limits and `gap`, and can report progress or be interrupted.
     """
     expect(project, Project, "project")
     rules = project.rules("none", require_all=True)
-    setting = Setting("twoperiod", project, rules, clock or Clock(time_limit, gap), tables)
+    setting = Setting("twoperiod", project, rules, clock or Clock(time_limit, gap, work_limit=work_limit), tables)
     if len(project.periods) != 2:
         message = f"twoperiod needs two periods, not {len(project.periods)}; use `schedcli solve` or `multiperiod`"
         raise InputError([Problem(message, next(iter(project.sources), None), field="periods")])

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import time
 from dataclasses import replace
 
 from schedcli.model.clock import Clock, OutOfTime
@@ -82,8 +81,8 @@ def _adopt(model: Model, found: Findings, answer: Answer, clock: Clock) -> None:
     def check() -> None:
         nonlocal last_call
         if clock.expired:
-            last_call = min(last_call, time.monotonic() + GRACE)
-        if time.monotonic() > last_call:
+            last_call = min(last_call, clock.now + GRACE)
+        if clock.now > last_call:
             raise OutOfTime
 
     with contextlib.suppress(OutOfTime):
