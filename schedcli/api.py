@@ -42,6 +42,7 @@ from schedcli.model.project import Percent as Percent
 from schedcli.model.project import Period as Period
 from schedcli.model.project import Project as Project
 from schedcli.model.project import Rules as Rules
+from schedcli.model.project import TableSummary as TableSummary
 from schedcli.model.result import BudgetChange as BudgetChange
 from schedcli.model.result import PeriodRow as PeriodRow
 from schedcli.model.result import Result as Result

@@ -114,7 +114,10 @@ class TableOptions:
     """How to read a table of activities."""
 
     column: Annotated[
-        list[str] | None, option("--column", "KEY=HEADER", _TABLE, "The column for a key, such as effect=points.")
+        list[str] | None,
+        option(
+            "--column", "KEY=HEADER", _TABLE, "The column for a key, such as effect=points or 'cost=Design + Build'."
+        ),
     ] = None
     effect: Annotated[
         str | None,
@@ -133,7 +136,10 @@ class TableOptions:
     merge: Annotated[bool, option("--merge", None, _TABLE, "Rows with the same id are one activity.")] = False
     where: Annotated[
         list[str] | None,
-        option("--where", "HEADER=VALUE", _TABLE, "Read only the rows that have this value. May be repeated."),
+        option("--where", "HEADER=VALUE", _TABLE, "Read only these rows. Also !=, <, <=, > and >=. May be repeated."),
+    ] = None
+    expect_total: Annotated[
+        str | None, option("--expect-total", "N", _TABLE, "Refuse the table unless its costs add up to this.")
     ] = None
     rows: Annotated[str | None, option("--rows", "FIRST:LAST", _TABLE, "The table's rows, header first.")] = None
     skip_bad_rows: Annotated[
@@ -150,14 +156,17 @@ class TableOptions:
 
         A later `--column` replaces an earlier one for its key, so that the options which an error advises can be added.
         """
-        where: dict[str, list[str]] = {}
-        for header, value in _pairs(self.where, "--where", "HEADER=VALUE, such as Ward=east"):
-            where.setdefault(header, []).append(value)
+        from schedcli.read.conditions import by_key
+
+        try:
+            where = by_key(self.where or ())
+        except ValueError as error:
+            raise InputError([Problem(str(error), field="--where")]) from None
         weights = _pairs(self.weight, "--weight", "HEADER=N, such as Safety=0.75")
         if len(dict(weights)) < len(weights):
             raise InputError([Problem("a header is given twice; keep one weight for each", field="--weight")])
         rarer: dict[str, Any] = {"effect": self.effect, "weights": dict(weights), "slip": self.slip}
-        rarer["labels"] = self.label
+        rarer |= {"labels": self.label, "expect_total": self.expect_total}
         rarer |= {"merge": self.merge, "where": where, "rows": self.rows, "skip_bad_rows": self.skip_bad_rows}
         return {key: value for key, value in rarer.items() if value} | {
             "columns": dict(_pairs(self.column, "--column", "KEY=HEADER, such as effect=points")) or None,

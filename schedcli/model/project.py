@@ -155,6 +155,22 @@ class Scaled:
     """By resource, the cost in each period of the activities that take several."""
 
 
+class TableSummary(NamedTuple):
+    """What was read from a table, for a planner to hold against the total that she knows."""
+
+    activities: int
+    asked: Amounts
+    """What they cost, in all the periods together."""
+    columns: tuple[str, ...]
+    """The headers of the columns that hold those costs."""
+    rows_left_out: int
+    """By `where` and by `skip_bad_rows`. Totals and headings are no activities, and do not count."""
+    amount_left_out: Amounts
+    """The readable costs of those rows."""
+    outside: Amounts
+    """What the activities spend before the periods or after them."""
+
+
 @dataclass(frozen=True)
 class Project:
     """A planning problem, which is valid however it was built.
@@ -189,6 +205,8 @@ class Project:
     """Rules that a question adds to the project's own, such as a cap on changes."""
     total_header: str | None = field(default=None, compare=False)
     """If the costs are a table's year columns, the header of the total beside them."""
+    read: TableSummary | None = field(default=None, compare=False)
+    """Present if the activities were read from a table."""
 
     def __post_init__(self) -> None:
         from schedcli.model.building import build  # it imports this module

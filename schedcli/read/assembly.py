@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from schedcli.read.tables.activities import ActivityTable
 
 _FOR_READING = ("columns", "sheet", "rows", "merge", "skip_bad_rows", "labels")
-_FOR_PLANNING = ("slip", "budget_share", "effect", "weights", "where")
+_FOR_PLANNING = ("slip", "budget_share", "effect", "weights", "where", "expect_total")
 """The keys of a table. Beside a list of activities, the first kind would change nothing, and the second would."""
 
 
@@ -104,7 +104,9 @@ class Assembly:
         if self.table is None:
             return project
         groups, total = (*project.exclusive, *self.table.groups), self.table.columns.total_header
-        return trusted_copy(project, exclusive=groups, notes=self.table.notes, total_header=total)
+        return trusted_copy(
+            project, exclusive=groups, notes=self.table.notes, total_header=total, read=self.table.summary
+        )
 
     def _built(
         self,

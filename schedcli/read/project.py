@@ -37,7 +37,8 @@ def load(
     labels: Sequence[str] = (),
     slip: int | str | None = None,
     merge: bool | None = None,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, Any] | Sequence[str] | None = None,
+    expect_total: Typed | None = None,
     rows: str | Sequence[int] | None = None,
     skip_bad_rows: bool | None = None,
     sheet: str | None = None,
@@ -67,7 +68,9 @@ def load(
         labels: The headers of columns to keep as labels.
         slip: How many periods late work in year columns may start, or `"any"`.
         merge: Rows with the same id are one activity.
-        where: Read only the rows that have this value, or one of these values, under each header.
+        where: Read only the rows that have this value, or one of these values, under each header. Or a list of
+            conditions, such as `["Status!=Cancelled", "Score>=50"]`.
+        expect_total: What the costs that are read must add up to, to the digits given.
         rows: The first and the last row of the table, such as `(7, 40)`.
         skip_bad_rows: Leave out the rows that have an empty, negative or unreadable figure.
         sheet: The sheet of a workbook.

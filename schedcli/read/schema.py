@@ -14,6 +14,7 @@ _SIZE = {**_NUMBER, "minimum": 0}
 _ID = {"type": ["string", "number"], "minLength": 1}
 _ID_LIST = {"type": "array", "items": _ID}
 _TEXT = {"type": ["string", "number"]}
+_TEXTS = {"type": "array", "items": _TEXT}
 _OVER_TIME = {"anyOf": [_SIZE, {"type": "array", "items": _SIZE, "minItems": 1, "maxItems": caps.MAX_PERIODS}]}
 _RANGE = {"anyOf": [{"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}, {"type": "string"}]}
 
@@ -127,8 +128,9 @@ class Settings(TypedDict, total=False):
     where: Annotated[
         Any,
         PlainValidator(values.wanted_cells),
-        WithJsonSchema(_mapping({"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]})),
+        WithJsonSchema({"anyOf": [_mapping({"anyOf": [_TEXT, _TEXTS]}), _TEXTS]}),
     ]
+    expect_total: Annotated[Any, PlainValidator(values.rounded), WithJsonSchema(_SIZE)]
     rows: Annotated[Any, PlainValidator(values.row_span), WithJsonSchema({"type": ["string", "array"]})]
     skip_bad_rows: Flag
     sheet: Text
@@ -176,7 +178,9 @@ _MEANINGS = {
     "slip": "For a table with year columns: how many periods late work may start, or any. Default: 0.",
     "budget_share": "For a table: a period with no budget gets this part of what its year asks for, such as 85%.",
     "merge": "For a table: rows with the same id are one activity, and their costs add up.",
-    "where": "For a table: read only the rows that have this value, or one of these values, under each header.",
+    "where": "For a table: read only the rows that have this value, or one of these values, under each header. "
+    "Or a list of conditions, such as [Status!=Cancelled, Score>=50].",
+    "expect_total": "For a table: what the costs that are read must add up to, to the digits given.",
     "rows": "For a table: the header's row and the last row, as the spreadsheet numbers them, such as 7:40.",
     "skip_bad_rows": "For a table: leave out the rows that have an empty, negative or unreadable figure.",
     "sheet": "For a workbook: the sheet that holds the activities.",

@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 from schedcli.model import building
 from schedcli.model.faults import quoted, suggestion
 from schedcli.model.numbers import Number, to_text
 from schedcli.model.project import Labels, Range
-from schedcli.model.values import exact, fold, identifier, is_list, kind_of, not_negative, text
+from schedcli.model.values import Unreadable, exact, fold, identifier, is_list, kind_of, not_negative, text
+from schedcli.read.conditions import by_key
 from schedcli.read.document import RepeatedKey
 from schedcli.read.formats import read_column
 from schedcli.read.words import COLUMN_KEYS
+
+_MOST_DIGITS = 30
 
 
 class PartFaults(ValueError):
@@ -141,12 +146,35 @@ def weights(value: object) -> dict[str, Number]:
 
 
 def wanted_cells(value: object) -> dict[str, tuple[str, ...]]:
-    """One value or several for each header. An empty one stands for an empty cell."""
+    """One value or several for each header, or a list of typed conditions. An empty value stands for an empty cell."""
 
     def cells(given: Any) -> tuple[str, ...]:
         return tuple("" if cell is None else text(cell) for cell in (given if is_list(given) else [given]))
 
+    if is_list(value) or isinstance(value, str):
+        value = by_key(cells(value))
     return _by_header(value, cells, "{Ward: [east, west]}")
+
+
+class Rounded(NamedTuple):
+    """A figure that is known to the digits with which it was written: 1.2e6 stands for 1,150,000 to 1,250,000."""
+
+    value: Number
+    last_digit: Number
+
+    def covers(self, number: Number) -> bool:
+        return -self.last_digit <= 2 * (number - self.value) <= self.last_digit
+
+
+def rounded(value: object) -> Rounded:
+    plain = read_column([value]).values[0]
+    if isinstance(plain, Unreadable):
+        raise ValueError(
+            f"cannot read {quoted(str(value))}; write digits with no separators, such as 1250000 or 1.25e6"
+        )
+    number = not_negative(plain)
+    exponent = Decimal(plain.strip() if isinstance(plain, str) else to_text(number)).as_tuple().exponent
+    return Rounded(number, Fraction(10) ** max(-_MOST_DIGITS, min(int(exponent), _MOST_DIGITS)))
 
 
 def _by_header(value: object, read: Callable[[object], Any], example: str) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from schedcli.views.json_text import (
 )
 from schedcli.views.result import words
 from schedcli.views.result.breakdown import breakdown_grids
-from schedcli.views.result.data import BREAKDOWN, BUDGET_CHANGES, PERIODS, RULES, STANDING
+from schedcli.views.result.data import BREAKDOWN, BUDGET_CHANGES, PERIODS, READ, RULES, STANDING
 from schedcli.views.result.grids import periods_grid
 from schedcli.views.text import counted, figure, percent
 from schedcli.views.view import View
@@ -52,6 +52,7 @@ CHECK = record(
     shortfall=MAYBE_NUMBER.about("best - objective."),
     violations=list_of(typed(Violation)),
     false_claims=TEXTS,
+    read=READ,
     rules=RULES,
     rule_differences=list_of(typed(RuleDifference)),
     budget_changes=BUDGET_CHANGES,
@@ -77,7 +78,7 @@ class CheckView(View):
         from schedcli.views.terminal import heading, line
 
         report = self.report
-        yield from heading(report.project.name, words.size_and_rules(report.project, report.rules))
+        yield from heading(report.project.name, *self._setting())
         if report.objective is not None:
             yield from period_totals(report.periods, report.project.resources, report.rules.carry_over, width)
             yield from breakdown_screen(report, width, all_rows=False, hint="-o check.xlsx")
@@ -89,7 +90,7 @@ class CheckView(View):
 
     def document(self) -> Document:
         report = self.report
-        lines = [self.verdict(), words.size_and_rules(report.project, report.rules), *self._remarks()]
+        lines = [self.verdict(), *self._setting(), *self._remarks()]
         periods = periods_grid(report.periods, report.project.resources)
         grids = [self.grid(), periods, *breakdown_grids(report)]
         return Document(f"Check of {report.project.name or 'the project'}", lines, grids)
@@ -109,6 +110,10 @@ class CheckView(View):
             faults.append(f"{joint} makes {counted(len(report.false_claims), 'false claim')}")
         proof = ": proved best" if report.status == "optimal" else ""
         return f"The plan {' '.join(faults)}. Objective {figure(report.objective)}{proof}."
+
+    def _setting(self) -> list[str]:
+        project = self.report.project
+        return [words.size_and_rules(project, self.report.rules), *words.made_from(project)]
 
     def _remarks(self) -> Iterator[str]:
         report = self.report

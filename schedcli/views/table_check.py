@@ -11,7 +11,7 @@ from schedcli.model.table_report import TableReport
 from schedcli.views.check import CHECK, CheckView
 from schedcli.views.document import Cell, Document, Grid
 from schedcli.views.json_text import AMOUNTS, FLAG, INTEGER, TEXT, TEXTS, list_of, record
-from schedcli.views.text import figure
+from schedcli.views.result.words import made_from
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -51,7 +51,8 @@ class TableCheckView(CheckView):
         from schedcli.views.terminal import heading, line, table
 
         project = self.report.project
-        yield from heading(project.name, f"{self.table.file}, with its header in row {self.table.header_row}")
+        place = f"{self.table.file}, with its header in row {self.table.header_row}"
+        yield from heading(project.name, place, *made_from(project))
         for grid in self._grids():
             yield from (table(grid), Text())
         yield from map(line, self._remarks())
@@ -60,7 +61,9 @@ class TableCheckView(CheckView):
     def document(self) -> Document:
         checked = super().document()
         grids = checked.grids if self.table.budgeted else []
-        return Document(checked.title, [self.verdict(), *self._remarks()], [*grids, *self._grids()])
+        return Document(
+            checked.title, [self.verdict(), *made_from(self.report.project), *self._remarks()], [*grids, *self._grids()]
+        )
 
     def verdict(self) -> str:
         if self.table.budgeted:
@@ -71,11 +74,6 @@ class TableCheckView(CheckView):
     def _demand(self) -> Iterator[str]:
         if self.table.budgeted:
             yield from super()._demand()
-            return
-        project = self.report.project
-        for r, resource in enumerate(project.resources):
-            cost = figure(sum(activity.cost[r] for activity in project.activities))
-            yield f"{f'{resource}: the' if resource else 'The'} activities cost {cost} in all."
 
     def _grids(self) -> list[Grid]:
         return [self._columns(), self._rows(), *([self._years()] if self.table.asked else [])]

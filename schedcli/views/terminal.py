@@ -69,8 +69,8 @@ def line(text: str, style: str = "") -> Text:
     return Text(visible(text), style, overflow="fold")
 
 
-def heading(title: str | None, setting: str) -> list[Text]:
-    return [*([line(title, "bold")] if title else []), line(setting, "dim"), Text()]
+def heading(title: str | None, setting: str, *more: str) -> list[Text]:
+    return [*([line(title, "bold")] if title else []), line(setting, "dim"), *map(line, more), Text()]
 
 
 def bar(value: Number, whole: Number, width: int, style: str = "cyan") -> Text:

@@ -11,7 +11,7 @@ from schedcli.model.faults import KeyPath, listed, quoted
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.project import Activity, Amounts
 from schedcli.model.table_report import TableReport
-from schedcli.read.faults import Fix, OnNote, Refusal
+from schedcli.read.faults import Fix, OnNote, Refusal, refusal
 from schedcli.read.tables import rule_columns
 from schedcli.read.tables.columns import Columns
 from schedcli.read.tables.costs import Costs, Dated
@@ -34,6 +34,8 @@ class ActivityTable:
             skipped = self._leave_one_sound_row_each()
             self.notes = (skipped,) if skipped else ()
             """What every result must say."""
+            self.summary = self.costs.summary()
+            self._check_total()
             self._build()
         finally:
             for note in rows.cells.notes:
@@ -85,7 +87,21 @@ class ActivityTable:
             rows.check_readable(key, "effect" if key == "effect" else "score", needed=True)
         costs.check_signs()
         self._ranges()
-        return rows.leave_out_bad_rows(costs.totals(), self.columns.cost_keys[0])
+        return rows.leave_out_bad_rows(costs.totals(), costs.keys)
+
+    def _check_total(self) -> None:
+        expected, read = self.settings.get("expect_total"), self.summary
+        if expected is not None and not expected.covers(read.asked[0]):
+            message = (
+                f"the costs that were read add up to {to_text(read.asked[0])}, and not to {to_text(expected.value)}. "
+                f"They are those of {read.activities:,} activities, under {listed(read.columns)}"
+            )
+            if read.rows_left_out:
+                message += f"; the {read.rows_left_out:,} row(s) left out have {to_text(read.amount_left_out[0])} more"
+            if read.outside[0]:
+                message += f"; {to_text(read.outside[0])} more lies outside the periods"
+            advice = "`schedcli check` without this option shows how the table is read"
+            raise refusal(f"{message}. {advice}", self.rows.cells.grid.file, field="--expect-total")
 
     def _ranges(self) -> dict[str, Any]:
         values = self.rows.figures.values

@@ -3,6 +3,7 @@
 from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.model.numbers import Number
+from schedcli.read.conditions import header_and_operator
 from schedcli.read.faults import Fix, OnNote, Refusal, refusal
 from schedcli.read.formats import looks_numeric
 from schedcli.read.tables.advice import shell_word
@@ -11,10 +12,14 @@ from schedcli.read.tables.headers import Layout, headed, header_names
 from schedcli.read.tables.naming import improve_id, improve_name
 from schedcli.read.tables.request import Request
 from schedcli.read.tables.sample import Sample
+from schedcli.read.tables.selection import Condition
 from schedcli.read.tables.year_columns import choose_years
 from schedcli.read.tables.years import Year, year_of
 
 _MOST_LABEL_VALUES = 60
+
+CostKeys = dict[str, dict[int | None, str]]
+"""For each resource, the key of its column in each year, or under None if it has just one."""
 
 
 class Columns:
@@ -29,7 +34,10 @@ class Columns:
         self.places: dict[str, int] = {}
         self.labels = {name: self._named(name, "label") for name in (*settings.get("labels", ()), *request.labels)}
         """The key of each label's column, by the name that the user gave it."""
-        self.where = [(self._named(name, "where"), values) for name, values in settings.get("where", {}).items()]
+        self.where = []
+        for key, values in settings.get("where", {}).items():
+            name, operator = header_and_operator(key)
+            self.where.append(Condition(self._named(name, "where"), operator, values))
         self.weights: dict[str, Number] = {}
         """The effect is this sum of columns. Empty if it is the cost, or one."""
         for name, weight in settings.get("weights", {}).items():
@@ -48,8 +56,7 @@ class Columns:
 
         self.weights |= {"effect": 1} if scored else {}
         self.years: list[Year] = years.years if years else []
-        self.costs: dict[str, dict[int | None, str]] = {key: {None: key} for key in layout.costs}
-        """For each resource, the key of its column in each year, or under None if it has just one."""
+        self.costs: CostKeys = {key: {None: key} for key in layout.costs}
         for key, columns in years.costs.items() if years else ():
             self.costs[key] = {year.number: self._place(f"{key}@{year.number}", j) for year, j in columns.items()}
         self.outside = [self._place(f"outside@{j}", j) for j in years.outside] if years else []

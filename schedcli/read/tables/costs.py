@@ -8,7 +8,7 @@ from typing import NamedTuple
 from schedcli.model import caps
 from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import ratio
-from schedcli.model.project import Amounts
+from schedcli.model.project import Amounts, TableSummary
 from schedcli.read import limits
 from schedcli.read.faults import refusal
 from schedcli.read.tables.figures import unscaled
@@ -113,6 +113,26 @@ class Costs:
             sums.setdefault(title, [0] * len(self.scales))[r] += sum(value for value in figures if type(value) is int)
         return {title: tuple(map(ratio, amounts, self.scales)) for title, amounts in sums.items()}
 
+    def summary(self) -> TableSummary:
+        rows, resources = self.rows, range(len(self.scales))
+        given_up = [
+            sum(sums.get(key, 0) for sums in rows.given_up for key in {resource, *by_year.values()})
+            for resource, by_year in self.keys.items()
+        ]
+        outside = list(self.left_outside().values())
+        read = (key if key in rows.cells.places else key.partition("@")[0] for key in self.inside)
+        return TableSummary(
+            len(rows.cells.lines),
+            tuple(
+                ratio(sum(sum(self.figures.values[key]) for key in by_year.values()), scale)
+                for by_year, scale in zip(self.keys.values(), self.scales, strict=True)
+            ),
+            tuple(dict.fromkeys(map(rows.cells.header, read))),
+            rows.rows_given_up,
+            tuple(ratio(amount, 1) for amount in given_up),
+            tuple(ratio(sum(amounts[r] for amounts in outside), 1) for r in resources),
+        )
+
     def _note_totals_that_disagree(self) -> None:
         rows, values, total = self.rows, self.figures.values, self.rows.columns.total
         if total is None:
@@ -171,7 +191,7 @@ def _year_of_a_row(cell: str) -> Year | None:
     text = cell.strip().removesuffix(".0")
     if text.isascii() and text.isdigit() and len(text) < 3:
         return Year(2000 + int(text), text, counted=True)
-    return year_of(cell)
+    return year_of(cell, dates=True)
 
 
 def _without_gaps(years: dict[int, Year]) -> list[Year]:

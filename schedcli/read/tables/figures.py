@@ -1,7 +1,7 @@
 """The numeric columns of a table, as whole numbers on a scale, which are far quicker to add than fractions."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress, repeat
 from operator import mul
@@ -57,6 +57,11 @@ class Figures:
 
     def number(self, key: str, value: int) -> Number:
         return ratio(value, self.scale[key])
+
+    def total(self, key: str, rows: Iterable[int]) -> Number:
+        """Of the readable cells in these rows."""
+        values = self.values[key]
+        return self.number(key, sum(values[i] for i in rows if type(values[i]) is int))
 
     def shown(self, key: str, value: int) -> str:
         return to_text(self.number(key, value))

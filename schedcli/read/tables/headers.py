@@ -183,7 +183,9 @@ class Layout:
             found, cells = set(plain(text).split()), self.sample.filled(j) if self.sample else []
             if found & words.HOLDS_A_YEAR and found <= words.BESIDE_A_YEAR and not self.series:
                 counted = not is_total(text)  # small figures under `Cost in year` are money
-                dated = sum(bool(year_of(cell)) or (counted and cell.isdigit() and len(cell) < 3) for cell in cells)
+                dated = sum(
+                    bool(year_of(cell, dates=True)) or (counted and cell.isdigit() and len(cell) < 3) for cell in cells
+                )
                 if "year" not in self.settled and dated > (len(cells) // 2 if counted else max(len(cells) - 1, 0)):
                     holders.setdefault("year", j)
             elif found & words.HOLDS_A_SOURCE and "status" not in found and "source" not in self.settled and cells:

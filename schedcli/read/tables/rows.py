@@ -2,21 +2,21 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import compress
 
 from schedcli.model import caps
 from schedcli.model.errors import Problem
-from schedcli.model.faults import listed, quoted, suggestion
+from schedcli.model.faults import listed, quoted
+from schedcli.model.numbers import Number
 from schedcli.model.table_report import LeftOut
-from schedcli.model.values import Unreadable, exact, not_a_number
+from schedcli.model.values import Unreadable, not_a_number
 from schedcli.read.faults import Fix, Refusal, refusal
-from schedcli.read.formats import narrow
 from schedcli.read.tables import merging
 from schedcli.read.tables.cells import gather, is_error_value
-from schedcli.read.tables.columns import Columns
+from schedcli.read.tables.columns import Columns, CostKeys
 from schedcli.read.tables.figures import Figures
 from schedcli.read.tables.other_rows import sift
+from schedcli.read.tables.selection import chosen_rows
 from schedcli.read.validate import Entry
 from schedcli.read.words import LIKELY_NAMES, plain, tidy
 
@@ -51,6 +51,9 @@ class Rows:
         self.left_out: list[LeftOut] = []
         self.gone: dict[str, str] = {}
         """Why each id that an option has left out is not there."""
+        self.given_up: list[dict[str, Number]] = []
+        """For each option that left activities out, the sum of each column of costs over their rows."""
+        self.rows_given_up = 0
         self.fix: Fix = {}
         self.ids: list[str] = []
         self.id_key = next((key for key in ("id", "name") if key in columns.places), None)
@@ -69,6 +72,14 @@ class Rows:
             self.figures.keep(kept)
             if self.ids or not self.id_key:
                 self.ids, self.positions = list(compress(self.ids, kept)), list(compress(self.positions, kept))
+
+    def _give_up(self, kept: Sequence[bool], reason: str, costs: CostKeys) -> None:
+        """Leave out rows that would have been activities, and keep count of their money."""
+        gone, figures = [i for i, k in enumerate(kept) if not k], self.figures
+        keys = [key for by_year in costs.values() for key in by_year.values()]
+        self.given_up.append({key: figures.total(key, gone) for key in keys})
+        self.rows_given_up += len(gone)
+        self.keep(kept, reason)
 
     def title(self, i: int) -> str:
         """What a message calls the row: its id, or its name if the id is empty or only a position."""
@@ -122,7 +133,7 @@ class Rows:
                 message = not_a_number(name) if name else "is empty; every id needs some text"
                 self.cells.spoil(self.fault(i, self.id_key or "", "id", message))
 
-    def leave_out_bad_rows(self, costs: Sequence[int], key: str) -> str | None:
+    def leave_out_bad_rows(self, costs: Sequence[int], keys: CostKeys) -> str | None:
         """Refuse the table if it has faults, unless `skip_bad_rows` gets past them. Returns what a result must say."""
         cells = self.cells
         problems = [problem for problem in cells.problems if problem not in cells.spoiled]
@@ -139,6 +150,7 @@ class Rows:
         bad = [i for i, line in enumerate(cells.lines) if line in unsound]
         if not bad:
             return None
+        key = self.columns.cost_keys[0]
         names = listed([self.title(i) or f"row {cells.lines[i]}" for i in bad], 5)
         said = (
             f"{len(bad):,} {'row' if len(bad) == 1 else 'rows'} with an empty, negative or unreadable cell, whose "
@@ -146,7 +158,7 @@ class Rows:
         )
         self.note(f"left out {said} (row{'s' * (len(bad) > 1)} {_numbers([cells.lines[i] for i in bad])})")
         self.gone |= dict.fromkeys((self.ids[i] for i in bad), "--skip-bad-rows")
-        self.keep([line not in unsound for line in cells.lines], "an empty, negative or unreadable cell")
+        self._give_up([line not in unsound for line in cells.lines], "an empty, negative or unreadable cell", keys)
         return f"Left out {said}."
 
     @property
@@ -180,23 +192,12 @@ class Rows:
 
     def _select(self) -> None:
         """Apply `where`. The faults of the rows that it leaves out do not count."""
-        cells, kept = self.cells, [True] * len(self.cells.lines)
-        for key, values in self.columns.where:
-            found = {cell: _loosely(cell) for cell in dict.fromkeys(cells.columns[key])}
-            wanted = set(map(_loosely, values))
-            for value in values:
-                if _loosely(value) not in found.values():
-                    known = dict.fromkeys(filter(None, map(str.strip, found)))
-                    advice = suggestion(value, known, f"its values are {listed(known)}")
-                    message = f"no row has {quoted(value)} under {quoted(cells.header(key))}; {advice}"
-                    raise refusal(message, cells.grid.file, field="where")
-            kept = [k and found[cell] in wanted for k, cell in zip(kept, cells.columns[key], strict=True)]
-        if not any(kept):
-            raise refusal("no row has all these values at once; give fewer", cells.grid.file, field="where")
+        cells = self.cells
+        kept = chosen_rows(cells, self.columns.where, self.settings.get("decimal"))
         if not all(kept):
             self.note(f"--where keeps {sum(kept):,} of the {len(kept):,} rows")
             self.gone |= {name: "--where" for name, k in zip(self.ids, kept, strict=False) if not k}
-            self.keep(kept, "not chosen by --where")
+            self._give_up(kept, "not chosen by --where", self.columns.costs)
             lines = set(self.left_out[-1].rows)
             excused = {problem for problem in cells.spoiled if problem.line in lines}
             cells.spoiled -= excused
@@ -260,14 +261,6 @@ class Rows:
 
 
 _MERGED = "merged into an earlier row"
-
-
-def _loosely(cell: str) -> object:
-    """Without regard to case and spacing; and 2027.0 is 2027."""
-    text = tidy(narrow(cell)).casefold()
-    with suppress(ValueError):
-        return exact(text) if text.endswith(".0") or text[:1] != "0" or text == "0" else text
-    return text
 
 
 def _numbers(lines: Sequence[int]) -> str:

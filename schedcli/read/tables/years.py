@@ -19,6 +19,7 @@ _SPELLINGS = tuple(
         r"(?<![0-9/.-])(?P<first>[1-9][0-9])[/–-](?P<last>[0-9]{2})(?![0-9/.-])(?P<bare>)",
     )
 )
+_DATE = re.compile(rf"(?:({_FULL})-\d\d-\d\d|\d\d?[./]\d\d?[./]({_FULL}))(?:[T ]\d\d?:.*)?")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -63,8 +64,10 @@ def year_in(header: str) -> tuple[Year, str] | None:
     return None
 
 
-def year_of(cell: str) -> Year | None:
-    """The one year that a cell or a period's id holds, with nothing else."""
+def year_of(cell: str, *, dates: bool = False) -> Year | None:
+    """The one year that a cell or a period's id holds, with nothing else. With `dates`, also the year of a date."""
+    if dates and (date := _DATE.fullmatch(cell.strip())):
+        return year_of(date[1] or date[2])
     found = year_in(re.sub(r"[.,]0+$", "", cell.strip()))
     if found and found[0].last is None and found[1].casefold().strip(".") in _BESIDE_A_YEAR:
         return found[0]

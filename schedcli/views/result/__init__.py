@@ -138,6 +138,7 @@ class ResultView(View):
         lines = [
             words.verdict(result),
             words.setting(result),
+            *words.made_from(result.project),
             *self.extra_lines(),
             *words.remarks(result),
         ]

@@ -96,6 +96,20 @@ _CONFIDENCE = record(
     plain_proved=FLAG,
     cost=MAYBE_NUMBER.about("What the safety costs: plain_objective less the objective."),
 ).about("Only with --confidence. The status and the bound are then among the schedules that hold with that chance.")
+READ = (
+    record(
+        activities=INTEGER,
+        asked=AMOUNTS.about("What they cost, in all the periods together."),
+        left_out=record(rows=INTEGER.at("rows_left_out"), amount=AMOUNTS.at("amount_left_out"))
+        .at(lambda read: read)
+        .about("The rows that --where and --skip-bad-rows left out, and their readable costs."),
+        columns=TEXTS.about("The headers of the columns of costs."),
+        outside=AMOUNTS.about("What the activities spend before the periods or after them."),
+    )
+    .about("Present if the activities were read from a table.")
+    .at("project.read")
+    .optional()
+)
 _ROW = record(activity=TEXT, period=TEXT, share=SHARE, cost=AMOUNTS, effect=NUMBER, name=TEXT.optional())
 _ONLY_WITH_A_SCHEDULE: dict[str, Any] = {
     "if": {"properties": {"status": {"enum": ["optimal", "feasible"]}}},
@@ -107,6 +121,7 @@ RESULT = record(
     name=MAYBE_TEXT,
     method=one_of(*METHOD_NAMES, "replan"),
     **STANDING.members,
+    read=READ,
     rules=RULES,
     periods=PERIODS,
     schedule=list_of(_ROW, "What each share costs, and earns before q."),

@@ -44,7 +44,7 @@ def schedule_screen(
     all_rows: bool,
     tables_if_they_fit: bool,
 ) -> Iterator[RenderableType]:
-    yield from heading(result.name, words.setting(result))
+    yield from heading(result.name, words.setting(result), *words.made_from(result.project))
     yield from _working_tables(result, width, tables_if_they_fit)
     if result.objective is not None:
         yield from _plan(result, width, as_grid, all_rows)

@@ -4,9 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from schedcli.model.chances import Chance
 from schedcli.model.numbers import magnitude, ratio
-from schedcli.model.project import Percent, Project, Rules
+from schedcli.model.phrases import listed
+from schedcli.model.project import Amounts, Percent, Project, Rules
 from schedcli.model.result import BudgetChange, Result
 from schedcli.views.text import counted, figure, percent, signed
+
+_MOST_COLUMNS = 4
 
 
 def verdict(result: Result) -> str:
@@ -40,6 +43,29 @@ def size_and_rules(project: Project, rules: Rules) -> str:
         "effects count at the start": rules.effect_at == "start",
     }
     return "; ".join(filter(None, (", ".join(size), ", ".join(words for words, on in switches.items() if on))))
+
+
+def made_from(project: Project) -> list[str]:
+    """What was read from the project's table, if it has one."""
+    read = project.read
+    if read is None:
+        return []
+
+    def money(amounts: Amounts) -> str:
+        return listed([f"{figure(n)} {name}".strip() for n, name in zip(amounts, project.resources, strict=True)])
+
+    columns = [f"'{header}'" for header in read.columns]
+    if len(columns) > _MOST_COLUMNS and len(project.resources) == 1:
+        source = f"the {len(columns)} columns {columns[0]} to {columns[-1]}"
+    else:
+        source = listed(columns, most=20) if columns else "no column"
+    left_out = []
+    if read.rows_left_out:
+        left_out.append(f"{counted(read.rows_left_out, 'row')} asking for {money(read.amount_left_out)}")
+    if any(read.outside):
+        left_out.append(f"{money(read.outside)} outside these periods")
+    said = f"Read {counted(read.activities, 'activity', 'activities')} asking for {money(read.asked)}, from {source}."
+    return [f"{said} Left out: {', and '.join(left_out)}." if left_out else f"{said} No activity was left out."]
 
 
 def remarks(result: Result) -> list[str]:

@@ -35,7 +35,7 @@ class RiskView(View):
 
     def terminal(self, width: int) -> Iterator[RenderableType]:
         report = self.report
-        yield from heading(self._title(), self._setting())
+        yield from heading(self._title(), self._setting(), *words.made_from(report.project))
         if report.periods:
             yield _table(self._periods(), figures=6)
             yield from (line(_KEY, "dim"), Text())
@@ -50,7 +50,8 @@ class RiskView(View):
         return RISK.text(self.report, self.report.project.resources)
 
     def document(self) -> Document:
-        lines = [self.verdict(), *self._broken(), *self._objective(), *self.report.notes, self._setting()]
+        read = words.made_from(self.report.project)
+        lines = [self.verdict(), *read, *self._broken(), *self._objective(), *self.report.notes, self._setting()]
         if not self.report.periods:
             return Document(self._title(), lines, [])
         return Document(self._title(), [*lines, _KEY], [self._periods(), *self._drivers()])

@@ -17,7 +17,7 @@ from schedcli.views.json_text import (
     record,
     typed,
 )
-from schedcli.views.result.data import CHANCE, RULES, STANDING
+from schedcli.views.result.data import CHANCE, READ, RULES, STANDING
 
 
 def _percentiles(figure: Shape) -> Shape:
@@ -48,6 +48,7 @@ RISK = record(
     trials=INTEGER.about("How many were drawn: fewer than asked for at the time limit, and 0 with no schedule."),
     seed=INTEGER,
     correlation=NUMBER.at("project.correlation"),
+    read=READ,
     rules=RULES,
     search=STANDING.at("result").or_null().about("What solve gave, or null if a plan was given."),
     planned_objective=MAYBE_NUMBER.about("At the stated effects."),
