@@ -59,7 +59,7 @@ class Tree:
     def __init__(self, options: Options) -> None:
         self._options, self._model = options, Model(options)
         model, instance = self._model, options.instance
-        self._stake = float(np.abs(instance.effect.astype(float)).sum()) * instance.q[0]
+        self._stake = instance.gain.stake(np.arange(len(instance.kind)))
         rows = [r for r, total in enumerate(instance.totals) if total.measure is Measure.SPEND and not total.at_least]
         rows = sorted(rows, key=lambda r: options.room[r] / model.scale[r])[:MOST_BUDGETS]
         self._budgets = [add_patterns(model, options, r, MOST_PAIRS // len(rows)) for r in rows]

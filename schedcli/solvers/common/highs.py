@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
+from schedcli.solvers.common.duals import Entries
 
 HighsOptions = Mapping[str, bool | int | float | str]
 
@@ -56,6 +58,10 @@ class Arrays:
     start: NDArray[np.int32]
     index: NDArray[np.int32]
     weight: Floats
+
+    @cached_property
+    def entries(self) -> Entries:
+        return np.repeat(np.arange(len(self.row_upper)), np.diff(self.start)), self.index.astype(np.intp), self.weight
 
 
 @dataclass(frozen=True)

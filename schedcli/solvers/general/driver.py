@@ -13,7 +13,6 @@ from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.exact.deepening import Deepening
-from schedcli.solvers.general.exact.exhaustive import try_all
 from schedcli.solvers.general.exact.optimiser import SMALL
 from schedcli.solvers.general.exact.proof import prove, prove_small
 from schedcli.solvers.general.heuristics.construction import construct
@@ -80,8 +79,6 @@ def _search(best: Incumbent, opening: Clock, needed: Clock) -> None:
     best.tighten(ranking.bound)
     if not best.settled:
         best.offer(construct(instance, ranking.order, ranking.period, opening, needed=needed))
-    if not best.settled:
-        try_all(best)
     if not best.settled and instance.choices <= SMALL:
         prove_small(best)
     if best.settled:

@@ -7,6 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project, Rules
@@ -127,7 +129,8 @@ def least_increase(project: Project, rules: Rules, clock: Clock) -> Increase | N
 
 def _bare(instance: Instance, clock: Clock, *, totals: bool) -> Instance | None:
     """Without effects, presolve leaves only the work that is required or could help a minimum, and what that needs."""
-    return presolve(replace(instance, effect=0 * instance.effect), clock, totals=totals)
+    nothing = replace(instance.gain, size=0 * instance.gain.size)
+    return presolve(replace(instance, gain=nothing, effect=0 * instance.effect), clock, totals=totals)
 
 
 class _Levers:
@@ -161,9 +164,8 @@ class _Levers:
             last = [row for row in rows if row + 1 not in rows or self.sources[row + 1][:1] != self.sources[row][:1]]
             covered = sorted(k for row in last for k in instance.totals[row].periods)
             if family.measure is Measure.SPEND and family.sign > 0 and covered == list(range(instance.never)):
-                short = int(family.amounts[instance.must[family.members]].sum()) - sum(
-                    instance.limit[row] for row in last
-                )
+                required = int(np.maximum(family.amounts[instance.must[family.members]], 0).sum())
+                short = required - family.given_back - sum(instance.limit[row] for row in last)
                 floor += max(0, short) * min(self.costs.get(row, 0) for row in rows)
         return floor
 

@@ -82,16 +82,15 @@ class Formulation:
         for step, (i, fit) in enumerate(zip(offered, fits.tolist(), strict=True)):
             self._clock.pace(step)
             first, last, must = self._window(i, offered, ready)
-            kind, effect, q = self._kind[i], int(instance.effect[i]), instance.q
+            kind, gain = self._kind[i], instance.gain.at
             periods = [k for k in sorted(offered[i]) if first <= k <= last and (fit[k] or kind != WHOLE)]
             if kind == WHOLE:
-                delay = int(instance.delay[i])
-                work = done = {k: model.column(("do", i, k), effect * q[k + delay]) for k in periods}
+                work = done = {k: model.column(("do", i, k), gain(i, k)) for k in periods}
             else:
-                earned = effect if kind == DIVISIBLE else 0
-                work = {k: model.column(("share", i, k), earned * q[k], integer=False) for k in periods}
+                divides = kind == DIVISIBLE
+                work = {k: model.column(("share", i, k), gain(i, k) if divides else 0, integer=False) for k in periods}
                 ends = periods if kind == SPLIT or counted or i in instance.followers else []
-                done = {k: model.column(("finish", i, k), (effect - earned) * q[k]) for k in ends}
+                done = {k: model.column(("finish", i, k), 0 if divides else gain(i, k)) for k in ends}
             self.work[i], self.done[i] = work, done
             if periods or must:
                 self._row(("once", i), (done if kind == SPLIT else work).values(), (), 1, equal=must)
@@ -118,6 +117,7 @@ class Formulation:
             for k, c in self.work[i].items()
         ]
         rows, step = [self.totals[row] for row in family.rows.tolist()], 1 + 500_000 // len(family.rows)
+        capped = not loose and not family.given_back
         counted: dict[tuple[int, int], tuple[int, list[int]]] = {}
         for begin in range(0, len(columns), step):
             self._clock.check()
@@ -130,7 +130,7 @@ class Formulation:
                 _, i, k, column = chunk[c]
                 if self._kind[i] == WHOLE or family.measure is Measure.SPEND:
                     rows[t].terms[column] = weight
-                    if self._kind[i] != WHOLE and not loose and weight >= 16 * rows[t].limit > 0:
+                    if self._kind[i] != WHOLE and capped and weight >= 16 * rows[t].limit > 0:
                         self._scale(column, weight // rows[t].limit)
                 elif family.measure is Measure.FINISHING:
                     rows[t].terms[self.done[i][k]] = weight
@@ -181,7 +181,8 @@ class Formulation:
             terms = {c: weight * paid.denominator for c, weight in row.terms.items()} | {column: paid.numerator}
             self.model.rows.append(row._replace(terms=terms))
             for t, total in enumerate(self.totals):  # money that finishes nothing does not count towards a minimum
-                if lost := sum(total.terms[work[k]] * s for k, s in shares.items() if total.terms.get(work[k], 0) < 0):
+                lost = sum(total.terms.get(work[k], 0) * share for k, share in shares.items())
+                if lost and self.instance.totals[t].at_least:
                     terms = {c: weight * lost.denominator for c, weight in total.terms.items()}
                     limit = total.limit * lost.denominator
                     self.totals[t] = total._replace(terms=terms | {column: -lost.numerator}, limit=limit)

@@ -17,7 +17,7 @@ class Incumbent:
         self.value: Number | None = None
         self.infeasible = False
         self.notes: tuple[str, ...] = ()
-        self._bounds: list[Number] = [instance.q[0] * int(instance.effect[instance.live].clip(min=0).sum())]
+        self._bounds: list[Number] = [int(instance.gain.most[instance.live].sum())]
 
     @property
     def bound(self) -> Number:
@@ -48,7 +48,7 @@ class Incumbent:
         instance = self.instance
         bound = bound // instance.step * instance.step if instance.step else bound
         self._bounds.append(bound)
-        if self.value is None and bound < instance.q[0] * int(instance.effect[instance.live].clip(max=0).sum()):
+        if self.value is None and bound < int(instance.gain.least[instance.live].sum()):
             self.infeasible = True  # no schedule is worth so little
         self.report()
 

@@ -1,6 +1,5 @@
 """A project as this search sees it: each activity's choices, the links between activities, and totals."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,7 +13,8 @@ from schedcli.model.project import Project, Rules
 from schedcli.model.rules import in_force
 from schedcli.model.rules.rows import Demand, Measure, Precedence, Row, Total, Window, accumulated
 from schedcli.model.work import Part, Plan, Shares
-from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, sum_by, whole
+from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, whole
+from schedcli.solvers.general.gains import Gains
 from schedcli.solvers.general.usage import Family, families
 
 _T = TypeVar("_T")
@@ -45,11 +45,13 @@ class Schedule(NamedTuple):
 class Instance:
     """Arrays go by the activities' positions. Numbers are in the whole units of `Project.scaled`."""
 
+    gain: Gains
     q: list[int]
     effect: Whole
-    duration: Indices
     delay: Indices
-    """How many periods after its start an activity earns its effect."""
+    """These three are for the ranking alone, which needs gains that fall together: no choice gains more than its
+    effect times the q of the period that is `delay` after its start."""
+    duration: Indices
     kind: Indices
     first: Indices
     last: Indices
@@ -92,7 +94,7 @@ class Instance:
     def step(self) -> int:
         """Every schedule's value is a multiple of this; 0 if shares earn."""
         divides = (self.kind[self.live] == DIVISIBLE).any()
-        return 0 if divides else math.gcd(*self.q) * math.gcd(*self.effect[self.live].tolist())
+        return 0 if divides else self.gain.step(self.live)
 
     @cached_property
     def reach(self) -> Whole:
@@ -153,10 +155,9 @@ class Instance:
     def gains(self, activities: Indices) -> Floats:
         """For these activities and every choice, what it earns; minus infinity outside its window."""
         choices = np.arange(self.never + 1)
-        q = np.array([*self.q, 0], float)[np.minimum(choices + self.delay[activities, None], self.never)]
         inside = (self.first[activities, None] <= choices) & (choices <= self.last[activities, None])
         inside[:, -1] = ~self.must[activities]
-        return np.where(inside, self.effect[activities, None].astype(float) * q, -np.inf)
+        return np.where(inside, self.gain.floats(activities), -np.inf)
 
     def uses(self, activities: Indices, starts: Indices, *, exact: bool = True) -> Whole:
         """For each of these choices, what it adds to each total."""
@@ -168,11 +169,11 @@ class Instance:
         return used
 
     def fits(self, activities: Indices, room: Whole | None = None) -> Flags:
-        """For these activities and every choice: false where that choice alone would overfill some total."""
+        """For these activities and every choice: false where it would overfill some total, whatever the others do."""
         fits = np.ones((len(activities), self.never + 1), bool)
         for family in self.families:
             at, places = family.find(activities)
-            if family.sign > 0 and len(at):
+            if family.takes_room and len(at):
                 fits[at] &= family.fits(self.room if room is None else room, places)
         return fits
 
@@ -203,17 +204,18 @@ class Instance:
         return 0 if lost else np.array(list(shares.values()), object) @ used
 
     def value(self, schedule: Schedule) -> Number:
-        earning = np.minimum(schedule.start + self.delay, self.never)
-        earning[list(schedule.shared)] = self.never
-        value: Number = sum(
-            q * e for q, e in zip(self.q, sum_by(earning, self.effect, self.never + 1).tolist(), strict=False)
+        starts = schedule.start.copy()
+        starts[list(schedule.shared)] = self.never
+        return int(self.gain.of(np.arange(len(starts)), starts).sum()) + sum(
+            self.worth(i, shares) for i, shares in schedule.shared.items()
         )
-        for i, shares in schedule.shared.items():
-            if self.kind[i] == DIVISIBLE:
-                value += int(self.effect[i]) * sum(self.q[k] * share for k, share in shares.items())
-            elif (last := finish(shares)) is not None:
-                value += int(self.effect[i]) * self.q[last]
-        return value
+
+    def worth(self, i: int, shares: Shares) -> Number:
+        """What one activity gains with these shares."""
+        if self.kind[i] == DIVISIBLE:
+            return sum(self.gain.at(i, k) * share for k, share in shares.items())
+        last = finish(shares)
+        return 0 if last is None else self.gain.at(i, last)
 
     def ready(self, schedule: Schedule) -> Indices:
         """For each activity, the start from which its followers' gaps count; `never` if it is not finished."""
@@ -308,11 +310,13 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
     scales = [
         (-1 if t.at_least else 1) * (scaled.cost_scale[t.resource] if t.measure is Measure.SPEND else 1) for t in totals
     ]
+    delay = duration - 1 if rules.effect_at == "finish" else 0 * duration
     instance = Instance(
+        gain=Gains.weighted(scaled.effect, delay, scaled.q),
         q=scaled.q,
         effect=whole(scaled.effect, sum(map(abs, scaled.effect))),
+        delay=delay,
         duration=duration,
-        delay=duration - 1 if rules.effect_at == "finish" else 0 * duration,
         kind=0 * duration,
         first=np.array(first, np.intp),
         last=np.array(last, np.intp) - duration + 1,
@@ -336,7 +340,8 @@ def _is_group(total: Total, count: int) -> bool:
 def _kinds(project: Project, rules: Rules, totals: list[Total]) -> Indices:
     """Where only spending is limited, shares gain nothing for a free activity.
 
-    Where, besides, each limit is a maximum on all spending up to some period, paying early gains nothing either.
+    Where, besides, each limit is a maximum on all spending up to some period, paying a cost early gains nothing
+    either.
     """
     spending = all(total.measure is Measure.SPEND for total in totals)
     saving = spending and all(not total.at_least and total.periods[-1] == len(total.periods) - 1 for total in totals)
@@ -347,7 +352,7 @@ def _kinds(project: Project, rules: Rules, totals: list[Total]) -> Indices:
             else DIVISIBLE
             if rules.divides(a)
             else SPLIT
-            if rules.splits(a) and not saving
+            if rules.splits(a) and not (saving and min(a.cost) >= 0)
             else WHOLE
             for a in project.activities
         ],

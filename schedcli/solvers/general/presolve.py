@@ -88,12 +88,11 @@ def _propagated(
 
 
 def _useful(instance: Instance, must: Flags, possible: Flags) -> Flags:
-    """Those that earn, are required, help a minimum or were in a baseline, and all that those need."""
-    wanted = must | (instance.effect > 0)
+    """Those that gain, are required, give room back or were in a baseline, and all that those need."""
+    wanted = must | (instance.gain.most > 0)
     for family in instance.families:
-        if family.sign < 0:
-            wanted[family.members] = True
-        elif family.measure is Measure.CHANGED:
+        wanted[family.giving] = True
+        if family.measure is Measure.CHANGED:
             wanted[list(family.baseline)] = True
     useful = (wanted & possible).tolist()
     for block in reversed(instance.blocks):
@@ -107,7 +106,7 @@ def _overloaded(instance: Instance) -> bool:
     """Whether a total is out of reach whatever is funded, or required work costs more than a run of periods has."""
     for family in instance.families:
         live = instance.first[family.members] <= instance.last[family.members]
-        least = int(family.amounts[live].sum()) if family.sign < 0 else 0
+        least = int(np.minimum(family.amounts[live], 0).sum())
         if any(instance.limit[row] < least for row in family.rows.tolist()):
             return True
     must = np.flatnonzero(instance.must)

@@ -26,17 +26,32 @@ class Family:
 
     measure: Measure
     sign: int
-    """-1 for minimums, which are held as maximums with their signs turned. `amounts` has this sign."""
+    """-1 for minimums, which are held as maximums with their signs turned. `amounts` is multiplied by it."""
     rows: Indices
     members: Indices
     """In rising order."""
     amounts: Whole
+    """Of either sign. One below 0 gives room back, as money that comes in or a step towards a minimum does."""
     pattern: Floats
     baseline: Mapping[int, Shares]
 
     @cached_property
     def floats(self) -> Floats:
         return self.amounts.astype(float)
+
+    @cached_property
+    def takes_room(self) -> bool:
+        return bool((self.amounts > 0).any())
+
+    @cached_property
+    def giving(self) -> Indices:
+        """The members that may give room back."""
+        return np.asarray(self.members[(self.amounts < 0).any(axis=1)])
+
+    @cached_property
+    def given_back(self) -> int:
+        """The most that all members together could add to the room of one total."""
+        return -int(self.amounts[self.amounts < 0].sum())
 
     def find(self, activities: Indices) -> tuple[Indices, Indices]:
         """Where among `activities` its members are, and their places among the members."""
@@ -66,9 +81,9 @@ class Family:
         return np.asarray(by_start[start, step] @ _as(self.pattern[step, start], by_start))
 
     def fits(self, room: Whole, members: Indices) -> Flags:
-        """For these members and every choice: false where one amount alone is more than a total has room for."""
+        """For these members and every choice: false where one amount alone is more than a total could have room for."""
         tightest = np.argsort(room[self.rows], kind="stable")
-        limits = np.append(room[self.rows][tightest], self.amounts.max(initial=0))
+        limits = np.append(room[self.rows][tightest] + self.given_back, self.amounts.max(initial=0))
         fits = np.ones((len(members), self.pattern.shape[1]), bool)
         for amounts, counted in zip(self.amounts[members].T, self.pattern, strict=True):
             counted = counted[:, tightest] > 0
@@ -88,7 +103,7 @@ def families(project: Project, totals: Sequence[Total], duration: Indices) -> li
         alike.setdefault(key, []).append(row)
     scaled = project.scaled
     heaviest = max((max(totals[rows[0]].weights or [1]) for rows in alike.values()), default=1)
-    reach = 4 * heaviest * max(len(duration), *map(sum, scaled.cost))
+    reach = 4 * heaviest * max(len(duration), *(_turnover(project, r) for r in range(len(scaled.cost))))
     costs = {r: _costs(project, r, duration, reach) for r in {t.resource for t in totals if t.measure is Measure.SPEND}}
     found = []
     for rows in alike.values():
@@ -101,6 +116,12 @@ def families(project: Project, totals: Sequence[Total], duration: Indices) -> li
         amounts = amounts.astype(weights.dtype) * weights[:, None]
         found.append(Family(first.measure, sign, np.array(rows), members, amounts, pattern, first.baseline or {}))
     return found
+
+
+def _turnover(project: Project, r: int) -> int:
+    """No sum of a resource's amounts is larger in size."""
+    cost, profiles = project.scaled.cost[r], project.scaled.profile[r]
+    return sum(map(abs, cost)) + sum(sum(map(abs, profile)) for profile in profiles.values())
 
 
 def _costs(project: Project, r: int, duration: Indices, reach: int) -> Whole:

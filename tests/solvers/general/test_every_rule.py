@@ -11,7 +11,7 @@ from schedcli.model.project import Activity, Limit, Period, Project
 from schedcli.solvers.choice import find
 from schedcli.solvers.general import driver
 from schedcli.solvers.general.driver import solve_general
-from schedcli.solvers.general.exact import exhaustive, proof
+from schedcli.solvers.general.exact import proof
 from tests.solvers.general.oracle import best_objective, capital_project, random_project
 from tests.solvers.general.support import assert_honest, assert_solved
 
@@ -43,7 +43,6 @@ def test_any_start_is_safe_even_one_that_breaks_the_rules():
 @pytest.mark.parametrize("numbers", ["small", "close", "wide"])
 def test_the_steps_for_a_large_project_are_honest_without_highs(monkeypatch, numbers):
     monkeypatch.setattr(driver, "SMALL", -1)
-    monkeypatch.setattr(exhaustive, "MOST_SCHEDULES", 0)
     monkeypatch.setattr(proof, "LARGEST_MODEL", -1)
     monkeypatch.setattr("schedcli.solvers.general.heuristics.rounds.PATIENCE", 0)
     proved = 0

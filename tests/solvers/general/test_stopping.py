@@ -35,7 +35,6 @@ def children(monkeypatch):
     started, popen = [], subprocess.Popen
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1])
     monkeypatch.setattr(driver, "SMALL", 0)
-    monkeypatch.setattr(driver, "try_all", lambda best: None)
     monkeypatch.setattr(heuristics, "priceable", lambda instance: None)
     monkeypatch.setattr(heuristics, "PATIENCE", 0)
     return started

@@ -53,7 +53,8 @@ def _sums(plain: Formulation) -> Iterator[Constraint]:
     }
     for family in instance.families if instance.never <= MOST_PERIODS else ():
         spans = [list(instance.totals[row].periods) for row in family.rows.tolist()]
-        if family.measure is Measure.SPEND and family.sign > 0 and spans == [[k] for k in range(instance.never)]:
+        costs = family.measure is Measure.SPEND and family.sign > 0 and not family.given_back
+        if costs and spans == [[k] for k in range(instance.never)]:
             terms: Terms = {}
             limit: Number = 0
             for k, row in enumerate(plain.totals[row] for row in family.rows.tolist()):

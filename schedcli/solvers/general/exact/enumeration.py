@@ -61,7 +61,7 @@ class _Tree:
         self.ends = np.append(options.firsts[1:], len(options.owner))
         prices, gap = priced.prices[decisions.rows], max(float(priced.bound) - floor, 1e-9)
         moving = np.unique(decisions.choices[:, 1])
-        self.stake = abs(decisions.value) + float(best.instance.q[0] * int(abs(best.instance.effect[moving]).sum()))
+        self.stake = abs(decisions.value) + best.instance.gain.stake(moving)
         """What rounding is a part of. An option's gain may be far less, since its activities' effects can cancel."""
         self.order = self._ordered(prices, gap)
         self.pools = [(self._cuts(prices[None, :]), np.ones(1))] * len(self.order)

@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
-from schedcli.solvers.common.arrays import Floats, Indices
+from schedcli.solvers.common.arrays import Floats
+from schedcli.solvers.common.duals import safe_bound
 from schedcli.solvers.common.highs import Arrays
 from schedcli.solvers.general.linear import Constraint, Model, Values
 
@@ -57,20 +57,7 @@ class Matrix(Arrays):
 
         Without `earning` the gains are taken as 0, so a bound below 0 proves that there is no solution.
         """
-        prices = np.where(np.isfinite(self.row_lower), duals, np.maximum(duals, 0))
-        charges, gain = self.weight * prices[self._row], self.gain * earning
-        reduced = gain - np.bincount(self.index, charges, len(gain))
-        income = prices * np.where(prices < 0, self.row_lower, self.row_upper)
-        rounding = self._rounding * float(np.abs(charges).sum() + np.abs(income).sum() + np.abs(gain).sum())
-        return math.fsum(income) + math.fsum(reduced * np.where(reduced > 0, upper, lower)) + rounding, reduced
-
-    @cached_property
-    def _row(self) -> Indices:
-        return np.repeat(np.arange(len(self.row_upper)), np.diff(self.start))
-
-    @cached_property
-    def _rounding(self) -> float:
-        return (8 + int(np.bincount(self.index).max(initial=0))) * 2.0**-52
+        return safe_bound(self.gain * earning, self.entries, (self.row_lower, self.row_upper), (lower, upper), duals)
 
 
 def to_matrix(model: Model, clock: Clock, *, grid: bool) -> Matrix:

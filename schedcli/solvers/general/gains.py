@@ -1,0 +1,78 @@
+"""The objective: what each choice of each activity gains. No other file of this search works it out."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from schedcli.solvers.common.arrays import Floats, Indices, Whole, whole
+
+
+@dataclass(frozen=True)
+class Gains:
+    """Activity i, started in period s, gains `size[i] * table[shape[i], s]`, of either sign. Unfunded, it gains 0.
+
+    Activities whose gains change alike from period to period share a row of the table, so that it stays small. One
+    whose gains follow no pattern can have a row to itself. A share of a divisible activity gains that share of the
+    gain for its period, and a split activity has the gain of the period that finishes it.
+    """
+
+    size: Whole
+    shape: Indices
+    table: Whole
+    """It has a column for each period, and a last one of zeros. Any sum of gains fits the type of both arrays."""
+
+    @classmethod
+    def weighted(cls, effect: list[int], delay: Indices, q: list[int]) -> "Gains":
+        """Each effect times the q of the period in which it counts, which is `delay` periods after the start."""
+        reach = max(1, *q) * max(1, sum(map(abs, effect)))
+        delays, shape = np.unique(delay, return_inverse=True)
+        counts_in = np.minimum(delays[:, None] + np.arange(len(q) + 1), len(q))
+        return cls(whole(effect, reach), shape, whole([*q, 0], reach)[counts_in])
+
+    def of(self, activities: Indices, starts: Indices) -> Whole:
+        """Exactly, for each of these choices."""
+        return np.asarray(self.size[activities] * self.table[self.shape[activities], starts])
+
+    def at(self, i: int, start: int) -> int:
+        return self._sizes[i] * self._rows[self._shapes[i]][start]
+
+    def floats(self, activities: Indices) -> Floats:
+        """For these activities and every choice."""
+        return self.size[activities, None].astype(float) * self.table.astype(float)[self.shape[activities]]
+
+    @cached_property
+    def most(self) -> Whole:
+        """For each activity, the gain of its best choice, whatever the rules. It is 0 or more."""
+        return np.asarray(np.maximum(*self._ends))
+
+    @cached_property
+    def least(self) -> Whole:
+        return np.asarray(np.minimum(*self._ends))
+
+    def step(self, activities: Indices) -> int:
+        """Every gain of these activities is a multiple of this."""
+        return math.gcd(*self.size[activities].tolist()) * math.gcd(*self.table.ravel().tolist())
+
+    def stake(self, activities: Indices) -> float:
+        """No sum of their gains is larger in size, so rounding errors are a part of this."""
+        return float(np.maximum(self.most, -self.least)[activities].sum())
+
+    @cached_property
+    def _ends(self) -> tuple[Whole, Whole]:
+        return self.size * self.table.max(axis=1)[self.shape], self.size * self.table.min(axis=1)[self.shape]
+
+    # As lists, for the callers that ask for one gain at a time.
+
+    @cached_property
+    def _sizes(self) -> list[int]:
+        return list(self.size.tolist())
+
+    @cached_property
+    def _shapes(self) -> list[int]:
+        return list(self.shape.tolist())
+
+    @cached_property
+    def _rows(self) -> list[list[int]]:
+        return list(self.table.tolist())
