@@ -1,8 +1,10 @@
 """Seeded projects with a planner's rules. Each generator takes the activities, the periods and a seed."""
 
+import math
 import random
 from collections.abc import Callable, Collection
 from functools import partial
+from itertools import product
 from typing import Any
 
 from benchmarks.families import generate
@@ -132,6 +134,28 @@ def release(activities: int, periods: int = 1, seed: int = 1) -> Data:
     return {"activities": features + customers, "periods": _equal_budgets(budget, periods)}
 
 
+def pit(activities: int, periods: int = 10, seed: int = 1) -> Data:
+    """An open-pit mine of about so many blocks, each of which requires the nine above it, over a few bodies of ore.
+
+    Every block must be dug, which loses money. Ore also passes through the mill, and earns by its grade.
+    """
+    rng = random.Random(f"pit-{activities}-{seed}")
+    levels = max(2, round((activities / 3) ** (1 / 3)))
+    side = max(2 * levels - 1, round((activities / levels - levels**2 / 3) ** 0.5) + levels - 1)
+    bodies = [[side * rng.uniform(0.25, 0.75), side * rng.uniform(0.25, 0.75), levels * rng.random()] for _ in range(5)]
+    rows: list[Data] = []
+    for z in range(levels):
+        for x, y in product(range(z, side - z), repeat=2):
+            grade = sum(math.exp(-((4 * math.dist((x, y, z), body) / levels) ** 2) / 2) for body in bodies)
+            ore, tonnes = round(900 * grade * rng.lognormvariate(0, 0.5)) - 150, rng.randint(90, 110)
+            above = [f"b{x + i}.{y + j}.{z - 1}" for i, j in product((-1, 0, 1), repeat=2) if z]
+            cost = {"dig": tonnes, "mill": tonnes if ore > 0 else 0}
+            rows.append({"id": f"b{x}.{y}.{z}", "effect": max(ore, 0) - tonnes, "cost": cost, "requires": above})
+    parts = {"dig": 0.5, "mill": 0.7}
+    budget = {name: round(part * sum(row["cost"][name] for row in rows) / periods) for name, part in parts.items()}
+    return {"activities": rows, "periods": _equal_budgets(budget, periods)}
+
+
 def _equal_budgets(budget: object, periods: int) -> list[Data]:
     return [{"budget": budget, "q": round(1.06**-k, 3)} for k in range(periods)]
 
@@ -177,5 +201,6 @@ PLANS: dict[str, Callable[[int, int, int], Data]] = {
     "resources": many_resources,
     "conflicts": conflicts,
     "release": release,
+    "pit": pit,
     "chain": chain,
 }

@@ -69,4 +69,5 @@ def test_a_plain_solve_loads_no_heavy_library():
     run = subprocess.run(command, cwd=ROOT.parent, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "numpy" in loaded
-    assert not loaded & {"highspy", "python_calamine", "xlsxwriter", "matplotlib", "jinja2", "dask", "distributed"}
+    heavy = {"highspy", "scipy", "python_calamine", "xlsxwriter", "matplotlib", "jinja2", "dask", "distributed"}
+    assert not loaded & heavy

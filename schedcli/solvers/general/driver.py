@@ -85,7 +85,9 @@ def _search(best: Incumbent, opening: Clock, needed: Clock) -> None:
         return
     best.clock.check()
     heuristics = Heuristics(best, ranking)
-    if heuristics.forest.web:  # HiGHS has the only good bound for a web, so it starts at once
+    if any(best.settled for _ in heuristics.reranking()):
+        return
+    if heuristics.forest.web:  # the beam can do little for a web, so HiGHS starts at once
         prove(best, None, chain(heuristics.tabu(), heuristics.pricing()), heuristics.rounds())
         return
     if any(best.settled for _ in chain(heuristics.pricing(), heuristics.round())):

@@ -1,8 +1,9 @@
-"""A bound and a ranking that cost about one sort, for any size of project: all resources are priced into one."""
+"""The surrogate relaxation: all resources priced into one, which gives a quick bound and a ranking at any size."""
 
 import heapq
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -13,7 +14,28 @@ from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
 from schedcli.model.rules.rows import Measure
 from schedcli.solvers.common.arrays import Floats, Indices, Whole, sum_by
+from schedcli.solvers.general.closures import Web, in_layers, nested_closures, quick_to_cut, shifted
 from schedcli.solvers.general.instance import Instance
+
+
+@dataclass(frozen=True)
+class Tuning:
+    attempts: int = 8
+    """The most sets of prices that are tried."""
+    many_links: int = 500
+    """A forest with more links than this gets only two."""
+    settled: float = 1e-4
+    """A web gets no more once one has lowered the bound by less than this part of it."""
+    extra_links: int = 20
+    extra_share: float = 0.02
+    """A web has this many links besides each follower's first, and this many for each activity. With fewer, a forest
+    ranks about as well, and SciPy need not be loaded."""
+    work_per_activity: float = 0.5
+    work_per_link: float = 10
+    """Of one ranking by Horn's rule."""
+
+
+TUNING = Tuning()
 
 
 class Capacity(NamedTuple):
@@ -46,60 +68,144 @@ def capacities(instance: Instance) -> Iterator[Capacity]:
 class Ranking(NamedTuple):
     bound: Number
     order: Indices
-    """The activities by merit, each after the first that it needs."""
+    """The activities by merit. In a web each comes after all that it needs, and elsewhere after one of them."""
     period: Indices
     """Where each would come if the periods were filled in that order; `never` past the last."""
+    ceilings: Floats
+    """For each period, a bound on the effect that is earned by its end, leaving out the losses of required work."""
+    prices: Floats
+    """The prices of the resources to try next."""
 
 
 def rank(instance: Instance, clock: Clock) -> Ranking:
-    """Price the resources so that their sum gives a low bound on the value.
+    """Price the resources into one, and rank the activities by their effect for that size. Raises `OutOfTime`.
 
-    At any prices, a schedule within every budget is within their priced sum. What is earned by period k is then at
-    most the fractional knapsack of the budgets up to k, and the objective is the sum of those, each times the fall
-    in q after k. Each activity's first dependency is kept; leaving out the other rows can only raise the bound.
-    Prices are raised for the resources that this knapsack overspends.
+    At any prices, a schedule within every budget is within their priced sum. What is earned by the end of period k is
+    then at most the best closed set, whole or in shares, whose size is within the budgets up to k. The objective is the
+    sum of those earnings, each times the fall in q after k. Leaving out the other rows can only raise this bound.
     """
-    live, q, never = instance.live, [*instance.q, 0], instance.never
-    losing = instance.must & (instance.effect < 0)
-    due = sum_by((instance.last + instance.delay)[losing], instance.effect[losing], never)
-    losses = sum(weight * effect for weight, effect in zip(instance.q, due.tolist(), strict=True))
-    effect = np.where(losing, 0, instance.effect)[live].astype(float)
-    found = list(capacities(instance))
-    paid = [np.where(instance.delay > 0, each.cost.sum(axis=1), each.cost[:, 0])[live] for each in found]
-    cost = np.array(paid, float).reshape(len(found), len(live)).T
-    room = np.array([list(accumulate(each.budgets)) for each in found], float).reshape(len(found), never).T
-    fall = np.array([now - later for now, later in pairwise(q)], float)
-    rounding = 1 + (len(live) + never + len(found) + 8) * 2.0**-50
-    parent, prices = _parents(instance), 1 / np.maximum(room[-1], 1)
-    best = (math.inf, live, live)
-    for attempt in range(1 if len(prices) < 2 else 2 if len(instance.links) > 500 else 8):
-        size = cost @ prices
-        order, rate = _by_ratio(effect, size, parent, clock)
-        worth = order[: np.count_nonzero(rate > 0)]
-        filled, earned = (np.concatenate(([0], amount[worth].cumsum())) for amount in (size, effect))
-        limit = np.maximum(room @ prices, 0) * rounding
-        cut = np.searchsorted(filled, limit, side="right") - 1
-        head = np.searchsorted(-rate[: len(worth)], -np.append(rate[: len(worth)], 0)[cut])  # of the block that is cut
-        gains = earned[head] + (limit - filled[head]) * np.append(rate[: len(worth)], 0)[cut]
-        bound = float(fall @ gains) * rounding + (rounding - 1) * q[0] * float(np.abs(effect).sum())
-        if bound < best[0]:
-            best = bound, order, np.searchsorted(cut, np.arange(len(live)), side="right")
-        used = np.vstack((np.zeros(len(prices)), cost[worth].cumsum(axis=0)))[cut]
-        prices *= np.clip((fall @ used + 1) / (fall @ np.maximum(room, 0) + 1), 0.5, 2) ** (3 / (1 + attempt / 3))
-    period = np.full(len(instance.effect), never)
-    period[live[best[1]]] = best[2]
-    return Ranking(losses + Fraction(best[0]), live[best[1]], period)
+    surrogate = _Surrogate(instance, clock)
+    best = latest = surrogate.ranking(None)
+    for attempt in range(1, surrogate.attempts):
+        latest = surrogate.ranking(latest, attempt)
+        best = latest if latest.bound < best.bound else best
+    return latest._replace(order=best.order, period=best.period)
 
 
-def _parents(instance: Instance) -> dict[int, int]:
-    """A forest of dependencies, by places in `Instance.live`. Of what an activity needs, the last in order is kept."""
-    place = np.cumsum(instance.first <= instance.last) - 1
-    depth = {i: b for b, block in enumerate(instance.blocks) for i in block}
-    return {
-        int(place[i]): int(place[max(earlier, key=depth.__getitem__)])
-        for i, needed in instance.needs.items()
-        if (earlier := [other for other, _ in needed if depth[other] < depth[i]])
-    }
+def rerank(instance: Instance, ranking: Ranking, clock: Clock) -> Iterator[Ranking]:
+    """Rankings of a web at better prices, with bounds that never rise. `rank` stops at the first, as each is slow."""
+    if not is_web(instance) or len(ranking.prices) < 2:
+        return
+    surrogate = _Surrogate(instance, clock)
+    for attempt in range(1, TUNING.attempts):
+        clock.check()
+        before, ranking = ranking, surrogate.ranking(ranking, attempt)
+        yield ranking
+        if attempt > 2 and before.bound - ranking.bound < TUNING.settled * abs(float(ranking.bound)):
+            return
+
+
+def is_web(instance: Instance) -> bool:
+    """Whether so many activities need more than one other that the ranking should heed every link."""
+    extra = len(instance.links) - np.count_nonzero(np.bincount(instance.links[:, 0]))
+    return bool(extra >= max(TUNING.extra_links, TUNING.extra_share * len(instance.live)))
+
+
+class _Surrogate:
+    """The live activities and their resources. Arrays go by places in `activities`."""
+
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        self.instance, self.clock = instance, clock
+        self.activities, links = _in_order(instance)
+        self.web = links if is_web(instance) and quick_to_cut(links, len(self.activities)) else None
+        self.parent = {} if self.web is not None else _parents(links)
+        never, q = instance.never, [*instance.q, 0]
+        self.fall = np.array([now - later for now, later in pairwise(q)], float)
+
+        losing = instance.must & (instance.effect < 0)
+        due = sum_by((instance.last + instance.delay)[losing], instance.effect[losing], never)
+        self.losses = sum(weight * effect for weight, effect in zip(instance.q, due.tolist(), strict=True))
+        """The least that required work with a negative effect can lose. Such work counts as earning nothing."""
+        self.effect = np.where(losing, 0, instance.effect)[self.activities].astype(float)
+
+        found = list(capacities(instance))
+        paid = [np.where(instance.delay > 0, each.cost.sum(axis=1), each.cost[:, 0])[self.activities] for each in found]
+        self.cost = np.array(paid, float).reshape(len(found), len(self.activities)).T
+        """By activity and resource, what is paid by the time that the effect is earned."""
+        self.room = np.array([list(accumulate(each.budgets)) for each in found], float).reshape(len(found), never).T
+
+    @property
+    def attempts(self) -> int:
+        """How many sets of prices are quick to try."""
+        if self.cost.shape[1] < 2 or self.web is not None:
+            return 1
+        return 2 if len(self.parent) > TUNING.many_links else TUNING.attempts
+
+    def ranking(self, before: Ranking | None, attempt: int = 0) -> Ranking:
+        """At the prices that `before` suggests. Each period keeps the lower of its two ceilings, as both hold."""
+        prices = 1 / np.maximum(self.room[-1], 1) if before is None else before.prices
+        rounding = 1 + (len(self.effect) + len(self.instance.links) + len(self.room) + len(prices) + 8) * 2.0**-50
+        size, marks = self.cost @ prices, np.maximum(self.room @ prices, 0) * rounding
+        self.clock.spend(TUNING.work_per_activity * len(size) + TUNING.work_per_link * len(self.parent))
+        if self.web is None:
+            order, rate = _by_ratio(self.effect, size, self.parent, self.clock)
+            worth, ceilings = order[rate > 0], _knapsacks(self.effect[order], size[order], rate, marks)
+            turnover = float(np.abs(self.effect).sum())
+        else:
+            layers = nested_closures(self.effect, size, self.web, marks, self.clock)
+            order = in_layers(self.effect, size, self.web, layers.layer, self.clock)
+            worth = order[np.bincount(layers.layer, self.effect)[layers.layer[order]] > 0]
+            # Once the flow has shifted the effects, no link is needed for the bound. That holds for any flow, so
+            # neither the rounding of capacities nor stopping early can make the bound false.
+            effect = shifted(self.effect, self.web, layers.flow)
+            alone, rate = _by_ratio(effect, size, {}, self.clock)
+            ceilings = _knapsacks(effect[alone], size[alone], rate, marks)
+            turnover = float(np.abs(self.effect).sum() + 2 * layers.flow.sum())
+        ceilings = ceilings * rounding + (rounding - 1) * turnover  # no sum has more terms than `rounding` allows for
+        if before is not None:
+            ceilings = np.minimum(ceilings, before.ceilings)
+
+        taken = np.searchsorted(size[worth].cumsum(), marks, side="right")
+        period = np.full(len(self.instance.effect), self.instance.never)
+        period[self.activities[worth]] = np.searchsorted(taken, np.arange(len(worth)), side="right")
+        bound = self.losses + Fraction(float(self.fall @ ceilings) * rounding)
+        return Ranking(bound, self.activities[order], period, ceilings, prices * self._pressure(worth, taken, attempt))
+
+    def _pressure(self, worth: Indices, taken: Indices, attempt: int) -> Floats:
+        """By how much to multiply each price: up for a resource that is overspent, by less as the attempts go on."""
+        used = np.vstack((np.zeros(self.cost.shape[1]), self.cost[worth].cumsum(axis=0)))[taken]
+        overspent = (self.fall @ used + 1) / (self.fall @ np.maximum(self.room, 0) + 1)
+        return np.asarray(np.clip(overspent, 0.5, 2) ** (3 / (1 + attempt / 3)))
+
+
+def _in_order(instance: Instance) -> tuple[Indices, Web]:
+    """The live activities, the linked ones last and each after all that it needs; and the links by those places."""
+    linked = np.array([i for block in instance.blocks for i in block], np.intp)
+    live = instance.first <= instance.last
+    alone = live.copy()
+    alone[linked] = False
+    activities = np.concatenate((np.flatnonzero(alone), linked[live[linked]]))
+    place = np.full(len(live), -1)
+    place[activities] = np.arange(len(activities))
+    follower, needed = place[instance.links[:, 0]], place[instance.links[:, 1]]
+    kept = np.flatnonzero((follower >= 0) & (needed >= 0) & (follower != needed))
+    kept = kept[np.lexsort((needed[kept], follower[kept]))]
+    return activities, Web(follower[kept], needed[kept])
+
+
+def _parents(links: Web) -> dict[int, int]:
+    """A forest of dependencies. Of the earlier activities that one needs, the last is kept."""
+    earlier = links.needed < links.follower
+    return dict(zip(links.follower[earlier].tolist(), links.needed[earlier].tolist(), strict=True))
+
+
+def _knapsacks(effect: Floats, size: Floats, rate: Floats, limits: Floats) -> Floats:
+    """What is earned within each limit by taking activities in order, and a share of the cut run of equal rate."""
+    count = np.count_nonzero(rate > 0)
+    filled, earned = (np.concatenate(([0], amount[:count].cumsum())) for amount in (size, effect))
+    marginal = np.append(rate[:count], 0)[np.searchsorted(filled, limits, side="right") - 1]
+    head = np.searchsorted(-rate[:count], -marginal)
+    return np.asarray(earned[head] + (limits - filled[head]) * marginal)
 
 
 def _by_ratio(effect: Floats, size: Floats, parent: dict[int, int], clock: Clock) -> tuple[Indices, Floats]:

@@ -14,7 +14,7 @@ from schedcli.solvers.general.heuristics.tabu import tabu_search
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.lagrangian import MOST_CHOICES, Lagrangian, Priced, priceable
 from schedcli.solvers.general.newton import Balance, rebalance
-from schedcli.solvers.general.surrogate import Ranking
+from schedcli.solvers.general.surrogate import Ranking, rerank
 
 PATIENCE = 9
 """The heuristics end after this many rounds in a row that gain nothing."""
@@ -32,6 +32,15 @@ class Heuristics:
         self.priced: Priced | None = None
         """The Lagrangian relaxation with the least bound."""
         self.improver: Improver | None = None
+
+    def reranking(self) -> Steps:
+        """For a web with several resources, a bound and a schedule from each better set of their prices."""
+        best = self.best
+        for ranking in rerank(best.instance, self.ranking, best.clock):
+            best.tighten(ranking.bound)
+            if best.offer(construct(best.instance, ranking.order, ranking.period, best.clock)):
+                self.ranking = ranking
+            yield
 
     def pricing(self) -> Steps:
         """Cool the prices until schedules become scarce, which is where the beam works, and then on for the bound."""
