@@ -53,7 +53,7 @@ def test_the_bound_holds_under_every_rule_however_coarse_the_capacities(monkeypa
     monkeypatch.setattr(surrogate, "TUNING", replace(surrogate.TUNING, extra_links=0, extra_share=0, attempts=3))
     monkeypatch.setattr(closures, "GRID", grid)
     linked = 0
-    for seed in range(100):
+    for seed in range(200):
         project, rules = draw(random.Random(seed), numbers)
         instance = presolve(state(project, rules), clock := Clock())
         if instance is None or not len(instance.links) or (best := best_objective(project, rules)) is None:

@@ -70,6 +70,7 @@ class Builder:
         self.instance, self.period = instance, period
         self.draft = Draft(instance, period, clock)
         self.batches = Batches(self.draft)
+        self.earns = np.asarray(instance.gain.most > 0)
         self.large = len(instance.live) > TUNING.many
 
     @property
@@ -107,7 +108,7 @@ class Builder:
         since = self.period if trust else np.zeros_like(self.period)
         always = np.full(len(since), trust)
         always[instance.links[:, 1]] = True
-        wanted = (self.period < instance.never) & (always | (instance.effect > 0))
+        wanted = (self.period < instance.never) & (always | self.earns)
         for batch in self._in_batches(order[wanted[order]]):
             singles = batch
             if self.large:
@@ -122,7 +123,7 @@ class Builder:
     def put_back_losers(self) -> None:
         """Work that earns nothing was placed for its followers. Do it as late as they allow, or not at all."""
         instance, draft = self.instance, self.draft
-        losers = np.flatnonzero((draft.start < draft.never) & (instance.effect <= 0))
+        losers = np.flatnonzero((draft.start < draft.never) & ~self.earns)
         losers = losers[np.lexsort((-draft.block_of[losers], -draft.start[losers]))]
         for i in losers[np.isin(losers, list(draft.shared))].tolist():
             idle = all(draft.start[follower] == draft.never for follower, _ in instance.followers.get(i, ()))
@@ -134,7 +135,7 @@ class Builder:
     def fill_gaps(self, order: Indices) -> None:
         """Give whatever gains a turn at the room that is left, with its prerequisites if together they gain."""
         instance, draft = self.instance, self.draft
-        earners = order[instance.effect[order] > 0]
+        earners = order[self.earns[order]]
         if self.large:
             for batch in self._in_batches(earners):
                 self.batches.bring_forward(batch)

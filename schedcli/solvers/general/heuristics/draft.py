@@ -98,7 +98,7 @@ class Draft:
         With `always` it may lose. With `helping` it goes only where it helps a minimum, and keeps its turn for later.
         """
         instance, placed = self.instance, self.start[i] < self.never
-        if self.seen[i] or (helping and placed) or not (always or instance.effect[i] > 0):
+        if self.seen[i] or (helping and placed) or not (always or instance.gain.most[i] > 0):
             return
         if i not in instance.needs and not placed:
             if self.place([i], since=since, helping=helping, partly=i not in instance.followers) and not helping:
@@ -199,14 +199,7 @@ class Draft:
         return np.asarray(placed - unfunded)
 
     def _worth(self, activities: list[int]) -> Number:
-        instance = self.instance
-        worth: Number = 0
-        for i in activities:
-            shares = self._shares(i)
-            earning = shares if instance.kind[i] == DIVISIBLE or not shares else {max(shares): 1}
-            weight = sum(instance.q[k + instance.delay[i]] * share for k, share in earning.items())
-            worth += int(instance.effect[i]) * weight
-        return worth
+        return sum(self.instance.worth(i, self._shares(i)) for i in activities)
 
     def _table(self, activities: Indices) -> dict[int, Whole]:
         """For each activity and each period that is tried for it, what it adds to each total."""
