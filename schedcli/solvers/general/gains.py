@@ -40,7 +40,7 @@ class Gains:
 
     def floats(self, activities: Indices) -> Floats:
         """For these activities and every choice."""
-        return self.size[activities, None].astype(float) * self.table.astype(float)[self.shape[activities]]
+        return np.asarray(self.size[activities, None].astype(float) * self.table.astype(float)[self.shape[activities]])
 
     @cached_property
     def most(self) -> Whole:
