@@ -9,6 +9,7 @@ from schedcli.analysis.compare import compare as compare
 from schedcli.analysis.frontier import Frontier as Frontier
 from schedcli.analysis.frontier import Point as Point
 from schedcli.analysis.frontier import frontier as frontier
+from schedcli.analysis.intervals import Interval as Interval
 from schedcli.analysis.moves import Move as Move
 from schedcli.analysis.moves import Place as Place
 from schedcli.analysis.replan import Fewest as Fewest

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
+from typing import NamedTuple
 
 from schedcli.analysis.methods import METHOD_NAMES, run_method
-from schedcli.analysis.sharing import Task, share_time
+from schedcli.analysis.sharing import Solves, proved, repeatably
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, Rules
-from schedcli.model.result import Result, unscheduled
+from schedcli.model.result import Result
 
 
 @dataclass(frozen=True)
@@ -58,19 +59,8 @@ def compare(
     clock = clock or Clock(time_limit, gap, work_limit=work_limit)
     for module in ("schedcli.solvers.paper", "schedcli.solvers.choice"):
         import_module(module)  # or the first method would be timed with the loading of them all
-    refusals: dict[str, str] = {}
-
-    def run(name: str, part: Clock) -> Result:
-        try:
-            return run_method(name, project, clock=part)
-        except InputError as error:
-            if name == "solve":
-                raise
-            refusals[name] = error.problems[0].message
-            return unscheduled(project, project.rules(), name, "unknown", ())
-
-    timed = share_time([Task(name, partial(run, name)) for name in METHOD_NAMES], clock)
-    results = [None if name in refusals else result for name, (result, _) in zip(METHOD_NAMES, timed, strict=True)]
+    runs = repeatably(partial(_run_each, project, clock), len(project.activities), clock)
+    results = [run.result for run in runs.values()]
     differing = [() if result is None else _differences(project, result.rules) for result in results]
     alike = [result for result, keys in zip(results, differing, strict=True) if result is not None and not keys]
     best = max((result.objective for result in alike if result.objective is not None), default=None)
@@ -78,14 +68,46 @@ def compare(
         MethodRow(
             method=name,
             result=result,
-            seconds=seconds,
+            seconds=run.seconds,
             shortfall=None if best is None or result is None or result.objective is None else best - result.objective,
             different_rules=keys,
-            refusal=refusals.get(name),
+            refusal=run.refusal,
         )
-        for name, result, (_, seconds), keys in zip(METHOD_NAMES, results, timed, differing, strict=True)
+        for (name, run), result, keys in zip(runs.items(), results, differing, strict=True)
     )
-    return Comparison(project, rows, best, any(result.status in ("optimal", "infeasible") for result in alike))
+    return Comparison(project, rows, best, any(map(proved, alike)))
+
+
+class _Run(NamedTuple):
+    result: Result | None = None
+    seconds: float = 0.0
+    refusal: str | None = None
+
+
+def _run_each(project: Project, clock: Clock, solves: Solves) -> dict[str, _Run]:
+    """No method starts from another's schedule. One that was cut short may get a second turn, and begins again."""
+    runs = dict.fromkeys(METHOD_NAMES, _Run())
+
+    def unsettled(name: str) -> bool:
+        return not (runs[name].refusal or proved(runs[name].result))
+
+    for name, part in solves.turns({name: name for name in METHOD_NAMES}, unsettled, clock, first_pass=1):
+        started, before = part.now, runs[name].result
+        try:
+            result = run_method(name, project, clock=part)
+        except InputError as error:
+            if name == "solve":
+                raise
+            runs[name] = _Run(None, part.now - started, error.problems[0].message)
+        else:
+            if before is None or _merit(result) >= _merit(before):
+                runs[name] = _Run(result, part.now - started)
+    return runs
+
+
+def _merit(result: Result) -> tuple[object, ...]:
+    """Orders the results for one project: proved, then with a schedule, then by objective, then by bound."""
+    return proved(result), result.objective is not None, result.objective or 0, -(result.bound or 0)
 
 
 def _differences(project: Project, rules: Rules) -> tuple[str, ...]:

@@ -1,16 +1,17 @@
 """The best objective as all budgets are scaled."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from schedcli.analysis.moves import Move, moves
-from schedcli.analysis.sharing import Task, proved, share_time, with_bound, with_plan
-from schedcli.analysis.solve import attempt
+from schedcli.analysis.intervals import Interval, optimum
+from schedcli.analysis.moves import Move
+from schedcli.analysis.nearest import SEARCHING, nearest
+from schedcli.analysis.sharing import Solves, doubt, repeatably, with_better, with_bound
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, expect
-from schedcli.model.numbers import Number, ratio
+from schedcli.model.numbers import Number, magnitude, ratio
 from schedcli.model.project import Amounts, Project, trusted_copy
 from schedcli.model.result import Result, unscheduled
 from schedcli.model.rules import in_force
@@ -23,7 +24,7 @@ SCALES = tuple(ratio(percent, 100) for percent in range(50, 151, 10))
 
 @dataclass(frozen=True)
 class Point:
-    """One scale of the budgets. The last four fields compare it with the point before."""
+    """One scale of the budgets. The fields from `gain` on compare it with the point before."""
 
     scale: Number
     budget: Amounts
@@ -31,10 +32,16 @@ class Point:
     result: Result | None
     """None if the time was up before its turn."""
     gain: Number | None
+    """Between the two schedules found. Unless it is proved, rely on `gain_range`."""
     gain_per_unit: Number | None
     """For each unit added to the first resource. Any other resources rise with it."""
     gain_proved: bool
     moves: tuple[Move, ...]
+    """Those that it takes to win the gain, to within the gap of the point before."""
+    gain_range: Interval | None = None
+    gain_per_unit_range: Interval | None = None
+    moves_known: bool = True
+    """False if there was no time to tell the moves that matter from the rest, so that none is given."""
 
 
 @dataclass(frozen=True)
@@ -72,24 +79,52 @@ def frontier(
     if not rising or rising[0] < 0:
         raise InputError("a frontier needs at least one scale, and each must be zero or more")
     projects = {scale: _scaled(project, scale) for scale in rising}
-    nearest = sorted(rising, key=lambda scale: max(scale - 1, 1 - scale))  # these matter most if time runs out
-    tasks = [Task(f"budgets at {float(scale * 100):g}%", partial(attempt, projects[scale])) for scale in nearest]
     clock = clock or Clock(time_limit, gap, work_limit=work_limit)
-    timed = dict(zip(nearest, share_time(tasks, clock, len(project.activities)), strict=True))
-    solved = {scale: result for scale in rising if (result := timed[scale].result)}
     may_fall = _asks_more(projects[rising[0]], projects[rising[-1]])
-    results = dict(zip(solved, _reconciled(list(solved.values()), may_fall), strict=True))
+    points = repeatably(partial(_points, projects, may_fall, clock), len(project.activities), clock)
+    return Frontier(project, points, may_fall)
+
+
+def _points(projects: dict[Number, Project], may_fall: bool, clock: Clock, solves: Solves) -> tuple[Point, ...]:
+    with solves.share(clock, SEARCHING) as searching:
+        results = _solve_each(projects, may_fall, searching, solves)
     points: list[Point] = []
     for scale, scaled in projects.items():
         budget = tuple(map(sum, zip(*(period.budget for period in scaled.periods), strict=True)))
-        before, result = points[-1].result if points else None, results.get(scale)
-        gain = per_unit = None
-        if before and result and before.objective is not None and result.objective is not None:
-            gain, added = result.objective - before.objective, budget[0] - points[-1].budget[0]
-            per_unit = ratio(gain, added) if added else None
-        exact = gain is not None and proved(before) and proved(result)
-        points.append(Point(scale, budget, result, gain, per_unit, exact, moves(before, result)))
-    return Frontier(project, tuple(points), may_fall)
+        before = points[-1].result if points else None
+        result, moves, known = nearest(before, results.get(scale), solves, clock, len(projects) - len(points))
+        point = Point(scale, budget, result, None, None, False, moves, moves_known=known)
+        points.append(_with_gain(point, points[-1], may_fall) if points else point)
+    return tuple(points)
+
+
+def _solve_each(projects: dict[Number, Project], may_fall: bool, clock: Clock, solves: Solves) -> dict[Number, Result]:
+    """Today's budgets come first, and then those nearest to them, since they matter most if the time runs out."""
+    outwards = sorted(projects, key=lambda scale: magnitude(scale - 1))
+    labels = {scale: f"budgets at {float(scale * 100):g}%" for scale in outwards}
+    results: dict[Number, Result] = {}
+    for scale, turn in solves.turns(labels, lambda scale: doubt(results.get(scale), clock), clock):
+        found = (other for other, result in results.items() if result.objective is not None)
+        near = min(found, key=lambda other: magnitude(other - scale), default=scale)
+        results[scale] = solves.solve(projects[scale], turn, results.get(scale), results.get(near))
+    rising = sorted(results)
+    return dict(zip(rising, _reconciled([results[scale] for scale in rising], may_fall), strict=True))
+
+
+def _with_gain(point: Point, before: Point, may_fall: bool) -> Point:
+    old, new = optimum(before.result), optimum(point.result)
+    if old is None or new is None:
+        return point
+    gain, added = new.least - old.least, point.budget[0] - before.budget[0]
+    known = new.less(old) if may_fall else new.less(old).never_negative()
+    return replace(
+        point,
+        gain=gain,
+        gain_per_unit=ratio(gain, added) if added else None,
+        gain_proved=known.exact,
+        gain_range=known,
+        gain_per_unit_range=known.per(added) if added else None,
+    )
 
 
 def _scaled(project: Project, scale: Number) -> Project:
@@ -111,18 +146,18 @@ def _asks_more(poor: Project, rich: Project) -> bool:
 
 
 def _reconciled(results: list[Result], may_fall: bool) -> list[Result]:
-    """By rising scale. Each takes its poorer neighbour's schedule if that keeps its rules and is no worse.
+    """By rising scale. One that is not proved takes a neighbour's schedule if that keeps its rules and is better.
 
-    So a step that gains nothing moves nothing. A bound or a proof of infeasibility also holds with less money,
-    unless the frontier `may_fall`.
+    A bound or a proof of infeasibility also holds with less money, unless the frontier `may_fall`.
     """
-    for at in () if may_fall else reversed(range(len(results) - 1)):
+    for at in reversed(range(len(results) - 1)):
         result, richer = results[at], results[at + 1]
-        if result.status == "unknown" and richer.status == "infeasible":
+        if may_fall:
+            results[at] = with_better(result, richer)
+        elif result.status == "unknown" and richer.status == "infeasible":
             results[at] = unscheduled(result.project, result.rules, "solve", "infeasible", ())
         else:
-            results[at] = with_bound(result, richer.bound)
+            results[at] = with_better(with_bound(result, richer.bound), richer)
     for at in range(1, len(results)):
-        if results[at - 1].objective is not None:
-            results[at] = with_plan(results[at], results[at - 1].plan)
+        results[at] = with_better(results[at], results[at - 1])
     return results

@@ -1,71 +1,135 @@
-"""Several solves that share one time limit, and their schedules."""
+"""Many solves of one project, which share a time limit and what each of them learns.
 
-from collections.abc import Callable, Sequence
+A question is a function of a `Solves`, and is run by `repeatably`. It is usually one loop:
+
+    for key, part in solves.turns(labels, lambda key: doubt(results.get(key), clock), clock):
+        results[key] = solves.solve(variants[key], part, known=results.get(key), near=the_nearest_answer(key))
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TypeVar
 
+from schedcli.analysis.solve import result_of
 from schedcli.model.checker import Part, Plan, score
-from schedcli.model.clock import CHECKING, SOLVING, Clock
-from schedcli.model.numbers import Number
+from schedcli.model.clock import CHECKING, CHECKING_IN_DETAIL, SOLVING, Clock
+from schedcli.model.numbers import TOLERANCE, Number, relative_gap
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled
+from schedcli.solvers.common.outcome import Outcome
+
+Key = TypeVar("Key", bound=Hashable)
+Answer = TypeVar("Answer")
+
+FIRST_PASS = 0.7
+"""The part of the time that is shared out equally. The rest goes where the gaps are widest."""
+LONGER = 1.5
+"""A second turn is this many times the first, since a proof cannot go on from where it was cut."""
+NEARLY_OVER = 0.1
+"""With no more than this part of its time left, a question counts as having reached its limit."""
 
 
-class Task(NamedTuple):
-    label: str
-    """For the progress line."""
-    run: Callable[[Clock], Result]
+class Solves:
+    """Each step of a question gets a share of the time that is left, so that there is a whole answer at the limit.
 
-
-class Timed(NamedTuple):
-    result: Result | None
-    """None if the time was up before its turn."""
-    seconds: float
-
-
-def share_time(tasks: Sequence[Task], clock: Clock, activities: int = 0) -> list[Timed]:
-    """Give each task an equal part of the time still left, so that an easy one passes its time on.
-
-    Those that were cut short then run again, if they can have much longer. They start afresh, so an answer that is
-    proved does not depend on where its first run was cut. The first task runs however little time there is.
-    If the time is too short for all of them to solve this many `activities`, the last ones are left out.
+    If it is `patient`, every step may take all of that time.
     """
-    done = [Timed(None, 0.0)] * len(tasks)
-    pending, clock = list(range(len(tasks))), clock.part(clock.remaining, quiet=False)
-    least = SOLVING.seconds(activities)
-    while pending:
-        cut = []
-        for turn, t in enumerate(pending):
-            seconds, (before, took) = clock.remaining / (len(pending) - turn), done[t]
-            seconds = max(seconds, min(least, clock.remaining))
-            if seconds <= max(1.5 * took, least / 2) and (t or before is not None):
-                continue
-            part, started = labelled(clock, seconds, tasks[t].label), clock.now
-            result = tasks[t].run(part)
-            took = clock.now - started
-            done[t] = Timed(result if before is None else max(result, before, key=merit), took)
-            clock.deadline -= CHECKING.seconds(len(result.project.activities))
-            if took >= 0.8 * seconds and not proved(result):
-                cut.append(t)
-        pending = cut
-    return done
+
+    def __init__(self, activities: int, *, patient: bool = False) -> None:
+        self.activities, self.patient = activities, patient
+        self.cut = False
+        """Whether some step ran out of its time, so that what is known depends on the machine's speed."""
+
+    def find(self, project: Project, clock: Clock, start: Plan | None = None) -> Outcome:
+        from schedcli.solvers.choice import find
+
+        return find(project, project.rules(), clock, start)
+
+    def solve(self, project: Project, clock: Clock, known: Result | None = None, near: Result | None = None) -> Result:
+        """Go on from what is `known` of this project or, failing a schedule there, from that of a `near` variant."""
+        starts = (plan_for(project, each) for each in (known, near) if each is not None and each.objective is not None)
+        result = result_of(project, "solve", self.find(project, clock, next(starts, None)))
+        return result if known is None else with_bound(result, known.bound)
+
+    @contextmanager
+    def share(self, clock: Clock, share: float, label: str | None = None) -> Iterator[Clock]:
+        """A clock for one step. The `label` is for the progress line."""
+        part = clock.part(clock.remaining * (1 if self.patient else share), quiet=False)
+        if label is not None:
+            part.on_progress = lambda progress: clock.report(progress.objective, progress.bound, label)
+            clock.report(task=label)
+        yield part
+        self.cut |= self.ran_out(part)
+
+    def ran_out(self, clock: Clock) -> bool:
+        """A solve stops a little early, to leave time for checking its plan."""
+        return clock.remaining <= 2 * CHECKING_IN_DETAIL.seconds(self.activities)
+
+    def turns(
+        self, labels: Mapping[Key, str], doubt: Callable[[Key], float], clock: Clock, first_pass: float = FIRST_PASS
+    ) -> Iterator[tuple[Key, Clock]]:
+        """Whose turn it is, and its clock. A variant gets no turn while its `doubt` is zero.
+
+        In the first pass each gets an equal part of the time, in the order given, and an easy one passes its time on.
+        Later passes go back to those that were cut short, the most doubtful first. The very first turn comes however
+        little time there is. If the time is too short for all to give a useful answer, the last are left out.
+        """
+        clock, least = clock.part(clock.remaining, quiet=False), SOLVING.seconds(self.activities)
+        kept_back, waiting = _times(1 - first_pass, clock.remaining), list(filter(doubt, labels))
+        took: dict[Key, float] = {}
+        ended: set[Key] = set()
+        while waiting:
+            for turn, key in enumerate(waiting):
+                if not doubt(key):
+                    continue
+                if took and clock.remaining <= least / 2:
+                    self.cut = True
+                    return
+                equal = (clock.remaining - kept_back) / (len(waiting) - turn)
+                seconds = max(equal, least, LONGER * took.get(key, 0))
+                label = f"{labels[key]}{' again' * (key in took)}, {turn + 1} of {len(waiting)}"
+                started = clock.now
+                with self.share(clock, 1 if seconds >= clock.remaining else seconds / clock.remaining, label) as part:
+                    yield key, part
+                took[key] = clock.now - started
+                if not self.ran_out(part):
+                    ended.add(key)
+                clock.postpone(-CHECKING.seconds(self.activities))
+            kept_back = 0
+            waiting = sorted((key for key in labels if key not in ended and doubt(key)), key=doubt, reverse=True)
 
 
-def labelled(clock: Clock, seconds: float, label: str) -> Clock:
-    """A part of the clock whose progress is reported under this label."""
-    part = clock.part(seconds)
-    part.on_progress = lambda progress: clock.report(progress.objective, progress.bound, label)
-    clock.report(task=label)
-    return part
+def _times(share: float, seconds: float) -> float:
+    """A share of a limit, where there is one."""
+    return share * seconds if math.isfinite(seconds) else 0
+
+
+def repeatably(question: Callable[[Solves], Answer], activities: int, clock: Clock) -> Answer:
+    """An answer that is the same in every run that ends before its limit.
+
+    If some step was cut short and yet time is left, it all begins again with no step hurried. Under a work limit
+    there is no need, since every run is cut at the same places.
+    """
+    too_little = max(SOLVING.seconds(activities), _times(NEARLY_OVER, clock.remaining))
+    hurried, patient = Solves(activities), Solves(activities, patient=True)
+    answer = question(hurried)
+    if not hurried.cut or clock.runs_on_work or clock.remaining <= too_little:
+        return answer
+    again = question(patient)
+    return answer if patient.cut else again
 
 
 def proved(result: Result | None) -> bool:
     return result is not None and result.status in ("optimal", "infeasible")
 
 
-def merit(result: Result) -> tuple[object, ...]:
-    """Orders the results for one project: proved, then with a schedule, then by objective, then by bound."""
-    return proved(result), result.objective is not None, result.objective or 0, -(result.bound or 0)
+def doubt(result: Result | None, clock: Clock) -> float:
+    """The gap; zero once the result is as good as was asked for, and infinite while there is no schedule."""
+    if result is None or result.gap is None:
+        return 0 if proved(result) else math.inf
+    return 0 if proved(result) or result.gap <= clock.gap else float(result.gap)
 
 
 def plan_for(project: Project, result: Result) -> Plan:
@@ -79,25 +143,29 @@ def plan_for(project: Project, result: Result) -> Plan:
 
 
 def with_plan(result: Result, plan: Plan) -> Result:
-    """The result with this plan in place of its own, if that keeps the rules and is worth at least as much.
-
-    A tie goes to the plan, so that a comparison with it shows no move that gains nothing.
-    """
+    """The result with this plan in place of its own, if that keeps the rules and is worth more."""
     scored = score(result.project, result.rules, plan)
     if (
         result.bound is None
         or scored.violations
-        or (result.objective is not None and scored.objective < result.objective)
+        or (result.objective is not None and scored.objective <= result.objective)
     ):
         return result
     notes = () if result.objective is None else result.notes
     return scheduled(result.project, result.rules, result.method, plan, result.bound, notes=notes)
 
 
+def with_better(result: Result, other: Result) -> Result:
+    """The result with the schedule of another variant, if that keeps this one's rules and is worth more here."""
+    if proved(result) or other.objective is None:
+        return result
+    return with_plan(result, plan_for(result.project, other))
+
+
 def with_bound(result: Result, bound: Number | None) -> Result:
     """The result with a bound that was proved elsewhere, if that is the tighter."""
     if bound is None or proved(result) or (result.bound is not None and result.bound <= bound):
         return result
-    if result.objective is None:
+    if result.objective is None or relative_gap(result.objective, bound) > TOLERANCE:
         return replace(result, bound=bound)
     return scheduled(result.project, result.rules, result.method, result.plan, bound, notes=result.notes)

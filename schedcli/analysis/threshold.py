@@ -1,11 +1,11 @@
 """The effect at which an unfunded activity would earn a place."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from schedcli.analysis.forcing import with_activity
-from schedcli.analysis.sharing import labelled, proved
-from schedcli.analysis.solve import attempt
+from schedcli.analysis.intervals import Interval, optimum, rise
+from schedcli.analysis.sharing import Solves, proved
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Activity, Project
@@ -23,41 +23,74 @@ class Threshold(NamedTuple):
     proved: bool
 
 
-def threshold(best: Result, activity: Activity, forced: Sequence[Result | None], clock: Clock) -> Threshold | None:
-    """From the best schedule, which gives the activity no work, and the best with it forced into each period.
+def threshold(
+    best: Result, activity: Activity, forced: Mapping[int, Result | None], solves: Solves, clock: Clock
+) -> tuple[Threshold | None, Interval | None]:
+    """The threshold by the schedules found, and where the true one is proved to lie.
+
+    `best` gives the activity no work, and `forced` has the best with it in each period that its window allows.
 
     The worth of a schedule that funds it is a straight line in its effect, and the threshold is the first place
     where such a line meets the best objective. For a whole activity, the forced schedules are the only lines that
     matter. A share may pay sooner, so then the project is solved again at the threshold so far, and the line of
     that schedule is tried, until none does better (Dinkelbach's method).
     """
-    ties = [tie for result in forced if result is not None and (tie := _tie(best, result, activity))]
-    found, exact = min(ties, default=None), proved(best) and all(map(proved, forced))
-    if not (best.rules.divides(activity) or (activity.effect < 0 and best.rules.splits(activity._replace(effect=0)))):
-        return found and found._replace(proved=exact)
-    while not clock.expired:
-        effect = found.effect if found else _overwhelming(best.project, activity)
-        changed = with_activity(best.project, activity._replace(effect=effect))
-        result = attempt(changed, labelled(clock, clock.remaining / 2, "the effect that earns a place"))
-        tie = _tie(best, result, activity)
-        if tie is None or (found and tie.effect >= found.effect):
-            return found and found._replace(proved=proved(best) and proved(result))
-        found = tie
-    return found
+    rules, known, funding = best.rules, optimum(best), [result for result in forced.values() if result is not None]
+    if known is None:
+        return None, None
+
+    def first_tie(objective: Number) -> Threshold | None:
+        return min(filter(None, (_tie(objective, result, activity) for result in funding)), default=None)
+
+    if rules.divides(activity) or (activity.effect < 0 and rules.splits(activity._replace(effect=0))):
+        exact = False
+        while not clock.expired:
+            found = first_tie(known.least)
+            effect = found.effect if found else _overwhelming(best.project, activity)
+            changed = with_activity(best.project, activity._replace(effect=effect))
+            with solves.share(clock, 0.5, "the effect that earns a place") as part:
+                result = solves.solve(changed, part, near=best)
+            tie = _tie(known.least, result, activity)
+            if tie is None or (found and tie.effect >= found.effect):
+                exact = proved(best) and proved(result)
+                break
+            funding.append(result)
+        solves.cut |= clock.expired
+        least = activity.effect
+    else:
+        exact = proved(best) and all(map(proved, forced.values()))
+        least = _too_little(best, activity, forced)
+    found, surely = first_tie(known.least), first_tie(known.most)
+    if found is None or surely is None:
+        return None, None
+    return found._replace(proved=exact), Interval(found.effect if exact else least, surely.effect)
 
 
-def _tie(best: Result, other: Result, activity: Activity) -> Threshold | None:
+def _too_little(best: Result, activity: Activity, forced: Mapping[int, Result | None]) -> Number:
+    """Below this effect, not even the bound of a forced choice reaches the best schedule. For a whole activity."""
+    delay = activity.duration - 1 if best.rules.effect_at == "finish" else 0
+    needs: list[Number] = []
+    for k, result in forced.items():
+        q = best.periods[k + delay].q
+        if q and not (result and result.status == "infeasible"):
+            known = rise(result, best)
+            needs.append(ratio(max(0, known.least), q) if known else 0)
+    return activity.effect + min(needs, default=0)
+
+
+def _tie(objective: Number, other: Result, activity: Activity) -> Threshold | None:
+    """The effect at which the `other` schedule is worth this objective."""
     rows = [row for row in other.schedule if row.activity == activity.id]
-    if not rows or best.objective is None or other.objective is None:
+    if not rows or other.objective is None:
         return None
     q = {period.id: period.q for period in other.periods}
-    divides = best.rules.divides(activity)
-    counts = rows[0 if activity.profile and best.rules.effect_at == "start" else -1]
+    divides = other.rules.divides(activity)
+    counts = rows[0 if activity.profile and other.rules.effect_at == "start" else -1]
     weight = sum(q[row.period] * row.share for row in rows) if divides else q[counts.period]
     if not weight or not (divides or sum(row.share for row in rows) == 1):
         return None
     rest = other.objective - sum(q[row.period] * row.effect for row in rows)
-    effect = max(activity.effect, ratio(best.objective - rest, weight))
+    effect = max(activity.effect, ratio(objective - rest, weight))
     split = len(rows) > 1 and not (divides or activity.profile)
     if split:
         effect = max(effect, 0)  # with a negative effect it could not be split

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from schedcli.analysis.edits import edits
-from schedcli.analysis.moves import Move, moves
-from schedcli.analysis.sharing import Task, plan_for, proved, share_time, with_plan
-from schedcli.analysis.solve import solve
+from schedcli.analysis.intervals import Interval, rise
+from schedcli.analysis.moves import Move
+from schedcli.analysis.nearest import SEARCHING, nearest
+from schedcli.analysis.sharing import Solves, doubt, proved, repeatably, with_better
+from schedcli.analysis.solve import explained
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, Problem, expect
@@ -23,12 +25,16 @@ class Version:
     result: Result | None
     """None if the time was up before its turn."""
     change: Number | None
-    """Its objective less that of the first version."""
+    """Its objective less that of the first version. Unless it is proved, rely on `change_range`."""
     proved: bool
     """Whether both this version and the first are settled, so that `change` is exact."""
     edits: tuple[str, ...]
     """How the project differs from the first, in words."""
     moves: tuple[Move, ...]
+    """Those that it takes to get from the first version's schedule to this objective, to within the first's gap."""
+    change_range: Interval | None = None
+    moves_known: bool = True
+    """False if there was no time to tell the moves that matter from the rest, so that none is given."""
 
 
 @dataclass(frozen=True)
@@ -63,18 +69,33 @@ def what_if(
     if labels and len(labels) != len(projects):
         raise InputError([Problem(f"must be one for each of the {len(projects)} projects", field="labels")])
     labels = labels or [project.name or str(number) for number, project in enumerate(projects, 1)]
-    tasks = [Task(label, partial(_solve, project)) for label, project in zip(labels, projects, strict=True)]
-    results = [result for result, _ in share_time(tasks, clock or Clock(time_limit, gap, work_limit=work_limit))]
-    versions = []
-    for label, project, result in zip(labels, projects, results, strict=True):
-        first, edited = results[0], tuple(edits(projects[0], project))
-        if first and result and result is not first and first.objective is not None:
-            result = with_plan(result, plan_for(project, first))
+    clock = clock or Clock(time_limit, gap, work_limit=work_limit)
+    largest = max((len(project.activities) for project in projects), default=0)
+    return WhatIf(repeatably(partial(_versions, projects, labels, clock), largest, clock))
+
+
+def _versions(projects: list[Project], labels: Sequence[str], clock: Clock, solves: Solves) -> tuple[Version, ...]:
+    with solves.share(clock, SEARCHING) as searching:
+        results = _solve_each(projects, labels, searching, solves)
+    versions, first = [], results.get(0)
+    for at, (label, project) in enumerate(zip(labels, projects, strict=True)):
+        result, moves, moves_known = nearest(first, results.get(at), solves, clock, len(projects) - at)
         before, after = (each.objective if each else None for each in (first, result))
         change = None if before is None or after is None else after - before
-        versions.append(Version(label, result, change, proved(first) and proved(result), edited, moves(first, result)))
-    return WhatIf(tuple(versions))
+        edited, settled = tuple(edits(projects[0], project)), proved(first) and proved(result)
+        known = Interval(0, 0) if change is not None and project == projects[0] else rise(first, result)
+        versions.append(Version(label, result, change, settled, edited, moves, known, moves_known))
+    return tuple(versions)
 
 
-def _solve(project: Project, clock: Clock) -> Result:
-    return solve(project, clock=clock)
+def _solve_each(projects: list[Project], labels: Sequence[str], clock: Clock, solves: Solves) -> dict[int, Result]:
+    """Each version starts from the first one's schedule, and they borrow from each other what luck has brought."""
+    results: dict[int, Result] = {}
+    for at, part in solves.turns(dict(enumerate(labels)), lambda at: doubt(results.get(at), clock), clock):
+        results[at] = explained(solves.solve(projects[at], part, results.get(at), results.get(0)), part)
+    others = [at for at in results if at]
+    for at in others:
+        results[0] = with_better(results[0], results[at])
+    for at in others:
+        results[at] = with_better(results[at], results[0])
+    return results

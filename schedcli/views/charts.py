@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.ticker import FuncFormatter
 
-INK, GREY, ACCENT = "#1c2733", "#a9b2bc", "#2563a8"
+INK, GREY, ACCENT, PALE = "#1c2733", "#a9b2bc", "#2563a8", "#b5cde8"
 _DISTINCT = ("#2563a8", "#1f9e89", "#e0a100", "#d9622b", "#9b4f96", "#56b4e9", "#6b8e23", "#c2375b")
 
 _STYLE: dict[Any, Any] = {
@@ -128,6 +128,12 @@ def dress(ax: "Axes", across: str, up: str) -> "Axes":
     ax.grid(axis="y")
     ax.set_axisbelow(True)
     return ax
+
+
+def band(ax: "Axes", across: Sequence[float], found: Sequence[float], bounds: Sequence[float]) -> None:
+    """Where the true best lies: from each objective found up to its bound."""
+    ax.fill_between(across, found, bounds, color=PALE, linewidth=0, zorder=1)
+    ax.vlines(across, found, bounds, color=ACCENT, linewidth=0.8)
 
 
 def legend(ax: "Axes", handles: Sequence[Any], names: Sequence[str], title: str = "") -> None:

@@ -22,7 +22,7 @@ from schedcli.views.json_text import (
     typed,
 )
 from schedcli.views.page import Chart
-from schedcli.views.questions import parts
+from schedcli.views.questions import intervals, parts
 from schedcli.views.result import ResultView, words
 from schedcli.views.result.data import RESULT
 from schedcli.views.terminal import bar, line
@@ -42,6 +42,7 @@ REPLAN = record(
     fewest_proved=FLAG.about("It is proved that these changes are the fewest that come within that gap."),
     changes=parts.MOVES,
     trade_off=list_of(typed(TradeOff), "The best with at most so many changes. Numbers with no schedule are left out."),
+    wins_back=list_of(intervals.shape("the gain over the point before"), "One for each point of trade_off."),
     best_proved=FLAG.about("No number of changes does better than the last of trade_off."),
     changes_needed=typed(Fewest).or_null().about("The fewest changes that give any schedule."),
     old_objective=NUMBER.about("What the old plan is worth at today's figures, even if it breaks a rule."),
@@ -83,13 +84,14 @@ class ReplanView(ResultView):
             for m in result.changes
         ]
         points = [
-            (point.changes, point.objective, gain, point.bound, parts.yes_no(point.proved))
-            for point, gain in zip(result.trade_off, self._gains(), strict=True)
+            (point.changes, point.objective, gain, point.bound, parts.yes_no(point.proved), *intervals.cells(known))
+            for point, gain, known in zip(result.trade_off, self._gains(), result.wins_back, strict=True)
         ]
+        header = ["changes", "objective", "wins back", "bound", "proved", *intervals.headers("wins back")]
         faults = [(fault.rule, fault.activity, fault.period, fault.message) for fault in result.old_violations]
         return [
             Grid("Changes", ["activity", "change", "before", "after"], changes),
-            Grid("Trade-off", ["changes", "objective", "wins back", "bound", "proved"], points),
+            Grid("Trade-off", header, points),
             Grid("What the old plan breaks", ["rule", "activity", "period", "message"], faults),
         ]
 
@@ -99,7 +101,10 @@ class ReplanView(ResultView):
 
         if len(self.result.trade_off) < 2:
             return []
-        caption = "The best objective with at most so many changes. A hollow point is not proved best."
+        caption = (
+            "The best objective with at most so many changes. "
+            "A hollow point is not proved best: the true best lies in the band above it."
+        )
         return [chart("What each change wins back", partial(plot_trade_off, self.result), caption, wide_by=3.2)]
 
     def _listed(self, texts: list[str], most: int) -> Iterator["RenderableType"]:
@@ -125,9 +130,8 @@ class ReplanView(ResultView):
         result, points = self.result, self.result.trade_off
         header = ["changes", "objective", "wins back"]
         rows = [
-            [f"{point.changes:,}", parts.marked(point.objective, point.proved), parts.marked(gain, sure)]
-            for at, (point, gain) in enumerate(zip(points, self._gains(), strict=True))
-            for sure in [point.proved and points[at - 1].proved]
+            [f"{point.changes:,}", parts.marked(point.objective, point.proved), intervals.text(gain)]
+            for point, gain in zip(points, result.wins_back, strict=True)
         ]
         room = min(30, width - sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)) - 14)
         low, high = points[0].objective, points[-1].objective
@@ -137,7 +141,9 @@ class ReplanView(ResultView):
         table = parts.figures_table([*header, "", ""], rows, right=range(3))
         table.columns[3].style = "cyan"
         yield table
-        yield from parts.legend(rows)
+        yield from parts.legend(rows, result.wins_back)
+        if any(gain and gain.too_small_to_tell for gain in result.wins_back):
+            yield line(f"A gain whose range starts at 0 is {intervals.TOO_SMALL}.", "yellow")
         yield line("")
 
     def _answer(self) -> Iterator[str]:
@@ -148,8 +154,10 @@ class ReplanView(ResultView):
         top = f"the best {'possible' if result.best_proved else 'found'}, {figure(best.objective)}"
         if result.within is not None:
             near = f"within {percent(result.within, 'nearest')} of {top}" if result.within else f"at {top}"
-            if not count:
+            if not count and result.fewest_proved:
                 yield f"No change is needed: the old plan is {near}."
+            elif not count:
+                yield f"The old plan is {near}, so it is left as it is."
             elif result.fewest_proved:
                 yield f"It takes {counted(count, 'change')} to be {near}, and no fewer will do."
             else:

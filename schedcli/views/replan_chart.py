@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from schedcli.analysis.replan import Replan
 from schedcli.model.errors import expect
-from schedcli.views.charts import ACCENT, GREY, INK, axes_for, dress
+from schedcli.views.charts import ACCENT, GREY, INK, axes_for, band, dress
 from schedcli.views.text import counted
 
 if TYPE_CHECKING:
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def plot_trade_off(replan: Replan, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the best objective against the number of changes. A hollow point is not proved best.
+    """Draw the best objective against the number of changes. A hollow point is not proved: a band reaches to its bound.
 
     The best of all is a level line, since it may take so many changes that the other points would be squeezed.
 
@@ -34,6 +34,7 @@ def plot_trade_off(replan: Replan, *, ax: "Axes | None" = None) -> "Axes":
     label = f"the best {'possible' if replan.best_proved else 'found'}, with {counted(best.changes, 'change')}"
     ax.axhline(float(best.objective), color=GREY, linestyle="--", label=label)
     ax.plot(changes, objectives, color=ACCENT)
+    band(ax, changes, objectives, [float(point.optimum.most) for point in points])
     ax.scatter(changes, objectives, c=[ACCENT if p.proved else "white" for p in points], edgecolors=ACCENT, zorder=3)
     if replan.objective is not None:
         chosen = len(replan.changes), float(replan.objective)

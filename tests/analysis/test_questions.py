@@ -3,26 +3,29 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schedcli import Activity, Limit, Period, Project, check
-from schedcli.analysis import frontier as frontier_module
-from schedcli.analysis import why as why_module
+from schedcli.analysis import choices as choices_module
 from schedcli.analysis.forcing import with_activity
 from schedcli.analysis.frontier import frontier
-from schedcli.analysis.sharing import Task, share_time
+from schedcli.analysis.moves import places
+from schedcli.analysis.sharing import Solves, repeatably
 from schedcli.analysis.what_if import what_if
 from schedcli.analysis.why import why
-from schedcli.model.checker import Part
-from schedcli.model.clock import Clock
-from schedcli.model.result import scheduled, unscheduled
+from schedcli.model.checker import Part, score
+from schedcli.model.clock import SECOND, Clock
+from schedcli.model.result import scheduled
 from schedcli.read import from_dict
+from schedcli.solvers.common.outcome import Outcome
 from tests.solvers.general.oracle import best_objective, capital_project, same
 from tests.support import make_project
 
+SEEDS = 30
 PROJECTS = st.integers(0, 10**9).map(lambda seed: capital_project(random.Random(seed), most=3)[0])
 
 
@@ -92,14 +95,16 @@ def test_a_split_activitys_own_window_is_named_where_it_rules_a_choice_out():
 def test_a_choice_whose_search_is_cut_short_is_priced_from_the_best_schedule(monkeypatch):
     project = make_project([9, 8, 3], [5, 5, 5], [5, 5], [2, 1])
 
-    def luckless(asked, clock):
+    def luckless(solves, asked, clock, known=None, near=None):
         if asked is project:
             return scheduled(project, project.rules(), "solve", [Part(0, 0), Part(1, 1)], None)
-        return unscheduled(asked, asked.rules(), "solve", "unknown", ())
+        return known
 
-    monkeypatch.setattr(why_module, "attempt", luckless)
+    monkeypatch.setattr(Solves, "solve", luckless)
+    monkeypatch.setattr(choices_module, "MANY", 0)
     choices = why(project, "3", time_limit=600).choices
     assert [(c.loss, c.bound, c.proved) for c in choices] == [(11, 26, False), (5, 26, False), (0, 26, True)]
+    assert [choice.loss_range for choice in choices] == [(0, 11), (0, 5), (0, 0)]
 
 
 def test_a_divisible_activity_earns_a_place_when_any_share_of_it_pays():
@@ -126,16 +131,17 @@ def test_the_frontier_says_what_the_next_unit_buys():
 
 
 def test_a_point_that_was_cut_short_borrows_from_its_neighbours_and_stays_unproved(monkeypatch):
-    def cut_short(project, clock):
+    def cut_short(solves, project, *_):
         plan, bound = {4: ([Part(0, 0)], 6), 8: ([], 99), 12: ([Part(0, 0), Part(1, 0)], 16)}[
             project.periods[0].budget[0]
         ]
         return scheduled(project, project.rules(), "solve", plan, bound)
 
-    monkeypatch.setattr(frontier_module, "attempt", cut_short)
+    monkeypatch.setattr(Solves, "solve", cut_short)
     _, middle, last = frontier(make_project([6, 10], [4, 8], [8]), [0.5, 1, 1.5]).points
     assert (middle.result.objective, middle.result.bound, middle.result.status) == (6, 16, "feasible")
     assert not middle.gain_proved and not last.gain_proved
+    assert (middle.gain_range, last.gain_range, last.gain_per_unit_range) == ((0, 10), (0, 10), (0, Fraction(5, 2)))
 
 
 def test_what_if_matches_activities_by_id_and_survives_an_infeasible_version():
@@ -159,22 +165,117 @@ def test_the_order_of_rows_resources_and_dependencies_is_no_change_and_moves_not
     assert (second.change, second.edits, second.moves) == (0, (), ())
 
 
-def test_easy_solves_pass_their_time_to_one_that_was_cut_short(monkeypatch):
-    now, project, offered = [0.0], make_project([1], [1], [1]), []
-    monkeypatch.setattr("time.monotonic", lambda: now[0])
+def take_turns(needs, limit):
+    """Each variant needs so many seconds in one turn. The longer it needs, the wider its gap."""
+    clock, given = Clock(work_limit=limit), []
 
-    def needing(seconds):
-        def run(clock):
-            offered.append(clock.remaining)
-            enough = seconds <= clock.remaining
-            now[0] += min(seconds, clock.remaining)
-            return scheduled(project, project.rules(), "solve", [Part(0, 0)] * enough, 1)
+    def question(solves):
+        doubts = dict(needs)
+        for name, part in solves.turns({name: name for name in needs}, doubts.get, clock):
+            given.append((name, round(part.remaining, 2)))
+            doubts[name] *= needs[name] > part.remaining
+            part.spend(min(needs[name], part.remaining) * SECOND)
+        return [name for name in needs if not doubts[name]]
 
-        return Task("", run)
+    return repeatably(question, 1, clock), given
 
-    done = share_time([needing(7), needing(0), needing(0)], Clock(12))
-    assert offered == pytest.approx([4, 4, 8, 8], abs=0.001)
-    assert [result.status for result, _ in done] == ["optimal"] * 3
+
+def test_easy_solves_pass_their_time_to_one_that_was_cut_short():
+    settled, given = take_turns({"a": 7, "b": 0.001, "c": 0.001}, 12)
+    assert (settled, given) == (["a", "b", "c"], [("a", 2.8), ("b", 2.8), ("c", 5.6), ("a", 9.2)])
+
+
+def test_the_second_pass_begins_where_the_gap_is_widest():
+    _, given = take_turns({"a": 50, "b": 70, "c": 60, "d": 40}, 40)
+    assert given[4:] == [("b", 10.5), ("c", 1.5)]
+
+
+def test_a_question_that_was_hurried_and_has_time_left_is_asked_again_without_hurry():
+    clock = Clock(600)
+
+    def question(solves):
+        with solves.share(clock, 0) as part:
+            return "cut" if part.expired else "whole"
+
+    assert repeatably(question, 1, clock) == "whole"
+
+
+def test_progress_says_which_solve_is_running():
+    tasks = []
+    frontier(make_project([6, 10], [4, 8], [8]), clock=Clock(600, on_progress=lambda now: tasks.append(now.task)))
+    assert list(dict.fromkeys(tasks))[:2] == ["budgets at 100%, 1 of 11", "budgets at 90%, 2 of 11"]
+
+
+@pytest.fixture
+def stopping_early(monkeypatch):
+    """Every search gives a valid schedule and a valid bound, but by chance not always the best of either."""
+    find, rng = Solves.find, random.Random(0)
+
+    def careless(solves, project, clock, start=None):
+        found = find(solves, project, clock, start)
+        if found.plan is None:
+            return found
+        dropped = rng.randrange(2 * len(project.activities))
+        plan = [part for part in found.plan if part.activity != dropped]
+        plan = found.plan if score(project, project.rules(), plan).violations else plan
+        return Outcome(plan, score(project, project.rules(), plan).objective, found.bound + rng.choice((0, 1, 5)))
+
+    return lambda on: monkeypatch.setattr(Solves, "find", careless if on else find)
+
+
+def inside(known, figure):
+    return known.least - Fraction(1, 10**6) <= figure <= known.most + Fraction(1, 10**6)
+
+
+def after(moves, result):
+    """The periods and shares of each activity once the moves are made."""
+    where = places(result.project, result.plan) | {move.activity: move.after for move in moves}
+    activities, periods = result.project.activity_position, result.project.period_position
+    return [Part(activities[name], periods[period], share) for name in where for period, share in where[name]]
+
+
+def test_every_range_holds_the_true_figure_when_the_searches_stop_early(stopping_early):
+    unproved = 0
+    for seed in range(SEEDS):
+        project = capital_project(random.Random(seed), most=5)[0]
+        subject = project.activities[-1]
+        other = with_activity(project, subject._replace(effect=subject.effect + 3))
+        answers = []
+        for careless in (False, True):
+            stopping_early(careless)
+            answers.append((why(project, subject.id), frontier(project, [0.7, 1, 1.4]), what_if([project, other])))
+        (true_why, true_curve, true_versions), (asked, curve, versions) = answers
+        pairs = [(c.loss_range, true.loss) for c, true in zip(asked.choices, true_why.choices, strict=True)]
+        pairs += [(p.gain_range, true.gain) for p, true in zip(curve.points, true_curve.points, strict=True)]
+        pairs.append((versions.versions[1].change_range, true_versions.versions[1].change))
+        if asked.threshold:
+            pairs.append((asked.threshold_range, true_why.threshold.effect if true_why.threshold else subject.effect))
+        for known, true in pairs:
+            assert (known is None) == (true is None), seed
+            assert known is None or inside(known, true), seed
+            unproved += known is not None and not known.exact
+        for before, point in pairwise(curve.points):
+            if point.gain_range:
+                moved = score(point.result.project, project.rules(), after(point.moves, before.result))
+                luck = before.result.bound - before.result.objective
+                assert not moved.violations and moved.objective >= point.result.objective - luck, seed
+    assert unproved > SEEDS
+
+
+def test_moves_that_only_luck_has_brought_are_not_given(monkeypatch):
+    """Any 20 of the 40 alike fit. Each search picks its own, and none is proved best."""
+    project, rng = make_project([5] * 40 + [4], [1] * 41, [20]), random.Random(1)
+
+    def any_twenty(solves, asked, clock, start=None):
+        forced = [i for i, activity in enumerate(asked.activities) if activity.required]
+        plan = [Part(i, 0) for i in forced + rng.sample(range(40), asked.periods[0].budget[0] - len(forced))]
+        objective = score(asked, asked.rules(), plan).objective
+        return Outcome(plan, objective, objective + 2)
+
+    monkeypatch.setattr(Solves, "find", any_twenty)
+    assert [move.change for move in why(project, "41").choices[0].moves] == ["leaves"]
+    assert [move.change for move in frontier(project, [1, 1.1]).points[1].moves] == ["enters"] * 2
+    assert what_if([project, with_activity(project, project.activities[40]._replace(effect=3))]).versions[1].moves == ()
 
 
 def test_forcing_out_the_last_of_a_group_leaves_its_minimum_standing():

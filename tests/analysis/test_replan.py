@@ -99,18 +99,19 @@ def test_frozen_work_that_leaves_no_schedule_is_blamed_with_what_would_do():
 
 def test_fewest_is_not_claimed_while_a_smaller_number_is_open(monkeypatch):
     project = works(*(Activity(name, 5, 10) for name in "abc"))
-    find = search.find
+    find = search.Solves.find
 
-    def unsure(capped, *arguments):
-        outcome = find(capped, *arguments)
+    def unsure(solves, capped, *arguments):
+        outcome = find(solves, capped, *arguments)
         return replace(outcome, bound=30) if capped.added and capped.added[-1].most == 1 else outcome
 
     sure = replan(project, PlanFile([Part(0, 0)]))
-    monkeypatch.setattr(search, "find", unsure)
+    monkeypatch.setattr(search.Solves, "find", unsure)
     answer = replan(project, PlanFile([Part(0, 0)]))
     assert (len(sure.changes), sure.fewest_proved) == (2, True)
     assert (len(answer.changes), answer.fewest_proved, answer.status) == (2, False, "optimal")
     assert [point.proved for point in answer.trade_off] == [True, False, True]
+    assert (sure.wins_back, answer.wins_back) == ((None, (10, 10), (5, 5)), (None, (10, 15), (0, 5)))
 
 
 def test_with_no_time_an_old_plan_that_holds_is_still_an_answer():

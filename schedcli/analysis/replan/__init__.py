@@ -5,16 +5,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
+from schedcli.analysis.intervals import Interval
 from schedcli.analysis.moves import Move, differences, places
 from schedcli.analysis.plans import plan_file, waived
 from schedcli.analysis.replan.baseline import exactly, remarks
 from schedcli.analysis.replan.search import ANY, ANY_GAP, ROUGH_GAP, Search
+from schedcli.analysis.sharing import Solves, repeatably
 from schedcli.analysis.solve import explained, result_of
 from schedcli.model import values
 from schedcli.model.checker import Plan, Violation, score
-from schedcli.model.clock import DEFAULT_TIME_LIMIT, SOLVING, Clock
+from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, trusted_copy
@@ -38,6 +41,10 @@ class TradeOff(NamedTuple):
     objective: Number
     bound: Number
     proved: bool
+
+    @property
+    def optimum(self) -> Interval:
+        return Interval(self.objective, self.objective if self.proved else self.bound)
 
 
 class Fewest(NamedTuple):
@@ -75,6 +82,12 @@ class Replan(Result):
         if self.objective is None and self.changes_needed is None:
             return "with the frozen work" if self.frozen else ""
         return f"with at most {_changes(count)}" if count else "without any change"
+
+    @property
+    def wins_back(self) -> tuple[Interval | None, ...]:
+        """For each point of `trade_off`, what it is proved to gain over the one before. The first has None."""
+        gains = (more.optimum.less(fewer.optimum).never_negative() for fewer, more in pairwise(self.trade_off))
+        return (None, *gains) if self.trade_off else ()
 
     @property
     def frozen(self) -> str | None:
@@ -116,8 +129,14 @@ def replan(
     project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's
     given = plan_file(project, plan, outdated=True)
     old = exactly(given.plan)
-    search, cap = _repeatable(with_history(project, shares_of(old), history), old, within, max_changes, clock)
+    today = with_history(project, shares_of(old), history)
 
+    def explored(solves: Solves) -> tuple[Search, int]:
+        search = Search(today, shares_of(old), solves)
+        search.offer(old)
+        return search, _explore(search, within, max_changes, clock)
+
+    search, cap = repeatably(explored, len(project.activities), clock)
     result = result_of(search.capped(cap), "replan", search.known(cap))
     if result.objective is None:
         notes = list(_no_schedule(project, search, cap, old, clock))
@@ -163,26 +182,6 @@ def _within(within: Number | float | str | None, max_changes: int | None) -> Num
 def _target(best: Number, within: Number) -> Number:
     """The least objective whose gap to `best`, as a result measures gaps, is at most `within`."""
     return best * (1 - within) if best >= 0 else ratio(best, 1 - within)
-
-
-def _repeatable(
-    project: Project, old: Plan, within: Number | None, max_changes: int | None, clock: Clock
-) -> tuple[Search, int]:
-    """A search and the answer's cap, which are the same in every run that ends before its limit.
-
-    If some step was cut short and yet time is left, it all begins again with no step hurried.
-    """
-
-    def explored(*, patient: bool) -> tuple[Search, int]:
-        search = Search(project, shares_of(old), patient=patient)
-        search.offer(old)
-        return search, _explore(search, within, max_changes, clock)
-
-    hurried = explored(patient=False)
-    if not hurried[0].cut or clock.remaining <= SOLVING.seconds(len(project.activities)):
-        return hurried
-    again = explored(patient=True)
-    return hurried if again[0].cut else again
 
 
 def _explore(search: Search, within: Number | None, max_changes: int | None, clock: Clock) -> int:
@@ -262,7 +261,8 @@ def _no_schedule(project: Project, search: Search, cap: int, old: Plan, clock: C
         return
     free = result_of(search.project, "replan", search.known(search.unlimited))
     if free.status == "infeasible" and search.project.history:
-        thawed, part = Search(project, search.baseline), clock.part(clock.remaining / 2, quiet=False)
+        thawed = Search(project, search.baseline, Solves(search.unlimited))
+        part = clock.part(clock.remaining / 2, quiet=False)
         thawed.offer(old)
         thawed.solve(thawed.unlimited, part, 1, ROUGH_GAP)
         thawed.narrow(ANY, part, 1, clock.gap)

@@ -5,20 +5,18 @@ of a replan share one store of schedules and bounds, and each starts from the be
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from schedcli.analysis.replan.baseline import in_own_keys
-from schedcli.analysis.sharing import labelled
+from schedcli.analysis.sharing import Solves
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import CHECKING, Clock
+from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, trusted_copy
 from schedcli.model.rules.changes import Baseline, MaxChanges, changed
 from schedcli.solvers.changes import Nearby
-from schedcli.solvers.choice import find
 from schedcli.solvers.common.outcome import Outcome
 
 ANY = -math.inf
@@ -41,15 +39,10 @@ class Found(NamedTuple):
 
 
 class Search:
-    """A cap of `unlimited`, the number of activities, is no cap.
+    """A cap of `unlimited`, the number of activities, is no cap. Each step has a `share` of the time that is left."""
 
-    Each step is given a `share` of the time that is left, so that there is a whole answer at the limit. In a `patient`
-    search, every step may take all of that time.
-    """
-
-    def __init__(self, project: Project, baseline: Baseline, *, patient: bool = False) -> None:
-        self.patient, self.cut = patient, False
-        """`cut` says whether some step ran out of its time, so that what is known depends on the machine's speed."""
+    def __init__(self, project: Project, baseline: Baseline, solves: Solves) -> None:
+        self._solves = solves
         self.project, self.rules, self.baseline = project, project.rules(), baseline
         self.unlimited = len(project.activities)
         self.notes: dict[str, None] = {}
@@ -63,16 +56,6 @@ class Search:
         self._size = self.unlimited * len(project.periods)
         self._nearby: Nearby | None = None
         self._done: set[tuple[str, int]] = set()
-
-    @contextmanager
-    def _share(self, clock: Clock, share: float) -> Iterator[Clock]:
-        part = clock.part(clock.remaining * (1 if self.patient else share), quiet=False)
-        yield part
-        self.cut |= self._spent(part)
-
-    def _spent(self, clock: Clock) -> bool:
-        """A solve stops a little early, to leave time for checking its plan."""
-        return clock.remaining <= CHECKING.seconds(self.unlimited)
 
     def capped(self, cap: int) -> Project:
         return trusted_copy(self.project, added=(*self.project.added, MaxChanges(self.baseline, cap)))
@@ -114,12 +97,12 @@ class Search:
         """Find good schedules for all small numbers of changes at once, unless the project is quickly solved anyway."""
         if self._size <= _SMALL or clock.expired:
             return
-        with self._share(clock, share) as part:
+        with self._solves.share(clock, share) as part:
             part.report(task="trying a few changes")
             self._nearby = Nearby(self.project, self.baseline)
             self.improve(self._nearby.estimate(target, cap, part), part, target)
             cap = min(cap, first.changes) if (first := self.first(target)) else cap
-            with self._share(part, 0.75) as beam:
+            with self._solves.share(part, 0.75) as beam:
                 plans = list(self._nearby.plans(target, cap, beam))
             for plan in plans:
                 self.offer(plan)
@@ -141,9 +124,9 @@ class Search:
         The cheap means come first. The very first solve runs however little time there is.
         """
         cap = min(cap, self.unlimited)
-        with self._share(clock, share) as part:
-            label = "any number of changes" if cap == self.unlimited else f"changes: {cap}"
-            self._solve(cap, labelled(part, part.remaining, label), gap, target)
+        label = "any number of changes" if cap == self.unlimited else f"changes: {cap}"
+        with self._solves.share(clock, share, label) as part:
+            self._solve(cap, part, gap, target)
 
     def _solve(self, cap: int, part: Clock, gap: float, target: Number | float | None) -> None:
         def still_open() -> bool:
@@ -165,20 +148,16 @@ class Search:
         if nearby and still_open():
             self._learn(cap, nearby.bound(cap, enough(), part))
         if nearby and still_open() and self._first_time("core", cap):
-            with self._share(part, 0.5) as core:
+            with self._solves.share(part, 0.5) as core:
                 self._learn(cap, Outcome(nearby.better(cap, floor(), core)))
         if nearby and still_open():
-            with self._share(part, 0.8) as tree:
+            with self._solves.share(part, 0.8) as tree:
                 self._learn(cap, nearby.bound(cap, enough(), tree, _NODES))
         if still_open():
             part.gap, start = gap, self.best(cap)
-            self._learn(
-                cap,
-                find(
-                    self.capped(cap) if cap < self.unlimited else self._uncapped, self.rules, part, start and start.plan
-                ),
-            )
-            if not self._spent(part):
+            project = self.capped(cap) if cap < self.unlimited else self._uncapped
+            self._learn(cap, self._solves.find(project, part, start and start.plan))
+            if not self._solves.ran_out(part):
                 self._solved[cap] = gap
 
     def _first_time(self, step: str, cap: int) -> bool:
@@ -197,7 +176,7 @@ class Search:
 
     def solve_each(self, caps: Sequence[int], clock: Clock, share: float, gap: float) -> None:
         """Each gets a quick try, and then an equal part of the time that is still left."""
-        with self._share(clock, share) as part:
+        with self._solves.share(clock, share) as part:
             for cap in caps:
                 if not self.known(cap).within(gap):
                     self.improve(cap, part)
@@ -210,7 +189,7 @@ class Search:
         A cap that cannot be settled to this gap in its time is passed over, and so leaves the answer unproved.
         """
         gap = ANY_GAP if target == ANY else gap
-        with self._share(clock, share) as part:
+        with self._solves.share(clock, share) as part:
             self._bisect(target, part, lambda cap: self.solve(cap, part, 0.5, gap, target))
 
     def _bisect(self, target: Number | float, clock: Clock, probe: Callable[[int], None]) -> None:

@@ -8,8 +8,10 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from schedcli.analysis.frontier import Frontier, Point
+from schedcli.analysis.intervals import Interval
 from schedcli.analysis.sharing import proved
-from schedcli.model.numbers import Number, magnitude
+from schedcli.model.numbers import Number
+from schedcli.model.phrases import listed
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import (
     AMOUNTS,
@@ -22,7 +24,7 @@ from schedcli.views.json_text import (
     list_of,
     record,
 )
-from schedcli.views.questions import parts
+from schedcli.views.questions import intervals, parts
 from schedcli.views.result.grids import per_resource
 from schedcli.views.result.words import size_and_rules
 from schedcli.views.terminal import bar, heading, line
@@ -33,10 +35,13 @@ _POINT = record(
     scale=NUMBER,
     budget=AMOUNTS,
     **parts.SOLVED,
-    gain=MAYBE_NUMBER.about("The objective less that of the point before."),
+    gain=MAYBE_NUMBER.about("The objective less that of the point before, as found."),
     gain_per_unit=MAYBE_NUMBER.about("For each unit added to the first resource."),
     gain_proved=FLAG,
     moves=parts.MOVES,
+    gain_range=intervals.shape("the true gain"),
+    gain_per_unit_range=intervals.shape("the true gain for each unit"),
+    moves_known=parts.MOVES_KNOWN,
 )
 FRONTIER = record(
     format=FORMAT,
@@ -61,7 +66,7 @@ class FrontierView(View):
                 _percent(point.scale),
                 *map(figure, point.budget),
                 parts.objective_text(point.result),
-                parts.marked(point.gain_per_unit, point.gain_proved),
+                intervals.text(point.gain_per_unit_range),
             ]
             for point in points
         ]
@@ -75,7 +80,7 @@ class FrontierView(View):
         table.columns[-1].style = "cyan"
         yield table
         yield line(self._explanation(), "dim")
-        yield from parts.legend(rows)
+        yield from parts.legend(rows, (point.gain_per_unit_range for point in points))
         yield Text()
         for point in points:
             changes = [move for move in point.moves if self.all_rows or move.change != "moves"]
@@ -98,12 +103,15 @@ class FrontierView(View):
                 point.gain,
                 point.gain_per_unit,
                 None if point.gain is None else parts.yes_no(point.gain_proved),
+                *intervals.cells(point.gain_range),
+                *intervals.cells(point.gain_per_unit_range),
                 parts.ids(point.moves, "enters"),
                 parts.ids(point.moves, "leaves"),
             )
             for point in points
         ]
-        grid = Grid("Frontier", [*header, "gain", "gain per unit", "gain proved", "enters", "leaves"], rows)
+        header += ["gain", "gain per unit", "gain proved", *intervals.headers("gain"), *intervals.headers("per unit")]
+        grid = Grid("Frontier", [*header, "enters", "leaves"], rows)
         moves = parts.moves_grid("percent", ((point.scale * 100, point.moves) for point in points))
         return Document(self._title(), [self._verdict(), self._explanation(), *self._notes()], [grid, moves])
 
@@ -124,6 +132,13 @@ class FrontierView(View):
 
     def _notes(self) -> Iterator[str]:
         yield from self.frontier.project.notes
+        points = self.frontier.points
+        if unclear := [_percent(p.scale) for p in points if p.gain_range and p.gain_range.too_small_to_tell]:
+            yield f"At {listed(unclear)}, the gain since the row above is {intervals.TOO_SMALL}."
+        if untold := [_percent(point.scale) for point in points if not point.moves_known]:
+            yield f"At {listed(untold)}, {parts.NO_TIME_FOR_MOVES}."
+        if any(point.moves and not point.gain_proved for point in points):
+            yield parts.ONE_WAY
         if self.frontier.may_fall:
             yield (
                 "A minimum that is a percentage rises with the budgets, "
@@ -133,22 +148,25 @@ class FrontierView(View):
     def _verdict(self) -> str:
         """What the first step above today's budgets buys, or else the last step."""
         points = self.frontier.points
-        steps = [(old, new) for old, new in pairwise(points) if new.gain is not None]
+        steps = [(old, new, new.gain_range) for old, new in pairwise(points) if new.gain_range]
         if not steps:
             found = [point for point in points if _objective(point) is not None]
             if found:
                 return f"At {_percent(found[0].scale)} the objective is {parts.objective_text(found[0].result)}."
             settled = all(proved(point.result) for point in points)
             return f"No schedule {'exists' if settled else 'was found'} at these budgets."
-        old, new = next((step for step in steps if step[1].scale > 1), steps[-1])
-        unit = self.frontier.project.resources[0] or "budget"
-        gain, per_unit = new.gain or 0, new.gain_per_unit
-        rate = "" if per_unit is None else f", or {figure(magnitude(per_unit))} for each unit of {unit}"
-        effect = f"takes {figure(-gain)} from" if gain < 0 else f"adds {figure(gain)} to"
-        return (
-            f"Going from {_percent(old.scale)} to {_percent(new.scale)} {effect} "
-            f"the objective{rate}{'' if new.gain_proved else ' (not proved)'}."
-        )
+        old, new, gain = next((step for step in steps if step[1].scale > 1), steps[-1])
+        going = f"from {_percent(old.scale)} to {_percent(new.scale)}"
+        if gain.too_small_to_tell:
+            return f"The gain {going} is {intervals.TOO_SMALL}: it lies {intervals.in_words(gain)}."
+
+        def size(known: Interval) -> str:
+            return intervals.in_words(intervals.negated(known) if known.most < 0 else known)
+
+        unit, per_unit = self.frontier.project.resources[0] or "budget", new.gain_per_unit_range
+        rate = "" if per_unit is None else f", or {size(per_unit)} for each unit of {unit}"
+        effect = f"takes {size(gain)} from" if gain.most < 0 else f"adds {size(gain)} to"
+        return f"Going {going} {effect} the objective{rate}."
 
 
 def _percent(scale: Number) -> str:

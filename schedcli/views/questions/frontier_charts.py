@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from schedcli.analysis.frontier import Frontier
 from schedcli.model.errors import expect
-from schedcli.views.charts import ACCENT, GREY, axes_for, chart, dress
+from schedcli.views.charts import ACCENT, GREY, PALE, axes_for, band, chart, dress
 from schedcli.views.page import Chart
 
 if TYPE_CHECKING:
@@ -15,16 +15,16 @@ if TYPE_CHECKING:
 def charts(frontier: Frontier) -> list[Chart]:
     if all(point.result is None or point.result.objective is None for point in frontier.points):
         return []
-    hollow = "A hollow point is not proved best; its line reaches to the bound."
-    grey = "Objective gained for each unit added. A grey bar is not proved."
+    hollow = "A hollow point is not proved best. The true best lies in the band above it, which ends at the bound."
+    pale = "Objective gained for each unit added. The dark part is proved, and the true gain ends in the pale part."
     return [
         chart("The best objective", lambda ax: plot_frontier(frontier, ax=ax), hollow),
-        chart("What one more unit buys", lambda ax: plot_gains(frontier, ax=ax), grey),
+        chart("What one more unit buys", lambda ax: plot_gains(frontier, ax=ax), pale),
     ]
 
 
 def plot_frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the best objective against the budgets. A hollow point is not proved best, and has a line up to its bound.
+    """Draw the best objective against the budgets. A hollow point is not proved best: a band reaches to its bound.
 
     Args:
         frontier: What `schedcli.frontier` returned.
@@ -42,13 +42,13 @@ def plot_frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         if scales[0] <= 1 <= scales[-1]:
             ax.axvline(1, color=GREY, linestyle=":")
         ax.plot(scales, objectives, color=ACCENT)
-        ax.vlines(scales, objectives, bounds, color=ACCENT)
+        band(ax, scales, objectives, bounds)
         ax.scatter(scales, objectives, c=[ACCENT if sure else "white" for sure in proved], edgecolors=ACCENT, zorder=3)
     return ax
 
 
 def plot_gains(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw what each added unit of budget gains, step by step. A grey bar is not proved.
+    """Draw what each added unit of budget gains, step by step. The true gain ends in the pale part of a bar.
 
     Args:
         frontier: What `schedcli.frontier` returned.
@@ -57,9 +57,13 @@ def plot_gains(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
     expect(frontier, Frontier, "frontier")
     ax = _against_budgets(ax, "gain per unit")
     for old, new in pairwise(frontier.points):
-        if new.gain_per_unit is not None:
-            width, colour = float(new.scale - old.scale), ACCENT if new.gain_proved else GREY
-            ax.bar(float(old.scale), float(new.gain_per_unit), width, align="edge", color=colour, edgecolor="white")
+        if (known := new.gain_per_unit_range) is not None:
+            left, width = float(old.scale), float(new.scale - old.scale)
+            sure = min(max(0, known.least), known.most)  # the end that is nearer to zero, or zero if that lies between
+            ax.bar(left, float(sure), width, align="edge", color=ACCENT, edgecolor="white")
+            if not known.exact:
+                doubt = float(known.most - known.least)
+                ax.bar(left, doubt, width, float(known.least), align="edge", color=PALE, edgecolor="white")
     return ax
 
 

@@ -7,27 +7,33 @@ from rich.console import RenderableType
 from rich.padding import Padding
 from rich.table import Table
 
+from schedcli.analysis.intervals import Interval
 from schedcli.analysis.moves import Move, Place, Run
 from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed
 from schedcli.model.result import Result
 from schedcli.views.document import Cell, Grid
 from schedcli.views.json_text import (
+    FLAG,
     SHARE,
     TEXT,
     list_of,
     one_of,
     record,
 )
+from schedcli.views.questions import intervals
 from schedcli.views.result.data import STANDING
 from schedcli.views.terminal import line, table
 from schedcli.views.text import figure, share_text
 
-LEGEND = "A figure marked ~ is not proved; a longer --time-limit may change it."
+LEGEND = "A figure marked ~ is the best found, and is not proved."
+ONE_WAY = "The moves are the fewest found that do as well, as far as this search can tell. Others may do as well too."
+NO_TIME_FOR_MOVES = "there was no time to tell which activities must move"
 MOST_NAMES = 8
 
 PLACES = list_of(record(period=TEXT, share=SHARE), "Empty if the activity gets no work.")
 MOVES = list_of(record(activity=TEXT, change=one_of("leaves", "enters", "moves"), before=PLACES, after=PLACES))
+MOVES_KNOWN = FLAG.about("False if there was no time to tell the moves that matter from the rest, so none is given.")
 SOLVED = STANDING.within(lambda row: standing(row.result))
 """The fields of a row that has a `result`, or None in its place."""
 
@@ -71,9 +77,10 @@ def figures_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: I
     return made
 
 
-def legend(rows: Iterable[Sequence[str]]) -> Iterator[RenderableType]:
+def legend(rows: Iterable[Sequence[str]], ranges: Iterable[Interval | None] = ()) -> Iterator[RenderableType]:
     if any(cell.startswith("~") for row in rows for cell in row):
-        yield line(LEGEND, "yellow")
+        ranged = [intervals.LEGEND] if any(known and not known.exact for known in ranges) else []
+        yield line(" ".join([LEGEND, *ranged, "A longer search may tell more."]), "yellow")
 
 
 def indented(text: str) -> RenderableType:

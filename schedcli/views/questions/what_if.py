@@ -17,7 +17,7 @@ from schedcli.views.json_text import (
     list_of,
     record,
 )
-from schedcli.views.questions import parts
+from schedcli.views.questions import intervals, parts
 from schedcli.views.result.grids import without_idle_columns
 from schedcli.views.terminal import line, table
 from schedcli.views.text import counted, signed
@@ -28,11 +28,13 @@ MOST_MOVES = 40
 _VERSION = record(
     file=TEXT.at("label"),
     **parts.SOLVED,
-    change=MAYBE_NUMBER.about("The objective less that of the first version."),
+    change=MAYBE_NUMBER.about("The objective less that of the first version, as found."),
     proved=FLAG.about("Both this version and the first are settled."),
     edits=TEXTS.about("How the project differs from the first, in words."),
     moves=parts.MOVES,
     notes=TEXTS.at(lambda version: parts.notes(version.result)),
+    change_range=intervals.shape("the true change"),
+    moves_known=parts.MOVES_KNOWN,
 )
 WHAT_IF = record(format=FORMAT, versions=list_of(_VERSION))
 
@@ -45,11 +47,9 @@ class WhatIfView(View):
     def terminal(self, width: int) -> Iterator[RenderableType]:
         first, *others = versions = self.what_if.versions
         rows = [[first.label, parts.objective_text(first.result), ""]]
-        rows += [
-            [v.label, parts.objective_text(v.result), parts.marked(v.change, v.proved, text=signed)] for v in others
-        ]
+        rows += [[v.label, parts.objective_text(v.result), intervals.text(v.change_range, signed)] for v in others]
         yield parts.figures_table(["version", "objective", "change"], rows, right=(1, 2))
-        yield from parts.legend(row[1:] for row in rows)
+        yield from parts.legend((row[1:] for row in rows), (version.change_range for version in others))
         for version in versions:
             if version is first and not _reasons(version):
                 continue
@@ -74,13 +74,14 @@ class WhatIfView(View):
         lines = [self._summary(version) for version in versions[1:]]
         lines += [f"{v.label}: {text}" for v in versions for text in (*_edits(v), *_reasons(v))]
         counts = ("leaves", "enters", "moves")
-        header = ["version", *parts.Standing._fields, "change", "proved", *counts]
+        header = ["version", *parts.Standing._fields, "change", "proved", *intervals.headers("change"), *counts]
         rows = [
             (
                 v.label,
                 *parts.standing(v.result),
                 v.change,
                 parts.yes_no(v.proved),
+                *intervals.cells(v.change_range),
                 *(parts.ids(v.moves, change) for change in counts),
             )
             for v in versions
@@ -90,11 +91,17 @@ class WhatIfView(View):
 
     def _summary(self, version: Version) -> str:
         against = f"{version.label} against {self.what_if.versions[0].label}"
-        if version.change is None:
+        if (known := version.change_range) is None:
             return f"{against}: no comparison without a schedule for both."
-        change = parts.marked(version.change, proved=True, text=signed) + ("" if version.proved else " (not proved)")
-        moved = counted(len(version.moves), "activity moves", "activities move") if version.moves else "nothing moves"
-        return f"{against}: objective {change}, and {moved}."
+        change, count = intervals.in_words(known, signed), len(version.moves)
+        if version.proved:
+            moved = counted(count, "activity moves", "activities move") if count else "nothing moves"
+            return f"{against}: objective {change}, and {moved}."
+        claim = f"the change is {intervals.TOO_SMALL}: it lies" if known.too_small_to_tell else "objective"
+        if not version.moves_known:
+            return f"{against}: {claim} {change}; {parts.NO_TIME_FOR_MOVES}."
+        enough = f"{counted(count, 'move is', 'moves are')} enough" if count else "nothing needs to move"
+        return f"{against}: {claim} {change}. As far as it can be told, {enough}."
 
 
 def _edits(version: Version) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rich.console import RenderableType
 from rich.text import Text
 
+from schedcli.analysis.intervals import Interval
 from schedcli.analysis.threshold import Threshold
 from schedcli.analysis.why import Choice, Why
 from schedcli.model.phrases import listed, named
@@ -21,7 +22,7 @@ from schedcli.views.json_text import (
     record,
     typed,
 )
-from schedcli.views.questions import parts
+from schedcli.views.questions import intervals, parts
 from schedcli.views.result.data import STANDING
 from schedcli.views.result.words import verdict
 from schedcli.views.terminal import heading, line
@@ -33,11 +34,13 @@ MOST_CHOICES = 30
 _CHOICE = record(
     period=MAYBE_TEXT.about("Null forces the activity out."),
     **{key: STANDING.members[key] for key in ("status", "objective", "bound")},
-    loss=MAYBE_NUMBER.about("The best objective less this one."),
+    loss=MAYBE_NUMBER.about("The best objective less this one, as found."),
     proved=FLAG.about("The loss is exact, or the choice is proved impossible."),
     current=FLAG.about("The best schedule makes this choice."),
     moves=parts.MOVES,
     ruled_out_by=TEXTS,
+    loss_range=intervals.shape("the true loss"),
+    moves_known=parts.MOVES_KNOWN,
 )
 WHY = record(
     format=FORMAT,
@@ -48,6 +51,7 @@ WHY = record(
     choices=list_of(_CHOICE),
     threshold=typed(Threshold).or_null().about("Above this effect, an unfunded activity earns a place."),
     notes=TEXTS.at("result.notes"),
+    threshold_range=intervals.shape("the effect that earns a place"),
 )
 
 
@@ -66,7 +70,7 @@ class WhyView(View):
             yield parts.figures_table(["forced", "objective", "loss", ""], rows, right=(1, 2))
             if left_out := len(self.why.choices) - len(choices):
                 yield line(f"... and {left_out:,} more, none found to lose less; --all-rows lists them.", "dim")
-            yield from parts.legend(row[1:3] for row in rows)
+            yield from parts.legend((row[1:3] for row in rows), (choice.loss_range for choice in choices))
             yield Text()
         for choice in choices:
             if choice.moves:
@@ -83,7 +87,8 @@ class WhyView(View):
 
     def document(self) -> Document:
         choices = self.why.choices
-        header = ["forced", "status", "objective", "loss", "proved", "displaces", "lets in", "ruled out by"]
+        header = ["forced", "status", "objective", "loss", "proved", *intervals.headers("loss")]
+        header += ["displaces", "lets in", "ruled out by"]
         rows = [
             (
                 self._label(choice),
@@ -91,6 +96,7 @@ class WhyView(View):
                 choice.objective,
                 choice.loss,
                 parts.yes_no(choice.proved),
+                *intervals.cells(choice.loss_range),
                 parts.ids(choice.moves, "leaves"),
                 parts.ids(choice.moves, "enters"),
                 "; ".join(choice.ruled_out_by) or None,
@@ -127,33 +133,53 @@ class WhyView(View):
         if why.result.objective is None:
             return [verdict(why.result), *why.result.notes]
         best = "the best schedule" + ("" if why.result.status == "optimal" else " found")
+        closing = [*self._on_moves(), *why.result.notes, verdict(why.result)]
         if why.places:
             return [
                 f"In {best}, {name} is funded in period{'s' * (len(why.places) > 1)} {parts.where(why.places)}.",
                 *self._runner_up(),
-                *why.result.notes,
-                verdict(why.result),
+                *closing,
             ]
-        advice = [*self._runner_up(), *self._threshold(), *why.result.notes]
-        return [f"In {best}, {name} is not funded.", *advice, verdict(why.result)]
+        return [f"In {best}, {name} is not funded.", *self._runner_up(), *self._threshold(), *closing]
+
+    def _on_moves(self) -> Iterator[str]:
+        if any(choice.moves and not choice.proved for choice in self.why.choices):
+            yield parts.ONE_WAY
+        if untold := [self._label(choice) for choice in self.why.choices if not choice.moves_known]:
+            yield f"For forcing it {listed(untold)}, {parts.NO_TIME_FOR_MOVES}."
 
     def _runner_up(self) -> Iterator[str]:
-        others = [choice for choice in self.why.choices if not choice.current]
-        sure = all(choice.proved for choice in others)
+        others = [c for c in self.why.choices if not c.current and c.status != "infeasible"]
         nearest = min((c for c in others if c.loss is not None), key=lambda c: c.loss or 0, default=None)
-        if nearest is not None:
-            cost = f"loses {figure(nearest.loss)}" if nearest.loss else "loses nothing"
-            yield f"The next best choice, forcing it {self._label(nearest)}, {cost}{'' if sure else ' (not proved)'}."
-        elif sure and others:
-            yield "The rules and the budgets allow none of the other choices."
+        if nearest is None or (loss := nearest.loss_range) is None:
+            if not others and not all(choice.current for choice in self.why.choices):
+                yield "The rules and the budgets allow none of the other choices."
+            return
+        rivals = (choice.loss_range for choice in others if choice is not nearest)
+        surely_next = all(rival is not None and rival.least >= loss.most for rival in rivals)
+        subject = f"The next best choice{'' if surely_next else ' found'}, forcing it {self._label(nearest)},"
+        if loss.too_small_to_tell:
+            most = figure(intervals.rounded(loss).most)
+            yield f"{subject} has a loss that is {intervals.TOO_SMALL}: at most {most}, and perhaps none."
+        else:
+            yield f"{subject} loses {intervals.in_words(loss) if loss.most else 'nothing'}."
+
+    def _unproved_threshold(self, known: Interval) -> Iterator[str]:
+        effect, (least, most) = self.why.activity.effect, intervals.rounded(known)
+        yield f"It would surely earn a place at an effect above {figure(most, 'up')}; it has {figure(effect)}."
+        if least > effect:
+            yield f"Below {figure(least, 'down')} it would not. Between the two, this search cannot tell."
+        else:
+            yield "This search cannot tell whether less would do, or even the effect that it has."
 
     def _threshold(self) -> Iterator[str]:
-        rules = self.why.result.rules
-        if threshold := self.why.threshold:
+        rules, threshold, known = self.why.result.rules, self.why.threshold, self.why.threshold_range
+        if threshold and known and not threshold.proved:
+            yield from self._unproved_threshold(known)
+        elif threshold:
             yield (
                 f"It would earn a place, {'starting ' if self.why.activity.profile else ''}in period "
-                f"{threshold.period}, at an effect above "
-                f"{figure(threshold.effect, 'up')}{'' if threshold.proved else ' (not proved)'}; "
+                f"{threshold.period}, at an effect above {figure(threshold.effect, 'up')}; "
                 f"it has {figure(self.why.activity.effect)}."
             )
         elif not (rules.divides(self.why.activity) or rules.split) and all(
@@ -169,7 +195,7 @@ def _figures(choice: Choice) -> list[str]:
         return ["impossible" if choice.status == "infeasible" else "unknown", ""]
     return [
         parts.marked(choice.objective, choice.status == "optimal"),
-        parts.marked(choice.loss, choice.proved),
+        intervals.text(choice.loss_range),
     ]
 
 

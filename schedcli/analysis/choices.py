@@ -1,0 +1,115 @@
+"""The solves behind `why`: the best schedule, and the best with each choice for one activity."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Final, Literal
+
+from schedcli.analysis.forcing import Forcing
+from schedcli.analysis.intervals import optimum
+from schedcli.analysis.nearest import SEARCHING, Nearest, nearest
+from schedcli.analysis.sharing import Solves, doubt, plan_for, proved, with_better, with_bound, with_plan
+from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.project import Project
+from schedcli.model.result import Result, unscheduled
+from schedcli.solvers.general.heuristics.repair import repair
+
+FREE: Final = "free"
+Turn = int | Literal["free"] | None
+"""A choice, by `Forcing.k`, or the project with nothing forced."""
+
+BEST_FIRST, REPAIRING = 0.4, 0.4
+"""The part of the time for the best schedule's first turn, and then the most of what is left for the repairs."""
+MANY = 100
+"""With more activities than this, the best schedule is repaired to suit each choice before any is searched."""
+
+
+class Choices:
+    """Searches that are cut short differ mostly by luck, which would drown what a choice itself costs.
+
+    So each choice starts from the best schedule, and whatever luck it has is passed back to that schedule.
+    """
+
+    def __init__(self, project: Project, forcings: Sequence[Forcing], solves: Solves, clock: Clock) -> None:
+        self._solves, self._clock = solves, clock
+        self.possible = {forcing.k: forcing for forcing in forcings if not forcing.own_obstacle()}
+        self.results: dict[int | None, Result] = {}
+        self.nearest: dict[int | None, Nearest] = {}
+        """For each choice that has a result, and that the best schedule does not make."""
+        with solves.share(clock, BEST_FIRST, "the best schedule") as part:
+            self.best = solves.solve(project, part)
+        self._made = self._made_by(self.best)
+        """The choices that the best schedule makes."""
+        with solves.share(clock, SEARCHING - 0.1) as searching:
+            if len(project.activities) > MANY:
+                self._repair_each(searching)
+            if not searching.expired:
+                self._search_each(searching)
+        self._find_moves()
+
+    def _made_by(self, result: Result) -> set[int | None]:
+        return {k for k, forcing in self.possible.items() if forcing.made_by(result)}
+
+    def _others(self) -> list[int | None]:
+        return [k for k in self.possible if k not in self._made]
+
+    def _repair_each(self, clock: Clock) -> None:
+        with self._solves.share(clock, REPAIRING) as repairing:
+            others = self._others() if self.best.objective is not None else []
+            for turn, k in enumerate(others, 1):
+                if repairing.expired:
+                    break
+                repairing.report(task=f"{self.possible[k].label}, {turn} of {len(others)}")
+                result = self._from_best(k)
+                with suppress(OutOfTime):
+                    start = plan_for(result.project, self.best)
+                    if not proved(result) and (plan := repair(result.project, result.rules, start, repairing)):
+                        result = with_plan(result, plan)
+                self._learn(k, result)
+
+    def _search_each(self, clock: Clock) -> None:
+        labels: dict[Turn, str] = {k: forcing.label for k, forcing in self.possible.items()}
+        labels[FREE] = "the best schedule"
+        for turn, part in self._solves.turns(labels, self._doubt, clock):
+            if turn == FREE:
+                self._promote(self._solves.solve(self.best.project, part, self.best))
+            else:
+                result = self._solves.solve(self.possible[turn].forced(), part, self.results.get(turn), self.best)
+                self._learn(turn, result)
+
+    def _doubt(self, turn: Turn) -> float:
+        """A choice needs no search once its gap is about that of the best schedule, which blurs its loss as much."""
+        own = doubt(self.best, self._clock)
+        if turn == FREE:
+            return own
+        if self.best.status == "infeasible" or turn in self._made:
+            return 0
+        theirs = doubt(self.results.get(turn), self._clock)
+        return 0 if optimum(self.best) and theirs <= 2 * own else theirs
+
+    def _from_best(self, k: int | None) -> Result:
+        """What is known of a choice, with the best schedule if that makes it, and in any case with its bound."""
+        known = self.results.get(k) or unscheduled(self.possible[k].forced(), self.best.rules, "solve", "unknown", ())
+        known = with_bound(known, self.best.bound)
+        return with_better(known, self.best) if k in self._made else known
+
+    def _learn(self, k: int | None, result: Result) -> None:
+        """A forced schedule keeps every rule, so it may better a free search that was cut short."""
+        self.results[k] = with_bound(result, self.best.bound)
+        if result.objective is not None and (self.best.objective is None or result.objective > self.best.objective):
+            self._promote(with_better(self.best, result))
+
+    def _promote(self, best: Result) -> None:
+        """The schedule that it replaces is still one for the choice that it made."""
+        made = self._made_by(best)
+        self.results |= {k: self._from_best(k) for k in self.possible if k in self._made and k not in made}
+        self.best, self._made = best, made
+        self.results = {k: with_bound(result, best.bound) for k, result in self.results.items()}
+
+    def _find_moves(self) -> None:
+        """Putting activities back can give a better schedule than the best. Then the moves are found again, from it."""
+        while waiting := [k for k in self._others() if k in self.results and k not in self.nearest]:
+            best, k = self.best, waiting[0]
+            self.nearest[k] = nearest(best, self.results[k], self._solves, self._clock, len(waiting))
+            self._learn(k, self.nearest[k].result or self.results[k])
+            if self.best.objective != best.objective:
+                self.nearest.clear()

@@ -1,0 +1,46 @@
+"""What is known of the difference between two optima, when the searches for them may have been cut short."""
+
+from typing import NamedTuple
+
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.result import Result
+
+
+class Interval(NamedTuple):
+    """It is proved that a figure lies from `least` to `most`. The two are equal where it is known exactly."""
+
+    least: Number
+    most: Number
+
+    @property
+    def exact(self) -> bool:
+        return self.least == self.most
+
+    @property
+    def too_small_to_tell(self) -> bool:
+        """Whether the figure may be zero, and may be something else."""
+        return not self.exact and self.least <= 0 <= self.most
+
+    def less(self, other: "Interval") -> "Interval":
+        return Interval(self.least - other.most, self.most - other.least)
+
+    def per(self, units: Number) -> "Interval":
+        """Divided by a number above zero."""
+        return Interval(ratio(self.least, units), ratio(self.most, units))
+
+    def never_negative(self) -> "Interval":
+        """For a figure of which that is known on other grounds."""
+        return Interval(max(0, self.least), max(0, self.most))
+
+
+def optimum(result: Result | None) -> Interval | None:
+    """From the best objective found to the bound. None without a schedule."""
+    if result is None or result.objective is None or result.bound is None:
+        return None
+    return Interval(result.objective, result.objective if result.status == "optimal" else result.bound)
+
+
+def rise(before: Result | None, after: Result | None) -> Interval | None:
+    """By how much the optimum of `after` is above that of `before`. None unless both have a schedule."""
+    old, new = optimum(before), optimum(after)
+    return None if old is None or new is None else new.less(old)
