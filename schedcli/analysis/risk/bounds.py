@@ -11,7 +11,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from schedcli.analysis.risk.pricing import SCALE, Pricing, Terms
+from schedcli.analysis.risk.pricing import SCALE, Pricing, PricingByPeriod, Terms
 from schedcli.analysis.risk.spread import Array, Spread
 from schedcli.analysis.risk.trials import Exposure
 from schedcli.model.numbers import Number
@@ -20,10 +20,12 @@ _NORMAL = NormalDist()
 _SAFETY = 1e-6
 """Far more than floats lose here. It is always taken off on the side that weakens the bound."""
 _SINGLES = 4
+_MOST_PRICES, _LEAST_GAIN = 200_000, 2e-3
+"""Prices that differ by period make a slower problem: it may have so many, and must take this part of the budgets."""
 
 
 def relaxations(terms: Terms, level: Number, plan: Exposure) -> list[Pricing]:
-    """The most promising first: those that this plan, the plain best, comes nearest to breaking or breaks by most."""
+    """The most promising first: those that this plan, a good one, comes nearest to breaking or breaks by most."""
     if level == 1:  # spending comes as near to its largest as one likes, with a chance above zero
         return [terms.pricing([[math.floor(high * SCALE) for _, high in terms.ranges]] * len(terms.largest))]
     risk = float(1 - level) * (1 + _SAFETY)
@@ -39,16 +41,41 @@ def relaxations(terms: Terms, level: Number, plan: Exposure) -> list[Pricing]:
 
     general = list(_by_cantelli(terms, risk, plan))
     if not terms.project.correlation and risk < 1 / math.e:
-        general.append(_at_the_mean(terms))
+        general.append(_above_the_mean(terms, risk, plan))
     return sorted([*sorted(general, key=strain)[-1:], *_singly(terms, risk, plan)], key=strain, reverse=True)
 
 
-def _at_the_mean(terms: Terms) -> Pricing:
-    """A sum of independent triangular draws is log-concave, so it reaches its mean with a chance of 1/e or more.
+def _above_the_mean(terms: Terms, risk: float, plan: Exposure) -> Pricing:
+    """A sum of independent triangular draws is log-concave, so it reaches mean + c sd with the chance `risk` or more.
 
-    That is Grünbaum's inequality in one dimension.
+    Its sd is the length of the vector of w_i sd_i, and so is at least the product of that vector with any other of
+    length 1 (Cauchy and Schwarz). Each period takes the one that makes this exact for the given plan.
     """
-    return _at(terms, terms.spread.mean)
+    spread = terms.spread
+    at_the_mean = _at(terms, spread.mean)
+    if terms.budgets.size * len(spread.mean) > _MOST_PRICES:
+        return at_the_mean
+    sd, c = np.sqrt(spread.variance), _least_deviations(risk)
+    vectors = plan.by_activity() * sd
+    lengths = np.linalg.norm(vectors, axis=2, keepdims=True) * (1 + _SAFETY)
+    if c * lengths.sum() <= _LEAST_GAIN * float(terms.budgets.sum()):
+        return at_the_mean
+    directions = np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 0)
+    by_period = [_prices(terms, spread.mean + c * sd * direction) for direction in directions]
+    return PricingByPeriod(at_the_mean.prices, at_the_mean.caps, by_period)
+
+
+def _least_deviations(risk: float) -> float:
+    """A c such that every log-concave S passes mean + c sd with the chance `risk` or more. It is 0.77 for a tenth.
+
+    Let q be passed with the chance r = `risk` < 1/e, and let a and b be the means of max(q - S, 0) and max(S - q, 0),
+    so that q - mean = a - b. The chance of passing x is log-concave in x, and so at most r exp(-h (x - q)) for some h.
+    To integrate that gives b <= r / h and a >= (ln(1 / r) - 1 + r) / h, which bounds b / a. On either side of q, the
+    distance from q is log-concave, so its mean square is at most twice its squared mean. Therefore
+    variance <= 2 a^2 / (1 - r) + 2 b^2 / r - (a - b)^2, and (a - b) / sd is least where b / a is largest.
+    """
+    b = risk / (math.log(1 / risk) - 1 + risk)
+    return (1 - b) / math.sqrt(2 / (1 - risk) + 2 * b**2 / risk - (1 - b) ** 2)
 
 
 def _singly(terms: Terms, risk: float, plan: Exposure) -> Iterator[Pricing]:
@@ -98,7 +125,12 @@ def _given(spread: Spread, common: float, correlation: float) -> tuple[Array, Ar
 
 
 def _at(terms: Terms, deviations: Array, shift: Array | float = 0.0) -> Pricing:
-    """Prices at these deviations, rounded down, against the budgets plus a shift for each resource."""
+    """Prices at these deviations, against the budgets plus a shift for each resource."""
+    return terms.pricing(_prices(terms, deviations), shift)
+
+
+def _prices(terms: Terms, deviations: Array) -> list[list[int]]:
+    """By resource and activity, rounded down."""
     prices = np.floor(np.broadcast_to(1 + deviations, terms.largest.shape) * SCALE * (1 - 1e-12) - _SAFETY)
     least = [math.floor(low * SCALE) for low, _ in terms.ranges]
-    return terms.pricing([list(map(max, map(int, row), least)) for row in prices.tolist()], shift)
+    return [list(map(max, map(int, row), least)) for row in prices.tolist()]

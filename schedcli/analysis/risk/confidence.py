@@ -126,10 +126,9 @@ class _Search:
             self.plain = find(self.project, self.rules, self.clock, self.plain.plan).joined(self.plain)
             self.best = self.best.joined(Outcome(bound=self.plain.bound))
             tried = self._try(self.plain.plan or ())
-        plain = tried
         if not self._done and not self.held and self.size > _TINY and self.trials.aim < 1:
             tried = self._cautious(tried, 0.2) or tried  # a plan comes before a bound, in case the time is short
-        relaxed = [] if self._done else relaxations(self.terms, self.level, plain.plan)
+        relaxed = [] if self._done else relaxations(self.terms, self.level, tried.plan)
         for pricing in relaxed[:1]:
             self._relax(pricing)
         tried = self._improve(tried)

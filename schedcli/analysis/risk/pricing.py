@@ -29,21 +29,34 @@ class Pricing(Rule):
     """By resource and period, in the units of the stated costs."""
     key = "confidence"
 
+    def prices_in(self, r: int, k: int) -> list[int]:
+        """Those that count against the cap of this resource and period."""
+        return self.prices[r]
+
     def applies(self, project: Project, rules: Rules) -> bool:
         return True
 
     def violations(self, work: Work) -> Iterator[Violation]:
         project = work.project
-        for r, (prices, caps) in enumerate(zip(self.prices, self.caps, strict=True)):
-            priced: list[Number] = [0] * len(caps)
-            for i, start in enumerate(work.start):
-                for k, paid in work.paid(i, r).items() if start is not None else ():
-                    priced[k] += prices[i] * paid
-            total: Number = 0
-            for k, period in enumerate(project.periods):
-                total = priced[k] + (total if work.rules.carry_over else 0)
+        for r, caps in enumerate(self.caps):
+            paid: list[list[tuple[int, Number]]] = [[] for _ in caps]
+            for i in (i for i, start in enumerate(work.start) if start is not None):
+                for k, amount in work.paid(i, r).items():
+                    paid[k].append((i, amount))
+            for k, total in enumerate(self._totals(r, paid, work.rules.carry_over)):
                 if total > caps[k] * SCALE and k >= project.history:
-                    yield Violation(self.key, f"period {period.id} leaves too little for overruns", period=period.id)
+                    period = project.periods[k].id
+                    yield Violation(self.key, f"period {period} leaves too little for overruns", period=period)
+
+    def _totals(self, r: int, paid: list[list[tuple[int, Number]]], carry_over: bool) -> Iterator[Number]:
+        """What counts against each period's cap, given what each activity is paid in each period."""
+        total: Number = 0
+        for k in range(len(paid)):
+            prices = self.prices_in(r, k)
+            running = carry_over and k > 0 and prices is self.prices_in(r, k - 1)
+            periods = paid[: k + 1] if carry_over and not running else [paid[k]]
+            total = total * running + sum(prices[i] * amount for period in periods for i, amount in period)
+            yield total
 
     def rows(self, project: Project, rules: Rules) -> Iterator[Total]:
         everyone = range(len(project.activities))
@@ -51,7 +64,7 @@ class Pricing(Rule):
             for k in range(project.history, len(project.periods)):
                 name, periods = (self.key, resource, project.periods[k].id), range(0 if rules.carry_over else k, k + 1)
                 cap = self.caps[r][k] * SCALE
-                yield Total(name, Measure.SPEND, everyone, periods, cap, resource=r, weights=self.prices[r])
+                yield Total(name, Measure.SPEND, everyone, periods, cap, resource=r, weights=self.prices_in(r, k))
 
     def words(self, project: Project, row: Total) -> str:
         return f"period {project.periods[row.periods[-1]].id} must leave enough for overruns"
@@ -80,6 +93,23 @@ class Pricing(Rule):
             activities=tuple(map(_priced, project.activities, zip(*self.prices, strict=True))),
             periods=tuple(p._replace(budget=budget) for p, budget in zip(project.periods, budgets, strict=True)),
         )
+
+
+@dataclass(eq=False)
+class PricingByPeriod(Pricing):
+    """Each cap has prices of its own, in place of `prices`."""
+
+    by_period: list[list[list[int]]]
+    """By period, resource and activity."""
+
+    def prices_in(self, r: int, k: int) -> list[int]:
+        return self.by_period[k][r]
+
+    def markup(self, plan: Exposure) -> Array:
+        return np.asarray(((np.array(self.by_period) / SCALE - 1) * plan.by_activity()).sum(axis=2))
+
+    def imposed(self, project: Project) -> Project:
+        return trusted_copy(project, added=(*project.added, self))
 
 
 def _priced(activity: Activity, prices: tuple[int, ...]) -> Activity:

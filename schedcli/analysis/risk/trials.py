@@ -129,6 +129,13 @@ class Exposure:
         """Amounts by period, as they count against the budgets."""
         return amounts.cumsum(axis=-2) if self.work.rules.carry_over else amounts
 
+    def by_activity(self) -> Array:
+        """By period, resource and activity, the uncertain amounts that count against the budgets."""
+        costs, amounts = self.costs, np.zeros((*self.shape, len(self.work.start)))
+        period, resource = np.divmod(costs.column, self.shape[1])
+        amounts[period, resource, costs.activity] = costs.amount
+        return amounts.cumsum(axis=0) if self.work.rules.carry_over else amounts
+
     def draw(self, random: np.random.Generator, trials: int) -> Array:
         """How far each period's own spending is from the stated figure, in one batch of trials."""
         return self.costs.draw(random, trials, self.correlation).astype(np.float32).reshape(trials, *self.shape)

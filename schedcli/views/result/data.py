@@ -94,7 +94,7 @@ _CONFIDENCE = record(
     overrun_chances=list_of(CHANCE, "For each period.").at(lambda held: [each.value for each in held.overruns]),
     plain_objective=MAYBE_NUMBER.about("The best objective found when the stated costs are taken as certain."),
     plain_proved=FLAG,
-    cost=MAYBE_NUMBER.about("What the safety costs: plain_objective less the objective."),
+    cost=MAYBE_NUMBER.about("What this schedule gives up: plain_objective less the objective."),
 ).about("Only with --confidence. The status and the bound are then among the schedules that hold with that chance.")
 READ = (
     record(

@@ -88,8 +88,13 @@ def _safety(result: Result) -> Iterator[str]:
         yield "No period can overrun, even with every cost at the top of its range."
     plain = f"the best schedule{'' if held.plain_proved else ' found'} at the stated costs"
     part = f" ({percent(ratio(held.cost, magnitude(held.plain_objective)))})" if held.plain_objective else ""
-    cost = figure(held.cost) + part if held.cost else "nothing"
-    yield f"This safety costs {cost}: {plain} is worth {figure(held.plain_objective)}."
+    worth = f"{plain} is worth {figure(held.plain_objective)}"
+    if held.plain_proved and result.status == "optimal":
+        yield f"This safety costs {figure(held.cost) + part if held.cost else 'nothing'}: {worth}."
+        return
+    yield f"This schedule gives up {figure(held.cost) + part if held.cost else 'nothing'}: {worth}."
+    if result.bound is not None and (least := held.plain_objective - result.bound) > 0:
+        yield f"Any schedule that is as safe gives up at least {figure(least, 'down')}."
 
 
 def changes(budget_changes: Sequence[BudgetChange]) -> list[str]:

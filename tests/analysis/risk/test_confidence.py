@@ -1,5 +1,6 @@
 """`solve(confidence=...)` against an independent simulation, and its bounds against every plan that holds."""
 
+import math
 import random
 from fractions import Fraction
 from itertools import product
@@ -10,8 +11,9 @@ import pytest
 import schedcli
 from schedcli import Activity, Chance, Clock, InputError, Limit, Part, Period, Project
 from schedcli.analysis.risk import confidence
-from schedcli.analysis.risk.bounds import relaxations
+from schedcli.analysis.risk.bounds import _least_deviations, relaxations
 from schedcli.analysis.risk.pricing import SCALE, Terms
+from schedcli.analysis.risk.spread import Spread
 from schedcli.analysis.risk.trials import Exposure
 from schedcli.model.checker import score
 from tests.analysis.risk import simulation
@@ -75,7 +77,25 @@ def test_every_relaxation_keeps_every_set_that_holds(level, correlation):
     assert pricings
     for pricing in pricings:
         shift = float(pricing.caps[0][0] - project.periods[0].budget[0])
-        assert (sets @ pricing.prices[0] / SCALE - shift <= quantiles * 1.015).all()
+        assert (sets @ pricing.prices_in(0, 0) / SCALE - shift <= quantiles * 1.015).all()
+
+
+@pytest.mark.parametrize("risk", [0.35, 0.2, 0.1, 0.01])
+def test_the_least_deviations_hold_for_the_most_skewed_log_concave_draws(risk):
+    """Of an exponential draw that falls away to the left, and of triangles that lean either way."""
+    c = _least_deviations(risk)
+    assert 0 < c <= 1 + math.log(1 - risk)
+    spread = Spread(np.array([1.0, 0, 1]), np.array([0.0, 1, 1]))
+    assert (spread.mean + c * np.sqrt(spread.variance) <= spread.quantile(1 - risk)).all()
+
+
+@pytest.mark.parametrize("carry_over", [False, True])
+def test_a_few_large_works_get_a_bound_that_allows_for_their_spread(carry_over):
+    """Four of the works fit a period at their mean costs, but not with a chance of 90%."""
+    activities = [Activity(i, 1, 100, earliest=i // 4, latest=i // 4) for i in range(8)]
+    project = Project(activities, [Period(0, 460), Period(1, 460)], cost_range=WIDE, carry_over=carry_over)
+    result = schedcli.solve(project, confidence=0.9, time_limit=60)
+    assert (result.status, result.objective) == ("optimal", 7 if carry_over else 6)
 
 
 def test_every_rule_holds_at_the_stated_figures_and_a_percentage_is_of_the_real_budget(hasty):
