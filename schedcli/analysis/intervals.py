@@ -17,8 +17,8 @@ class Interval(NamedTuple):
         return self.least == self.most
 
     @property
-    def too_small_to_tell(self) -> bool:
-        """Whether the figure may be zero, and may be something else."""
+    def may_be_none(self) -> bool:
+        """Whether it is left open if the figure is zero or something else."""
         return not self.exact and self.least <= 0 <= self.most
 
     def less(self, other: "Interval") -> "Interval":

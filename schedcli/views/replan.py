@@ -91,7 +91,7 @@ class ReplanView(ResultView):
         faults = [(fault.rule, fault.activity, fault.period, fault.message) for fault in result.old_violations]
         return [
             Grid("Changes", ["activity", "change", "before", "after"], changes),
-            Grid("Trade-off", header, points),
+            intervals.for_people(Grid("Trade-off", header, points), result.wins_back, ("wins back",)),
             Grid("What the old plan breaks", ["rule", "activity", "period", "message"], faults),
         ]
 
@@ -142,8 +142,10 @@ class ReplanView(ResultView):
         table.columns[3].style = "cyan"
         yield table
         yield from parts.legend(rows, result.wins_back)
-        if any(gain and gain.too_small_to_tell for gain in result.wins_back):
-            yield line(f"A gain whose range starts at 0 is {intervals.TOO_SMALL}.", "yellow")
+        if any(gain and gain.may_be_none for gain in result.wins_back):
+            yield line(
+                "Where a range starts at 0, this search cannot tell whether those changes win anything.", "yellow"
+            )
         yield line("")
 
     def _answer(self) -> Iterator[str]:

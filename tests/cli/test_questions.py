@@ -69,7 +69,7 @@ def test_every_format_works_and_text_stays_text(kind, odd, tmp_path):
 def test_at_the_limit_unproved_figures_are_marked(kind, hard):
     words = [*questions(hard, hard, "a1")[kind], "--time-limit", 0.3]
     screen = run(*words)
-    assert screen.code == 0 and "not proved" in screen.out
+    assert screen.code == 0 and "not proved" in " ".join(screen.out.split())
     data = run(*words, "--json").out
     jsonschema.validate(json.loads(data), json.loads(run("schema", kind).out))
     assert '"optimal"' not in data

@@ -92,7 +92,7 @@ class FrontierView(View):
     def json(self) -> str:
         return FRONTIER.text(self.frontier, self.frontier.project.resources)
 
-    def document(self) -> Document:
+    def grid(self) -> Grid:
         points = self.frontier.points
         header = ["percent", *per_resource("budget", self.frontier.project.resources), "status", "objective", "bound"]
         rows = [
@@ -111,7 +111,11 @@ class FrontierView(View):
             for point in points
         ]
         header += ["gain", "gain per unit", "gain proved", *intervals.headers("gain"), *intervals.headers("per unit")]
-        grid = Grid("Frontier", [*header, "enters", "leaves"], rows)
+        return Grid("Frontier", [*header, "enters", "leaves"], rows)
+
+    def document(self) -> Document:
+        points, as_found = self.frontier.points, ("gain", "gain per unit", "gain proved")
+        grid = intervals.for_people(self.grid(), (point.gain_range for point in points), as_found)
         moves = parts.moves_grid("percent", ((point.scale * 100, point.moves) for point in points))
         return Document(self._title(), [self._verdict(), self._explanation(), *self._notes()], [grid, moves])
 
@@ -133,8 +137,13 @@ class FrontierView(View):
     def _notes(self) -> Iterator[str]:
         yield from self.frontier.project.notes
         points = self.frontier.points
-        if unclear := [_percent(p.scale) for p in points if p.gain_range and p.gain_range.too_small_to_tell]:
-            yield f"At {listed(unclear)}, the gain since the row above is {intervals.TOO_SMALL}."
+        unclear: dict[str, list[str]] = {}
+        for point in points:
+            if point.gain_range and point.gain_range.may_be_none:
+                unclear.setdefault(intervals.untold(point.gain_range, _objective(point)), []).append(
+                    _percent(point.scale)
+                )
+        yield from (f"At {listed(scales)}, the gain since the row above is {said}." for said, scales in unclear.items())
         if untold := [_percent(point.scale) for point in points if not point.moves_known]:
             yield f"At {listed(untold)}, {parts.NO_TIME_FOR_MOVES}."
         if any(point.moves and not point.gain_proved for point in points):
@@ -157,8 +166,8 @@ class FrontierView(View):
             return f"No schedule {'exists' if settled else 'was found'} at these budgets."
         old, new, gain = next((step for step in steps if step[1].scale > 1), steps[-1])
         going = f"from {_percent(old.scale)} to {_percent(new.scale)}"
-        if gain.too_small_to_tell:
-            return f"The gain {going} is {intervals.TOO_SMALL}: it lies {intervals.in_words(gain)}."
+        if gain.may_be_none:
+            return f"The gain {going} is {intervals.untold(gain, _objective(new))}: it lies {intervals.in_words(gain)}."
 
         def size(known: Interval) -> str:
             return intervals.in_words(intervals.negated(known) if known.most < 0 else known)

@@ -1,14 +1,17 @@
 """A figure that is known only to lie in a range, in every format."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
+from fractions import Fraction
 
 from schedcli.analysis.intervals import Interval
-from schedcli.model.numbers import Number, ratio
-from schedcli.views.document import Cell
+from schedcli.model.numbers import Number, magnitude, ratio
+from schedcli.views.document import Cell, Grid
 from schedcli.views.json_text import Shape, typed
 from schedcli.views.text import figure, places
 
-TOO_SMALL = "too small for this search to tell"
+SMALL = Fraction(1, 100)
+"""The part of the objective up to which a figure may be called small."""
+_ENDS = (" at least", " at most")
 LEGEND = "Where a range is shown, the true figure is proved to lie in it."
 
 
@@ -17,11 +20,27 @@ def shape(what: str) -> Shape:
 
 
 def headers(name: str) -> tuple[str, str]:
-    return f"{name} at least", f"{name} at most"
+    return name + _ENDS[0], name + _ENDS[1]
 
 
 def cells(known: Interval | None) -> tuple[Cell, Cell]:
     return known or (None, None)
+
+
+def for_people(grid: Grid, ranges: Iterable[Interval | None], as_found: Collection[str]) -> Grid:
+    """Without the columns of the ranges if all are exact, and otherwise without those of the figures `as_found`.
+
+    CSV has every column, so that a script can count on them.
+    """
+    exact = all(known is None or known.exact for known in ranges)
+    kept = [j for j, name in enumerate(grid.header) if not (name.endswith(_ENDS) if exact else name in as_found)]
+    return grid._replace(header=[grid.header[j] for j in kept], rows=[[row[j] for j in kept] for row in grid.rows])
+
+
+def untold(known: Interval, objective: Number | None) -> str:
+    """What is said of a figure whose range includes 0. If the range is wide, the figure need not be small."""
+    small = max(-known.least, known.most) <= SMALL * magnitude(objective or 0)
+    return "too small for this search to tell" if small else "left open by this search"
 
 
 def text(known: Interval | None, write: Callable[[Number], str] = figure) -> str:

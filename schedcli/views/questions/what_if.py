@@ -73,6 +73,11 @@ class WhatIfView(View):
         versions = self.what_if.versions
         lines = [self._summary(version) for version in versions[1:]]
         lines += [f"{v.label}: {text}" for v in versions for text in (*_edits(v), *_reasons(v))]
+        grid = intervals.for_people(self.grid(), (version.change_range for version in versions), ("change",))
+        moves = parts.moves_grid("version", ((v.label, v.moves) for v in versions))
+        return Document("What if", lines, [grid, moves])
+
+    def grid(self) -> Grid:
         counts = ("leaves", "enters", "moves")
         header = ["version", *parts.Standing._fields, "change", "proved", *intervals.headers("change"), *counts]
         rows = [
@@ -84,10 +89,9 @@ class WhatIfView(View):
                 *intervals.cells(v.change_range),
                 *(parts.ids(v.moves, change) for change in counts),
             )
-            for v in versions
+            for v in self.what_if.versions
         ]
-        moves = parts.moves_grid("version", ((v.label, v.moves) for v in versions))
-        return Document("What if", lines, [Grid("Versions", header, rows), moves])
+        return Grid("Versions", header, rows)
 
     def _summary(self, version: Version) -> str:
         against = f"{version.label} against {self.what_if.versions[0].label}"
@@ -97,11 +101,13 @@ class WhatIfView(View):
         if version.proved:
             moved = counted(count, "activity moves", "activities move") if count else "nothing moves"
             return f"{against}: objective {change}, and {moved}."
-        claim = f"the change is {intervals.TOO_SMALL}: it lies" if known.too_small_to_tell else "objective"
+        claim = "objective"
+        if known.may_be_none:
+            claim = f"the change is {intervals.untold(known, parts.standing(version.result).objective)}: it lies"
         if not version.moves_known:
             return f"{against}: {claim} {change}; {parts.NO_TIME_FOR_MOVES}."
         enough = f"{counted(count, 'move is', 'moves are')} enough" if count else "nothing needs to move"
-        return f"{against}: {claim} {change}. As far as it can be told, {enough}."
+        return f"{against}: {claim} {change}. As far as this search can tell, {enough}."
 
 
 def _edits(version: Version) -> list[str]:

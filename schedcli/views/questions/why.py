@@ -85,7 +85,7 @@ class WhyView(View):
     def json(self) -> str:
         return WHY.text(self.why)
 
-    def document(self) -> Document:
+    def grid(self) -> Grid:
         choices = self.why.choices
         header = ["forced", "status", "objective", "loss", "proved", *intervals.headers("loss")]
         header += ["displaces", "lets in", "ruled out by"]
@@ -103,8 +103,13 @@ class WhyView(View):
             )
             for choice in choices
         ]
+        return Grid("Choices", header, rows)
+
+    def document(self) -> Document:
+        choices = self.why.choices
+        grid = intervals.for_people(self.grid(), (choice.loss_range for choice in choices), ("loss",))
         moves = parts.moves_grid("forced", ((self._label(choice), choice.moves) for choice in choices))
-        return Document(self._title(), [*self._lines(), self._facts()], [Grid("Choices", header, rows), moves])
+        return Document(self._title(), [*self._lines(), self._facts()], [grid, moves])
 
     def _title(self) -> str:
         activity = self.why.activity
@@ -158,9 +163,9 @@ class WhyView(View):
         rivals = (choice.loss_range for choice in others if choice is not nearest)
         surely_next = all(rival is not None and rival.least >= loss.most for rival in rivals)
         subject = f"The next best choice{'' if surely_next else ' found'}, forcing it {self._label(nearest)},"
-        if loss.too_small_to_tell:
-            most = figure(intervals.rounded(loss).most)
-            yield f"{subject} has a loss that is {intervals.TOO_SMALL}: at most {most}, and perhaps none."
+        if loss.may_be_none:
+            said, most = intervals.untold(loss, nearest.objective), figure(intervals.rounded(loss).most)
+            yield f"{subject} has a loss that is {said}: at most {most}, and perhaps none."
         else:
             yield f"{subject} loses {intervals.in_words(loss) if loss.most else 'nothing'}."
 
