@@ -124,7 +124,7 @@ def _cut(surplus: Floats, layer: Indices, cutting: Flags, web: Web, flow: Floats
     return reached[:source]
 
 
-def in_layers(effect: Floats, size: Floats, web: Web, layer: Indices, clock: Clock) -> Indices:
+def in_layers(effect: Floats, size: Floats, web: Web, layer: Indices, bite: float, clock: Clock) -> Indices:
     """The activities layer by layer, each after all that it needs. A layer may be more than a period can pay for, so
     the order within it matters too.
     """
@@ -137,17 +137,19 @@ def in_layers(effect: Floats, size: Floats, web: Web, layer: Indices, clock: Clo
         members, mine = order[edges[each] : edges[each + 1]], layer[follower] == each
         if mine.any() and not clock.expired:
             links = Web(place[follower[mine]], place[needed[mine]])
-            members[:] = members[_by_cones(effect[members], size[members], links, clock)]
+            members[:] = members[_by_cones(effect[members], size[members], links, bite, clock)]
     return order
 
 
-def _by_cones(effect: Floats, size: Floats, web: Web, clock: Clock) -> Indices:
+def _by_cones(effect: Floats, size: Floats, web: Web, bite: float, clock: Clock) -> Indices:
     """An order that takes the cone with the best ratio of effect to size, again and again.
 
-    A cone is an activity that earns, its tip, with all that it needs and is not yet taken.
+    A cone is an activity that earns, its tip, with all that it needs and is not yet taken. One that is larger than `bite`
+    is approached by the best of the smaller cones within it, so that they earn on the way.
     """
     amounts = np.column_stack((effect, size))
     amounts = (amounts / np.maximum(np.abs(amounts).sum(axis=0), 1e-300)).astype(np.float32)
+    bite /= max(size.sum(), 1e-300)
     tips = np.flatnonzero(amounts[:, 0] > 0)
     tips = tips[:: 1 + len(tips) // max(1, min(TUNING.tips, TUNING.cells // len(effect)))]
     holders = _holders(len(effect), web, tips)
@@ -158,6 +160,10 @@ def _by_cones(effect: Floats, size: Floats, web: Web, clock: Clock) -> Indices:
         merit = np.where(turn[tips] < step, -np.inf, cones[0] / np.maximum(cones[1], 1e-7))
         if merit[best := merit.argmax()] == -np.inf:
             break
+        if cones[1, best] > bite:
+            within = holders[tips, best] & (merit > -np.inf)
+            small = cones[1] <= max(bite, cones[1, within].min())
+            best = np.where(within & small, merit, -np.inf).argmax()
         waiting = np.flatnonzero(turn > step)
         taken = waiting[holders[waiting, best] > 0]
         turn[taken] = step

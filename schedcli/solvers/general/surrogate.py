@@ -30,6 +30,8 @@ class Tuning:
     extra_share: float = 0.02
     """A web has this many links besides each follower's first, and this many for each activity. With fewer, a forest
     ranks about as well, and SciPy need not be loaded."""
+    bite: float = 0.25
+    """In a web, about the most that is taken in one step, as a part of what an average period can pay for."""
     work_per_activity: float = 0.5
     work_per_link: float = 10
     """Of one ranking by Horn's rule."""
@@ -153,7 +155,8 @@ class _Surrogate:
             turnover = float(np.abs(self.effect).sum())
         else:
             layers = nested_closures(self.effect, size, self.web, marks, self.clock)
-            order = in_layers(self.effect, size, self.web, layers.layer, self.clock)
+            bite = TUNING.bite * marks[-1] / len(marks)
+            order = in_layers(self.effect, size, self.web, layers.layer, bite, self.clock)
             worth = order[np.bincount(layers.layer, self.effect)[layers.layer[order]] > 0]
             # Once the flow has shifted the effects, no link is needed for the bound. That holds for any flow, so
             # neither the rounding of capacities nor stopping early can make the bound false.
@@ -167,9 +170,16 @@ class _Surrogate:
 
         taken = np.searchsorted(size[worth].cumsum(), marks, side="right")
         period = np.full(len(self.instance.effect), self.instance.never)
-        period[self.activities[worth]] = np.searchsorted(taken, np.arange(len(worth)), side="right")
+        expected = self._expected(worth, taken)
+        period[self.activities[worth[: len(expected)]]] = expected
         bound = self.losses + Fraction(float(self.fall @ ceilings) * rounding)
         return Ranking(bound, self.activities[order], period, ceilings, prices * self._pressure(worth, taken, attempt))
+
+    def _expected(self, worth: Indices, taken: Indices) -> Indices:
+        """A period for each of the first so many. They end where the value peaks, so as not to begin what cannot pay."""
+        period = np.searchsorted(taken, np.arange(taken[-1]), side="right")
+        values = np.append(0, self.effect[worth[: len(period)]] * np.array(self.instance.q, float)[period]).cumsum()
+        return period[: len(period) - values[::-1].argmax()]
 
     def _pressure(self, worth: Indices, taken: Indices, attempt: int) -> Floats:
         """By how much to multiply each price: up for a resource that is overspent, by less as the attempts go on."""
