@@ -87,11 +87,12 @@ def rank(instance: Instance, clock: Clock) -> Ranking:
     sum of those earnings, each times the fall in q after k. Leaving out the other rows can only raise this bound.
     """
     surrogate = _Surrogate(instance, clock)
-    best = latest = surrogate.ranking(None)
-    for attempt in range(1, surrogate.attempts):
-        latest = surrogate.ranking(latest, attempt)
-        best = latest if latest.bound < best.bound else best
-    return latest._replace(order=best.order, period=best.period)
+    ranking = surrogate.best(surrogate.paid)
+    if (surrogate.paid == surrogate.cost).all():
+        return ranking
+    # Long work that earns at its start has paid little by then, but its merit depends on all that it will cost.
+    merit = surrogate.best(surrogate.cost)
+    return ranking._replace(order=merit.order, period=merit.period)
 
 
 def rerank(instance: Instance, ranking: Ranking, clock: Clock) -> Iterator[Ranking]:
@@ -101,7 +102,7 @@ def rerank(instance: Instance, ranking: Ranking, clock: Clock) -> Iterator[Ranki
     surrogate = _Surrogate(instance, clock)
     for attempt in range(1, TUNING.attempts):
         clock.check()
-        before, ranking = ranking, surrogate.ranking(ranking, attempt)
+        before, ranking = ranking, surrogate.ranking(surrogate.paid, ranking, attempt)
         yield ranking
         if attempt > 2 and before.bound - ranking.bound < TUNING.settled * abs(float(ranking.bound)):
             return
@@ -131,23 +132,33 @@ class _Surrogate:
         self.effect = np.where(losing, 0, instance.effect)[self.activities].astype(float)
 
         found = list(capacities(instance))
-        paid = [np.where(instance.delay > 0, each.cost.sum(axis=1), each.cost[:, 0])[self.activities] for each in found]
-        self.cost = np.array(paid, float).reshape(len(found), len(self.activities)).T
-        """By activity and resource, what is paid by the time that the effect is earned."""
+        shape = len(found), len(self.activities)
+        self.cost = np.array([each.cost[self.activities].sum(axis=1) for each in found], float).reshape(shape).T
+        at_start = np.array([each.cost[self.activities, 0] for each in found], float).reshape(shape).T
+        self.paid = np.where(instance.delay[self.activities, None] > 0, self.cost, at_start)
+        """By activity and resource, the part of `cost` that is paid by the time that the effect is earned."""
         self.room = np.array([list(accumulate(each.budgets)) for each in found], float).reshape(len(found), never).T
 
-    @property
-    def attempts(self) -> int:
-        """How many sets of prices are quick to try."""
-        if self.cost.shape[1] < 2 or self.web is not None:
-            return 1
-        return 2 if len(self.parent) > TUNING.many_links else TUNING.attempts
+    def best(self, cost: Floats) -> Ranking:
+        """Over as many sets of prices as are quick to try."""
+        attempts = 2 if len(self.parent) > TUNING.many_links else TUNING.attempts
+        if cost.shape[1] < 2 or self.web is not None:
+            attempts = 1
+        best = latest = self.ranking(cost, None, 0)
+        for attempt in range(1, attempts):
+            before, latest = latest, self.ranking(cost, latest, attempt)
+            if latest.bound < before.bound:
+                best = latest
+        return latest._replace(order=best.order, period=best.period)
 
-    def ranking(self, before: Ranking | None, attempt: int = 0) -> Ranking:
-        """At the prices that `before` suggests. Each period keeps the lower of its two ceilings, as both hold."""
+    def ranking(self, cost: Floats, before: Ranking | None, attempt: int) -> Ranking:
+        """At the prices that `before` suggests. Each period keeps the lower of its two ceilings, as both hold.
+
+        The bound is true only if `cost` is `paid`.
+        """
         prices = 1 / np.maximum(self.room[-1], 1) if before is None else before.prices
         rounding = 1 + (len(self.effect) + len(self.instance.links) + len(self.room) + len(prices) + 8) * 2.0**-50
-        size, marks = self.cost @ prices, np.maximum(self.room @ prices, 0) * rounding
+        size, marks = cost @ prices, np.maximum(self.room @ prices, 0) * rounding
         self.clock.spend(TUNING.work_per_activity * len(size) + TUNING.work_per_link * len(self.parent))
         if self.web is None:
             order, rate = _by_ratio(self.effect, size, self.parent, self.clock)
@@ -170,20 +181,26 @@ class _Surrogate:
 
         taken = np.searchsorted(size[worth].cumsum(), marks, side="right")
         period = np.full(len(self.instance.effect), self.instance.never)
-        expected = self._expected(worth, taken)
+        expected = self._expected(worth, taken, size, marks[-1])
         period[self.activities[worth[: len(expected)]]] = expected
         bound = self.losses + Fraction(float(self.fall @ ceilings) * rounding)
-        return Ranking(bound, self.activities[order], period, ceilings, prices * self._pressure(worth, taken, attempt))
+        prices = prices * self._pressure(cost[worth], taken, attempt)
+        return Ranking(bound, self.activities[order], period, ceilings, prices)
 
-    def _expected(self, worth: Indices, taken: Indices) -> Indices:
-        """A period for each of the first so many. They end where the value peaks, so as not to begin what cannot pay."""
-        period = np.searchsorted(taken, np.arange(taken[-1]), side="right")
+    def _expected(self, worth: Indices, taken: Indices, size: Floats, room: float) -> Indices:
+        """A period for each of the first so many of `worth`, given how many are `taken` by the end of each period.
+
+        They leave room for all the required work, and end where their value peaks, so as to begin nothing in vain.
+        """
+        must = self.instance.must[self.activities]
+        count = np.searchsorted(np.where(must, 0, size)[worth].cumsum(), room - size[must].sum(), side="right")
+        period = np.searchsorted(taken, np.arange(min(count, taken[-1])), side="right")
         values = np.append(0, self.effect[worth[: len(period)]] * np.array(self.instance.q, float)[period]).cumsum()
         return period[: len(period) - values[::-1].argmax()]
 
-    def _pressure(self, worth: Indices, taken: Indices, attempt: int) -> Floats:
+    def _pressure(self, cost: Floats, taken: Indices, attempt: int) -> Floats:
         """By how much to multiply each price: up for a resource that is overspent, by less as the attempts go on."""
-        used = np.vstack((np.zeros(self.cost.shape[1]), self.cost[worth].cumsum(axis=0)))[taken]
+        used = np.vstack((np.zeros(cost.shape[1]), cost.cumsum(axis=0)))[taken]
         overspent = (self.fall @ used + 1) / (self.fall @ np.maximum(self.room, 0) + 1)
         return np.asarray(np.clip(overspent, 0.5, 2) ** (3 / (1 + attempt / 3)))
 

@@ -49,6 +49,8 @@ class Batches:
         self._groups = _Lists(self.instance.memberships[1], count)
         self._place = np.full(count, -1)
         self._spanning = np.array([len(total.periods) > 1 for total in self.instance.totals], bool)
+        self._unfunded_counts = any(family.baseline for family in self.instance.families)
+        """Whether being unfunded may add to a total, as it does to a count of changes."""
 
     def bring_forward(self, batch: Indices, since: Indices | int = 0, *, helping: bool = False) -> None:
         """Move each to the earliest period, from `since`, that takes it. What it needs must be there, or go before it.
@@ -68,12 +70,15 @@ class Batches:
     def reserve_late(self, batch: Indices, *, helping: bool = False) -> None:
         """Give each, which has no work, the last period that takes it. Required followers must go before it.
 
-        What it needs is not looked at, and must be placed afterwards.
+        Whatever it needs that has no work yet must be placed afterwards.
         """
         draft, instance = self.draft, self.instance
+        first, needs = instance.first[batch], self._waits(batch, self._needs, 1)
+        needs = needs.only(draft.start[needs.other] < self.never)
+        np.maximum.at(first, needs.at, draft.ready[needs.other] + needs.gap)
         waits = self._waits(batch, self._followers, 0)
         waits = waits.only(instance.must[waits.other])
-        allowed = self._allowed(batch, instance.first[batch], instance.last[batch])
+        allowed = self._allowed(batch, first, instance.last[batch])
         for k in np.flatnonzero(allowed.any(axis=0))[::-1].tolist():
             if (movers := allowed[:, k] & (draft.start[batch] == self.never)).any():
                 theirs = draft.start[waits.other]
@@ -140,7 +145,8 @@ class Batches:
             return
         activities = batch[places]
         change = draft.uses(activities, np.full(len(places), k))
-        change -= draft.uses(activities, draft.start[activities])
+        if self._unfunded_counts or (draft.start[activities] < self.never).any():
+            change -= draft.uses(activities, draft.start[activities])
 
         def closed(flags: Flags) -> Flags:
             """Of those flagged among `places`, the ones that wait only for others that are flagged or have moved."""

@@ -2,12 +2,13 @@
 
 import contextlib
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 
 from schedcli.model.clock import Clock, OutOfTime
-from schedcli.solvers.common.arrays import Flags, Indices
+from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.general.heuristics.batches import Batches
 from schedcli.solvers.general.heuristics.draft import Draft
 from schedcli.solvers.general.instance import WHOLE, Instance, Schedule
@@ -22,6 +23,10 @@ class Tuning:
     largest_batch: int = 4_000
     cells: int = 400_000
     """The most activities times totals, or times periods, in a batch."""
+    retries: int = 3
+    """At meeting the minimums."""
+    bulky: float = 0.1
+    """In those, an activity goes first if it gives more than this part of a minimum. Set on a city's ward minimums."""
     patience: int = 200
     """After the batches, this many may fail by themselves before the gaps that are left are given up."""
 
@@ -41,22 +46,47 @@ def construct(
     """A schedule that may yet fall short of a minimum, or None if the required work could not be packed.
 
     `period` is where each activity is expected, or `never`. With `trust`, it starts no earlier than that at first.
-    Required work is first given room late, or failing that early, and moves up when its turn comes.
-    A `needed` clock, if given, times the part without which there is no schedule: required work and the minimums.
+    Required work and what meets the minimums are given room first, and move up when their turn comes.
+    A `needed` clock, if given, times that part, without which there is no schedule. It may raise `OutOfTime`.
     """
-    for late in (True, False):
-        builder = Builder(instance, period, needed or clock)
-        if builder.reserve(late=late):
-            with contextlib.suppress(OutOfTime):
-                if not trust:
-                    builder.meet_minimums(order)
-                builder.draft.clock = clock
-                builder.fill(order, trust=trust)
-                builder.put_back_losers()
-                builder.meet_minimums(order)
-                builder.fill_gaps(order)
-            return builder.schedule
+    first = _with_required_work(instance, order, period, needed or clock)
+    if first is None:
+        return None
+    builder = _with_minimums(first, order) if first.short else first
+    builder.draft.clock = clock
+    with contextlib.suppress(OutOfTime):
+        builder.fill(order, trust=trust)
+        builder.put_back_losers()
+        builder.meet_early(order)
+        builder.fill_gaps(order)
+    return builder.schedule
+
+
+def _with_required_work(instance: Instance, order: Indices, period: Indices, clock: Clock) -> "Builder | None":
+    """Three ways are tried, from the one that leaves the best schedule to those that pack most surely."""
+    for late, turns in ((True, order[instance.must[order]][::-1]), (True, None), (False, None)):
+        builder = Builder(instance, period, clock)
+        if builder.reserve(turns, late=late):
+            return builder
     return None
+
+
+def _with_minimums(begun: "Builder", order: Indices) -> "Builder":
+    """The first try that meets them all, or else the last. Each starts from a copy of `begun`.
+
+    A minimum that needs one of a few large works is lost if small ones take the room first. So after the first try
+    the large go first, and before them the members of whichever minimums the tries so far have missed.
+    """
+    builder = begun.copy()
+    builder.meet_as_expected(order)
+    bulk, missed = begun.bulk_in_minimums(), np.zeros(len(begun.period))
+    for _ in range(TUNING.retries):
+        if not builder.short:
+            break
+        builder = begun.copy()
+        builder.meet_early(order[np.lexsort((-bulk[order], -missed[order]))])
+        missed += builder.would_help(np.arange(len(missed)))
+    return builder
 
 
 class Builder:
@@ -77,12 +107,39 @@ class Builder:
     def schedule(self) -> Schedule:
         return self.draft.schedule
 
-    def reserve(self, *, late: bool, overdraw: bool = False) -> bool:
-        """Place the required work, that with the least choice first. With `overdraw`, the totals give way."""
+    @property
+    def short(self) -> bool:
+        """Whether a minimum is not yet met."""
+        return bool((self.draft.room < 0).any())
+
+    def copy(self) -> "Builder":
+        other = copy(self)
+        other.draft = self.draft.copy()
+        other.batches = Batches(other.draft)
+        return other
+
+    def bulk_in_minimums(self) -> Floats:
+        """For each activity, about what part of the unmet minimums it would give; 0 where that is small."""
+        bulk = np.zeros(len(self.period))
+        for family in self.instance.families:
+            if (wanted := -float(self.draft.room[family.rows].min())) > 0:
+                bulk[family.members] += np.minimum(np.maximum(-family.floats, 0).sum(axis=1) / wanted, 1)
+        return np.where(bulk > TUNING.bulky, bulk, 0)
+
+    def would_help(self, activities: Indices) -> Flags:
+        """Whether each counts towards a minimum that is not met."""
+        counts = np.zeros(len(activities), bool)
+        for family in self.instance.families:
+            if (self.draft.room[family.rows] < 0).any():
+                counts[family.find(activities)[0]] = True
+        return counts
+
+    def reserve(self, turns: Indices | None = None, *, late: bool, overdraw: bool = False) -> bool:
+        """Place the required work, by default that with the least choice first. With `overdraw`, totals give way."""
         draft = self.draft
-        for batch in self._in_batches(self._required(late)):
+        for batch in self._in_batches(self._required(late) if turns is None else turns):
             if self.large and late:
-                self.batches.reserve_late(batch)
+                self.batches.reserve_late(batch[self._unfunded(batch)])
             elif self.large:
                 self.batches.bring_forward(batch[self._unfunded(batch)])
             for i in draft.each(batch[self._unfunded(batch)]):
@@ -90,17 +147,37 @@ class Builder:
                     return False
         return True
 
-    def meet_minimums(self, order: Indices) -> None:
-        """Fund the best activities that help a minimum, until all are met."""
-        draft = self.draft
+    def meet_as_expected(self, order: Indices) -> None:
+        """Meet the minimums with what is expected anyway, where it is expected, and then with others, late."""
+        expected = self.period[order] < self.instance.never
+        self._meet(order[expected], since=self.period)
+        self._meet_late(order)
+        self.meet_early(order)
+
+    def meet_early(self, order: Indices) -> None:
+        """Meet the minimums with the first activities that help them, each as early as it can go."""
+        self._meet(order, since=np.zeros_like(self.period))
+        if self.large:  # a batch brings no prerequisites along
+            for i in self._each_helper(order[np.isin(order, self.instance.links[:, 0])]):
+                self.draft.advance(i, always=True, helping=True)
+
+    def _meet(self, order: Indices, since: Indices) -> None:
         if self.large:
             for batch in self._helpers(order):
-                self.batches.bring_forward(batch, helping=True)
-        for batch in self._helpers(order):
-            for i in draft.each(batch):
-                draft.advance(i, always=True, helping=True)
-                if (draft.room >= 0).all():
-                    return
+                self.batches.bring_forward(batch, since[batch], helping=True)
+        else:
+            for i in self._each_helper(order):
+                self.draft.advance(i, always=True, helping=True, since=int(since[i]))
+
+    def _meet_late(self, order: Indices) -> None:
+        """Only with activities that need no other."""
+        order = order[~np.isin(order, self.instance.links[:, 0])]
+        if self.large:
+            for batch in self._helpers(order):
+                self.batches.reserve_late(batch, helping=True)
+        else:
+            for i in self._each_helper(order):
+                self.draft.place([i], late=True, helping=True)
 
     def fill(self, order: Indices, *, trust: bool) -> None:
         """Give its turn to each activity that is expected to be funded."""
@@ -164,14 +241,18 @@ class Builder:
     def _helpers(self, order: Indices) -> Iterator[Indices]:
         """In batches, the unfunded activities that count towards a minimum which is not met when their batch comes."""
         for batch in self._in_batches(order):
-            if (self.draft.room >= 0).all():
+            if not self.short:
                 return
-            counts = np.zeros(len(batch), bool)
-            for family in self.instance.families:
-                if (self.draft.room[family.rows] < 0).any():
-                    counts[family.find(batch)[0]] = True
-            if (counts := counts & self._unfunded(batch)).any():
-                yield batch[counts]
+            if len(helpers := batch[self.would_help(batch) & self._unfunded(batch)]):
+                yield helpers
+
+    def _each_helper(self, order: Indices) -> Iterator[int]:
+        for batch in self._helpers(order):
+            for i in self.draft.each(batch):
+                if not self.short:
+                    return
+                if self.draft.start[i] == self.draft.never:
+                    yield i
 
     def _required(self, late: bool) -> Indices:
         """Along the links, backwards if `late`; then those with the nearest edge to their window, and the largest."""

@@ -1,6 +1,7 @@
 """A schedule in the making, and the placing of one activity at a time. It never breaks a link, group or maximum."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,6 +64,13 @@ class Draft:
     @property
     def schedule(self) -> Schedule:
         return Schedule(self.start.copy(), dict(self.shared))
+
+    def copy(self) -> "Draft":
+        other = copy(self)
+        other.start, other.ready = self.start.copy(), self.ready.copy()
+        other.taken, other.seen = self.taken.copy(), self.seen.copy()
+        other.shared, other._charged = dict(self.shared), dict(self._charged)
+        return other
 
     def spend(self, work: float) -> None:
         """Raises `OutOfTime`, so call it only where the draft is sound."""
@@ -234,15 +242,15 @@ class Draft:
         return [blocks[b] for b in sorted(found)]
 
     def _periods(self, block: list[int], since: int, late: bool) -> range:
-        """Where the block may go, best first. Placing late, followers are placed before what they need."""
+        """Where the block may go, best first. Placing late, what it needs may be placed after it."""
         instance, first, last = self.instance, since, self.never
         for i in block:
             offset = int(self._offset[i])
             first, last = max(first, instance.first[i], offset), min(last, instance.last[i], offset + self._width - 1)
-            if not late:
-                for other, gap in instance.needs.get(i, ()):
-                    if self.block_of[other] != self.block_of[i]:
-                        first = max(first, self.ready[other] + gap)
+            for other, gap in instance.needs.get(i, ()):
+                to_come = self.block_of[other] == self.block_of[i] or (late and self.start[other] == self.never)
+                if not to_come:
+                    first = max(first, self.ready[other] + gap)
             for other, gap in instance.followers.get(i, ()):
                 if self.start[other] < self.never:
                     last = min(last, self.start[other] - gap)
