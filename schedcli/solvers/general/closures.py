@@ -144,8 +144,8 @@ def in_layers(effect: Floats, size: Floats, web: Web, layer: Indices, bite: floa
 def _by_cones(effect: Floats, size: Floats, web: Web, bite: float, clock: Clock) -> Indices:
     """An order that takes the cone with the best ratio of effect to size, again and again.
 
-    A cone is an activity that earns, its tip, with all that it needs and is not yet taken. One that is larger than `bite`
-    is approached by the best of the smaller cones within it, so that they earn on the way.
+    A cone is an activity that earns, its tip, with all that it needs and is not yet taken. One that is larger than
+    `bite` is approached by the best of the smaller cones within it, so that they earn on the way.
     """
     amounts = np.column_stack((effect, size))
     amounts = (amounts / np.maximum(np.abs(amounts).sum(axis=0), 1e-300)).astype(np.float32)

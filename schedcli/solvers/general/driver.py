@@ -15,7 +15,7 @@ from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.exact.deepening import Deepening
 from schedcli.solvers.general.exact.optimiser import SMALL
 from schedcli.solvers.general.exact.proof import prove, prove_small
-from schedcli.solvers.general.heuristics.construction import construct
+from schedcli.solvers.general.heuristics.construction import construct, time_to_open
 from schedcli.solvers.general.heuristics.rounds import Heuristics
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import state
@@ -23,7 +23,7 @@ from schedcli.solvers.general.presolve import presolve
 from schedcli.solvers.general.surrogate import rank
 
 GRACE = 0.6
-"""However short the time limit, a first schedule may take this many seconds."""
+"""However short the time limit, a first schedule may take this many seconds, and more for a large project."""
 
 LONGEST_GRACE = 3.0
 """Or this many, for as long as there is no schedule at all that keeps the rules."""
@@ -45,8 +45,8 @@ def solve_general(project: Project, rules: Rules, clock: Clock, start: Plan | No
     clock = clock.part(clock.remaining, quiet=False)
     checking = CHECKING_IN_DETAIL if project.limits or project.uses("profile") else CHECKING
     clock.set_aside(checking.seconds(len(project.activities)))
-    opening = clock.with_grace(GRACE)
-    needed = opening if known.plan is not None else clock.with_grace(LONGEST_GRACE)
+    opening = clock.with_grace(GRACE + time_to_open(project))
+    needed = opening if known.plan is not None else clock.with_grace(LONGEST_GRACE + time_to_open(project))
     try:
         instance = presolve(state(project, rules), needed)
     except OutOfTime:

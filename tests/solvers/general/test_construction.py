@@ -9,7 +9,8 @@ import pytest
 from benchmarks.plans import capital_plan
 from schedcli import from_dict
 from schedcli.model.clock import Clock
-from schedcli.model.project import Activity, Period, Project
+from schedcli.model.project import Activity, Limit, Period, Project
+from schedcli.solvers.general import driver
 from schedcli.solvers.general.heuristics import construction
 from schedcli.solvers.general.heuristics.construction import construct
 from schedcli.solvers.general.heuristics.draft import Draft
@@ -67,3 +68,26 @@ def test_work_that_loses_is_done_no_sooner_than_its_follower_needs_it():
     activities = [Activity("road", 50, 9), Activity("clear", -4, 1), Activity("site", 20, 8, requires=["clear"])]
     _, schedule = built(Project(activities, [Period(1, 10, 2), Period(2, 10, 1)]))
     assert schedule.start.tolist() == [0, 1, 1]
+
+
+def test_a_minimum_that_needs_one_large_work_gets_it_before_small_ones_take_the_room():
+    small = [Activity(f"s{i}", 9, 2, labels={"ward": "east"}) for i in range(10)]
+    large = [Activity(ward, 10, 10, labels={"ward": ward}) for ward in ("east", "west")]
+    limits = [Limit(where={"ward": "east"}, min_spend=9), Limit(where={"ward": "west"}, min_spend=1)]
+    periods = [Period(1, 10, 2), Period(2, 10, 1)]
+    large[1] = large[1]._replace(latest="1")
+    instance, schedule = built(Project([*small, *large], periods, limits=limits))
+    assert instance.allows(schedule)
+
+
+def test_long_work_that_earns_at_its_start_is_ranked_by_all_that_it_costs():
+    activities = [Activity("long", 8, [1, 10]), Activity("short", 9, 10), Activity("late", 9, 10, earliest="2")]
+    _, schedule = built(Project(activities, [Period(1, 10, 1), Period(2, 10, 1)], effect_at="start"))
+    assert schedule.start.tolist() == [2, 0, 1]
+
+
+def test_with_no_work_allowed_a_large_project_under_every_rule_still_gets_a_good_schedule(monkeypatch):
+    monkeypatch.setattr(driver, "GRACE", 0)
+    monkeypatch.setattr(driver, "LONGEST_GRACE", 0)
+    project = from_dict(capital_plan(20_000, 10))
+    assert driver.solve_general(project, project.rules(), Clock(work_limit=0)).within(0.12)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.project import Project
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.general.heuristics.batches import Batches
 from schedcli.solvers.general.heuristics.draft import Draft
@@ -29,9 +30,18 @@ class Tuning:
     """In those, an activity goes first if it gives more than this part of a minimum. Set on a city's ward minimums."""
     patience: int = 200
     """After the batches, this many may fail by themselves before the gaps that are left are given up."""
+    seconds_per_activity: float = 1e-4
+    seconds_per_link: float = 2e-5
+    """For a first schedule. That is about three times what 200,000 activities under every rule take."""
 
 
 TUNING = Tuning()
+
+
+def time_to_open(project: Project) -> float:
+    """Seconds in which even a slow machine can state, presolve and rank a project of this size, and construct."""
+    links = sum(len(activity.requires) + len(activity.after) for activity in project.activities)
+    return TUNING.seconds_per_activity * len(project.activities) + TUNING.seconds_per_link * links
 
 
 def construct(
