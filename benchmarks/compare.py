@@ -17,11 +17,13 @@ import schedcli
 from benchmarks.families import FAMILIES, generate
 from benchmarks.measure import SCHEDCLI, percent, print_table
 from benchmarks.plans import PLANS, Data
+from benchmarks.programmes import PROGRAMMES
 
 GROUPS: dict[str, dict[str, Callable[[int, int, int], Data]]] = {
     "The paper's model": {family: partial(generate, family) for family in FAMILIES},
     "Equal q": {f"equal-{family}": partial(generate, family, rate=0) for family in FAMILIES},
     "With rules": PLANS,
+    "City programmes": PROGRAMMES,
 }
 KINDS = {kind: make for group in GROUPS.values() for kind, make in group.items()}
 CASES = [
@@ -38,6 +40,12 @@ CASES = [
     "conflicts:500x1",
     "release:1000x1",
     "chain:1000x10",
+    "city-cut:2500x10",
+    "city-shares:2500x10",
+    "city-agencies:2500x10",
+    "city-wards:2500x10",
+    "city-wards:400x10",
+    "city-workload:2500x10",
 ]
 SOLVERS = ("schedcli", "HiGHS", "SCIP", "CP-SAT")
 TURNS = (("schedcli",), ("HiGHS", "SCIP"), ("CP-SAT",))

@@ -1,12 +1,12 @@
 """A general solver on the textbook 0-1 model of a project: `python -m benchmarks.textbook SOLVER FILE SECONDS`.
 
-It prints each funded activity's first period, as JSON. The model is built from the file, without schedcli, and each
-solver needs a process of its own: OR-Tools carries a build of HiGHS that cannot be loaded beside highspy.
+It prints the objective and each funded activity's first period, as JSON. The model is built from the file, without
+schedcli. Each solver needs its own process: OR-Tools carries a build of HiGHS that cannot be loaded beside highspy.
 """
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate
 from math import lcm
@@ -15,22 +15,38 @@ from typing import Any
 
 Data = dict[str, Any]
 Number = int | Fraction
-Row = tuple[dict[int, Number], Number]
-"""A weight for each of some columns, and the most that they may add up to."""
-Answer = tuple[list[int] | None, bool]
-"""The columns chosen, if any schedule was found, and whether the solver says that its answer is proved."""
+Terms = dict[int, Number]
+"""A weight for each of some columns."""
+Row = tuple[Terms, Number]
+"""Terms, and the most that they may add up to."""
+Answer = tuple[list[float] | None, bool]
+"""The value of each column, if any schedule was found, and whether the solver says that its answer is proved."""
 
-PROJECT_KEYS = {"activities", "periods", "exclusive", "limits"}
-ACTIVITY_KEYS = {"id", "effect", "cost", "required", "earliest", "latest", "requires", "after", "labels"}
-LIMIT_KEYS = {"where", "each", "per", "min_spend", "max_spend"}
+PROJECT_KEYS = {"activities", "periods", "exclusive", "limits", "carry_over", "split", "effect_at"}
+ACTIVITY_KEYS = {"id", "effect", "cost", "required", "earliest", "latest", "requires", "after", "labels", "divisible"}
+LIMIT_KEYS = {"activities", "where", "each", "periods", "per", "min_spend", "max_spend", "min_count", "max_count"}
 
 
 def _by_resource(figure: Any) -> Data:
     return figure if isinstance(figure, dict) else {"": figure}
 
 
+def _negated(terms: Terms) -> Terms:
+    return {column: -weight for column, weight in terms.items()}
+
+
+def _joined(parts: Iterable[Terms]) -> Terms:
+    """The parts have no column in common."""
+    return {column: weight for terms in parts for column, weight in terms.items()}
+
+
 class Model:
-    """One 0-1 column for each activity and each period in which it may start."""
+    """One 0-1 column for each activity and each period in which it may start.
+
+    A divisible or split activity also has a continuous column for its share in each period, and its 0-1 column says
+    that it is finished by then. That may be later than its last share, so a `min_count` on such activities is right
+    only for the whole plan.
+    """
 
     def __init__(self, project: Data) -> None:
         self.project, self.activities = project, {row["id"]: row for row in project["activities"]}
@@ -44,22 +60,59 @@ class Model:
         periods = project["periods"]
         self.period_ids = [str(period.get("id", k)) for k, period in enumerate(periods, 1)]
         self.budgets = [_by_resource(period["budget"]) for period in periods]
+        self.q = [period.get("q", 1) for period in periods]
         self.costs: dict[str, dict[str, list[Number]]] = {}
         self.duration: dict[str, int] = {}
         self.starts: dict[str, dict[int, int]] = {}
-        self.columns: list[tuple[str, str]] = []
+        self.shares: dict[str, dict[int, int]] = {}
         self.gains: list[Number] = []
+        self.whole: list[bool] = []
+        self.rows: list[Row] = []
         for name, row in self.activities.items():
-            self.costs[name] = {r: c if isinstance(c, list) else [c] for r, c in _by_resource(row["cost"]).items()}
-            self.duration[name] = duration = max(map(len, self.costs[name].values()))
-            first = self.period_ids.index(row.get("earliest", self.period_ids[0]))
-            last = self.period_ids.index(row.get("latest", self.period_ids[-1]))
-            self.starts[name] = {}
-            for k in range(first, last - duration + 2):
-                self.starts[name][k] = len(self.columns)
-                self.columns.append((name, self.period_ids[k]))
-                self.gains.append(row["effect"] * periods[k + duration - 1].get("q", 1))
-        self.rows = [*self._choices(), *self._dependencies(), *self._budgets(), *self._limits()]
+            self._add_activity(name, row)
+        for rows in (self._choices(), self._dependencies(), self._budgets(), self._limits()):
+            for row in rows:  # making one row may add others
+                self.rows.append(row)
+
+    def _column(self, gain: Number = 0, *, whole: bool = True) -> int:
+        self.gains.append(gain)
+        self.whole.append(whole)
+        return len(self.gains) - 1
+
+    def _add_activity(self, name: str, row: Data) -> None:
+        self.costs[name] = {r: c if isinstance(c, list) else [c] for r, c in _by_resource(row["cost"]).items()}
+        self.duration[name] = duration = max(map(len, self.costs[name].values()))
+        first = self.period_ids.index(row.get("earliest", self.period_ids[0]))
+        last = self.period_ids.index(row.get("latest", self.period_ids[-1]))
+        delay = 0 if self.project.get("effect_at") == "start" else duration - 1
+        gains = {k: row["effect"] * self.q[k + delay] for k in range(first, last - duration + 2)}
+        divisible = bool(row.get("divisible"))
+        split = self.project.get("split") and duration == 1 and row["effect"] >= 0 and not divisible
+        self.starts[name] = {k: self._column(0 if divisible else gain) for k, gain in gains.items()}
+        if not divisible and not split:
+            return
+        self.shares[name] = {k: self._column(gain if divisible else 0, whole=False) for k, gain in gains.items()}
+        for k in gains:
+            paid = {column: 1 for j, column in self.shares[name].items() if j <= k}
+            self.rows.append((self._finished(name, k) | _negated(paid), 0))
+        everything: Terms = dict.fromkeys(self.shares[name].values(), 1)
+        self.rows.append((everything, 1) if divisible else (everything | _negated(self._finished(name, last)), 0))
+
+    def _finished(self, name: str, by: int) -> Terms:
+        return {column: 1 for start, column in self.starts[name].items() if start + self.duration[name] - 1 <= by}
+
+    def _chosen(self, name: str, periods: Collection[int]) -> Terms:
+        """The starts whose work falls in any of these periods."""
+        starts = self.starts[name].items()
+        return {column: 1 for start, column in starts if any(start + j in periods for j in range(self.duration[name]))}
+
+    def _has_work(self, name: str, periods: Collection[int]) -> Terms:
+        """At least 1 if the activity has any work in these periods."""
+        if name not in self.shares:
+            return self._chosen(name, periods)
+        flag = self._column()
+        self.rows.append(({column: 1 for k, column in self.shares[name].items() if k in periods} | {flag: -1}, 0))
+        return {flag: 1}
 
     def _choices(self) -> Iterator[Row]:
         for name, row in self.activities.items():
@@ -67,51 +120,70 @@ class Model:
             if row.get("required"):
                 yield dict.fromkeys(self.starts[name].values(), -1), -1
         for group in self.project.get("exclusive", ()):
-            yield {column: 1 for name in group for column in self.starts[name].values()}, 1
+            yield _joined(self._has_work(name, range(len(self.q))) for name in group), 1
 
     def _dependencies(self) -> Iterator[Row]:
         """An activity has started by a period only if what it waits for has finished by then."""
         for name, row in self.activities.items():
             for lag, key in enumerate(("requires", "after")):
                 for other in row.get(key, ()):
-                    wait = self.duration[other] - 1 + lag
                     for k in self.starts[name]:
-                        started = {column: 1 for start, column in self.starts[name].items() if start <= k}
-                        finished = {column: -1 for start, column in self.starts[other].items() if start + wait <= k}
-                        yield started | finished, 0
+                        yield self._has_work(name, range(k + 1)) | _negated(self._finished(other, k - lag)), 0
 
-    def _spending(self, names: list[str], resource: str, periods: range) -> dict[int, Number]:
+    def _spending(self, names: Iterable[str], resource: str, periods: Collection[int]) -> Terms:
         spent = (
             (column, sum(cost for k, cost in enumerate(self.costs[name].get(resource, ()), start) if k in periods))
             for name in names
-            for start, column in self.starts[name].items()
+            for start, column in self.shares.get(name, self.starts[name]).items()
         )
         return {column: amount for column, amount in spent if amount}
 
     def _budgets(self) -> Iterator[Row]:
         for k, budget in enumerate(self.budgets):
-            for resource, amount in budget.items():
-                yield self._spending(list(self.activities), resource, range(k, k + 1)), amount
+            span = range(0 if self.project.get("carry_over") else k, k + 1)
+            for resource in budget:
+                yield self._spending(self.activities, resource, span), sum(self.budgets[j][resource] for j in span)
 
     def _limits(self) -> Iterator[Row]:
-        resource, count = next(iter(self.budgets[0])), len(self.budgets)
         for limit in self.project.get("limits", ()):
-            spans = [range(k, k + 1) for k in range(count)] if limit.get("per") == "period" else [range(count)]
+            periods = [self.period_ids.index(period) for period in limit.get("periods", self.period_ids)]
+            spans = [[k] for k in periods] if limit.get("per") == "period" else [periods]
             for names in self._groups(limit):
                 for span in spans:
-                    spent, budget = self._spending(names, resource, span), sum(self.budgets[k][resource] for k in span)
-                    for key, sign in (("max_spend", 1), ("min_spend", -1)):
-                        if (amount := limit.get(key)) is not None:
-                            amount = budget * Fraction(amount[:-1]) / 100 if isinstance(amount, str) else amount
-                            yield {column: sign * cost for column, cost in spent.items()}, sign * amount
+                    yield from self._limit(limit, names, span)
+
+    def _limit(self, limit: Data, names: list[str], span: list[int]) -> Iterator[Row]:
+        resource = next(iter(self.budgets[0]))
+        spent, budget = self._spending(names, resource, span), sum(self.budgets[k][resource] for k in span)
+
+        def amount(figure: Number | str) -> Number:
+            return budget * Fraction(figure[:-1]) / 100 if isinstance(figure, str) else figure
+
+        if "max_spend" in limit:
+            yield spent, amount(limit["max_spend"])
+        if "min_spend" in limit:
+            yield _negated(spent), -amount(limit["min_spend"])
+        if "max_count" in limit:
+            yield _joined(self._has_work(name, span) for name in names), limit["max_count"]
+        if "min_count" in limit:
+            yield _negated(_joined(self._chosen(name, span) for name in names)), -limit["min_count"]
 
     def _groups(self, limit: Data) -> list[list[str]]:
         groups: dict[str | None, list[str]] = {}
-        for name, row in self.activities.items():
-            labels, each = row.get("labels", {}), limit.get("each")
+        for name in limit.get("activities", self.activities):
+            labels, each = self.activities[name].get("labels", {}), limit.get("each")
             if limit.get("where", {}).items() <= labels.items() and (each is None or each in labels):
                 groups.setdefault(labels.get(each), []).append(name)
         return list(groups.values())
+
+    def schedule(self, values: list[float]) -> list[tuple[str, str]]:
+        """Each whole activity that is funded, and its first period."""
+        return [
+            (name, self.period_ids[k])
+            for name, starts in self.starts.items()
+            for k, column in starts.items()
+            if values[column] > 0.5 and name not in self.shares
+        ]
 
 
 def highs(model: Model, seconds: float) -> Answer:
@@ -123,7 +195,7 @@ def highs(model: Model, seconds: float) -> Answer:
         solver.setOptionValue(option, value)
     solver.addVars(size, [0.0] * size, [1.0] * size)
     solver.changeColsCost(size, list(range(size)), [-float(gain) for gain in model.gains])
-    solver.changeColsIntegrality(size, list(range(size)), [1] * size)
+    solver.changeColsIntegrality(size, list(range(size)), list(map(int, model.whole)))
     *starts, entries = accumulate((len(weights) for weights, _ in model.rows), initial=0)
     columns = [column for weights, _ in model.rows for column in weights]
     values = [float(weight) for weights, _ in model.rows for weight in weights.values()]
@@ -131,9 +203,8 @@ def highs(model: Model, seconds: float) -> Answer:
     solver.addRows(len(upper), [-highspy.kHighsInf] * len(upper), upper, entries, starts, columns, values)
     solver.run()
     found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    chosen = [column for column, value in enumerate(solver.getSolution().col_value) if value > 0.5] if found else None
     settled = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
-    return chosen, solver.getModelStatus() in settled
+    return list(solver.getSolution().col_value) if found else None, solver.getModelStatus() in settled
 
 
 def scip(model: Model, seconds: float) -> Answer:
@@ -142,12 +213,13 @@ def scip(model: Model, seconds: float) -> Answer:
     solver = pyscipopt.Model()
     solver.hideOutput()
     solver.setParams({"limits/time": seconds, "limits/gap": 0.0})
-    x = [solver.addVar(vtype="B", obj=-float(gain)) for gain in model.gains]
+    columns = zip(model.gains, model.whole, strict=True)
+    x = [solver.addVar(vtype="B" if whole else "C", ub=1, obj=-float(gain)) for gain, whole in columns]
     for weights, most in model.rows:
         solver.addCons(pyscipopt.quicksum(float(weight) * x[j] for j, weight in weights.items()) <= float(most))
     solver.optimize()
-    chosen = [j for j, variable in enumerate(x) if solver.getVal(variable) > 0.5] if solver.getNSols() else None
-    return chosen, solver.getStatus() in ("optimal", "infeasible")
+    values = [solver.getVal(variable) for variable in x] if solver.getNSols() else None
+    return values, solver.getStatus() in ("optimal", "infeasible")
 
 
 def _whole(values: list[Number]) -> list[int]:
@@ -158,6 +230,8 @@ def _whole(values: list[Number]) -> list[int]:
 def cpsat(model: Model, seconds: float) -> Answer:
     from ortools.sat.python import cp_model
 
+    if model.shares:
+        raise ValueError("CP-SAT has no continuous columns, which divisible and split activities need")
     problem, solver, total = cp_model.CpModel(), cp_model.CpSolver(), cp_model.LinearExpr.weighted_sum
     x = [problem.new_bool_var("") for _ in model.gains]
     for weights, most in model.rows:
@@ -168,8 +242,8 @@ def cpsat(model: Model, seconds: float) -> Answer:
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
     status = solver.solve(problem)
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    chosen = [j for j, variable in enumerate(x) if solver.value(variable)] if found else None
-    return chosen, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    values = [float(solver.value(variable)) for variable in x] if found else None
+    return values, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
 
 
 SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat}
@@ -178,8 +252,12 @@ SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat}
 def main() -> None:
     name, path, seconds = sys.argv[1:]
     model = Model(json.loads(Path(path).read_text(), parse_float=Fraction))
-    chosen, proved = SOLVERS[name](model, float(seconds))
-    print(json.dumps({"starts": None if chosen is None else [model.columns[j] for j in chosen], "proved": proved}))
+    values, proved = SOLVERS[name](model, float(seconds))
+    answer: Data = {"starts": None, "objective": None, "proved": proved}
+    if values is not None:
+        answer["starts"] = model.schedule(values)
+        answer["objective"] = sum(float(gain) * value for gain, value in zip(model.gains, values, strict=True))
+    print(json.dumps(answer))
 
 
 if __name__ == "__main__":
