@@ -1,5 +1,6 @@
 """While a search runs: the progress line and Ctrl-C."""
 
+import math
 import os
 import signal
 import sys
@@ -8,13 +9,17 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from fractions import Fraction
 from types import FrameType
+
+from rich.cells import cell_len, set_cell_size
 
 from schedcli.cli import STARTED
 from schedcli.cli.streams import CLEAR_LINE, aside_width, is_live, write_aside
 from schedcli.model.clock import PRINTING, WRITING, Clock, Progress
+from schedcli.model.numbers import relative_gap
 from schedcli.model.project import Project
-from schedcli.views.text import visible
+from schedcli.views.text import percent, visible
 
 _USUAL_START, _QUIET_START, _REDRAW = 0.2, 0.4, 0.1
 _CLOCK: ContextVar[Clock] = ContextVar("clock")
@@ -82,15 +87,13 @@ def progress_line(clock: Clock) -> Iterator[None]:
 
     def keep(progress: Progress) -> None:
         nonlocal latest
-        if progress.objective is None and progress.bound is None and progress.task == latest.task:
-            return
-        latest = progress
+        latest = _updated(latest, progress)
 
     def draw() -> None:
         while not done.wait(_REDRAW):
             elapsed = time.monotonic() - clock.started
             if elapsed >= _QUIET_START:
-                write_aside(CLEAR_LINE + _text(latest._replace(elapsed=elapsed), clock.interrupted, aside_width()))
+                write_aside(CLEAR_LINE + progress_text(latest._replace(elapsed=elapsed), clock, aside_width()))
 
     clock.on_progress = keep
     drawer = threading.Thread(target=draw, daemon=True)
@@ -103,14 +106,45 @@ def progress_line(clock: Clock) -> Iterator[None]:
         write_aside(CLEAR_LINE)
 
 
-def _text(progress: Progress, stopping: bool, width: int) -> str:
-    """The most telling figures come first, as a narrow terminal gets only those that fit."""
-    elapsed, objective, bound, task = progress
-    parts = [f"{elapsed:.1f} s"]
-    if objective is not None and bound is not None:
-        parts.append(f"gap {100 * max(0, bound - objective) / (max(abs(bound), abs(objective)) or 1):.2g}%")
-    parts += [f"{word} {value:,.10g}" for word, value in (("best", objective), ("bound", bound)) if value is not None]
-    parts += [visible(task), "stopping" if stopping else "Ctrl-C stops"]
-    while len(text := "  ".join(filter(None, parts))) > width:
-        parts.pop()
-    return text
+def _updated(shown: Progress, news: Progress) -> Progress:
+    """A new task starts with no figures. Within one, a figure stays until there is another."""
+    if news.task != shown.task:
+        return news
+    objective = shown.objective if news.objective is None else news.objective
+    return news._replace(objective=objective, bound=shown.bound if news.bound is None else news.bound)
+
+
+def progress_text(progress: Progress, clock: Clock, width: int) -> str:
+    """Such as `3.2 s, 7 s left  budget 70%, 3 of 11  best 71,187,562  gap 0.016%  Ctrl-C stops`.
+
+    A narrow terminal loses the hint, then what is left of the limit, and then the end of the task's name.
+    """
+    elapsed, task, figures = f"{progress.elapsed:.1f} s", visible(progress.task), _figures(progress)
+    if clock.interrupted:
+        wordings = [[elapsed, task, figures, "stopping"], [elapsed, "stopping"]]
+    else:
+        times = ", ".join(filter(None, [elapsed, _left(clock)]))
+        room = width - len(elapsed) - len(figures) - 4
+        short_task = set_cell_size(task, room - 3).rstrip() + "..." if task and room > 8 else ""
+        wordings = [[times, task, figures, "Ctrl-C stops"], [times, task, figures], [elapsed, task, figures]]
+        wordings.append([elapsed, short_task, figures])
+    lines = ("  ".join(filter(None, parts)) for parts in wordings)
+    return next((line for line in lines if cell_len(line) <= width), elapsed)
+
+
+def _left(clock: Clock) -> str:
+    if not 0 < clock.deadline < math.inf:
+        return ""
+    if clock.runs_on_work:
+        return f"{max(0, 1 - clock.now / clock.deadline):.0%} of the work left"
+    return f"{clock.remaining:.0f} s left"
+
+
+def _figures(progress: Progress) -> str:
+    objective, bound = progress.objective, progress.bound
+    if objective is None:
+        return "" if bound is None else "no schedule yet"
+    best = f"best {objective:,.0f}" if abs(objective) >= 1e6 else f"best {objective:,.7g}"
+    if bound is None or not math.isfinite(bound):
+        return best
+    return f"{best}  gap {percent(relative_gap(Fraction(objective), Fraction(max(bound, objective))))}"

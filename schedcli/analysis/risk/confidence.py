@@ -216,6 +216,7 @@ class _Search:
             return self.seen[parts]
         scored = score(self.project, self.rules, plan)
         exposure = Exposure(scored.work)
+        self.clock.spend(2000 + 30 * len(self.project.activities))  # with the pricing that led to this plan
         tried = Tried(exposure, self._draw(exposure, self.steering, self.trials.steering))
         if self.size <= _SMALL and len(self.seen) < 2 * _PATIENCE and not self.clock.expired:
             self.seen[parts] = tried
@@ -231,7 +232,7 @@ class _Search:
         return tried
 
     def _draw(self, plan: Exposure, random: np.random.Generator, trials: int) -> Array:
-        sizes = batches(trials, plan.costs.batch, self.clock)
+        sizes = batches(trials, self.clock, plan.costs)
         return plan.judged(np.concatenate([plan.draw(random, size) for size in sizes]))
 
     def result(self) -> Result:

@@ -205,7 +205,7 @@ def _draw(exposure: Exposure, effects: Sums, trials: int, seed: int, clock: Cloc
     """Costs and effects have a stream each, so that a range for an effect does not change the chances."""
     for_costs, for_effects = np.random.default_rng(seed).spawn(2)
     deviations, gains = [], []
-    for size in batches(trials, exposure.costs.batch, clock):
+    for size in batches(trials, clock, exposure.costs, effects):
         deviations.append(exposure.draw(for_costs, size))
         gains.append(effects.draw(for_effects, size)[:, 0])
     return np.concatenate(deviations), np.concatenate(gains)

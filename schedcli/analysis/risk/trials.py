@@ -67,6 +67,10 @@ class Sums:
         """How many trials to draw at once."""
         return _CELLS // max([16, *(len(block.amounts) for block in self._blocks)])
 
+    def work(self, trials: int) -> float:
+        """Of drawing one batch, in the clock's units."""
+        return 20 + trials * self.width / 50 + sum(30 + trials * len(block.amounts) / 80 for block in self._blocks)
+
     def total(self, values: Array) -> Array:
         """Each column's sum of a value for each term."""
         return np.bincount(self.column, values, self.width).astype(float)
@@ -150,11 +154,12 @@ class Exposure:
         return tuple(Chance(count, len(overruns), not sure) for count, sure in zip(counts, safe, strict=True))
 
 
-def batches(trials: int, size: int, clock: Clock) -> Iterator[int]:
-    """The sizes of the batches in which to draw these trials, for as long as there is time."""
-    sizes = [min(size, trials - done) for done in range(0, trials, size)]
+def batches(trials: int, clock: Clock, *drawn: Sums) -> Iterator[int]:
+    """The sizes of the batches in which to draw these trials of some sums, for as long as there is time."""
+    sizes = [min(drawn[0].batch, trials - done) for done in range(0, trials, drawn[0].batch)]
     for done, size in zip(accumulate(sizes), sizes, strict=True):
         yield size
+        clock.spend(sum(sums.work(size) for sums in drawn))
         if done >= FEWEST_TRIALS and clock.expired:
             return
 

@@ -1,7 +1,6 @@
 """The search for one resource and independent activities. docs/internals/chain-search.md explains it."""
 
 import math
-from collections import deque
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -18,6 +17,7 @@ from schedcli.solvers.chain.instance import build_instance
 from schedcli.solvers.chain.layout import lay_out
 from schedcli.solvers.chain.portfolio import search
 from schedcli.solvers.chain.start import fill_in_turn
+from schedcli.solvers.chain.turns import count_on
 from schedcli.solvers.common.arrays import Indices
 from schedcli.solvers.common.outcome import Outcome
 
@@ -39,6 +39,7 @@ def solve_chain(
     Where its best assignment gives no plan that is worth as much, it stops after a few rounds, short of a proof.
     """
     instance, relaxed = build_instance(project, rules), bool(unkept(HONOURS, project, rules))
+    clock.spend(1000 + 3 * len(project.activities))
     if instance.cannot_fit():
         return Outcome(infeasible=True)
 
@@ -51,6 +52,7 @@ def solve_chain(
         return Outcome() if start is None else _checked(project, rules, lay_out(whole, plain, start))
 
     def judge(assignment: Indices) -> Outcome:
+        clock.spend(100 + 3 * len(project.activities))
         found = _checked(project, rules, lay_out(instance, rules, assignment))
         return fallback() if found.plan is None and shares else found
 
@@ -58,7 +60,7 @@ def solve_chain(
     doubtful = relaxed or shares
     best = Incumbent(instance, clock, judge if doubtful else None)
     with suppress(OutOfTime):
-        deque(search(best, effort or Effort(), rounds), maxlen=0)
+        count_on(clock, search(best, effort or Effort(), rounds))
     if best.exhausted and best.assignment is None:
         return Outcome(infeasible=True)
     notes = (WIDE_COSTS,) if instance.budget.dtype == object else ()

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from schedcli.model.clock import Clock
+
 Work = Iterator[float]
 """A method that pauses now and then, to say how much it has done since: about one for each microsecond."""
 
@@ -15,6 +17,14 @@ class Task:
     """Its next turn comes when every task with a share of 1 has done this much."""
     decisive: bool = False
     """Whether all the others end when it does."""
+
+
+def count_on(clock: Clock, work: Work) -> None:
+    """Run a method to its end, and count its work on the clock, less what HiGHS has already counted there."""
+    before = clock.spent
+    for done in work:
+        clock.spend(max(0, done - (clock.spent - before)))
+        before = clock.spent
 
 
 def take_turns(tasks: Sequence[Task]) -> Work:

@@ -72,11 +72,13 @@ class Nearby:
                 beam.aim(prices, sweep)
                 level = low = max(0, min(beam.best, default=0) - _PAST, top - _WINDOW) if sweep else 0
                 while level < min(furthest, _enough(beam, wanted, cap) + _PAST) and beam.add_one(level):
+                    clock.spend(beam.work)
                     clock.check()
                     level += 1
                 top, levels = level, levels + level - low
                 for level in range(top, max(1, top - _WINDOW), -1):
                     beam.undo_one(level)
+                    clock.spend(beam.work / 4)
                 if levels > LEVELS:
                     break
                 if not sweep:

@@ -38,6 +38,11 @@ class Beam:
         sizes = [np.abs(options.weight[own]) if len(own) else np.ones(1) for own in self._by_row]
         self._bin = np.array([min(1.5 * size.max(), 8 * np.median(size)) for size in sizes]) / _BINS
 
+    @property
+    def work(self) -> float:
+        """Of adding one change to the states of a level, in the clock's units."""
+        return 1500 + WIDTH * (len(self.options.option) + len(self.options.gain)) / 40
+
     def aim(self, prices: Prices, sweep: int) -> None:
         """Tabulate for each row what a slack is worth: it is wasted, or the best single option fills or repairs it."""
         options = self.options

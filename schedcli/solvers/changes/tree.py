@@ -102,6 +102,7 @@ class Tree:
         solved = _Solved(math.inf, 0 * lower, 0 * lower)
         programme, kept = self._programme(node, upper, clock)
         for _ in range(rounds):
+            clock.spend(1000 + 150 * len(self._budgets) + len(kept) / 2)
             if (solution := programme.solve()) is None:
                 ray = programme.ray()
                 proofs = () if ray is None else (self._priced(side * ray, lower, upper, 0)[0] for side in (1, -1))

@@ -84,6 +84,7 @@ class Cardinality(NamedTuple):
     clock: Clock
 
     def trial(self, multiplier: float) -> Trial:
+        self.clock.spend(30 + len(self.cost) / 20)
         self.clock.check()
         effect = self.effect.copy()
         effect[: self.counted] -= multiplier

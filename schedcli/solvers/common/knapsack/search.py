@@ -23,6 +23,10 @@ from schedcli.solvers.common.knapsack.table import Table, Trail, best_pair, undo
 FIRST_ROWS = 2**9
 STAGES = 1024
 """Under a cap of n rows, about this many times n are written in all. That caps the memory of the way back."""
+WORK_A_STEP, WORK_A_ROW, WORK_AN_ITEM = 100, 0.1, 3
+"""What is counted on the clock: for a step on a table, for each row of that table, and for a pass over one item."""
+SLOWER = 8
+"""A table of Python's own integers takes about this many times the memory and the work of one of 64-bit integers."""
 
 
 class Search:
@@ -36,19 +40,20 @@ class Search:
             adds=list(bundle(knapsack, [i for i in loose if i not in best.inside], 1)),
             drops=list(bundle(knapsack, [i for i in loose if i in best.inside], -1)),
         )
+        clock.spend(WORK_AN_ITEM * len(loose))
         money = self.moves.addable + self.moves.droppable + best.room + best.filler.span
         self.table = self.nothing = Table.nothing(sum(abs(move.effect) for move in self.moves.all), money)
         self.magnitude = float(best.filler.earned[-1])
         """No effect in the table, and no worth of the filler, is larger than this."""
+        self.slowness = SLOWER if object in (self.table.effect.dtype, self.table.cost.dtype) else 1
 
     def run(self, max_rows: int, good_enough: Callable[[], bool]) -> None:
         """Go on until the best is proved or `good_enough`, or the table outgrows `max_rows`. May raise OutOfTime."""
-        if object in (self.table.effect.dtype, self.table.cost.dtype):
-            max_rows = max(1, max_rows // 8)
+        max_rows = max(1, max_rows // self.slowness)
         rows, written = min(FIRST_ROWS, max_rows), 0
         try:
             while not self.best.proved and len(self.table) and self.moves:
-                self.clock.check()
+                self._step_on(self.table)
                 self._grow()
                 written += len(self.table)
                 if len(self.table) > rows or written > rows * (STAGES if rows == max_rows else 32):
@@ -58,6 +63,11 @@ class Search:
                 self.moves.skip(self.best.allows)
         finally:
             self._bound_by_table()
+
+    def _step_on(self, table: Table) -> None:
+        """Count the work of one step on this table, and look at the clock."""
+        self.clock.spend(WORK_A_STEP + WORK_A_ROW * self.slowness * len(table))
+        self.clock.check()
 
     def _grow(self) -> None:
         m = self.moves.pop()
@@ -105,13 +115,14 @@ class Search:
 
     def _look_ahead(self, rows: int, good_enough: Callable[[], bool]) -> bool:
         """Try for a better choice and a better bound by other means. True if that ends the search."""
+        self.clock.spend(WORK_AN_ITEM * (len(self.best.knapsack.cost) + 2 * len(self.moves.all)))
         for attempt in (
             self._bound_by_table,
             self._pair_with_single_moves,
             lambda: self.best.count(self.clock),
             lambda: self._pair_with_second_table(rows),
         ):
-            self.clock.check()
+            self._step_on(self.table)
             attempt()
             if self.best.proved:
                 return True
@@ -158,7 +169,7 @@ class Search:
             return reduced_costs(effect, cost) <= min(spare + error, left_out)
 
         for reduced, m, move in sorted((prices.reduced(*move[:3]), m, move) for m, move in self._waiting()):
-            self.clock.check()
+            self._step_on(second)
             least_reduced = reduced / prices.rate.denominator
             if least_reduced >= left_out or written > rows * STAGES // 8:
                 left_out = min(left_out, least_reduced)

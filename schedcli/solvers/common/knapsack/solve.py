@@ -12,7 +12,7 @@ from schedcli.model.numbers import Number
 from schedcli.solvers.common.knapsack.best import Best
 from schedcli.solvers.common.knapsack.filler import Filler
 from schedcli.solvers.common.knapsack.instance import Knapsack
-from schedcli.solvers.common.knapsack.search import Search
+from schedcli.solvers.common.knapsack.search import WORK_A_STEP, WORK_AN_ITEM, Search
 from schedcli.solvers.common.knapsack.tree import Core, solve_core
 
 WHOLE_TREE = 10
@@ -55,6 +55,7 @@ def pack(
     `Packing.core` are those that made the choice.
     """
     count = len(knapsack.cost)
+    clock.spend(WORK_A_STEP * min(count, CORE) + WORK_AN_ITEM * (count + len(knapsack.pieces)))
     if count <= WHOLE_TREE:
         core = solve_core(knapsack, range(count))
         bound = None
