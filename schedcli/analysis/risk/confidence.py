@@ -216,7 +216,7 @@ class _Search:
             return self.seen[parts]
         scored = score(self.project, self.rules, plan)
         exposure = Exposure(scored.work)
-        self.clock.spend(2000 + 30 * len(self.project.activities))  # with the pricing that led to this plan
+        self.clock.spend(2000 + 10 * len(self.project.activities))  # with the pricing that led to this plan
         tried = Tried(exposure, self._draw(exposure, self.steering, self.trials.steering))
         if self.size <= _SMALL and len(self.seen) < 2 * _PATIENCE and not self.clock.expired:
             self.seen[parts] = tried

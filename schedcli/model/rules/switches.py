@@ -33,6 +33,13 @@ class Switch(Rule):
         return self.name(project) if self.name else super().mention(project)
 
 
+def has_negative_amounts(project: Project) -> bool:
+    """Whether any cost or budget is below zero. Many a bound assumes that none is."""
+    scaled = project.scaled
+    profiles = (amounts for by_activity in scaled.profile for amounts in by_activity.values())
+    return any(min(amounts, default=0) < 0 for amounts in (*scaled.cost, *scaled.budget, *profiles))
+
+
 SWITCHES = (
     Switch("cost", lambda p, _: len(p.resources) > 1, lambda p: f"several resources ({', '.join(p.resources)})"),
     Switch("carry_over", lambda _, rules: rules.carry_over),
@@ -41,4 +48,5 @@ SWITCHES = (
         "divisible", lambda p, rules: rules.divisible == "all" or (rules.divisible != "none" and p.uses("divisible"))
     ),
     Switch("history", lambda p, _: p.history > 0, lambda _: "frozen periods"),
+    Switch("negative", lambda p, _: has_negative_amounts(p), lambda _: "a negative cost or budget"),
 )

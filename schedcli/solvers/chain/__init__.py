@@ -25,6 +25,7 @@ HONOURS = Honours(
     keeps=frozenset({"budget", "carry_over", "split", "divisible", "required", "require_all", "earliest", "latest"}),
     relaxes=frozenset({"requires", "after", "exclusive", "limits"}),
 )
+"""It leaves `negative` out: its tables and bounds take only costs and budgets of zero or more."""
 WIDE_COSTS = (
     "The costs have too many digits for 64-bit integers, so the bounds were worked out on costs rounded to the safe "
     "side. The schedule and the budgets are exact."

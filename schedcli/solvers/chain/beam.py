@@ -9,9 +9,9 @@ import numpy as np
 
 from schedcli.solvers.chain.boundary import Stage
 from schedcli.solvers.chain.bounds.chain import Chain
-from schedcli.solvers.chain.bounds.patterns import Patterns
 from schedcli.solvers.chain.bounds.table import Table
 from schedcli.solvers.chain.effort import Effort
+from schedcli.solvers.chain.packing.guide import PatternGuide
 from schedcli.solvers.chain.states import Memory, Packing, States
 from schedcli.solvers.chain.trail import Trail
 from schedcli.solvers.common.arrays import Floats, Indices, Whole
@@ -48,7 +48,9 @@ class Beam:
     A `seed` other than 0 seeds a slight liking or dislike for each class, so that ties are broken another way.
     """
 
-    def __init__(self, chain: Chain, patterns: Patterns | None, cutoff: float, effort: Effort, seed: int = 0) -> None:
+    def __init__(
+        self, chain: Chain, patterns: PatternGuide | None, cutoff: float, effort: Effort, seed: int = 0
+    ) -> None:
         self.chain, self.patterns, self.cutoff = chain, patterns, cutoff
         self.width, self.thresholds = effort.width, effort.thresholds
         self.dropped = math.inf

@@ -12,11 +12,11 @@ from schedcli.solvers.chain.beam import Beam
 from schedcli.solvers.chain.boundary import boundaries_of
 from schedcli.solvers.chain.bounds.cardinality import cardinality_bound
 from schedcli.solvers.chain.bounds.chain import Chain
-from schedcli.solvers.chain.bounds.patterns import Patterns, patterns_apply
 from schedcli.solvers.chain.bounds.prices import Prices
 from schedcli.solvers.chain.core import core_of, reachable
 from schedcli.solvers.chain.domain import Domain, whole_domain
 from schedcli.solvers.chain.effort import Effort
+from schedcli.solvers.chain.packing.guide import OpenBins, PatternGuide, patterns_apply
 from schedcli.solvers.chain.tolerances import Tolerances
 from schedcli.solvers.chain.turns import Work
 from schedcli.solvers.common.arrays import Floats
@@ -120,22 +120,17 @@ class Engine:
 
     def _work_out_multipliers(self, domain: Domain, worthwhile: float) -> Work:
         """By column generation on the domain. They are kept only if their bound is `worthwhile`."""
-        from schedcli.solvers.chain.packing.bins import Bins
         from schedcli.solvers.chain.packing.master import Master
 
-        order = np.argsort(-domain.cost, kind="stable")
-        rows, instance = domain.open[order], self.instance
-        gain, rest = self.prices.gains(instance.items[rows]).max(axis=0), domain.assignment.copy()
-        rest[rows] = instance.periods
-        whole = replace(
-            Bins.of(instance, rows, np.arange(instance.periods)), budget=instance.budget - domain.fixed_spend
-        )
-        if (bins := whole.only(np.isfinite(domain.reduced[:, order]))) is None:
+        open_bins = OpenBins(domain, self.tolerances.dual_bound)
+        if (bins := open_bins.bins) is None:
             return
-        multipliers = np.zeros(instance.count) if self.multipliers is None else self.multipliers
-        target = self.tolerances.dual_bound - self.cutoff - instance.value(rest)
-        mixture = yield from Master(bins, self.clock).solve(bins, gain - multipliers[rows], target, ACCURACY)
-        multipliers[rows] = gain - mixture.multipliers
+        multipliers = self.multipliers
+        if multipliers is None:
+            multipliers = self.prices.funded_gain(self.clock)
+        master, target = Master(bins, self.clock), open_bins.empty - self.cutoff
+        mixture = yield from master.solve(bins, multipliers[open_bins.rows], target, ACCURACY)
+        multipliers[open_bins.rows] = mixture.multipliers
         self.multipliers, self.multipliers_below = multipliers, self.cutoff / 2
         if (patterns := self._patterns(domain)) and patterns.bound <= worthwhile:
             self.multipliers, self.multipliers_below = None, -math.inf
@@ -171,7 +166,7 @@ class Engine:
         return dropped
 
     def _pass(
-        self, chain: Chain, patterns: Patterns | None, effort: Effort, seed: int = 0
+        self, chain: Chain, patterns: PatternGuide | None, effort: Effort, seed: int = 0
     ) -> Generator[float, None, float]:
         yield self.work
         self.work = 0
@@ -192,12 +187,15 @@ class Engine:
         self.work += chain.work
         return chain if chain.bound <= self.cutoff else None
 
-    def _patterns(self, domain: Domain) -> Patterns | None:
-        return (
-            None
-            if self.multipliers is None or not patterns_apply(domain)
-            else Patterns(domain, self.multipliers[domain.open] - domain.shift, self.clock)
-        )
+    def _patterns(self, domain: Domain) -> PatternGuide | None:
+        if self.multipliers is None or not patterns_apply(domain):
+            return None
+        open_bins = OpenBins(domain, self.tolerances.dual_bound)
+        if open_bins.bins is None:
+            return None
+        guide = PatternGuide(open_bins, self.multipliers, self.clock)
+        self.work += guide.work
+        return guide
 
     def _next_branch(self, domain: Domain) -> Domain:
         """Split this branch on its dearest open item, unless it is settled, and go on to the next."""

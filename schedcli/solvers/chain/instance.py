@@ -153,6 +153,11 @@ class Instance:
         fits: Flags = inside if divisible else inside & (items.cost <= self.room[:, None])
         return np.vstack([fits, items.optional])
 
+    @property
+    def is_bin_packing(self) -> bool:
+        """Whether every activity is whole, each period's budget stands alone, and 64 bits hold all amounts."""
+        return not self.cumulative and not len(self.divisibles) and self.budget.dtype != object
+
     def slack(self, assignment: Indices) -> Whole:
         """What the items leave unspent of the budgets up to each period."""
         spent: Whole = np.cumsum(sum_by(assignment, self.items.cost, self.periods + 1)[:-1])

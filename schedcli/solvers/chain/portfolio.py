@@ -1,8 +1,8 @@
-"""Which methods an instance gets, and what share of the work each has."""
+"""Which methods an instance gets, and how they take turns. `tuning.py` has the figures."""
 
 import math
 from collections.abc import Callable, Generator
-from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,21 +15,9 @@ from schedcli.solvers.chain.incumbent import Incumbent
 from schedcli.solvers.chain.instance import Instance
 from schedcli.solvers.chain.start import fill_in_turn, top_up
 from schedcli.solvers.chain.tolerances import Tolerances
+from schedcli.solvers.chain.tuning import TUNING, Turns
 from schedcli.solvers.chain.turns import Task, Work, take_turns
 from schedcli.solvers.common.arrays import Indices
-
-NEARLY_EQUAL = 0.025
-"""Periods whose q differ by less than this part are hard for the chain bound to tell apart."""
-FEW = 4
-"""Up to this many items a period, a period is hard to fill exactly, and patterns are the best guide."""
-SMALL = 64
-"""Up to this many items x periods, the beam settles most instances at once, whatever their q."""
-RETRIES = 30
-"""Of sharing out the best set for merged periods."""
-IN_VAIN = 500_000.0
-"""The work that is spent while the best assignment gives no plan that is worth as much."""
-SECOND = 1e6
-"""Of work."""
 
 
 def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> Work:
@@ -44,10 +32,11 @@ def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> Work:
         tolerances = _start(best, prices)
     turns = take_turns(_tasks(tolerances, prices, effort, rounds))
     yield 1000 + best.instance.count * best.instance.periods / 20
-    patience = IN_VAIN
-    while not best.finished and patience > 0 and (work := next(turns, None)) is not None:
+    in_vain = 0.0
+    while not best.finished and in_vain < TUNING.in_vain and (work := next(turns, None)) is not None:
         best.clock.check()
-        patience -= 0 if best.faithful else work
+        if not best.faithful:
+            in_vain += work
         best.spend(work)
         yield work
 
@@ -61,36 +50,83 @@ def _start(best: Incumbent, prices: Prices) -> Tolerances:
     return tolerances
 
 
+class _Shape(NamedTuple):
+    """What decides which methods suit an instance."""
+
+    equal: list[range]
+    """The runs of periods with equal q."""
+    nearly_equal: list[range]
+    items_a_period: float
+    """How many a period holds, on average, in the fractional optimum."""
+    level: bool
+    """Whether many periods have the same q as the one before."""
+    crowded: bool
+    """Whether q is level or nearly so, and a period holds so few items that it is hard to fill."""
+
+    @staticmethod
+    def of(prices: Prices) -> "_Shape":
+        instance = prices.instance
+        equal, nearly_equal = runs_of(instance), runs_of(instance, TUNING.nearly_equal)
+        items_a_period = np.count_nonzero(prices.anchor < instance.periods) / instance.periods
+
+        def are_long(runs: list[range]) -> bool:
+            """Whether they have one and a half periods or more, on average."""
+            return 3 * len(runs) <= 2 * instance.periods
+
+        level = are_long(equal)
+        few = TUNING.few_if_level if level else TUNING.few
+        crowded = instance.is_bin_packing and (level or are_long(nearly_equal)) and items_a_period <= few
+        return _Shape(equal, nearly_equal, items_a_period, level, bool(crowded))
+
+
 def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float) -> list[Task]:
-    """The beam is lost among periods that it cannot tell apart. Elsewhere it is far ahead of the other methods."""
-    best, instance, periods = tolerances.best, prices.instance, prices.instance.periods
-    engine = Task(Engine(tolerances, prices, effort).run(rounds), decisive=True)
+    """The beam always runs, and the search ends when it does. Each other method joins where it can help."""
+    best, instance = tolerances.best, prices.instance
+    beam = Task(Engine(tolerances, prices, effort).run(rounds), decisive=True)
+    tasks = [beam]
     if not instance.count or effort.alone:
-        return [engine]
-    tasks = [engine, Task(_by_rounding(best, effort), 0.5, 0.1 * SECOND)]
-    if periods == 1:
-        return tasks if len(instance.divisibles) else [*tasks, Task(_by_knapsack(best), 1, 0.02 * SECOND)]
-    bins = not instance.cumulative and not len(instance.divisibles) and instance.budget.dtype != object
-    held = np.count_nonzero(prices.anchor < periods) / periods
-    equal, near = runs_of(instance), runs_of(instance, NEARLY_EQUAL)
-    level, nearly_level = (3 * len(runs) <= 2 * periods for runs in (equal, near))
-    crowded = bins and (held <= 1.5 * FEW if level else nearly_level and held <= FEW)
-    if (level or crowded) and rounds == math.inf:
-        engine.share = 0.05 if len(equal) == 1 else 0.3 if level else 1
-        engine.due = level * 0.2 * SECOND + 100 * periods * min(instance.count, 200)
-        if instance.count * periods <= SMALL:
-            engine.due = -0.03 * SECOND / engine.share
-    if len(equal) < periods:
-        tasks.append(Task(_by_merging(best, prices, effort, equal, bins, bounds=True)))
-    if bins and len(near) < len(equal):
-        tasks.append(Task(_by_merging(best, prices, effort, near, bins, bounds=False), 0.2, 0.25 * SECOND))
-    if bins:
-        share, due = (0.1, 0.0) if level else (0.1, 0.5 * SECOND) if nearly_level else (0.03, SECOND)
-        tasks.append(Task(_by_exchange(best, prices), share, due))
-    if bins and held <= 3 * FEW:
-        share, due = (1.0, 0.05 * SECOND) if crowded else (0.3, 0.1 * SECOND) if level else (0.1, SECOND)
-        tasks.append(Task(_by_patterns(tolerances, prices), share, due))
+        return tasks
+
+    def add(method: Work, turns: Turns) -> None:
+        tasks.append(Task(method, turns.share, turns.due))
+
+    add(_by_rounding(best, effort), TUNING.rounding)
+    if instance.periods == 1:
+        if not len(instance.divisibles):
+            add(_by_knapsack(best), TUNING.knapsack)
+        return tasks
+    shape = _Shape.of(prices)
+    if (shape.level or shape.crowded) and rounds == math.inf:
+        _hold_back(beam, instance, shape)
+    if len(shape.equal) < instance.periods:
+        add(_by_merging(best, prices, effort, shape.equal, is_relaxation=True), TUNING.merging)
+    if instance.is_bin_packing and len(shape.nearly_equal) < len(shape.equal):
+        add(_by_merging(best, prices, effort, shape.nearly_equal, is_relaxation=False), TUNING.merging_nearly_equal)
+    if instance.is_bin_packing and shape.items_a_period <= TUNING.most_for_patterns:
+        add(_by_patterns(tolerances, prices), _turns_of_patterns(shape))
     return tasks
+
+
+def _hold_back(beam: Task, instance: Instance, shape: _Shape) -> None:
+    """The beam is lost among periods that it cannot tell apart. Elsewhere it is far ahead of the other methods."""
+    if len(shape.equal) == 1:
+        turns = TUNING.beam_if_one_q
+    elif shape.level:
+        turns = TUNING.beam_if_level
+    else:
+        turns = TUNING.beam_if_crowded
+    beam.share = turns.share
+    if instance.count * instance.periods <= TUNING.small:
+        beam.due = -TUNING.head_start / turns.share
+    else:
+        choices = instance.periods * min(instance.count, TUNING.beam_wait_most_items)
+        beam.due = turns.due + TUNING.beam_wait_a_choice * choices
+
+
+def _turns_of_patterns(shape: _Shape) -> Turns:
+    if shape.crowded:
+        return TUNING.patterns_if_crowded
+    return TUNING.patterns_if_level if shape.level else TUNING.patterns
 
 
 # Each method is imported when its first turn comes, since most small projects are proved before then.
@@ -102,69 +138,66 @@ def _by_patterns(tolerances: Tolerances, prices: Prices) -> Work:
     yield from branch_and_price(tolerances, prices)
 
 
-def _by_exchange(best: Incumbent, prices: Prices) -> Work:
-    from schedcli.solvers.chain.packing.exchange import exchange
-
-    nothing = np.full(best.instance.count, best.instance.periods)
-    yield from exchange(best, prices, nothing if best.assignment is None else best.assignment)
-
-
-def _by_merging(
-    best: Incumbent, prices: Prices, effort: Effort, runs: list[range], bins: bool, *, bounds: bool
-) -> Work:
+def _by_merging(best: Incumbent, prices: Prices, effort: Effort, runs: list[range], *, is_relaxation: bool) -> Work:
     """Choose the set for each run of periods as if they were one, then share it out."""
-    from schedcli.solvers.chain.packing.exchange import exchange
     from schedcli.solvers.chain.packing.sharing import share_out
 
     instance = best.instance
 
     def realise(run_of: Indices, seed: int = 0) -> Work:
-        if instance.cumulative:
-            best.offer(np.array([*(run[-1] for run in runs), instance.periods])[run_of])
+        if instance.cumulative:  # money waits, so everything can be done in the last period of its run
+            last_periods = [run[-1] for run in runs]
+            best.offer(np.array([*last_periods, instance.periods])[run_of])
             return
         assignment = np.full(instance.count, instance.periods)
         for r, run in enumerate(runs):
             share_out(instance, np.flatnonzero(run_of == r), run, assignment, best.clock, seed)
-        best.offer(top_up(instance, prices.anchor, assignment.copy()))
+        best.offer(top_up(instance, prices.anchor, assignment))
         yield instance.periods * (2000 + instance.count / 10)
-        if bins and not seed:
-            yield from islice(exchange(best, prices, assignment), 4 * instance.periods)
 
-    chosen = yield from _by_relaxing(best, merged(instance, runs), effort, realise, bounds=bounds)
+    chosen = yield from _by_variant(best, merged(instance, runs), effort, realise, is_relaxation=is_relaxation)
+    if chosen is None or not is_relaxation:
+        return
     # With many items a period, the best set can nearly always be shared out, though not always at the first try.
-    if chosen is not None and bounds and np.count_nonzero(chosen < len(runs)) > FEW * instance.periods:
-        for seed in range(1, RETRIES):
+    if np.count_nonzero(chosen < len(runs)) > TUNING.few * instance.periods:
+        for seed in range(1, TUNING.sharings):
             yield from realise(chosen, seed)
 
 
 def _by_rounding(best: Incumbent, effort: Effort) -> Work:
+    """Solve it in whole units of a large sum, if every cost is close to a multiple of one."""
+
     def realise(assignment: Indices) -> Work:
         best.offer(assignment)
         yield 100
 
-    if (easier := rounded(best.instance)) is not None:
-        yield from _by_relaxing(best, easier, effort, realise, bounds=True)
+    if (variant := rounded(best.instance)) is not None:
+        yield from _by_variant(best, variant, effort, realise, is_relaxation=True)
 
 
-def _by_relaxing(
-    best: Incumbent, easier: Instance, effort: Effort, realise: Callable[[Indices], Work], *, bounds: bool
+def _by_variant(
+    best: Incumbent, variant: Instance, effort: Effort, realise: Callable[[Indices], Work], *, is_relaxation: bool
 ) -> Generator[float, None, Indices | None]:
-    """Search a variant of the instance, `realise` each better assignment, and return the last.
+    """Search an easier variant of the instance, `realise` each better assignment, and return the last.
 
-    Only a relaxation's `bounds` hold for the instance itself.
+    If the variant has no assignment, neither has the instance. Its bounds hold only if it `is_relaxation`.
     """
-    inner, seen, chosen = Incumbent(easier, best.clock.part(math.inf, gap=0)), None, None
-    if easier.cannot_fit():
+    if variant.cannot_fit():
         best.exhaust(0)
         return None
-    for work in chain(search(inner, effort), [0]):
+    inner = Incumbent(variant, best.clock.part(math.inf, gap=0))
+    steps = search(inner, effort)
+    realised, chosen, ended = None, None, False
+    while not ended:
+        work = next(steps, None)
+        ended = work is None
         if inner.exhausted and inner.value is None:
             best.exhaust(0)
-        elif bounds:
-            best.tighten(easier.in_effect(inner.bound))
-        yield work
-        if inner.value != seen and inner.assignment is not None:
-            seen, chosen = inner.value, easier.for_original(inner.assignment, best.instance.count)
+        elif is_relaxation:
+            best.tighten(variant.in_effect(inner.bound))
+        yield work or 0
+        if inner.assignment is not None and inner.value != realised:
+            realised, chosen = inner.value, variant.for_original(inner.assignment, best.instance.count)
             yield from realise(chosen)
     return chosen
 

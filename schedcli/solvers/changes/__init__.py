@@ -2,7 +2,8 @@
 
 Under such a cap the linear relaxation is weak, since it fills each budget with fractions of changes, and branch and
 bound is slow to find even one schedule. This gives it a start, and often a bound that makes it needless.
-It works from the rows of the general search, and so honours every rule.
+It works from the rows of the general search, and so honours every rule. It takes only costs and budgets of zero or
+more; for any other project it finds and proves nothing.
 """
 
 import math
@@ -17,6 +18,7 @@ from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.rules.changes import Baseline
+from schedcli.model.rules.switches import has_negative_amounts
 from schedcli.model.work import Plan
 from schedcli.solvers.changes.beam import Beam
 from schedcli.solvers.changes.options import options_of
@@ -37,7 +39,9 @@ class Nearby:
 
     def __init__(self, project: Project, baseline: Baseline) -> None:
         self._unit = project.scaled.effect_scale * project.scaled.q_scale
-        self._options = options_of(state(project, project.rules()), baseline)
+        self._options = None
+        if not has_negative_amounts(project):
+            self._options = options_of(state(project, project.rules()), baseline)
         self._relaxation = None if self._options is None else Relaxation(self._options)
         self._whole = not (project.split or project.uses("divisible"))
 

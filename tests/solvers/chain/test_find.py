@@ -71,8 +71,8 @@ def assert_proved(project, outcome, best):
 @pytest.mark.parametrize("batch", range(4))
 def test_a_thousand_small_projects_are_proved_and_agree_with_brute_force(batch, monkeypatch):
     if batch % 2:  # no head start for the beam, so that the other methods have their say
-        monkeypatch.setattr(portfolio, "SMALL", 0)
-        monkeypatch.setattr(portfolio, "SECOND", -1e4)
+        monkeypatch.setattr(portfolio, "TUNING", portfolio.TUNING._replace(small=0))
+        monkeypatch.setattr("schedcli.solvers.chain.tuning.SECOND", -1e4)
     rng = random.Random(batch)
     for _ in range(250):
         project = random_project(rng)

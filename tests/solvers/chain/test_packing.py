@@ -1,7 +1,7 @@
 """The methods for equal q and for a few activities a period, each alone, against every assignment."""
 
 import random
-from itertools import islice, product
+from itertools import product
 
 import numpy as np
 import pytest
@@ -11,12 +11,13 @@ from schedcli import from_dict, solve
 from schedcli.model.clock import Clock
 from schedcli.solvers.chain.bounds.prices import prices_by_ranking
 from schedcli.solvers.chain.bounds.relaxations import merged, rounded, runs_of
+from schedcli.solvers.chain.domain import whole_domain
 from schedcli.solvers.chain.incumbent import Incumbent
 from schedcli.solvers.chain.instance import build_instance
 from schedcli.solvers.chain.packing import pricing
 from schedcli.solvers.chain.packing.bins import Bins
 from schedcli.solvers.chain.packing.dives import branch_and_price
-from schedcli.solvers.chain.packing.exchange import exchange
+from schedcli.solvers.chain.packing.guide import OpenBins, PatternGuide, patterns_apply
 from schedcli.solvers.chain.packing.sharing import fullest
 from schedcli.solvers.chain.tolerances import Tolerances
 
@@ -96,12 +97,24 @@ def test_branch_and_price_alone_proves_the_optimum_or_that_there_is_none():
         assert best.value is None or best.bound >= best.value
 
 
-def test_one_exchange_solves_two_small_periods_even_from_a_start_that_lacks_required_work():
-    for instance in instances(range(80), periods=[2]):
-        best, nothing = Incumbent(instance, Clock(60)), np.full(instance.count, 2)
-        best.offer(nothing)
-        list(islice(exchange(best, prices_by_ranking(instance), nothing), 1))
-        assert best.value == optimum(instance)
+@pytest.mark.usefixtures("_tables")
+def test_the_beams_pattern_guide_never_overstates_a_reduced_cost():
+    rng, guided = np.random.default_rng(2), 0
+    for instance in instances(range(80)):
+        prices, clock = prices_by_ranking(instance), Clock(60)
+        domain, dual_bound = whole_domain(prices, 1000, clock), prices.dual_bound(clock)
+        places, values = every_assignment(instance)
+        if not len(values) or not patterns_apply(domain):
+            continue
+        multipliers = rng.uniform(-0.3, 1.2, instance.count) * instance.items.worth * instance.weights[0]
+        guide, best = PatternGuide(OpenBins(domain, dual_bound), multipliers, clock), places[values.argmax()]
+        reduced = dual_bound - values.max() + 1e-12 * abs(dual_bound)
+        assert guide.start + guide.least.sum() <= reduced
+        left = guide.tightened(reduced)
+        assert np.isfinite(left.reduced[best[left.open], np.arange(len(left.open))]).all()
+        assert (np.delete(best, left.open) == np.delete(left.assignment, left.open)).all()
+        guided += 1
+    assert guided > 30
 
 
 @pytest.mark.parametrize("carry_over", [False, True])
