@@ -7,7 +7,7 @@ import typer
 
 from schedcli.analysis.gates import ExitCode
 from schedcli.cli.options import AllRows, File, GateOptions, Layout, Limits, Output, Reading, not_negative, option
-from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
+from schedcli.cli.running import interruptible, leave_time_to_print, note_the_limit, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.errors import InputError
 
@@ -74,8 +74,8 @@ def replan(
         view = ReplanView(result, all_rows=all_rows, layout=layout)
         if clock.interrupted:
             note("interrupted; this is the best so far")
-        elif clock.expired and result.status in ("feasible", "unknown"):
-            note(f"stopped at the {clock.limit}; {clock.longer_limit} may find more")
+        elif result.status in ("feasible", "unknown"):
+            note_the_limit(clock)
         if output.printed == "csv":
             for line in view.summary():
                 say(line)

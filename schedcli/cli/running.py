@@ -15,7 +15,7 @@ from types import FrameType
 from rich.cells import cell_len, set_cell_size
 
 from schedcli.cli import STARTED
-from schedcli.cli.streams import CLEAR_LINE, aside_width, is_live, write_aside
+from schedcli.cli.streams import CLEAR_LINE, aside_width, is_live, note, write_aside
 from schedcli.model.clock import PRINTING, WRITING, Clock, Progress
 from schedcli.model.numbers import relative_gap
 from schedcli.model.project import Project
@@ -51,6 +51,12 @@ def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str
     paces = [PRINTING, *(WRITING[kind] for kind in extensions if kind in WRITING)]
     seconds = sum(pace.seconds(len(project.activities), len(project.periods)) for pace in paces)
     clock.postpone(-min(seconds, clock.seconds_left / 2))
+
+
+def note_the_limit(clock: Clock) -> None:
+    """For an answer that is not proved: say which limit stopped the search, if one did."""
+    if clock.expired:
+        note(f"stopped at the {clock.limit}; {clock.longer_limit} may find more")
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from schedcli.cli.options import (
     Tables,
     confidence_option,
 )
-from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
+from schedcli.cli.running import interruptible, leave_time_to_print, note_the_limit, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.clock import Clock
 from schedcli.model.errors import InputError, Problem
@@ -165,8 +165,8 @@ def _remark(result: Result, output: Output, clock: Clock, tables: bool) -> None:
 
     if clock.interrupted:
         note("interrupted; this is the best so far")
-    elif clock.expired and result.status in ("feasible", "unknown"):
-        note(f"stopped at the {clock.limit}; {clock.longer_limit} may find more")
+    elif result.status in ("feasible", "unknown"):
+        note_the_limit(clock)
     if tables and result.method == "solve":
         note("solve has no working tables; the paper's methods do")
     if output.printed == "csv":

@@ -19,6 +19,7 @@ from schedcli.solvers.changes.options import Options
 from schedcli.solvers.changes.patterns import add_patterns
 from schedcli.solvers.changes.relaxation import Model
 from schedcli.solvers.common.arrays import Flags, Floats
+from schedcli.solvers.common.duals import safe_bound
 from schedcli.solvers.common.highs import Programme
 
 MOST_OPTIONS, MOST_BUDGETS, MOST_PAIRS = 15_000, 40, 8_000
@@ -133,16 +134,9 @@ class Tree:
         return programme, kept
 
     def _priced(self, duals: Floats, lower: Floats, upper: Floats, earning: int) -> tuple[float, Floats]:
-        """The Lagrangian bound, raised by far more than rounding could have taken from it, and the reduced gains.
-
-        With no `earning`, a bound below 0 proves that there is no solution.
-        """
-        model, (row, column, weight) = self._model, self._model.entries()
-        prices = np.where(np.isfinite(model.lower), duals, np.maximum(duals, 0))
-        charges, income = weight * prices[row], prices * model.upper
-        reduced = earning * model.gain - np.bincount(column, charges, len(model.gain))
-        rounding = 1e-12 * (np.abs(charges).sum() + np.abs(income).sum())
-        return float(income.sum() + reduced @ np.where(reduced > 0, upper, lower) + rounding), reduced
+        """A true bound and the reduced gains. With no `earning`, a bound below 0 proves that there is no solution."""
+        model = self._model
+        return safe_bound(earning * model.gain, model.entries(), (model.lower, model.upper), (lower, upper), duals)
 
     def _halves(self, node: _Node, values: Floats) -> Iterator[_Node]:
         """Part the patterns of a budget if they differ, and otherwise decide the weightiest option that is in doubt."""
