@@ -21,6 +21,7 @@ from schedcli.model.rules import in_force
 from schedcli.model.rules.changes import frozen, shares_of
 from schedcli.model.rules.limits import LimitRow, limit_rows
 from schedcli.read import Claims, PlanFile
+from schedcli.solvers.common.threads import same_on_any_cores
 
 
 class RuleDifference(NamedTuple):
@@ -88,6 +89,7 @@ class CheckReport(Displayed):
         return self.best is not None and self.bound is not None and not _beats(self.bound, self.best)
 
 
+@same_on_any_cores
 def check(
     project: Project,
     plan: str | os.PathLike[str] | Result | PlanFile | None = None,

@@ -13,6 +13,7 @@ from schedcli.model.errors import InputError, expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import Result
+from schedcli.solvers.common.threads import same_on_any_cores
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Comparison(Displayed):
     """Whether `best` is proved best, or it is proved that there is no schedule."""
 
 
+@same_on_any_cores
 def compare(
     project: Project,
     *,

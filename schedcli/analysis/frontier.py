@@ -18,6 +18,7 @@ from schedcli.model.rules import in_force
 from schedcli.model.rules.rows import Total
 from schedcli.model.rules.rule import ActivityRule
 from schedcli.model.values import part, several
+from schedcli.solvers.common.threads import same_on_any_cores
 
 SCALES = tuple(ratio(percent, 100) for percent in range(50, 151, 10))
 
@@ -52,6 +53,7 @@ class Frontier(Displayed):
     """Whether more money also asks for more, as a minimum that is a percentage of the budgets does."""
 
 
+@same_on_any_cores
 def frontier(
     project: Project,
     scales: Iterable[Number | float] = SCALES,

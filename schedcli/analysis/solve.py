@@ -8,11 +8,13 @@ from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled, unscheduled
 from schedcli.solvers.common.outcome import Outcome
+from schedcli.solvers.common.threads import same_on_any_cores
 
 _LAST_LOOK = 0.15
 """The seconds allowed, once the time is up with no schedule, for finding budgets that would give one."""
 
 
+@same_on_any_cores
 def solve(
     project: Project,
     *,

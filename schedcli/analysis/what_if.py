@@ -17,6 +17,7 @@ from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result
 from schedcli.model.values import is_list
+from schedcli.solvers.common.threads import same_on_any_cores
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class WhatIf(Displayed):
     versions: tuple[Version, ...]
 
 
+@same_on_any_cores
 def what_if(
     projects: Sequence[Project],
     labels: Sequence[str] | None = None,

@@ -17,6 +17,7 @@ from schedcli.model.faults import quoted, suggestion
 from schedcli.model.numbers import Number
 from schedcli.model.project import Activity, Project
 from schedcli.model.result import Result, Status
+from schedcli.solvers.common.threads import same_on_any_cores
 from schedcli.solvers.general.feasibility import Prober
 
 
@@ -61,6 +62,7 @@ class Why(Displayed):
     """Where the effect of `threshold` is proved to lie."""
 
 
+@same_on_any_cores
 def why(
     project: Project,
     activity: str | int,

@@ -32,7 +32,8 @@ def main(args: Sequence[str] | None = None) -> int:
 
 def _tune_process() -> None:
     # The matrices here are small and the second core is for HiGHS, but OpenBLAS would start a thread for each core.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for library in ("OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     # Looking for plugins reads the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # A large project is millions of small objects with no cycles, which the collector would walk again and again.

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from fractions import Fraction
 from types import FrameType
@@ -55,7 +55,7 @@ def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str
 
 def note_the_limit(clock: Clock) -> None:
     """For an answer that is not proved: say which limit stopped the search, if one did."""
-    if clock.expired:
+    if clock.expired or clock.was_cut_off:
         note(f"stopped at the {clock.limit}; {clock.longer_limit} may find more")
 
 
@@ -84,10 +84,16 @@ def interruptible(clock: Clock) -> Iterator[None]:
 
 @contextmanager
 def progress_line(clock: Clock) -> Iterator[None]:
-    """A thread draws it, so that the seconds move while the search has nothing new to say."""
-    if not is_live(sys.stderr):
+    """While the search runs, show how it is going. Afterwards, warn if it cannot be repeated as was asked."""
+    with _drawn(clock) if is_live(sys.stderr) else nullcontext():
         yield
-        return
+    if clock.was_cut_off:
+        note("the time limit came before the work limit, so another run may give another answer")
+
+
+@contextmanager
+def _drawn(clock: Clock) -> Iterator[None]:
+    """A thread draws it, so that the seconds move while the search has nothing new to say."""
     latest = Progress(0)
     done = threading.Event()
 

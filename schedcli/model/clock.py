@@ -162,9 +162,14 @@ class Clock:
         return self.remaining <= 0
 
     @property
+    def was_cut_off(self) -> bool:
+        """Whether a time limit stopped some part of a run that has a work limit."""
+        return self._root._was_cut_off
+
+    @property
     def limit(self) -> str:
         """The limit that stops this run, in words."""
-        return "work limit" if self.runs_on_work and not self._root._was_cut_off else "time limit"
+        return "work limit" if self.runs_on_work and not self.was_cut_off else "time limit"
 
     @property
     def longer_limit(self) -> str:

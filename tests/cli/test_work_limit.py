@@ -21,7 +21,7 @@ LIMIT = ("--work-limit", "0.05")
 @pytest.fixture(autouse=True)
 def _files(tmp_path):
     (tmp_path / "hard.json").write_text(json.dumps(HARD))
-    (tmp_path / "plan.csv").write_text("activity,period\na1,1\n")
+    (tmp_path / "plan.csv").write_text("activity,period\na2,1\n")
 
 
 def slow_down(monkeypatch):
@@ -62,6 +62,10 @@ def test_the_files_that_are_written_do_not_change_the_plan():
 )
 def test_the_note_names_the_limit_that_stopped_the_run(limits, advice):
     assert advice in run("solve", "hard.json", *limits).err
+
+
+def test_a_question_that_is_cut_off_says_that_it_cannot_be_repeated():
+    assert "another run" in run("why", "hard.json", "a1", "--work-limit", "1000", "--time-limit", "0").err
 
 
 @pytest.mark.parametrize("wrong", ["-1", "5%", "much"])
@@ -111,3 +115,17 @@ def test_the_progress_line_keeps_the_task_and_the_figures_longest(width, text):
     clock = Clock(work_limit=4)
     clock.spend(SECOND)
     assert progress_text(Progress(3.2, 9.9e6, 1e7, "budget 70%, 3 of 11"), clock, width) == text
+
+
+def test_a_search_under_a_work_limit_has_one_thread_for_its_sums_and_gives_the_others_back(monkeypatch):
+    pools = pytest.importorskip("threadpoolctl")
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
+
+    def threads():
+        return max(pool["num_threads"] for pool in pools.threadpool_info() if pool["user_api"] == "blas")
+
+    with pools.threadpool_limits(2, "blas"):
+        seen = set()
+        clock = Clock(work_limit=0.01, on_progress=lambda _: seen.add(threads()))
+        schedcli.solve(schedcli.from_dict(HARD), clock=clock)
+        assert (seen, threads()) == ({1}, 2)

@@ -26,6 +26,7 @@ from schedcli.model.rules.changes import frozen as with_history
 from schedcli.model.rules.changes import shares_of
 from schedcli.model.validation import unknown_period
 from schedcli.read import PlanFile
+from schedcli.solvers.common.threads import same_on_any_cores
 
 WITHIN = Fraction(1, 100)
 _LOOSER = 10
@@ -95,6 +96,7 @@ class Replan(Result):
         return self.periods[self.project.history - 1].id if self.project.history else None
 
 
+@same_on_any_cores
 def replan(
     project: Project,
     plan: str | os.PathLike[str] | Result | PlanFile,

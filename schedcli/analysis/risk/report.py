@@ -24,6 +24,7 @@ from schedcli.model.phrases import span
 from schedcli.model.project import Amounts, Project, Rules, trusted_copy
 from schedcli.model.result import Result
 from schedcli.read import PlanFile
+from schedcli.solvers.common.threads import same_on_any_cores
 
 RESERVE_LEVEL = 0.9
 _MOST_TRIALS, _MOST_CELLS = 1_000_000, 20_000_000
@@ -87,6 +88,7 @@ class RiskReport(Displayed):
     notes: tuple[str, ...] = ()
 
 
+@same_on_any_cores
 def risk(
     project: Project,
     plan: str | os.PathLike[str] | Result | PlanFile | None = None,

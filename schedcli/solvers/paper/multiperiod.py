@@ -10,6 +10,7 @@ from schedcli.model.result import Result
 from schedcli.model.steps import Remark, Step
 from schedcli.solvers.common.knapsack.instance import Knapsack
 from schedcli.solvers.common.knapsack.solve import GoodEnough, Packing, pack
+from schedcli.solvers.common.threads import same_on_any_cores
 from schedcli.solvers.paper import working
 from schedcli.solvers.paper.bound import upper_bound
 from schedcli.solvers.paper.filling import fill_in_haste, must_hurry, payments
@@ -20,6 +21,7 @@ TRIAL_PERIODS, TRIAL_SIZE = 12, 20_000
 """Remedies of equal amount are each tried to the end, up to this many periods left, and activities x periods."""
 
 
+@same_on_any_cores
 def multiperiod(
     project: Project,
     *,
