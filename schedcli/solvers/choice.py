@@ -1,6 +1,7 @@
 """Which search a project goes to."""
 
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
@@ -9,11 +10,16 @@ from schedcli.model.rules import unkept, unknown
 from schedcli.solvers.chain import HONOURS, solve_chain
 from schedcli.solvers.common.outcome import Outcome
 
+if TYPE_CHECKING:
+    from schedcli.solvers.general.relaxation import Series
+
 FEW_ROWS = 5
 """The chain search may leave out this many rows. Its bound still holds, and its schedule often keeps them anyway."""
 
 
-def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None) -> Outcome:
+def find(
+    project: Project, rules: Rules, clock: Clock, start: Plan | None = None, series: "Series | None" = None
+) -> Outcome:
     """The best plan that can be found in the time, with a bound. It is no worse than `start`, if that is feasible."""
     known = Outcome()
     if start is not None and not (scored := score(project, rules, start)).violations:
@@ -25,7 +31,7 @@ def find(project: Project, rules: Rules, clock: Clock, start: Plan | None = None
 
     from schedcli.solvers.general.driver import solve_general
 
-    return solve_general(project, rules, clock, known.plan).joined(known)
+    return solve_general(project, rules, clock, known.plan, series).joined(known)
 
 
 def _suits_chain(project: Project, rules: Rules) -> bool:

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.changes.options import Options, Prices
+from schedcli.solvers.common import highs
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.common.highs import LIGHT, Arrays, Programme, Task
-from schedcli.solvers.common.highs_process import ask_highs
 
 CORES, CORE_NODES = (100, 160, 240), 500
 """How many options each kernel search adds to those of the best solution so far, and its work."""
@@ -80,7 +80,7 @@ class Model:
         """The gain and the options of a solution that uses only these columns and gains more than `above`."""
         kept = np.isin(np.arange(len(self.gain)), [self.cap, *columns])
         settings = {**LIGHT, "objective_bound": -above / self.unit}
-        found = ask_highs(Task(self.arrays(self.ceilings(cap), kept), nodes=nodes, options=settings), clock)
+        found = highs.run(Task(self.arrays(self.ceilings(cap), kept), nodes=nodes, options=settings), clock)
         if not found.points or found.value * self.unit <= above:
             return None
         chosen = np.flatnonzero(kept)[found.points[-1] > 0.5]

@@ -6,9 +6,9 @@ which Python raises in the main thread, is never lost.
 """
 
 import math
+import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
-from schedcli.solvers.common.duals import Entries
+from schedcli.solvers.common.duals import Entries, Range
 
 HighsOptions = Mapping[str, bool | int | float | str]
 
@@ -59,6 +59,16 @@ class Arrays:
     index: NDArray[np.int32]
     weight: Floats
 
+    @staticmethod
+    def of(gain: Floats, upper: Floats, integer: Flags, limits: Range, entries: Entries) -> "Arrays":
+        """From entries in any order."""
+        row, column, weight = entries
+        order = np.argsort(row, kind="stable")
+        start = np.searchsorted(row[order], np.arange(len(limits[1]) + 1))
+        return Arrays(
+            gain, upper, integer, *limits, start.astype(np.int32), column[order].astype(np.int32), weight[order]
+        )
+
     @cached_property
     def entries(self) -> Entries:
         return np.repeat(np.arange(len(self.row_upper)), np.diff(self.start)), self.index.astype(np.intp), self.weight
@@ -71,8 +81,9 @@ class Task:
     nodes: int | None = None
     """A limit on work, which, unlike one on time, ends every run at the same place."""
     gap: float = 0.0
-
     options: HighsOptions = field(default_factory=dict)
+    enough: float = math.inf
+    """After this many nodes, it stops as soon as it has any solution."""
 
 
 @dataclass
@@ -86,16 +97,35 @@ class Findings:
     """Minus infinity says that there is no solution. A linear programme has `duals` in place of any other bound."""
     finished: bool = False
     """It stopped because it had nothing left to search."""
-    lost: bool = False
-    """It ran out of memory, or its process died. What it had found by then still stands."""
     duals: Floats | None = None
 
     def within(self, gap: float) -> bool:
         return self.bound - self.value <= gap * max(abs(self.bound), abs(self.value)) < math.inf
 
 
-Watcher = Callable[[Findings], bool]
-"""Called now and then with the findings so far; returns whether to stop."""
+@dataclass(frozen=True)
+class Work:
+    """What HiGHS's steps take, in the clock's units. A model's size is its rows, columns and coefficients together.
+
+    The figures are a least-squares fit to the times of 600 runs on seven capital programmes.
+    """
+
+    run: float = 150
+    run_by_size: float = 0.12
+    pivot: float = 13
+    pivot_by_size: float = 0.0009
+    tree: float = 2_000
+    """To set up a branch and bound. HiGHS then says nothing of its pivots until the end, so its pauses are counted."""
+    early_pauses: int = 30
+    early_pause_by_size: float = 0.7
+    pause_by_size: float = 0.2
+    pause: float = 60
+    pivot_in_tree: float = 35
+    slice: float = 300_000
+    """A linear programme is solved in slices of this much, between which the clock is read."""
+
+
+WORK = Work()
 
 
 class Solution(NamedTuple):
@@ -113,7 +143,6 @@ class _Solver:
         self.api: Any = highspy
         self.highs = self.api.Highs()
         self.stop = False
-        self._thread = ThreadPoolExecutor(1)
         # Both gaps are 0, since by default HiGHS calls 0.01% optimal.
         for name, value in {
             "output_flag": False,
@@ -136,50 +165,71 @@ class _Solver:
             != self.api.HighsStatus.kError
         )
 
-    def run(self, seconds: float, watch: Callable[[], bool] = bool) -> str:
+    @property
+    def size(self) -> int:
+        return int(self.highs.getNumNz() + self.highs.getNumCol() + self.highs.getNumRow())
+
+    @property
+    def pivots(self) -> int:
+        return max(0, int(self.highs.getInfoValue("simplex_iteration_count")[1]))
+
+    def run(self, seconds: float) -> str:
         """The name of the status at which it ends."""
-        self.highs.setOptionValue(
-            "time_limit", self.highs.getRunTime() + seconds
-        )  # it counts over all of a model's runs
-        running = self._thread.submit(self.highs.run)
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + seconds)  # it counts over all runs
+        running = threading.Thread(target=self.highs.run)
+        running.start()
         try:
-            while not wait([running], 0.02).done:
-                self.stop = watch()
+            while running.is_alive():
+                running.join(0.02)
         except BaseException:
             self.stop = True
             raise
-        running.result()
         return str(self.highs.getModelStatus().name)
 
 
-def run(task: Task, seconds: float, watch: Watcher) -> Findings:
-    """Run HiGHS in this process. It heeds the time and `watch` only between its own steps."""
+def run(task: Task, clock: Clock, hear: Callable[[Findings], None] | None = None) -> Findings:
+    """Run the task until it ends or the clock does. HiGHS heeds the clock only between its own steps.
+
+    `hear` is told of each better solution and bound, at points that depend on the work done and not on the time.
+    """
     linear, found = not task.arrays.integer.any(), Findings()
     limits = {"mip_rel_gap": 0.999 * min(task.gap, 1)} | ({} if task.nodes is None else {"mip_max_nodes": task.nodes})
     solver = _Solver({**task.options, **limits})
     highs = solver.highs
-    if not solver.load(task.arrays, task.arrays.integer):
+    if clock.expired or not solver.load(task.arrays, task.arrays.integer):
         return found
     if task.start is not None and not linear:
         highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
+    size, pauses, told_at = solver.size, 0, 0
 
     def on_solution(event: Any) -> None:
         found.points = [*found.points[-3:], np.array(event.data_out.mip_solution)]
         found.value = -event.data_out.objective_function_value
+        if hear is not None:
+            hear(Findings(found.points[-1:], found.value))
 
     def on_pause(event: Any) -> None:
+        nonlocal pauses, told_at
+        pauses += 1
+        early = pauses <= WORK.early_pauses
+        clock.spend(WORK.pause + size * (WORK.early_pause_by_size if early else WORK.pause_by_size))
         found.bound = -event.data_out.mip_dual_bound if math.isfinite(event.data_out.mip_dual_bound) else math.inf
-        if solver.stop or (task.gap and found.within(task.gap)):
+        if hear is not None and (early or pauses > 1.05 * told_at):
+            told_at = pauses
+            hear(Findings(bound=found.bound))
+        content = (task.gap and found.within(task.gap)) or (
+            found.points and event.data_out.mip_node_count > task.enough
+        )
+        if solver.stop or clock.expired or content:
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_pause)
-    ended = solver.run(seconds, lambda: watch(found))
+    ended = solver.run(clock.seconds_left)
     highs.clearCallbacks()
-    if ended in ("kInfeasible", "kUnboundedOrInfeasible"):  # every column is bounded
+    clock.spend(WORK.tree + solver.pivots * (WORK.pivot_in_tree + WORK.pivot_by_size * size))
+    if ended in ("kInfeasible", "kUnboundedOrInfeasible"):  # no column that gains is without a limit
         return Findings(bound=-math.inf, finished=True)
-    if ended == "kMemoryLimit":
-        return replace(found, lost=True)
     if ended not in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt"):
         return Findings(found.points, found.value)
     found.finished = ended == "kOptimal"
@@ -200,6 +250,8 @@ class Programme:
     def __init__(self, lower: Floats, upper: Floats, clock: Clock, **options: str | int) -> None:
         """With no columns yet, and each row kept between `lower` and `upper`."""
         self._solver, self.clock = _Solver(options), clock
+        self.pivots = 0
+        """How many the last solve took: a measure of work that does not depend on the machine."""
         self._highs, none = self._solver.highs, np.zeros(0, np.int32)
         self._highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), none, np.zeros(0))
 
@@ -235,11 +287,6 @@ class Programme:
         """Of every column, at the last solution."""
         return np.array(self._highs.getSolution().col_dual)
 
-    @property
-    def pivots(self) -> int:
-        """How many the last solve took: a measure of work that does not depend on the machine."""
-        return int(self._highs.getInfoValue("simplex_iteration_count")[1])
-
     def add_row(self, columns: Indices, entries: Floats, upper: float) -> None:
         self._highs.addRow(-np.inf, upper, len(columns), columns.astype(np.int32), entries)
 
@@ -264,10 +311,23 @@ class Programme:
         basis.row_status = list(map((status.kUpper, status.kBasic).__getitem__, rows.tolist()))
         self._highs.setBasis(basis)
 
+    def save(self) -> object:
+        """The last basis, for `restore` on a programme of the same shape."""
+        return self._highs.getBasis()
+
+    def restore(self, basis: object) -> None:
+        self._highs.setBasis(basis)
+
     def solve(self) -> Solution | None:
         """None if it has no solution, or if HiGHS failed. Raises `OutOfTime`."""
-        ended = self._solver.run(self.clock.seconds_left)
-        self.clock.check()
+        solver, ended, self.pivots = self._solver, "kIterationLimit", 0
+        pivot = WORK.pivot + WORK.pivot_by_size * solver.size
+        self._highs.setOptionValue("simplex_iteration_limit", max(500, int(WORK.slice / pivot)))
+        while ended == "kIterationLimit":
+            ended = solver.run(self.clock.seconds_left)
+            self.pivots += solver.pivots
+            self.clock.spend(WORK.run + WORK.run_by_size * solver.size + pivot * solver.pivots)
+            self.clock.check()
         if ended != "kOptimal":
             return None
         solution = self._highs.getSolution()

@@ -62,6 +62,7 @@ class Formulation:
             self._add_dependencies(i)
         for g in sorted({g for i in self.work for g in instance.groups_of.get(i, ())}):
             self._add_exclusive(g)
+        clock.spend(15 * len(self.model.gain) + sum(len(row.terms) for row in (*self.model.rows, *self.totals)) / 2)
         if not loose:
             self.model.rows += [row for row in self.totals if sum(w for w in row.terms.values() if w > 0) > row.limit]
 
@@ -73,11 +74,9 @@ class Formulation:
         for family in instance.families:
             if family.measure is Measure.CHANGED:  # `rest` counts the free as unfunded, which may itself be a change
                 room[family.rows] = instance.reach[family.rows]
-        fits = (
-            np.ones((len(free), instance.never), bool)
-            if loose
-            else instance.fits(free, room.astype(instance.room.dtype))
-        )
+        fits = np.ones((len(free), instance.never), bool)
+        if not loose:
+            fits = instance.fits(free, room.astype(instance.room.dtype))
         ready, counted = instance.ready(self.rest), any(f.measure is Measure.FINISHING for f in instance.families)
         for step, (i, fit) in enumerate(zip(offered, fits.tolist(), strict=True)):
             self._clock.pace(step)

@@ -51,6 +51,9 @@ class Gains:
     def least(self) -> Whole:
         return np.asarray(np.minimum(*self._ends))
 
+    def same(self, other: "Gains") -> bool:
+        return all(np.array_equal(getattr(self, key), getattr(other, key)) for key in ("size", "shape", "table"))
+
     def step(self, activities: Indices) -> int:
         """Every gain of these activities is a multiple of this."""
         return math.gcd(*self.size[activities].tolist()) * math.gcd(*self.table.ravel().tolist())

@@ -241,6 +241,10 @@ class Instance:
         """`groups` as two rows: a group's position over each of its members."""
         return np.array([(g, i) for g, group in enumerate(self.groups) for i in group], np.intp).reshape(-1, 2).T
 
+    def bare(self) -> "Instance":
+        """A copy for another process, without what its rules attached to the totals, or what it has cached."""
+        return replace(self, totals=[replace(total, about=None) for total in self.totals], group_totals=[])
+
     def plan(self, schedule: Schedule) -> Plan:
         funded = np.flatnonzero(schedule.start < self.never)
         plan: list[Part] = []

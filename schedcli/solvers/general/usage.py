@@ -53,6 +53,19 @@ class Family:
         """The most that all members together could add to the room of one total."""
         return -int(self.amounts[self.amounts < 0].sum())
 
+    @cached_property
+    def divisor(self) -> int:
+        """The greatest common divisor of the amounts."""
+        return int(np.gcd.reduce(self.amounts, axis=None, initial=0)) or 1
+
+    def proportional(self, other: "Family") -> bool:
+        """Whether the two add up the same amounts, in units that may differ."""
+        return (
+            (self.measure, self.sign) == (other.measure, other.sign)
+            and all(np.array_equal(getattr(self, key), getattr(other, key)) for key in ("rows", "members", "pattern"))
+            and np.array_equal(self.amounts // self.divisor, other.amounts // other.divisor)
+        )
+
     def find(self, activities: Indices) -> tuple[Indices, Indices]:
         """Where among `activities` its members are, and their places among the members."""
         if len(self.members) and self.members[-1] == len(self.members) - 1:

@@ -44,6 +44,7 @@ def test_any_start_is_safe_even_one_that_breaks_the_rules():
 def test_the_steps_for_a_large_project_are_honest_without_highs(monkeypatch, numbers):
     monkeypatch.setattr(driver, "SMALL", -1)
     monkeypatch.setattr(proof, "LARGEST_MODEL", -1)
+    monkeypatch.setattr("sys.executable", None)  # so that the partner's job runs here, with these changes
     monkeypatch.setattr("schedcli.solvers.general.heuristics.rounds.PATIENCE", 0)
     proved = 0
     for seed in range(120):

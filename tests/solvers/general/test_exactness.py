@@ -61,9 +61,9 @@ TRAP = make_project([7, 5, 5], [6, 5, 5], [10])
 
 
 def test_that_there_is_no_solution_needs_a_second_opinion(monkeypatch):
-    ask, lie = optimiser.ask_highs, Findings(bound=-math.inf, finished=True)
+    ask, lie = highs.run, Findings(bound=-math.inf, finished=True)
     monkeypatch.setattr(optimiser, "SMALL", 0)
-    monkeypatch.setattr(optimiser, "ask_highs", lambda task, clock: ask(task, clock) if task.options else lie)
+    monkeypatch.setattr(highs, "run", lambda task, clock: ask(task, clock) if task.options else lie)
     answer = optimiser.optimise(Formulation(state(TRAP, TRAP.rules()), Clock(60)).model, Clock(60), None, 100)
     assert (answer.value, answer.bound, answer.infeasible) == (10, 10, False)
 

@@ -10,7 +10,7 @@ import pytest
 from schedcli import solve
 from schedcli.model.checker import score
 from schedcli.model.clock import LOST, Clock
-from schedcli.solvers.common import highs, highs_process
+from schedcli.solvers.common import highs, partner
 from schedcli.solvers.general import driver
 from schedcli.solvers.general.driver import solve_general
 from schedcli.solvers.general.exact.matrix import to_matrix
@@ -36,7 +36,7 @@ def children(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1])
     monkeypatch.setattr(driver, "SMALL", 0)
     monkeypatch.setattr(heuristics, "priceable", lambda instance: None)
-    monkeypatch.setattr(heuristics, "PATIENCE", 0)
+    monkeypatch.setattr(heuristics.Heuristics, "core_round", lambda self: iter(()))
     return started
 
 
@@ -74,9 +74,9 @@ def test_an_interrupt_ends_the_process_and_keeps_the_best_so_far(children):
 
 
 def test_a_process_that_passes_its_memory_leaves_and_claims_nothing(children, monkeypatch):
-    usual = highs_process.python_command(highs_process.__name__, "serve")
+    usual = partner.python_command(partner.__name__, "serve")
     usual[2] = usual[2].replace("; serve()", "; sys.modules[serve.__module__].MEMORY = 1; print('noise'); serve()")
-    monkeypatch.setattr(highs_process, "python_command", lambda *_: usual)
+    monkeypatch.setattr(partner, "python_command", lambda *_: usual)
     clock = Clock(600)
     outcome = solved(HARD, clock)
     assert (outcome.proved, outcome.notes) == (False, (LOST,))
@@ -94,7 +94,7 @@ def test_ctrl_c_is_not_lost_while_highs_runs_in_this_process():
     clock, pressed = Clock(600), threading.Timer(0, _thread.interrupt_main)
     task = highs.Task(to_matrix(Formulation(state(HARD, HARD.rules()), clock).model, clock, grid=True))
     with pytest.raises(KeyboardInterrupt):
-        highs.run(task, 600, lambda found: bool(found.points and pressed.ident is None and pressed.start()))
+        highs.run(task, clock, lambda found: pressed.ident is None and pressed.start())
 
 
 def test_the_callers_own_highs_runs_with_any_number_of_threads_before_and_after():

@@ -71,6 +71,6 @@ def test_a_web_is_ranked_by_minimum_cuts_and_a_forest_is_not(monkeypatch):
     forest, mine = from_dict(capital_plan(600, 5, rules=["links"])), from_dict(pit(2_000, 6))
     assert solve_general(forest, forest.rules(), Clock(600, 0.05)).within(0.05)
     assert not cuts
-    monkeypatch.setattr("schedcli.solvers.general.driver.prove", lambda *_: pytest.fail("the cuts were not enough"))
+    monkeypatch.setattr("schedcli.solvers.general.routes.Race", lambda *_: pytest.fail("the cuts were not enough"))
     assert solve_general(mine, mine.rules(), Clock(600, 0.06)).within(0.06)
     assert cuts

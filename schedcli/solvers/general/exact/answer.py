@@ -15,8 +15,6 @@ class Answer:
     value: Number | None = None
     bound: Number | None = None
     infeasible: bool = False
-    lost: bool = False
-    """HiGHS ran out of memory, or its process died."""
 
     def within(self, gap: float) -> bool:
         return self.infeasible or Outcome(None, self.value, self.bound).within(gap)

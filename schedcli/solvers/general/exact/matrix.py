@@ -78,11 +78,12 @@ def to_matrix(model: Model, clock: Clock, *, grid: bool) -> Matrix:
         row_lower.append(low if row.equal else -math.inf)
         row_upper.append(high)
 
+    clock.spend(len(index))
     common = math.gcd(*model.gain) or 1
     gain = np.array([gain // common for gain in model.gain], float) * size
     stepped = all(integer or not gain for gain, integer in zip(model.gain, model.integer, strict=True))
     largest = float(np.abs(gain).max(initial=0))
-    scale = 1.0 if stepped and largest <= LARGEST_GAIN else LARGEST_GAIN / _power_above(largest)
+    scale = 1.0 if stepped and largest <= LARGEST_GAIN else LARGEST_GAIN / power_above(largest)
     return Matrix(
         gain=gain * scale,
         upper=np.ones(len(gain)),
@@ -110,7 +111,7 @@ def _on_grid(row: Constraint) -> tuple[dict[int, float], float, float]:
 def _normalised(row: Constraint, size: list[float]) -> tuple[dict[int, float], float, float]:
     """Weights of at most 1, so that the tolerances on a row and on integrality mean the same."""
     terms = {column: weight * size[column] for column, weight in row.terms.items()}
-    scale = _power_above(max(map(abs, terms.values())))
+    scale = power_above(max(map(abs, terms.values())))
     low = high = max(-1 - len(terms), min(float(row.limit) / scale, 1 + len(terms)))
     kept = {}
     for column, weight in terms.items():
@@ -123,6 +124,6 @@ def _normalised(row: Constraint, size: list[float]) -> tuple[dict[int, float], f
     return kept, low, high
 
 
-def _power_above(value: float) -> float:
+def power_above(value: float) -> float:
     """The least power of two that is not below `value`. Scaling by it loses no digit."""
     return 2.0 ** math.ceil(math.log2(value)) if value else 1.0

@@ -5,8 +5,8 @@ import math
 from dataclasses import replace
 
 from schedcli.model.clock import Clock, OutOfTime
+from schedcli.solvers.common import highs
 from schedcli.solvers.common.highs import LIGHT, SECOND_OPINION, Findings, Task
-from schedcli.solvers.common.highs_process import ask_highs
 from schedcli.solvers.general.exact.answer import Answer
 from schedcli.solvers.general.exact.branching import branch_and_bound
 from schedcli.solvers.general.exact.completion import best_shares, rebuild
@@ -34,7 +34,7 @@ def optimise(model: Model, clock: Clock, start: Values | None, nodes: int, gap: 
             matrix = to_matrix(model, clock, grid=True)
             point = None if answer.values is None else matrix.point(answer.values)
             task = Task(matrix, point, nodes, gap, options={} if point is None else LIGHT)
-            settle(model, matrix, task, ask_highs(task, clock), answer, clock)
+            settle(model, matrix, task, highs.run(task, clock), answer, clock)
     return answer
 
 
@@ -44,7 +44,7 @@ def improve(model: Model, clock: Clock, start: Values | None, nodes: int) -> Val
     answer.offer(model, start)
     if model.gain:
         task = Task(matrix, None if start is None else matrix.point(start), nodes, options=LIGHT)
-        _adopt(model, ask_highs(task, clock), answer, clock)
+        _adopt(model, highs.run(task, clock), answer, clock)
     return None if answer.values is start else answer.values
 
 
@@ -56,16 +56,15 @@ def settle(model: Model, matrix: Matrix, task: Task, found: Findings, answer: An
     """
     believe(model, matrix, found, answer, clock)
     none = found.bound == -math.inf and answer.value is None and not matrix.delicate
-    if none and ask_highs(replace(task, options=SECOND_OPINION), clock).bound == -math.inf:
+    if none and highs.run(replace(task, options=SECOND_OPINION), clock).bound == -math.inf:
         answer.prove(None)
-    gave_up = not found.finished and not found.points and task.nodes is None and not found.lost
+    gave_up = not found.finished and not found.points and task.nodes is None and not clock.expired
     if (found.finished or found.within(task.gap) or gave_up) and not answer.within(task.gap):
         branch_and_bound(model, answer, clock, math.inf if task.nodes is None else task.nodes, task.gap)
 
 
 def believe(model: Model, matrix: Matrix, found: Findings, answer: Answer, clock: Clock) -> None:
     _adopt(model, found, answer, clock)
-    answer.lost = found.lost
     if found.duals is not None:
         answer.prove(matrix.exact(matrix.priced(found.duals, 0 * matrix.upper, matrix.upper)[0]))
     elif math.isfinite(found.bound) and not matrix.delicate:
@@ -76,15 +75,7 @@ def believe(model: Model, matrix: Matrix, found: Findings, answer: Answer, clock
 
 def _adopt(model: Model, found: Findings, answer: Answer, clock: Clock) -> None:
     """Take the best of HiGHS's solutions that can be made exact."""
-    last_call = math.inf
-
-    def check() -> None:
-        nonlocal last_call
-        if clock.expired:
-            last_call = min(last_call, clock.now + GRACE)
-        if clock.now > last_call:
-            raise OutOfTime
-
+    check = clock.with_grace(GRACE, interruptible=False).check
     with contextlib.suppress(OutOfTime):
         for point in reversed(found.points):
             check()

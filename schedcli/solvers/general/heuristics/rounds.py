@@ -1,19 +1,23 @@
-"""The prices and the heuristics, as steps. Each is a set amount of work, so the clock only ever stops them."""
+"""The bounds and the heuristics, as steps. Each is a set amount of work, so the clock only ever stops them."""
 
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
-from schedcli.solvers.common.arrays import Floats
+from schedcli.solvers.general.exact.proof import ReducedCosts
 from schedcli.solvers.general.forest import Forest
+from schedcli.solvers.general.formulation import entries
 from schedcli.solvers.general.heuristics.construction import construct
+from schedcli.solvers.general.heuristics.cores import Cores
 from schedcli.solvers.general.heuristics.improvement import WIDEST, Improver
-from schedcli.solvers.general.heuristics.neighbourhoods import choose, solve_again
+from schedcli.solvers.general.heuristics.parts import choose_part
 from schedcli.solvers.general.heuristics.tabu import tabu_search
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.lagrangian import MOST_CHOICES, Lagrangian, Priced, priceable
 from schedcli.solvers.general.newton import Balance, rebalance
+from schedcli.solvers.general.relaxation import Relaxation
 from schedcli.solvers.general.surrogate import Ranking, rerank
 
 PATIENCE = 9
@@ -22,16 +26,65 @@ PATIENCE = 9
 MANY = 3_000
 """With more activities than this, the relaxation's choices are worth packing as they are, before the slower beam."""
 
+LARGEST_RELAXATION = 250_000
+"""With more coefficients than this, the linear relaxation takes seconds, so it is solved for a part at a time."""
+
 Steps = Iterator[None]
 
 
 class Heuristics:
-    def __init__(self, best: Incumbent, ranking: Ranking) -> None:
-        self.best, self.ranking, self.rng = best, ranking, np.random.default_rng(0)
-        self.forest = Forest(best.instance)
-        self.priced: Priced | None = None
+    """What the methods of one process share. Two processes are given different seeds."""
+
+    def __init__(self, best: Incumbent, ranking: Ranking, seed: int = 0, priced: Priced | None = None) -> None:
+        self.best, self.ranking, self.rng = best, ranking, np.random.default_rng(seed)
+        self.priced = priced
         """The Lagrangian relaxation with the least bound."""
+        self.reduced = None if priced is None else ReducedCosts(priced.bound, priced.loss)
+        """From whichever relaxation has the least bound."""
         self.improver: Improver | None = None
+        self.cores: Cores | None = None
+        self._relaxed = False
+
+    @cached_property
+    def forest(self) -> Forest:
+        return Forest(self.best.instance)
+
+    def _bounded(self, reduced: ReducedCosts) -> None:
+        if self.reduced is None or reduced.bound < self.reduced.bound:
+            self.reduced = reduced
+        self.best.tighten(reduced.bound)
+
+    # The linear relaxation, and its core: these take any model.
+
+    def relaxing(self, relaxation: Callable[[], Relaxation] | None = None) -> Steps:
+        """Solve the linear relaxation of the whole model, unless that is done already or would take too long."""
+        best = self.best
+        if self._relaxed or entries(best.instance) > LARGEST_RELAXATION:
+            return
+        self._relaxed = True
+        whole = relaxation() if relaxation else Relaxation(best.instance, best.clock)
+        if (root := whole.solve_root(best.clock)) is None:
+            return
+        if (bounded := whole.bound(root)) is None:
+            best.rule_out()
+        else:
+            self._bounded(ReducedCosts(*bounded))
+            self.cores = Cores(best, whole, root, self.rng)
+        yield
+
+    def core_round(self) -> Steps:
+        """A round in the core of the whole model or, if that is too large, of a new part of it."""
+        best, instance = self.best, self.best.instance
+        yield from self.relaxing()
+        if self.cores is not None:
+            yield from self.cores.round()
+        elif best.schedule is not None and len(instance.kind) * instance.never <= MOST_CHOICES:
+            offered = choose_part(instance, best.schedule, self.ranking, self.priced, self.rng)
+            part = Relaxation(instance, best.clock, offered, best.schedule)
+            if (root := part.solve_root(best.clock)) is not None:
+                yield from Cores(best, part, root, self.rng).round()
+
+    # Lagrangian prices, the beam and tabu search: these need no model, and suit activities of like size.
 
     def reranking(self) -> Steps:
         """For a web with several resources, a bound and a schedule from each better set of their prices."""
@@ -49,7 +102,7 @@ class Heuristics:
             return
         relaxation, critical = Lagrangian(instance, self.forest), None
         if relaxation.solve(0 * relaxation.room) is None:
-            best.infeasible = True
+            best.rule_out()
             yield
             return
         for found in relaxation.cooling(clock):
@@ -57,11 +110,12 @@ class Heuristics:
             if found.entropy < 20 * len(found.prices) and (priced := relaxation.solve(found.prices)):
                 if self.priced is None or priced.bound < self.priced.bound:
                     self.priced = priced
-                    best.tighten(priced.bound)
+                    self._bounded(ReducedCosts(priced.bound, priced.loss))
                 yield
             if critical and (len(best.instance.live) > 600 or found.temperature < critical.temperature / 30):
                 break
-        self._prepare(relaxation, critical or found)
+        with suppress(np.linalg.LinAlgError):  # totals too unlike in size for floating point
+            self._prepare(relaxation, critical or found)
 
     def _prepare(self, relaxation: Lagrangian, critical: Balance) -> None:
         """The beam starts from the relaxation's choices, so the few links left out of the forest are settled first."""
@@ -83,28 +137,7 @@ class Heuristics:
         if guide is not None and every_total:
             self.improver = Improver(self.best, guide, critical, self.rng)
 
-    def round(self) -> Steps:
-        """A turn for each heuristic that suits the project."""
-        best, instance = self.best, self.best.instance
-        if self.forest.web:
-            yield from self.tabu()
-        if self.improver is not None and self.improver.width <= (1_000 if self.forest.web else WIDEST):
-            yield from self.improver.cycle()
-        wanted = self.improver is None or instance.has_shares
-        for _ in range(instance.never if wanted and len(instance.kind) * instance.never <= MOST_CHOICES else 0):
-            if best.schedule is not None:
-                free = choose(instance, best.schedule, self._worth(), self.rng)
-                best.offer(solve_again(instance, best.schedule, free, best.clock))
-            best.clock.check()
-            yield
-
-    def _worth(self) -> Floats:
-        """Of each choice: net of prices or, where there are none, by how near it is to the ranking's period."""
-        if self.priced is not None:
-            return self.priced.net
-        return np.asarray(-np.abs(np.arange(self.best.instance.never + 1.0) - self.ranking.period[:, None]))
-
-    def until(self, work: float) -> Steps:
+    def beam_until(self, work: float) -> Steps:
         """Passes of the beam, until it has done this much work in all."""
         while self.improver is not None and self.improver.work < work and self.improver.width <= WIDEST:
             yield from self.improver.cycle()
@@ -121,11 +154,20 @@ class Heuristics:
             best.clock.check()
             yield
 
-    def rounds(self) -> Steps:
-        last_gain = 0
-        for number in count():
+    def round(self) -> Steps:
+        """A turn for each heuristic that suits the project. The core has one where the beam cannot do it all."""
+        best, web = self.best, self.forest.web
+        if web:
+            yield from self.tabu()
+        if self.improver is not None and self.improver.width <= (1_000 if web else WIDEST):
+            yield from self.improver.cycle()
+        if self.improver is None or best.instance.has_shares or best.value is None:
+            yield from self.core_round()
+
+    def repeated(self, turn: Callable[[], Steps], patience: int | None = None) -> Steps:
+        """This turn, again and again, until so many in a row have gained nothing."""
+        in_vain = 0
+        while in_vain <= (PATIENCE if patience is None else patience):
             before = self.best.value
-            yield from self.round()
-            last_gain = number if self.best.value != before else last_gain
-            if number >= last_gain + PATIENCE:
-                return
+            yield from turn()
+            in_vain = in_vain + 1 if self.best.value == before else 0

@@ -1,0 +1,154 @@
+"""Which methods a project gets, and in what order, in this process and in its partner.
+
+- `by_core` is for a real programme, whose few largest works hold much of the money. Both processes search the core of
+  the linear relaxation, and the partner also gets a bound from HiGHS.
+- `by_beam` is for activities of like size. This process runs prices, the beam and the enumeration, and the partner
+  the core and HiGHS.
+- `by_tabu` is for a web of links. This process runs minimum cuts and tabu search, and the partner HiGHS.
+
+Every route comes to the core and to HiGHS in the end, so a project on the wrong one only takes longer.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from schedcli.model.clock import SECOND
+from schedcli.solvers.general.exact.deepening import Deepening
+from schedcli.solvers.general.exact.proof import TOO_LARGE, prove, worth_trying
+from schedcli.solvers.general.formulation import entries
+from schedcli.solvers.general.heuristics.rounds import LARGEST_RELAXATION, Heuristics, Steps
+from schedcli.solvers.general.incumbent import Incumbent
+from schedcli.solvers.general.instance import Instance
+from schedcli.solvers.general.lagrangian import Priced
+from schedcli.solvers.general.race import Race
+from schedcli.solvers.general.relaxation import Relaxation
+from schedcli.solvers.general.surrogate import Ranking
+
+LUMPY = 0.35
+"""The part of the money that the largest twentieth of the works must hold, for `by_core`.
+
+They hold 45% to 75% in Toronto's programmes, and under 25% in the generated projects on which the beam wins.
+"""
+FEWEST_FOR_CORE = 100
+"""With fewer activities, the enumeration soon proves the best, whatever their sizes."""
+FEW_CHOICES = 2_000
+"""With no more, the beam and the enumeration may well settle a project before a partner could start."""
+ALONE = 0.6 * SECOND
+"""The work of enumeration after which the partner is started all the same."""
+BEAM_TURN = 1.0 * SECOND
+"""The work that the beam gets once a quick enumeration has failed, with 70 activities or more."""
+FIRST_PROOF = 1.5 * SECOND
+"""The partner's first turn in HiGHS, on `by_core`. Its cuts close most of the gap that the relaxation leaves."""
+CORE_HEAD_START, HEAD_START = 1.5 * SECOND, 0.3 * SECOND
+"""The work here before the partner's finds can count. On one core, it is not started until then."""
+
+Route = Callable[[Heuristics, Callable[[], Relaxation]], Incumbent]
+
+
+def route_for(heuristics: Heuristics) -> Route:
+    instance = heuristics.best.instance
+    if heuristics.forest.web:
+        return by_tabu
+    many = len(instance.live) >= FEWEST_FOR_CORE
+    return by_core if many and lumpiness(instance) >= LUMPY and entries(instance) <= LARGEST_RELAXATION else by_beam
+
+
+def lumpiness(instance: Instance) -> float:
+    """The part that the largest twentieth of the activities hold of the amounts that all of them add to, at most."""
+    parts = [0.0]
+    for family in instance.families:
+        if len(family.members) == len(instance.kind):
+            sizes = np.sort(np.abs(family.floats[instance.live]).sum(axis=1))
+            parts.append(float(sizes[-1 - len(sizes) // 20 :].sum() / max(1, sizes.sum())))
+    return max(parts)
+
+
+def by_core(heuristics: Heuristics, relaxation: Callable[[], Relaxation]) -> Incumbent:
+    with Race(heuristics.best, partial(_beside_core, heuristics.ranking), CORE_HEAD_START) as race:
+        return race.run(
+            chain(
+                heuristics.relaxing(relaxation),
+                heuristics.repeated(heuristics.core_round, patience=40),
+                heuristics.pricing(),
+                heuristics.repeated(heuristics.round),
+            )
+        )
+
+
+def by_beam(heuristics: Heuristics, _: Callable[[], Relaxation]) -> Incumbent:
+    best = heuristics.best
+    if _settles(best, heuristics.pricing()):
+        return best
+    first_round, enumerations = heuristics.round(), _enumerations(heuristics)
+    if best.instance.choices <= FEW_CHOICES:
+        if _settles(best, first_round):
+            return best
+        for planned in enumerations:
+            if best.settled or planned > ALONE:
+                break
+    if best.settled:
+        return best
+    steps = chain(first_round, (None for _ in enumerations), heuristics.repeated(heuristics.round))
+    return _with_proof(heuristics, partial(_beside_beam, heuristics.ranking, heuristics.priced), steps)
+
+
+def by_tabu(heuristics: Heuristics, _: Callable[[], Relaxation]) -> Incumbent:
+    if _settles(heuristics.best, heuristics.reranking()):
+        return heuristics.best
+    steps = chain(heuristics.tabu(), heuristics.pricing(), heuristics.repeated(heuristics.round))
+    return _with_proof(heuristics, partial(_beside_tabu, heuristics.ranking), steps)
+
+
+def _settles(best: Incumbent, steps: Steps) -> bool:
+    return any(best.settled for _ in steps) or best.settled
+
+
+def _with_proof(heuristics: Heuristics, beside: Callable[[Incumbent], Steps], steps: Steps) -> Incumbent:
+    best = heuristics.best
+    if worth_trying(best, heuristics.reduced) is None:
+        best.notes = (TOO_LARGE,)
+    with Race(best, beside, HEAD_START) as race:
+        return race.run(steps)
+
+
+def _enumerations(heuristics: Heuristics) -> Iterator[float]:
+    """Steps towards a proof of our own, each with the work planned so far. Between them, the beam gets a turn."""
+    best = heuristics.best
+    if heuristics.priced is None or heuristics.improver is None:
+        return
+    deepening, turn = Deepening(best, heuristics.priced), BEAM_TURN * min(1, len(best.instance.live) / 70) ** 2
+    while deepening.plan() is not None:
+        for _ in heuristics.beam_until(turn + deepening.spent / 2 if deepening.spent else 0):
+            yield deepening.spent
+        if (planned := deepening.plan()) is not None:
+            depth, allowance = planned
+            yield deepening.spent + (allowance if len(deepening.done) > 1 else 0)
+            deepening.run(depth, allowance)
+
+
+# What the partner does. It has a copy of the incumbent, and a seed of its own.
+
+
+def _beside_core(ranking: Ranking, best: Incumbent) -> Steps:
+    heuristics = Heuristics(best, ranking, seed=1)
+    yield from heuristics.core_round()
+    prove(best, heuristics.reduced, FIRST_PROOF)
+    yield from heuristics.repeated(heuristics.core_round)
+    prove(best, heuristics.reduced)
+
+
+def _beside_beam(ranking: Ranking, priced: Priced | None, best: Incumbent) -> Steps:
+    heuristics = Heuristics(best, ranking, seed=1, priced=priced)
+    if best.instance.choices > FEW_CHOICES:
+        yield from heuristics.repeated(heuristics.core_round, patience=3)
+    prove(best, heuristics.reduced)
+    yield from heuristics.repeated(heuristics.core_round)
+
+
+def _beside_tabu(ranking: Ranking, best: Incumbent) -> Steps:
+    heuristics = Heuristics(best, ranking, seed=1)
+    prove(best, None)
+    yield from heuristics.repeated(heuristics.core_round)
