@@ -12,7 +12,7 @@ import typer
 
 from schedcli.analysis.gates import ExitCode
 from schedcli.cli.help import Command, Group
-from schedcli.cli.streams import OUTPUT_FAILED, complain, prepare_streams, print_json, print_text, say
+from schedcli.cli.streams import OUTPUT_FAILED, complain_of, prepare_streams, print_json, print_text, say
 from schedcli.cli.wildcards import expanded
 from schedcli.model.errors import InputError, Problem, SolverError
 from schedcli.version import __version__
@@ -147,7 +147,7 @@ def _refuse(problems: Sequence[Problem], args: list[str]) -> int:
     if _wants_json(args):
         print_json(ERRORS.text(problems))
     for problem in problems:
-        complain(str(problem))
+        complain_of(problem)
     return ExitCode.BAD_INPUT
 
 

@@ -255,7 +255,7 @@ class Reading(TableOptions, Overriding):
         """The same, with how its table was read if it has one. A table needs no budgets for this."""
         from schedcli.read import survey
 
-        project, table, _ = survey(file, on_note=note, source=read_input, **self.keywords())
+        project, table = survey(file, on_note=note, source=read_input, **self.keywords())
         return project.with_rules(**self.switches()), table
 
     def load_plan(self, path: str, project: Project, *, outdated: bool = False) -> "PlanFile":

@@ -1,16 +1,20 @@
 """`init`."""
 
 import os
+import sys
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from schedcli.cli.options import TableOptions
-from schedcli.cli.streams import note, print_text, say
+from schedcli.cli.streams import note, print_text, say, write_aside
 from schedcli.model.errors import InputError, Problem
 from schedcli.views.files import check_writable, write_atomically
+
+if TYPE_CHECKING:
+    from schedcli.read.faults import Choice
 
 
 def init(
@@ -26,7 +30,7 @@ def init(
     """Write a commented starter project, or one for your own table.
 
     With --from, it names the columns that would be used, lists the years with what each asks for, and marks what you
-    must still decide.
+    must still decide. On a terminal, it first asks whatever the table leaves in doubt.
 
     Example:
       schedcli init project.yaml
@@ -56,18 +60,42 @@ def init(
 
 def _for_table(table: str, file: str, reading: TableOptions) -> str:
     from schedcli.cli.starter_from_table import project_text
-    from schedcli.read import survey
+    from schedcli.read.project import draft
 
     if table == "-":
         raise InputError([Problem("a project names its table, so save that as a file first", field="--from")])
     if file != "-":
         check_writable(file, [table])
     given = reading.table_keywords()
-    found = survey(table, assume=True, on_note=note, **given)
-    if found.table is None or len(found.project.sources) > 1:
+    found = draft(table, _ask if _is_terminal() else lambda question: None, on_note=note, **given)
+    if found.project and (found.table is None or len(found.project.sources) > 1):
         raise InputError([Problem("this is a project already; give a CSV file or a workbook", table, field="--from")])
     try:
         path = os.path.relpath(table, os.path.dirname(file) or os.curdir)
     except ValueError:  # on Windows, it is on another drive
         path = os.path.abspath(table)
-    return project_text(found, found.table, Path(path).as_posix(), given)
+    return project_text(found, Path(path).as_posix(), given)
+
+
+def _is_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
+
+
+def _ask(question: Problem) -> "Choice | None":
+    """No answer is the default, so that pressing Enter can choose nothing."""
+    from schedcli.read.faults import choices_of
+    from schedcli.read.tables.advice import options
+
+    choices = {str(number): choice for number, choice in enumerate(choices_of(question), 1)}
+    say(str(question), "question:", 36)
+    for number, choice in choices.items():
+        say(f"{number:>3}. {choice.outcome}  ({options(choice.fix)})")
+    while True:
+        write_aside(f"Type a number from 1 to {len(choices)}, or q to leave it open: ")
+        typed = sys.stdin.readline()
+        if not typed or typed.strip().casefold() == "q":
+            write_aside("" if typed else "\n")
+            return None
+        if typed.strip() in choices:
+            write_aside("\n")
+            return choices[typed.strip()]

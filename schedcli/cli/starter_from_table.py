@@ -2,23 +2,23 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
 import yaml
 
+from schedcli.model.errors import Problem
 from schedcli.model.numbers import to_text
-from schedcli.model.project import Amounts
+from schedcli.model.project import Amounts, Project
 from schedcli.model.table_report import TableReport
-from schedcli.read.project import Survey
+from schedcli.read.faults import choices_of
+from schedcli.read.project import Draft
+from schedcli.read.tables.advice import combined
 from schedcli.views.text import visible
 
 _ASSUMED = {
-    "sheet": "several sheets could be the table, and this is the longest.",
-    "rows": "the file holds several tables, and these rows are the first.",
-    "encoding": "the encoding could not be told. See that the names look right.",
-    "decimal": "the decimal mark could not be told: under '.', 1,234 is over a thousand, and under ',' it is near 1.",
+    "decimal": "the decimal mark was told from the other figures. Under '.', 1,234 is over a thousand.",
     "merge": "some activities have several rows, whose costs are added up.",
     "skip_bad_rows": "some rows have an empty, negative or unreadable cell. Mend them, or leave them out as here.",
     "effect": "no column holds what each activity is worth. `cost` keeps as much of the money as possible, and `one` "
@@ -27,18 +27,43 @@ _ASSUMED = {
 """Why each key was needed, if the user did not give it."""
 
 
-def project_text(found: Survey, table: TableReport, path: str, given: Mapping[str, Any]) -> str:
-    """`path` leads from the project to the table, and `given` holds the options. It can be solved as it stands."""
-    keys = {key: value for key, value in {**given, **found.fix}.items() if value and key != "columns"}
-    parts = [
+def project_text(found: Draft, path: str, given: Mapping[str, Any]) -> str:
+    """`path` leads from the project to the table, and `given` holds the options.
+
+    It can be solved as it stands, unless a question is open. That is then written out, and `solve` asks it again.
+    """
+    settings = combined(combined(dict(given), found.advice), found.answers)
+    keys = {key: value for key, value in settings.items() if value and key != "columns"}
+    assumed = found.advice.keys() - found.answers.keys()
+    project, table, columns = found.project, found.table, settings.get("columns") or {}
+    parts: list[Iterable[str]] = [
         _comment('A schedcli project. Settle each point that is marked "To decide", and then run `schedcli solve`.'),
         [f"name: {_value(PurePath(path).stem)}", f"activities: {_value(path)}"],
-        _columns(table, given.get("columns") or {}, found.fix.get("columns", {})),
-        *(_key(key, value, table, assumed=key in found.fix) for key, value in keys.items()),
-        _periods(found, table),
-        _choices(table, keys),
     ]
+    if table:
+        parts.append(_columns(table, columns, found.advice.get("columns", {})))
+    elif columns:
+        parts.append([f"columns: {_value(columns)}"])
+    parts += [_key(key, value, table, assumed=key in assumed) for key, value in keys.items()]
+    parts += [_question(each, settings) for each in found.open_questions]
+    if project and table:
+        parts += [_periods(project, table), _choices(table, keys)]
+    else:
+        parts.append([*_comment("To decide: each year now gets all that it asks for."), "budget_share: 100%"])
     return "\n\n".join(filter(None, map("\n".join, parts))) + "\n"
+
+
+def _question(question: Problem, settings: Mapping[str, Any]) -> Iterator[str]:
+    yield from _comment(f"To decide: {question.message}")
+    yield from _comment("Take the # from one of these answers, and remove any other line that has its key.")
+    for choice in choices_of(question):
+        yield from _comment(f"For {choice.outcome}:")
+        answered = combined(dict(settings), choice.fix)
+        yield from (f"# {_setting(key, answered[key])}" for key in choice.fix)
+
+
+def _setting(key: str, value: Any) -> str:
+    return f"{key}: {_value(f'{value[0]}:{value[1]}' if key == 'rows' and isinstance(value, tuple) else value)}"
 
 
 def _columns(table: TableReport, given: Mapping[str, str], assumed: Mapping[str, str]) -> Iterator[str]:
@@ -47,7 +72,7 @@ def _columns(table: TableReport, given: Mapping[str, str], assumed: Mapping[str,
         columns.pop("name", None)  # if it were named here, it would become the id
     elif columns["id"] == columns.get("name"):
         del columns["id"]
-    columns |= {**given, **assumed}
+    columns |= given
     said = f"The header is row {table.header_row}, and {table.kept:,} activities were read."
     if "id" not in table.columns:
         said += " Their ids are their positions."
@@ -59,17 +84,16 @@ def _columns(table: TableReport, given: Mapping[str, str], assumed: Mapping[str,
         yield f"  {_value(key)}: {_value(header)}" + ("  # To decide: this is a guess." if key in assumed else "")
 
 
-def _key(key: str, value: Any, table: TableReport, *, assumed: bool) -> Iterator[str]:
+def _key(key: str, value: Any, table: TableReport | None, *, assumed: bool) -> Iterator[str]:
     if assumed:
         yield from _comment(f"To decide: {_ASSUMED[key]}")
-    yield f"{key}: {_value(f'{value[0]}:{value[1]}' if key == 'rows' and assumed else value)}"
-    if key == "effect" and assumed and table.could_be_scores:
+    yield _setting(key, value)
+    if key == "effect" and assumed and table and table.could_be_scores:
         yield from _comment(f"If {_names(table.could_be_scores)} hold scores, replace that line by a weighted sum:")
         yield f"# weights: {_value(dict.fromkeys(table.could_be_scores[:8], 1))}"
 
 
-def _periods(found: Survey, table: TableReport) -> Iterator[str]:
-    project = found.project
+def _periods(project: Project, table: TableReport) -> Iterator[str]:
     if table.asked:
         said = "each budget is now all that its year asks for. Put in the money that you have."
     else:

@@ -15,6 +15,7 @@ from contextvars import ContextVar
 from functools import cache
 from typing import TYPE_CHECKING, TextIO
 
+from schedcli.model.errors import Problem, Question
 from schedcli.views.json_text import ascii_only
 from schedcli.views.text import visible
 
@@ -76,6 +77,16 @@ def note(message: str) -> None:
 
 def complain(message: str) -> None:
     say(message, "error:", 31)
+
+
+def complain_of(problem: Problem) -> None:
+    """A question has a line for each of its answers."""
+    if isinstance(problem, Question):
+        complain(str(problem._replace(message=problem.text)))
+        for answer in problem.answers:
+            say(f"  {answer}")
+    else:
+        complain(str(problem))
 
 
 def write_aside(text: str) -> None:

@@ -1,6 +1,6 @@
 """Faults in what the user gave us."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 
@@ -15,6 +15,13 @@ class Problem(NamedTuple):
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
         return ": ".join(part for part in (place, self.field, self.message) if part)
+
+
+class Question(Problem):
+    """A problem whose message ends with its answers. A screen shows `text`, and then a line for each."""
+
+    text: str = ""
+    answers: Sequence[str] = ()
 
 
 class InputError(ValueError):

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from schedcli.model import caps
-from schedcli.model.errors import InputError
+from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Faults, nearest
 from schedcli.model.project import Activity, Labels, Limit, Project, trusted, trusted_copy
 from schedcli.model.validation import validate
 from schedcli.model.values import fold, kind_of
 from schedcli.read.activities import read_activities
 from schedcli.read.document import Parsed
-from schedcli.read.faults import Fix, OnNote, Option, ignore
+from schedcli.read.faults import Ask, Fix, OnNote, Option, ignore
 from schedcli.read.limit_entries import TypedLimit, read_limits
 from schedcli.read.limits import MAX_VALUES, TOO_MANY_VALUES
 from schedcli.read.periods import Overrides, given_periods, weighted_periods
@@ -44,13 +44,15 @@ class Assembly:
     limits: Sequence[TypedLimit] = ()
     looking: bool = False
     """The table is only looked at, and so needs no budgets."""
-    assume: bool = False
-    """Take the settings that a refusal would advise, in place of refusing."""
+    ask: Ask | None = None
+    """With this, a table's questions are put to the user, and the advice of its refusals is followed."""
     content: Any = None
     """The table's bytes, frame or rows. It is set from the start if there is no project file."""
     table_path: str | None = None
     table: "ActivityTable | None" = None
     fix: Fix = field(default_factory=dict)
+    answers: Fix = field(default_factory=dict)
+    open_questions: Sequence[Problem] = ()
 
     def project(self, document: Parsed) -> Project:
         faults = Faults(document)
@@ -59,11 +61,11 @@ class Assembly:
         except InputError as error:
             if self.table_path is None:
                 raise
-            from schedcli.read.tables.advice import by_cause, with_options
+            from schedcli.read.tables.advice import advised, by_cause
 
-            problems = by_cause(error.problems, label(self.table_path))
+            problems = by_cause(error.problems)
             problems.sort(key=lambda problem: problem.field in ("periods", "--budget") and problem.line is None)
-            raise InputError(with_options(problems, self.fix)) from None
+            raise InputError(advised(problems, self.fix)) from None
 
     def _settings(self, document: Parsed, faults: Faults) -> Entry:
         """An option replaces the file's key of its name, and any other that would settle the same thing."""
@@ -180,8 +182,9 @@ class Assembly:
             content = self.source(path) if self.content is None else self.content
         except InputError as error:
             raise InputError([*faults.problems, *error.problems]) from None
-        self.table, problems, self.fix = read_table(content, label(path), request, self.on_note, assume=self.assume)
-        if self.table is None or not self.assume:
+        read = read_table(content, label(path), request, self.on_note, self.ask)
+        self.table, problems, self.fix, self.answers, self.open_questions = read
+        if self.table is None or not self.ask:
             faults.extend(problems)
         if self.table is None:
             faults.raise_any()

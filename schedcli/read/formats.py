@@ -142,9 +142,13 @@ def numerals(numbers: list[float]) -> Iterator[Numeral]:
     return map(numeral, numbers) if "e+15" in text else map(Numeral, text.split())
 
 
-def cannot_tell(text: str) -> Unreadable:
+class UnclearMark(Unreadable):
+    """A number such as 1,234, which reads differently under each decimal mark."""
+
+
+def cannot_tell(text: str) -> UnclearMark:
     point, comma, _ = _read(text)
-    return Unreadable(
+    return UnclearMark(
         f"cannot tell whether {quoted(text)} is {point} or {comma}; "
         "give --decimal . for the first or --decimal , for the second"
     )

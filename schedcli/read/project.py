@@ -11,7 +11,7 @@ from schedcli.model.table_report import TableReport
 from schedcli.model.values import fold, several
 from schedcli.read.assembly import Assembly, is_frame
 from schedcli.read.document import Parsed
-from schedcli.read.faults import Fix, OnNote, Option, ignore
+from schedcli.read.faults import Ask, Fix, OnNote, Option, ignore
 from schedcli.read.files import collector_paused, is_table, parse_document
 from schedcli.read.limit_entries import TypedLimit
 from schedcli.read.periods import Overrides, Typed
@@ -94,21 +94,43 @@ def from_dict(data: Mapping[str, Any], *, on_note: OnNote | None = None) -> Proj
         return Assembly(on_note=on_note or ignore).project(Parsed(data))
 
 
-class Survey(NamedTuple):
-    project: Project
+def survey(path: str, **keywords: Any) -> tuple[Project, TableReport | None]:
+    """As `load`, but a table needs no budgets. The report is None if the activities are listed in a project file."""
+    project, assembly = _read(path, looking=True, **keywords)
+    return project, assembly.table.report() if assembly.table else None
+
+
+class Draft(NamedTuple):
+    """What can be made of a table with no settings but the user's answers and the advice that is safe."""
+
+    project: Project | None
     table: TableReport | None
-    """None if the activities are listed in a project file."""
-    fix: Fix
-    """What had to be assumed."""
+    """Both are None while a question is open."""
+    advice: Fix
+    answers: Fix
+    open_questions: Sequence[Problem]
 
 
-def survey(path: str, *, assume: bool = False, **keywords: Any) -> Survey:
-    """As `load`, but a table needs no budgets. With `assume`, what its refusal would advise is taken as given."""
-    project, assembly = _read(path, looking=True, assume=assume, **keywords)
-    return Survey(project, assembly.table.report() if assembly.table else None, assembly.fix)
+def draft(path: str, ask: Ask, **keywords: Any) -> Draft:
+    assembly, document = _opened(path, looking=True, ask=ask, **keywords)
+    project = None
+    try:
+        with collector_paused():
+            project = assembly.project(document)
+    except InputError:
+        if not assembly.open_questions:
+            raise
+    table = assembly.table.report() if assembly.table else None
+    return Draft(project, table, assembly.fix, assembly.answers, assembly.open_questions)
 
 
-def _read(
+def _read(path: Any, **keywords: Any) -> tuple[Project, Assembly]:
+    with collector_paused():
+        assembly, document = _opened(path, **keywords)
+        return assembly.project(document), assembly
+
+
+def _opened(
     path: Any,
     *,
     budgets: Sequence[Typed | Mapping[str, Typed]] = (),
@@ -118,9 +140,9 @@ def _read(
     on_note: OnNote | None = None,
     source: Source = read_bytes,
     looking: bool = False,
-    assume: bool = False,
+    ask: Ask | None = None,
     **keys: Any,
-) -> tuple[Project, Assembly]:
+) -> tuple[Assembly, Parsed]:
     """`keys` are the options that are also keys of a project file."""
     in_memory = is_frame(path) or isinstance(path, list | tuple)
     if not in_memory and not isinstance(path, str | bytes | os.PathLike):
@@ -135,16 +157,13 @@ def _read(
         valid_options(**keys),
         [limits] if isinstance(limits, Limit) else several(limits),
         looking,
-        assume,
+        ask,
     )
     content = path if in_memory else source(assembly.path)
-    with collector_paused():
-        if in_memory or is_table(assembly.path, content):
-            assembly.content, document = content, Parsed({}, label(assembly.path))
-        else:
-            document = parse_document(content, label(assembly.path), keys.get("encoding"), assembly.on_note)
-        del content
-        return assembly.project(document), assembly
+    if in_memory or is_table(assembly.path, content):
+        assembly.content = content
+        return assembly, Parsed({}, label(assembly.path))
+    return assembly, parse_document(content, label(assembly.path), keys.get("encoding"), assembly.on_note)
 
 
 def table_of(path: str, data: bytes, encoding: str | None = None) -> str | None:

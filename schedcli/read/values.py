@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from schedcli.model import building
 from schedcli.model.faults import quoted, suggestion
@@ -156,11 +157,15 @@ def wanted_cells(value: object) -> dict[str, tuple[str, ...]]:
     return _by_header(value, cells, "{Ward: [east, west]}")
 
 
-class Rounded(NamedTuple):
+@dataclass(frozen=True)
+class Rounded:
     """A figure that is known to the digits with which it was written: 1.2e6 stands for 1,150,000 to 1,250,000."""
 
     value: Number
     last_digit: Number
+
+    def __str__(self) -> str:
+        return to_text(self.value)
 
     def covers(self, number: Number) -> bool:
         return -self.last_digit <= 2 * (number - self.value) <= self.last_digit

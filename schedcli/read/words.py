@@ -96,7 +96,7 @@ EARNED = _words("score, votes, revenue, gain")
 """More than a hint: `Maintenance score` and `Tax revenue` are effects all the same."""
 
 TOTAL = _words("total, totals, sum, всего, итого, gesamt, totaal, totale, 合计, 合計, 总计, 計, 합계, 계")
-SPENT = _words("spent, expended, actual, actuals, освоено, факт")
+SPENT = _words("spent, expended, actual, actuals, audited, outturn, освоено, факт")
 OUTSIDE = _words(
     "prior, previous, previously, past, earlier, ltd, itd, ptd, thru, through, pre, before, future, later, beyond,"
     "post, after, onward, onwards, thereafter, subsequent, out, outyear, outyears, remaining, unprogrammed,"
@@ -120,6 +120,39 @@ NEUTRAL = (
     )
 )
 """Words beside a year or a total that leave it the plain cost. With others, as in `Grant 2027`, it is in doubt."""
+
+MONEY = re.compile(
+    r"\b(?:costs?|amounts?|amt|budget\w*|fund(?:s|ing)|financ\w*|grants?|loans?|awards?|awarded|request(?:s|ed)?"
+    r"|appropriat\w*|allocat\w*|expenditures?|capex|spend\w*|subsid\w*|contribu\w*|dollars|usd|eur|euros?|gbp|pln|czk"
+    r"|huf|sek|dkk|nok|chf|ron|lei|brl|mxn|zar|kr|zł|kč|montants?|co[uû]ts?|dépenses?|subventions?|crédits?|montos?"
+    r"|import[eio]s?|cost[eio]s?|presupuest\w*|pressupost|inversi\w*|gastos?|valor|valore|valoare\w*|custos?"
+    r"|orçamento|investi\w*|despesas?|spes[ae]|finanziament\w*|dotazion\w|dofinansowanie|kwota|wartość|koszt\w*|nakłady|wydatk\w*|částka"
+    r"|náklady|výdaje|suma|iznos|znesek|vrednost|вартість|сума|стойност|руб|грн)\b"
+    r"|kosten|kostnad|betrag|bedrag|summe|ausgaben|auszahlung|ansatz|uitgaven|belopp|beløb|beløp|udgift|utgift"
+    r"|kustannu|költség|összeg|προ[υϋ]πολογισμ|δαπάν|[费費]|金[额額]|[预預予]算|投[资資]|예산|금액"
+)
+"""Words for a sum of money, in the languages of many agencies. They prove nothing, but single out what to weigh."""
+REQUEST = re.compile(r"\b(?:request\w*|sought|applied for|solicit\w*|demandé\w*|richiest\w|wnioskowan\w+)\b|beantragt")
+A_PART = re.compile(r"\b(?:share|portion|component|match|contribution|co financ\w+)\b|(?:co|ko|med)finan|anteil")
+OTHER_MONEY = re.compile(
+    r"\b(?:revenues?|income|receipts?|inflows?|paid|payments?|disburs\w*|encumb\w*|balance|variance|unit"
+    r"|cumulative|recettes?|payés?|ingresos?|pagad\w+|ejecutad\w+|receitas?|pagos?|entrate"
+    r"|pagat\w|pagament\w+|dochody|доходы|ist)\b|einzahlung|einnahme|ertr[aä]g|inkomst|intäkt|[收収歳]入"
+)
+"""Money that comes in, that has gone already, or that is a rate."""
+NOT_MONEY = _words(
+    "percent, percentage, pct, rate, ratio, per, rank, points, score, count, quantity, qty, fte, staff, crew, hours,"
+    "days, months, jobs, km, miles, length, area, population, lat, latitude, lon, long, longitude, date, taux, tasa"
+)
+CODES = _words("id, code, no, nr, number, zip, postcode, phone, codigo, código, codice, kod, код, инн")
+VERSION = re.compile(
+    r"\b(?:original|revised|adjusted|amended|adopted|approved|proposed|requested|recommended|draft|final|actuals?"
+    r"|budget(?:ed)?|forecast|outturn|audited|soll|ist|voté|réalisé|aprobado|modificado|ejecutado)\b"
+)
+HOLDS_A_VERSION = re.compile(r"\b(?:version|edition|revision|scenario|snapshot|published|publication|pub date|as of)\b")
+OF_A_ROW = _words("line, row, record, object, objectid, entry, transaction, fund, account, phase")
+"""An id with one of these numbers the rows, or the parts of an activity."""
+TIMING = _words("start, end, completion, finish, due, first, last, begin")
 
 HOLDS_A_YEAR = _words(
     "year, yr, fy, sfy, ffy, period, jahr, haushaltsjahr, jaar, année, exercice, año, ano, anno, rok, år, год, период,"

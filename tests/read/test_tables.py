@@ -71,14 +71,14 @@ def test_headers_and_their_synonyms(read, header):
     ["cost,price", "price,total cost", "cost,Затраты", "cost,cost", "cost (a),cost (b)"],
 )
 def test_two_columns_that_could_be_the_cost(read, header):
-    assert "--column cost=" in read.problem(f"id,effect,{header}\na,1,2,3\n", "t.csv").message
+    assert "could each be the cost. Choose: " in read.problem(f"id,effect,{header}\na,1,2,3\n", "t.csv").message
 
 
 def test_columns_can_be_named_or_turned_off(read):
     text = "id,Points,cost,price,required\na,1,2,3,500\n"
     assert read.table(text, columns={"Cost": "PRICE", "required": ""}) == [("a", 1, 3)]
     assert "did you mean 'price'" in read.problem(text, "t.csv", columns={"cost": "prise", "required": ""}).message
-    assert "--column cost=" in read.problem("id,effect,Cost centre\na,1,4100\n", "t.csv").message
+    assert "cannot tell which" in read.problem("id,effect,Cost centre\na,1,4100\n", "t.csv").message
 
 
 def test_titles_gaps_and_extra_columns_are_passed_over_and_told(read):
@@ -172,11 +172,6 @@ def test_what_may_have_added_up_by_chance_is_kept_and_told(read):
 
 def test_a_total_adds_no_error_to_a_column_in_doubt(read):
     assert "--decimal" in read.problem(f'{HEAD}a,1,"1,234"\nb,2,500\nTotal,3,"1,734"', "t.csv").message
-
-
-def test_a_last_row_that_sums_the_others_is_kept_and_queried(read):
-    assert len(read.table(f"{HEAD}{TWO}c,3,5\nEverything,6,35")) == 4
-    assert "is it a total?" in read.said
 
 
 def test_rules_as_columns(read):

@@ -60,7 +60,7 @@ def test_dates_and_failed_formulas_are_errors_in_their_cells(read):
     problems = read.problems(workbook(*rows, prepare=prepare), "t.xlsx")
     assert [(p.line, p.field) for p in problems] == [(3, "effect"), (4, "cost"), (6, "effect")]
     assert all(word in p.message for p, word in zip(problems, ("date", "#DIV/0!", "TRUE"), strict=True))
-    assert "this one and row 5" in problems[1].message
+    assert read.problem(workbook(*rows, prepare=prepare), "t.xlsx", skip_bad_rows=True)[2:] == (5, "required")
 
 
 @pytest.mark.parametrize("stored", [b"<v>0</v>", b"<v></v>", b""])
@@ -146,7 +146,7 @@ def test_a_rule_that_is_merged_over_rows_holds_for_each_but_a_cost_does_not(read
     project = read(workbook(*rows, prepare=lambda _, sheet: sheet.merge_range("E3:E4", "yes")), "t.xlsx")
     assert [activity.required for activity in project.activities] == [True, True, False]
     rows[2] = ("b", 1)
-    assert read.problem(workbook(*rows, prepare=lambda _, sheet: sheet.merge_range("D3:D4", 5)), "t.xlsx").line == 4
+    assert read.problem(workbook(*rows, prepare=lambda _, sheet: sheet.merge_range("D3:D4", 5)), "t.xlsx").line == 3
 
 
 def ods(*rows):

@@ -128,13 +128,13 @@ def test_when_the_total_is_the_cost(read, text, options, reason):
 
 def test_years_in_doubt_are_asked_about_and_can_be_named(read):
     text = "Project,Score,2027 Request,2027 Approved,2028 Request,2028 Approved\nroof,9,1,2,3,4\n"
-    assert "--column year=HEADER" in read.problem(text, "t.csv", budgets=[1, 1]).message
+    assert '--column "year=2027 Approved"' in read.problem(text, "t.csv", budgets=[1, 1]).message
     assert works(read(text, "t.csv", budgets=[1, 1], columns={"year": "2028 request"})) == [("roof", [1, 3], 0, 1)]
 
 
 def test_a_year_with_another_word_is_not_passed_over(read):
     text = "Project,Score,Ansatz 2027,Plan 2028,Plan 2029,Published date\nroof,9,1,2,3,20260101\n"
-    assert "--column year=HEADER" in read.problem(text, "t.csv", budgets=THREE).message
+    assert '--column "year=Ansatz 2027" for the 3' in read.problem(text, "t.csv", budgets=THREE).message
     assert works(read(text, "t.csv", budgets=THREE, columns={"year": "Plan 2028"})) == [("roof", [1, 2, 3], 0, 2)]
     assert "left out" not in read.said
 

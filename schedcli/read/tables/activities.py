@@ -11,10 +11,11 @@ from schedcli.model.faults import KeyPath, listed, quoted
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.project import Activity, Amounts
 from schedcli.model.table_report import TableReport
-from schedcli.read.faults import Fix, OnNote, Refusal, refusal
+from schedcli.read.faults import Fix, Kind, OnNote, Refusal, refusal
 from schedcli.read.tables import rule_columns
 from schedcli.read.tables.columns import Columns
 from schedcli.read.tables.costs import Costs, Dated
+from schedcli.read.tables.doubts import Doubts
 from schedcli.read.tables.figures import unscaled
 from schedcli.read.tables.request import Request
 from schedcli.read.tables.rows import Rows
@@ -32,7 +33,7 @@ class ActivityTable:
         try:
             self.costs = Costs(rows, request.periods)
             skipped = self._leave_one_sound_row_each()
-            self.notes = (skipped,) if skipped else ()
+            self.notes = tuple(filter(None, (skipped, *rows.caveats())))
             """What every result must say."""
             self.summary = self.costs.summary()
             self._check_total()
@@ -50,15 +51,17 @@ class ActivityTable:
         if len(path) < 3 or not isinstance(path[1], int):
             return Problem(message, rows.cells.grid.file)
         i, key = path[1], str(path[2])
+        cause = (key, len(path))
         if key in ("requires", "after") and len(path) > 3:
             other = getattr(self.activities[i], key)[int(path[3])]
             if other in rows.gone:
                 message = f"it needs {quoted(other)}, which {rows.gone[other]} has left out; keep both or neither"
-        return rows.fault(i, (rows.id_key or key) if key == "id" else key, f"cell {key}", message)
+                cause = (rows.gone[other], len(path))
+        return rows.fault(i, (rows.id_key or key) if key == "id" else key, f"cell {key}", message, Kind.RULE, cause)
 
     def report(self) -> TableReport:
         columns, layout, cells = self.columns, self.columns.layout, self.rows.cells
-        named = {key: layout.name_of(j) for key, j in layout.columns.items()}
+        named = {key: " + ".join(map(layout.name_to_type, layout.parts(key))) for key in layout.columns}
         if self.rows.id_key == "name":
             named = {"id": named["name"], **named}
         if columns.year_in_rows:
@@ -82,6 +85,11 @@ class ActivityTable:
         rows, costs, values = self.rows, self.costs, self.rows.figures.values
         for key in (*self.columns.weights, *(end for ends in _RANGES.values() for end in ends if end in values)):
             rows.check_readable(key, "effect", needed=False)
+        doubts = Doubts(costs)
+        if doubts.skip_marked_totals():
+            doubts = Doubts(costs)
+        if "expect_total" not in self.settings and (doubt := doubts.first()):
+            raise doubt
         rows.identify([*costs.inside, *costs.outside], costs.totals() if self.settings.get("merge") else ())
         for key in self.columns.weights:
             rows.check_readable(key, "effect" if key == "effect" else "score", needed=True)

@@ -10,7 +10,7 @@ from typing import Any
 from schedcli.model import caps
 from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted
-from schedcli.read.faults import refusal
+from schedcli.read.faults import Fault, Kind, refusal
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name
@@ -36,16 +36,21 @@ class Cells:
     columns: dict[str, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    spoiled: set[Problem] = field(default_factory=set)
+    spoiled: set[Fault] = field(default_factory=set)
     """Those of the problems that would go if their rows were left out."""
+    sums: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For a key whose figures are the sum of several columns, the keys of those."""
 
     def header(self, key: str) -> str:
-        return column_name(self.grid.header[1], self.places[key])
+        return " + ".join(self.headers(key))
+
+    def headers(self, key: str) -> list[str]:
+        return [column_name(self.grid.header[1], self.places[part]) for part in self.sums.get(key, [key])]
 
     def problem(self, i: int, key: str, message: str) -> Problem:
         return Problem(message, self.grid.file, self.lines[i], self.header(key) if key in self.places else key or None)
 
-    def spoil(self, problem: Problem) -> None:
+    def spoil(self, problem: Fault) -> None:
         """Report a fault of one row, which `--skip-bad-rows` gets past."""
         self.problems.append(problem)
         self.spoiled.add(problem)
@@ -128,7 +133,7 @@ def _tell_of_cuts(cells: Cells, cut: Sequence[tuple[int, int, str]], slips: Slip
         doubt = f"{quoted(number)} may be one number, cut by its comma so that the row runs on into {name}"
         if line not in faulty and decimal != "." and slips.is_likely_cut(j):
             message = f"{doubt}; put quotes around it, or give --decimal . if it is two cells"
-            cells.spoil(Problem(message, cells.grid.file, line))
+            cells.spoil(Fault.of(Problem(message, cells.grid.file, line), Kind.CUT_NUMBER))
         elif line not in faulty and not told:
             told = True
             cells.notes.append(f"{cells.grid.file}:{line}: {doubt}; it was read as two cells")

@@ -1,19 +1,26 @@
 """All the columns that are read, once the headers, the years and the options have had their say."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.model.numbers import Number
 from schedcli.read.conditions import header_and_operator
-from schedcli.read.faults import Fix, OnNote, Refusal, refusal
+from schedcli.read.faults import Choice, Fault, Fix, OnNote, Refusal, refusal
 from schedcli.read.formats import looks_numeric
 from schedcli.read.tables.advice import shell_word
+from schedcli.read.tables.cells import Cells
+from schedcli.read.tables.cost_columns import CostColumns, Doubt
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import Layout, headed, header_names
+from schedcli.read.tables.money import Money
 from schedcli.read.tables.naming import improve_id, improve_name
 from schedcli.read.tables.request import Request
 from schedcli.read.tables.sample import Sample
-from schedcli.read.tables.selection import Condition
-from schedcli.read.tables.year_columns import choose_years
+from schedcli.read.tables.selection import Condition, chosen_rows
+from schedcli.read.tables.series import Series
+from schedcli.read.tables.year_columns import YearChoice, YearsOrTotal
 from schedcli.read.tables.years import Year, year_of
 
 _MOST_LABEL_VALUES = 60
@@ -45,24 +52,45 @@ class Columns:
             self.weights[key] = self.weights.get(key, 0) + weight
         scored = "effect" not in settings and "weights" not in settings
         reserved = {j for key, j in self.places.items() if not key.startswith("where")}
+        self.decimal = settings.get("decimal")
         self.layout = layout = Layout(
-            grid.header[1], settings["columns"], request.resources, sample, reserved=reserved, needs_effect=scored
+            grid.header[1],
+            settings["columns"],
+            request.resources,
+            sample,
+            reserved=reserved,
+            needs_effect=scored,
+            budgets=None if any(year_of(entry.get("id", "")) for entry in request.periods) else len(request.periods),
         )
         improve_id(layout, sample)
         improve_name(layout, sample, reserved)
-        years, why_not = choose_years(layout, sample, request.periods, settings.get("decimal"))
+        self.money = Money(layout.header, sample, self.decimal)
+        self.remarks: list[str] = []
+        self.questions: dict[str, Doubt] = {}
+        """By the key of each cost that is in doubt."""
+        by_year, years = self._choose_years(request)
+        self.mark = years.mark
+        """The decimal mark of the costs, if their totals prove it."""
+        self._weigh_costs(by_year, years, vouched="expect_total" in settings)
         if layout.faults or self.problems:
             raise self._refusal()
 
         self.weights |= {"effect": 1} if scored else {}
-        self.years: list[Year] = years.years if years else []
-        self.costs: CostKeys = {key: {None: key} for key in layout.costs}
-        for key, columns in years.costs.items() if years else ():
-            self.costs[key] = {year.number: self._place(f"{key}@{year.number}", j) for year, j in columns.items()}
-        self.outside = [self._place(f"outside@{j}", j) for j in years.outside] if years else []
-        self.total = self._place("total@", years.total) if years and years.total is not None else None
+        known = {year.number: year for series in reversed(by_year.values()) for year in series.columns}
+        self.years: list[Year] = sorted(known.values())
+        self.sums: dict[str, list[str]] = {}
+        """For a key whose figures are the sum of several columns, the keys of those."""
+        self.costs: CostKeys = {}
+        for key in layout.costs:
+            if key in by_year:
+                dated = by_year[key].columns.items()
+                self.costs[key] = {year.number: self._place_sum(f"{key}@{year.number}", parts) for year, parts in dated}
+            else:
+                self.costs[key] = {None: self._place_sum(key, layout.parts(key))}
+        self.outside = [self._place(f"outside@{j}", j) for j in years.outside]
+        self.total = None if years.total is None else self._place("total@", years.total)
         self.total_header = layout.name_of(self.places[self.total]) if self.total else None
-        by_row = not years and any(key in settings for key in ("slip", "budget_share"))
+        by_row = not by_year and any(key in settings for key in ("slip", "budget_share"))
         self.year_in_rows = "year" in layout.holders and bool(
             by_row or settings.get("merge") or settings["columns"].get("year")
         )
@@ -71,7 +99,7 @@ class Columns:
         idle = {"label", "source", *([] if self.year_in_rows else ["year"])}
         used = {j for key, j in self.places.items() if key not in idle}
         self.unused = [j for j in layout.free if j not in used]
-        self._tell(why_not, on_note)
+        self._tell(on_note)
         if settings.get("merge") and not (self.years or self.year_in_rows or "year" in layout.settled):
             for name in (layout.name_of(j) for j in self.unused if _holds_years(sample, j)):
                 advice = f"if it says when each cost falls, give --column {shell_word(f'year={name}')}"
@@ -83,7 +111,9 @@ class Columns:
 
     def groups(self) -> list[list[str]]:
         """The keys of figures, together where they are written in one format."""
-        groups = [list(by_year.values()) for by_year in self.costs.values()]
+        groups = [
+            [part for key in by_year.values() for part in self.sums.get(key, [key])] for by_year in self.costs.values()
+        ]
         groups[0] += [*self.outside, *(key for key in (self.total, "cost_low", "cost_high") if key in self.places)]
         effects: list[str] = [key for key in ("effect", "effect_low", "effect_high") if key in self.places]
         return [effects, *([key] for key in self.weights if key != "effect"), *groups]
@@ -97,6 +127,74 @@ class Columns:
                 if self.sample.is_text(j) or short:
                     found[self.layout.name_of(j)] = len(self.sample.counts(j))
         return found
+
+    def cost_choices(self, key: str | None = None, rivals: Sequence[int] = ()) -> list[Choice]:
+        """The ways in which a resource's costs could be read. The first resource is the default."""
+        cells = Cells(self.grid, self.places, [line for line, _ in self.sample.rows])
+        for condition in self.where if not self.problems else ():
+            j = self.places[condition.key]
+            cells.columns[condition.key] = [row[j] if j < len(row) else "" for _, row in self.sample.rows]
+        with suppress(Refusal):  # it comes again when the rows are read
+            self.sample.wanted = chosen_rows(cells, self.where, self.decimal) if cells.columns else None
+        return self._evidence(key or self.layout.costs[0]).choices(rivals)
+
+    def _evidence(self, key: str) -> CostColumns:
+        layout = self.layout
+        taken = {j for name, j in self.places.items() if name.startswith(("label@", "weight@"))}
+        taken |= {*layout.holders.values(), *(j for each in layout.series if each.resource for j in each.places)}
+        return CostColumns(layout, self.money, key, taken)
+
+    def _choose_years(self, request: Request) -> tuple[dict[str, Series], YearChoice]:
+        """The year columns of each resource that has them, and how those that name no resource were chosen."""
+        layout, years = self.layout, YearChoice()
+        by_year = {f"cost.{series.resource}": series for series in layout.series if series.resource}
+        by_year = {key: each for key, each in by_year.items() if key not in layout.settled or key not in layout.columns}
+        unnamed = [series for series in layout.series if not series.resource]
+        left = [key for key in layout.costs if key not in by_year]
+        if len(left) > 1:
+            left = [key for key in left if key not in layout.columns or key in layout.guessed]
+        if unnamed and len(left) == 1:
+            years = YearsOrTotal(layout, self.sample, left[0], self.decimal).choose(unnamed, request.periods)
+            if years.series:
+                by_year = {left[0]: years.series} | by_year
+            elif years.is_open:
+                layout.release(left[0])
+                self._ask(left[0], Doubt("cannot tell which columns hold the cost in each year"))
+        for key in by_year:
+            layout.release(key)
+        self.remarks += [years.why_not] if years.why_not else []
+        return by_year, years
+
+    def _weigh_costs(self, by_year: dict[str, Series], years: YearChoice, *, vouched: bool) -> None:
+        """Hold each guess against the rest of the table. An expected total has `vouched` for it, or will refute it."""
+        layout = self.layout
+        for key in layout.costs:
+            evidence, parts, doubt = self._evidence(key), layout.parts(key), None
+            if key in by_year and not by_year[key].resource:
+                doubt = evidence.doubt_of_years(by_year[key], years.total if years.adds_up else None)
+            elif len(parts) == 1 and (key == "cost" or len(layout.costs) == 1) and not years.adds_up:
+                doubt = evidence.doubt_of_column(parts[0], named=key in layout.settled)
+            elif key in layout.faults and key not in {*layout.settled, *self.questions}:
+                headed_so = layout.doubts.get(key, [])
+                sole = evidence.sole_candidate(headed_so) if len(layout.costs) == 1 else None
+                if sole is not None:
+                    layout.take(key, sole)
+                elif headed_so or not evidence.amounts:
+                    self._ask(key, Doubt(layout.faults[key], headed_so))
+                else:
+                    self._ask(key, Doubt(f"cannot tell which column holds the {key.replace('cost.', 'cost in ')}"))
+            if doubt and ("year" if key in by_year else key) in layout.settled:
+                self.remarks += [] if vouched else [f"the costs were read as you named them, although {doubt.reason}"]
+            elif doubt and not vouched:
+                self._ask(key, Doubt(f"{doubt.reason}. Which is the cost?", [*parts, *doubt.rivals]))
+
+    def _ask(self, key: str, doubt: Doubt) -> None:
+        self.layout.faults[key], self.questions[key] = doubt.reason, doubt
+
+    def _place_sum(self, key: str, parts: Sequence[int]) -> str:
+        if len(parts) > 1:
+            self.sums[key] = [self._place(f"part@{j}", j) for j in parts]
+        return self._place(key, parts[0])
 
     def _place(self, key: str, column: int) -> str:
         self.places[key] = column
@@ -121,7 +219,10 @@ class Columns:
         """The columns that name a row. With no id or name, the first other column may still say "Total"."""
         layout = self.layout
         names: dict[str, int] = {key: layout.columns[key] for key in ("id", "name") if key in layout.columns}
-        taken = {*layout.columns.values(), *(j for key, j in self.places.items() if key.startswith(("cost", "weight")))}
+        taken = {
+            *layout.columns.values(),
+            *(j for key, j in self.places.items() if key.startswith(("cost", "part", "weight"))),
+        }
         others = [j for j in (*layout.free, *range(len(layout.header))) if j not in taken]
         return names or ({"label": others[0]} if others else {})
 
@@ -134,22 +235,28 @@ class Columns:
                 "Add a first row that names the columns, such as Project, Score and Cost"
             )
             return refusal(message, self.grid.file, line)
-        fix: Fix = {"columns": dict(layout.best_guess)}
-        numbers = layout.number_columns()
-        for key in layout.costs:
-            if key in layout.faults and key not in {*layout.settled, *layout.doubts} and numbers:
-                largest = max(numbers, key=lambda j: sum(filter(None, self.sample.numbers(j))))
-                fix["columns"][key] = layout.name_of(largest)
-                numbers.remove(largest)
-            elif key in layout.faults and key not in {*layout.settled, *layout.doubts} and "effect" in layout.guessed:
-                fix["columns"][key], fix["effect"] = layout.name_of(layout.columns["effect"]), "cost"  # such as `Value`
+        fix: Fix = {}
         if "effect" in layout.faults and "effect" not in {*layout.settled, *layout.doubts}:
             fix["effect"] = "cost"
-            layout.faults["effect"] = _no_effect([layout.name_of(j) for j in layout.could_be_scores() if j in numbers])
-        problems = [Problem(message, self.grid.file, line, key) for key, message in layout.faults.items()]
-        return Refusal([*problems, *self.problems], {key: value for key, value in fix.items() if value})
+            scores = [j for j in layout.could_be_scores() if not self.money.is_named(j)]
+            layout.faults["effect"] = _no_effect(list(map(layout.name_of, scores)))
+        problems = [
+            Fault.of(Problem(message, self.grid.file, line, key), choices=self._choices(key))
+            for key, message in layout.faults.items()
+        ]
+        return Refusal([*problems, *self.problems], fix)
 
-    def _tell(self, why_not: str | None, on_note: OnNote) -> None:
+    def _choices(self, key: str) -> list[Choice]:
+        layout = self.layout
+        if key in self.questions:
+            return self.cost_choices(key, self.questions[key].rivals)
+        examples = {j: listed(list(dict.fromkeys(self.sample.filled(j)))[:3]) for j in layout.doubts.get(key, ())}
+        return [
+            Choice({"columns": {key: layout.name_to_type(j)}}, f"cells such as {some}" if some else "empty cells")
+            for j, some in examples.items()
+        ]
+
+    def _tell(self, on_note: OnNote) -> None:
         """A column with a misspelt rule would otherwise be ignored unseen."""
         layout, file = self.layout, self.grid.file
         taken = [
@@ -158,13 +265,13 @@ class Columns:
         if self.year_in_rows:
             taken.append(f"the year of each cost from {quoted(layout.name_of(layout.holders['year']))}")
         elif self.years:
-            dated = [self.places[key] for key in self.cost_keys if "@" in key]
+            dated = [self.places[part] for key in self.cost_keys if "@" in key for part in self.sums.get(key, [key])]
             ends = dict.fromkeys(quoted(layout.name_of(j)) for j in (dated[0], dated[-1]))
             taken.append(f"the cost in each year from {' to '.join(ends)}")
         if taken:
             on_note(f"{file}: took {', '.join(taken)}; --column KEY=HEADER chooses otherwise")
-        if why_not:
-            on_note(f"{file}: {why_not}")
+        for remark in self.remarks:
+            on_note(f"{file}: {remark}")
         if self.unused:
             on_note(f"{file}: columns not used: {listed([layout.name_of(j) for j in self.unused], 20)}")
         starts = [j for j in self.unused if _says_when_it_starts(self.sample, layout.header[j], j)]

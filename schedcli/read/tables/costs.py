@@ -10,7 +10,7 @@ from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import ratio
 from schedcli.model.project import Amounts, TableSummary
 from schedcli.read import limits
-from schedcli.read.faults import refusal
+from schedcli.read.faults import Choice, Kind, question, refusal
 from schedcli.read.tables.figures import unscaled
 from schedcli.read.tables.likeness import is_outside
 from schedcli.read.tables.rows import Rows
@@ -18,6 +18,9 @@ from schedcli.read.tables.timeline import timeline
 from schedcli.read.tables.year_columns import stated_totals
 from schedcli.read.tables.years import Year, year_of
 from schedcli.read.validate import Entry
+
+_FLOAT_DIGITS = 10**10
+"""A spreadsheet's sum may be off by one part in so many of its largest term."""
 
 
 class Dated(NamedTuple):
@@ -62,6 +65,16 @@ class Costs:
         if len(columns) == 1:
             return list(columns[0])
         return list(map(sum, zip(*columns, strict=True))) if columns else [0] * len(self.rows.cells.lines)
+
+    def years_of_first(self) -> list[list[int]]:
+        """The first resource's costs, as a column for each year that has any, or as one column."""
+        return [self.figures.values[key] for key in next(iter(self.keys.values())).values()]
+
+    def sound_total(self) -> int:
+        """What the first resource's costs will come to, once any bad rows are left out."""
+        unsound, merges = {fault.line for fault in self.rows.cells.spoiled}, self.rows.settings.get("merge")
+        rows = zip(self.rows.cells.lines, zip(*self.years_of_first(), strict=True), strict=False)
+        return sum(sum(row) for line, row in rows if line not in unsound and (merges or min(row) >= 0))
 
     def whole(self) -> list[Amounts]:
         """Each row's cost in all the periods together."""
@@ -127,7 +140,7 @@ class Costs:
                 ratio(sum(sum(self.figures.values[key]) for key in by_year.values()), scale)
                 for by_year, scale in zip(self.keys.values(), self.scales, strict=True)
             ),
-            tuple(dict.fromkeys(map(rows.cells.header, read))),
+            tuple(dict.fromkeys(header for key in read for header in rows.cells.headers(key))),
             rows.rows_given_up,
             tuple(ratio(amount, 1) for amount in given_up),
             tuple(ratio(sum(amounts[r] for amounts in outside), 1) for r in resources),
@@ -144,7 +157,8 @@ class Costs:
             try:
                 if stated is None or stated == sum(row):
                     continue
-                if min(abs(stated - right) for right in stated_totals(sum(row), outside)) * 10**12 > abs(stated):
+                miss = min(abs(stated - right) for right in stated_totals(sum(row), outside))
+                if miss * _FLOAT_DIGITS > max(abs(stated), *map(abs, row), self.scales[0]):
                     wrong.append((i, stated, sum(row)))
             except TypeError:  # a cell that is no figure, which is reported as such
                 continue
@@ -165,10 +179,11 @@ class Costs:
         years = _without_gaps({year.number: year for year in reversed(found.values()) if year})
         if not years or len(years) * len(cells) > limits.MAX_VALUES:
             message = limits.TOO_MANY_VALUES if years else f"this column should hold years, but has {listed(found, 3)}"
-            raise refusal(message, rows.cells.grid.file, field=rows.cells.header("year"), fix={"columns": {"year": ""}})
+            no_years = Choice({"columns": {"year": ""}}, "costs that have no years")
+            raise question(message, [no_years], rows.cells.grid.file, field=rows.cells.header("year"))
         beside = {cell: cell.strip() for cell, year in found.items() if not year and is_outside(cell)}
         for r, key in enumerate(self.keys):
-            rows.check_readable(key, "cost", needed=False)
+            rows.check_readable(key, "cost", needed=True)
             for cell, title in beside.items():
                 self.outside[f"{key}@{cell}"] = (title, r)
             self.keys[key] = {year.number: f"{key}@{year.number}" for year in years}
@@ -179,7 +194,9 @@ class Costs:
                     figures.values[f"{key}@{year.number if year else cell}"][i] = value or 0
                 elif value and not r:
                     what = f"is {quoted(cell.strip())}, which is not a year" if cell.strip() else "is empty"
-                    rows.cells.spoil(rows.fault(i, "year", "year", f"{what}; write one such as 2027 or FY27"))
+                    rows.cells.spoil(
+                        rows.fault(i, "year", "year", f"{what}; write one such as 2027 or FY27", Kind.NO_YEAR)
+                    )
         return years
 
 

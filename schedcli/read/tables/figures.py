@@ -1,7 +1,7 @@
 """The numeric columns of a table, as whole numbers on a scale, which are far quicker to add than fractions."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress, repeat
 from operator import mul
@@ -37,9 +37,15 @@ class Figures:
     """`values[key][i] / scale[key]` is the figure in a cell. An empty cell of a key in `optional` is 0."""
 
     def __init__(
-        self, cells: Cells, groups: Sequence[Sequence[str]], optional: Collection[str], decimal: str | None
+        self,
+        cells: Cells,
+        groups: Sequence[Sequence[str]],
+        optional: Collection[str],
+        decimal: str | None,
+        proved: Mapping[str, str],
     ) -> None:
-        self.cells, self.optional, self.decimal = cells, optional, decimal
+        """`proved` has the decimal mark of any key for which other columns have settled it."""
+        self.cells, self.optional, self.decimal, self.proved = cells, optional, decimal, proved
         self.values: dict[str, list[Figure]] = {}
         self.scale: dict[str, int] = {}
         self.complete: set[str] = set()
@@ -66,8 +72,8 @@ class Figures:
     def shown(self, key: str, value: int) -> str:
         return to_text(self.number(key, value))
 
-    def settle(self, *, again: bool) -> list[tuple[int, str, str]]:
-        """The row, key and message of each fault that is a whole column's. Remarks go to the cells' notes.
+    def settle(self, *, again: bool) -> list[tuple[int, str, Unreadable]]:
+        """The row and the key of each fault that is a whole column's. Remarks go to the cells' notes.
 
         Once rows are left out, a column that was in doubt is read `again`, since the doubt may have lain in them.
         """
@@ -82,7 +88,7 @@ class Figures:
                     group.remarks.append(f"the point in {quoted(group.assumed)} was taken for a {MARK_NAMES['.']}")
             if group.doubt:
                 key = next(key for key in group.keys if group.doubt[0] in self.cells.columns[key])
-                faults.append((self.cells.columns[key].index(group.doubt[0]), key, group.doubt[1].message))
+                faults.append((self.cells.columns[key].index(group.doubt[0]), key, group.doubt[1]))
             names = self.cells.header(group.keys[0]) + (" and the other years" if "@" in group.keys[-1] else "")
             self.cells.notes += [f"{self.cells.grid.file}: {names}: {remark}" for remark in group.remarks]
         return faults
@@ -101,14 +107,18 @@ class Figures:
         empty = {shape: text.strip() for shape, text in examples.items() if text.strip() in _NOTHING}
         written = {shape: text for shape, text in examples.items() if shape not in empty}
         texts = list(written.values())
-        column = read_column(texts, self.decimal, table=True)
+        decimal = self.decimal or self.proved.get(keys[0])
+        column = read_column(texts, decimal, table=True)
         group = _Group(keys, column.mark, remarks=column.remarks)
+        if decimal and not self.decimal:
+            group.mark = decimal
+            group.remarks.append(f"{MARK_NAMES[decimal]}, since only then do the years add up to their totals")
         if column.assumed is not None:
             group.assumed = texts[column.assumed]
         if column.doubt:
             group.doubt = texts[column.values.index(column.doubt)], column.doubt
 
-        values, scale, is_readable = self._scaled(cells, shapes, written, column.values)
+        values, scale, is_readable = self._scaled(cells, shapes, written, column.values, decimal)
         for k, key in enumerate(keys):
             self.values[key], self.scale[key] = values[k :: len(keys)], scale
             self.complete.discard(key)
@@ -120,10 +130,32 @@ class Figures:
                 self.values[key] = [None if s in missing else v for s, v in zip(own, self.values[key], strict=True)]
                 if not k and not (empty.keys() - missing).isdisjoint(own):
                     group.remarks.append("a dash was read as 0")
+        for key, parts in self.cells.sums.items():
+            if parts[0] in keys:
+                self._add_up(key, parts)
         return group
 
+    def _add_up(self, key: str, parts: Sequence[str]) -> None:
+        """An empty part adds nothing, but a sum of nothing else is empty. Its cell is that of the part which tells."""
+        rows = list(zip(*(self.values[part] for part in parts), strict=True))
+        values = self.values[key] = list(map(_sum_of, rows))
+        self.scale[key] = self.scale[parts[0]]
+        texts = zip(*(self.cells.columns[part] for part in parts), strict=True)
+        self.cells.columns[key][:] = [
+            cells[row.index(value)] if isinstance(value, Unreadable) else max(cells, key=str.strip)
+            for value, row, cells in zip(values, rows, texts, strict=True)
+        ]
+        self.complete.discard(key)
+        if self.complete.issuperset(parts):
+            self.complete.add(key)
+
     def _scaled(
-        self, cells: list[str], shapes: list[bytes], written: dict[bytes, str], plain: Sequence[object]
+        self,
+        cells: list[str],
+        shapes: list[bytes],
+        written: dict[bytes, str],
+        plain: Sequence[object],
+        decimal: str | None,
     ) -> tuple[list[Figure], int, bool]:
         """The figures, their scale, and whether all could be read.
 
@@ -133,7 +165,7 @@ class Figures:
         usual = {shape: form for shape, form in zip(written, map(_form, texts, plain), strict=True) if form}
         unusual = written.keys() - usual.keys()
         odd = list(compress(range(len(cells)), map(unusual.__contains__, shapes))) if unusual else []
-        read = read_column(texts + [cells[i] for i in odd], self.decimal, table=True).values if odd else []
+        read = read_column(texts + [cells[i] for i in odd], decimal, table=True).values if odd else []
         others = list(map(_digits_and_places, read[len(texts) :]))
         places = max((count for _, count in (*usual.values(), *others)), default=0)
         factors = {shape: sign * 10 ** (places - count) for shape, (sign, count) in usual.items()}
@@ -144,6 +176,12 @@ class Figures:
         for i, (value, count) in zip(odd, others, strict=True):
             values[i] = value * 10 ** (places - count) if type(value) is int else value
         return values, 10**places, all(type(value) is int for value, _ in others)
+
+
+def _sum_of(figures: Sequence[Figure]) -> Figure:
+    filled = [figure for figure in figures if figure is not None]
+    unreadable = (figure for figure in filled if isinstance(figure, Unreadable))
+    return next(unreadable, None) or (sum(filled) if filled else None)
 
 
 def unscaled(values: Sequence[int], scale: int) -> Sequence[Number]:

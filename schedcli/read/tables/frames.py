@@ -11,6 +11,7 @@ from schedcli.read.faults import refusal
 from schedcli.read.formats import numeral
 from schedcli.read.source import FRAME
 from schedcli.read.tables.delimited import Row
+from schedcli.read.tables.likeness import likeness
 
 _NESTED = ("cost", "profile", "labels", "cost_range", "effect_range")
 _MISSING = ("NoneType", "NAType", "NaTType")
@@ -44,17 +45,37 @@ def _is_nested(key: str, value: object) -> bool:
 def _records(given: Any) -> Iterable[Any]:
     if hasattr(given, "itertuples"):
         frame = given.reset_index(allow_duplicates=True) if any(given.index.names) else given
-        yield [" ".join(map(_cell, name)).strip() if isinstance(name, tuple) else name for name in frame.columns]
-        yield from frame.itertuples(index=False, name=None)
+        header = [" ".join(map(_cell, name)).strip() if isinstance(name, tuple) else name for name in frame.columns]
+        rows = _widened(frame.itertuples(index=False, name=None), frame.dtypes)
+        if _is_named_by_its_index(frame):
+            header, rows = ["id", *header], ((name, *row) for name, row in zip(frame.index, rows, strict=True))
+        yield header
+        yield from rows
     elif hasattr(given, "iter_rows"):
         yield given.columns
-        yield from given.iter_rows()
+        yield from _widened(given.iter_rows(), getattr(given, "dtypes", ()))
     else:
         rows = [row._asdict() if hasattr(row, "_asdict") else row for row in given]
         if rows and all(isinstance(row, Mapping) for row in rows):
             header = list({key: None for row in rows for key in row})
             rows = [header, *([row.get(key) for key in header] for row in rows)]
         yield from rows
+
+
+def _is_named_by_its_index(frame: Any) -> bool:
+    """An index of texts names the rows even if it has no name itself, unless a column does."""
+    has_names = any(likeness(key, str(name)) for key in ("id", "name") for name in frame.columns)
+    return not has_names and len(frame) > 0 and all(isinstance(name, str) for name in frame.index)
+
+
+def _widened(rows: Iterable[Any], types: Iterable[object]) -> Iterable[Any]:
+    """A frame gives a float32 of 0.1 as 0.10000000149. Here it is the decimal that the frame shows."""
+    narrow = {j for j, kind in enumerate(types) if str(kind).casefold().startswith(("float32", "float["))}
+    if not narrow:
+        return rows
+    from numpy import float32
+
+    return ([float32(v) if j in narrow and isinstance(v, float) else v for j, v in enumerate(row)] for row in rows)
 
 
 def _cell(value: Any) -> str:
@@ -67,6 +88,8 @@ def _cell(value: Any) -> str:
     if isinstance(value, Real | Decimal):
         if value != value:  # NaN is how a frame marks an empty cell
             return ""
+        if type(value).__name__ in ("float32", "float16"):
+            value = float(str(value))
         return Numeral(value) if isinstance(value, Decimal) else numeral(float(value))
     if type(value).__name__ in _MISSING:
         return ""

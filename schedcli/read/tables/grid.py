@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, dropwhile, islice, pairwise, takewhile, zip_longest
+from statistics import median_low
 from typing import TYPE_CHECKING, NamedTuple
 
 from schedcli.model.faults import listed, quoted
 from schedcli.read.encoding import decode
-from schedcli.read.faults import OnNote, refusal
+from schedcli.read.faults import Choice, OnNote, question, refusal
 from schedcli.read.files import is_workbook
 from schedcli.read.formats import looks_numeric
 from schedcli.read.source import WORKBOOK_SUFFIXES, suffix
@@ -15,7 +16,7 @@ from schedcli.read.tables.years import year_of
 from schedcli.read.words import is_unit
 
 if TYPE_CHECKING:
-    from schedcli.read.tables.workbook import Sheet
+    from schedcli.read.tables.workbook import Merged, Sheet
 
 Fit = Callable[[Sequence[str]], int]
 """How much a row looks like the header: `FOUND` or more if it could be, and each further `FOUND` a rank higher."""
@@ -24,6 +25,8 @@ Span = tuple[int, int | None]
 """The numbers of the first and the last row. None is the end of the file."""
 
 FOUND = 100
+HINT = 30
+"""Below `FOUND`, the step for a row that speaks of money, and again for one that has a column of costs."""
 _TITLE_ROWS = 100
 _EMPTY = "the table is empty; it needs a header row, and a row for each activity"
 
@@ -36,10 +39,12 @@ class Grid(NamedTuple):
     rows: Iterable[Row]
     delimiter: str | None = None
     """None for a sheet of a workbook."""
-    merged: Sequence[tuple[int, int, int, str]] = ()
-    """Each cell of a sheet that spans several rows: its column, its first and last lines, and its text."""
+    merged: Sequence["Merged"] = ()
     header_rows: Sequence[Sequence[str]] = ()
     """The header as it stands in the file, where it may take two rows."""
+    header_repeats: int = 0
+    hides_errors: bool = False
+    """Whether a formula that failed looks like an empty cell."""
 
 
 def open_grid(
@@ -56,14 +61,15 @@ def open_grid(
     """The table in `data`. Of the separators or the sheets, the one under which a header is found is the one."""
     if is_workbook(data):
         chosen = _sheet(data, file, fit, on_note, sheet, usual_sheet, span)
-        return grid_of(chosen.rows(), file, fit, on_note, span)._replace(merged=chosen.merged_texts())
+        grid = grid_of(chosen.rows(), file, fit, on_note, span)
+        return grid._replace(merged=chosen.merged_texts(), hides_errors=chosen.hides_errors)
     if not data:
         raise refusal(_EMPTY, file)
     if suffix(file) in WORKBOOK_SUFFIXES and (b"\0" in data[:4] or data.lstrip()[:1] == b"<"):
         raise refusal("this is not a workbook; open it in a spreadsheet and save it as .xlsx or .csv", file)
     text = DelimitedText(decode(data, file, encoding, on_note), file)
     start, count = (span[0], 2) if span else (1, _TITLE_ROWS)
-    delimiter = max(text.delimiters(), key=lambda mark: _best_header(text.first_rows(mark, count, start), fit)[0])
+    delimiter = max(text.delimiters(), key=lambda mark: _merit_of_delimiter(text.first_rows(mark, count, start), fit))
     if sheet:
         on_note(f"{file}: a text table has no sheets, so {quoted(sheet)} was not used")
     return grid_of(text.rows(delimiter), file, fit, on_note, span)._replace(delimiter=delimiter)
@@ -100,6 +106,13 @@ def _within(rows: Iterator[Row], span: Span | None) -> Iterator[Row]:
     return takewhile(lambda row: last is None or row[0] <= last, dropwhile(lambda row: row[0] < first, rows))
 
 
+def _merit_of_delimiter(rows: Sequence[Row], fit: Fit) -> tuple[bool, int, bool, int]:
+    """It must part most rows. Then it goes by the header that it gives or, if none is known, by the rows' width."""
+    merit, has_cells = _best_header(rows, fit)[0]
+    usual_width = median_low([len(cells) for _, cells in rows] or [0])
+    return usual_width > 1, merit // FOUND, has_cells, merit if merit >= FOUND else usual_width
+
+
 def _best_header(rows: Sequence[Row], fit: Fit) -> tuple[tuple[int, bool], int]:
     """The best row's merit and position. The first of equals wins, and rows of figures below it end the search."""
     best, at, figures = (-1, False), 0, 0
@@ -110,7 +123,18 @@ def _best_header(rows: Sequence[Row], fit: Fit) -> tuple[tuple[int, bool], int]:
             break
         if merit > best:
             best, at, figures = merit, position, 0
+    if best[0] < FOUND and (shaped := _shaped_like_headers(rows)):
+        at = max(shaped, key=lambda position: fit(rows[position][1]))
+        best = fit(rows[at][1]), True
     return best, at
+
+
+def _shaped_like_headers(rows: Sequence[Row]) -> list[int]:
+    """For a header in unknown words: the rows that fill most columns, above the first such row that has figures."""
+    filled = [[cell for cell in cells[:200] if cell.strip()] for _, cells in rows]
+    wide = max(2, median_low(map(len, filled[-20:])) * 0.6) if rows else 0
+    full = (position for position, cells in enumerate(filled) if len(cells) >= wide)
+    return list(takewhile(lambda k: not any(looks_numeric(cell) and not year_of(cell) for cell in filled[k]), full))
 
 
 def _joined(upper: Row, lower: Row) -> list[str] | None:
@@ -142,14 +166,26 @@ def _sheet(
     from schedcli.read.tables.workbook import read_sheets
 
     sheets = read_sheets(data, file, sheet, usual_sheet)
-    merits = [_best_header(list(islice(_within(each.rows(), span), _TITLE_ROWS)), fit)[0] for each in sheets]
-    rank = max(max(merits)[0] // FOUND, 1)
-    fitting = [each for each, merit in zip(sheets, merits, strict=True) if merit[0] // FOUND == rank]
+    tops = [list(islice(_within(each.rows(), span), _TITLE_ROWS)) for each in sheets]
+    found = [_best_header(rows, fit) for rows in tops]
+    merits = [merit for merit, _ in found]
+    headers = [rows[at][1] if rows else [] for rows, (_, at) in zip(tops, found, strict=True)]
+    best = merits.index(max(merits))
+    chosen, rank = sheets[best], merits[best][0] // FOUND
+
+    def is_rival(k: int) -> bool:
+        """A sheet whose header only hints at money is one if it is headed alike, or is large beside the best."""
+        merit, has_cells = merits[k]
+        if merit >= FOUND or rank > 1:
+            return merit // FOUND == rank
+        is_large = len(sheets[k].cells) > len(chosen.cells) * (2 if rank else 0.25)
+        speaks_as_well = merit // HINT >= (1 if rank else max(merits[best][0] // HINT, 1))
+        return speaks_as_well and has_cells and (is_large or headers[k] == headers[best])
+
+    fitting = [each for k, each in enumerate(sheets) if k == best or is_rival(k)]
     if len(fitting) > 1:
-        names, longest = listed([each.name for each in fitting]), max(fitting, key=lambda each: len(each.cells))
-        message = f"the sheets {names} could each be the table; choose one with --sheet NAME"
-        raise refusal(message, file, fix={"sheet": longest.name})
-    chosen = sheets[merits.index(max(merits))]
+        choices = [Choice({"sheet": each.name}, f"a sheet of {len(each.cells):,} rows") for each in fitting]
+        raise question("several sheets could each be the table", choices, file)
     if len(sheets) > 1:
         others = listed([each.name for each in sheets if each is not chosen])
         on_note(f"{file}: read the sheet {quoted(chosen.name)}, and not {others}; --sheet chooses another")

@@ -2,18 +2,20 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from schedcli.model.faults import listed, nearest, quoted
+from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.read import words
 from schedcli.read.formats import looks_numeric
-from schedcli.read.tables.grid import FOUND
-from schedcli.read.tables.likeness import SURE, is_outside, is_total, likeness, stem
+from schedcli.read.tables.grid import FOUND, HINT
+from schedcli.read.tables.likeness import SURE, is_outside, is_total, likeness, speaks_of_money, stem
 from schedcli.read.tables.sample import Sample
-from schedcli.read.tables.series import Series, series_in
+from schedcli.read.tables.series import Series, series_in, series_named
 from schedcli.read.tables.years import year_in, year_of
 from schedcli.read.words import SYNONYMS, plain
 
 _FIGURES = ("effect", "cost")
 _RANGES = ("cost_low", "cost_high", "effect_low", "effect_high")
+_MOST_PLUS_SIGNS = 3
+"""In one header."""
 
 
 def column_name(header: Sequence[str], column: int) -> str:
@@ -28,12 +30,35 @@ def column_name(header: Sequence[str], column: int) -> str:
 
 
 def headed(header: Sequence[str], name: str) -> list[int]:
-    """The columns that a user means by `name`: as typed, or else without regard to case, spacing and punctuation."""
+    """The columns that a user means by `name`: as typed, or else without regard to case, spacing and punctuation.
+
+    One whose header is missing or not its own goes by its letters, as `column D`.
+    """
     return (
         [j for j, text in enumerate(header) if text.strip() == name.strip()]
         or [j for j, text in enumerate(header) if text.casefold().split() == name.casefold().split()]
         or [j for j, text in enumerate(header) if plain(text) == plain(name) != ""]
+        or [j for j in range(len(header)) if name.startswith("column ") and column_name((), j) == name]
     )
+
+
+def summed(header: Sequence[str], name: str) -> list[int] | None:
+    """The columns of `Design + Build`, if each term is one header. A header may have a plus sign of its own."""
+    if found := headed(header, name):
+        spelt = header[found[0]].count("+") == name.count("+")
+        return found if len(found) == 1 and spelt else None
+    columns: list[int] = []
+    terms, start = name.split("+"), 0
+    while start < len(terms):
+        for stop in range(min(len(terms), start + _MOST_PLUS_SIGNS + 1), start, -1):
+            term = "+".join(terms[start:stop]).strip()
+            found = headed(header, term)
+            if len(found) == 1 and header[found[0]].count("+") == term.count("+"):
+                break
+        else:
+            return None
+        columns, start = columns + found, stop
+    return columns
 
 
 def header_names(header: Sequence[str]) -> list[str]:
@@ -43,11 +68,15 @@ def header_names(header: Sequence[str]) -> list[str]:
 def header_fit(row: Sequence[str], chosen: Mapping[str, str], resources: Sequence[str]) -> int:
     """A row could be the header if it has costs and something else. With an effect as well, it ranks higher."""
     layout = Layout(row, chosen, resources)
-    has = layout.columns.keys() | layout.doubts
+    has = layout.columns.keys() | layout.doubts.keys()
     costed = bool(layout.series) or has >= set(layout.costs)
     rank = costed * (2 if "effect" in has else bool(layout.series) or bool(has & {"id", "name"}))
     years = max((len(series.columns) for series in layout.series), default=0)
-    return FOUND * rank + min(layout.merit + years, FOUND - 1)
+    if rank:
+        return FOUND * rank + min(layout.merit + years, FOUND - 1)
+    lacks_what_is_named = not layout.settled.isdisjoint(layout.faults)
+    speaks = not (layout.is_data or lacks_what_is_named) and any(map(speaks_of_money, row[:200]))
+    return HINT * (2 if costed else speaks) + min(layout.merit, HINT - 1)
 
 
 class Layout:
@@ -62,14 +91,15 @@ class Layout:
         *,
         reserved: Collection[int] = (),
         needs_effect: bool = True,
+        budgets: int | None = None,
     ) -> None:
-        self.header, self.sample = header, sample
+        self.header, self.sample, self.budgets = header, sample, budgets
         self.columns: dict[str, int] = {}
         self.faults: dict[str, str] = {}
-        self.best_guess: dict[str, str] = {}
-        """For a key that is at fault, the header that it most likely means."""
-        self.doubts: set[str] = set()
-        """The keys that several columns could hold."""
+        self.sums: dict[str, list[int]] = {}
+        """The columns of each key that the user has named as a sum. `columns` has the first of them."""
+        self.doubts: dict[str, list[int]] = {}
+        """The columns of each key that several could hold."""
         self.guessed: set[str] = set()
         self.free = {j: text for j, text in enumerate(header[:16384]) if text.strip()}
         """The columns that no key has taken."""
@@ -82,6 +112,7 @@ class Layout:
         """In a row that has figures, only an unmistakable word counts for a header."""
         self.settled = {self._take_named(key, name) for key, name in chosen.items()}
         self._take_rules_and_names()
+        self.named_years = [j for j in self.parts("year") if year_in(header[j])]
         self.series = [] if self.is_data else self._find_series()
         self.holders = self._holders() if sample else {}
         """The columns that say which `year` or which `source` of funds a row is for."""
@@ -100,15 +131,31 @@ class Layout:
         if key in self.columns and (column := self.columns.pop(key)) not in self.columns.values():
             self.free = dict(sorted({**self.free, column: self.header[column]}.items()))
         self.faults.pop(key, None)
-        self.best_guess.pop(key, None)
+        self.doubts.pop(key, None)
         self.guessed.discard(key)
 
     def name_of(self, column: int) -> str:
         return column_name(self.header, column)
 
+    def name_to_type(self, column: int) -> str:
+        """What an option must call the column."""
+        name = self.name_of(column)
+        return name if headed(self.header, name) == [column] and not {*"<>=!"} & {*name} else self._other_name(column)
+
+    def _other_name(self, column: int) -> str:
+        words = plain(self.header[column])
+        return words if headed(self.header, words) == [column] else column_name((), column)
+
+    def parts(self, key: str) -> list[int]:
+        """The columns that a key has: none, one, or several that are added up."""
+        return self.sums.get(key) or [self.columns[key]] if key in self.columns else []
+
+    def series_named(self, named: Sequence[int], headers: Mapping[int, str]) -> Series:
+        return series_named(headers, named, self.budgets)
+
     def number_columns(self) -> list[int]:
         """The unused columns that hold figures, other than years."""
-        sample, years = self.sample, {j for series in self.series for j in series.columns.values()}
+        sample, years = self.sample, {j for series in self.series for j in series.places}
         others = [j for j in self.free if j not in years and j not in self.holders.values()]
         return [j for j in others if sample and sample.is_numeric(j) and not is_outside(self.header[j])]
 
@@ -130,6 +177,11 @@ class Layout:
         if not key:
             named = listed(self.costs) if self.costs != ["cost"] else "'cost', since they name no resources"
             self.faults[given] = f"no budget has this resource; with these budgets the keys of costs are {named}"
+        elif "+" in name and key in (*self.costs, "year") and (terms := summed(self.header, name)):
+            self._take_sum(key, terms)
+        elif "+" in name and key in (*self.costs, "year") and self.sample and name.strip("+ ") == name:
+            unknown = next((term for term in name.split("+") if len(headed(self.header, term)) != 1), name).strip()
+            self.faults[key] = self._unknown(key, unknown)
         elif len(found := headed(self.header, name) if name else []) == 1:
             self.columns[key] = found[0]
             self.free.pop(found[0], None)
@@ -137,11 +189,23 @@ class Layout:
         elif found:
             self._take_one(key, found, SURE)
         elif name:
-            meant = nearest(name, header_names(self.header))
-            advice = f"did you mean {quoted(meant)}?" if meant else self._choose(key)
-            self.faults[key] = f"no column is headed {quoted(name)}; {advice}"
-            self.best_guess |= {key: meant} if meant else {}
+            self.faults[key] = self._unknown(key, name)
         return key
+
+    def _unknown(self, key: str, name: str) -> str:
+        advice = suggestion(name, header_names(self.header), self._choose(key))
+        return f"no column is headed {quoted(name)}; {advice}"
+
+    def _take_sum(self, key: str, terms: list[int]) -> None:
+        undated = [j for j in terms if key == "year" and len(terms) > 1 and not year_in(self.header[j])]
+        if len(set(terms)) < len(terms):
+            self.faults[key] = "a column is in this sum twice; name each one once"
+        elif undated:
+            self.faults[key] = f"{quoted(self.name_of(undated[0]))} names no year; add it up with --column cost="
+        else:
+            self.columns[key], self.sums[key] = terms[0], terms
+            self.free = {j: text for j, text in self.free.items() if j not in terms}
+            self.merit += SURE + 1
 
     def _take_rules_and_names(self) -> None:
         for key in (key for key in SYNONYMS if key not in (*_FIGURES, *_RANGES, *self.settled)):
@@ -166,14 +230,20 @@ class Layout:
         return [j for j, text in self.free.items() if plain(text) in headers]
 
     def _find_series(self) -> list[Series]:
-        named = self.columns.get("year")
-        if "year" in self.settled and (named is None or not year_in(self.header[named])):
+        if "year" in self.settled and not self.named_years:
             return []
-        columns = self.free if named is None else dict(sorted({**self.free, named: self.header[named]}.items()))
         dated = {
-            j: text for j, text in columns.items() if not (year_in(text) and self.sample and self.sample.is_text(j))
+            j: text for j, text in self.free.items() if not (year_in(text) and self.sample and self.sample.is_text(j))
         }
-        return series_in(dated, [key.removeprefix("cost.") for key in self.costs if key != "cost"], named)
+        found = series_in(dated, [key.removeprefix("cost.") for key in self.costs if key != "cost"])
+        if not self.named_years:
+            return found
+        of_resources = [series for series in found if series.resource]
+        dated = dict(sorted((dated | {j: self.header[j] for j in self.named_years}).items()))
+        chosen = self.series_named(self.named_years, dated)
+        own = (key.removeprefix("cost.") for key in self.costs if key != "cost")
+        resource = next((each.resource for each in series_in(dated, list(own)) if each.places == chosen.places), None)
+        return [chosen._replace(resource=resource), *(each for each in of_resources if each.resource != resource)]
 
     def _holders(self) -> dict[str, int]:
         holders: dict[str, int] = {key: self.columns.pop(key) for key in ("year", "source") if key in self.columns}
@@ -200,7 +270,7 @@ class Layout:
                 self._take_resource(key)
         by_year = {f"cost.{series.resource}" for series in self.series}
         left = [key for key in self.costs if key not in self.columns and key not in by_year]
-        dated = {j for series in self.series for j in series.columns.values()}
+        dated = {j for series in self.series for j in series.places}
         if self.series:
             dated |= {j for j, text in self.free.items() if is_outside(text)}
         ends = {end: self._likeliest(end, self.free)[0] for end in _RANGES if end not in self.settled}
@@ -254,16 +324,6 @@ class Layout:
             self.take(key, found[0], merit)
         elif found:
             names = [self.name_of(j) for j in found]
-            fix = f"choose one with --column {key}=HEADER"
-            if len(set(names)) < len(names):
-                fix = f"give them different headers, and {fix}"
-            else:
-                self.best_guess[key] = self._first_choice(names)
-            self.faults[key] = f"the columns {listed(names)} could each be the {key}; {fix}"
-            self.doubts.add(key)
+            self.faults[key] = f"the columns {listed(names)} could each be the {key}"
+            self.doubts[key] = found
             self.merit += merit
-
-    def _first_choice(self, names: list[str]) -> str:
-        """A total is likelier than its parts, unless each row is a part itself."""
-        whole = not getattr(self, "holders", None)
-        return next((name for name in names if bool(set(plain(name).split()) & words.TOTAL) == whole), names[0])

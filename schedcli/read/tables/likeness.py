@@ -11,6 +11,7 @@ SURE, LOOSE, PARTLY = 3, 2, 1
 
 _UNIT = re.compile(r"[(\[（].*|,.*", re.DOTALL)
 _UNTIL = re.compile(r"\bto (?:date|complet|\d)")
+_SIGN = re.compile(r"[$£€¥₽]")
 _LONGEST = 7
 """Words in a header, before its unit. More are a sentence."""
 
@@ -41,6 +42,31 @@ def likeness(key: str, header: str) -> int:
         return PARTLY * bool(found & LOOSE_SYNONYMS[key] and not doubted)
     hinted = found & LOOSE_SYNONYMS[key] or "story point" in whole
     return PARTLY * bool(hinted and not found & (SYNONYMS["effect"] | words.RUNNING))
+
+
+def speaks_of_money(header: str) -> bool:
+    text = plain(header)
+    if words.NOT_AN_AMOUNT.intersection(text.split()) - {"share", "source"}:
+        return False
+    return bool(likeness("cost", header) or is_total(header) or words.MONEY.search(text) or _SIGN.search(header))
+
+
+@lru_cache(maxsize=8192)
+def has_another_use(header: str) -> bool:
+    """Whether it says that its figures are no cost to plan: a score, a count, income, or what is spent already."""
+    text = plain(header)
+    found = set(text.split())
+    if (
+        found & (words.SAVING | words.NOT_MONEY)
+        or "%" in header
+        or words.OTHER_MONEY.search(text)
+        or is_outside(header)
+    ):
+        return True
+    is_running = found & words.RUNNING and "the operation" not in text
+    if is_running or any(text in SYNONYMS[end] for end in ("cost_low", "cost_high")):
+        return True
+    return bool(likeness("effect", header)) and "value" not in found
 
 
 def own_words(text: str) -> frozenset[str]:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from schedcli.model.errors import Problem
 from schedcli.model.faults import quoted
+from schedcli.read.faults import Fault, Kind
 from schedcli.read.tables.cells import Cells
 from schedcli.read.tables.figures import Figure, Figures
 from schedcli.read.words import MENTION_OF_A_TOTAL, tidy
@@ -12,7 +13,7 @@ from schedcli.read.words import MENTION_OF_A_TOTAL, tidy
 Groups = dict[str, list[int]]
 """For each id that several rows have, their positions."""
 
-_OWN_TO_A_ROW = ("year", "source", "label", "where@", "cost", "outside@", "total@")
+_OWN_TO_A_ROW = ("year", "source", "label", "where@", "cost", "part@", "outside@", "total@")
 
 
 def fill_continued_rows(cells: Cells) -> None:
@@ -55,7 +56,7 @@ def disagreements(figures: Figures, groups: Groups, exempt: Collection[str]) -> 
                     f"row {cells.lines[other]}: the rows of {quoted(name)} disagree, with {second} here and {first} in "
                     f"row {cells.lines[filled[0]]}; --merge adds up only the costs, so make the other cells the same"
                 )
-                yield cells.problem(other, key, message)
+                yield Fault.of(cells.problem(other, key, message), Kind.DISAGREEMENT)
 
 
 def merge(figures: Figures, groups: Groups, added: Sequence[str], costs: Sequence[int]) -> list[bool]:

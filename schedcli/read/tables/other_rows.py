@@ -32,7 +32,6 @@ def sift(figures: Figures, effects: Sequence[str], costs: Sequence[str], *, boun
             totals.refuse_a_summary_below()
         _skip_footnotes(rows, totals.found)
         _skip_headings(rows, totals.found)
-        totals.query_unmarked()
         _query_statistics(rows)
     return rows
 
@@ -55,7 +54,10 @@ def _skip_what_explains_the_header(rows: Sifting) -> None:
 
 def _skip_totals_of_parts(rows: Sifting) -> None:
     """Where an activity has a row for each year or source of funds, one more may be their total."""
-    for column in (rows.cells.columns[key] for key in ("year", "source") if key in rows.cells.columns):
+    chosen_by = {j for key, j in rows.cells.places.items() if key.startswith("where@")}
+    for column in (
+        rows.cells.columns[key] for key in ("year", "source") if rows.cells.places.get(key) not in (None, *chosen_by)
+    ):
         labels = set(filter(is_total_label, set(column)))
         for i, cell in enumerate(column) if labels else ():
             if cell in labels and i not in rows.skipped:

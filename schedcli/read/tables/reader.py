@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from schedcli.model import caps
 from schedcli.model.errors import InputError, Problem
-from schedcli.read.faults import Fix, OnNote, Refusal, refusal
+from schedcli.model.faults import listed
+from schedcli.read.faults import Ask, Choice, Fault, Fix, OnNote, Refusal, choices_of, ignore, refusal
 from schedcli.read.tables.activities import ActivityTable
-from schedcli.read.tables.advice import by_cause, combined
+from schedcli.read.tables.advice import by_cause, combined, of_rows
 from schedcli.read.tables.columns import Columns
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.frames import frame_rows
@@ -20,22 +21,29 @@ from schedcli.read.tables.sections import one_table
 from schedcli.read.words import MENTION_OF_A_TOTAL, is_unit
 
 _CHOOSE_THE_ROWS = ("sheet", "encoding", "rows")
+_MOST_BYTES_TO_TRY = 2_000_000
 
 
 class TableRead(NamedTuple):
     table: ActivityTable | None
-    """As it is read under `fix`, if that is enough."""
+    """As it is read under `fix` and `answers`, if those are enough."""
     problems: list[Problem]
     fix: Fix
+    """The advice that was followed."""
+    answers: Fix
+    open_questions: list[Problem]
 
 
-def read_table(content: Any, file: str, request: Request, on_note: OnNote, *, assume: bool = False) -> TableRead:
+def read_table(content: Any, file: str, request: Request, on_note: OnNote, ask: Ask | None = None) -> TableRead:
     """`content` is the bytes of a file, a data frame or a list of rows.
 
-    The notes are those of the first try or, if the remedies are to be `assume`d, those of the last.
+    Reading stops at a question, unless there is someone to `ask`. The notes are then those of the last try, and
+    otherwise those of the first.
     """
     problems: dict[Problem, None] = {}
     fix: Fix = {}
+    answers: Fix = {}
+    questions: list[Problem] = []
     opened, table = None, None
     of_file: list[str] = []
     notes: list[list[str]] = []
@@ -46,17 +54,46 @@ def read_table(content: Any, file: str, request: Request, on_note: OnNote, *, as
             opened = opened or _opened(content, file, request, of_file.append)
             table = ActivityTable(Columns(*opened, request, of_table.append), request, of_table.append)
         except InputError as error:
-            problems |= dict.fromkeys(error.problems)
+            found = [_with_sums(problem, content, file, request) for problem in error.problems]
+            problems |= dict.fromkeys(found)
+            questions = [problem for problem in by_cause(found) if choices_of(problem)]
             more = error.fix if isinstance(error, Refusal) else {}
-            if request.with_fix(more) == request or _undoes(more, fix):
+            choice = ask(questions[0]) if ask and questions else None
+            if choice and request.with_fix(choice.fix) != request:
+                more, answers = choice.fix, combined(answers, choice.fix)
+            elif request.with_fix(more) == request or _undoes(more, fix):
                 break
+            else:
+                fix = combined(fix, more)
+                if questions:
+                    break
             opened = None if more.keys() & _CHOOSE_THE_ROWS else opened
-            request, fix = request.with_fix(more), combined(fix, more)
+            request = request.with_fix(more)
         finally:
             notes.append(of_file + of_table)
-    for note in notes[-1 if assume else 0]:
+    for note in notes[-1 if ask else 0]:
         on_note(note)
-    return TableRead(table, by_cause(problems, file), fix)
+    return TableRead(table, by_cause(problems), fix, answers, [] if table else questions)
+
+
+def _with_sums(problem: Problem, content: Any, file: str, request: Request) -> Problem:
+    """Where the question is which table to read, each is tried, so that its answer can say what it asks for."""
+    choices = choices_of(problem)
+    if not (isinstance(problem, Fault) and choices and choices[0].fix.keys() & {"sheet", "rows"}):
+        return problem
+    if request.is_trial or not isinstance(content, bytes) or len(content) * len(choices) > _MOST_BYTES_TO_TRY:
+        return problem
+    settings = {key: value for key, value in request.settings.items() if key != "expect_total"}
+    trial = request._replace(settings=settings, needs_budgets=False, is_trial=True)
+
+    def described(choice: Choice) -> Choice:
+        table = read_table(content, file, trial.with_fix(choice.fix), ignore).table
+        if table is None:
+            return choice
+        some = listed([activity.name or activity.id for activity in table.activities[:2]])
+        return Choice(choice.fix, f"{of_rows(table.summary.activities, table.summary.asked[0])}, such as {some}")
+
+    return problem.asking(list(map(described, choices)))
 
 
 def _undoes(later: Fix, earlier: Fix) -> bool:
@@ -92,5 +129,5 @@ def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple
         raise refusal(caps.TOO_MANY_ACTIVITIES, file, rows[-1][0])
     if not rows and fit(grid.header[1]):
         raise refusal(NO_ACTIVITIES, file, grid.header[0])
-    rows = one_table(grid, rows, fit, on_note, bounded=span is not None)
-    return grid._replace(rows=rows), Sample(rows)
+    grid = one_table(grid, rows, fit, on_note, bounded=span is not None)
+    return grid, Sample(list(grid.rows), "," if grid.delimiter == ";" else ".")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from schedcli.read.faults import Fix
+from schedcli.read.tables.advice import combined
 from schedcli.read.validate import Entry
 
 
@@ -18,9 +19,11 @@ class Request(NamedTuple):
     typed_budgets: bool = False
     """Whether the periods come from `--budget`, so that more can be added in that way."""
     needs_budgets: bool = True
+    is_trial: bool = False
+    """Whether it is read only to describe an answer to a question."""
 
     def with_fix(self, fix: Fix) -> "Request":
-        settings = self.settings | fix | {"columns": self.settings["columns"] | fix.get("columns", {})}
+        settings = combined(self.settings, fix)
         if "budgets" in fix:
             added = [{"budget": budget} for budget in fix["budgets"]]
             return self._replace(settings=settings, periods=[*self.periods, *added])

@@ -1,7 +1,7 @@
 """From all the rows of a table to one sound row for each activity."""
 
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import compress
 
 from schedcli.model import caps
@@ -10,19 +10,40 @@ from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import Number
 from schedcli.model.table_report import LeftOut
 from schedcli.model.values import Unreadable, not_a_number
-from schedcli.read.faults import Fix, Refusal, refusal
+from schedcli.read.faults import Choice, Fault, Fix, Kind, Refusal, refusal
+from schedcli.read.formats import MARK_NAMES, UnclearMark, looks_numeric, read_column
 from schedcli.read.tables import merging
+from schedcli.read.tables.advice import money, of_rows
 from schedcli.read.tables.cells import gather, is_error_value
 from schedcli.read.tables.columns import Columns, CostKeys
 from schedcli.read.tables.figures import Figures
 from schedcli.read.tables.other_rows import sift
+from schedcli.read.tables.repeats import merge_question
 from schedcli.read.tables.selection import chosen_rows
+from schedcli.read.tables.years import year_of
 from schedcli.read.validate import Entry
 from schedcli.read.words import LIKELY_NAMES, plain, tidy
 
 ROOM_FOR_TOTALS = 1000
 NO_ACTIVITIES = "the table has a header but no activities; add a row for each"
 _MOST_NOTES = 20
+_MONEY = ("cost", "part@")
+_FEW_ROWS, _LITTLE_MONEY = 4, 20
+"""One part in so many of the rows, and of the money, may be skipped on advice that nobody has read."""
+_HIDE_MONEY = frozenset(
+    (
+        Kind.GARBLED,
+        Kind.FORMULA,
+        Kind.MERGED_CELL,
+        Kind.WRONG_TOTAL,
+        Kind.CUT_NUMBER,
+        Kind.TOO_MANY_CELLS,
+        Kind.TOO_FEW_CELLS,
+    )
+)
+"""The faults behind which any amount may lie."""
+_ENOUGH_THOUSANDS = 5
+"""So many figures would not all have just three decimals, in a column whose other figures have none."""
 _SHARED_WHEN_MERGED = (
     "divisible",
     "required",
@@ -42,12 +63,18 @@ class Rows:
     def __init__(self, columns: Columns, settings: Entry) -> None:
         self.columns, self.settings = columns, settings
         grid, decimal = columns.grid, settings.get("decimal")
-        numeric = [*columns.weights, *columns.cost_keys]
+        numeric = [*columns.weights, *(part for key in columns.cost_keys for part in columns.sums.get(key, [key]))]
         self.cells = gather(grid, columns.places, numeric, caps.MAX_ACTIVITIES + ROOM_FOR_TOTALS, decimal)
+        self.cells.sums = columns.sums
         self._fill_merged_cells()
         merging.fill_continued_rows(self.cells)
-        optional = {*(key for key in columns.cost_keys if "@" in key), *columns.outside}
-        self.figures = Figures(self.cells, columns.groups(), optional, decimal)
+        dated = [key for key in columns.cost_keys if "@" in key]
+        optional = {*dated, *(part for key in dated for part in columns.sums.get(key, ())), *columns.outside}
+        groups = columns.groups()
+        proved = {key: columns.mark for keys in groups for key in keys if columns.mark and key.startswith(_MONEY)}
+        self.figures = Figures(self.cells, groups, optional, decimal, proved)
+        self.stated_totals: dict[int, int] = {}
+        """By its line, the first resource's cost in each row of totals."""
         self.left_out: list[LeftOut] = []
         self.gone: dict[str, str] = {}
         """Why each id that an option has left out is not there."""
@@ -63,6 +90,7 @@ class Rows:
         self.positions = list(range(1, len(self.cells.lines) + 1))
         self._select()
         self._settle_formats()
+        self._check_merged_costs()
 
     def keep(self, kept: Sequence[bool], reason: str) -> None:
         if not all(kept):
@@ -86,11 +114,29 @@ class Rows:
         columns = (self.cells.columns[key] for key in (self.id_key, "name", "label") if key in self.cells.columns)
         return next(filter(None, (column[i].strip() for column in columns)), "")
 
-    def fault(self, i: int, key: str, what: str, message: str) -> Problem:
+    def fault(
+        self, i: int, key: str, what: str, message: str, kind: Kind | None = None, cause: Hashable = None
+    ) -> Fault:
         """`what` is the figure or the cell that `message` is about, such as `cost`."""
+        subject = self.title(i)
         if message.startswith(("is ", "must ")):
-            message = f"the {what}{f' of {quoted(self.title(i))}' if self.title(i) else ''} {message}"
-        return self.cells.problem(i, key, f"row {self.cells.lines[i]}: {message}")
+            message = f"the {what}{f' of {quoted(subject)}' if subject else ''} {message}"
+        problem = self.cells.problem(i, key, f"row {self.cells.lines[i]}: {message}")
+        return Fault.of(problem, kind, cause=cause or (key if kind is Kind.RULE else None), subject=subject)
+
+    def caveats(self) -> Iterator[str]:
+        """What a result must say of the empty cells that were taken for 0."""
+        cells, values = self.cells, self.figures.values
+        parts = [part for key in self.columns.costs for part in cells.sums.get(key, ())]
+        if count := sum(values[part].count(None) for part in parts):
+            yield f"{count:,} empty cell(s) added nothing to the sum of columns that is the cost."
+        if cells.grid.hides_errors:
+            dated = (key for key in self.figures.optional if key.startswith(_MONEY) and key not in cells.sums)
+            if count := count + sum(cells.columns[key].count("") for key in dated):
+                yield (
+                    f"{count:,} cell(s) of costs look empty and count as 0. In .xls and .xlsb files a formula that "
+                    "failed looks the same, so save the workbook as .xlsx to be sure."
+                )
 
     def note(self, text: str) -> None:
         self.cells.notes.append(f"{self.cells.grid.file}: {text}")
@@ -100,7 +146,8 @@ class Rows:
         values = self.figures.values[key]
         for i, value in enumerate(values) if key not in self.figures.complete else ():
             if isinstance(value, Unreadable) or (value is None and needed):
-                self.cells.spoil(self.fault(i, key, what, not_a_number("") if value is None else value.message))
+                message = not_a_number("") if value is None else value.message
+                self.cells.spoil(self.fault(i, key, what, message, _flaw(self.cells.columns[key][i])))
                 values[i] = None if key.endswith(("_low", "_high")) else 0
 
     def check_not_negative(self, key: str, shown_as: str) -> None:
@@ -108,7 +155,7 @@ class Rows:
         for i, value in enumerate(values) if min(values) < 0 else ():
             if value < 0:
                 message = f"must be zero or more, not {self.figures.shown(key, value)}"
-                self.cells.spoil(self.fault(i, shown_as, "cost", message))
+                self.cells.spoil(self.fault(i, shown_as, "cost", message, Kind.NEGATIVE))
 
     def identify(self, added: Sequence[str], costs: Sequence[int]) -> None:
         """Give each activity its id, and one row. Under `merge`, the figures of the keys in `added` add up."""
@@ -119,8 +166,10 @@ class Rows:
         by_name = self.id_key == "name"
         if self.settings.get("merge"):
             self._merge(groups, added, costs)
-        elif groups and not (by_name and ("id" in layout.settled or not self._has_parts())):
-            raise self._repeats(groups)
+        elif groups and not (by_name and ("id" in layout.settled or not self._has_parts(groups))):
+            raise merge_question(
+                self.cells, self.columns.layout, self.id_key or "", groups, next(self._disagreements(groups), None)
+            )
         elif groups or not self.id_key or (by_name and not layout.name_is_sure):
             if groups:
                 self.note(
@@ -131,17 +180,18 @@ class Rows:
         for i, name in enumerate(self.ids) if self.id_key else ():
             if not name or (name[0] in "#=" and is_error_value(name)):
                 message = not_a_number(name) if name else "is empty; every id needs some text"
-                self.cells.spoil(self.fault(i, self.id_key or "", "id", message))
+                self.cells.spoil(self.fault(i, self.id_key or "", "id", message, Kind.FORMULA if name else Kind.NO_ID))
 
     def leave_out_bad_rows(self, costs: Sequence[int], keys: CostKeys) -> str | None:
         """Refuse the table if it has faults, unless `skip_bad_rows` gets past them. Returns what a result must say."""
         cells = self.cells
+        self._excuse({line for line, total in self.stated_totals.items() if total == sum(costs)})
         problems = [problem for problem in cells.problems if problem not in cells.spoiled]
         unsound = {problem.line for problem in cells.spoiled}
         if unsound.issuperset(cells.lines):
             problems = cells.problems
         elif unsound and not self.settings.get("skip_bad_rows"):
-            problems, self.fix = cells.problems, {"skip_bad_rows": True} | self.fix
+            problems = self._with_advice_to_skip(costs)
         if problems:
             raise Refusal(problems, self.fix)
         cells.problems = []
@@ -161,6 +211,51 @@ class Rows:
         self._give_up([line not in unsound for line in cells.lines], "an empty, negative or unreadable cell", keys)
         return f"Left out {said}."
 
+    def _with_advice_to_skip(self, costs: Sequence[int]) -> list[Problem]:
+        """The problems. To skip their rows is safe advice only if few are lost, and they are known to hold little."""
+        cells, key = self.cells, self.columns.cost_keys[0]
+        unsound = {fault.line for fault in cells.spoiled}
+        lost = [cost for cost, line in zip(costs, cells.lines, strict=True) if line in unsound]
+        is_little = sum(map(abs, lost)) * _LITTLE_MONEY <= sum(map(abs, costs))
+        is_known = _HIDE_MONEY.isdisjoint(fault.kind for fault in cells.spoiled)
+        if is_known and is_little and len(lost) <= max(1, len(costs) // _FEW_ROWS):
+            self.fix = {"skip_bad_rows": True} | self.fix
+            return cells.problems
+        outcome = of_rows(len(costs) - len(lost), self.figures.number(key, sum(costs) - sum(lost)))
+        if lost:
+            outcome += (
+                f", without {len(lost):,} whose readable costs come to {money(self.figures.number(key, sum(lost)))}"
+            )
+        choices = [Choice({"skip_bad_rows": True}, outcome)]
+        if 2 * len(lost) > len(costs) and not self.columns.layout.settled & {key, "year"}:
+            choices += [
+                each for each in self.columns.cost_choices() if cells.header(key) not in each.fix["columns"].values()
+            ]
+        last = [fault for fault in cells.problems if isinstance(fault, Fault) and fault in cells.spoiled][-1]
+        return [last.asking(choices) if problem is last else problem for problem in cells.problems]
+
+    def _excuse(self, lines: Collection[int]) -> None:
+        """Forget the faults of these rows."""
+        excused = {fault for fault in self.cells.spoiled if fault.line in lines}
+        self.cells.spoiled -= excused
+        self.cells.problems = [problem for problem in self.cells.problems if problem not in excused]
+
+    def _check_merged_costs(self) -> None:
+        """An amount in a merged cell is for all its rows or years together, and nothing says how it is shared."""
+        cells = self.cells
+        keys = {j: key for key, j in cells.places.items() if key.startswith(_MONEY) and key not in cells.sums}
+        for merged in cells.grid.merged:
+            spanned = [keys[j] for j in range(merged.column, merged.last_column + 1) if j in keys]
+            rows = range(bisect_left(cells.lines, merged.first), bisect_right(cells.lines, merged.last))
+            one_activity = self.settings.get("merge") and len(set(self.ids[rows.start : rows.stop])) == 1
+            shared = len(spanned) > 1 or (len(rows) > 1 and not (one_activity and not self.columns.year_in_rows))
+            if spanned and shared and looks_numeric(merged.text) and any(digit in merged.text for digit in "123456789"):
+                where = f"rows {merged.first} to {merged.last}" if len(rows) > 1 else "several columns"
+                message = f"is in a cell that is merged over {where}; give each its own part of {quoted(merged.text)}"
+                for i in rows:
+                    cells.spoil(self.fault(i, spanned[0], "cost", message, Kind.MERGED_CELL))
+                    self.figures.values[spanned[0]][i] = self.figures.values[spanned[0]][i] or 0
+
     @property
     def _merged_lines(self) -> Iterable[int]:
         return (line for each in self.left_out if each.reason == _MERGED for line in each.rows)
@@ -169,7 +264,7 @@ class Rows:
         """A rule or a label in a cell that is merged over several rows holds for each. A figure cannot be shared so."""
         cells = self.cells
         for key in (key for key in cells.columns if key.startswith(_SHARED_WHEN_MERGED)):
-            for column, first, last, text in cells.grid.merged:
+            for column, _, first, last, text in cells.grid.merged:
                 if column == cells.places[key] and first > cells.grid.header[0]:
                     for i in range(bisect_right(cells.lines, first), bisect_right(cells.lines, last)):
                         cells.columns[key][i] = text
@@ -180,6 +275,9 @@ class Rows:
         if len(notes := sifted.notes) > _MOST_NOTES:
             notes[_MOST_NOTES - 1 :] = [f"{file}: and {len(notes) - _MOST_NOTES + 1:,} more rows like these"]
         cells.notes[:0] = notes
+        first = [self.figures.values[key] for key in next(iter(self.columns.costs.values())).values()]
+        for i in sifted.totals:
+            self.stated_totals[cells.lines[i]] = sum(column[i] for column in first if type(column[i]) is int)
         if sifted.skipped:
             self.left_out.append(
                 LeftOut("a total, a heading or a note", tuple(sorted(cells.lines[i] for i in sifted.skipped)))
@@ -198,24 +296,44 @@ class Rows:
             self.note(f"--where keeps {sum(kept):,} of the {len(kept):,} rows")
             self.gone |= {name: "--where" for name, k in zip(self.ids, kept, strict=False) if not k}
             self._give_up(kept, "not chosen by --where", self.columns.costs)
-            lines = set(self.left_out[-1].rows)
-            excused = {problem for problem in cells.spoiled if problem.line in lines}
-            cells.spoiled -= excused
-            cells.problems = [problem for problem in cells.problems if problem not in excused]
+            self._excuse(set(self.left_out[-1].rows))
 
     def _settle_formats(self) -> None:
         """No row can be blamed for a format that is unclear, so `skip_bad_rows` does not get past it."""
         if faults := self.figures.settle(again=len(self.cells.lines) < self.count):
-            unclear = [fault for fault in faults if "--decimal" in fault[2]]
-            commas = self.cells.grid.delimiter == ";" or any(group.mark == "," for group in self.figures.groups)
-            problems = [self.fault(i, key, "", message) for i, key, message in faults]
-            raise Refusal(problems, {"decimal": "," if commas else "."} if unclear else None)
+            problems = [self.fault(i, key, "", doubt.message) for i, key, doubt in faults]
+            unclear = [k for k, (*_, doubt) in enumerate(faults) if isinstance(doubt, UnclearMark)]
+            if unclear and (mark := self._evident_mark(faults[unclear[0]][1])):
+                raise Refusal(problems, {"decimal": mark})
+            for k in unclear[:1]:
+                problems[k] = problems[k].asking([self._under_mark(faults[k][1], mark) for mark in ".,"])
+            raise Refusal(problems)
 
-    def _has_parts(self) -> bool:
+    def _evident_mark(self, key: str) -> str | None:
+        """The one that the table's other columns prove, or under which this one has whole numbers of every size."""
+        sample, cells = self.columns.sample, self.cells.columns[key]
+        others = (j for j in range(len(self.cells.grid.header[1])) if sample.is_numeric(j))
+        marks = {read_column([c for c in sample.filled(j) if type(c) is str], table=True).mark for j in others} - {None}
+        if len(marks) == 1:
+            return marks.pop()
+        grouped = [cell for cell in cells if "," in cell or "." in cell]
+        has_small = any(cell.strip().isdigit() and cell.strip("0 ") for cell in cells)
+        if not marks and has_small and len(set(grouped)) >= _ENOUGH_THOUSANDS:
+            return "." if "," in grouped[0] else ","
+        return None
+
+    def _under_mark(self, key: str, mark: str) -> Choice:
+        figures = list(filter(None, self.columns.sample.read(self.cells.columns[key], mark)))
+        outcome = f"a {MARK_NAMES[mark]}: {money(sum(figures))} in all under {quoted(self.cells.header(key))}"
+        return Choice({"decimal": mark}, outcome)
+
+    def _has_parts(self, groups: merging.Groups) -> bool:
         """Whether rows with one name are likely to be the years or the sources of funds of one activity."""
         layout = self.columns.layout
         header = plain(self.cells.header("name"))
-        return bool(layout.holders) and (layout.name_is_sure or header in LIKELY_NAMES or header.endswith(" title"))
+        holders = [self.cells.columns[key] for key in layout.holders]
+        differ = any(len({column[i] for i in rows}) > 1 for column in holders for rows in groups.values())
+        return differ and (layout.name_is_sure or header in LIKELY_NAMES or header.endswith(" title"))
 
     def _disagreements(self, groups: merging.Groups) -> Iterator[Problem]:
         """A column that was only guessed to be the name may as well describe each part."""
@@ -228,39 +346,28 @@ class Rows:
             raise refusal(message, cells.grid.file, cells.grid.header[0], "id")
         cells.problems += self._disagreements(groups)
         unsound = {problem.line: problem for problem in cells.spoiled}
-        for rows in groups.values() if unsound else ():
+        for rows in groups.values() if unsound else ():  # the rest of an activity would understate its cost
             if problem := next((unsound[cells.lines[i]] for i in rows if cells.lines[i] in unsound), None):
-                cells.spoiled.add(problem._replace(line=cells.lines[rows[0]]))  # a part would understate the cost
+                cells.spoiled.add(Fault.of(problem._replace(line=cells.lines[rows[0]]), problem.kind))
         if groups:
             count = sum(map(len, groups.values()))
             self.note(f"--merge made {len(groups):,} activit{'y' if len(groups) == 1 else 'ies'} of {count:,} rows")
-        if len(groups) > 2 and all(costs[rows[0]] and len({costs[i] for i in rows}) == 1 for rows in groups.values()):
-            self.note("every row of an activity has the same cost, and they were added up; is that column a total?")
         self.keep(merging.merge(self.figures, groups, added, costs), _MERGED)
-
-    def _repeats(self, groups: merging.Groups) -> Refusal:
-        """One error, with a way out that is known to work."""
-        cells, key = self.cells, self.id_key or ""
-        name, rows = next(iter(groups.items()))
-        more = f", and so are {len(groups) - 1:,} more, such as {listed(list(groups)[1:3])}" if len(groups) > 2 else ""
-        more = more or (f", and so is {quoted(list(groups)[1])}" if len(groups) == 2 else "")
-        start = f"row {cells.lines[rows[1]]}: {quoted(name)} is repeated from row {cells.lines[rows[0]]}{more}. "
-        names = [cell.strip() for cell in cells.columns["name"]] if key == "id" and "name" in cells.columns else [""]
-        other = cells.header("name") if all(names) and len(set(names)) == len(names) else ""
-        apart = f"the ids can come from {quoted(other)}" if other else "--column id= numbers the rows"
-        if clash := next(self._disagreements(groups), None):
-            advice = (
-                f"--merge cannot make one activity of such rows, since they differ in {quoted(clash.field or '')}. "
-            )
-            advice += f"To make each row an activity, {apart}"
-            fix: Fix = {"columns": {"id": other}}
-        else:
-            advice = f"--merge makes one activity of such rows, and adds up their costs. To keep them apart, {apart}"
-            fix = {"merge": True}
-        return Refusal([cells.problem(rows[1], key, start + advice)], fix)
 
 
 _MERGED = "merged into an earlier row"
+
+
+def _flaw(cell: str) -> Kind:
+    """Why a cell is no figure."""
+    text = cell.strip()
+    if not text:
+        return Kind.EMPTY
+    if text.startswith(("#", "=")):
+        return Kind.FORMULA
+    if year_of(text, dates=True):
+        return Kind.DATE
+    return Kind.GARBLED if any(map(str.isdigit, text)) else Kind.WORDS
 
 
 def _numbers(lines: Sequence[int]) -> str:

@@ -7,6 +7,7 @@ from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import ratio
 from schedcli.model.project import Labels, Range
 from schedcli.model.values import flag, not_a_number
+from schedcli.read.faults import Fault, Kind
 from schedcli.read.formats import DASHES, narrow
 from schedcli.read.tables.cells import is_error_value
 from schedcli.read.tables.rows import Rows
@@ -26,7 +27,7 @@ def texts(rows: Rows, key: str, known: set[str] | None = None) -> list[str]:
     for i, cell in enumerate(cells) if odd else ():
         if cell in odd:
             if cell not in DASHES:
-                rows.cells.problems.append(rows.fault(i, key, "", not_a_number(cell)))
+                rows.cells.problems.append(rows.fault(i, key, "", not_a_number(cell), Kind.FORMULA))
             cells[i] = ""
     return cells
 
@@ -42,7 +43,7 @@ def flags(rows: Rows, key: str) -> list[bool]:
     if 2 * len(wrong) > sum(map(bool, cells)) >= _FEWEST_TO_JUDGE:
         _refuse_column(rows, key, wrong[0], "yes or no")
     else:
-        rows.cells.problems += [rows.fault(i, key, f"cell {key}", faults[cells[i]]) for i in wrong]
+        rows.cells.problems += [rows.fault(i, key, f"cell {key}", faults[cells[i]], Kind.RULE) for i in wrong]
     return [meant.get(cell, False) for cell in cells]
 
 
@@ -121,7 +122,8 @@ def exclusive_groups(rows: Rows) -> list[tuple[str, ...]]:
             message = (
                 f"{quoted(label)} is an id, but this column holds groups; put one word, such as A, in each rival's row"
             )
-            rows.cells.problems.append(rows.cells.problem(known[members[0].casefold()], "exclusive", message))
+            problem = rows.cells.problem(known[members[0].casefold()], "exclusive", message)
+            rows.cells.problems.append(Fault.of(problem, Kind.RULE, cause="exclusive"))
     lone = [label for label, members in groups.items() if len(members) == 1 and label not in known]
     like_ids = [label for label, members in groups.items() if label in known and len(members) > 1]
     if lone:
@@ -163,7 +165,7 @@ def ranges(rows: Rows, what: str, stated: Sequence[int]) -> list[Range | None]:
                 f"is from {ends[0]} to {ends[1]}, but its {what} is {ends[2]}; give a low and a high amount on "
                 f"either side of the {what}, or leave both cells empty. A figure of 0 can have no range"
             )
-            rows.cells.spoil(rows.fault(i, key, "range", message))
+            rows.cells.spoil(rows.fault(i, key, "range", message, Kind.OUT_OF_RANGE))
         parts = sorted((ratio(least, figure), ratio(most, figure))) if figure and (low, high) != (None, None) else None
         found.append((parts[0], parts[1]) if parts else None)
     return found

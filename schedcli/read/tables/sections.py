@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from schedcli.model.faults import listed
-from schedcli.read.faults import OnNote, refusal
+from schedcli.read.faults import Choice, OnNote, question
 from schedcli.read.formats import DASHES, looks_numeric
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import FOUND, Fit, Grid
@@ -17,8 +17,8 @@ _DIGIT = re.compile(r"\d")
 _MOST_SHOWN = 12
 
 
-def one_table(grid: Grid, rows: list[Row], fit: Fit, on_note: OnNote, *, bounded: bool) -> list[Row]:
-    """The rows without repeats of the header. If the user has `bounded` them, only a plain header starts a table."""
+def one_table(grid: Grid, rows: list[Row], fit: Fit, on_note: OnNote, *, bounded: bool) -> Grid:
+    """The grid without repeats of the header. If the user has `bounded` them, only a plain header starts a table."""
     headers = {_words(row) for row in grid.header_rows}
     first = next(j for j, cell in enumerate(grid.header[1]) if cell.strip())
     telltales = {cell for row in grid.header_rows for cell in row if cell.strip()}
@@ -40,11 +40,11 @@ def one_table(grid: Grid, rows: list[Row], fit: Fit, on_note: OnNote, *, bounded
     if starts:
         raise _several_tables(grid, rows, starts)
     if not repeats:
-        return rows
+        return grid._replace(rows=rows)
     times = "" if len(repeats) == 1 else f", here and {len(repeats) - 1:,} more time(s)"
     on_note(f"{grid.file}:{rows[repeats[0]][0]}: skipped a repeat of the header{times}")
     skipped = set(repeats)
-    return [row for i, row in enumerate(rows) if i not in skipped]
+    return grid._replace(rows=[row for i, row in enumerate(rows) if i not in skipped], header_repeats=len(repeats))
 
 
 def _words(row: Sequence[str]) -> tuple[str, ...]:
@@ -87,11 +87,8 @@ def _several_tables(grid: Grid, rows: list[Row], starts: list[int]) -> Exception
         while stop > begin + 1 and sum(map(bool, map(str.strip, rows[stop - 1][1]))) == 1:  # the next one's title
             stop -= 1
         spans.append((header[0], rows[stop - 1][0], [cell.strip() for cell in header[1] if cell.strip()]))
-    choices = [f"--rows {first}:{last} for the one headed {listed(cells, 4)}" for first, last, cells in spans]
-    more = f"; and there are {len(spans) - _MOST_SHOWN:,} more" if len(spans) > _MOST_SHOWN else ""
+    choices = [Choice({"rows": (first, last)}, f"the one headed {listed(cells, 4)}") for first, last, cells in spans]
     line = spans[1][0]
-    message = (
-        f"row {line} starts another table, with other columns, and only one can be read. "
-        f"Choose {'; or '.join(choices[:_MOST_SHOWN])}{more}"
-    )
-    return refusal(message, grid.file, line, fix={"rows": spans[0][:2]})
+    more = f" of the {len(spans):,}" if len(spans) > _MOST_SHOWN else ""
+    message = f"row {line} starts another table, with other columns, and only one{more} can be read"
+    return question(message, choices[:_MOST_SHOWN], grid.file, line)

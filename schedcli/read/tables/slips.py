@@ -10,6 +10,7 @@ from functools import cache
 
 from schedcli.model.errors import Problem
 from schedcli.model.faults import quoted
+from schedcli.read.faults import Fault, Kind
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.grid import Grid
 from schedcli.read.tables.headers import column_name
@@ -40,7 +41,7 @@ class Slips:
         self.spills = [j + 1 for j in numeric if grid.delimiter == "," and self._could_hide_a_spill(j + 1)]
         """The unused columns in which the end of a number that a comma has cut would go unseen."""
 
-    def lacks_a_cell(self, line: int, row: list[str]) -> Problem | None:
+    def lacks_a_cell(self, line: int, row: list[str]) -> Fault | None:
         """The fault of a short row, if what it lacks may well be in the middle."""
         last, cell = len(row) - 1, row[-1].strip()
         for j in range(last + 1, self.width) if last not in self.read else ():
@@ -65,7 +66,7 @@ class Slips:
         """Where other rows leave out their last cells, a cut number gives its row just the right length."""
         return spill in self.prose or len(self.full) < self.rows
 
-    def too_long(self, overlong: Sequence[Row], rows: int) -> Iterator[Problem]:
+    def too_long(self, overlong: Sequence[Row], rows: int) -> Iterator[Fault]:
         """Empty cells past the header are harmless, unless a comma that cut 8,5 in two has pushed them there."""
         width = len(self.header)
         for line, row in overlong:
@@ -75,7 +76,7 @@ class Slips:
                     f"this row has {len(row)} cells and the header has {width}; put quotes around a number or a name "
                     f"that holds {quoted(self.grid.delimiter or '')}, or give the last column a header"
                 )
-                yield Problem(message, self.grid.file, line)
+                yield Fault.of(Problem(message, self.grid.file, line), Kind.TOO_MANY_CELLS)
 
     def swallows(self, line: int, row: list[str]) -> Iterator[Problem]:
         """A stray quote, closed by another further down, makes one cell of what were rows."""
@@ -88,16 +89,16 @@ class Slips:
                     whole = len(pieces) == len(row) and len(numbers) > 1 and all(map(_NUMBER_LIKE.fullmatch, numbers))
                     if whole and (j <= max(self.numeric) or pieces[0] == second.partition(delimiter)[0]):
                         message = "a quoted cell here runs on over what look like other rows; close its quote"
-                        yield Problem(message, self.grid.file, line)
+                        yield Fault.of(Problem(message, self.grid.file, line), Kind.OPEN_QUOTE)
                         return
 
-    def _short(self, line: int, row: list[str], under: int, meant: int) -> Problem:
+    def _short(self, line: int, row: list[str], under: int, meant: int) -> Fault:
         message = (
             f"this row has {len(row)} cells and the header has {self.width}, so {quoted(row[under].strip())} could "
             f"belong under {quoted(column_name(self.header, under))} or {quoted(column_name(self.header, meant))}; "
             f"add a {quoted(self.grid.delimiter or '')} for each empty cell"
         )
-        return Problem(message, self.grid.file, line)
+        return Fault.of(Problem(message, self.grid.file, line), Kind.TOO_FEW_CELLS)
 
     def _could_hide_a_spill(self, j: int) -> bool:
         if j in self.read or j >= len(self.header):

@@ -1,7 +1,7 @@
 """Whether a cell is the sum of others in its column."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection
 from itertools import accumulate
 
 from schedcli.read.tables.figures import Figures
@@ -44,34 +44,3 @@ class Sums:
         total = self.total(start, stop)
         rounding = max(stop - start, self.scale * (value % self.scale == 0)) // 2
         return abs(value - total) <= min(rounding, abs(total) // 100) + abs(total) // 10**11
-
-
-def sums_of_those_above(costs: Sequence[int | None], gaps: Collection[int]) -> Iterator[tuple[int, range]]:
-    """Each row whose cost is the sum of a section above it, and that section. None is a row that parts sections.
-
-    A section also starts at the top, at one of `gaps`, and after such a sum or a row that repeats a section of one.
-    """
-    starts, running, gap = {0: 0}, 0, (0, 0)
-    for i, cost in enumerate(costs):
-        start = None if not cost else starts.get(running - cost, gap[1] if gap[0] == running - cost else None)
-        gap = (running, i) if i in gaps else gap
-        if start is not None and i - start > 1:
-            yield i, range(start, i)
-        elif cost is not None:
-            running += cost
-        if cost is None or start is not None:
-            starts[running] = i + 1
-
-
-def sums_of_those_below(costs: Sequence[int | None]) -> list[tuple[int, range]]:
-    """The same for rows that head their sections, if the whole table is made of such sections."""
-    running = [0, *accumulate(cost or 0 for cost in costs)]
-    ends = {total: stop for stop, total in enumerate(running)}
-    found, i = [], 0
-    while i < len(costs):
-        stop = ends.get(running[i + 1] + (costs[i] or 0), 0) if costs[i] else i + 1
-        if costs[i] and stop <= i + 1:
-            return []
-        found += [(i, range(i + 1, stop))] if stop > i + 2 else []
-        i = stop
-    return found

@@ -6,12 +6,12 @@ add up too. Whatever is skipped, or kept in doubt, is said in a note.
 
 import re
 from collections.abc import Sequence
-from itertools import compress, pairwise
+from itertools import compress
 
 from schedcli.model.faults import quoted
-from schedcli.read.faults import refusal
+from schedcli.read.faults import Choice, Fault, Kind, question
 from schedcli.read.tables.figures import Figures
-from schedcli.read.tables.sums import Sums, sums_of_those_above, sums_of_those_below
+from schedcli.read.tables.sums import Sums
 from schedcli.read.words import BARE_TOTAL, MENTION_OF_A_TOTAL, is_total_label
 
 _HINTS = ("total", "sum", "итог", "ытог", "всего", "сумма", "gesamt", "totaal", "σ", "计", "計", "계")
@@ -27,6 +27,8 @@ class Sifting:
         self.count = len(self.cells.lines)
         self.names = [self.cells.columns[key] for key in ("id", "name", "label") if key in self.cells.columns]
         self.skipped: set[int] = set()
+        self.totals: list[int] = []
+        """Those of them that are totals, whether or not they add up."""
         self.notes: list[str] = []
         self.last = self.count - 1
         """The last row that has any number."""
@@ -56,8 +58,7 @@ class Totals:
         self.rows, self.cells = rows, rows.cells
         self.has_ids = bool(rows.names) and "label" not in rows.cells.columns
         self.sums: dict[str, Sums] = {}
-        self.found: list[int] = []
-        self.queried: set[int] = set()
+        self.found = rows.totals
 
     def skip(self) -> None:
         """Those that say that they are totals, or have no label."""
@@ -89,30 +90,13 @@ class Totals:
                 top = grid.header[0] - len(grid.header_rows) + 1
                 message = (
                     f"row {lines[i]}: the rows below this total add up to it once more, so they look like a summary, "
-                    f"such as how it is financed. Leave them out with --rows {top}:{lines[i]} or, if they are "
-                    f"activities, read them too with --rows {top}:{lines[-1]}"
+                    "such as how it is financed"
                 )
-                raise refusal(message, grid.file, lines[i], fix={"rows": (top, lines[i])})
-
-    def query_unmarked(self) -> None:
-        """A row named like an activity stays one, since figures can add up by chance. But the user is told."""
-        rows, values = self.rows, self.rows.figures.values
-        first = [key for key in rows.costs if key.partition("@")[0] == rows.costs[0].partition("@")[0]]
-        costs: list[int | None] = list(map(sum, zip(*map(rows.figures.amounts, first), strict=True)))
-        for i in rows.skipped:
-            costs[i] = None
-        gaps = {i for i, (line, following) in enumerate(pairwise(self.cells.lines), 1) if following > line + 1}
-        found: set[int] = set()
-        for i, section in [*sums_of_those_above(costs, gaps), *sums_of_those_below(costs)]:
-            parts = [k for k in section if costs[k] is not None and k not in found]
-            stated = (values[key] for key in rows.numeric if type(values[key][i]) is int)
-            if all(column[i] == sum(column[k] for k in parts if type(column[k]) is int) for column in stated):
-                found.add(i)
-                if i not in self.queried and sum(bool(costs[k]) for k in parts) > 1:
-                    shown = quoted(next(iter(rows.labels(i)), ""))
-                    first_row, last_row = self.cells.lines[section[0]], self.cells.lines[section[-1]]
-                    said = f"{shown} was read as an activity, but it is the sum of rows {first_row} to {last_row}"
-                    rows.say(i, f"{said}; is it a total? If so, delete it, or add the word Total to its name")
+                choices = [
+                    Choice({"rows": (top, lines[i])}, "the rows down to this total"),
+                    Choice({"rows": (top, lines[-1])}, "all the rows, if those below are activities too"),
+                ]
+                raise question(message, choices, grid.file, lines[i])
 
     def _skip(self, i: int, shown: str) -> None:
         self.found.append(i)
@@ -158,7 +142,6 @@ class Totals:
                 column.count_in(i)
             is_last = i == rows.last
             if (summed > 1 and (mention or is_last)) or (not own_id and (named or (mention and is_last))):
-                self.queried.add(i)
                 rows.say(i, f"the row {shown} was read as an activity; if it is a total, delete it")
 
     def _rows_summed(self, i: int, following: int, *, strictly: bool) -> int:
@@ -189,6 +172,6 @@ class Totals:
             f"{shown} looks like a totals row, but it has {figure(key, stated[key])} and the rows above add up to "
             f"{figure(key, self.sums[key].total(start, i))}; correct or delete it, or rename it if it is an activity"
         )
-        self.cells.spoil(self.cells.problem(i, key, message))
+        self.cells.spoil(Fault.of(self.cells.problem(i, key, message), Kind.WRONG_TOTAL))
         self.found.append(i)
         self.rows.skipped.add(i)

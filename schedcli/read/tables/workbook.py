@@ -25,18 +25,33 @@ _TOO_WIDE = (
     "a sheet spans more cells than the limit on memory allows, or the workbook is damaged; delete stray cells far "
     "below or to the right of the table, choose the sheet with --sheet, or save it as .csv"
 )
+_LOCKED = "the workbook is locked with a password; save a copy without one"
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+"""The name of the stream in which Excel wraps a locked .xlsx file, so that it starts like an .xls one."""
 _AT_A_TIME = 200
 _BASE_MEMORY = 300 << 20
 _MEMORY_PER_BYTE = 20
 """Of the unzipped file. A cell takes some 30 bytes of XML, and 300 by the time that it is a Python object."""
 
 
+class Merged(NamedTuple):
+    """A cell that spans several rows or columns."""
+
+    column: int
+    last_column: int
+    first: int
+    last: int
+    """The numbers of its first and last rows."""
+    text: str
+
+
 class Sheet(NamedTuple):
     name: str
     cells: list[tuple[int, list[str | float]]]
     hidden_rows: int
-    merged: list[tuple[int, int, int]]
-    """Each cell that spans several rows: its column, and its first and last lines."""
+    merged: list[tuple[int, int, int, int]]
+    """As in `Merged`, without the text."""
+    hides_errors: bool
 
     def rows(self) -> Iterator[Row]:
         zero = numeral(0)
@@ -46,11 +61,11 @@ class Sheet(NamedTuple):
             for line, cells in some:
                 yield line, [cell if type(cell) is str else next(texts) if cell else zero for cell in cells]
 
-    def merged_texts(self) -> list[tuple[int, int, int, str]]:
+    def merged_texts(self) -> list[Merged]:
         rows = dict(self.cells) if self.merged else {}
         return [
-            (column, first, last, cell if isinstance(cell, str) else numeral(cell))
-            for column, first, last in self.merged
+            Merged(column, last_column, first, last, cell if isinstance(cell, str) else numeral(cell))
+            for column, last_column, first, last in self.merged
             for cell in rows.get(first, [])[column : column + 1]
         ]
 
@@ -58,6 +73,8 @@ class Sheet(NamedTuple):
 def read_sheets(data: bytes, file: str, sheet: str | None, usual_sheet: str | None) -> list[Sheet]:
     """The sheet that is asked for, or else the usual one if it is there, or else every visible one."""
     size = _unzipped_size(data, file) if data.startswith(b"PK") else len(data)
+    if not data.startswith(b"PK") and _ENCRYPTED in data:
+        raise refusal(_LOCKED, file)
     outcome, answer = _ask((data, sheet, usual_sheet, limits.MAX_VALUES), _BASE_MEMORY + _MEMORY_PER_BYTE * size, file)
     if outcome == "sheets" and answer:
         return [Sheet(*each) for each in answer]
@@ -66,7 +83,7 @@ def read_sheets(data: bytes, file: str, sheet: str | None, usual_sheet: str | No
         raise refusal(f"the workbook has no sheet {quoted(sheet or '')}; {advice}", file, field="--sheet")
     messages = {
         "sheets": "the workbook has no visible sheet of cells; name one with --sheet",
-        "password": "the workbook is locked with a password; save a copy without one",
+        "password": _LOCKED,
         "memory": _TOO_WIDE,
     }
     raise refusal(messages.get(outcome, _DAMAGED), file)

@@ -6,7 +6,6 @@ import io
 import marshal
 import os
 import posixpath
-import re
 import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -18,17 +17,21 @@ import python_calamine as calamine
 
 Cells = list[tuple[int, list[str | float]]]
 
-_CELL = rb'<(?:\w+:)?c\s(?=[^>]*?\br="([A-Z]{1,3})(\d{1,7})")'
-_FORMULA = rb"<(?:\w+:)?f\b[^>]*(?:/>|(?<!/)>[^<]*</(?:\w+:)?f>)"
-_VALUE = rb"<(?:\w+:)?v>([^<]*)<"
-_ERROR_CELL = re.compile(_CELL + rb'(?=[^>]*?\bt="e")[^>]*(?<!/)>\s*(?:' + _FORMULA + rb"\s*)?" + _VALUE)
-_FORMULA_CELL = re.compile(_CELL + rb"([^>]*)(?<!/)>\s*" + _FORMULA + rb"\s*(?:" + _VALUE + rb")?")
-_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\s[^>]*\bhidden="(?:1|true)"[^>]*(?<!/)>')
 _PLAIN = {str, int, float}
 _UNCALCULATED = "=formula"
-_MARKED_IN_ODS = re.compile(rb'value-type="error"|number-rows-spanned="(?!1")')
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _VALUE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+
+
+class Marks:
+    """What calamine does not tell of a sheet. It gives a formula that failed or has no result as an empty cell."""
+
+    def __init__(self) -> None:
+        self.faulty: dict[tuple[int, int], str] = {}
+        """By the number of the row and the position of the column, the text that stands for the cell."""
+        self.merged: list[tuple[int, int, int, int]] = []
+        self.hidden_rows = 0
 
 
 def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: int) -> tuple[str, Any]:
@@ -41,16 +44,15 @@ def answer(data: bytes, sheet: str | None, usual_sheet: str | None, most_cells: 
     found = []
     for name in names or [each.name for each in sheets if each.visible == calamine.SheetVisibleEnum.Visible]:
         with ThreadPoolExecutor(1) as pool:  # calamine lets another thread run
-            reading = pool.submit(_marked_in_xlsx, data, name)
+            reading = pool.submit(_marks, data, name)
             grid = book.get_sheet_by_name(name)
         if grid.height * grid.width > most_cells:
             return "memory", None
-        marked, hidden_rows = reading.result()
-        faulty, merged = _marked_in_ods(data, name)
-        faulty |= marked
+        seen = reading.result()
+        marks = seen or Marks()
         ranges = grid.merged_cell_ranges or ()
-        merged += [(left, top + 1, bottom + 1) for (top, left), (bottom, _) in ranges if bottom > top]
-        found.append((name, _cells(grid, faulty), hidden_rows, merged))
+        marks.merged += [(left, right, top + 1, bottom + 1) for (top, left), (bottom, right) in ranges]
+        found.append((name, _cells(grid, marks.faulty), marks.hidden_rows, marks.merged, seen is None))
     return "sheets", found
 
 
@@ -82,62 +84,90 @@ def _plain(value: object) -> str | float:
     return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
 
 
-def _marked_in_xlsx(data: bytes, name: str) -> tuple[dict[tuple[int, int], str], int]:
-    """A sheet's faulty cells, and the number of its hidden rows."""
-    xml, recalculates = _sheet_xml(data, name)
-    return _faulty_cells(xml, recalculates), len(_HIDDEN_ROW.findall(xml)) if b"hidden=" in xml else 0
+def _marks(data: bytes, name: str) -> Marks | None:
+    """None for .xls and .xlsb files, which are not XML."""
+    if not data.startswith(b"PK"):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if "content.xml" in archive.namelist():
+        return _marks_in_ods(archive.read("content.xml"), name)
+    sheet = _sheet_xml(archive, name)
+    return sheet and _marks_in_xlsx(*sheet)
 
 
-def _faulty_cells(xml: bytes, recalculates: bool) -> dict[tuple[int, int], str]:
-    """Calamine gives an error such as #N/A, and a formula that was never calculated, as an empty cell.
+def _marks_in_xlsx(xml: bytes, recalculates: bool) -> Marks:
+    """Programs that write formulas without calculating them store no result, or 0 and a request to recalculate."""
+    marks, line = Marks(), 0
+    zeros: dict[tuple[int, int], str] = {}
+    all_zero = recalculates
+    if _is_plainly_sound(xml, recalculates):
+        return marks
+    for _, row in ElementTree.iterparse(io.BytesIO(xml)):
+        if not row.tag.endswith("}row") and row.tag != "row":
+            continue
+        space, line = row.tag.removesuffix("row"), int(row.get("r", line + 1))
+        marks.hidden_rows += row.get("hidden") in ("1", "true") and len(row) > 0
+        for k, cell in enumerate(row):
+            kind = cell.get("t")
+            if kind == "e":
+                marks.faulty[_place(row, k, line)] = cell.findtext(space + "v") or _UNCALCULATED
+            elif cell.find(space + "f") is not None:
+                value = cell.findtext(space + "v")
+                if not value and kind != "inlineStr" and (value is None or kind != "str"):
+                    marks.faulty[_place(row, k, line)] = _UNCALCULATED
+                elif all_zero := all_zero and value in ("", "0"):
+                    zeros[_place(row, k, line)] = _UNCALCULATED
+        row.clear()
+    marks.faulty |= zeros if all_zero else {}
+    return marks
 
-    Programs that write formulas without calculating them store no result, or a 0 for each and a request to
-    recalculate on opening.
-    """
-    formulas = _FORMULA_CELL.findall(xml) if b"<f" in xml or b":f" in xml else []
-    placeholders = recalculates and all(value in (b"", b"0") for *_, value in formulas)
-    faulty = {
-        _place(column, row): _UNCALCULATED
-        for column, row, attributes, value in formulas
-        if placeholders or (not value and b't="str"' not in attributes)
-    }
-    for column, row, value in _ERROR_CELL.findall(xml) if b't="e"' in xml else ():
-        faulty[_place(column, row)] = value.decode(errors="replace")
-    return faulty
+
+def _is_plainly_sound(xml: bytes, recalculates: bool) -> bool:
+    """Parsing takes longer than all the rest, so it is spared a sheet whose bytes leave no room for a mark."""
+    cells = xml[max(xml.find(b"sheetData"), 0) :]
+    if any(sign in cells for sign in (b'"e"', b"'e'", b"hidden", b":f", b"<v/>", b"<v />", b"<v></v>", b"\0")):
+        return False
+    formulas = cells.count(b"<f") - cells.count(b"<formula") - cells.count(b"<filter")
+    if not formulas:
+        return True
+    results = cells.count(b"</f><v>") + cells.count(b"/><v>")
+    return results == formulas and not (recalculates and b"<v>0<" in cells)
 
 
-def _marked_in_ods(data: bytes, name: str) -> tuple[dict[tuple[int, int], str], list[tuple[int, int, int]]]:
-    """The errors and the merged cells of a sheet of an .ods file, of which calamine tells nothing."""
-    xml = b""
-    with suppress(zipfile.BadZipFile, KeyError):
-        xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
-    errors: dict[tuple[int, int], str] = {}
-    merged, line = [], 1
-    tables = ElementTree.fromstring(xml).iter(_TABLE + "table") if _MARKED_IN_ODS.search(xml) else ()
-    for row in (row for each in tables if each.get(_TABLE + "name") == name for row in each.iter(_TABLE + "table-row")):
-        column = 0
+def _place(row: ElementTree.Element, k: int, line: int) -> tuple[int, int]:
+    """The row's number and the column of its `k`th cell. One with no address follows the cell before it."""
+    for before in range(k, -1, -1):
+        if address := row[before].get("r"):
+            letters, column = address.rstrip("0123456789"), 0
+            for letter in letters.upper():
+                column = column * 26 + ord(letter) - ord("A") + 1
+            return int(address[len(letters) :] or line), column - 1 + k - before
+    return line, k
+
+
+def _marks_in_ods(xml: bytes, name: str) -> Marks:
+    marks, line = Marks(), 1
+    if not any(sign in xml for sign in (b"formula", b"error", b"spanned")):
+        return marks
+    tables = (each for each in ElementTree.fromstring(xml).iter(_TABLE + "table") if each.get(_TABLE + "name") == name)
+    for row in (row for table in tables for row in table.iter(_TABLE + "table-row")):
+        column, lines = 0, int(row.get(_TABLE + "number-rows-repeated", 1))
         for cell in row:
             repeats = int(cell.get(_TABLE + "number-columns-repeated", 1))
-            if cell.get(_VALUE_TYPE) == "error":
-                errors |= {(line, column + k): _UNCALCULATED for k in range(repeats)}
-            if (height := int(cell.get(_TABLE + "number-rows-spanned", 1))) > 1:
-                merged.append((column, line, line + height - 1))
+            has_no_result = cell.get(_TABLE + "formula") and not cell.get(_OFFICE_TYPE) and len(cell) == 0
+            if has_no_result or cell.get(_VALUE_TYPE) == "error":
+                marks.faulty |= {(line + n, column + k): _UNCALCULATED for n in range(lines) for k in range(repeats)}
+            height, width = (int(cell.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            if height * width > 1:
+                marks.merged.append((column, column + width - 1, line, line + height - 1))
             column += repeats
-        line += int(row.get(_TABLE + "number-rows-repeated", 1))
-    return errors, merged
+        line += lines
+    return marks
 
 
-def _place(letters: bytes, row: bytes) -> tuple[int, int]:
-    column = 0
-    for letter in letters:
-        column = column * 26 + letter - ord("A") + 1
-    return int(row), column - 1
-
-
-def _sheet_xml(data: bytes, name: str) -> tuple[bytes, bool]:
-    """A sheet's part of an .xlsx file, and whether the file asks to be recalculated. Nothing for other formats."""
-    with suppress(zipfile.BadZipFile, KeyError, StopIteration, ElementTree.ParseError):
-        archive = zipfile.ZipFile(io.BytesIO(data))
+def _sheet_xml(archive: zipfile.ZipFile, name: str) -> tuple[bytes, bool] | None:
+    """A sheet's part of an .xlsx file, and whether the file asks to be recalculated."""
+    with suppress(KeyError, StopIteration, ElementTree.ParseError):
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
         entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == name)
         link = next(value for key, value in entry.items() if key.endswith("}id"))
@@ -145,7 +175,7 @@ def _sheet_xml(data: bytes, name: str) -> tuple[bytes, bool]:
         target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
         recalculates = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
         return archive.read(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")), recalculates
-    return b"", False
+    return None
 
 
 def _cap(memory: int) -> None:

@@ -65,7 +65,7 @@ def made_from(project: Project) -> list[str]:
     if any(read.outside):
         left_out.append(f"{money(read.outside)} outside these periods")
     said = f"Read {counted(read.activities, 'activity', 'activities')} asking for {money(read.asked)}, from {source}."
-    return [f"{said} Left out: {', and '.join(left_out)}." if left_out else f"{said} No activity was left out."]
+    return [f"{said} Left out: {', and '.join(left_out)}." if left_out else f"{said} Nothing was left out."]
 
 
 def remarks(result: Result) -> list[str]:
