@@ -8,6 +8,7 @@ from schedcli.analysis.forcing import Forcing
 from schedcli.analysis.intervals import optimum
 from schedcli.analysis.nearest import SEARCHING, Nearest, nearest
 from schedcli.analysis.sharing import Solves, doubt, plan_for, proved, with_better, with_bound, with_plan
+from schedcli.analysis.sketch import ROUGH_GAP, sketch
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project
 from schedcli.model.result import Result, unscheduled
@@ -67,6 +68,9 @@ class Choices:
                 self._learn(k, result)
 
     def _search_each(self, clock: Clock) -> None:
+        rough = {k: forcing.label for k, forcing in self.possible.items() if self._doubt(k) > ROUGH_GAP}
+        for k, result in sketch(self._solves, rough, lambda k: self.possible[k].forced(), clock):
+            self._learn(k, with_better(result, self.results.get(k, result)))
         labels: dict[Turn, str] = {k: forcing.label for k, forcing in self.possible.items()}
         labels[FREE] = "the best schedule"
         for turn, part in self._solves.turns(labels, self._doubt, clock):

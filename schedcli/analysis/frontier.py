@@ -8,6 +8,7 @@ from schedcli.analysis.intervals import Interval, optimum
 from schedcli.analysis.moves import Move
 from schedcli.analysis.nearest import SEARCHING, nearest
 from schedcli.analysis.sharing import Solves, doubt, repeatably, with_better, with_bound
+from schedcli.analysis.sketch import sketch
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, expect
@@ -104,7 +105,7 @@ def _solve_each(projects: dict[Number, Project], may_fall: bool, clock: Clock, s
     """Today's budgets come first, and then those nearest to them, since they matter most if the time runs out."""
     outwards = sorted(projects, key=lambda scale: magnitude(scale - 1))
     labels = {scale: f"budgets at {float(scale * 100):g}%" for scale in outwards}
-    results: dict[Number, Result] = {}
+    results = dict(sketch(solves, labels, projects.__getitem__, clock))
     for scale, turn in solves.turns(labels, lambda scale: doubt(results.get(scale), clock), clock):
         found = (other for other, result in results.items() if result.objective is not None)
         near = min(found, key=lambda other: magnitude(other - scale), default=scale)
@@ -155,11 +156,18 @@ def _reconciled(results: list[Result], may_fall: bool) -> list[Result]:
     for at in reversed(range(len(results) - 1)):
         result, richer = results[at], results[at + 1]
         if may_fall:
-            results[at] = with_better(result, richer)
+            results[at] = _borrowing(result, richer)
         elif result.status == "unknown" and richer.status == "infeasible":
             results[at] = unscheduled(result.project, result.rules, "solve", "infeasible", ())
         else:
-            results[at] = with_better(with_bound(result, richer.bound), richer)
+            results[at] = _borrowing(with_bound(result, richer.bound), richer)
     for at in range(1, len(results)):
-        results[at] = with_better(results[at], results[at - 1])
+        results[at] = _borrowing(results[at], results[at - 1])
     return results
+
+
+def _borrowing(result: Result, other: Result) -> Result:
+    """A schedule is worth the same at every scale, so most need not be checked to see that they will not do."""
+    if other.objective is None or result.bound is None or other.objective > result.bound:
+        return result
+    return with_better(result, other) if result.objective is None or other.objective > result.objective else result

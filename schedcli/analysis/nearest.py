@@ -4,12 +4,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from schedcli.analysis.intervals import optimum
-from schedcli.analysis.moves import Move, moves
+from schedcli.analysis.moves import Move, differences, moves, places
 from schedcli.analysis.sharing import Solves, plan_for, proved
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock, OutOfTime
-from schedcli.model.numbers import Number
-from schedcli.model.result import Result, scheduled
+from schedcli.model.result import Result, SolverError, scheduled
+from schedcli.solvers.general.heuristics.repair import fewest_moves
 
 SEARCHING = 0.85
 """The part of a question's time that goes to its solves. The rest is for finding the moves that matter."""
@@ -38,28 +38,19 @@ def nearest(base: Result | None, other: Result | None, solves: Solves, clock: Cl
     known, differing = optimum(base), moves(base, other)
     if base is None or known is None or other is None or other.objective is None or not differing:
         return Nearest(other)
-    plan, luck = plan_for(other.project, base), known.most - known.least
-    unmoved = score(other.project, other.rules, plan)
-    if not unmoved.violations and unmoved.objective >= other.objective - luck:
-        return _by_way_of(plan, base, other)
-    if len(differing) > 1:
-        with solves.share(clock, min(1, _SHARES / waiting), "the moves that matter") as part:
-            fewest = _fewest(plan, other, luck, part)
-        if fewest is not None:
-            return _by_way_of(fewest, base, other)
+    with solves.share(clock, min(1, _SHARES / waiting), "the moves that matter") as part, suppress(OutOfTime):
+        start, luck = plan_for(other.project, base), known.most - known.least
+        plan = fewest_moves(other.project, other.rules, start, other.plan, luck, part)
+        return Nearest(other, differing) if plan is other.plan else _by_way_of(plan, base, other)
     if len(differing) <= FEW or (proved(base) and proved(other)):
         return Nearest(other, differing)
     return Nearest(other, known=False)
 
 
-def _fewest(plan: Plan, other: Result, luck: Number, clock: Clock) -> Plan | None:
-    from schedcli.solvers.general.heuristics.repair import fewest_moves
-
-    with suppress(OutOfTime):
-        return fewest_moves(other.project, other.rules, plan, other.plan, luck, clock)
-    return None
-
-
 def _by_way_of(plan: Plan, base: Result, other: Result) -> Nearest:
-    lean = scheduled(other.project, other.rules, other.method, plan, other.bound, notes=other.notes)
-    return Nearest(max(lean, other, key=lambda result: result.objective or 0), moves(base, lean))
+    project, scored = other.project, score(other.project, other.rules, plan)
+    if scored.violations:
+        raise SolverError(f"putting activities back broke a rule: {scored.violations[0].message}")
+    if scored.objective >= (other.objective or 0):
+        other = scheduled(project, other.rules, other.method, plan, other.bound, notes=other.notes)
+    return Nearest(other, differences([base.project, project], places(base.project, base.plan), places(project, plan)))

@@ -1,9 +1,10 @@
 """Many solves of one project, which share a time limit and what each of them learns.
 
-A question is a function of a `Solves`, and is run by `repeatably`. It is usually one loop:
+A question is a function of a `Solves`, and is run by `repeatably`. It is usually a `sketch`, and then one loop:
 
+    results = dict(sketch(solves, labels, project_of, clock))
     for key, part in solves.turns(labels, lambda key: doubt(results.get(key), clock), clock):
-        results[key] = solves.solve(variants[key], part, known=results.get(key), near=the_nearest_answer(key))
+        results[key] = solves.solve(project_of(key), part, results.get(key), near=the_nearest_answer(key))
 """
 
 import math
@@ -18,14 +19,16 @@ from schedcli.model.clock import CHECKING, CHECKING_IN_DETAIL, SOLVING, Clock
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled
+from schedcli.solvers.choice import find
 from schedcli.solvers.common.outcome import Outcome
+from schedcli.solvers.general.relaxation import Series
 
 Key = TypeVar("Key", bound=Hashable)
 Answer = TypeVar("Answer")
 
 FIRST_PASS = 0.7
 """The part of the time that is shared out equally. The rest goes where the gaps are widest."""
-LONGER = 1.5
+LONGER = 2
 """A second turn is this many times the first, since a proof cannot go on from where it was cut."""
 NEARLY_OVER = 0.1
 """With no more than this part of its time left, a question counts as having reached its limit."""
@@ -39,13 +42,14 @@ class Solves:
 
     def __init__(self, activities: int, *, patient: bool = False) -> None:
         self.activities, self.patient = activities, patient
+        self._series = Series()
+        self.took: dict[Hashable, float] = {}
+        """For each variant that has had a turn, the seconds of its last."""
         self.cut = False
         """Whether some step ran out of its time, so that what is known depends on the machine's speed."""
 
     def find(self, project: Project, clock: Clock, start: Plan | None = None) -> Outcome:
-        from schedcli.solvers.choice import find
-
-        return find(project, project.rules(), clock, start)
+        return find(project, project.rules(), clock, start, self._series)
 
     def solve(self, project: Project, clock: Clock, known: Result | None = None, near: Result | None = None) -> Result:
         """Go on from what is `known` of this project or, failing a schedule there, from that of a `near` variant."""
@@ -63,6 +67,15 @@ class Solves:
         yield part
         self.cut |= self.ran_out(part)
 
+    @contextmanager
+    def turn(self, key: Hashable, clock: Clock, seconds: float, label: str) -> Iterator[Clock]:
+        """A clock for one variant's solve. Time to show its result is then taken off `clock`."""
+        started = clock.now
+        with self.share(clock, 1 if seconds >= clock.remaining else seconds / clock.remaining, label) as part:
+            yield part
+        self.took[key] = clock.now - started
+        clock.postpone(-CHECKING.seconds(self.activities))
+
     def ran_out(self, clock: Clock) -> bool:
         """A solve stops a little early, to leave time for checking its plan."""
         return clock.remaining <= 2 * CHECKING_IN_DETAIL.seconds(self.activities)
@@ -73,32 +86,28 @@ class Solves:
         """Whose turn it is, and its clock. A variant gets no turn while its `doubt` is zero.
 
         In the first pass each gets an equal part of the time, in the order given, and an easy one passes its time on.
-        Later passes go back to those that were cut short, the most doubtful first. The very first turn comes however
-        little time there is. If the time is too short for all to give a useful answer, the last are left out.
+        Later passes go back to those that were cut short or only sketched, the most doubtful first. The very first
+        turn comes however little time there is. If it is too short for all to give a useful answer, the last get none.
         """
-        clock, least = clock.part(clock.remaining, quiet=False), SOLVING.seconds(self.activities)
-        kept_back, waiting = _times(1 - first_pass, clock.remaining), list(filter(doubt, labels))
-        took: dict[Key, float] = {}
+        clock, least, took = clock.part(clock.remaining, quiet=False), SOLVING.seconds(self.activities), self.took
+        kept_back = 0 if took else _times(1 - first_pass, clock.remaining)
         ended: set[Key] = set()
-        while waiting:
+        while waiting := [key for key in labels if key not in ended and doubt(key)]:
+            if took:
+                waiting.sort(key=doubt, reverse=True)
             for turn, key in enumerate(waiting):
                 if not doubt(key):
                     continue
                 if took and clock.remaining <= least / 2:
                     self.cut = True
                     return
-                equal = (clock.remaining - kept_back) / (len(waiting) - turn)
-                seconds = max(equal, least, LONGER * took.get(key, 0))
+                seconds = max((clock.remaining - kept_back) / (len(waiting) - turn), least, LONGER * took.get(key, 0))
                 label = f"{labels[key]}{' again' * (key in took)}, {turn + 1} of {len(waiting)}"
-                started = clock.now
-                with self.share(clock, 1 if seconds >= clock.remaining else seconds / clock.remaining, label) as part:
+                with self.turn(key, clock, seconds, label) as part:
                     yield key, part
-                took[key] = clock.now - started
                 if not self.ran_out(part):
                     ended.add(key)
-                clock.postpone(-CHECKING.seconds(self.activities))
             kept_back = 0
-            waiting = sorted((key for key in labels if key not in ended and doubt(key)), key=doubt, reverse=True)
 
 
 def _times(share: float, seconds: float) -> float:

@@ -9,6 +9,7 @@ from schedcli.analysis.intervals import Interval, rise
 from schedcli.analysis.moves import Move
 from schedcli.analysis.nearest import SEARCHING, nearest
 from schedcli.analysis.sharing import Solves, doubt, proved, repeatably, with_better
+from schedcli.analysis.sketch import sketch
 from schedcli.analysis.solve import explained
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
@@ -92,8 +93,10 @@ def _versions(projects: list[Project], labels: Sequence[str], clock: Clock, solv
 
 def _solve_each(projects: list[Project], labels: Sequence[str], clock: Clock, solves: Solves) -> dict[int, Result]:
     """Each version starts from the first one's schedule, and they borrow from each other what luck has brought."""
-    results: dict[int, Result] = {}
-    for at, part in solves.turns(dict(enumerate(labels)), lambda at: doubt(results.get(at), clock), clock):
+    named = dict(enumerate(labels))
+    sketched = dict(sketch(solves, named, projects.__getitem__, clock))
+    results = {at: explained(result, clock) for at, result in sketched.items()}
+    for at, part in solves.turns(named, lambda at: doubt(results.get(at), clock), clock):
         results[at] = explained(solves.solve(projects[at], part, results.get(at), results.get(0)), part)
     others = [at for at in results if at]
     for at in others:

@@ -9,8 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.families import generate
 from schedcli import Activity, Limit, Period, Project, check
 from schedcli.analysis import choices as choices_module
+from schedcli.analysis import sketch as sketch_module
 from schedcli.analysis.forcing import with_activity
 from schedcli.analysis.frontier import frontier
 from schedcli.analysis.moves import places
@@ -187,7 +189,7 @@ def test_easy_solves_pass_their_time_to_one_that_was_cut_short():
 
 def test_the_second_pass_begins_where_the_gap_is_widest():
     _, given = take_turns({"a": 50, "b": 70, "c": 60, "d": 40}, 40)
-    assert given[4:] == [("b", 10.5), ("c", 1.5)]
+    assert given[4:] == [("b", 12)]
 
 
 def test_a_question_that_was_hurried_and_has_time_left_is_asked_again_without_hurry():
@@ -198,6 +200,17 @@ def test_a_question_that_was_hurried_and_has_time_left_is_asked_again_without_hu
             return "cut" if part.expired else "whole"
 
     assert repeatably(question, 1, clock) == "whole"
+
+
+def test_a_sketch_is_shared_with_a_second_process_and_is_the_same_on_one_core(monkeypatch):
+    monkeypatch.setattr(sketch_module, "HEAD_START", 0)
+    project = from_dict(generate("uncorrelated", 120, 3))
+    answers, tasks = [], set()
+    for workers in (1, 2):
+        clock = Clock(600, 0.01, lambda now: tasks.add(now.task), workers)
+        answers.append(frontier(project, clock=clock).points)
+    assert answers[0] == answers[1] and all(point.result.gap <= 0.01 for point in answers[0])
+    assert 0 < sum(task.startswith("budgets at") for task in tasks) < 11
 
 
 def test_progress_says_which_solve_is_running():

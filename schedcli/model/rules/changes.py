@@ -18,7 +18,7 @@ def shares_of(plan: Plan) -> dict[int, Shares]:
     found: dict[int, Shares] = {}
     for i, k, share in sorted(plan):
         shares = found.setdefault(i, {})
-        shares[k] = shares.get(k, 0) + share
+        shares[k] = shares[k] + share if k in shares else share
     return found
 
 

@@ -1,22 +1,29 @@
 """A schedule for a project that has just changed, close to the one that it had."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from schedcli.model.clock import Clock
+from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project, Rules
 from schedcli.model.rules.changes import MaxChanges, changed, shares_of
 from schedcli.model.work import Plan
 from schedcli.solvers.general.exact.optimiser import SMALL, improve, optimise
 from schedcli.solvers.general.formulation import Formulation
-from schedcli.solvers.general.heuristics.neighbourhoods import NODES, Offered, solve_again
-from schedcli.solvers.general.instance import Instance, Schedule, rows_of, state
-from schedcli.solvers.general.linear import Constraint
+from schedcli.solvers.general.instance import WHOLE, Instance, Schedule, rows_of, state
+from schedcli.solvers.general.linear import Constraint, Model, Terms, Values
 from schedcli.solvers.general.presolve import presolve
 from schedcli.solvers.general.surrogate import Ranking, rank
 
 CHOICES = (120, 500, 2_000)
 """About how many activities may step aside: more, if those cannot make enough room."""
+NODES = 200
+MOST_MOVES = 100
+"""Where more than this many moves are left, HiGHS seldom finds a way to do with fewer."""
+_WORK_OF_A_WAY = 15
+
+Offered = dict[int, set[int]]
 
 
 def repair(project: Project, rules: Rules, plan: Plan, clock: Clock) -> Plan | None:
@@ -30,9 +37,10 @@ def repair(project: Project, rules: Rules, plan: Plan, clock: Clock) -> Plan | N
     schedule, ranking = instance.schedule(plan), rank(instance, clock)
     at_fault = {i: set(range(instance.never)) for i in [*_at_fault(instance, schedule), *schedule.shared]}
     for choices in CHOICES:
-        repaired = solve_again(instance, schedule, _yielding(instance, schedule, ranking, choices) | at_fault, clock)
-        if instance.allows(repaired or schedule):
-            return instance.plan(repaired or schedule)
+        part = Formulation(instance, clock, _yielding(instance, schedule, ranking, choices) | at_fault, schedule)
+        values = improve(part.model, clock, part.values(schedule) if instance.allows(schedule) else None, NODES)
+        if instance.allows(repaired := schedule if values is None else part.schedule(values)):
+            return instance.plan(repaired)
         clock.check()
     return None
 
@@ -69,31 +77,74 @@ def _yielding(instance: Instance, schedule: Schedule, ranking: Ranking, choices:
 def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, allowance: Number, clock: Clock) -> Plan:
     """`found`, with as many activities as may be put back where `base` has them, losing at most the `allowance`.
 
-    `found` must keep the rules, and `base` need not. Raises `OutOfTime` if the time was up before any was put back.
+    `found` must keep the rules, and `base` need not. Raises `OutOfTime` if there is no time to begin.
     """
     clock.check()
     baseline = shares_of(base)
     counting = MaxChanges(baseline, len(project.activities)).rows(project, rules)
     instance = state(project, rules, [*rows_of(project, rules), *counting])
     before, after, never = instance.schedule(base), instance.schedule(found), instance.never
+    spare = allowance * project.scaled.effect_scale * project.scaled.q_scale
+    if instance.allows(before) and instance.value(before) >= instance.value(after) - spare:
+        return instance.plan(before)
+
     either = {i: {*before.shares(i, never), *after.shares(i, never)} for i in changed(baseline, found)}
     part = Formulation(instance, clock, either, after)
     model, start = part.model, part.values(after)
     if start is None or not model.gain:
         return found
-
-    spare = allowance * project.scaled.effect_scale * project.scaled.q_scale
     losses = {column: -gain for column, gain in enumerate(model.gain) if gain}
     model.rows.append(Constraint(("worth",), losses, spare - model.value(start)))
-    # A move must earn more than the allowance. Among equally few, the objective decides, unless it may not fall at all.
-    price = 1 + spare // 1
-    model.gain = model.gain if spare else [0] * len(model.gain)
-    for column, moved in part.totals[-1].terms.items():
-        model.gain[column] -= price * moved
+    values = _put_back_singly(model, start, _ways_back(part, before, after), clock)
 
-    small = sum(model.integer) <= SMALL
-    values = optimise(model, clock, start, NODES).values if small else improve(model, clock, start, NODES)
-    if values is None or values == start:
-        clock.check()
-        return found
-    return instance.plan(part.schedule(values))
+    # A move must earn more than the allowance. Among equally few, the objective decides, unless it may not fall at all.
+    price, moved = 1 + spare // 1, part.totals[-1]
+    model.gain = model.gain if spare else [0] * len(model.gain)
+    for column, weight in moved.terms.items():
+        model.gain[column] -= price * weight
+    fewer = None
+    with suppress(OutOfTime):
+        if sum(model.integer) <= SMALL:
+            fewer = optimise(model, clock, values, NODES).values
+        elif moved.excess(values) + len(project.activities) <= MOST_MOVES:
+            fewer = improve(model, clock, values, NODES)
+    values = values if fewer is None else fewer
+    return found if values == start else instance.plan(part.schedule(values))
+
+
+def _ways_back(part: Formulation, before: Schedule, after: Schedule) -> list[Terms]:
+    """For each whole activity that has moved and could go back, what that adds to the columns."""
+    ways = []
+    for i, columns in part.work.items():
+        was, now = int(before.start[i]), int(after.start[i])
+        if part.instance.kind[i] == WHOLE and was != now and was in (*columns, part.instance.never):
+            ways.append({columns[k]: step for k, step in ((now, -1), (was, 1)) if k in columns})
+    return ways
+
+
+def _put_back_singly(model: Model, values: Values, ways: list[Terms], clock: Clock) -> Values:
+    """Take each way back that keeps the rows, those that lose least first, for as long as that opens any other."""
+    weights: dict[int, list[tuple[int, int]]] = {}
+    for r, row in enumerate(model.rows):
+        for column, weight in row.terms.items():
+            weights.setdefault(column, []).append((r, weight))
+    values, room = dict(values), [-row.excess(values) for row in model.rows]
+    waiting = sorted(ways, key=lambda way: -sum(model.gain[column] * step for column, step in way.items()))
+    while not clock.expired:
+        clock.spend(_WORK_OF_A_WAY * len(waiting))
+        blocked = []
+        for way in waiting:
+            left: dict[int, Number] = {}
+            for column, step in way.items():
+                for r, weight in weights.get(column, ()):
+                    left[r] = left.get(r, room[r]) - weight * step
+            if any(rest < 0 or (rest and model.rows[r].equal) for r, rest in left.items()):
+                blocked.append(way)
+                continue
+            for r, rest in left.items():
+                room[r] = rest
+            values |= {column: values.get(column, 0) + step for column, step in way.items()}
+        if len(blocked) == len(waiting):
+            break
+        waiting = blocked
+    return {column: value for column, value in values.items() if value}
