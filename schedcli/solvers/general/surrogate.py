@@ -24,7 +24,7 @@ class Tuning:
     """The most sets of prices that are tried."""
     many_links: int = 500
     """A forest with more links than this gets only two."""
-    settled: float = 1e-4
+    settled: float = 1e-3
     """A web gets no more once one has lowered the bound by less than this part of it."""
     extra_links: int = 20
     extra_share: float = 0.02

@@ -5,6 +5,7 @@ putting back its rivals, or puts one back with whatever only it needed. Totals m
 price that follows the excess (an augmented Lagrangian).
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,37 @@ from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.general.instance import Instance, Schedule
 
-LARGEST = 1_600
-"""The most activities in one search."""
 
-TENURE = 10
-"""A move may not be undone for up to about this many steps."""
+@dataclass(frozen=True)
+class Tuning:
+    """Sizes are in units of an average move. The figures were set on release plans, mines and graphs of conflicts."""
+
+    largest: int = 1_600
+    """The most activities in one search."""
+    tenure: int = 10
+    """A move may not be undone for up to about this many steps."""
+    softness: float = 8
+    """An excess of this size doubles a total's first price."""
+    learning: float = 0.03
+    largest_excess: float = 3
+    """At each step, a price follows this part of its total's excess, which counts as no larger than that."""
+    first_noise: float = 0.5
+    last_noise: float = 0.05
+    noise_cycle: int = 997
+    """Noise is drawn once, and each step reads it from another of this many places."""
+    work_per_step: float = 45
+    work_per_move: float = 0.007
+    """For each possible move and total, at each step."""
+    work_per_cell: float = 0.001
+    """For each cell of the tables of closures that is read."""
+    work_per_link: float = 0.1
+    """Of finding what may move."""
+
+
+TUNING = Tuning()
+
+SLACK = 1e-9
+"""A record must be better by more than this part, which is more than the rounding of the running sums."""
 
 
 class _Boundary(NamedTuple):
@@ -31,6 +58,7 @@ class _Boundary(NamedTuple):
     closure: Flags
     """Row i has activity i and all that must come forward with it."""
     rivals: Flags
+    """For each pair, whether only one of them may be early."""
 
 
 def tabu_search(
@@ -47,16 +75,18 @@ def tabu_search(
     Where there are too many to take, those nearest to the boundary in `order` are taken.
     """
     late = early + 1
-    at = _boundary(instance, schedule, early, late, _movable(instance, schedule, early, late, order))
-    if at is None:
+    clock.spend(TUNING.work_per_link * (len(instance.links) + len(order) + instance.memberships.size))
+    free = _movable(instance, schedule, early, late, order)
+    if free.sum() < 2:
         return None
+    at = _boundary(instance, schedule, early, late, free)
     sound = (at.change[:, 0] > 0) | (late < instance.never)
     if at.rivals.any():  # an activity cannot come forward if it needs two rivals
         sound &= ~((at.closure @ at.rivals.astype(np.float32) > 0) & at.closure).any(axis=1)
     seeds = np.flatnonzero(sound)
     if not len(seeds):
         return None
-    found = _Walk(at, seeds, rng).run(steps, clock)
+    found = _Walk(at, seeds, rng, clock).run(steps)
     if found is None:
         return None
     start = schedule.start.copy()
@@ -65,13 +95,14 @@ def tabu_search(
 
 
 def _movable(instance: Instance, schedule: Schedule, early: int, late: int, order: Indices) -> Flags:
+    """The whole activities that may take either choice, whatever the others among them do but for their links."""
     start, never = schedule.start, instance.never
     free = ((start == early) | (start == late)) & (instance.first <= early) & (early <= instance.last)
     free &= ~instance.must if late == never else late <= instance.last
     free[list(schedule.shared)] = False
-    if free.sum() > LARGEST:
-        free[order[(free & (start == early))[order]][: -LARGEST // 2]] = False
-        free[order[(free & (start == late))[order]][LARGEST // 2 :]] = False
+    if free.sum() > TUNING.largest:
+        free[order[(free & (start == early))[order]][: -TUNING.largest // 2]] = False
+        free[order[(free & (start == late))[order]][TUNING.largest // 2 :]] = False
     (follower, needed, gap), (group, member), ready = instance.links.T, instance.memberships, instance.ready(schedule)
     while True:  # an activity stays where it is, unless all its links then come down to "not before what it needs"
         soonest, last = np.where(free, early, ready)[needed] + gap, np.where(free, late, start)[follower]
@@ -84,27 +115,26 @@ def _movable(instance: Instance, schedule: Schedule, early: int, late: int, orde
         free[np.concatenate(stuck)] = False
 
 
-def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, free: Flags) -> _Boundary | None:
+def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, free: Flags) -> _Boundary:
+    """The search's own view of the `free` activities, with only the totals that they could overfill."""
     start, never = schedule.start, instance.never
     activities, place = np.flatnonzero(free), free.cumsum() - 1
-    if len(activities) < 2:
-        return None
     closure, rivals = np.eye(len(activities), dtype=bool), np.zeros((len(activities), len(activities)), bool)
     for block in instance.blocks:
         if mine := [place[i] for i in block if free[i]]:
             others = [place[other] for i in block for other, _ in instance.needs.get(i, ()) if free[other]]
             closure[mine] = closure[mine + others].any(axis=0)
-    for members in instance.groups if late == never else ():
-        for i in (mine := [place[i] for i in members if free[i]]):
-            rivals[i, mine] = True
+    if late == never:
+        for members in instance.groups:
+            mine = [place[i] for i in members if free[i]]
+            for i in mine:
+                rivals[i, mine] = True
     np.fill_diagonal(rivals, False)
     gains = instance.gains(activities)
     uses = [instance.uses(activities, np.full(len(activities), k), exact=False) for k in (early, late)]
     more, now = uses[0] - uses[1], start[activities] == early
-    room = (
-        np.array([float(limit - used) for limit, used in zip(instance.limit, instance.usage(schedule), strict=True)])
-        + now @ more
-    )
+    left = [float(limit - used) for limit, used in zip(instance.limit, instance.usage(schedule), strict=True)]
+    room = np.array(left) + now @ more
     rows = np.flatnonzero(more.clip(min=0).sum(axis=0) > room)
     return _Boundary(
         activities, now, np.column_stack((gains[:, early] - gains[:, late], more[:, rows])), room[rows], closure, rivals
@@ -112,19 +142,29 @@ def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, fre
 
 
 class _Walk:
-    """The early activities are the closures of the `chosen` seeds."""
+    """The early activities are the closures of the `chosen` seeds. A move chooses one seed, or gives one up.
 
-    def __init__(self, at: _Boundary, seeds: Indices, rng: np.random.Generator) -> None:
-        self.at, self.rng, closure = at, rng, at.closure[seeds]
+    A change is a column: what is gained, and then what is used of each total.
+    """
+
+    def __init__(self, at: _Boundary, seeds: Indices, rng: np.random.Generator, clock: Clock) -> None:
+        self.at, self.seeds, self.rng, self.clock = at, seeds, rng, clock
+        closure = at.closure[seeds]
+        clock.spend(TUNING.work_per_cell * (at.closure.size + 3 * closure.size))
         self.members = [np.flatnonzero(row) for row in closure]
         self.holders = np.ascontiguousarray(closure.T, float)
-        self.seeds = seeds
+        """For each activity and seed, 1 if the seed's closure holds it."""
         self.clash: Floats | None = None
+        """For each pair of seeds, 1 if their closures hold rivals."""
         if at.rivals.any():
             single = closure.astype(np.float32)
             self.clash = (single @ at.rivals.astype(np.float32) @ single.T > 0).astype(float)
-        self.count, self.chosen = np.zeros(len(at.activities), np.intp), np.zeros(len(seeds), bool)
+        self.chosen = np.zeros(len(seeds), bool)
+        self.count = np.zeros(len(at.activities), np.intp)
+        """How many chosen seeds hold each activity."""
+        self.banned_until = np.zeros(len(seeds), np.intp)
         self.total = np.zeros(at.change.shape[1])
+        """The change due to all the early activities."""
         self.adding = at.change.T @ self.holders
         """For each seed, the change that its closure's late members would bring."""
         self.dropping = np.zeros(self.adding.shape)
@@ -133,12 +173,76 @@ class _Walk:
             if at.early[seeds[seed]] and not self.count[seeds[seed]]:
                 self._flip(seed, 1)
 
+    def run(self, steps: int) -> Flags | None:
+        """The early activities of the best schedule on the way, if that is better than the first.
+
+        Each step takes a move that sets a record, or else the best that is not banned, with noise that dies down.
+        """
+        at, count = self.at, len(self.seeds)
+        best, found = float(at.early @ at.change[:, 0]), None
+        average = np.abs(at.change).mean(axis=0) * len(at.change) / count + SLACK
+        gain, size = average[0], average[1:]
+        price = gain / size / max(1, len(at.room))
+        stiffness = price / size / TUNING.softness
+        tenures = self.rng.integers(1, TUNING.tenure, (steps, 2)).tolist()
+        noise = gain * self.rng.gumbel(size=count + TUNING.noise_cycle)
+        loudness = np.linspace(TUNING.first_noise, TUNING.last_noise, steps, endpoint=False)
+        for step, tenure in enumerate(tenures):
+            self.clock.spend(TUNING.work_per_step + TUNING.work_per_move * self.adding.size)
+            self.clock.check()
+            moves = self._moves()
+            excess = moves[1:] + (self.total[1:] - at.room)[:, None]
+            held = self.count[self.seeds] > self.chosen  # by another seed, so that its own move changes nothing
+            record = np.where((excess <= 0).all(axis=0) & ~held, moves[0], -np.inf)
+            seed = int(record.argmax())
+            if self.total[0] + record[seed] <= best + SLACK * abs(best):
+                pressure = np.maximum(excess + (price / stiffness)[:, None], 0)
+                score = moves[0] - (stiffness / 2) @ (pressure * pressure)
+                score += noise[step * 31 % TUNING.noise_cycle :][:count] * loudness[step]
+                score[held | (self.banned_until > step)] = -np.inf
+                seed = int(score.argmax())
+                if score[seed] == -np.inf:
+                    continue
+            self._move(seed, out_until=step + 3 + tenure[0], in_until=step + 1 + tenure[1] // 2)
+
+            over, most = self.total[1:] - at.room, TUNING.largest_excess * size
+            price = np.maximum(price + TUNING.learning * stiffness * over.clip(-most, most), 0)
+            if self.total[0] > best + SLACK * abs(best) and (over <= 0).all():
+                best, found = float(self.total[0]), self.count > 0
+        return found
+
+    def _moves(self) -> Floats:
+        """For each seed, the change that its move would bring, with that of giving up its rivals."""
+        moves = np.where(self.chosen, -self.dropping, self.adding)
+        if self.clash is not None:
+            inside = np.flatnonzero(self.chosen)
+            self.clock.spend(TUNING.work_per_cell * len(inside) * len(self.seeds))
+            moves -= self.dropping[:, inside] @ self.clash[inside]
+        return moves
+
+    def _move(self, seed: int, out_until: int, in_until: int) -> None:
+        """Give a seed up; or choose it, and give up the seeds that it holds or clashes with."""
+        leaving = [seed]
+        if not self.chosen[seed]:
+            self._flip(seed, 1)
+            self.banned_until[seed] = in_until
+            displaced = self.count[self.seeds] > 1
+            displaced[seed] = False
+            if self.clash is not None:
+                displaced |= self.clash[seed] > 0
+            leaving = np.flatnonzero(self.chosen & displaced).tolist()
+        for other in leaving:
+            self._flip(other, -1)
+            self.banned_until[other] = out_until
+
     def _flip(self, seed: int, sign: int) -> None:
+        """Choose a seed, with 1, or give it up, with -1, and keep the running sums."""
         members = self.members[seed]
         self.chosen[seed] = sign > 0
         self.count[members] += sign
         others = self.count[members] - (sign > 0)
         alone, shared = members[others == 0], members[others == 1]
+        self.clock.spend(TUNING.work_per_step / 3 + TUNING.work_per_cell * (len(alone) + len(shared)) * len(self.seeds))
         change = self.at.change[alone].T * sign
         step = change @ self.holders[alone]
         self.total += change.sum(axis=1)
@@ -146,51 +250,3 @@ class _Walk:
         self.dropping += step
         if len(shared):
             self.dropping -= (self.at.change[shared].T * sign) @ self.holders[shared]
-
-    def run(self, steps: int, clock: Clock) -> Flags | None:
-        """Take any move that sets a record, and otherwise the best that is not banned, with noise that dies down."""
-        at, chosen, count = self.at, self.chosen, len(self.seeds)
-        best, found = float(at.early @ at.change[:, 0]), None
-        size = np.abs(at.change).mean(axis=0) * len(at.change) / count + 1e-9
-        price = size[0] / size[1:] / max(1, len(at.room))
-        stiffness, banned = price / size[1:] / 8, np.zeros(count, np.intp)
-        tenures, noise = self.rng.integers(1, TENURE, (steps, 2)).tolist(), size[0] * self.rng.gumbel(size=count + 997)
-        for step, (first, second) in enumerate(tenures):
-            if not step & 31:
-                clock.check()
-            moves = np.where(chosen, -self.dropping, self.adding)
-            if self.clash is not None:
-                inside = np.flatnonzero(chosen)
-                moves -= self.dropping[:, inside] @ self.clash[inside]
-            excess = moves[1:] + (self.total[1:] - at.room)[:, None]
-            covered = self.count[self.seeds] > chosen
-            record = np.where((excess <= 0).all(axis=0) & ~covered, moves[0], -np.inf)
-            seed = int(record.argmax())
-            if self.total[0] + record[seed] <= best + 1e-9 * abs(best):
-                pressure = np.maximum(excess + (price / stiffness)[:, None], 0)
-                score = (
-                    moves[0]
-                    - (stiffness / 2) @ (pressure * pressure)
-                    + noise[step * 31 % 997 :][:count] * (0.5 - 0.45 * step / steps)
-                )
-                score[covered | (banned > step)] = -np.inf
-                if score[seed := int(score.argmax())] == -np.inf:
-                    continue
-            if chosen[seed]:
-                self._flip(seed, -1)
-                banned[seed] = step + 3 + first
-            else:
-                self._flip(seed, 1)
-                banned[seed] = step + 1 + second // 2
-                gone = chosen & (self.count[self.seeds] > 1)
-                gone[seed] = False
-                for other in np.flatnonzero(
-                    gone if self.clash is None else gone | (chosen & (self.clash[seed] > 0))
-                ).tolist():
-                    self._flip(other, -1)
-                    banned[other] = step + 3 + first
-            over = self.total[1:] - at.room
-            price = np.maximum(price + 0.03 * stiffness * over.clip(-3 * size[1:], 3 * size[1:]), 0)
-            if self.total[0] > best + 1e-9 * abs(best) and (over <= 0).all():
-                best, found = float(self.total[0]), self.count > 0
-        return found
