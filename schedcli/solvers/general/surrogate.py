@@ -23,7 +23,8 @@ class Tuning:
     attempts: int = 8
     """The most sets of prices that are tried."""
     many_links: int = 500
-    """A forest with more links than this gets only two."""
+    large_web: int = 20_000
+    """With many links only two are tried before a first schedule, and for a large web only one."""
     settled: float = 1e-3
     """A web gets no more once one has lowered the bound by less than this part of it."""
     extra_links: int = 20
@@ -96,7 +97,7 @@ def rank(instance: Instance, clock: Clock) -> Ranking:
 
 
 def rerank(instance: Instance, ranking: Ranking, clock: Clock) -> Iterator[Ranking]:
-    """Rankings of a web at better prices, with bounds that never rise. `rank` stops at the first, as each is slow."""
+    """Rankings of a web at better prices, with bounds that never rise. `rank` tries few, as each is slow."""
     if not is_web(instance) or len(ranking.prices) < 2:
         return
     surrogate = _Surrogate(instance, clock)
@@ -141,9 +142,11 @@ class _Surrogate:
 
     def best(self, cost: Floats) -> Ranking:
         """Over as many sets of prices as are quick to try."""
-        attempts = 2 if len(self.parent) > TUNING.many_links else TUNING.attempts
-        if cost.shape[1] < 2 or self.web is not None:
+        links, attempts = len(self.instance.links), TUNING.attempts
+        if cost.shape[1] < 2 or (self.web is not None and links > TUNING.large_web):
             attempts = 1
+        elif links > TUNING.many_links:
+            attempts = 2
         best = latest = self.ranking(cost, None, 0)
         for attempt in range(1, attempts):
             before, latest = latest, self.ranking(cost, latest, attempt)
