@@ -117,10 +117,10 @@ class Work:
     tree: float = 2_000
     """To set up a branch and bound. HiGHS then says nothing of its pivots until the end, so its pauses are counted."""
     early_pauses: int = 30
-    early_pause_by_size: float = 0.7
-    pause_by_size: float = 0.2
+    early_pause_by_size: float = 0.5
+    pause_by_size: float = 0.15
     pause: float = 60
-    pivot_in_tree: float = 35
+    pivot_in_tree: float = 30
     slice: float = 300_000
     """A linear programme is solved in slices of this much, between which the clock is read."""
 

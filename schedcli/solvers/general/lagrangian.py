@@ -55,6 +55,8 @@ class Lagrangian(Smooth):
         self.limit = instance.room.astype(float) + np.array([shares * (limit % 1) for limit in instance.limit], float)
         self.room = self.limit + 0.5
         self.dearest = float(np.abs(self._finite).max(axis=1).sum()) + 1
+        self.work = 25 * (len(instance.families) + len(forest.levels)) + self.gains.size / 130
+        self.covariance_work = 100 * len(instance.families) + min(len(everyone), SAMPLE) * (2 + len(self.room) / 10)
         self._averages = _averaging(instance)
         self._state: tuple[Floats, list[tuple[Floats, Floats]], Floats] = self.gains, [], self.limit
         self._chance = self.gains

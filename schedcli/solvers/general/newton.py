@@ -20,6 +20,9 @@ class Smooth(ABC):
     room: Floats
     dearest: float
     """About the most that all the choices could earn."""
+    work: float
+    """Of one call of `free_energy` or `mean`, for the clock."""
+    covariance_work: float
 
     @abstractmethod
     def free_energy(self, prices: Floats, temperature: float) -> float:
@@ -55,13 +58,17 @@ def balance(
     t, room, given = temperature, choices.room, choices.dearest
 
     def energy(y: Floats) -> float:
+        clock.spend(choices.work)
         return choices.free_energy(y, t) + float(y @ room) - t * float(np.log(y).sum())
 
     now, length, mean, covariance = energy(prices), 1.0, room, np.zeros(0)
     for step in range(steps + 1):
         clock.check()
         mean = choices.mean()
-        covariance = choices.covariance() if step % 3 == 0 or length < 0.3 else covariance
+        clock.spend(choices.work + len(room) ** 2 / 80)
+        if step % 3 == 0 or length < 0.3:
+            clock.spend(choices.covariance_work)
+            covariance = choices.covariance()
         slope = (room - mean) * prices / t - 1
         curvature = covariance * np.outer(prices / t, prices / t) + np.diag(np.maximum(slope + 1, 1))
         direction = -np.linalg.solve(curvature + 1e-9 * np.diag(np.abs(curvature.diagonal())), slope)

@@ -50,6 +50,8 @@ def enumerate_above(best: Incumbent, priced: Priced, floor: float, allowance: fl
         tree.visit(0, decisions.options.left[None, :] + instance.blur[decisions.rows], np.full(1, decisions.value))
     except _Spent:
         return None
+    finally:
+        best.clock.spend(tree.work - tree.counted)
     best.tighten(Fraction(tree.wanted))
     return tree.work
 
@@ -57,6 +59,8 @@ def enumerate_above(best: Incumbent, priced: Priced, floor: float, allowance: fl
 class _Tree:
     def __init__(self, best: Incumbent, decisions: Decisions, priced: Priced, floor: float, allowance: float) -> None:
         self.best, self.decisions, self.floor, self.allowance, self.work = best, decisions, floor, allowance, 0.0
+        self.counted = 0.0
+        """How much of the work is on the clock."""
         self.options = options = decisions.options
         self.ends = np.append(options.firsts[1:], len(options.owner))
         prices, gap = priced.prices[decisions.rows], max(float(priced.bound) - floor, 1e-9)
@@ -126,6 +130,8 @@ class _Tree:
         mine = np.arange(self.options.firsts[self.order[depth]], self.ends[self.order[depth]])
         step = max(1, 3 * BATCH // len(mine))
         for begin in range(0, len(room), step):
+            self.best.clock.spend(self.work - self.counted)
+            self.counted = self.work
             self.best.clock.check()
             option, parent = self._children(depth, mine, room[begin : begin + step], gained[begin : begin + step])
             left, total = (
@@ -187,6 +193,7 @@ class _Tree:
             if (solution := self.programme.solve()) is not None:
                 prices[:] = np.maximum(-solution.duals[: len(room)], 0) * self.gain / self.scale
             self.work += 400 + self.options.uses.size / 10
+            self.counted += 400 + self.options.uses.size / 10  # the programme has counted its own
         return found
 
     def _offer(self, gained: Floats) -> None:

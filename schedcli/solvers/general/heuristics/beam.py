@@ -49,6 +49,7 @@ def beam(stage: Stage, width: int, noise: Floats, clock: Clock) -> Indices:
     signature = np.cos(np.arange(1.0, len(ridge) + 1)) * np.where(stage.closing, 1e6, 1e-1)
     room, lost, trail = stage.room[None, :], np.zeros(1), []
     for d in order.tolist():
+        clock.spend(70 + len(ridge) ** 2 / 30 + len(room) * (0.05 + (len(ridge) + ends[d] - firsts[d]) / 100))
         clock.check()
         use, loss, mine = uses[firsts[d] : ends[d]], stage.loss[firsts[d] : ends[d]], spread[firsts[d] : ends[d]]
         later -= mine.T @ mine

@@ -23,6 +23,7 @@ class Options(Smooth):
         self.owner, self.gains, self.uses, self.left = owner, gains, uses, left
         self.firsts = np.flatnonzero(starts_of_runs(owner))
         self.room, self.chance, self.dearest = left + 0.5, gains, float(np.abs(gains).sum()) + 1
+        self.work, self.covariance_work = 25 + len(gains) / 60 + uses.size / 3_000, 40 + uses.size / 200
 
     def some(self, which: Indices, left: Floats) -> "Options":
         owner = starts_of_runs(self.owner[which]).cumsum() - 1

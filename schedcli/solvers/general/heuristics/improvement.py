@@ -14,6 +14,8 @@ from schedcli.solvers.general.lagrangian import Priced
 from schedcli.solvers.general.newton import Balance
 
 NARROWEST, WIDEST = 150, 20_000
+WARM_WIDTH, MANY_TOTALS = 50, 100
+"""Set on a defence programme with 191 totals, where a warm pass is within 1% of the bound and a cold one fails."""
 MOST_USES = 1_500_000
 """The most options times totals in one pass."""
 
@@ -49,11 +51,11 @@ class Improver:
         before, fresh, everything = best.value, self.cycles == 0, np.ones(never + 1, bool)
         self.cycles += 1
         if fresh:
-            self._pass(self.relaxed, everything, Style(self.width, self.temperature, 1, 1.5, False, False))
+            yield from self._first_passes()
         else:
             base = self.relaxed if best.schedule is None or rng.random() < 0.3 else best.schedule
             self._pass(base, everything, self._style((1, 2, never) if self.cycles > 2 or not self.small else (never,)))
-        yield
+            yield
         for _ in range(min(self.busy, 4 if self.small else never) if best.schedule is not None and never > 2 else 0):
             count = int(rng.integers(2, min(5, never) + 1))
             first = int(rng.integers(self.busy + 2 - min(count, self.busy + 1)))
@@ -65,6 +67,21 @@ class Improver:
         if best.value == before:
             self.width *= 2
 
+    def _first_passes(self) -> Iterator[None]:
+        """Passes from the relaxation's choices, until one succeeds. Each is warmer, and leaves them more slack.
+
+        Many totals can seldom all be filled tightly, so with those the first pass is a warm one already.
+        """
+        everything = np.ones(self.best.instance.never + 1, bool)
+        cold = Style(self.width, self.temperature, 1, 1.5, False, False)
+        warm = [Style(WARM_WIDTH, heat * self.temperature, 4, 3, False, False) for heat in (3, 10)]
+        for style in warm if len(self.best.instance.limit) > MANY_TOTALS else [cold, *warm]:
+            if self._pass(self.relaxed, everything, style):
+                self.temperature = style.temperature
+                break
+            yield
+        yield
+
     def _style(self, strides: tuple[int, ...]) -> Style:
         rng, width = self.rng, min(self.width, MOST_USES // len(self.best.instance.limit))
         heat, ease = rng.lognormal(0, 1 if rng.random() < 0.3 else 0.4), rng.lognormal(0.5, 0.5)
@@ -72,18 +89,22 @@ class Improver:
             width, heat * self.temperature, int(rng.choice(strides)), ease, rng.random() < 0.6, rng.random() < 0.25
         )
 
-    def _pass(self, base: Schedule, span: Flags, style: Style) -> None:
+    def _pass(self, base: Schedule, span: Flags, style: Style) -> bool:
+        """Returns whether it found a better schedule."""
         best, instance = self.best, self.best.instance
         choices = min(int(span.sum()) * (300 if span.all() else 100), 6_000, MOST_USES // len(instance.limit) // 2)
         decisions = decide(instance, base, self._open(base, span, choices), self.guide.net, MEMBERS, OPTIONS)
         self.work += 2_000
+        best.clock.spend(1_000 + len(self.near) / 20 + len(base.start))
         if decisions is None:
-            return
+            return False
+        best.clock.spend(4 * len(decisions.choices) + decisions.options.uses.size / 30)
         self.work += len(decisions.options.firsts) * (300 + style.width * (0.2 + len(decisions.rows) / 100))
         floor = -np.inf if best.value is None else float(best.value) - decisions.value + instance.step / 2
         with suppress(np.linalg.LinAlgError):  # totals too unlike in size for floating point
             chosen = roll(decisions, self.prices[decisions.rows], style, floor, self.rng, best.clock)
-            best.offer(None if chosen is None else decisions.schedule(chosen))
+            return best.offer(None if chosen is None else decisions.schedule(chosen))
+        return False
 
     def _open(self, base: Schedule, span: Flags, count: int) -> Open:
         """The choices in `span` of least doubt, for the activities that are in it now."""

@@ -41,6 +41,7 @@ def roll(
         key, heat = np.bincount(option, mark * settled, len(options.owner)).astype(float), 1
         alive = alive[np.lexsort((key[alive], options.owner[alive]))]
         while True:
+            clock.spend(500 + len(alive) * (0.5 + len(options.left) / 50))
             rest = _narrowed(options, alive)
             if rest is None or heat > 30:
                 return None
