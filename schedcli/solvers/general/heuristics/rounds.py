@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from schedcli.model.numbers import relative_gap
 from schedcli.solvers.general.exact.proof import ReducedCosts
 from schedcli.solvers.general.forest import Forest
 from schedcli.solvers.general.formulation import entries
@@ -23,8 +24,8 @@ from schedcli.solvers.general.surrogate import Ranking, rerank
 PATIENCE = 9
 """The heuristics end after this many rounds in a row that gain nothing."""
 
-MANY = 3_000
-"""With more activities than this, the relaxation's choices are worth packing as they are, before the slower beam."""
+MANY, POOR = 3_000, 0.1
+"""With more activities, or a wider gap, the priced choices are worth packing as they are, before the slower beam."""
 
 LARGEST_RELAXATION = 250_000
 """With more coefficients than this, the linear relaxation takes seconds, so it is solved for a part at a time."""
@@ -131,7 +132,8 @@ class Heuristics:
                 untangled = relaxation.solve(critical.prices)
             guide = untangled or guide
         every_total = relaxation.instance is self.best.instance
-        if guide is not None and (len(self.best.instance.live) > MANY or not every_total):
+        poor = self.best.value is None or relative_gap(self.best.value, self.best.bound) > POOR
+        if guide is not None and (len(self.best.instance.live) > MANY or poor or not every_total):
             order = self.ranking.order[np.argsort(guide.start[self.ranking.order], kind="stable")]
             self.best.offer(construct(self.best.instance, order, guide.start, self.best.clock, trust=True))
         if guide is not None and every_total:
