@@ -1,13 +1,14 @@
 """The solves behind `why`: the best schedule, and the best with each choice for one activity."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Final, Literal
 
 from schedcli.analysis.forcing import Forcing
 from schedcli.analysis.intervals import optimum
-from schedcli.analysis.nearest import SEARCHING, Nearest, nearest
-from schedcli.analysis.sharing import Solves, doubt, plan_for, proved, with_better, with_bound, with_plan
+from schedcli.analysis.nearest import SEARCHING, Nearest, as_good, few_moves_from, nearest
+from schedcli.analysis.sharing import Solves, doubt, plan_for, with_better, with_bound, with_plan
 from schedcli.analysis.sketch import ROUGH_GAP, sketch
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project
@@ -18,8 +19,9 @@ FREE: Final = "free"
 Turn = int | Literal["free"] | None
 """A choice, by `Forcing.k`, or the project with nothing forced."""
 
-BEST_FIRST, REPAIRING = 0.4, 0.4
+BEST_FIRST, REPAIRING = 0.35, 0.4
 """The part of the time for the best schedule's first turn, and then the most of what is left for the repairs."""
+MOST_FOR_MOVES = 0.7
 MANY = 100
 """With more activities than this, the best schedule is repaired to suit each choice before any is searched."""
 
@@ -40,9 +42,12 @@ class Choices:
             self.best = solves.solve(project, part)
         self._made = self._made_by(self.best)
         """The choices that the best schedule makes."""
-        with solves.share(clock, SEARCHING - 0.1) as searching:
-            if len(project.activities) > MANY:
-                self._repair_each(searching)
+        started = clock.now
+        if len(project.activities) > MANY:
+            self._repair_each(clock)
+        # If the best schedule is bettered, every repair must be made again, and then its moves sorted out.
+        for_moves = min(MOST_FOR_MOVES, 1 - SEARCHING + 2 * (clock.now - started) / max(clock.remaining, 1e-9))
+        with solves.share(clock, 1 - for_moves) as searching:
             if not searching.expired:
                 self._search_each(searching)
         self._find_moves()
@@ -55,17 +60,12 @@ class Choices:
 
     def _repair_each(self, clock: Clock) -> None:
         with self._solves.share(clock, REPAIRING) as repairing:
-            others = self._others() if self.best.objective is not None else []
+            others = self._others()
             for turn, k in enumerate(others, 1):
                 if repairing.expired:
                     break
                 repairing.report(task=f"{self.possible[k].label}, {turn} of {len(others)}")
-                result = self._from_best(k)
-                with suppress(OutOfTime):
-                    start = plan_for(result.project, self.best)
-                    if not proved(result) and (plan := repair(result.project, result.rules, start, repairing)):
-                        result = with_plan(result, plan)
-                self._learn(k, result)
+                self._learn(k, _repaired(self._from_best(k), self.best, repairing))
 
     def _search_each(self, clock: Clock) -> None:
         rough = {k: forcing.label for k, forcing in self.possible.items() if self._doubt(k) > ROUGH_GAP}
@@ -117,3 +117,16 @@ class Choices:
             self._learn(k, self.nearest[k].result or self.results[k])
             if self.best.objective != best.objective:
                 self.nearest.clear()
+
+
+def _repaired(known: Result, best: Result, clock: Clock) -> Result:
+    """What is known of a choice, bettered by a few changes to the best schedule."""
+    start, base = plan_for(known.project, best), optimum(best)
+    if base is None:
+        return known
+    with suppress(OutOfTime):
+        plan = few_moves_from(known.project, start, as_good(base.least, base), -math.inf, clock).plan
+        if plan is None:  # it takes more moves or other shares, or the project is very large
+            plan = repair(known.project, known.rules, start, clock)
+        return known if plan is None else with_plan(known, plan)
+    return known

@@ -39,7 +39,7 @@ class Point:
     """For each unit added to the first resource. Any other resources rise with it."""
     gain_proved: bool
     moves: tuple[Move, ...]
-    """Those that it takes to win the gain, to within the gap of the point before."""
+    """Those that it takes to win the gain, as far as the search can tell."""
     gain_range: Interval | None = None
     gain_per_unit_range: Interval | None = None
     moves_known: bool = True
@@ -95,7 +95,8 @@ def _points(projects: dict[Number, Project], may_fall: bool, clock: Clock, solve
     for scale, scaled in projects.items():
         budget = tuple(map(sum, zip(*(period.budget for period in scaled.periods), strict=True)))
         before = points[-1].result if points else None
-        result, moves, known = nearest(before, results.get(scale), solves, clock, len(projects) - len(points))
+        waiting = len(projects) - len(points)
+        result, moves, known = nearest(before, results.get(scale), solves, clock, waiting, local=False)
         point = Point(scale, budget, result, None, None, False, moves, moves_known=known)
         points.append(_with_gain(point, points[-1], may_fall) if points else point)
     return tuple(points)

@@ -13,6 +13,10 @@ class Interval(NamedTuple):
     most: Number
 
     @property
+    def width(self) -> Number:
+        return self.most - self.least
+
+    @property
     def exact(self) -> bool:
         return self.least == self.most
 

@@ -1,20 +1,30 @@
 """The moves that a change to a project brings about, apart from those in which two searches differ by chance."""
 
 from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
-from schedcli.analysis.intervals import optimum
+from schedcli.analysis.intervals import Interval, optimum
 from schedcli.analysis.moves import Move, differences, moves, places
-from schedcli.analysis.sharing import Solves, plan_for, proved
+from schedcli.analysis.sharing import Solves, plan_for
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.numbers import Number, magnitude
+from schedcli.model.project import Project
 from schedcli.model.result import Result, SolverError, scheduled
+from schedcli.model.rules.changes import shares_of
+from schedcli.solvers.changes import Nearby
+from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.heuristics.repair import fewest_moves
 
 SEARCHING = 0.85
 """The part of a question's time that goes to its solves. The rest is for finding the moves that matter."""
 FEW = 12
-"""With no time to look for fewer, up to so many moves between schedules that are not proved best are still given."""
+"""So many moves are soon read. With no time to look for fewer, they are given as they were found."""
+NEGLIGIBLE = Fraction(1, 10_000)
+"""Between schedules that are not proved best, this part of the objective is not worth a move."""
+_VERY_FEW = 3
+"""These are tried first, since they are far quicker to find."""
 _SHARES = 3
 """Some comparisons take far longer than others, so one may use the time of so many."""
 
@@ -27,24 +37,52 @@ class Nearest(NamedTuple):
     """False if there was no time to tell the moves that matter from the rest, so that none is given."""
 
 
-def nearest(base: Result | None, other: Result | None, solves: Solves, clock: Clock, waiting: int) -> Nearest:
+def nearest(
+    base: Result | None, other: Result | None, solves: Solves, clock: Clock, waiting: int, *, local: bool = True
+) -> Nearest:
     """The fewest moves that were found to turn the schedule of `base` into one that is as good as that of `other`.
 
     If `base` is not proved best, luck alone could give another search as much more as its gap. So a schedule that
-    falls short of `other` by no more than that counts as equally good.
+    falls short of `other` by no more than that counts as equally good. For a `local` change to the project, a repair
+    of a few moves is tried too, and may fall short by the gap of `other` as well.
 
     `waiting` is the number of comparisons that still have to share the clock, this one included.
     """
-    known, differing = optimum(base), moves(base, other)
-    if base is None or known is None or other is None or other.objective is None or not differing:
+    old, new, differing = optimum(base), optimum(other), moves(base, other)
+    if base is None or other is None or old is None or new is None or not differing:
         return Nearest(other)
+    exact, project, found = old.exact and new.exact, other.project, other.plan
+    floor = new.least if exact else as_good(new.least, old)
     with solves.share(clock, min(1, _SHARES / waiting), "the moves that matter") as part, suppress(OutOfTime):
-        start, luck = plan_for(other.project, base), known.most - known.least
-        plan = fewest_moves(other.project, other.rules, start, other.plan, luck, part)
-        return Nearest(other, differing) if plan is other.plan else _by_way_of(plan, base, other)
-    if len(differing) <= FEW or (proved(base) and proved(other)):
+        start = plan_for(project, base)
+        if local and not exact and len(differing) > FEW:
+            part.check()
+            repaired = few_moves_from(project, start, floor, floor - new.width, part)
+            if repaired.plan is not None and repaired.objective is not None:
+                found, floor = repaired.plan, min(floor, repaired.objective)
+        with suppress(OutOfTime):
+            found = fewest_moves(project, other.rules, start, found, floor, part)
+        if found is not other.plan:
+            return _by_way_of(found, base, other)
+        part.check()
         return Nearest(other, differing)
-    return Nearest(other, known=False)
+    return Nearest(other, differing) if exact or len(differing) <= FEW else Nearest(other, known=False)
+
+
+def few_moves_from(project: Project, plan: Plan, wanted: Number, floor: Number | float, clock: Clock) -> Outcome:
+    """A schedule near this plan: worth what is `wanted` with very few moves, or else the floor with a `FEW`."""
+    nearby = Nearby(project, shares_of(plan))
+    for most, least in ((_VERY_FEW, wanted), (FEW, floor)):
+        for repaired in nearby.improved(most, None, least, clock):
+            scored = score(project, project.rules(), repaired)
+            if not scored.violations and scored.objective >= least:
+                return Outcome(repaired, scored.objective)
+    return Outcome()
+
+
+def as_good(found: Number, base: Interval) -> Number:
+    """The least objective that cannot be told from this one, when the search that it is set against is not proved."""
+    return found - base.width - NEGLIGIBLE * magnitude(found)
 
 
 def _by_way_of(plan: Plan, base: Result, other: Result) -> Nearest:

@@ -33,7 +33,7 @@ class Version:
     edits: tuple[str, ...]
     """How the project differs from the first, in words."""
     moves: tuple[Move, ...]
-    """Those that it takes to get from the first version's schedule to this objective, to within the first's gap."""
+    """Those that it takes to get from the first version's schedule to this objective, as far as can be told."""
     change_range: Interval | None = None
     moves_known: bool = True
     """False if there was no time to tell the moves that matter from the rest, so that none is given."""

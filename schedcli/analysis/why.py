@@ -40,7 +40,7 @@ class Choice:
     current: bool = False
     """Whether the best schedule makes this choice."""
     moves: tuple[Move, ...] = ()
-    """Those of other activities that it takes to get from the best schedule to this objective, to within its gap."""
+    """Those of other activities that it takes to get from the best schedule to about this objective."""
     ruled_out_by: tuple[str, ...] = ()
     loss_range: Interval | None = None
     moves_known: bool = True

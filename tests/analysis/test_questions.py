@@ -16,6 +16,7 @@ from schedcli.analysis import sketch as sketch_module
 from schedcli.analysis.forcing import with_activity
 from schedcli.analysis.frontier import frontier
 from schedcli.analysis.moves import places
+from schedcli.analysis.nearest import NEGLIGIBLE
 from schedcli.analysis.sharing import Solves, repeatably
 from schedcli.analysis.what_if import what_if
 from schedcli.analysis.why import why
@@ -270,7 +271,7 @@ def test_every_range_holds_the_true_figure_when_the_searches_stop_early(stopping
         for before, point in pairwise(curve.points):
             if point.gain_range:
                 moved = score(point.result.project, project.rules(), after(point.moves, before.result))
-                luck = before.result.bound - before.result.objective
+                luck = before.result.bound - before.result.objective + abs(point.result.objective) * NEGLIGIBLE
                 assert not moved.violations and moved.objective >= point.result.objective - luck, seed
     assert unproved > SEEDS
 

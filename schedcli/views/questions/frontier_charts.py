@@ -62,7 +62,7 @@ def plot_gains(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
             sure = min(max(0, known.least), known.most)  # the end that is nearer to zero, or zero if that lies between
             ax.bar(left, float(sure), width, align="edge", color=ACCENT, edgecolor="white")
             if not known.exact:
-                doubt = float(known.most - known.least)
+                doubt = float(known.width)
                 ax.bar(left, doubt, width, float(known.least), align="edge", color=PALE, edgecolor="white")
     return ax
 

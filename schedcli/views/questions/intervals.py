@@ -61,7 +61,7 @@ def negated(known: Interval) -> Interval:
 
 def rounded(known: Interval) -> Interval:
     """Outwards, so that it still holds: to two digits of its width, since further ones would say nothing."""
-    width = known.most - known.least
+    width = known.width
     return Interval(_down(known.least, width), -_down(-known.most, width)) if width else known
 
 

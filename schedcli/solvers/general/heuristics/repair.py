@@ -27,7 +27,7 @@ Offered = dict[int, set[int]]
 
 
 def repair(project: Project, rules: Rules, plan: Plan, clock: Clock) -> Plan | None:
-    """`plan` may break only demands and windows. None proves nothing. Raises `OutOfTime`.
+    """A plan that keeps the rules, near one that need not. None proves nothing. Raises `OutOfTime`.
 
     The activities at fault and all that are tied to them are placed again, with a few others that can make room.
     """
@@ -74,17 +74,17 @@ def _yielding(instance: Instance, schedule: Schedule, ranking: Ranking, choices:
     return free
 
 
-def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, allowance: Number, clock: Clock) -> Plan:
-    """`found`, with as many activities as may be put back where `base` has them, losing at most the `allowance`.
+def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, floor: Number, clock: Clock) -> Plan:
+    """`found`, with as many activities as may be put back where `base` has them, while it is worth the `floor`.
 
-    `found` must keep the rules, and `base` need not. Raises `OutOfTime` if there is no time to begin.
+    `found` must keep the rules and reach the floor; `base` need not. Raises `OutOfTime` if there is no time to begin.
     """
     clock.check()
     baseline = shares_of(base)
     counting = MaxChanges(baseline, len(project.activities)).rows(project, rules)
     instance = state(project, rules, [*rows_of(project, rules), *counting])
     before, after, never = instance.schedule(base), instance.schedule(found), instance.never
-    spare = allowance * project.scaled.effect_scale * project.scaled.q_scale
+    spare = instance.value(after) - floor * project.scaled.effect_scale * project.scaled.q_scale
     if instance.allows(before) and instance.value(before) >= instance.value(after) - spare:
         return instance.plan(before)
 
@@ -97,7 +97,7 @@ def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, allowa
     model.rows.append(Constraint(("worth",), losses, spare - model.value(start)))
     values = _put_back_singly(model, start, _ways_back(part, before, after), clock)
 
-    # A move must earn more than the allowance. Among equally few, the objective decides, unless it may not fall at all.
+    # A move must earn more than can be spared. Among equally few, the objective decides, unless it may not fall at all.
     price, moved = 1 + spare // 1, part.totals[-1]
     model.gain = model.gain if spare else [0] * len(model.gain)
     for column, weight in moved.terms.items():
