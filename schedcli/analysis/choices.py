@@ -1,13 +1,13 @@
 """The solves behind `why`: the best schedule, and the best with each choice for one activity."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Final, Literal
 
 from schedcli.analysis.forcing import Forcing
-from schedcli.analysis.intervals import optimum
-from schedcli.analysis.nearest import SEARCHING, Nearest, as_good, few_moves_from, nearest
+from schedcli.analysis.intervals import Interval, optimum
+from schedcli.analysis.moves import moves
+from schedcli.analysis.nearest import SEARCHING, Nearest, few_moves_from, nearest
 from schedcli.analysis.sharing import Solves, doubt, plan_for, with_better, with_bound, with_plan
 from schedcli.analysis.sketch import ROUGH_GAP, sketch
 from schedcli.model.clock import Clock, OutOfTime
@@ -19,9 +19,8 @@ FREE: Final = "free"
 Turn = int | Literal["free"] | None
 """A choice, by `Forcing.k`, or the project with nothing forced."""
 
-BEST_FIRST, REPAIRING = 0.35, 0.4
+BEST_FIRST, REPAIRING = 0.3, 0.75
 """The part of the time for the best schedule's first turn, and then the most of what is left for the repairs."""
-MOST_FOR_MOVES = 0.7
 MANY = 100
 """With more activities than this, the best schedule is repaired to suit each choice before any is searched."""
 
@@ -33,20 +32,21 @@ class Choices:
     """
 
     def __init__(self, project: Project, forcings: Sequence[Forcing], solves: Solves, clock: Clock) -> None:
+        clock = clock.part(clock.remaining, quiet=False)
         self._solves, self._clock = solves, clock
         self.possible = {forcing.k: forcing for forcing in forcings if not forcing.own_obstacle()}
         self.results: dict[int | None, Result] = {}
         self.nearest: dict[int | None, Nearest] = {}
         """For each choice that has a result, and that the best schedule does not make."""
-        with solves.share(clock, BEST_FIRST, "the best schedule") as part:
+        with solves.turn(FREE, clock, BEST_FIRST * clock.remaining, "the best schedule") as part:
             self.best = solves.solve(project, part)
         self._made = self._made_by(self.best)
         """The choices that the best schedule makes."""
         started = clock.now
         if len(project.activities) > MANY:
             self._repair_each(clock)
-        # If the best schedule is bettered, every repair must be made again, and then its moves sorted out.
-        for_moves = min(MOST_FOR_MOVES, 1 - SEARCHING + 2 * (clock.now - started) / max(clock.remaining, 1e-9))
+        # If the best schedule is bettered, every repair must be made again.
+        for_moves = min(1, 1 - SEARCHING + (clock.now - started) / max(clock.remaining, 1e-9))
         with solves.share(clock, 1 - for_moves) as searching:
             if not searching.expired:
                 self._search_each(searching)
@@ -62,10 +62,22 @@ class Choices:
         with self._solves.share(clock, REPAIRING) as repairing:
             others = self._others()
             for turn, k in enumerate(others, 1):
-                if repairing.expired:
+                if repairing.expired or (known := optimum(self.best)) is None:
                     break
                 repairing.report(task=f"{self.possible[k].label}, {turn} of {len(others)}")
-                self._learn(k, _repaired(self._from_best(k), self.best, repairing))
+                with suppress(OutOfTime):
+                    self._repair(k, known, repairing)
+
+    def _repair(self, k: int | None, known: Interval, clock: Clock) -> None:
+        best, result = self.best, self._from_best(k)
+        start, wanted = plan_for(result.project, best), known.least - known.width
+        plan = few = few_moves_from(result.project, start, wanted, clock).plan
+        if plan is None:  # it takes more moves or other shares, or the project is very large
+            plan = repair(result.project, result.rules, start, clock)
+        result = result if plan is None else with_plan(result, plan)
+        self._learn(k, result)
+        if few is not None and self.best is best and (result.objective or 0) >= wanted:
+            self.nearest[k] = Nearest(result, moves(best, result))
 
     def _search_each(self, clock: Clock) -> None:
         rough = {k: forcing.label for k, forcing in self.possible.items() if self._doubt(k) > ROUGH_GAP}
@@ -98,12 +110,16 @@ class Choices:
 
     def _learn(self, k: int | None, result: Result) -> None:
         """A forced schedule keeps every rule, so it may better a free search that was cut short."""
+        if k in self.results and self.results[k].plan != result.plan:
+            self.nearest.pop(k, None)
         self.results[k] = with_bound(result, self.best.bound)
         if result.objective is not None and (self.best.objective is None or result.objective > self.best.objective):
             self._promote(with_better(self.best, result))
 
     def _promote(self, best: Result) -> None:
         """The schedule that it replaces is still one for the choice that it made."""
+        if best.plan != self.best.plan:
+            self.nearest.clear()
         made = self._made_by(best)
         self.results |= {k: self._from_best(k) for k in self.possible if k in self._made and k not in made}
         self.best, self._made = best, made
@@ -113,20 +129,7 @@ class Choices:
         """Putting activities back can give a better schedule than the best. Then the moves are found again, from it."""
         while waiting := [k for k in self._others() if k in self.results and k not in self.nearest]:
             best, k = self.best, waiting[0]
-            self.nearest[k] = nearest(best, self.results[k], self._solves, self._clock, len(waiting))
-            self._learn(k, self.nearest[k].result or self.results[k])
-            if self.best.objective != best.objective:
-                self.nearest.clear()
-
-
-def _repaired(known: Result, best: Result, clock: Clock) -> Result:
-    """What is known of a choice, bettered by a few changes to the best schedule."""
-    start, base = plan_for(known.project, best), optimum(best)
-    if base is None:
-        return known
-    with suppress(OutOfTime):
-        plan = few_moves_from(known.project, start, as_good(base.least, base), -math.inf, clock).plan
-        if plan is None:  # it takes more moves or other shares, or the project is very large
-            plan = repair(known.project, known.rules, start, clock)
-        return known if plan is None else with_plan(known, plan)
-    return known
+            found = nearest(best, self.results[k], self._solves, self._clock, len(waiting))
+            self._learn(k, found.result or self.results[k])
+            if self.best.plan == best.plan:
+                self.nearest[k] = found

@@ -1,5 +1,6 @@
 """The paper's methods and `solve` on one project, side by side."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
@@ -90,10 +91,10 @@ def _run_each(project: Project, clock: Clock, solves: Solves) -> dict[str, _Run]
     """No method starts from another's schedule. One that was cut short may get a second turn, and begins again."""
     runs = dict.fromkeys(METHOD_NAMES, _Run())
 
-    def unsettled(name: str) -> bool:
-        return not (runs[name].refusal or proved(runs[name].result))
+    def doubt(name: str) -> float:
+        return 0 if runs[name].refusal or proved(runs[name].result) else math.inf
 
-    for name, part in solves.turns({name: name for name in METHOD_NAMES}, unsettled, clock, first_pass=1):
+    for name, part in solves.turns({name: name for name in METHOD_NAMES}, doubt, clock, first_pass=1):
         started, before = part.now, runs[name].result
         try:
             result = run_method(name, project, clock=part)

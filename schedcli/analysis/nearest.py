@@ -1,10 +1,12 @@
 """The moves that a change to a project brings about, apart from those in which two searches differ by chance."""
 
+import math
 from contextlib import suppress
 from fractions import Fraction
+from itertools import chain, islice
 from typing import NamedTuple
 
-from schedcli.analysis.intervals import Interval, optimum
+from schedcli.analysis.intervals import optimum
 from schedcli.analysis.moves import Move, differences, moves, places
 from schedcli.analysis.sharing import Solves, plan_for
 from schedcli.model.checker import Plan, score
@@ -23,8 +25,6 @@ FEW = 12
 """So many moves are soon read. With no time to look for fewer, they are given as they were found."""
 NEGLIGIBLE = Fraction(1, 10_000)
 """Between schedules that are not proved best, this part of the objective is not worth a move."""
-_VERY_FEW = 3
-"""These are tried first, since they are far quicker to find."""
 _SHARES = 3
 """Some comparisons take far longer than others, so one may use the time of so many."""
 
@@ -51,17 +51,15 @@ def nearest(
     old, new, differing = optimum(base), optimum(other), moves(base, other)
     if base is None or other is None or old is None or new is None or not differing:
         return Nearest(other)
-    exact, project, found = old.exact and new.exact, other.project, other.plan
-    floor = new.least if exact else as_good(new.least, old)
+    exact, project = old.exact and new.exact, other.project
+    floor = new.least if exact else new.least - old.width - NEGLIGIBLE * magnitude(new.least)
     with solves.share(clock, min(1, _SHARES / waiting), "the moves that matter") as part, suppress(OutOfTime):
         start = plan_for(project, base)
         if local and not exact and len(differing) > FEW:
-            part.check()
-            repaired = few_moves_from(project, start, floor, floor - new.width, part)
-            if repaired.plan is not None and repaired.objective is not None:
-                found, floor = repaired.plan, min(floor, repaired.objective)
-        with suppress(OutOfTime):
-            found = fewest_moves(project, other.rules, start, found, floor, part)
+            repaired = few_moves_from(project, start, floor, part)
+            if repaired.plan is not None and (repaired.objective or 0) >= floor - new.width:
+                return _by_way_of(repaired.plan, base, other)
+        found = fewest_moves(project, other.rules, start, other.plan, floor, part)
         if found is not other.plan:
             return _by_way_of(found, base, other)
         part.check()
@@ -69,20 +67,18 @@ def nearest(
     return Nearest(other, differing) if exact or len(differing) <= FEW else Nearest(other, known=False)
 
 
-def few_moves_from(project: Project, plan: Plan, wanted: Number, floor: Number | float, clock: Clock) -> Outcome:
-    """A schedule near this plan: worth what is `wanted` with very few moves, or else the floor with a `FEW`."""
+def few_moves_from(project: Project, plan: Plan, wanted: Number, clock: Clock) -> Outcome:
+    """The schedule with the fewest moves from this plan that is worth what is `wanted`, or else the best with a `FEW`.
+
+    It is a quick search, and may find none. Raises `OutOfTime`.
+    """
+    clock.check()
     nearby = Nearby(project, shares_of(plan))
-    for most, least in ((_VERY_FEW, wanted), (FEW, floor)):
-        for repaired in nearby.improved(most, None, least, clock):
-            scored = score(project, project.rules(), repaired)
-            if not scored.violations and scored.objective >= least:
-                return Outcome(repaired, scored.objective)
+    by_highs = islice(nearby.improved(FEW, None, -math.inf, clock), 1)  # better where many rows are broken at once
+    for repaired in chain([nearby.quickly(wanted, FEW, clock)], by_highs):
+        if repaired is not None and not (scored := score(project, project.rules(), repaired)).violations:
+            return Outcome(repaired, scored.objective)
     return Outcome()
-
-
-def as_good(found: Number, base: Interval) -> Number:
-    """The least objective that cannot be told from this one, when the search that it is set against is not proved."""
-    return found - base.width - NEGLIGIBLE * magnitude(found)
 
 
 def _by_way_of(plan: Plan, base: Result, other: Result) -> Nearest:

@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from schedcli.analysis.solve import result_of
 from schedcli.model.checker import Part, Plan, score
-from schedcli.model.clock import CHECKING, CHECKING_IN_DETAIL, SOLVING, Clock
+from schedcli.model.clock import CHECKING, CHECKING_IN_DETAIL, SOLVING, Clock, Pace
 from schedcli.model.numbers import TOLERANCE, Number, relative_gap
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled
@@ -30,6 +30,8 @@ FIRST_PASS = 0.7
 """The part of the time that is shared out equally. The rest goes where the gaps are widest."""
 LONGER = 2
 """A second turn is this many times the first, since a proof cannot go on from where it was cut."""
+BETTERING, LONG_ENOUGH = Pace(per_activity=4e-4), 1.0
+"""The seconds until the search has its first good schedule, up to so many. A shorter turn would be wasted."""
 NEARLY_OVER = 0.1
 """With no more than this part of its time left, a question counts as having reached its limit."""
 
@@ -76,6 +78,11 @@ class Solves:
         self.took[key] = clock.now - started
         clock.postpone(-CHECKING.seconds(self.activities))
 
+    def least_seconds(self, *, anew: bool) -> float:
+        """What it takes to find any schedule `anew`, or else to better a fair one."""
+        any_schedule = SOLVING.seconds(self.activities)
+        return any_schedule if anew else max(any_schedule, min(BETTERING.seconds(self.activities), LONG_ENOUGH))
+
     def ran_out(self, clock: Clock) -> bool:
         """A solve stops a little early, to leave time for checking its plan."""
         return clock.remaining <= 2 * CHECKING_IN_DETAIL.seconds(self.activities)
@@ -89,15 +96,15 @@ class Solves:
         Later passes go back to those that were cut short or only sketched, the most doubtful first. The very first
         turn comes however little time there is. If it is too short for all to give a useful answer, the last get none.
         """
-        clock, least, took = clock.part(clock.remaining, quiet=False), SOLVING.seconds(self.activities), self.took
+        clock, took = clock.part(clock.remaining, quiet=False), self.took
         kept_back = 0 if took else _times(1 - first_pass, clock.remaining)
         ended: set[Key] = set()
         while waiting := [key for key in labels if key not in ended and doubt(key)]:
-            if took:
-                waiting.sort(key=doubt, reverse=True)
+            waiting.sort(key=doubt, reverse=True)
             for turn, key in enumerate(waiting):
                 if not doubt(key):
                     continue
+                least = self.least_seconds(anew=doubt(key) == math.inf)
                 if took and clock.remaining <= least / 2:
                     self.cut = True
                     return

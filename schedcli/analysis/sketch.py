@@ -45,7 +45,7 @@ def sketch(
         return
     keys = list(islice(labels, MOST))
     projects = list(map(project_of, keys))
-    each = math.inf if solves.patient else SHARES * clock.remaining / len(keys)
+    each = math.inf if solves.patient else max(SHARES * clock.remaining / len(keys), solves.least_seconds(anew=False))
     began, theirs = clock.spent, dict[int, _Sketched]()
     clock = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
     with Partner[_Sketched](partial(_from_the_back, projects, each), clock) as partner:

@@ -1,5 +1,6 @@
 """`why`, `frontier` and `what_if` against brute force, and how they share their time."""
 
+import math
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -173,10 +174,10 @@ def take_turns(needs, limit):
     clock, given = Clock(work_limit=limit), []
 
     def question(solves):
-        doubts = dict(needs)
+        doubts = dict.fromkeys(needs, math.inf)
         for name, part in solves.turns({name: name for name in needs}, doubts.get, clock):
             given.append((name, round(part.remaining, 2)))
-            doubts[name] *= needs[name] > part.remaining
+            doubts[name] = needs[name] if needs[name] > part.remaining else 0
             part.spend(min(needs[name], part.remaining) * SECOND)
         return [name for name in needs if not doubts[name]]
 
@@ -274,6 +275,16 @@ def test_every_range_holds_the_true_figure_when_the_searches_stop_early(stopping
                 luck = before.result.bound - before.result.objective + abs(point.result.objective) * NEGLIGIBLE
                 assert not moved.violations and moved.objective >= point.result.objective - luck, seed
     assert unproved > SEEDS
+
+
+def test_a_small_activity_of_a_large_project_moves_a_dozen_others_at_most():
+    project = from_dict(generate("weak", 400, 4))
+    subject = min(project.activities, key=lambda activity: activity.cost)
+    answer = why(project, subject.id, gap=0.002, time_limit=600)
+    assert answer.result.status == "feasible"
+    for choice in answer.choices:
+        assert choice.moves_known and len(choice.moves) <= 12 and inside(choice.loss_range, choice.loss)
+    assert any(choice.moves for choice in answer.choices)
 
 
 def test_moves_that_only_luck_has_brought_are_not_given(monkeypatch):

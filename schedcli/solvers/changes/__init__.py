@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -88,6 +89,22 @@ class Nearby:
                 if not sweep:
                     prices = relaxation.prices(top, clock)
         yield from (options.plan(chosen) for _, chosen in (beam.best.values() if beam else ()))
+
+    def quickly(self, target: Number, cap: int, clock: Clock) -> Plan | None:
+        """By one sweep up: the plan with the fewest changes that reaches the target, or else the best in the cap."""
+        if (options := self._options) is None or self._relaxation is None:
+            return None
+        prices = self._relaxation.prices(cap, clock)
+        options, wanted = options.shortlist(prices), float(target * self._unit) - options.value
+        beam = Beam(options)
+        beam.aim(prices, 0)
+        for level in range(cap):
+            clock.spend(beam.work)
+            clock.check()
+            if not beam.add_one(level) or beam.best.get(level + 1, (-math.inf,))[0] >= wanted:
+                break
+        best = max(beam.best.values(), key=itemgetter(0), default=None)
+        return None if best is None else options.plan(best[1])
 
     def improved(self, cap: int, start: Plan | None, objective: Number | float, clock: Clock) -> Iterator[Plan]:
         """A quick search for plans within the cap that are worth more than `start`, which has this objective."""
