@@ -36,8 +36,8 @@ _ROUGH, _ROUGHEST = 1e-3, 4e-3
 """The gaps at which a large linear problem is left: the rougher for few activities a period, which pack badly."""
 _TINY, _SMALL = 50, 150
 """Activities x periods up to which every linear problem is solved to the end, and up to which the plain one is."""
-_LEAST_SHARE = 0.5
-"""Seconds. A search with less than this would seldom find anything."""
+_LEAST_SHARE, _LONG_ENOUGH = Pace(0.5, 5e-4), 2.0
+"""Seconds, up to the second figure. A search with less than this would seldom find anything good."""
 _PATIENCE, _CONTENT = 25, 8
 """Rounds without gain after which the search ends. The second is for when a plan holds, unless the project is tiny."""
 _SETTLING, _GRACE = Pace(0.3, 5e-5, 1e-3), 0.3
@@ -148,7 +148,8 @@ class _Search:
     def _find(self, project: Project, share: float, start: Plan | None = None, rough: float = 0) -> Outcome:
         """With a share of the time that is left, to the gap `rough`; a tiny project is solved to the end."""
         gap = 0 if self.size <= _TINY or self.level == 1 else rough
-        part = self.clock.part(max(share * self.clock.remaining, _LEAST_SHARE), gap=max(gap, self.clock.gap / 4))
+        least = min(_LEAST_SHARE.seconds(len(project.activities)), _LONG_ENOUGH)
+        part = self.clock.part(max(share * self.clock.remaining, least), gap=max(gap, self.clock.gap / 4))
         outcome = find(project, self.rules, part, start)
         self.cut |= part.expired
         return outcome

@@ -94,8 +94,10 @@ class Nearby:
         """By one sweep up: the plan with the fewest changes that reaches the target, or else the best in the cap."""
         if (options := self._options) is None or self._relaxation is None:
             return None
+        if (wanted := float(target * self._unit) - options.value) <= 0 and (options.room >= 0).all():
+            return options.plan(np.zeros(0, np.intp))
         prices = self._relaxation.prices(cap, clock)
-        options, wanted = options.shortlist(prices), float(target * self._unit) - options.value
+        options = options.shortlist(prices)
         beam = Beam(options)
         beam.aim(prices, 0)
         for level in range(cap):
