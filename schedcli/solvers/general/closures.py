@@ -15,7 +15,7 @@ from schedcli.solvers.common.arrays import Flags, Floats, Indices
 @dataclass(frozen=True)
 class Tuning:
     rounds: int = 16
-    """The most rounds of cuts. Each about halves the layers, and a mine of 9,400 blocks needs ten."""
+    """The most rounds of cuts. Each cuts in two the layers in which a period ends."""
     deepest: int = 200_000_000
     """The most links times the longest path among them."""
     tips: int = 3_000
@@ -126,7 +126,7 @@ def _cut(surplus: Floats, layer: Indices, cutting: Flags, web: Web, flow: Floats
 
 def in_layers(effect: Floats, size: Floats, web: Web, layer: Indices, bite: float, clock: Clock) -> Indices:
     """The activities layer by layer, each after all that it needs. A layer may be more than a period can pay for, so
-    the order within it matters too.
+    the order within it matters too: see `_by_cones`.
     """
     order = np.argsort(layer, kind="stable")
     edges = np.concatenate(([0], np.bincount(layer).cumsum()))

@@ -86,6 +86,10 @@ def rank(instance: Instance, clock: Clock) -> Ranking:
     At any prices, a schedule within every budget is within their priced sum. What is earned by the end of period k is
     then at most the best closed set, whole or in shares, whose size is within the budgets up to k. The objective is the
     sum of those earnings, each times the fall in q after k. Leaving out the other rows can only raise this bound.
+
+    Horn's rule bounds that set on a forest of the links. In a web, followers hand effect to what they need, along the
+    flow of the minimum cuts. No closed set earns less for that, so a plain knapsack of the new effects bounds it. This
+    holds for any flow: rounded capacities, or cuts that stop early, can weaken the bound but cannot make it false.
     """
     surrogate = _Surrogate(instance, clock)
     ranking = surrogate.best(surrogate.paid)
@@ -172,8 +176,6 @@ class _Surrogate:
             bite = TUNING.bite * marks[-1] / len(marks)
             order = in_layers(self.effect, size, self.web, layers.layer, bite, self.clock)
             worth = order[np.bincount(layers.layer, self.effect)[layers.layer[order]] > 0]
-            # Once the flow has shifted the effects, no link is needed for the bound. That holds for any flow, so
-            # neither the rounding of capacities nor stopping early can make the bound false.
             effect = shifted(self.effect, self.web, layers.flow)
             alone, rate = _by_ratio(effect, size, {}, self.clock)
             ceilings = _knapsacks(effect[alone], size[alone], rate, marks)
