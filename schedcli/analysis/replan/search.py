@@ -153,7 +153,10 @@ class Search:
         if nearby and still_open():
             with self._solves.share(part, 0.8) as tree:
                 self._learn(cap, nearby.bound(cap, enough(), tree, _NODES))
-        if still_open():
+        too_short = part.remaining < self._solves.least_seconds(anew=False) / 2
+        if still_open() and too_short and self.known(cap).plan is not None:
+            self._solves.cut = True  # the time is better spent on the next step
+        elif still_open():
             part.gap, start = gap, self.best(cap)
             project = self.capped(cap) if cap < self.unlimited else self._uncapped
             self._learn(cap, self._solves.find(project, part, start and start.plan))

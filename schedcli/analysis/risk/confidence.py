@@ -115,7 +115,7 @@ class _Search:
 
     def run(self) -> None:
         self._report()
-        self.plain = self._find(self.project, 0.3, rough=0 if self.size <= _SMALL else self.rough)
+        self.plain = self._find(self.project, 0.2, rough=0 if self.size <= _SMALL else self.rough)
         if self.plain.plan is None and not self.plain.infeasible:
             self.plain = find(self.project, self.rules, self.whole_clock).joined(self.plain)
         self.best = Outcome(bound=self.plain.bound, infeasible=self.plain.infeasible)

@@ -27,6 +27,7 @@ from schedcli.solvers.changes.relaxation import Relaxation
 from schedcli.solvers.changes.tree import Tree, suits
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.instance import state
+from schedcli.solvers.general.routes import LUMPY, lumpiness
 
 MOST_CHANGES = 300
 LEVELS, SWEEPS = 150, 8
@@ -48,8 +49,12 @@ class Nearby:
 
     @cached_property
     def _tree(self) -> Tree | None:
+        """Patterns hardly tighten the bound where a few works hold much of the money, and span several budgets."""
         options = self._options
-        return Tree(options) if options and self._whole and not options.base.shared and suits(options) else None
+        if options is None or not self._whole or options.base.shared:
+            return None
+        long_and_lumpy = (options.instance.duration > 1).any() and lumpiness(options.instance) >= LUMPY
+        return Tree(options) if suits(options) and not long_and_lumpy else None
 
     def estimate(self, target: Number | float, cap: int, clock: Clock) -> int:
         """Rather more changes than the relaxation needs to reach the target objective, but at most the cap."""
