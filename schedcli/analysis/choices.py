@@ -7,7 +7,7 @@ from typing import Final, Literal
 from schedcli.analysis.forcing import Forcing
 from schedcli.analysis.intervals import Interval, optimum
 from schedcli.analysis.moves import moves
-from schedcli.analysis.nearest import SEARCHING, Nearest, few_moves_from, nearest
+from schedcli.analysis.nearest import Nearest, few_moves_from, left_for_solves, nearest
 from schedcli.analysis.sharing import Solves, doubt, plan_for, with_better, with_bound, with_plan
 from schedcli.analysis.sketch import ROUGH_GAP, sketch
 from schedcli.model.clock import Clock, OutOfTime
@@ -46,8 +46,8 @@ class Choices:
         if len(project.activities) > MANY:
             self._repair_each(clock)
         # If the best schedule is bettered, every repair must be made again.
-        for_moves = min(1, 1 - SEARCHING + (clock.now - started) / max(clock.remaining, 1e-9))
-        with solves.share(clock, 1 - for_moves) as searching:
+        repairs = (clock.now - started) / max(clock.remaining, 1e-9)
+        with solves.share(clock, max(0, left_for_solves(len(self.possible), solves, clock) - repairs)) as searching:
             if not searching.expired:
                 self._search_each(searching)
         self._find_moves()

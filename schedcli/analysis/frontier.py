@@ -6,7 +6,7 @@ from functools import partial
 
 from schedcli.analysis.intervals import Interval, optimum
 from schedcli.analysis.moves import Move
-from schedcli.analysis.nearest import SEARCHING, nearest
+from schedcli.analysis.nearest import left_for_solves, nearest
 from schedcli.analysis.sharing import Solves, doubt, repeatably, with_better, with_bound
 from schedcli.analysis.sketch import sketch
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
@@ -89,8 +89,7 @@ def frontier(
 
 
 def _points(projects: dict[Number, Project], may_fall: bool, clock: Clock, solves: Solves) -> tuple[Point, ...]:
-    with solves.share(clock, SEARCHING) as searching:
-        results = _solve_each(projects, may_fall, searching, solves)
+    results = _solve_each(projects, may_fall, clock, solves)
     points: list[Point] = []
     for scale, scaled in projects.items():
         budget = tuple(map(sum, zip(*(period.budget for period in scaled.periods), strict=True)))
@@ -107,10 +106,11 @@ def _solve_each(projects: dict[Number, Project], may_fall: bool, clock: Clock, s
     outwards = sorted(projects, key=lambda scale: magnitude(scale - 1))
     labels = {scale: f"budgets at {float(scale * 100):g}%" for scale in outwards}
     results = dict(sketch(solves, labels, projects.__getitem__, clock))
-    for scale, turn in solves.turns(labels, lambda scale: doubt(results.get(scale), clock), clock):
-        found = (other for other, result in results.items() if result.objective is not None)
-        near = min(found, key=lambda other: magnitude(other - scale), default=scale)
-        results[scale] = solves.solve(projects[scale], turn, results.get(scale), results.get(near))
+    with solves.share(clock, left_for_solves(len(projects) - 1, solves, clock)) as searching:
+        for scale, turn in solves.turns(labels, lambda scale: doubt(results.get(scale), clock), searching):
+            found = (other for other, result in results.items() if result.objective is not None)
+            near = min(found, key=lambda other: magnitude(other - scale), default=scale)
+            results[scale] = solves.solve(projects[scale], turn, results.get(scale), results.get(near))
     rising = sorted(results)
     return dict(zip(rising, _reconciled([results[scale] for scale in rising], may_fall), strict=True))
 

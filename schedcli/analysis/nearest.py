@@ -10,7 +10,7 @@ from schedcli.analysis.intervals import optimum
 from schedcli.analysis.moves import Move, differences, moves, places
 from schedcli.analysis.sharing import Solves, plan_for
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.clock import Clock, OutOfTime, Pace
 from schedcli.model.numbers import Number, magnitude
 from schedcli.model.project import Project
 from schedcli.model.result import Result, SolverError, scheduled
@@ -19,8 +19,10 @@ from schedcli.solvers.changes import Nearby
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.heuristics.repair import fewest_moves
 
-SEARCHING = 0.85
-"""The part of a question's time that goes to its solves. The rest is for finding the moves that matter."""
+SORTING_OUT = Pace(per_activity=7e-5)
+"""To put back the needless moves between two schedules. To try a repair first takes as long again."""
+_LEAST_KEPT, _MOST_KEPT = 0.05, 0.25
+"""The part of a question's time that is kept for that."""
 FEW = 12
 """So many moves are soon read. With no time to look for fewer, they are given as they were found."""
 NEGLIGIBLE = Fraction(1, 10_000)
@@ -35,6 +37,12 @@ class Nearest(NamedTuple):
     moves: tuple[Move, ...] = ()
     known: bool = True
     """False if there was no time to tell the moves that matter from the rest, so that none is given."""
+
+
+def left_for_solves(comparisons: int, solves: Solves, clock: Clock) -> float:
+    """The part of the time that may go to the solves, if so many comparisons are to follow."""
+    needed = comparisons * SORTING_OUT.seconds(solves.activities)
+    return 1 - min(_MOST_KEPT, max(_LEAST_KEPT, needed / max(clock.remaining, 1e-9)))
 
 
 def nearest(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from schedcli.analysis.sharing import Key, Solves
 from schedcli.analysis.solve import result_of
-from schedcli.model.clock import SECOND, SOLVING, Clock
+from schedcli.model.clock import CHECKING_IN_DETAIL, SECOND, SOLVING, Clock
 from schedcli.model.project import Project
 from schedcli.model.result import Result
 from schedcli.solvers.common.outcome import Outcome
@@ -20,7 +20,7 @@ from schedcli.solvers.common.partner import Partner
 
 ACTIVITIES = range(100, 20_001)
 """A smaller project is mostly proved at once, and a larger one is too large to hold twice."""
-ROUGH_GAP = 2e-3
+ROUGH_GAP = 4e-3
 """On Toronto's programmes, the search's first good schedule is within this gap."""
 FEWEST, MOST = 3, 40
 """Fewer variants each get long enough to use both cores. Of more, the last are left for later."""
@@ -46,9 +46,10 @@ def sketch(
     keys = list(islice(labels, MOST))
     projects = list(map(project_of, keys))
     each = math.inf if solves.patient else max(SHARES * clock.remaining / len(keys), solves.least_seconds(anew=False))
-    began, theirs = clock.spent, dict[int, _Sketched]()
     clock = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
-    with Partner[_Sketched](partial(_from_the_back, projects, each), clock) as partner:
+    clock.set_aside(len(keys) / 2 * CHECKING_IN_DETAIL.seconds(solves.activities))  # for the partner's schedules
+    began, theirs = clock.spent, dict[int, _Sketched]()
+    with Partner[_Sketched](partial(_from_the_back, projects, each, clock.runs_on_work), clock) as partner:
         clock.workers = 1
         for at, key in enumerate(keys):
             stamp = clock.spent - began - HEAD_START
@@ -70,11 +71,15 @@ def sketch(
             yield key, result_of(projects[message.at], "solve", message.outcome)
 
 
-def _from_the_back(projects: Sequence[Project], each: float, clock: Clock, tell: Callable[[_Sketched], None]) -> None:
-    """The partner's job."""
+def _from_the_back(
+    projects: Sequence[Project], each: float, on_work: bool, clock: Clock, tell: Callable[[_Sketched], None]
+) -> None:
+    """The partner's job. Its own clock always runs on work, but `each` is in the seconds of the caller's."""
     solves = Solves(len(projects[0].activities))
     for at in reversed(range(1, len(projects))):
         clock.check()
-        started, part = clock.now, clock.part(each)
+        timer = clock if on_work else Clock(math.inf)
+        started, part = timer.now, clock.part(each) if on_work else clock.cut_off_after(each)
         outcome = solves.find(projects[at], part)
-        tell(_Sketched(at, outcome, clock.now - started, solves.ran_out(part)))
+        seconds = timer.now - started
+        tell(_Sketched(at, outcome, seconds, solves.ran_out(timer.part(each - seconds))))

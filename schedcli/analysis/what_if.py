@@ -7,7 +7,7 @@ from functools import partial
 from schedcli.analysis.edits import edits
 from schedcli.analysis.intervals import Interval, rise
 from schedcli.analysis.moves import Move
-from schedcli.analysis.nearest import SEARCHING, nearest
+from schedcli.analysis.nearest import left_for_solves, nearest
 from schedcli.analysis.sharing import Solves, doubt, proved, repeatably, with_better
 from schedcli.analysis.sketch import sketch
 from schedcli.analysis.solve import explained
@@ -78,7 +78,7 @@ def what_if(
 
 
 def _versions(projects: list[Project], labels: Sequence[str], clock: Clock, solves: Solves) -> tuple[Version, ...]:
-    with solves.share(clock, SEARCHING) as searching:
+    with solves.share(clock, left_for_solves(2 * len(projects), solves, clock)) as searching:
         results = _solve_each(projects, labels, searching, solves)
     versions, first = [], results.get(0)
     for at, (label, project) in enumerate(zip(labels, projects, strict=True)):

@@ -208,6 +208,12 @@ class Clock:
         child.on_progress = None if quiet else self.on_progress
         return child
 
+    def cut_off_after(self, seconds: float) -> "Clock":
+        """For a clock that runs on work: a quiet one that also stops after so many seconds of real time."""
+        child = self.part(math.inf)
+        child._cutoff = min(self._cutoff, time.monotonic() + seconds)
+        return child
+
     def with_grace(self, seconds: float, *, gap: float | None = None, interruptible: bool = True) -> "Clock":
         """A quiet clock for what must be done even past the limit: it has at least `seconds` from now."""
         child = self.part(math.inf, gap=gap)

@@ -27,7 +27,7 @@ from schedcli.solvers.changes.relaxation import Relaxation
 from schedcli.solvers.changes.tree import Tree, suits
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.instance import state
-from schedcli.solvers.general.routes import LUMPY, lumpiness
+from schedcli.solvers.general.routes import FEWEST_FOR_CORE, LUMPY, lumpiness
 
 MOST_CHANGES = 300
 LEVELS, SWEEPS = 150, 8
@@ -53,8 +53,10 @@ class Nearby:
         options = self._options
         if options is None or not self._whole or options.base.shared:
             return None
-        long_and_lumpy = (options.instance.duration > 1).any() and lumpiness(options.instance) >= LUMPY
-        return Tree(options) if suits(options) and not long_and_lumpy else None
+        instance = options.instance
+        if len(instance.live) >= FEWEST_FOR_CORE and (instance.duration > 1).any() and lumpiness(instance) >= LUMPY:
+            return None
+        return Tree(options) if suits(options) else None
 
     def estimate(self, target: Number | float, cap: int, clock: Clock) -> int:
         """Rather more changes than the relaxation needs to reach the target objective, but at most the cap."""
