@@ -169,6 +169,7 @@ class Beam:
         case = guided.cases.take(states.entered) if guided.guide.reduced.shape[1] > 1 else None
         need = guided.needs.take(states.entered) if len(guided.needs) > 1 else guided.needs[0]
         parts: list[tuple[Indices, Indices, Floats, Floats]] = []
+        held = 0
         for count in range(guided.least, stage.high + 1):
             choice = count - stage.low
             slack = states.slack + stage.all_moves[choice][0]
@@ -181,13 +182,15 @@ class Beam:
                 hopeful &= before <= count - stage.known
             rows = hopeful.nonzero()[0]
             parts.append((rows, np.full(len(rows), choice), reduced.take(rows), estimate.take(rows)))
-            if count == stage.high or sum(len(part[0]) for part in parts) > 4 * self.width:
+            held += len(rows)
+            self.chain.clock.spend(20 + len(states) / 60 + len(rows) / 20)
+            if count == stage.high or held > 4 * self.width:
                 parent, choices, reduced, estimate = (np.concatenate(column) for column in zip(*parts, strict=True))
                 if len(parent) > 4 * self.width:
                     debt = states.debt.take(parent) + self._debts(stage).take(choices)
                     keep = self._narrow(estimate, debt, 2 * self.width)
                     parent, choices, reduced, estimate = parent[keep], choices[keep], reduced[keep], estimate[keep]
-                parts = [(parent, choices, reduced, estimate)]
+                parts, held = [(parent, choices, reduced, estimate)], len(parent)
         return parts[0]
 
     def _debts(self, stage: Stage) -> Floats:

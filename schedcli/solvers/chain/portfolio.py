@@ -55,7 +55,6 @@ class _Shape(NamedTuple):
 
     equal: list[range]
     """The runs of periods with equal q."""
-    nearly_equal: list[range]
     items_a_period: float
     """How many a period holds, on average, in the fractional optimum."""
     level: bool
@@ -76,7 +75,7 @@ class _Shape(NamedTuple):
         level = are_long(equal)
         few = TUNING.few_if_level if level else TUNING.few
         crowded = instance.is_bin_packing and (level or are_long(nearly_equal)) and items_a_period <= few
-        return _Shape(equal, nearly_equal, items_a_period, level, bool(crowded))
+        return _Shape(equal, items_a_period, level, bool(crowded))
 
 
 def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float) -> list[Task]:
@@ -99,9 +98,7 @@ def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float
     if (shape.level or shape.crowded) and rounds == math.inf:
         _hold_back(beam, instance, shape)
     if len(shape.equal) < instance.periods:
-        add(_by_merging(best, prices, effort, shape.equal, is_relaxation=True), TUNING.merging)
-    if instance.is_bin_packing and len(shape.nearly_equal) < len(shape.equal):
-        add(_by_merging(best, prices, effort, shape.nearly_equal, is_relaxation=False), TUNING.merging_nearly_equal)
+        add(_by_merging(best, prices, effort, shape.equal), TUNING.merging)
     if instance.is_bin_packing and shape.items_a_period <= TUNING.most_for_patterns:
         add(_by_patterns(tolerances, prices), _turns_of_patterns(shape))
     return tasks
@@ -138,8 +135,8 @@ def _by_patterns(tolerances: Tolerances, prices: Prices) -> Work:
     yield from branch_and_price(tolerances, prices)
 
 
-def _by_merging(best: Incumbent, prices: Prices, effort: Effort, runs: list[range], *, is_relaxation: bool) -> Work:
-    """Choose the set for each run of periods as if they were one, then share it out."""
+def _by_merging(best: Incumbent, prices: Prices, effort: Effort, runs: list[range]) -> Work:
+    """Choose the set for each run of periods with equal q as if they were one, then share it out."""
     from schedcli.solvers.chain.packing.sharing import share_out
 
     instance = best.instance
@@ -155,8 +152,8 @@ def _by_merging(best: Incumbent, prices: Prices, effort: Effort, runs: list[rang
         best.offer(top_up(instance, prices.anchor, assignment))
         yield instance.periods * (2000 + instance.count / 10)
 
-    chosen = yield from _by_variant(best, merged(instance, runs), effort, realise, is_relaxation=is_relaxation)
-    if chosen is None or not is_relaxation:
+    chosen = yield from _by_relaxing(best, merged(instance, runs), effort, realise)
+    if chosen is None:
         return
     # With many items a period, the best set can nearly always be shared out, though not always at the first try.
     if np.count_nonzero(chosen < len(runs)) > TUNING.few * instance.periods:
@@ -171,21 +168,18 @@ def _by_rounding(best: Incumbent, effort: Effort) -> Work:
         best.offer(assignment)
         yield 100
 
-    if (variant := rounded(best.instance)) is not None:
-        yield from _by_variant(best, variant, effort, realise, is_relaxation=True)
+    if (easier := rounded(best.instance)) is not None:
+        yield from _by_relaxing(best, easier, effort, realise)
 
 
-def _by_variant(
-    best: Incumbent, variant: Instance, effort: Effort, realise: Callable[[Indices], Work], *, is_relaxation: bool
+def _by_relaxing(
+    best: Incumbent, easier: Instance, effort: Effort, realise: Callable[[Indices], Work]
 ) -> Generator[float, None, Indices | None]:
-    """Search an easier variant of the instance, `realise` each better assignment, and return the last.
-
-    If the variant has no assignment, neither has the instance. Its bounds hold only if it `is_relaxation`.
-    """
-    if variant.cannot_fit():
+    """Search a relaxation, take over its bounds, `realise` each better assignment, and return the last."""
+    if easier.cannot_fit():
         best.exhaust(0)
         return None
-    inner = Incumbent(variant, best.clock.part(math.inf, gap=0))
+    inner = Incumbent(easier, best.clock.part(math.inf, gap=0))
     steps = search(inner, effort)
     realised, chosen, ended = None, None, False
     while not ended:
@@ -193,11 +187,11 @@ def _by_variant(
         ended = work is None
         if inner.exhausted and inner.value is None:
             best.exhaust(0)
-        elif is_relaxation:
-            best.tighten(variant.in_effect(inner.bound))
+        else:
+            best.tighten(easier.in_effect(inner.bound))
         yield work or 0
         if inner.assignment is not None and inner.value != realised:
-            realised, chosen = inner.value, variant.for_original(inner.assignment, best.instance.count)
+            realised, chosen = inner.value, easier.for_original(inner.assignment, best.instance.count)
             yield from realise(chosen)
     return chosen
 

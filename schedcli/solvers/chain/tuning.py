@@ -48,7 +48,6 @@ class Tuning(NamedTuple):
     rounding: Turns = Turns(0.5, 0.1)
     knapsack: Turns = Turns(1, 0.02)
     merging: Turns = Turns(1)
-    merging_nearly_equal: Turns = Turns(0.2, 0.25)
     patterns_if_crowded: Turns = Turns(1, 0.05)
     patterns_if_level: Turns = Turns(0.3, 0.1)
     patterns: Turns = Turns(0.1, 1)

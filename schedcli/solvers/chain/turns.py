@@ -20,7 +20,10 @@ class Task:
 
 
 def count_on(clock: Clock, work: Work) -> None:
-    """Run a method to its end, and count its work on the clock, less what HiGHS has already counted there."""
+    """Run a method to its end, and count its work on the clock.
+
+    Some loops, and HiGHS, count there themselves. A step then costs the greater of that and what the method yields.
+    """
     before = clock.spent
     for done in work:
         clock.spend(max(0, done - (clock.spent - before)))

@@ -74,6 +74,7 @@ class Chain:
             if span > table.step * cells:
                 table = table.coarsened(grid_step(span, cells))
             tables.append(table.before(choices, lowest, highest).trimmed(spare))
+            self._count(table, choices)
         return tables[::-1]
 
     def tightened(self, cutoff: float) -> Domain:
@@ -90,6 +91,7 @@ class Chain:
             later = [end.trimmed(spare)]
             for choices, lowest, highest in self._reachable(k, [stage.moves() for stage in boundary.stages]):
                 later.append(later[-1].before(choices, lowest, highest).trimmed(spare))
+                self._count(later[-1], choices)
             for stage, earlier, table in zip(boundary.stages, self._forward(k), later[::-1], strict=False):
                 moves = stage.moves()
                 low_count = next((c for c, m in enumerate(moves) if earlier.least_through(m, table) <= cutoff), None)
@@ -105,6 +107,10 @@ class Chain:
             least = np.minimum.accumulate(np.append(np.inf, total))
             so_far = Table(end.step, end.start, np.append(least, least[-1])[:, None])
         return domain.without(ruled_out)
+
+    def _count(self, table: Table, choices: Moves) -> None:
+        """The work of one stage. A class of thousands of items has as many choices, which `work` does not see."""
+        self.clock.spend(len(choices) * (3 + table.reduced.size / 1500))
 
     def _cells(self, stages: int, columns: int = 1) -> int:
         """How many cells a table may have, at a boundary with this many stages."""
@@ -124,6 +130,7 @@ class Chain:
             self.clock.check()
             can_gain, can_spend = can_gain - choices[0][0], can_spend + choices[-1][0]
             table = table.after(choices, max(boundary.low, -can_gain), min(boundary.high, boundary.most + can_spend))
+            self._count(table, choices)
             yield table
 
     def _reachable(self, k: int, moves: Sequence[Moves]) -> Iterator[tuple[Moves, int, int]]:
