@@ -71,10 +71,9 @@ def _add_limits(project: Data, rng: random.Random) -> None:
     """Wards are dealt in order of cost, so that even in a small project each has enough work to reach its share."""
     for rank, row in enumerate(sorted(project["activities"], key=lambda row: sum(_money(row["cost"])))):
         row["labels"] = {"ward": WARDS[rank % len(WARDS)], "kind": rng.choice(WORKS)}
-    project["limits"] = [
-        {"each": "ward", "min_spend": "15%"},
-        {"where": {"kind": "roads"}, "per": "period", "max_spend": "25%"},
-    ]
+    project["limits"] = [{"each": "ward", "min_spend": "15%"}]
+    if any(row["labels"]["kind"] == "roads" for row in project["activities"]):
+        project["limits"].append({"where": {"kind": "roads"}, "per": "period", "max_spend": "25%"})
 
 
 def _add_windows(project: Data, rng: random.Random) -> None:
