@@ -69,7 +69,7 @@ class Sums:
 
     def work(self, trials: int) -> float:
         """Of drawing one batch, in the clock's units."""
-        return 20 + trials * self.width / 20 + sum(30 + trials * len(block.amounts) / 110 for block in self._blocks)
+        return 20 + trials * self.width / 20 + sum(30 + trials * len(block.amounts) / 150 for block in self._blocks)
 
     def total(self, values: Array) -> Array:
         """Each column's sum of a value for each term."""
