@@ -48,7 +48,7 @@ def programme(
 
 
 def _work(name: str, agency: int, dearness: float, periods: int, rng: random.Random) -> Data:
-    """Long work is dearer for each period too. Two works in five are asked for in the first period."""
+    """Long work is dearer for each period too. About half of all works are asked for in the first period."""
     (tenths,) = rng.choices(range(1, 11), DURATIONS)
     duration = max(1, round(tenths * periods / 10))
     first = 1 if rng.random() < 0.3 else 1 + int((periods - duration + 1) * rng.random() ** 1.5)

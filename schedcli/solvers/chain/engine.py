@@ -53,21 +53,17 @@ class Engine:
         self.branches = [_Branch()]
         """The last is the one being searched. There is only one until the beam is as wide as it may be."""
         self.seeds = count(1)
-        self.aim = math.inf
-        """While it is finite, only reduced costs up to this are looked for."""
         self.multipliers: Floats | None = None
         self.multipliers_below = math.inf
         """The cutoff below which it is worth working the multipliers out again."""
 
     @property
     def cutoff(self) -> float:
-        return min(self.tolerances.cutoff, self.aim)
+        return self.tolerances.cutoff
 
     @property
     def _open(self) -> bool:
-        return (
-            not self.best.finished and self.branches[-1].reduced < self.aim and self.branches[-1].reduced <= self.cutoff
-        )
+        return not self.best.finished and self.branches[-1].reduced <= self.cutoff
 
     def run(self, rounds: float) -> Work:
         self.root = whole_domain(self.prices, self.effort.domain_cells, self.clock)
@@ -81,12 +77,8 @@ class Engine:
                 domain = yield from self._tightened(domain)
             if not self.branches[-1].cuts:
                 self.root = domain
-            reduced = self.branches[-1].reduced
             dropped = (yield from self._beam(domain)) if self._open else math.inf
-            crowded = dropped <= self.cutoff
-            if spent and crowded and dropped - reduced < TIED * (self.cutoff - reduced):
-                yield from self._aim_high(domain)
-            effort = self.effort.more(wider=crowded)
+            effort = self.effort.more(wider=dropped <= self.cutoff)
             if self.branches[-1].reduced > self.cutoff or effort == self.effort:
                 domain = self._next_branch(domain)
             self.effort, spent = effort, spent + 1
@@ -95,7 +87,7 @@ class Engine:
 
     def _prove(self, reduced: float) -> None:
         """Record that nothing wanted in the branch being searched has a reduced cost below this."""
-        self.branches[-1].reduced = max(self.branches[-1].reduced, min(reduced, self.aim))
+        self.branches[-1].reduced = max(self.branches[-1].reduced, reduced)
         self.tolerances.prove(min(self.root.floor, *(branch.reduced for branch in self.branches)))
 
     def _tightened(self, domain: Domain) -> Generator[float, None, Domain]:
@@ -107,11 +99,7 @@ class Engine:
         self._prove(chain.bound)
         domain = chain.tightened(self.cutoff)
         # The multipliers take a while, and pay only where the chain leaves much of the gap open.
-        if (
-            self.aim == math.inf
-            and patterns_apply(domain)
-            and chain.bound < 0.6 * self.cutoff < 0.6 * self.multipliers_below
-        ):
+        if patterns_apply(domain) and chain.bound < 0.6 * self.cutoff < 0.6 * self.multipliers_below:
             yield from self._work_out_multipliers(domain, 0.9 * chain.bound)
         if patterns := self._patterns(domain):
             self._prove(patterns.bound)
@@ -134,17 +122,6 @@ class Engine:
         self.multipliers, self.multipliers_below = multipliers, self.cutoff / 2
         if (patterns := self._patterns(domain)) and patterns.bound <= worthwhile:
             self.multipliers, self.multipliers_below = None, -math.inf
-
-    def _aim_high(self, domain: Domain) -> Work:
-        """Look only for what is close to the bound. That rules out far more, which helps where estimates all tie."""
-        for share in (1 / 16, 1 / 4):
-            if self._open and domain.choices <= self.effort.choices:
-                reduced = self.branches[-1].reduced
-                self.aim = reduced + share * (self.cutoff - reduced)
-                near = yield from self._tightened(domain.within(self.cutoff))
-                if self._open:
-                    yield from self._beam(near)
-                self.aim = math.inf
 
     def _beam(self, domain: Domain) -> Generator[float, None, float]:
         """One pass over the domain's core. Returns the least estimate that the beam had to drop."""
