@@ -114,7 +114,7 @@ def main() -> int:
         outcome, reason = verdict(result, _ask_scip(project, options.time_limit, options.rivals_python))
         counts.setdefault(result.status, Counter())[outcome] += 1
         if outcome != CONFIRMED:
-            print(f"Seed {seed}: {reason or outcome}", file=sys.stderr)
+            print(f"Seed {seed} ({result.status}): {reason or outcome}", file=sys.stderr)
     rows = [
         [status, count.total(), count[CONFIRMED], count[UNCONFIRMED], count[FALSE]]
         for status, count in sorted(counts.items())
