@@ -120,6 +120,8 @@ class Work:
     early_pause_by_size: float = 0.5
     pause_by_size: float = 0.15
     pause: float = 60
+    thorough: float = 2.5
+    """Without the `LIGHT` options, this many times as much is done between two pauses."""
     pivot_in_tree: float = 30
     slice: float = 300_000
     """A linear programme is solved in slices of this much, between which the clock is read."""
@@ -201,6 +203,7 @@ def run(task: Task, clock: Clock, hear: Callable[[Findings], None] | None = None
     if task.start is not None and not linear:
         highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
     size, pauses, told_at = solver.size, 0, 0
+    thoroughness = 1 if LIGHT.items() <= task.options.items() else WORK.thorough
 
     def on_solution(event: Any) -> None:
         found.points = [*found.points[-3:], np.array(event.data_out.mip_solution)]
@@ -212,7 +215,7 @@ def run(task: Task, clock: Clock, hear: Callable[[Findings], None] | None = None
         nonlocal pauses, told_at
         pauses += 1
         early = pauses <= WORK.early_pauses
-        clock.spend(WORK.pause + size * (WORK.early_pause_by_size if early else WORK.pause_by_size))
+        clock.spend(thoroughness * (WORK.pause + size * (WORK.early_pause_by_size if early else WORK.pause_by_size)))
         found.bound = -event.data_out.mip_dual_bound if math.isfinite(event.data_out.mip_dual_bound) else math.inf
         if hear is not None and (early or pauses > 1.05 * told_at):
             told_at = pauses

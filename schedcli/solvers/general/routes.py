@@ -1,7 +1,7 @@
 """Which methods a project gets, and in what order, in this process and in its partner.
 
-- `by_core` is for a real programme, whose few largest works hold much of the money. Both processes search the core of
-  the linear relaxation, and the partner also gets a bound from HiGHS.
+- `by_core` is for a real programme, whose few largest works hold much of the money. This process searches the core of
+  the linear relaxation. The partner does so too, and then gives the whole model to HiGHS.
 - `by_beam` is for activities of like size. This process runs prices, the beam and the enumeration, and the partner
   the core and HiGHS.
 - `by_tabu` is for a web of links. This process runs minimum cuts and tabu search, and the partner HiGHS.
@@ -40,8 +40,8 @@ ALONE = 0.6 * SECOND
 """The work of enumeration after which the partner is started all the same."""
 BEAM_TURN = 1.0 * SECOND
 """The work that the beam gets once a quick enumeration has failed, with 70 activities or more."""
-FIRST_PROOF = 1.5 * SECOND
-"""The partner's first turn in HiGHS, on `by_core`. Its cuts close most of the gap that the relaxation leaves."""
+BEFORE_PROOF = 2.0 * SECOND
+"""The partner's work in the core, before HiGHS. The better its schedule, the more choices are ruled out."""
 CORE_HEAD_START, HEAD_START = 1.5 * SECOND, 0.3 * SECOND
 """The work here before the partner's finds can count. On one core, it is not started until then."""
 
@@ -71,7 +71,7 @@ def by_core(heuristics: Heuristics, relaxation: Callable[[], Relaxation]) -> Inc
         return race.run(
             chain(
                 heuristics.relaxing(relaxation),
-                heuristics.repeated(heuristics.core_round, patience=40),
+                heuristics.repeated(heuristics.core_round, patience=200),
                 heuristics.pricing(),
                 heuristics.repeated(heuristics.round),
             )
@@ -134,21 +134,28 @@ def _enumerations(heuristics: Heuristics) -> Iterator[float]:
 
 def _beside_core(ranking: Ranking, best: Incumbent) -> Steps:
     heuristics = Heuristics(best, ranking, seed=1)
-    yield from heuristics.core_round()
-    prove(best, heuristics.reduced, FIRST_PROOF)
-    yield from heuristics.repeated(heuristics.core_round)
-    prove(best, heuristics.reduced)
+    yield from _before_proof(heuristics)
+    prove(best, heuristics.reduced, rough=True)
 
 
 def _beside_beam(ranking: Ranking, priced: Priced | None, best: Incumbent) -> Steps:
     heuristics = Heuristics(best, ranking, seed=1, priced=priced)
     if best.instance.choices > FEW_CHOICES:
-        yield from heuristics.repeated(heuristics.core_round, patience=3)
-    prove(best, heuristics.reduced)
-    yield from heuristics.repeated(heuristics.core_round)
+        yield from _before_proof(heuristics)
+    prove(best, heuristics.reduced, rough=priced is None)
+    yield from heuristics.repeated(heuristics.core_round)  # the model may have been too large for a proof
 
 
 def _beside_tabu(ranking: Ranking, best: Incumbent) -> Steps:
     heuristics = Heuristics(best, ranking, seed=1)
-    prove(best, None)
+    prove(best, None, rough=True)
     yield from heuristics.repeated(heuristics.core_round)
+
+
+def _before_proof(heuristics: Heuristics) -> Steps:
+    """Whole rounds in the core, until they have had their work."""
+    clock = heuristics.best.clock
+    until = clock.spent + BEFORE_PROOF
+    while clock.spent < until:
+        yield from heuristics.core_round()
+        clock.spend(BEFORE_PROOF / 50)  # a round may have nothing to do

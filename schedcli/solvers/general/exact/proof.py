@@ -1,12 +1,11 @@
 """The whole model, for a proof: in our own branch and bound if it is small, and otherwise in HiGHS's."""
 
-import math
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from schedcli.model.clock import SECOND, OutOfTime
+from schedcli.model.clock import OutOfTime
 from schedcli.model.numbers import Number
 from schedcli.solvers.common import highs
 from schedcli.solvers.common.arrays import Floats
@@ -41,30 +40,32 @@ def prove_small(best: Incumbent) -> None:
     _take(best, whole, optimise(whole.model, best.clock, start, QUICK_NODES, best.clock.gap))
 
 
-def prove(best: Incumbent, reduced: ReducedCosts | None, work: float = math.inf) -> None:
-    """Search the whole model in HiGHS, passing on each better schedule and bound. It may not heed the time for long."""
+def prove(best: Incumbent, reduced: ReducedCosts | None, *, rough: bool = False) -> None:
+    """Search the whole model in HiGHS, passing on each better schedule and bound. It may not heed the time for long.
+
+    If the schedule in hand is `rough`, HiGHS keeps its own heuristics, which do best on the model as it is stated.
+    Otherwise they would only cost time.
+    """
     instance, clock = best.instance, best.clock
     if (offered := worth_trying(best, reduced)) is None:
         return
-    whole, answer = Cumulative(Formulation(instance, clock, offered)), Answer()
+    stated, answer = Formulation(instance, clock, offered), Answer()
+    whole = stated if rough and not len(instance.links) else Cumulative(stated)
     answer.offer(whole.model, None if best.schedule is None else whole.values(best.schedule))
     matrix = to_matrix(whole.model, clock, grid=True)
     start = None if answer.values is None else matrix.point(answer.values)
-    options = {} if start is None or reduced is None else _options(matrix)
-    task = Task(matrix, start, gap=clock.gap, options=options)
+    task = Task(matrix, start, gap=clock.gap, options={} if rough or start is None else _without_heuristics(matrix))
 
     def hear(found: Findings) -> None:
         believe(whole.model, matrix, found, answer, clock)
         _take(best, whole, answer)
 
-    allowed = clock.part(work / SECOND)
     with suppress(OutOfTime):
-        settle(whole.model, matrix, task, highs.run(task, allowed, hear), answer, allowed)
+        settle(whole.model, matrix, task, highs.run(task, clock, hear), answer, clock)
     _take(best, whole, answer)
 
 
-def _options(matrix: Matrix) -> HighsOptions:
-    """For a run that starts from a good schedule."""
+def _without_heuristics(matrix: Matrix) -> HighsOptions:
     few_with_shares = len(matrix.gain) <= 500 and not matrix.integer.all()
     return LIGHT if few_with_shares else PROVING
 

@@ -26,15 +26,18 @@ from schedcli.solvers.general.relaxation import NOISE, Relaxation, Relaxed
 
 @dataclass(frozen=True)
 class Tuning:
-    """Measured on eight programmes of 237 to 2,608 of the City of Toronto's works, over ten years."""
+    """Measured on eleven programmes of 237 to 2,608 of the City of Toronto's works, over ten years.
 
-    first_whole: int = 16
-    whole: tuple[int, ...] = (12, 20, 30, 45)
+    Many quick descents that each differ a little did better there than a few thorough ones.
+    """
+
+    first_whole: int = 12
+    whole: tuple[int, ...] = (8, 12, 20, 30)
     """How many activities the first step makes whole: in the first descent, and at random in later ones."""
-    growth: float = 1.4
-    most_whole: int = 60
+    growth: float = 1.25
+    most_whole: int = 40
     """Each later step, being easier, makes `growth` times as many whole, up to this many."""
-    first_columns: int = 900
+    first_columns: int = 750
     shrinking: float = 0.6
     least_columns: int = 250
     """How many columns a step opens. Large works need much slack to be taken up, and small ones little."""
@@ -55,14 +58,17 @@ class Tuning:
     last_reach: float = 1.5
     last_gap: float = 0.2
     """In place of `reach` and `step_gap`, for that step."""
-    depths: tuple[int, ...] = (0, 0, 10, 25, 60, 120)
-    """A later descent keeps so many of the largest works, or most of them, where the best point has them."""
+    depths: tuple[int, ...] = (0, 0, 25, 60, 120)
+    holding: tuple[float, ...] = (0.3, 0.5, 0.7, 1)
+    """A later descent keeps such a part, of so many of the largest works, where the best point has them."""
+    kicking: float = 0.7
+    """The part of the later descents in which one large work must differ from the best point."""
     polish_columns: tuple[int, ...] = (80, 150, 250)
     polish_depth: int = 25
     """A polish takes its prices from the relaxation with at least so many of the largest works held."""
-    polishing: float = 0.3
+    polishing: float = 0.12
     """The part of all work that goes to polishing."""
-    nodes: int = 100
+    nodes: int = 50
     nodes_for_any: int = 600
     """While there is no schedule, a search that has found nothing goes on for this many nodes."""
 
@@ -74,7 +80,7 @@ class _Stage(NamedTuple):
     """How far a descent has come."""
 
     held: Flags
-    """The activities that are decided."""
+    """The columns that are decided."""
     point: Floats
     relaxed: Relaxed
     """The latest solution of the whole relaxation, which was made when the largest fraction was `priced_for`."""
@@ -154,17 +160,25 @@ class Cores:
             yield
 
     def _departure(self, first: bool) -> _Stage | None:
-        """A later descent may hold some of the largest works where the best point has them."""
-        rng, held, relaxed = self.rng, np.zeros(len(self.size), bool), self.root
-        if not first and self.point is not None:
-            held = (self.place < rng.choice(TUNING.depths)) & (rng.random(len(held)) < rng.choice((1, 0.7)))
-            held &= self.place < self.movable // 2
-        if self.point is not None and held.any():
-            if (solved := self.relaxation.solve(self._integer_columns(held), self.point, from_root=True)) is None:
-                return None
-            relaxed = solved
-        count = TUNING.first_whole if first else int(rng.choice(TUNING.whole))
-        return _Stage(held, relaxed.point, relaxed, math.inf, count, TUNING.first_columns)
+        """A later descent holds some of the largest works where the best point has them, or else makes one differ."""
+        rng, held = self.rng, np.zeros(len(self.owner), bool)
+        whole = TUNING.first_whole if first else int(rng.choice(TUNING.whole))
+        if first or self.point is None:
+            return _Stage(held, self.root.point, self.root, math.inf, whole, TUNING.first_columns)
+        depth, point = min(int(rng.choice(TUNING.depths)), self.movable // 2), self.point.copy()
+        held = self._integer_columns((self.place < depth) & (rng.random(len(self.place)) < rng.choice(TUNING.holding)))
+        if self.has_schedule and rng.random() < TUNING.kicking and (column := self._kick(self.point, held)) is not None:
+            held[self.owner == self.owner[column]] = False
+            held[column], point[column] = True, 1 - point[column]
+        relaxed = self.relaxation.solve(held, point, from_root=True)
+        return None if relaxed is None else _Stage(held, relaxed.point, relaxed, math.inf, whole, TUNING.first_columns)
+
+    def _kick(self, point: Floats, held: Flags) -> int | None:
+        """A column of a large work to turn over. Without this, descents would mostly decide those works alike."""
+        loss, size = self._losses(self.root, point), self.size[self.owner]
+        free = self.usable & self.arrays.integer & ~held & (loss <= self.root.value - self.value)
+        promise = (loss / size + 0.05) / size * self.rng.lognormal(0, 1, len(loss))
+        return int(np.flatnonzero(free)[promise[free].argmin()]) if free.any() else None
 
     def _step(self, stage: _Stage, lump: float, deciding: Flags) -> _Stage | None:
         """Make these activities whole, and hold them."""
@@ -172,9 +186,9 @@ class Cores:
         point = self._solve(opened, stage.point, deciding[self.owner], gap=TUNING.step_gap * lump)
         if point is None:
             return None
-        held, relaxed, priced_for = stage.held | deciding, stage.relaxed, stage.priced_for
-        if not held.all() and (lump < priced_for / TUNING.repricing or self.relaxation.passes(point)):
-            if (solved := self.relaxation.solve(self._integer_columns(held), point)) is None:
+        held, relaxed, priced_for = stage.held | self._integer_columns(deciding), stage.relaxed, stage.priced_for
+        if not deciding.all() and (lump < priced_for / TUNING.repricing or self.relaxation.passes(point)):
+            if (solved := self.relaxation.solve(held, point)) is None:
                 return None
             point, relaxed, priced_for = solved.point, solved, lump
         count = max(stage.whole, min(int(stage.whole * TUNING.growth), TUNING.most_whole))
@@ -210,9 +224,9 @@ class Cores:
         """The fractions, and the columns that best take up the slack: large ones that lose little for their size."""
         loss, size = self._losses(stage.relaxed, stage.point), self.size[self.owner]
         most = min(stage.relaxed.value - self.value, reach * lump)
-        worth_trying = self.usable & (loss <= most) & ~self._integer_columns(stage.held)
+        worth_trying = self.usable & (loss <= most) & ~stage.held
         slack = _lowest((loss / size + 0.02) / np.sqrt(np.minimum(size, lump)), worth_trying, stage.columns)
-        return self._with_present(slack | self._split(stage.point), stage.point)
+        return self._with_present(slack | self._split(stage.point), stage.point) & ~stage.held
 
     def _deciding(self, stage: _Stage, size: Floats, lump: float) -> Flags:
         """The activities down to the size of the `whole` largest that are open, and to that of the lump in any case."""
