@@ -100,7 +100,7 @@ class Cores:
         self.size = relaxation.sizes(root)
         self.place = np.argsort(np.argsort(-self.size, kind="stable"), kind="stable")
         """Of each activity, from the largest."""
-        self.movable = np.count_nonzero(self.size > 1e-9)
+        self.movable = int(np.count_nonzero(self.size > 1e-9))
         self.usable = (self.arrays.upper > 0) & ~relaxation.passing
         self.in_shares = np.append(relaxation.instance.kind != WHOLE, False)
         self.point: Floats | None = None
@@ -160,13 +160,13 @@ class Cores:
             yield
 
     def _departure(self, first: bool) -> _Stage | None:
-        """A later descent holds some of the largest works where the best point has them, or else makes one differ."""
+        """A later descent holds some of the largest works where the best point has them, and may make one differ."""
         rng, held = self.rng, np.zeros(len(self.owner), bool)
         whole = TUNING.first_whole if first else int(rng.choice(TUNING.whole))
         if first or self.point is None:
             return _Stage(held, self.root.point, self.root, math.inf, whole, TUNING.first_columns)
-        depth, point = min(int(rng.choice(TUNING.depths)), self.movable // 2), self.point.copy()
-        held = self._integer_columns((self.place < depth) & (rng.random(len(self.place)) < rng.choice(TUNING.holding)))
+        largest, point = self.place < min(int(rng.choice(TUNING.depths)), self.movable // 2), self.point.copy()
+        held = self._integer_columns(largest & (rng.random(len(largest)) < rng.choice(TUNING.holding)))
         if self.has_schedule and rng.random() < TUNING.kicking and (column := self._kick(self.point, held)) is not None:
             held[self.owner == self.owner[column]] = False
             held[column], point[column] = True, 1 - point[column]
