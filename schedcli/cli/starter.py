@@ -91,7 +91,7 @@ def _ask(question: Problem) -> "Choice | None":
     for number, choice in choices.items():
         say(f"{number:>3}. {choice.outcome}  ({options(choice.fix)})")
     while True:
-        write_aside(f"Type a number from 1 to {len(choices)}, or q to leave it open: ")
+        write_aside("Type an answer's number, or q to leave the question open: ")
         typed = sys.stdin.readline()
         if not typed or typed.strip().casefold() == "q":
             write_aside("" if typed else "\n")

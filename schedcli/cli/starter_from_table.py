@@ -15,7 +15,7 @@ from schedcli.model.table_report import TableReport
 from schedcli.read.faults import choices_of
 from schedcli.read.project import Draft
 from schedcli.read.tables.advice import combined
-from schedcli.views.text import visible
+from schedcli.views.text import counted, visible
 
 _ASSUMED = {
     "decimal": "the decimal mark was told from the other figures. Under '.', 1,234 is over a thousand.",
@@ -73,7 +73,7 @@ def _columns(table: TableReport, given: Mapping[str, str], assumed: Mapping[str,
     elif columns["id"] == columns.get("name"):
         del columns["id"]
     columns |= given
-    said = f"The header is row {table.header_row}, and {table.kept:,} activities were read."
+    said = f"The table has its header in row {table.header_row}, and {counted(table.kept, 'activity', 'activities')}."
     if "id" not in table.columns:
         said += " Their ids are their positions."
     if table.year_columns:

@@ -41,7 +41,7 @@ class Choice(NamedTuple):
 
 
 class Kind(Enum):
-    """What is wrong with a row of a table."""
+    """What is wrong with a table, or with a row of one."""
 
     EMPTY = auto()
     WORDS = auto()
@@ -62,6 +62,8 @@ class Kind(Enum):
     OPEN_QUOTE = auto()
     NO_ID = auto()
     RULE = auto()
+    UNKNOWN_PERIOD = auto()
+    NO_ROWS = auto()
 
 
 class Fault(Problem):
@@ -91,6 +93,10 @@ class Fault(Problem):
 
     def asking(self, choices: Sequence[Choice]) -> "Fault":
         return Fault.of(self, self.kind, cause=self.cause, subject=self.subject, choices=choices)
+
+
+def is_of_kind(problem: Problem, kind: Kind) -> bool:
+    return isinstance(problem, Fault) and problem.kind is kind
 
 
 def choices_of(problem: Problem) -> Sequence[Choice]:

@@ -18,7 +18,7 @@ from schedcli.model.validation import unknown_activity, unknown_period
 from schedcli.model.values import exact, flag, identifier, kind_of, one_of, text
 from schedcli.model.work import Part
 from schedcli.read.document import RepeatedKey
-from schedcli.read.faults import OnNote, ignore, refusal
+from schedcli.read.faults import Fault, Kind, OnNote, ignore, is_of_kind, refusal
 from schedcli.read.files import collector_paused, is_table, parse_document
 from schedcli.read.plan_rows import PlanRow, parts_of, with_todays_durations
 from schedcli.read.project import valid_options
@@ -108,7 +108,7 @@ def _naming_the_total(project: Project) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not project.total_header or not any(p.message.startswith("unknown period") for p in error.problems):
+        if not project.total_header or not any(is_of_kind(p, Kind.UNKNOWN_PERIOD) for p in error.problems):
             raise
         *others, last = error.problems
         message = f"{last.message}. The periods come from the table's year columns; {_use_the_total(project)}"
@@ -205,9 +205,11 @@ class _Result:
         name = self._value(row, path, identifier)
         if name and name not in known and not is_period and self.gone is not None:
             self.gone[name] = None
+        elif name and name not in known and is_period:
+            problem = self.faults.locate(path, unknown_period(name, self.project))
+            self.faults.extend([Fault.of(problem, Kind.UNKNOWN_PERIOD)])
         elif name and name not in known:
-            project, faults = self.project, self.faults
-            faults.add(path, unknown_period(name, project) if is_period else unknown_activity(name, project, faults))
+            self.faults.add(path, unknown_activity(name, self.project, self.faults))
         return known.get(name, -1)
 
 

@@ -142,7 +142,7 @@ OTHER_MONEY = re.compile(
 """Money that comes in, that has gone already, or that is a rate."""
 NOT_MONEY = _words(
     "percent, percentage, pct, rate, ratio, per, rank, points, score, count, quantity, qty, fte, staff, crew, hours,"
-    "days, months, jobs, km, miles, length, area, population, lat, latitude, lon, long, longitude, date, taux, tasa"
+    "days, months, jobs, km, miles, length, area, population, lat, latitude, lon, long, lng, longitude, date, taux"
 )
 CODES = _words("id, code, no, nr, number, zip, postcode, phone, codigo, código, codice, kod, код, инн")
 VERSION = re.compile(

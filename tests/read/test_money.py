@@ -267,6 +267,17 @@ def test_a_cell_that_only_looks_empty_is_not_zero(read, cell):
     assert read.problem(data, "t.xlsx", budgets=[1, 1])[2:] == (3, "2028")
 
 
+def test_such_a_cell_is_found_deep_in_a_long_sheet(read):
+    def prepare(book, sheet):
+        for row in range(2, 900):
+            sheet.write_formula(row, 4, "=1+1", None, {500: "#N/A", 700: ""}.get(row, 2))
+        sheet.set_row(300, options={"hidden": True})
+
+    data = workbook(YEARS[0], *((f"p{i}", 1, 5) for i in range(898)), prepare=prepare)
+    problem = read.problem(data, "t.xlsx", budgets=[1, 1])
+    assert (problem.line, "this one and row 701" in problem.message, "1 hidden" in read.said) == (501, True, True)
+
+
 def test_a_formula_that_gives_an_empty_text_is_an_empty_cell(read):
     cell = b'<c r="E3" t="str"><f>""</f><v></v></c>'
     plain = rezipped(workbook(*YEARS), lambda xml: xml.replace(b' fullCalcOnLoad="1"', b""))

@@ -128,15 +128,20 @@ class Columns:
                     found[self.layout.name_of(j)] = len(self.sample.counts(j))
         return found
 
-    def cost_choices(self, key: str | None = None, rivals: Sequence[int] = ()) -> list[Choice]:
-        """The ways in which a resource's costs could be read. The first resource is the default."""
+    def other_cost_choices(self) -> list[Choice]:
+        """The ways in which the first resource's costs could be read, but for the one that was taken."""
+        key = self.layout.costs[0]
+        taken = self.layout.name_to_type(self.places[self.cost_keys[0]])
+        return [choice for choice in self._cost_choices(key, ()) if taken not in choice.fix["columns"].values()]
+
+    def _cost_choices(self, key: str, rivals: Sequence[int]) -> list[Choice]:
         cells = Cells(self.grid, self.places, [line for line, _ in self.sample.rows])
         for condition in self.where if not self.problems else ():
             j = self.places[condition.key]
             cells.columns[condition.key] = [row[j] if j < len(row) else "" for _, row in self.sample.rows]
         with suppress(Refusal):  # it comes again when the rows are read
             self.sample.wanted = chosen_rows(cells, self.where, self.decimal) if cells.columns else None
-        return self._evidence(key or self.layout.costs[0]).choices(rivals)
+        return self._evidence(key).choices(rivals)
 
     def _evidence(self, key: str) -> CostColumns:
         layout = self.layout
@@ -249,7 +254,7 @@ class Columns:
     def _choices(self, key: str) -> list[Choice]:
         layout = self.layout
         if key in self.questions:
-            return self.cost_choices(key, self.questions[key].rivals)
+            return self._cost_choices(key, self.questions[key].rivals)
         examples = {j: listed(list(dict.fromkeys(self.sample.filled(j)))[:3]) for j in layout.doubts.get(key, ())}
         return [
             Choice({"columns": {key: layout.name_to_type(j)}}, f"cells such as {some}" if some else "empty cells")

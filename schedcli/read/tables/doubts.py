@@ -114,7 +114,9 @@ class Doubts:
             for rows in self._groups.values()
         )
         by_activity = balanced > 1 and balanced == len(self._groups)
-        return by_activity or math.gcd(*figures) + 2 * miss < _UNLIKELY * spread
+        unit = math.gcd(*figures)
+        is_rounding = miss <= unit * math.isqrt(len(figures))
+        return by_activity or (is_rounding and unit + 2 * miss < _UNLIKELY * spread)
 
     def _sum_rows(self) -> Refusal | None:
         rows, amounts = self.rows, self.amounts
@@ -176,7 +178,8 @@ class Doubts:
         again = sum(amounts[i] for rows in same for i in rows[1:])
         if not same or 3 * len(same) < 2 * len(groups) or again * 50 < sum(amounts):
             return None
-        if len(same) == 1 and not self._is_sum_of_another_column(same[0]):
+        is_a_standard_rate = len({amounts[rows[0]] for rows in same}) <= max(1, len(same) // 4)
+        if is_a_standard_rate and not self._is_sum_of_another_column(same[0]):
             return None
         header, first = self.cells.header(self.key), same[0]
         message = (
@@ -187,7 +190,7 @@ class Doubts:
         if self.layout.settled & {self.key, "year"} and self.rows.settings.get("merge"):
             self.rows.note(f"{message}; they were added up, as you asked")
             return None
-        columns = [each for each in self.rows.columns.cost_choices() if header not in each.fix["columns"].values()]
+        columns = self.rows.columns.other_cost_choices()
         one_row_each = [choice for j in self._telling(same)[:1] for choice in self._each_value(j)]
         return self._question(message, [*columns[:4], *one_row_each[:4]], self.cells.lines[first[1]])
 
@@ -198,7 +201,13 @@ class Doubts:
 
     def _versions(self) -> Refusal | None:
         """A table may list each activity again for every edition of the plan, or as both budget and outturn."""
+        year = self.layout.holders.get("year")
         groups = list(self._groups.values())
+        if year is not None:  # past years may be actual and later ones planned, which counts nothing twice
+            in_years = (merging.repeated([self.column(year)[i] for i in rows]) for rows in groups)
+            groups = [
+                [rows[k] for k in each] for rows, found in zip(groups, in_years, strict=True) for each in found.values()
+            ]
         if 4 * sum(self.amounts[i] for rows in groups for i in rows) < sum(self.amounts):
             return None
         for j in self._telling(groups):

@@ -5,9 +5,10 @@ from itertools import chain, dropwhile, islice, pairwise, takewhile, zip_longest
 from statistics import median_low
 from typing import TYPE_CHECKING, NamedTuple
 
+from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted
 from schedcli.read.encoding import decode
-from schedcli.read.faults import Choice, OnNote, question, refusal
+from schedcli.read.faults import Choice, Fault, Kind, OnNote, Refusal, question, refusal
 from schedcli.read.files import is_workbook
 from schedcli.read.formats import looks_numeric
 from schedcli.read.source import WORKBOOK_SUFFIXES, suffix
@@ -28,7 +29,6 @@ FOUND = 100
 HINT = 30
 """Below `FOUND`, the step for a row that speaks of money, and again for one that has a column of costs."""
 _TITLE_ROWS = 100
-_EMPTY = "the table is empty; it needs a header row, and a row for each activity"
 
 
 class Grid(NamedTuple):
@@ -64,7 +64,7 @@ def open_grid(
         grid = grid_of(chosen.rows(), file, fit, on_note, span)
         return grid._replace(merged=chosen.merged_texts(), hides_errors=chosen.hides_errors)
     if not data:
-        raise refusal(_EMPTY, file)
+        raise _no_rows(file)
     if suffix(file) in WORKBOOK_SUFFIXES and (b"\0" in data[:4] or data.lstrip()[:1] == b"<"):
         raise refusal("this is not a workbook; open it in a spreadsheet and save it as .xlsx or .csv", file)
     text = DelimitedText(decode(data, file, encoding, on_note), file)
@@ -79,10 +79,10 @@ def grid_of(rows: Iterator[Row], file: str, fit: Fit, on_note: OnNote, span: Spa
     """With a `span`, its first row is the header. Otherwise the header is looked for, and titles are passed over."""
     rows = _within(rows, span)
     first = list(islice(rows, _TITLE_ROWS))
+    if not first and span:
+        raise refusal("these rows are empty; give those of the table", file, field="--rows")
     if not first:
-        raise refusal(
-            "these rows are empty; give those of the table" if span else _EMPTY, file, None, span and "--rows"
-        )
+        raise _no_rows(file)
     score, top = _best_header(first[:1] if span else first, fit)
     header, bottom = first[top][1], top
     for upper in range(max(top - 1, 0), min(top + 1, len(first) - 1)):
@@ -97,6 +97,11 @@ def grid_of(rows: Iterator[Row], file: str, fit: Fit, on_note: OnNote, span: Spa
         on_note(f"{file}: the header is row {first[top][0]}; skipped what is above it: {listed(titles, 3)}")
     header_rows = [cells for _, cells in first[top : bottom + 1]]
     return Grid(file, (first[bottom][0], header), chain(first[bottom + 1 :], rows), header_rows=header_rows)
+
+
+def _no_rows(file: str) -> Refusal:
+    message = "the table is empty; it needs a header row, and a row for each activity"
+    return Refusal([Fault.of(Problem(message, file), Kind.NO_ROWS)])
 
 
 def _within(rows: Iterator[Row], span: Span | None) -> Iterator[Row]:

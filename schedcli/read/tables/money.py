@@ -19,8 +19,8 @@ _FEWEST = 3
 """Rows from which a column's look can be judged."""
 _MANY = 20
 _NEARLY_ALL = 0.9
-_MOST_COMBINED = 8
-"""Columns among which every set is tried as the parts of another."""
+_MOST_COMBINED, _MOST_IN_RUNS = 8, 30
+"""Columns among which every set is tried as the parts of another, or every run of neighbours."""
 _DATE = re.compile(r"(?:19|20)\d\d[01]\d[0-3]\d")
 _CURRENCY = re.compile(r"[$¢-¥₠-⃀]")
 
@@ -41,13 +41,14 @@ class Money:
     def __init__(self, header: Sequence[str], sample: Sample, decimal: str | None) -> None:
         self.header, self.sample, self.decimal = header, sample, decimal
         self.figures = cache(self._figures)
+        self._size = cache(lambda j: sum(map(abs, self.figures(j))))
         self.unlike_money = cache(self._unlike_money)
 
     def row_sums(self, parts: Parts) -> list[float]:
         return list(map(sum, zip(*map(self.figures, parts), strict=True)))
 
     def size(self, parts: Parts) -> float:
-        return sum(abs(figure) for j in parts for figure in self.figures(j))
+        return sum(map(self._size, parts))
 
     def count(self, j: int) -> int:
         """How many rows have a figure other than 0."""
@@ -92,8 +93,10 @@ class Money:
         smaller = [j for j in among if j != whole and 0 < self.size([j]) < self.size([whole])]
         if len(smaller) <= _MOST_COMBINED:
             sets = [each for count in range(2, len(smaller) + 1) for each in combinations(smaller, count)]
-        else:  # parts stand side by side
+        elif len(smaller) <= _MOST_IN_RUNS:  # parts stand side by side
             sets = [tuple(smaller[first:stop]) for first, stop in combinations(range(len(smaller) + 1), 2)]
+        else:
+            sets = [tuple(smaller)]
         sums = {j: sum(self.figures(j)) for j in (whole, *smaller)}
         likely = (each for each in sets if abs(sum(sums[j] for j in each) - sums[whole]) <= abs(sums[whole]) / 20)
         return {j for each in likely if len(each) > 1 and self.are_equal([whole], each) for j in each}

@@ -13,7 +13,7 @@ from schedcli.model.project import Project
 from schedcli.model.validation import unknown_activity, unknown_period
 from schedcli.model.values import exact
 from schedcli.read.document import Parsed
-from schedcli.read.faults import OnNote
+from schedcli.read.faults import Fault, Kind, OnNote
 from schedcli.read.formats import parse_number, read_column
 from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.cells import gather
@@ -54,7 +54,7 @@ def read_list(
             faults.extend([cells.problem(i, "activity", unknown_activity(name.strip(), project, faults))])
         if funded and period is None:
             message = f"{unknown_period(when.strip(), project)}; leave it empty for an unfunded activity"
-            faults.extend([cells.problem(i, "period", message)])
+            faults.extend([Fault.of(cells.problem(i, "period", message), Kind.UNKNOWN_PERIOD)])
         try:
             if activity is not None and period is not None:
                 plan.append(PlanRow(activity, period, None if shares[i] is None else exact(shares[i])))

@@ -15,7 +15,7 @@ from schedcli.model.numbers import TOLERANCE, magnitude
 from schedcli.model.project import Project
 from schedcli.model.values import exact
 from schedcli.read.document import Parsed
-from schedcli.read.faults import OnNote, ignore
+from schedcli.read.faults import Kind, OnNote, ignore, is_of_kind
 from schedcli.read.files import is_workbook
 from schedcli.read.plan_rows import PlanRow, by_activity, parts_of
 from schedcli.read.tables.grid import FOUND, Grid, open_grid
@@ -87,7 +87,7 @@ class PlanTables:
         try:
             return open_grid(self.data, self.file, self._fit, ignore, sheet=name) if is_workbook(self.data) else None
         except InputError as error:
-            if error.problems[0].field == "--sheet" or "is empty" in error.problems[0].message:
+            if error.problems[0].field == "--sheet" or is_of_kind(error.problems[0], Kind.NO_ROWS):
                 return None
             raise
 

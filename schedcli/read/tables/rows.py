@@ -10,17 +10,17 @@ from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import Number
 from schedcli.model.table_report import LeftOut
 from schedcli.model.values import Unreadable, not_a_number
-from schedcli.read.faults import Choice, Fault, Fix, Kind, Refusal, refusal
-from schedcli.read.formats import MARK_NAMES, UnclearMark, looks_numeric, read_column
+from schedcli.read.faults import Fault, Fix, Kind, Refusal, refusal
+from schedcli.read.formats import UnclearMark, looks_numeric
 from schedcli.read.tables import merging
-from schedcli.read.tables.advice import money, of_rows
+from schedcli.read.tables.bad_rows import asking_to_skip, flaw_of, is_safe_to_skip
 from schedcli.read.tables.cells import gather, is_error_value
 from schedcli.read.tables.columns import Columns, CostKeys
 from schedcli.read.tables.figures import Figures
+from schedcli.read.tables.marks import evident_mark, mark_choices
 from schedcli.read.tables.other_rows import sift
 from schedcli.read.tables.repeats import merge_question
 from schedcli.read.tables.selection import chosen_rows
-from schedcli.read.tables.years import year_of
 from schedcli.read.validate import Entry
 from schedcli.read.words import LIKELY_NAMES, plain, tidy
 
@@ -28,22 +28,6 @@ ROOM_FOR_TOTALS = 1000
 NO_ACTIVITIES = "the table has a header but no activities; add a row for each"
 _MOST_NOTES = 20
 _MONEY = ("cost", "part@")
-_FEW_ROWS, _LITTLE_MONEY = 4, 20
-"""One part in so many of the rows, and of the money, may be skipped on advice that nobody has read."""
-_HIDE_MONEY = frozenset(
-    (
-        Kind.GARBLED,
-        Kind.FORMULA,
-        Kind.MERGED_CELL,
-        Kind.WRONG_TOTAL,
-        Kind.CUT_NUMBER,
-        Kind.TOO_MANY_CELLS,
-        Kind.TOO_FEW_CELLS,
-    )
-)
-"""The faults behind which any amount may lie."""
-_ENOUGH_THOUSANDS = 5
-"""So many figures would not all have just three decimals, in a column whose other figures have none."""
 _SHARED_WHEN_MERGED = (
     "divisible",
     "required",
@@ -147,7 +131,7 @@ class Rows:
         for i, value in enumerate(values) if key not in self.figures.complete else ():
             if isinstance(value, Unreadable) or (value is None and needed):
                 message = not_a_number("") if value is None else value.message
-                self.cells.spoil(self.fault(i, key, what, message, _flaw(self.cells.columns[key][i])))
+                self.cells.spoil(self.fault(i, key, what, message, flaw_of(self.cells.columns[key][i])))
                 values[i] = None if key.endswith(("_low", "_high")) else 0
 
     def check_not_negative(self, key: str, shown_as: str) -> None:
@@ -191,7 +175,10 @@ class Rows:
         if unsound.issuperset(cells.lines):
             problems = cells.problems
         elif unsound and not self.settings.get("skip_bad_rows"):
-            problems = self._with_advice_to_skip(costs)
+            if is_safe_to_skip(cells, costs):
+                problems, self.fix = cells.problems, {"skip_bad_rows": True} | self.fix
+            else:
+                problems = asking_to_skip(self.figures, self.columns, costs)
         if problems:
             raise Refusal(problems, self.fix)
         cells.problems = []
@@ -210,29 +197,6 @@ class Rows:
         self.gone |= dict.fromkeys((self.ids[i] for i in bad), "--skip-bad-rows")
         self._give_up([line not in unsound for line in cells.lines], "an empty, negative or unreadable cell", keys)
         return f"Left out {said}."
-
-    def _with_advice_to_skip(self, costs: Sequence[int]) -> list[Problem]:
-        """The problems. To skip their rows is safe advice only if few are lost, and they are known to hold little."""
-        cells, key = self.cells, self.columns.cost_keys[0]
-        unsound = {fault.line for fault in cells.spoiled}
-        lost = [cost for cost, line in zip(costs, cells.lines, strict=True) if line in unsound]
-        is_little = sum(map(abs, lost)) * _LITTLE_MONEY <= sum(map(abs, costs))
-        is_known = _HIDE_MONEY.isdisjoint(fault.kind for fault in cells.spoiled)
-        if is_known and is_little and len(lost) <= max(1, len(costs) // _FEW_ROWS):
-            self.fix = {"skip_bad_rows": True} | self.fix
-            return cells.problems
-        outcome = of_rows(len(costs) - len(lost), self.figures.number(key, sum(costs) - sum(lost)))
-        if lost:
-            outcome += (
-                f", without {len(lost):,} whose readable costs come to {money(self.figures.number(key, sum(lost)))}"
-            )
-        choices = [Choice({"skip_bad_rows": True}, outcome)]
-        if 2 * len(lost) > len(costs) and not self.columns.layout.settled & {key, "year"}:
-            choices += [
-                each for each in self.columns.cost_choices() if cells.header(key) not in each.fix["columns"].values()
-            ]
-        last = [fault for fault in cells.problems if isinstance(fault, Fault) and fault in cells.spoiled][-1]
-        return [last.asking(choices) if problem is last else problem for problem in cells.problems]
 
     def _excuse(self, lines: Collection[int]) -> None:
         """Forget the faults of these rows."""
@@ -302,30 +266,13 @@ class Rows:
         """No row can be blamed for a format that is unclear, so `skip_bad_rows` does not get past it."""
         if faults := self.figures.settle(again=len(self.cells.lines) < self.count):
             problems = [self.fault(i, key, "", doubt.message) for i, key, doubt in faults]
-            unclear = [k for k, (*_, doubt) in enumerate(faults) if isinstance(doubt, UnclearMark)]
-            if unclear and (mark := self._evident_mark(faults[unclear[0]][1])):
-                raise Refusal(problems, {"decimal": mark})
-            for k in unclear[:1]:
-                problems[k] = problems[k].asking([self._under_mark(faults[k][1], mark) for mark in ".,"])
+            unclear = next((k for k, (*_, doubt) in enumerate(faults) if isinstance(doubt, UnclearMark)), None)
+            if unclear is not None:
+                sample, texts = self.columns.sample, self.cells.columns[faults[unclear][1]]
+                if mark := evident_mark(texts, sample, len(self.cells.grid.header[1])):
+                    raise Refusal(problems, {"decimal": mark})
+                problems[unclear] = problems[unclear].asking(mark_choices(texts, sample))
             raise Refusal(problems)
-
-    def _evident_mark(self, key: str) -> str | None:
-        """The one that the table's other columns prove, or under which this one has whole numbers of every size."""
-        sample, cells = self.columns.sample, self.cells.columns[key]
-        others = (j for j in range(len(self.cells.grid.header[1])) if sample.is_numeric(j))
-        marks = {read_column([c for c in sample.filled(j) if type(c) is str], table=True).mark for j in others} - {None}
-        if len(marks) == 1:
-            return marks.pop()
-        grouped = [cell for cell in cells if "," in cell or "." in cell]
-        has_small = any(cell.strip().isdigit() and cell.strip("0 ") for cell in cells)
-        if not marks and has_small and len(set(grouped)) >= _ENOUGH_THOUSANDS:
-            return "." if "," in grouped[0] else ","
-        return None
-
-    def _under_mark(self, key: str, mark: str) -> Choice:
-        figures = list(filter(None, self.columns.sample.read(self.cells.columns[key], mark)))
-        outcome = f"a {MARK_NAMES[mark]}: {money(sum(figures))} in all under {quoted(self.cells.header(key))}"
-        return Choice({"decimal": mark}, outcome)
 
     def _has_parts(self, groups: merging.Groups) -> bool:
         """Whether rows with one name are likely to be the years or the sources of funds of one activity."""
@@ -356,18 +303,6 @@ class Rows:
 
 
 _MERGED = "merged into an earlier row"
-
-
-def _flaw(cell: str) -> Kind:
-    """Why a cell is no figure."""
-    text = cell.strip()
-    if not text:
-        return Kind.EMPTY
-    if text.startswith(("#", "=")):
-        return Kind.FORMULA
-    if year_of(text, dates=True):
-        return Kind.DATE
-    return Kind.GARBLED if any(map(str.isdigit, text)) else Kind.WORDS
 
 
 def _numbers(lines: Sequence[int]) -> str:

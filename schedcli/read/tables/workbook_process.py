@@ -17,6 +17,9 @@ import python_calamine as calamine
 
 Cells = list[tuple[int, list[str | float]]]
 
+_RUN = 1 << 13
+"""About how many bytes of rows are parsed, or passed over, together."""
+_SIGNS = (b'"e"', b"'e'", b"hidden", b":f", b"<v/", b"<v ", b"<v><")
 _PLAIN = {str, int, float}
 _UNCALCULATED = "=formula"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -99,10 +102,8 @@ def _marks_in_xlsx(xml: bytes, recalculates: bool) -> Marks:
     """Programs that write formulas without calculating them store no result, or 0 and a request to recalculate."""
     marks, line = Marks(), 0
     zeros: dict[tuple[int, int], str] = {}
-    all_zero = recalculates
-    if _is_plainly_sound(xml, recalculates):
-        return marks
-    for _, row in ElementTree.iterparse(io.BytesIO(xml)):
+    all_zero = recalculates and xml.count(b"</f><v>") == xml.count(b"</f><v>0<") + xml.count(b"</f><v><")
+    for _, row in ElementTree.iterparse(io.BytesIO(_worth_parsing(xml, all_zero))):
         if not row.tag.endswith("}row") and row.tag != "row":
             continue
         space, line = row.tag.removesuffix("row"), int(row.get("r", line + 1))
@@ -122,16 +123,19 @@ def _marks_in_xlsx(xml: bytes, recalculates: bool) -> Marks:
     return marks
 
 
-def _is_plainly_sound(xml: bytes, recalculates: bool) -> bool:
-    """Parsing takes longer than all the rest, so it is spared a sheet whose bytes leave no room for a mark."""
-    cells = xml[max(xml.find(b"sheetData"), 0) :]
-    if any(sign in cells for sign in (b'"e"', b"'e'", b"hidden", b":f", b"<v/>", b"<v />", b"<v></v>", b"\0")):
-        return False
-    formulas = cells.count(b"<f") - cells.count(b"<formula") - cells.count(b"<filter")
-    if not formulas:
-        return True
-    results = cells.count(b"</f><v>") + cells.count(b"/><v>")
-    return results == formulas and not (recalculates and b"<v>0<" in cells)
+def _worth_parsing(xml: bytes, all_formulas: bool) -> bytes:
+    """Parsing takes longer than all the rest, so it is spared the runs of rows whose bytes leave no room for a mark."""
+    if xml.count(b'<row r="') != xml.count(b"<row ") + xml.count(b"<row>") or b"<![" in xml or b"<!--" in xml:
+        return xml
+    kept: list[bytes] = []
+    start = 0
+    while (end := xml.find(b"</row>", start + _RUN)) > 0:
+        run, start = xml[start : end + len(b"</row>")], end + len(b"</row>")
+        formulas = run.count(b"<f")
+        has_results = formulas == run.count(b"</f><v>") + run.count(b"/><v>") and not (formulas and all_formulas)
+        if not kept or not has_results or any(sign in run for sign in _SIGNS):
+            kept.append(run)
+    return b"".join([*kept, xml[start:]])
 
 
 def _place(row: ElementTree.Element, k: int, line: int) -> tuple[int, int]:
