@@ -128,7 +128,7 @@ MONEY = re.compile(
     r"|import[eio]s?|cost[eio]s?|presupuest\w*|pressupost|inversi\w*|gastos?|valor|valore|valoare\w*|custos?"
     r"|orçamento|investi\w*|despesas?|spes[ae]|finanziament\w*|dotazion\w|dofinansowanie|kwota|wartość|koszt\w*|nakłady|wydatk\w*|částka"
     r"|náklady|výdaje|suma|iznos|znesek|vrednost|вартість|сума|стойност|руб|грн)\b"
-    r"|kosten|kostnad|betrag|bedrag|summe|ausgaben|auszahlung|ansatz|uitgaven|belopp|beløb|beløp|udgift|utgift"
+    r"|amount|kost\b|kosten|kostnad|betrag|bedrag|summe|ausgaben|auszahlung|ansatz|uitgaven|belopp|beløb|beløp|udgift|utgift"
     r"|kustannu|költség|összeg|προ[υϋ]πολογισμ|δαπάν|[费費]|金[额額]|[预預予]算|投[资資]|예산|금액"
 )
 """Words for a sum of money, in the languages of many agencies. They prove nothing, but single out what to weigh."""

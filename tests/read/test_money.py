@@ -47,6 +47,11 @@ ASKED = {
         '--column "year=Capital 2027 + Grant 2027"',
         70,
     ),
+    "a total that leaves some rows short": (
+        "id,Capital 2027,Capital 2028,Grant 2027,Grant 2028,Total\na,3,2,0,0,5\nb,4,4,0,0,8\nc,1,0,6,2,9\n",
+        '--column "year=Capital 2027 + Grant 2027"',
+        22,
+    ),
     "one figure": ("Project,Value\na,5\nb,3\n", "--column cost=Value", 8),
     "two equal headers": ("id,Cost,Cost\na,5,7\n", '--column "cost=column C"', 7),
     "a total on every row": (
@@ -140,6 +145,11 @@ def test_activities_in_blocks_of_their_own_are_not_read_as_their_sources(check):
     block = "{},,\nSource of funds,2027,2028\nBonds,30,{}\nGrant,10,0\n"
     done = check(block.format("Clinic", 20) + block.format("Depot", 5), "--effect cost")
     assert "a block of their own" in done.err
+
+
+def test_a_total_that_bad_cells_keep_from_adding_up_is_no_activity(read):
+    text = "Rank,Description,Cost\n1,a,5\n2,b,7 (new)\n3,c,4\nTotal class I,,16\n4,d,2\n"
+    assert read(text, "t.csv", effect="one", skip_bad_rows=True).read.asked == (11,)
 
 
 def test_merging_by_name_is_queried_where_ids_tell_the_rows_apart(check):

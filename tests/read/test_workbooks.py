@@ -73,6 +73,7 @@ def test_a_formula_that_was_never_calculated_is_not_zero(read, stored):
 def test_several_tables_need_a_choice(read):
     data = workbook(HEAD, ("a", 1, 2), Old=[HEAD, ("z", 3, 4)])
     assert "--sheet" in read.problem(data, "t.xlsx").message
+    assert read.table(workbook(HEAD, ("a", 1, 2), Blank=[HEAD]), "t.xlsx") == [("a", 1, 2)]
     assert read.table(data, "t.xlsx", sheet="old") == [("z", 3, 4)]
     assert read.table("activities: t.xlsx\nsheet: Works", "p.yaml", files={"t.xlsx": data}, budgets=[1]) == [
         ("a", 1, 2)

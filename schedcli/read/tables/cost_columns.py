@@ -60,10 +60,10 @@ class CostColumns:
         money, name = self.money, quoted(self.layout.name_of(j))
         look, sure = money.unlike_money(j), likeness("cost", self.header[j]) == SURE
         others = [k for k in self.amounts if k != j and money.is_named(k)]
-        if look and others and (not sure or money.are_flags([j])):
-            return Doubt(f"the figures under {name} look like {look.value}, and not like money", others)
         if has_another_use(self.header[j]) and others and not sure and not named:
             return Doubt(f"{name} may hold other money than the cost", others)
+        if look and others and (not sure or money.are_flags([j])):
+            return Doubt(f"the figures under {name} look like {look.value}, and not like money", others)
         larger = [k for k in others if money.size([k]) > money.size([j]) and money.is_within([j], [k])]
         if whole := next((k for k in larger if j in money.parts_of(k, self.amounts)), None):
             return Doubt(f"{name} is only a part of {quoted(self.layout.name_of(whole))}", [whole])
@@ -98,7 +98,7 @@ class CostColumns:
         money, layout = self.money, self.layout
         by_year = list(self._series_choices())
         covered = {j for _, series in by_year for j in series.places}
-        single = [j for j in self.figures if j not in covered and (j in self.amounts or money.is_named(j))]
+        single = [j for j in self.figures if j not in covered and (j in self.amounts or j in rivals)]
         single = single or [j for j in self.figures if j not in covered and not by_year]
         if largest := max((money.size([j]) for j in single if money.is_named(j)), default=0):
             single = [
@@ -151,7 +151,9 @@ class CostColumns:
             return False
         if words.A_PART.search(plain(self.header[k])):
             return not words.A_PART.search(text)
-        if not (found & words.TOTAL or ((is_request or is_cost) and not own_words(self.header[j]))):
+        if not (
+            found & words.TOTAL or ((is_request or is_cost or "project" in found) and not own_words(self.header[j]))
+        ):
             return False
         is_sparse = 3 * money.count(k) < 2 * money.count(j)
         return is_sparse or is_request or (by_header and is_cost and not year_in(self.header[k]))

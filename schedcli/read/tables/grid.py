@@ -175,12 +175,14 @@ def _sheet(
     found = [_best_header(rows, fit) for rows in tops]
     merits = [merit for merit, _ in found]
     headers = [rows[at][1] if rows else [] for rows, (_, at) in zip(tops, found, strict=True)]
-    best = merits.index(max(merits))
+    best = max(range(len(sheets)), key=lambda k: (len(tops[k]) > found[k][1] + 1, merits[k]))
     chosen, rank = sheets[best], merits[best][0] // FOUND
 
     def is_rival(k: int) -> bool:
         """A sheet whose header only hints at money is one if it is headed alike, or is large beside the best."""
         merit, has_cells = merits[k]
+        if len(tops[k]) <= found[k][1] + 1 < _TITLE_ROWS:  # it has nothing below its header
+            return False
         if merit >= FOUND or rank > 1:
             return merit // FOUND == rank
         is_large = len(sheets[k].cells) > len(chosen.cells) * (2 if rank else 0.25)

@@ -120,8 +120,9 @@ class Totals:
         mention = next(filter(MENTION_OF_A_TOTAL.search, labels), None)
         shown = quoted(mention or labels[0]) if labels else "with no label"
         own_id = len(names) == 2 and bool(names[0][i].strip()) and not MENTION_OF_A_TOTAL.search(names[0][i])
-        named = mention is not None and is_total_label(mention)
         unnamed = self.has_ids and not any(column[i].strip() for column in names)
+        says_only_that = unnamed and len(labels) == 1 and bool(MENTION_OF_A_TOTAL.match(labels[0]))
+        named = mention is not None and (is_total_label(mention) or says_only_that)
         summed = self._rows_summed(i, following, strictly=own_id or not named)
         if named:
             is_total = summed > 0 or not (own_id or any(column.values[i] for column in self.sums.values()))

@@ -14,6 +14,8 @@ from schedcli.read.tables.timeline import timeline
 from schedcli.read.tables.years import year_in
 from schedcli.read.validate import Entry
 
+_NEARLY_ALL = 0.98
+
 
 class YearChoice(NamedTuple):
     """What the headers and the totals make of the year columns that name no resource."""
@@ -24,7 +26,7 @@ class YearChoice(NamedTuple):
     """The columns of what was spent before, or is due after."""
     total: int | None = None
     adds_up: bool = False
-    """Whether most rows add up to the total."""
+    """Whether so nearly all rows add up to the total that no other column can hold a part of it."""
     mark: str | None = None
     """The decimal mark, if the rows add up under only one."""
     why_not: str | None = None
@@ -69,8 +71,10 @@ class YearsOrTotal:
             count = len(series.columns)
             passed = self._passed_over(series, f"because there is not a budget for each of those {count} years")
             return passed._replace(adds_up=total is not None, mark=mark)
+        votes = [] if total is None else self._votes(series, total, self.decimal)
+        adds_up = sum(votes) >= _NEARLY_ALL * len(votes) > 0
         checked_by = next(iter(stated), None) if total is None else total
-        return YearChoice(series, self._outside(series), checked_by, total is not None, mark)
+        return YearChoice(series, self._outside(series), checked_by, adds_up, mark)
 
     def _agreeing(self, candidates: Sequence[Series]) -> tuple[Series, int | None]:
         """The first series that adds up to a total, with that total. Quarters or sources may do so together."""
