@@ -81,7 +81,7 @@ class Choices:
 
     def _search_each(self, clock: Clock) -> None:
         rough = {k: forcing.label for k, forcing in self.possible.items() if self._doubt(k) > ROUGH_GAP}
-        for k, result in sketch(self._solves, rough, lambda k: self.possible[k].forced(), clock):
+        for k, result in sketch(self._solves, rough, lambda k: self.possible[k].forced(), clock).items():
             self._learn(k, with_better(result, self.results.get(k, result)))
         labels: dict[Turn, str] = {k: forcing.label for k, forcing in self.possible.items()}
         labels[FREE] = "the best schedule"

@@ -105,7 +105,7 @@ def _solve_each(projects: dict[Number, Project], may_fall: bool, clock: Clock, s
     """Today's budgets come first, and then those nearest to them, since they matter most if the time runs out."""
     outwards = sorted(projects, key=lambda scale: magnitude(scale - 1))
     labels = {scale: f"budgets at {float(scale * 100):g}%" for scale in outwards}
-    results = dict(sketch(solves, labels, projects.__getitem__, clock))
+    results = sketch(solves, labels, projects.__getitem__, clock)
     with solves.share(clock, left_for_solves(len(projects) - 1, solves, clock)) as searching:
         for scale, turn in solves.turns(labels, lambda scale: doubt(results.get(scale), clock), searching):
             found = (other for other, result in results.items() if result.objective is not None)

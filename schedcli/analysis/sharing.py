@@ -2,7 +2,7 @@
 
 A question is a function of a `Solves`, and is run by `repeatably`. It is usually a `sketch`, and then one loop:
 
-    results = dict(sketch(solves, labels, project_of, clock))
+    results = sketch(solves, labels, project_of, clock)
     for key, part in solves.turns(labels, lambda key: doubt(results.get(key), clock), clock):
         results[key] = solves.solve(project_of(key), part, results.get(key), near=the_nearest_answer(key))
 """

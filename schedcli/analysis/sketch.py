@@ -5,12 +5,12 @@ the back, until the two meet. Where they meet goes by the work that each has don
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from schedcli.analysis.sharing import Key, Solves
+from schedcli.analysis.sharing import Key, Solves, doubt
 from schedcli.analysis.solve import result_of
 from schedcli.model.clock import CHECKING_IN_DETAIL, SECOND, SOLVING, Clock
 from schedcli.model.project import Project
@@ -22,8 +22,8 @@ ACTIVITIES = range(100, 20_001)
 """A smaller project is mostly proved at once, and a larger one is too large to hold twice."""
 ROUGH_GAP = 4e-3
 """On Toronto's programmes, the search's first good schedule is within this gap."""
-FEWEST, MOST = 3, 40
-"""Fewer variants each get long enough to use both cores. Of more, the last are left for later."""
+MOST = 40
+"""Of more variants than this, the last are left for later."""
 HEAD_START = 0.8 * SECOND
 """The work that this process does while the partner starts."""
 SHARES = 3
@@ -39,15 +39,16 @@ class _Sketched(NamedTuple):
 
 def sketch(
     solves: Solves, labels: Mapping[Key, str], project_of: Callable[[Key], Project], clock: Clock
-) -> Iterator[tuple[Key, Result]]:
+) -> dict[Key, Result]:
     """A result for as many of the variants as there is time for. Where this would not pay, there is none."""
-    if solves.activities not in ACTIVITIES or len(labels) < FEWEST or clock.expired:
-        return
+    if solves.activities not in ACTIVITIES or len(labels) < 2 or clock.expired:
+        return {}
     keys = list(islice(labels, MOST))
     projects = list(map(project_of, keys))
     each = math.inf if solves.patient else max(SHARES * clock.remaining / len(keys), solves.least_seconds(anew=False))
     clock = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
     clock.set_aside(len(keys) / 2 * CHECKING_IN_DETAIL.seconds(solves.activities))  # for the partner's schedules
+    results: dict[Key, Result] = {}
     began, theirs = clock.spent, dict[int, _Sketched]()
     with Partner[_Sketched](partial(_from_the_back, projects, each, clock.runs_on_work), clock) as partner:
         clock.workers = 1
@@ -60,15 +61,17 @@ def sketch(
                 break
             label = f"{labels[key]}, {at + len(theirs) + 1} of {len(keys)}"
             with solves.turn(key, clock, each, label) as part:
-                result = solves.solve(projects[at], part)
-            yield key, result
+                results[key] = solves.solve(projects[at], part)
         if solves.cut and not clock.runs_on_work:  # the answer depends on the machine's speed in any case
             theirs = {message.at: message for _, message in partner.messages[:]}
     for message in theirs.values():
-        if (key := keys[message.at]) not in solves.took:
-            solves.took[key] = message.seconds
+        key = keys[message.at]
+        if mine := doubt(results.get(key), clock):
+            result = result_of(projects[message.at], "solve", message.outcome)
             solves.cut |= message.cut
-            yield key, result_of(projects[message.at], "solve", message.outcome)
+            if key not in results or doubt(result, clock) < mine:
+                results[key], solves.took[key] = result, message.seconds
+    return results
 
 
 def _from_the_back(

@@ -94,7 +94,7 @@ def _versions(projects: list[Project], labels: Sequence[str], clock: Clock, solv
 def _solve_each(projects: list[Project], labels: Sequence[str], clock: Clock, solves: Solves) -> dict[int, Result]:
     """Each version starts from the first one's schedule, and they borrow from each other what luck has brought."""
     named = dict(enumerate(labels))
-    sketched = dict(sketch(solves, named, projects.__getitem__, clock))
+    sketched = sketch(solves, named, projects.__getitem__, clock)
     results = {at: explained(result, clock) for at, result in sketched.items()}
     for at, part in solves.turns(named, lambda at: doubt(results.get(at), clock), clock):
         results[at] = explained(solves.solve(projects[at], part, results.get(at), results.get(0)), part)

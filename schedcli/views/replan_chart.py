@@ -39,5 +39,5 @@ def plot_trade_off(replan: Replan, *, ax: "Axes | None" = None) -> "Axes":
     if replan.objective is not None:
         chosen = len(replan.changes), float(replan.objective)
         ax.scatter(*chosen, s=180, facecolors="none", edgecolors=INK, label="this plan", zorder=4)
-    ax.legend(loc="lower right")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     return ax

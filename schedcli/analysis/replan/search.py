@@ -28,6 +28,7 @@ ROUGH_GAP = 1e-3
 """Most caps are told from a target at this gap, at a small part of what a proof costs."""
 
 _NODES = 200
+_FIRST_SHARE = 0.4
 _SMALL, _LARGE = 60, 600
 """In activities times periods. Above the first the beam pays for itself; above the second, branch and cut."""
 
@@ -125,6 +126,9 @@ class Search:
         """
         cap = min(cap, self.unlimited)
         label = "any number of changes" if cap == self.unlimited else f"changes: {cap}"
+        if not self._bounds:  # the first solve sets the target, so it must get as far as a good schedule
+            needed = 2 * self._solves.least_seconds(anew=False) / max(clock.remaining, 1e-9)
+            share = max(share, min(_FIRST_SHARE, needed))
         with self._solves.share(clock, share, label) as part:
             self._solve(cap, part, gap, target)
 
