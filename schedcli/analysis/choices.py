@@ -1,17 +1,19 @@
 """The solves behind `why`: the best schedule, and the best with each choice for one activity."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import Final, Literal
 
 from schedcli.analysis.forcing import Forcing
 from schedcli.analysis.intervals import Interval, optimum
 from schedcli.analysis.moves import moves
 from schedcli.analysis.nearest import Nearest, few_moves_from, left_for_solves, nearest
-from schedcli.analysis.sharing import Solves, doubt, plan_for, with_better, with_bound, with_plan
+from schedcli.analysis.sharing import Solves, doubt, plan_for, proved, with_better, with_bound, with_plan
 from schedcli.analysis.sketch import ROUGH_GAP, sketch
 from schedcli.model.clock import Clock, OutOfTime
-from schedcli.model.project import Project
+from schedcli.model.project import Activity, Project
 from schedcli.model.result import Result, unscheduled
 from schedcli.solvers.general.heuristics.repair import repair
 
@@ -21,8 +23,8 @@ Turn = int | Literal["free"] | None
 
 BEST_FIRST, REPAIRING = 0.3, 0.75
 """The part of the time for the best schedule's first turn, and then the most of what is left for the repairs."""
-MANY = 100
-"""With more activities than this, the best schedule is repaired to suit each choice before any is searched."""
+LARGE = Fraction(3, 100)
+"""A few moves seldom make good room for an activity that takes more than this part of the largest budget."""
 
 
 class Choices:
@@ -43,13 +45,14 @@ class Choices:
         self._made = self._made_by(self.best)
         """The choices that the best schedule makes."""
         started = clock.now
-        if len(project.activities) > MANY:
+        if not proved(self.best) and not _is_large(forcings[0].activity, project):
             self._repair_each(clock)
         # If the best schedule is bettered, every repair must be made again.
         repairs = (clock.now - started) / max(clock.remaining, 1e-9)
         with solves.share(clock, max(0, left_for_solves(len(self.possible), solves, clock) - repairs)) as searching:
             if not searching.expired:
                 self._search_each(searching)
+        self._repair_each(clock)
         self._find_moves()
 
     def _made_by(self, result: Result) -> set[int | None]:
@@ -59,8 +62,10 @@ class Choices:
         return [k for k in self.possible if k not in self._made]
 
     def _repair_each(self, clock: Clock) -> None:
+        """Those choices for which no schedule is known yet."""
+        if not (others := [k for k in self._others() if doubt(self.results.get(k), clock) == math.inf]):
+            return
         with self._solves.share(clock, REPAIRING) as repairing:
-            others = self._others()
             for turn, k in enumerate(others, 1):
                 if repairing.expired or (known := optimum(self.best)) is None:
                     break
@@ -133,3 +138,8 @@ class Choices:
             self._learn(k, found.result or self.results[k])
             if self.best.plan == best.plan:
                 self.nearest[k] = found
+
+
+def _is_large(activity: Activity, project: Project) -> bool:
+    largest = [max(budgets) for budgets in zip(*(period.budget for period in project.periods), strict=True)]
+    return any(cost > LARGE * most for costs in activity.costs for cost, most in zip(costs, largest, strict=True))

@@ -108,8 +108,8 @@ def _solve_each(projects: dict[Number, Project], may_fall: bool, clock: Clock, s
     results = sketch(solves, labels, projects.__getitem__, clock)
     with solves.share(clock, left_for_solves(len(projects) - 1, solves, clock)) as searching:
         for scale, turn in solves.turns(labels, lambda scale: doubt(results.get(scale), clock), searching):
-            found = (other for other, result in results.items() if result.objective is not None)
-            near = min(found, key=lambda other: magnitude(other - scale), default=scale)
+            poorer = (other for other, result in results.items() if other < scale and result.objective is not None)
+            near = max(poorer, default=scale)  # a schedule for more money would hardly fit
             results[scale] = solves.solve(projects[scale], turn, results.get(scale), results.get(near))
     rising = sorted(results)
     return dict(zip(rising, _reconciled([results[scale] for scale in rising], may_fall), strict=True))

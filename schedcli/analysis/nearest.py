@@ -25,6 +25,8 @@ _LEAST_KEPT, _MOST_KEPT = 0.05, 0.25
 """The part of a question's time that is kept for that."""
 FEW = 12
 """So many moves are soon read. With no time to look for fewer, they are given as they were found."""
+MANY = 100
+"""More moves between the proved schedules of unlike budgets are too many to be a choice among ties."""
 NEGLIGIBLE = Fraction(1, 10_000)
 """Between schedules that are not proved best, this part of the objective is not worth a move."""
 _SHARES = 3
@@ -42,7 +44,9 @@ class Nearest(NamedTuple):
 def left_for_solves(comparisons: int, solves: Solves, clock: Clock) -> float:
     """The part of the time that may go to the solves, if so many comparisons are to follow."""
     needed = comparisons * SORTING_OUT.seconds(solves.activities)
-    return 1 - min(_MOST_KEPT, max(_LEAST_KEPT, needed / max(clock.remaining, 1e-9)))
+    if needed >= clock.remaining:  # too few of them could be made to be worth a solve
+        return 1 - _LEAST_KEPT
+    return 1 - min(_MOST_KEPT, max(_LEAST_KEPT, needed / clock.remaining))
 
 
 def nearest(
@@ -60,6 +64,8 @@ def nearest(
     if base is None or other is None or old is None or new is None or not differing:
         return Nearest(other)
     exact, project = old.exact and new.exact, other.project
+    if exact and not local and len(differing) > MANY and old != new:
+        return Nearest(other, differing)
     floor = new.least if exact else new.least - old.width - NEGLIGIBLE * magnitude(new.least)
     with solves.share(clock, min(1, _SHARES / waiting), "the moves that matter") as part, suppress(OutOfTime):
         start = plan_for(project, base)

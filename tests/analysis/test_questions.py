@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 from benchmarks.families import generate
 from schedcli import Activity, Limit, Period, Project, check
-from schedcli.analysis import choices as choices_module
 from schedcli.analysis import sketch as sketch_module
 from schedcli.analysis.forcing import with_activity
 from schedcli.analysis.frontier import frontier
@@ -23,7 +22,7 @@ from schedcli.analysis.what_if import what_if
 from schedcli.analysis.why import why
 from schedcli.model.checker import Part, score
 from schedcli.model.clock import SECOND, Clock
-from schedcli.model.result import scheduled
+from schedcli.model.result import scheduled, unscheduled
 from schedcli.read import from_dict
 from schedcli.solvers.common.outcome import Outcome
 from tests.solvers.general.oracle import best_objective, capital_project, same
@@ -102,10 +101,9 @@ def test_a_choice_whose_search_is_cut_short_is_priced_from_the_best_schedule(mon
     def luckless(solves, asked, clock, known=None, near=None):
         if asked is project:
             return scheduled(project, project.rules(), "solve", [Part(0, 0), Part(1, 1)], None)
-        return known
+        return unscheduled(asked, asked.rules(), "solve", "unknown", ())
 
     monkeypatch.setattr(Solves, "solve", luckless)
-    monkeypatch.setattr(choices_module, "MANY", 0)
     choices = why(project, "3", time_limit=600).choices
     assert [(c.loss, c.bound, c.proved) for c in choices] == [(11, 26, False), (5, 26, False), (0, 26, True)]
     assert [choice.loss_range for choice in choices] == [(0, 11), (0, 5), (0, 0)]
