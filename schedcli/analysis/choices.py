@@ -49,7 +49,8 @@ class Choices:
             self._repair_each(clock)
         # If the best schedule is bettered, every repair must be made again.
         repairs = (clock.now - started) / max(clock.remaining, 1e-9)
-        with solves.share(clock, max(0, left_for_solves(len(self.possible), solves, clock) - repairs)) as searching:
+        share = left_for_solves(2 * len(self._others()), solves, clock) - repairs
+        with solves.share(clock, max(0, share)) as searching:
             if not searching.expired:
                 self._search_each(searching)
         self._repair_each(clock)

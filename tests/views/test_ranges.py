@@ -21,6 +21,7 @@ from schedcli.views.questions.frontier import FRONTIER, FrontierView
 from schedcli.views.questions.what_if import WHAT_IF, WhatIfView
 from schedcli.views.questions.why import WHY, WhyView
 from tests.support import make_project
+from tests.views.support import shown
 
 FIGURES = st.fractions(-(10**7), 10**7, max_denominator=10**5)
 
@@ -94,3 +95,9 @@ def test_a_change_that_may_be_none_is_not_called_a_gain(loose):
 
 def test_a_wide_range_is_not_called_small():
     assert intervals.untold(Interval(0, 130), 1000) == "left open by this search"
+
+
+def test_a_list_that_is_cut_short_names_the_dearest():
+    works = make_project([1] * 20, range(1, 21), [105])
+    view = FrontierView(schedcli.frontier(works, [0, 2]))
+    assert "in: 20 in 1; 19 in 1;" in shown(view)

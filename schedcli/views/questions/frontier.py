@@ -86,7 +86,9 @@ class FrontierView(View):
             changes = [move for move in point.moves if self.all_rows or move.change != "moves"]
             if changes:
                 yield line(f"At {_percent(point.scale)}", "bold")
-                yield from map(parts.indented, parts.move_lines(changes, all_rows=self.all_rows))
+                yield from map(
+                    parts.indented, parts.move_lines(parts.dearest_first(changes, project), all_rows=self.all_rows)
+                )
         yield from (Text(), *map(line, self._notes()), line(self._verdict(), "bold"))
 
     def json(self) -> str:

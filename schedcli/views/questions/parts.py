@@ -1,5 +1,6 @@
 """What the questions' views share: the mark on an unproved figure, and how moves are shown."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from schedcli.analysis.intervals import Interval
 from schedcli.analysis.moves import Move, Place, Run
 from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed
+from schedcli.model.project import Project
 from schedcli.model.result import Result
 from schedcli.views.document import Cell, Grid
 from schedcli.views.json_text import (
@@ -92,6 +94,14 @@ def where(places: Sequence[Place]) -> str:
     if isinstance(places, Run) and len(places) > 1:
         return f"{places[0].period} to {places[-1].period}"
     return ", ".join(period if share == 1 else f"{period} ({share_text(share)})" for period, share in places)
+
+
+def dearest_first(moves: Sequence[Move], project: Project) -> Sequence[Move]:
+    """For a list that may be cut short. A short one stays as it is, and an activity that is gone comes first."""
+    if len(moves) <= MOST_NAMES:
+        return moves
+    cost = {activity.id: activity.cost[0] for activity in project.activities}
+    return sorted(moves, key=lambda move: cost.get(move.activity, math.inf), reverse=True)
 
 
 def move_lines(moves: Sequence[Move], *, all_rows: bool) -> list[str]:

@@ -1,11 +1,12 @@
 """Versions of a project side by side, with the activities that move."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rich.console import RenderableType
 from rich.text import Text
 
+from schedcli.analysis.moves import Move
 from schedcli.analysis.what_if import Version, WhatIf
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import (
@@ -58,7 +59,9 @@ class WhatIfView(View):
             yield from self._moves(version)
 
     def _moves(self, version: Version) -> Iterator[RenderableType]:
-        shown = version.moves if self.all_rows else version.moves[:MOST_MOVES]
+        shown: Sequence[Move] = version.moves
+        if version.result and len(shown) > MOST_MOVES and not self.all_rows:
+            shown = parts.dearest_first(shown, version.result.project)[:MOST_MOVES]
         if shown:
             rows = [(m.activity, m.name, parts.where(m.before) or "-", parts.where(m.after) or "-") for m in shown]
             grid = Grid("", ["activity", "name", "before", "after"], rows)

@@ -1,7 +1,7 @@
 """What each choice for one activity would cost."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rich.console import RenderableType
 from rich.text import Text
@@ -64,6 +64,8 @@ class WhyView(View):
         choices = self.why.choices
         if len(choices) > MOST_CHOICES and not self.all_rows:
             choices = tuple(sorted(choices, key=lambda c: (c.loss is None, c.loss or 0))[:MOST_CHOICES])
+        project = self.why.result.project
+        choices = tuple(replace(c, moves=tuple(parts.dearest_first(c.moves, project))) for c in choices)
         yield from heading(self._title(), self._facts())
         if choices:
             rows = [[self._label(choice), *_figures(choice), _remark(choice)] for choice in choices]
