@@ -21,7 +21,7 @@ from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled
 from schedcli.solvers.choice import find
 from schedcli.solvers.common.outcome import Outcome
-from schedcli.solvers.general.relaxation import Series
+from schedcli.solvers.general.relaxation import WarmStarts
 
 Key = TypeVar("Key", bound=Hashable)
 Answer = TypeVar("Answer")
@@ -44,7 +44,7 @@ class Solves:
 
     def __init__(self, activities: int, *, patient: bool = False) -> None:
         self.activities, self.patient = activities, patient
-        self._series = Series()
+        self._series = WarmStarts()
         self.took: dict[Hashable, float] = {}
         """For each variant that has had a turn, the seconds of its last."""
         self.cut = False

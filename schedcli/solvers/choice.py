@@ -11,14 +11,14 @@ from schedcli.solvers.chain import HONOURS, solve_chain
 from schedcli.solvers.common.outcome import Outcome
 
 if TYPE_CHECKING:
-    from schedcli.solvers.general.relaxation import Series
+    from schedcli.solvers.general.relaxation import WarmStarts
 
 FEW_ROWS = 5
 """The chain search may leave out this many rows. Its bound still holds, and its schedule often keeps them anyway."""
 
 
 def find(
-    project: Project, rules: Rules, clock: Clock, start: Plan | None = None, series: "Series | None" = None
+    project: Project, rules: Rules, clock: Clock, start: Plan | None = None, series: "WarmStarts | None" = None
 ) -> Outcome:
     """The best plan that can be found in the time, with a bound. It is no worse than `start`, if that is feasible."""
     known = Outcome()

@@ -12,7 +12,7 @@ from schedcli.model.rules import Honours, unkept
 from schedcli.solvers.chain.bounds.prices import prices_by_ranking
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.chain.engine import PATIENCE
-from schedcli.solvers.chain.incumbent import Incumbent
+from schedcli.solvers.chain.incumbent import ChainIncumbent
 from schedcli.solvers.chain.instance import build_instance
 from schedcli.solvers.chain.layout import lay_out
 from schedcli.solvers.chain.portfolio import search
@@ -59,7 +59,7 @@ def solve_chain(
 
     shares = len(instance.divisibles) > 0 or (rules.split and not rules.carry_over)
     doubtful = relaxed or shares
-    best = Incumbent(instance, clock, judge if doubtful else None)
+    best = ChainIncumbent(instance, clock, judge if doubtful else None)
     with suppress(OutOfTime):
         count_on(clock, search(best, effort or Effort(), rounds))
     if best.exhausted and best.assignment is None:

@@ -9,10 +9,10 @@ import numpy as np
 
 from schedcli.solvers.chain.boundary import Stage
 from schedcli.solvers.chain.bounds.chain import Chain
-from schedcli.solvers.chain.bounds.table import Table
+from schedcli.solvers.chain.bounds.table import SlackTable
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.chain.packing.guide import PatternGuide
-from schedcli.solvers.chain.states import Memory, Packing, States
+from schedcli.solvers.chain.states import Memory, PatternStates, States
 from schedcli.solvers.chain.trail import Trail
 from schedcli.solvers.common.arrays import Floats, Indices, Whole
 
@@ -34,12 +34,12 @@ class _Guided:
     """The count that every state has reached."""
     later: Stage | None
     """The stage of the same class at the next boundary."""
-    guide: Table
+    guide: SlackTable
     cases: Indices
     """The guide's column, by `States.entered`."""
     needs: Whole
     """By `States.entered`: below this, a slack can no longer get back up to what it was entered with."""
-    pattern_guide: Table | None
+    pattern_guide: SlackTable | None
 
 
 class Beam:
@@ -66,7 +66,7 @@ class Beam:
         zero = np.zeros(1, chain.dtype)
         self.states = States(zero, np.full(1, chain.domain.base_reduced), np.zeros(1), np.zeros(1, np.intp), [])
         if patterns is not None:
-            self.states.packing = Packing(zero, np.full(1, patterns.start))
+            self.states.packing = PatternStates(zero, np.full(1, patterns.start))
         self.merged_size = 1
 
     def run(self) -> Generator[float, None, Indices | None]:
@@ -92,7 +92,7 @@ class Beam:
         states.reduced += boundary.reduced
         states.debt = np.zeros(len(states))
         if self.patterns is not None and states.packing is not None:
-            states.packing = Packing(
+            states.packing = PatternStates(
                 np.full(len(states), self.patterns.room[k], self.chain.dtype), states.packing.reduced
             )
         return floors

@@ -150,8 +150,8 @@ def entry_sums(entry: Floats, most_before: int) -> Floats:
 
 def _with_window(stages: list[Stage], slack: int, reduced: float, most: float, spare: float) -> Boundary:
     """Bound the money that can be added and dropped: each has a reduced cost, and one must pay for the other."""
-    added = _Moves([(stage.cost, stage.reduced[stage.usual - stage.low :]) for stage in stages])
-    dropped = _Moves([(stage.cost, stage.reduced[stage.usual - stage.low :: -1]) for stage in stages])
+    added = _BoundaryMoves([(stage.cost, stage.reduced[stage.usual - stage.low :]) for stage in stages])
+    dropped = _BoundaryMoves([(stage.cost, stage.reduced[stage.usual - stage.low :: -1]) for stage in stages])
     most_slack = slack + dropped.total
     if most < most_slack:
         most_slack = math.floor(most * (1 + 1e-9)) + 1
@@ -160,7 +160,7 @@ def _with_window(stages: list[Stage], slack: int, reduced: float, most: float, s
     return Boundary(stages, slack, reduced, low, high, min(most_slack, high))
 
 
-class _Moves:
+class _BoundaryMoves:
     """The least reduced cost of moving an amount of money one way across a boundary, if items could be cut."""
 
     def __init__(self, stages: list[tuple[int, list[float]]]) -> None:
@@ -176,7 +176,7 @@ class _Moves:
         self.money = np.array(money, dtype=float)
         self.reduced = np.array(list(accumulate((step for _, _, step in steps), initial=0.0)))
 
-    def most(self, opposite: "_Moves", free: int, spare: float) -> int:
+    def most(self, opposite: "_BoundaryMoves", free: int, spare: float) -> int:
         """The most that can move this way, if all beyond `free` must be matched by `opposite` moves."""
         reduced = self.reduced + np.interp(self.money - free, opposite.money, opposite.reduced)
         beyond = np.flatnonzero(reduced > spare * (1 + 1e-9))

@@ -38,7 +38,7 @@ class _Cut(NamedTuple):
 
 
 @dataclass
-class _Branch:
+class _Subproblem:
     """The part of the root domain that obeys some cuts, and a reduced cost that none of it goes below."""
 
     cuts: tuple[_Cut, ...] = ()
@@ -50,7 +50,7 @@ class Engine:
         self.tolerances, self.prices, self.effort = tolerances, prices, effort
         self.best, self.instance, self.clock = tolerances.best, tolerances.best.instance, tolerances.best.clock
         self.work = 0.0
-        self.branches = [_Branch()]
+        self.branches = [_Subproblem()]
         """The last is the one being searched. There is only one until the beam is as wide as it may be."""
         self.seeds = count(1)
         self.multipliers: Floats | None = None
@@ -183,7 +183,7 @@ class Engine:
             anchor = int(domain.assignment[item])
             boundary = min(anchor, int(periods[-2]))
             for done in (anchor > boundary, anchor <= boundary):
-                self.branches.append(_Branch((*branch.cuts, _Cut(item, boundary, done)), branch.reduced))
+                self.branches.append(_Subproblem((*branch.cuts, _Cut(item, boundary, done)), branch.reduced))
         if not self.branches:
             self.tolerances.prove(self.root.floor)
             return domain

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE, Number, magnitude
-from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.common.arrays import Indices
 from schedcli.solvers.common.outcome import Outcome
 
@@ -14,14 +14,16 @@ LAST_UNITS = 100_000
 """The work that a small instance is given to become exact, after it has come within the tolerance of `optimal`."""
 
 
-class Incumbent:
+class ChainIncumbent:
     """Values are in the instance's units.
 
     Where an assignment may promise more than any plan can give, `judge` lays it out and asks the checker. `value` is
     then what the search has reached, and `found` is the best plan that passed.
     """
 
-    def __init__(self, instance: Instance, clock: Clock, judge: Callable[[Indices], Outcome] | None = None) -> None:
+    def __init__(
+        self, instance: ChainInstance, clock: Clock, judge: Callable[[Indices], Outcome] | None = None
+    ) -> None:
         self.instance, self.clock, self.judge = instance, clock, judge
         self.assignment: Indices | None = None
         self.value: Number | None = None

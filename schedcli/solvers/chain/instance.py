@@ -13,7 +13,7 @@ from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, Rules
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, starts_of_runs, sum_by, whole
 from schedcli.solvers.common.capacity import overload
-from schedcli.solvers.common.fractional import Curve
+from schedcli.solvers.common.fractional import FractionalCurve
 
 MOST_POINTS = 3_000_000
 
@@ -50,7 +50,7 @@ class Items:
 
 
 @dataclass(frozen=True)
-class Instance:
+class ChainInstance:
     """What is left to decide once the obvious is settled.
 
     An assignment gives each of `items` a period, where period `periods` (one past the last) means never, and has
@@ -116,10 +116,10 @@ class Instance:
         return [now - later for now, later in pairwise([*self.q, 0])]
 
     @cached_property
-    def curve(self) -> Curve:
+    def curve(self) -> FractionalCurve:
         """What everything could earn if it were divisible and optional."""
         ranked = self.everything[self.everything.by_efficiency]
-        return Curve(np.maximum(ranked.effect, 0), ranked.cost)
+        return FractionalCurve(np.maximum(ranked.effect, 0), ranked.cost)
 
     @cached_property
     def owed(self) -> tuple[int, int]:
@@ -128,7 +128,7 @@ class Instance:
         return int(required.cost.sum()), int(required.effect.sum())
 
     @cached_property
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[FractionalCurve]:
         """For each boundary, what divisible activities can earn by then; at the last, beyond what is `owed`.
 
         Each is the best for its boundary alone, so together they may promise too much, but never too little.
@@ -138,7 +138,7 @@ class Instance:
         stride = 1 + len(ranked) * self.periods // MOST_POINTS
         opening = ranked.first // stride * stride
         sets = {k: (ranked.effect > 0) & (opening <= k) for k in {0, *opening.tolist()}} | {-1: ranked.optional}
-        curves = {k: Curve(ranked.effect[rows], ranked.cost[rows]) for k, rows in sets.items()}
+        curves = {k: FractionalCurve(ranked.effect[rows], ranked.cost[rows]) for k, rows in sets.items()}
         return [curves[k] for k in [*accumulate((k * (k in sets) for k in range(self.periods - 1)), max), -1]]
 
     def divisible_value(self, k: int, slack: Whole) -> Floats:
@@ -180,7 +180,7 @@ class Instance:
         placed = np.where(assignment == self.periods, items.optional, inside)
         return bool(placed.all() and spare.min() >= 0 and slack[-1] >= self.owed[0])
 
-    def variant(self, everything: Items, budgets: list[int], q: list[int]) -> "Instance":
+    def variant(self, everything: Items, budgets: list[int], q: list[int]) -> "ChainInstance":
         """An instance with other figures for the same activities. Its objective is in this one's units."""
         rows = np.arange(len(everything))
         return _simplified(replace(everything, activity=rows), rows >= self.count, budgets, q, self.cumulative, 1)
@@ -210,7 +210,7 @@ class Instance:
         return short is not None or bool((items.cost > _largest_room(self.room, items)).any())
 
 
-def build_instance(project: Project, rules: Rules) -> Instance:
+def build_instance(project: Project, rules: Rules) -> ChainInstance:
     """The instance for the first resource, with `split` taken as `carry_over` and no rule that links activities."""
     scaled, activities, periods = project.scaled, project.activities, len(project.periods)
     spend = sum(scaled.cost[0])
@@ -234,7 +234,7 @@ def build_instance(project: Project, rules: Rules) -> Instance:
 
 def _simplified(
     everything: Items, divisible: Flags, budgets: list[int], q: list[int], cumulative: bool, scale: int
-) -> Instance:
+) -> ChainInstance:
     """Settle the free activities, drop the hopeless ones, and take out common factors. q x effect is over `scale`."""
     reach = int(everything.cost.sum()) + sum(budgets)
     free = everything.cost == 0
@@ -253,7 +253,7 @@ def _simplified(
     room = room // cost_factor
     effect_factor, q_factor = math.gcd(*kept.effect.tolist()) or 1, math.gcd(*q) or 1
     reach = (int(kept.cost.sum()) + sum(budgets)) // cost_factor
-    return Instance(
+    return ChainInstance(
         everything=Items(
             kept.activity,
             whole((kept.cost // cost_factor).tolist(), reach),

@@ -9,7 +9,7 @@ import numpy as np
 from schedcli.model.checker import Part
 from schedcli.model.numbers import ratio
 from schedcli.model.project import Rules
-from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.common.arrays import Indices
 
 
@@ -21,7 +21,7 @@ class _Payment(NamedTuple):
     amount: int
 
 
-def lay_out(instance: Instance, rules: Rules, assignment: Indices) -> list[Part]:
+def lay_out(instance: ChainInstance, rules: Rules, assignment: Indices) -> list[Part]:
     """The plan. Where the instance left a rule out, the plan may break it, so the checker has the last word."""
     everything = instance.everything
     funded = np.flatnonzero(assignment < instance.periods)
@@ -36,7 +36,7 @@ def lay_out(instance: Instance, rules: Rules, assignment: Indices) -> list[Part]
     return [*instance.settled, *(Part(activity[row], k, ratio(amount, cost[row])) for row, k, amount in payments)]
 
 
-def _divisible_payments(instance: Instance, assignment: Indices) -> list[_Payment]:
+def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_Payment]:
     """Spend what the items leave on divisible activities: those due first, then by efficiency, harmful ones last."""
     ranking = instance.divisibles.by_efficiency
     ranked, rows = instance.divisibles[ranking], (instance.count + ranking).tolist()
@@ -77,7 +77,7 @@ def _divisible_payments(instance: Instance, assignment: Indices) -> list[_Paymen
     return payments
 
 
-def _prepay(instance: Instance, payments: list[_Payment]) -> list[_Payment]:
+def _prepay(instance: ChainInstance, payments: list[_Payment]) -> list[_Payment]:
     """With no carry-over, what a period cannot pay for is paid earlier, by the activities that can start earliest."""
     everything = instance.everything
     first, effect = everything.first.tolist(), everything.effect.tolist()

@@ -11,8 +11,8 @@ from schedcli.solvers.chain.bounds.prices import Prices, prices_by_ranking, rank
 from schedcli.solvers.chain.bounds.relaxations import merged, rounded, runs_of
 from schedcli.solvers.chain.effort import Effort
 from schedcli.solvers.chain.engine import Engine
-from schedcli.solvers.chain.incumbent import Incumbent
-from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.incumbent import ChainIncumbent
+from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.chain.start import fill_in_turn, top_up
 from schedcli.solvers.chain.tolerances import Tolerances
 from schedcli.solvers.chain.tuning import TUNING, Turns
@@ -20,7 +20,7 @@ from schedcli.solvers.chain.turns import Task, Work, take_turns
 from schedcli.solvers.common.arrays import Indices
 
 
-def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> Work:
+def search(best: ChainIncumbent, effort: Effort, rounds: float = math.inf) -> Work:
     """Improve `best` until it is proved, the engine has spent `rounds`, or the clock raises `OutOfTime`."""
     prices = prices_by_ranking(best.instance)
     best.tighten(ranking_bound(best.instance))
@@ -41,7 +41,7 @@ def search(best: Incumbent, effort: Effort, rounds: float = math.inf) -> Work:
         yield work
 
 
-def _start(best: Incumbent, prices: Prices) -> Tolerances:
+def _start(best: ChainIncumbent, prices: Prices) -> Tolerances:
     """Record the schedule and the bound that these prices give at once."""
     if (assignment := fill_in_turn(best.instance, prices.anchor)) is not None:
         best.offer(assignment)
@@ -50,7 +50,7 @@ def _start(best: Incumbent, prices: Prices) -> Tolerances:
     return tolerances
 
 
-class _Shape(NamedTuple):
+class _Traits(NamedTuple):
     """What decides which methods suit an instance."""
 
     equal: list[range]
@@ -63,7 +63,7 @@ class _Shape(NamedTuple):
     """Whether q is level or nearly so, and a period holds so few items that it is hard to fill."""
 
     @staticmethod
-    def of(prices: Prices) -> "_Shape":
+    def of(prices: Prices) -> "_Traits":
         instance = prices.instance
         equal, nearly_equal = runs_of(instance), runs_of(instance, TUNING.nearly_equal)
         items_a_period = np.count_nonzero(prices.anchor < instance.periods) / instance.periods
@@ -75,7 +75,7 @@ class _Shape(NamedTuple):
         level = are_long(equal)
         few = TUNING.few_if_level if level else TUNING.few
         crowded = instance.is_bin_packing and (level or are_long(nearly_equal)) and items_a_period <= few
-        return _Shape(equal, items_a_period, level, bool(crowded))
+        return _Traits(equal, items_a_period, level, bool(crowded))
 
 
 def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float) -> list[Task]:
@@ -94,7 +94,7 @@ def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float
         if not len(instance.divisibles):
             add(_by_knapsack(best), TUNING.knapsack)
         return tasks
-    shape = _Shape.of(prices)
+    shape = _Traits.of(prices)
     if (shape.level or shape.crowded) and rounds == math.inf:
         _hold_back(beam, instance, shape)
     if len(shape.equal) < instance.periods:
@@ -104,7 +104,7 @@ def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float
     return tasks
 
 
-def _hold_back(beam: Task, instance: Instance, shape: _Shape) -> None:
+def _hold_back(beam: Task, instance: ChainInstance, shape: _Traits) -> None:
     """The beam is lost among periods that it cannot tell apart. Elsewhere it is far ahead of the other methods."""
     if len(shape.equal) == 1:
         turns = TUNING.beam_if_one_q
@@ -120,7 +120,7 @@ def _hold_back(beam: Task, instance: Instance, shape: _Shape) -> None:
         beam.due = turns.due + TUNING.beam_wait_a_choice * choices
 
 
-def _turns_of_patterns(shape: _Shape) -> Turns:
+def _turns_of_patterns(shape: _Traits) -> Turns:
     if shape.crowded:
         return TUNING.patterns_if_crowded
     return TUNING.patterns_if_level if shape.level else TUNING.patterns
@@ -135,7 +135,7 @@ def _by_patterns(tolerances: Tolerances, prices: Prices) -> Work:
     yield from branch_and_price(tolerances, prices)
 
 
-def _by_merging(best: Incumbent, prices: Prices, effort: Effort, runs: list[range]) -> Work:
+def _by_merging(best: ChainIncumbent, prices: Prices, effort: Effort, runs: list[range]) -> Work:
     """Choose the set for each run of periods with equal q as if they were one, then share it out."""
     from schedcli.solvers.chain.packing.sharing import share_out
 
@@ -161,7 +161,7 @@ def _by_merging(best: Incumbent, prices: Prices, effort: Effort, runs: list[rang
             yield from realise(chosen, seed)
 
 
-def _by_rounding(best: Incumbent, effort: Effort) -> Work:
+def _by_rounding(best: ChainIncumbent, effort: Effort) -> Work:
     """Solve it in whole units of a large sum, if every cost is close to a multiple of one."""
 
     def realise(assignment: Indices) -> Work:
@@ -173,13 +173,13 @@ def _by_rounding(best: Incumbent, effort: Effort) -> Work:
 
 
 def _by_relaxing(
-    best: Incumbent, easier: Instance, effort: Effort, realise: Callable[[Indices], Work]
+    best: ChainIncumbent, easier: ChainInstance, effort: Effort, realise: Callable[[Indices], Work]
 ) -> Generator[float, None, Indices | None]:
     """Search a relaxation, take over its bounds, `realise` each better assignment, and return the last."""
     if easier.cannot_fit():
         best.exhaust(0)
         return None
-    inner = Incumbent(easier, best.clock.part(math.inf, gap=0))
+    inner = ChainIncumbent(easier, best.clock.part(math.inf, gap=0))
     steps = search(inner, effort)
     realised, chosen, ended = None, None, False
     while not ended:
@@ -196,7 +196,7 @@ def _by_relaxing(
     return chosen
 
 
-def _by_knapsack(best: Incumbent) -> Work:
+def _by_knapsack(best: ChainIncumbent) -> Work:
     """One period is a plain knapsack. Its sparse tables need no grid, and take identical items in bundles."""
     from schedcli.solvers.common.knapsack.instance import Knapsack
     from schedcli.solvers.common.knapsack.solve import pack

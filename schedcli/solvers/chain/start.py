@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.common.arrays import Flags, Indices, Whole
 
 MOST_CELLS = 2_000_000
@@ -13,7 +13,7 @@ SHORTLIST = 4
 """A shortlist costs this many times what its block can spend."""
 
 
-def fill_in_turn(instance: Instance, anchor: Indices) -> Indices | None:
+def fill_in_turn(instance: ChainInstance, anchor: Indices) -> Indices | None:
     """Fill each period with what is due, then what the anchor wants by then, then the rest, each by efficiency.
 
     If that leaves a required item out, pack the required ones first. None if that fails too.
@@ -26,7 +26,7 @@ def fill_in_turn(instance: Instance, anchor: Indices) -> Indices | None:
     return None if packed is None else top_up(instance, anchor, packed)
 
 
-def top_up(instance: Instance, anchor: Indices, assignment: Indices) -> Indices:
+def top_up(instance: ChainInstance, anchor: Indices, assignment: Indices) -> Indices:
     """Add to `assignment` whichever of its unfunded items the money left can pay for."""
     items, slack, used = instance.items, instance.slack(assignment), 0
     spare = np.minimum.accumulate(slack[::-1])[::-1] if instance.cumulative else np.diff(slack, prepend=0)
@@ -65,7 +65,7 @@ def first_fit(cost: Whole, queue: Indices, room: int) -> Indices:
     return np.concatenate(taken)
 
 
-def _pack_required(instance: Instance, assignment: Indices) -> Indices | None:
+def _pack_required(instance: ChainInstance, assignment: Indices) -> Indices | None:
     """First fit from the last period back: those that can start latest first, and among them the dearest."""
     items = instance.items
     waiting = np.flatnonzero(~items.optional)
@@ -82,20 +82,20 @@ def _pack_required(instance: Instance, assignment: Indices) -> Indices | None:
     return None if len(waiting) else assignment
 
 
-def _blocks(instance: Instance) -> list[range]:
+def _blocks(instance: ChainInstance) -> list[range]:
     periods = range(instance.periods)
     size = len(periods) if instance.count * len(periods) <= MOST_CELLS else math.isqrt(len(periods))
     return [periods[start : start + size] for start in periods[::size]]
 
 
-def _may_enter(instance: Instance, assignment: Indices, block: range) -> Flags:
+def _may_enter(instance: ChainInstance, assignment: Indices, block: range) -> Flags:
     items, room = instance.items, instance.room[block.start : block.stop].max()
     return np.asarray(
         (assignment == instance.periods) & (items.first <= block[-1]) & (items.last >= block[0]) & (items.cost <= room)
     )
 
 
-def _shortlisted(instance: Instance, ranked: Indices, block: range) -> int:
+def _shortlisted(instance: ChainInstance, ranked: Indices, block: range) -> int:
     """How many of the ranked items go on the block's shortlist."""
     money = SHORTLIST * float(instance.budget[block.start : block.stop].sum())
     return int(np.searchsorted(np.cumsum(instance.items.weight[ranked]), money)) + MOST_CELLS // instance.periods

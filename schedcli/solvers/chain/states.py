@@ -25,7 +25,7 @@ class States:
     """The rank, among the beam's, of the slack that this boundary was entered with. It must end with no less."""
     memory: list[Words]
     """The counts that a later stage needs to know, packed in `Field`s."""
-    packing: "Packing | None" = None
+    packing: "PatternStates | None" = None
 
     def __len__(self) -> int:
         return len(self.reduced)
@@ -66,15 +66,15 @@ class States:
         return np.flatnonzero(keep)
 
 
-class Packing(NamedTuple):
+class PatternStates(NamedTuple):
     """The same states as the pattern bound sees them."""
 
     room: Whole
     """What is left of this period's budget."""
     reduced: Floats
 
-    def take(self, rows: Indices) -> "Packing":
-        return Packing(self.room.take(rows), self.reduced.take(rows))
+    def take(self, rows: Indices) -> "PatternStates":
+        return PatternStates(self.room.take(rows), self.reduced.take(rows))
 
 
 class Field(NamedTuple):

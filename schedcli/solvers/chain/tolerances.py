@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from schedcli.solvers.chain.bounds.prices import Prices
-from schedcli.solvers.chain.incumbent import Incumbent
+from schedcli.solvers.chain.incumbent import ChainIncumbent
 
 ROUNDING = 2.0**-48
 """Of the sum of every magnitude that goes into a reduced cost: 32 times what one float operation can lose."""
@@ -16,7 +16,7 @@ DRIFT = 2.0**-40
 class Tolerances:
     """An assignment is worth `dual_bound` less its reduced cost, give or take `tolerance`."""
 
-    def __init__(self, best: Incumbent, prices: Prices) -> None:
+    def __init__(self, best: ChainIncumbent, prices: Prices) -> None:
         instance, everything = best.instance, best.instance.everything
         self.best = best
         self.dual_bound = prices.dual_bound(best.clock)

@@ -12,7 +12,7 @@ SWEEP_AT = 12_000_000
 
 
 @dataclass
-class _Step:
+class _TrailStep:
     parent: NDArray[np.int32]
     choice: NDArray[np.uint16] | None
     boundary: int
@@ -23,13 +23,13 @@ class Trail:
     """For every step of the beam, each state's parent and choice. Dead branches are swept away as it grows."""
 
     def __init__(self) -> None:
-        self._steps: list[_Step] = []
+        self._steps: list[_TrailStep] = []
         self.size = 0
         self._sweep_at = SWEEP_AT
 
     def add(self, parent: Indices, boundary: int, stage: Stage | None = None, choice: Indices | None = None) -> None:
         kept = None if choice is None else choice.astype(np.uint16)
-        self._steps.append(_Step(parent.astype(np.int32), kept, boundary, stage))
+        self._steps.append(_TrailStep(parent.astype(np.int32), kept, boundary, stage))
         self.size += len(parent)
         if self.size > self._sweep_at:
             self._sweep()

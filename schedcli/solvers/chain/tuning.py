@@ -21,7 +21,7 @@ class Turns(NamedTuple):
         return self.wait * SECOND
 
 
-class Tuning(NamedTuple):
+class ChainTuning(NamedTuple):
     # What kind of instance it is.
     nearly_equal: float = 0.025
     """Periods whose q differ by less than this part are hard for the chain bound to tell apart."""
@@ -59,4 +59,4 @@ class Tuning(NamedTuple):
     """The work that is spent while the best assignment gives no plan that is worth as much."""
 
 
-TUNING = Tuning()
+TUNING = ChainTuning()

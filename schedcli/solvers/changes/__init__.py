@@ -21,10 +21,10 @@ from schedcli.model.project import Project
 from schedcli.model.rules.changes import Baseline
 from schedcli.model.rules.switches import has_negative_amounts
 from schedcli.model.work import Plan
-from schedcli.solvers.changes.beam import Beam
+from schedcli.solvers.changes.beam import ChangeBeam
 from schedcli.solvers.changes.options import options_of
-from schedcli.solvers.changes.relaxation import Relaxation
-from schedcli.solvers.changes.tree import Tree, suits
+from schedcli.solvers.changes.relaxation import ChangeRelaxation
+from schedcli.solvers.changes.tree import CutTree, suits
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.routes import FEWEST_FOR_CORE, LUMPY, lumpiness
@@ -44,11 +44,11 @@ class Nearby:
         self._options = None
         if not has_negative_amounts(project):
             self._options = options_of(state(project, project.rules()), baseline)
-        self._relaxation = None if self._options is None else Relaxation(self._options)
+        self._relaxation = None if self._options is None else ChangeRelaxation(self._options)
         self._whole = not (project.split or project.uses("divisible"))
 
     @cached_property
-    def _tree(self) -> Tree | None:
+    def _tree(self) -> CutTree | None:
         """Patterns hardly tighten the bound where a few works hold much of the money, and span several budgets."""
         options = self._options
         if options is None or not self._whole or options.base.shared:
@@ -56,7 +56,7 @@ class Nearby:
         instance = options.instance
         if len(instance.live) >= FEWEST_FOR_CORE and (instance.duration > 1).any() and lumpiness(instance) >= LUMPY:
             return None
-        return Tree(options) if suits(options) else None
+        return CutTree(options) if suits(options) else None
 
     def estimate(self, target: Number | float, cap: int, clock: Clock) -> int:
         """Rather more changes than the relaxation needs to reach the target objective, but at most the cap."""
@@ -79,7 +79,7 @@ class Nearby:
                 return
             prices = relaxation.prices(top, clock)
             options = options.shortlist(prices)
-            beam, furthest, levels = Beam(options), min(MOST_CHANGES, 3 * top + 12), 0
+            beam, furthest, levels = ChangeBeam(options), min(MOST_CHANGES, 3 * top + 12), 0
             for sweep in range(SWEEPS):
                 beam.aim(prices, sweep)
                 level = low = max(0, min(beam.best, default=0) - _PAST, top - _WINDOW) if sweep else 0
@@ -105,7 +105,7 @@ class Nearby:
             return options.plan(np.zeros(0, np.intp))
         prices = self._relaxation.prices(cap, clock)
         options = options.shortlist(prices)
-        beam = Beam(options)
+        beam = ChangeBeam(options)
         beam.aim(prices, 0)
         for level in range(cap):
             clock.spend(beam.work)
@@ -136,7 +136,7 @@ class Nearby:
         return None if self._tree is None else self._tree.core_plan(cap, float(objective * self._unit), clock)
 
 
-def _enough(beam: Beam, wanted: float, cap: int) -> int:
+def _enough(beam: ChangeBeam, wanted: float, cap: int) -> int:
     """The fewest changes that are known to answer the question."""
     reaching = min((level for level, (gain, _) in beam.best.items() if gain >= wanted), default=MOST_CHANGES)
     return min(reaching, max(cap, min(beam.best, default=MOST_CHANGES)))

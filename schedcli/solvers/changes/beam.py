@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcli.solvers.changes.options import Options, Prices
+from schedcli.solvers.changes.options import ChangeOptions, Multipliers
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
 
 WIDTH = 20
@@ -21,8 +21,8 @@ _EFFORTS = (0.1, 0.3, 0.03)
 """What one more change is taken to cost, as a part of a typical priced coefficient. Each sweep takes the next."""
 
 
-class Beam:
-    def __init__(self, options: Options) -> None:
+class ChangeBeam:
+    def __init__(self, options: ChangeOptions) -> None:
         self.options = options
         self.best: dict[int, tuple[float, Indices]] = {}
         """For each number of changes, the gain and the options of the best state that breaks no row."""
@@ -43,7 +43,7 @@ class Beam:
         """Of adding one change to the states of a level, in the clock's units."""
         return 1500 + WIDTH * (len(self.options.option) + len(self.options.gain)) / 40
 
-    def aim(self, prices: Prices, sweep: int) -> None:
+    def aim(self, prices: Multipliers, sweep: int) -> None:
         """Tabulate for each row what a slack is worth: it is wasted, or the best single option fills or repairs it."""
         options = self.options
         self._reduced = options.reduced(prices)

@@ -16,7 +16,7 @@ SHORTLIST = 12_000
 """About how many coefficients the search keeps."""
 
 
-class Prices(NamedTuple):
+class Multipliers(NamedTuple):
     """Lagrange multipliers: of each row, and of the cap on changes."""
 
     rows: Floats
@@ -24,7 +24,7 @@ class Prices(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Options:
+class ChangeOptions:
     """An option gives one activity another start, or none. A set of them is a schedule if no row passes its `room`."""
 
     instance: Instance
@@ -40,7 +40,7 @@ class Options:
     weight: Floats
     """These three are the coefficients, in order of option."""
 
-    def reduced(self, prices: Prices) -> Floats:
+    def reduced(self, prices: Multipliers) -> Floats:
         return self.gain - np.bincount(self.option, self.weight * prices.rows[self.row], len(self.gain))
 
     def plan(self, chosen: Indices) -> Plan:
@@ -52,7 +52,7 @@ class Options:
         """The options that a plan takes."""
         return np.flatnonzero(self.instance.schedule(plan).start[self.activity] == self.choice)
 
-    def shortlist(self, prices: Prices) -> "Options":
+    def shortlist(self, prices: Multipliers) -> "ChangeOptions":
         """The best by reduced gain, taking turns among the rows and the ways in which an option can touch a row."""
         if len(self.option) <= SHORTLIST:
             return self
@@ -77,7 +77,7 @@ class Options:
         )
 
 
-def options_of(instance: Instance, baseline: Baseline) -> Options | None:
+def options_of(instance: Instance, baseline: Baseline) -> ChangeOptions | None:
     """An activity that the baseline pays in shares is left as it is. None if there are none, or too many."""
     never, everyone = instance.never, np.arange(len(instance.kind))
     if (len(everyone) * (len(instance.limit) + 50) + 50 * never * len(instance.links)) * never > LARGEST:
@@ -92,7 +92,7 @@ def options_of(instance: Instance, baseline: Baseline) -> Options | None:
     if not len(activity):
         return None
     was = base.start[activity]
-    blocks = _Blocks(np.searchsorted(activity, np.arange(len(everyone) + 1)))
+    blocks = _OptionBlocks(np.searchsorted(activity, np.arange(len(everyone) + 1)))
     left = [float(limit - used) for limit, used in zip(instance.limit, instance.usage(base), strict=True)]
     added = instance.uses(activity, choice, exact=False) - instance.uses(activity, was, exact=False)
     blocks.add(np.array(left), (np.arange(len(activity)), added))
@@ -108,12 +108,12 @@ def options_of(instance: Instance, baseline: Baseline) -> Options | None:
         terms = [(own, sign * (choice[own, None] <= by) - sign * (was[own, None] <= by)) for own, by, sign in sides]
         blocks.add((ready[needed] <= periods - gap) * 1.0 - (base.start[follower] <= periods), *terms)
     gain = gains[activity, choice] - np.where(was < never, gains[activity, was], 0)
-    return Options(
+    return ChangeOptions(
         instance, base, float(instance.value(base)), blocks.room(), activity, choice, gain, *blocks.entries()
     )
 
 
-class _Blocks:
+class _OptionBlocks:
     """Collects rows, a few at a time."""
 
     def __init__(self, starts: Indices) -> None:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcli.solvers.changes.options import Options
-from schedcli.solvers.changes.relaxation import Model
+from schedcli.solvers.changes.options import ChangeOptions
+from schedcli.solvers.changes.relaxation import ChangeModel
 from schedcli.solvers.common.arrays import Floats, Indices
 
 _ENTERS, _ROOM, _POOLED = range(3)
@@ -68,7 +68,7 @@ class Patterns(NamedTuple):
         return 0.01 * min(listed, 1 - listed), [self.columns[pooled], self.columns[given]]
 
 
-def add_patterns(model: Model, options: Options, r: int, most_pairs: int) -> Patterns:
+def add_patterns(model: ChangeModel, options: ChangeOptions, r: int, most_pairs: int) -> Patterns:
     """For row r. A step is one activity's freeing one amount, by any option. Larger sets of steps share one pool."""
     enters, frees = (np.flatnonzero((options.row == r) & (sign * options.weight > 0)) for sign in (1, -1))
     steps, step = np.unique(

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schedcli.model.clock import Clock
-from schedcli.solvers.changes.options import Options, Prices
+from schedcli.solvers.changes.options import ChangeOptions, Multipliers
 from schedcli.solvers.common import highs
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
-from schedcli.solvers.common.highs import LIGHT, Arrays, Programme, Task
+from schedcli.solvers.common.highs import LIGHT, Arrays, HighsTask, Programme
 
 CORES, CORE_NODES = (100, 160, 240), 500
 """How many options each kernel search adds to those of the best solution so far, and its work."""
@@ -22,10 +22,10 @@ class Entries(NamedTuple):
     weight: Floats
 
 
-class Model:
+class ChangeModel:
     """Maximise, over columns from 0 to 1: the options first, then `cap`, the part of all activities that change."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: ChangeOptions) -> None:
         count, self.activities = len(options.gain), len(options.base.start)
         self.unit = float(np.abs(options.gain).mean()) or 1.0
         """What 1 of this objective is worth."""
@@ -80,20 +80,20 @@ class Model:
         """The gain and the options of a solution that uses only these columns and gains more than `above`."""
         kept = np.isin(np.arange(len(self.gain)), [self.cap, *columns])
         settings = {**LIGHT, "objective_bound": -above / self.unit}
-        found = highs.run(Task(self.arrays(self.ceilings(cap), kept), nodes=nodes, options=settings), clock)
+        found = highs.run(HighsTask(self.arrays(self.ceilings(cap), kept), nodes=nodes, options=settings), clock)
         if not found.points or found.value * self.unit <= above:
             return None
         chosen = np.flatnonzero(kept)[found.points[-1] > 0.5]
         return found.value * self.unit, chosen[chosen < self.cap]
 
 
-class Relaxation:
+class ChangeRelaxation:
     """The plain programme. It is too weak for a bound, but its prices tell which options are worth trying."""
 
-    def __init__(self, options: Options) -> None:
-        self._options, self._model = options, Model(options)
+    def __init__(self, options: ChangeOptions) -> None:
+        self._options, self._model = options, ChangeModel(options)
         self._programme = Programme.relaxing(self._model.arrays(self._model.ceilings(0)), Clock(0))
-        self._prices, self._values = Prices(np.zeros(len(options.room)), 0.0), np.zeros(len(options.gain))
+        self._prices, self._values = Multipliers(np.zeros(len(options.room)), 0.0), np.zeros(len(options.gain))
 
     def changes_for(self, gain: float, cap: int, clock: Clock) -> int | None:
         """About how many changes it takes to gain this much, or else the cap. None if no number is feasible."""
@@ -106,7 +106,7 @@ class Relaxation:
                 return None
             changes = min(changes * 3 // 2, cap if changes < cap else 2 * changes)
 
-    def prices(self, changes: int, clock: Clock) -> Prices:
+    def prices(self, changes: int, clock: Clock) -> Multipliers:
         """Those of the last feasible programme, if this one is not."""
         self._solve(changes, clock)
         return self._prices
@@ -132,5 +132,5 @@ class Relaxation:
         if (solution := self._programme.solve()) is None:
             return None
         duals, self._values = np.maximum(0, -solution.duals) * model.unit, solution.values[: model.cap]
-        self._prices = Prices(duals[: len(model.scale)] / model.scale, float(duals[model.cap_row]))
+        self._prices = Multipliers(duals[: len(model.scale)] / model.scale, float(duals[model.cap_row]))
         return -solution.cost * model.unit

@@ -15,9 +15,9 @@ import numpy as np
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.rules.rows import Measure
 from schedcli.model.work import Plan
-from schedcli.solvers.changes.options import Options
+from schedcli.solvers.changes.options import ChangeOptions
 from schedcli.solvers.changes.patterns import add_patterns
-from schedcli.solvers.changes.relaxation import Model
+from schedcli.solvers.changes.relaxation import ChangeModel
 from schedcli.solvers.common.arrays import Flags, Floats
 from schedcli.solvers.common.duals import safe_bound
 from schedcli.solvers.common.highs import Programme
@@ -33,7 +33,7 @@ _DEVEX = 1
 _Basis = tuple[Flags, Flags]
 
 
-class _Node(NamedTuple):
+class _CutNode(NamedTuple):
     """The columns that must be 1, and those that may be above 0."""
 
     taken: Flags
@@ -49,16 +49,16 @@ class _Solved(NamedTuple):
     basis: _Basis | None = None
 
 
-def suits(options: Options) -> bool:
+def suits(options: ChangeOptions) -> bool:
     """Whether floating point holds every amount exactly, and the programme is small enough to be quick."""
     return len(options.gain) <= MOST_OPTIONS and int(options.instance.reach.max(initial=0)) < 2**50
 
 
-class Tree:
+class CutTree:
     """Its model and its cuts serve every cap."""
 
-    def __init__(self, options: Options) -> None:
-        self._options, self._model = options, Model(options)
+    def __init__(self, options: ChangeOptions) -> None:
+        self._options, self._model = options, ChangeModel(options)
         model, instance = self._model, options.instance
         self._stake = instance.gain.stake(np.arange(len(instance.kind)))
         rows = [r for r, total in enumerate(instance.totals) if total.measure is Measure.SPEND and not total.at_least]
@@ -73,7 +73,7 @@ class Tree:
         It works best first, until the bound is below `enough`, the nodes are spent, or a schedule is seen to beat it.
         """
         size, order = len(self._model.gain), count(1)
-        waiting, closed = [(-math.inf, 0, _Node(np.zeros(size, bool), np.ones(size, bool), self._root))], -math.inf
+        waiting, closed = [(-math.inf, 0, _CutNode(np.zeros(size, bool), np.ones(size, bool), self._root))], -math.inf
         with suppress(OutOfTime):
             for turn in range(nodes):
                 if not waiting or -waiting[0][0] < enough or clock.expired:
@@ -85,7 +85,7 @@ class Tree:
                 with_column = bound + reduced * self._model.unit
                 hopeless = (with_column < enough) & (reduced < 0) & node.allowed & ~node.taken
                 hopeless[self._model.cap], bound = False, min(bound, -inherited)
-                halves = list(self._halves(_Node(node.taken, node.allowed & ~hopeless, basis), values))
+                halves = list(self._halves(_CutNode(node.taken, node.allowed & ~hopeless, basis), values))
                 if bound == -math.inf:
                     continue
                 if bound < enough or not halves:
@@ -98,7 +98,7 @@ class Tree:
                     heappush(waiting, (-bound, next(order), half))
         return max([closed, *(-bound for bound, _, _ in waiting)])
 
-    def _solve(self, cap: int, node: _Node, enough: float, rounds: int, clock: Clock) -> _Solved:
+    def _solve(self, cap: int, node: _CutNode, enough: float, rounds: int, clock: Clock) -> _Solved:
         lower, upper = node.taken.astype(float), self._model.ceilings(cap) * node.allowed
         solved = _Solved(math.inf, 0 * lower, 0 * lower)
         programme, kept = self._programme(node, upper, clock)
@@ -123,7 +123,7 @@ class Tree:
                 break
         return solved
 
-    def _programme(self, node: _Node, upper: Floats, clock: Clock) -> tuple[Programme, Flags]:
+    def _programme(self, node: _CutNode, upper: Floats, clock: Clock) -> tuple[Programme, Flags]:
         """One for this node alone, and the columns that it keeps. Most are soon barred, yet would slow every pivot."""
         kept = node.allowed if node.basis is None else node.allowed | node.basis[0]
         programme = Programme.relaxing(self._model.arrays(upper, kept), clock, simplex_dual_edge_weight_strategy=_DEVEX)
@@ -138,7 +138,7 @@ class Tree:
         model = self._model
         return safe_bound(earning * model.gain, model.entries(), (model.lower, model.upper), (lower, upper), duals)
 
-    def _halves(self, node: _Node, values: Floats) -> Iterator[_Node]:
+    def _halves(self, node: _CutNode, values: Floats) -> Iterator[_CutNode]:
         """Part the patterns of a budget if they differ, and otherwise decide the weightiest option that is in doubt."""
         spread, sides = max((budget.branch(values) for budget in self._budgets), key=lambda b: b[0], default=(0, []))
         taken = values[: len(self._options.gain)]

@@ -26,7 +26,7 @@ def by_efficiency(effect: Sequence[Number], cost: Sequence[int]) -> list[int]:
     return sorted(range(len(keys)), key=keys.__getitem__, reverse=True)
 
 
-class Curve:
+class FractionalCurve:
     """The most that divisible items can earn for each spend: the paper's A2. They are given in order of efficiency.
 
     No unit of money earns more than the one before it, so no set of whole items with that cost earns more either.
@@ -39,8 +39,8 @@ class Curve:
         self.rate: Floats = np.append(effect.astype(float) / np.maximum(cost.astype(float), 1), 0)
 
     @staticmethod
-    def of(effect: Sequence[Number], cost: Sequence[int]) -> "Curve":
-        return Curve(np.array(effect, dtype=object), whole(cost, sum(cost)))
+    def of(effect: Sequence[Number], cost: Sequence[int]) -> "FractionalCurve":
+        return FractionalCurve(np.array(effect, dtype=object), whole(cost, sum(cost)))
 
     def at(self, money: int) -> Number:
         j = bisect_right(self.spent, money, key=int) - 1

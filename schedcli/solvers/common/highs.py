@@ -75,7 +75,7 @@ class Arrays:
 
 
 @dataclass(frozen=True)
-class Task:
+class HighsTask:
     arrays: Arrays
     start: Floats | None = None
     nodes: int | None = None
@@ -104,7 +104,7 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Work:
+class HighsWork:
     """What HiGHS's steps take, in the clock's units. A model's size is its rows, columns and coefficients together.
 
     The figures are a least-squares fit to the times of 600 runs on seven capital programmes.
@@ -127,7 +127,7 @@ class Work:
     """A linear programme is solved in slices of this much, between which the clock is read."""
 
 
-WORK = Work()
+WORK = HighsWork()
 
 
 class Solution(NamedTuple):
@@ -189,7 +189,7 @@ class _Solver:
         return str(self.highs.getModelStatus().name)
 
 
-def run(task: Task, clock: Clock, hear: Callable[[Findings], None] | None = None) -> Findings:
+def run(task: HighsTask, clock: Clock, hear: Callable[[Findings], None] | None = None) -> Findings:
     """Run the task until it ends or the clock does. HiGHS heeds the clock only between its own steps.
 
     `hear` is told of each better solution and bound, at points that depend on the work done and not on the time.

@@ -13,7 +13,7 @@ from schedcli.solvers.common.arrays import Flags, Floats, Indices
 
 
 @dataclass(frozen=True)
-class Tuning:
+class ClosureTuning:
     rounds: int = 16
     """The most rounds of cuts. Each cuts in two the layers in which a period ends."""
     deepest: int = 200_000_000
@@ -29,7 +29,7 @@ class Tuning:
     """Of choosing the next cone."""
 
 
-TUNING = Tuning()
+TUNING = ClosureTuning()
 
 GRID = 2**29
 """SciPy's capacities have 32 bits. Each layer's surplus is scaled to this, which leaves room for a link both ways."""

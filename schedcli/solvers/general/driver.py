@@ -18,9 +18,9 @@ from schedcli.solvers.general.heuristics.rounds import Heuristics
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.presolve import presolve
-from schedcli.solvers.general.relaxation import Series
+from schedcli.solvers.general.relaxation import WarmStarts
 from schedcli.solvers.general.routes import route_for
-from schedcli.solvers.general.surrogate import Ranking, rank
+from schedcli.solvers.general.surrogate import SurrogateRanking, rank
 
 GRACE = 0.6
 """However short the time limit, a first schedule may take this many seconds, and more for a large project."""
@@ -30,7 +30,7 @@ LONGEST_GRACE = 3.0
 
 
 def solve_general(
-    project: Project, rules: Rules, clock: Clock, start: Plan | None = None, series: Series | None = None
+    project: Project, rules: Rules, clock: Clock, start: Plan | None = None, series: WarmStarts | None = None
 ) -> Outcome:
     """The best plan for any project within the clock. A `start` that breaks a rule is ignored."""
     unit = project.scaled.effect_scale * project.scaled.q_scale
@@ -57,11 +57,13 @@ def solve_general(
         if not best.settled:
             clock.check()
             heuristics = Heuristics(best, ranking)
-            best = route_for(heuristics)(heuristics, partial((series or Series()).relaxation, stated, instance, clock))
+            best = route_for(heuristics)(
+                heuristics, partial((series or WarmStarts()).relaxation, stated, instance, clock)
+            )
     return known if best.schedule is None and known.plan is not None else _outcome(project, rules, best)
 
 
-def _open(best: Incumbent, opening: Clock, needed: Clock) -> Ranking:
+def _open(best: Incumbent, opening: Clock, needed: Clock) -> SurrogateRanking:
     """A first bound and schedule, and for a small project a proof."""
     ranking = rank(best.instance, needed)
     best.tighten(ranking.bound)

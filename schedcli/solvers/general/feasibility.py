@@ -16,7 +16,7 @@ from schedcli.model.rules.rows import Measure, Row, Total
 from schedcli.model.work import Plan
 from schedcli.solvers.general.exact.optimiser import optimise
 from schedcli.solvers.general.formulation import Formulation, entries
-from schedcli.solvers.general.heuristics.construction import Builder, construct
+from schedcli.solvers.general.heuristics.construction import Construction, construct
 from schedcli.solvers.general.instance import Instance, Schedule, rows_of, state
 from schedcli.solvers.general.presolve import presolve
 
@@ -89,7 +89,7 @@ def least_relief(
     scale = math.lcm(*(rate.denominator for rate in rates.values()))
     levers = _Levers(instance, given, {row: int(rate * scale) for row, rate in rates.items()})
 
-    builder = Builder(instance, instance.empty.start, clock)
+    builder = Construction(instance, instance.empty.start, clock)
     schedule = builder.schedule if builder.reserve(late=False, overdraw=True) else None
     schedule = schedule if schedule is not None and levers.amounts(schedule) is not None else None
     smallest = schedule is not None and levers.cost(schedule) <= levers.floor()

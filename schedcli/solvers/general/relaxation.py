@@ -235,7 +235,7 @@ def _limits(model: Model, scale: Floats) -> tuple[Floats, Floats]:
     return np.where([row.equal for row in model.rows], upper, -np.inf), upper
 
 
-class Series:
+class WarmStarts:
     """Keeps the relaxation of one solve, model and basis, for the next solve of a variant of the same project."""
 
     def __init__(self) -> None:

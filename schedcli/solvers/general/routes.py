@@ -25,7 +25,7 @@ from schedcli.solvers.general.instance import Instance
 from schedcli.solvers.general.lagrangian import Priced
 from schedcli.solvers.general.race import Race
 from schedcli.solvers.general.relaxation import Relaxation
-from schedcli.solvers.general.surrogate import Ranking
+from schedcli.solvers.general.surrogate import SurrogateRanking
 
 LUMPY = 0.35
 """The part of the money that the largest twentieth of the works must hold, for `by_core`.
@@ -132,13 +132,13 @@ def _enumerations(heuristics: Heuristics) -> Iterator[float]:
 # What the partner does. It has a copy of the incumbent, and a seed of its own.
 
 
-def _beside_core(ranking: Ranking, best: Incumbent) -> Steps:
+def _beside_core(ranking: SurrogateRanking, best: Incumbent) -> Steps:
     heuristics = Heuristics(best, ranking, seed=1)
     yield from _before_proof(heuristics)
     prove(best, heuristics.reduced, rough=True)
 
 
-def _beside_beam(ranking: Ranking, priced: Priced | None, best: Incumbent) -> Steps:
+def _beside_beam(ranking: SurrogateRanking, priced: Priced | None, best: Incumbent) -> Steps:
     heuristics = Heuristics(best, ranking, seed=1, priced=priced)
     if best.instance.choices > FEW_CHOICES:
         yield from _before_proof(heuristics)
@@ -146,7 +146,7 @@ def _beside_beam(ranking: Ranking, priced: Priced | None, best: Incumbent) -> St
     yield from heuristics.repeated(heuristics.core_round)  # the model may have been too large for a proof
 
 
-def _beside_tabu(ranking: Ranking, best: Incumbent) -> Steps:
+def _beside_tabu(ranking: SurrogateRanking, best: Incumbent) -> Steps:
     heuristics = Heuristics(best, ranking, seed=1)
     prove(best, None, rough=True)
     yield from heuristics.repeated(heuristics.core_round)

@@ -19,7 +19,7 @@ from schedcli.solvers.general.instance import Instance
 
 
 @dataclass(frozen=True)
-class Tuning:
+class SurrogateTuning:
     attempts: int = 8
     """The most sets of prices that are tried."""
     many_links: int = 500
@@ -38,7 +38,7 @@ class Tuning:
     """Of one ranking by Horn's rule."""
 
 
-TUNING = Tuning()
+TUNING = SurrogateTuning()
 
 
 class Capacity(NamedTuple):
@@ -68,7 +68,7 @@ def capacities(instance: Instance) -> Iterator[Capacity]:
             yield Capacity(np.maximum(family.amounts, 0), limits, carried)
 
 
-class Ranking(NamedTuple):
+class SurrogateRanking(NamedTuple):
     bound: Number
     order: Indices
     """The activities by merit. In a web each comes after all that it needs, and elsewhere after one of them."""
@@ -80,7 +80,7 @@ class Ranking(NamedTuple):
     """The prices of the resources to try next."""
 
 
-def rank(instance: Instance, clock: Clock) -> Ranking:
+def rank(instance: Instance, clock: Clock) -> SurrogateRanking:
     """Price the resources into one, and rank the activities by their effect for that size. Raises `OutOfTime`.
 
     At any prices, a schedule within every budget is within their priced sum. What is earned by the end of period k is
@@ -100,7 +100,7 @@ def rank(instance: Instance, clock: Clock) -> Ranking:
     return ranking._replace(order=merit.order, period=merit.period)
 
 
-def rerank(instance: Instance, ranking: Ranking, clock: Clock) -> Iterator[Ranking]:
+def rerank(instance: Instance, ranking: SurrogateRanking, clock: Clock) -> Iterator[SurrogateRanking]:
     """Rankings of a web at better prices, with bounds that never rise. `rank` tries few, as each is slow."""
     if not is_web(instance) or len(ranking.prices) < 2:
         return
@@ -144,7 +144,7 @@ class _Surrogate:
         """By activity and resource, the part of `cost` that is paid by the time that the effect is earned."""
         self.room = np.array([list(accumulate(each.budgets)) for each in found], float).reshape(len(found), never).T
 
-    def best(self, cost: Floats) -> Ranking:
+    def best(self, cost: Floats) -> SurrogateRanking:
         """Over as many sets of prices as are quick to try."""
         links, attempts = len(self.instance.links), TUNING.attempts
         if cost.shape[1] < 2 or (self.web is not None and links > TUNING.large_web):
@@ -158,7 +158,7 @@ class _Surrogate:
                 best = latest
         return latest._replace(order=best.order, period=best.period)
 
-    def ranking(self, cost: Floats, before: Ranking | None, attempt: int) -> Ranking:
+    def ranking(self, cost: Floats, before: SurrogateRanking | None, attempt: int) -> SurrogateRanking:
         """At the prices that `before` suggests. Each period keeps the lower of its two ceilings, as both hold.
 
         The bound is true only if `cost` is `paid`.
@@ -190,7 +190,7 @@ class _Surrogate:
         period[self.activities[worth[: len(expected)]]] = expected
         bound = self.losses + Fraction(float(self.fall @ ceilings) * rounding)
         prices = prices * self._pressure(cost[worth], taken, attempt)
-        return Ranking(bound, self.activities[order], period, ceilings, prices)
+        return SurrogateRanking(bound, self.activities[order], period, ceilings, prices)
 
     def _expected(self, worth: Indices, taken: Indices, size: Floats, room: float) -> Indices:
         """A period for each of the first so many of `worth`, given how many are `taken` by the end of each period.

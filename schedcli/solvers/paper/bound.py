@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from schedcli.model.numbers import Number
-from schedcli.solvers.common.fractional import Curve
+from schedcli.solvers.common.fractional import FractionalCurve
 from schedcli.solvers.common.knapsack.instance import Piece
 from schedcli.solvers.common.knapsack.solve import pack
 from schedcli.solvers.paper.setting import Setting
@@ -25,7 +25,7 @@ def upper_bound(setting: Setting, budget: Sequence[int], first: Number | None = 
     dearest = sum(budget) if setting.cumulative else max(budget)
     wanted = (i for i in setting.ranking if effect[i] > 0 or (everything and cost[i] > 0))
     ranking = [i for i in wanted if divides[i] or cost[i] <= dearest]
-    curve = Curve.of([effect[i] for i in ranking], [cost[i] for i in ranking])
+    curve = FractionalCurve.of([effect[i] for i in ranking], [cost[i] for i in ranking])
     gainful = sum(cost[i] for i in ranking if effect[i] > 0)
     whole = [i for i in ranking if not divides[i]]
     pieces = [Piece(effect[i], cost[i]) for i in ranking if divides[i] and effect[i] > 0]

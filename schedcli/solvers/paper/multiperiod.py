@@ -51,7 +51,7 @@ def multiperiod(
         raise InputError(f"repair must be transfer or increase, not {repair!r}")
     rules = project.rules("none", require_all=True)
     setting = Setting("multiperiod", project, rules, clock or Clock(time_limit, gap, work_limit=work_limit), tables)
-    run = Run(setting, repair, list(setting.budget), list(range(len(setting.cost))))
+    run = PartialRun(setting, repair, list(setting.budget), list(range(len(setting.cost))))
     if setting.shortfall and (setting.cumulative or len(setting.budget) == 1):
         if repair != "increase":
             return setting.short_of_money()
@@ -66,7 +66,7 @@ def multiperiod(
 
 
 @dataclass
-class Run:
+class PartialRun:
     """The method part of the way through: the sets `finished` in the periods so far, and the activities `left`."""
 
     setting: Setting
@@ -121,7 +121,7 @@ class Run:
             return remedies[0] if remedies else None
 
         def outcome(remedy: Remedy) -> tuple[int, int]:
-            trial = Run(self.setting, repair, list(self.budget), self.left, list(self.finished), trial=True)
+            trial = PartialRun(self.setting, repair, list(self.budget), self.left, list(self.finished), trial=True)
             trial._free(stuck, remedy)
             trial.proceed()
             effects = (sum(self.setting.effect[i] for i in some) for some in trial.finished)
@@ -193,7 +193,7 @@ class Run:
             self.apply(Remedy(changes, over, ()), "That left some activities out.")
 
 
-def _settle(run: Run, stuck: Stuck | None) -> Result:
+def _settle(run: PartialRun, stuck: Stuck | None) -> Result:
     """Say where the method is stuck and what would free it; then find out whether any schedule exists."""
     setting, notes, steps = run.setting, run.notes, run.steps
     if stuck is not None:

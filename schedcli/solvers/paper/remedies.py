@@ -15,7 +15,7 @@ MOST_NAMED = 6
 """A note counts the periods, where there are more than this to name."""
 
 
-class Nearest(NamedTuple):
+class NearMiss(NamedTuple):
     """The set found nearest to the limits on one side, and how far outside them its cost is."""
 
     distance: int
@@ -38,9 +38,9 @@ class Stuck:
     k: int
     knapsack: Knapsack
     packing: Packing
-    above: Nearest
+    above: NearMiss
     """The cheapest set that costs `low` or more, and by how much it passes `high`."""
-    below: Nearest
+    below: NearMiss
     """The dearest set that costs `high` or less, and by how much it misses `low`."""
 
     @property
@@ -126,14 +126,14 @@ def dearest_set(setting: Setting, cost: Sequence[int], limit: int) -> tuple[int,
     return sum(cost[j] for j in items), items, packing.proved
 
 
-def _nearest(setting: Setting, knapsack: Knapsack) -> tuple[Nearest, Nearest]:
+def _nearest(setting: Setting, knapsack: Knapsack) -> tuple[NearMiss, NearMiss]:
     """The cheapest set above a limit leaves out the dearest below one."""
     cost, total = knapsack.cost, sum(knapsack.cost)
 
     saved, left_out, proved = dearest_set(setting, cost, total - knapsack.low)
-    above = Nearest(total - saved - knapsack.high, sorted(set(range(len(cost))).difference(left_out)), proved)
+    above = NearMiss(total - saved - knapsack.high, sorted(set(range(len(cost))).difference(left_out)), proved)
     spent, items, proved = dearest_set(setting, cost, knapsack.high)
-    return above, Nearest(knapsack.low - spent, items, proved)
+    return above, NearMiss(knapsack.low - spent, items, proved)
 
 
 def take(amount: int, givers: Iterable[int], budget: Sequence[int]) -> dict[int, int]:

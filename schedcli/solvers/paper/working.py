@@ -24,7 +24,7 @@ from schedcli.model.steps import (
 from schedcli.solvers.common.knapsack.filler import Filler
 from schedcli.solvers.common.knapsack.solve import Packing
 from schedcli.solvers.common.knapsack.table import cells
-from schedcli.solvers.common.knapsack.tree import Node
+from schedcli.solvers.common.knapsack.tree import MergeNode
 from schedcli.solvers.paper.setting import Setting
 
 
@@ -48,7 +48,7 @@ def dichotomy(
     """
     if not setting.tables:
         return
-    sheet = _Sheet(setting, k, activities, packing, every_cell or packing.chosen is None)
+    sheet = _TreeReader(setting, k, activities, packing, every_cell or packing.chosen is None)
     root = packing.core.root
     if packing.chosen is None and len(root.items) < len(activities):
         yield Remark(
@@ -65,7 +65,7 @@ def sums(
     """A1(Y) with the tables under it, the ranking of the divisible activities, A2(Y), and the sums."""
     if not setting.tables:
         return
-    sheet = _Sheet(setting, k, whole, packing, every_cell=False)
+    sheet = _TreeReader(setting, k, whole, packing, every_cell=False)
     knapsack, period = packing.core.knapsack, sheet.period
     yield from sheet.below_root()
     steps = sheet.options(packing.core.root, "A1(Y), the whole activities")
@@ -93,7 +93,7 @@ def _ranked(setting: Setting, i: int, effect: Number, cost: int, placed: Sequenc
     return Ranked(setting.project.activities[i].id, worth, money, ratio(worth, money) if cost else None, tuple(placed))
 
 
-class _Sheet:
+class _TreeReader:
     """Reads one period's tree."""
 
     def __init__(self, setting: Setting, k: int, activities: Sequence[int], packing: Packing, every_cell: bool) -> None:
@@ -101,13 +101,13 @@ class _Sheet:
         self.period = setting.period(k)
         self.limit = float("inf") if every_cell else self.core.knapsack.high
 
-    def ids(self, node: Node) -> tuple[str, ...]:
+    def ids(self, node: MergeNode) -> tuple[str, ...]:
         return tuple(self.setting.project.activities[self.activities[j]].id for j in node.items)
 
     def cell(self, effect: int, cost: int) -> Cell:
         return Cell(self.setting.worth(int(effect)), self.setting.money(int(cost)))
 
-    def options(self, node: Node, title: str | None = None) -> Options:
+    def options(self, node: MergeNode, title: str | None = None) -> Options:
         table, ids, picked = node.table, self.ids(node), self.core.picked
         options = tuple(
             Option("".join("1" if j in table.picked(row) else "0" for j in node.items), *self.cell(effect, cost))
@@ -137,12 +137,12 @@ class _Sheet:
         for half in root.halves:
             yield from self._upwards(half)
 
-    def _downwards(self, node: Node, depth: int) -> Iterator[Branch]:
+    def _downwards(self, node: MergeNode, depth: int) -> Iterator[Branch]:
         yield Branch(depth, self.ids(node))
         for half in node.halves:
             yield from self._downwards(half, depth + 1)
 
-    def _upwards(self, node: Node) -> Iterator[Step]:
+    def _upwards(self, node: MergeNode) -> Iterator[Step]:
         for half in node.halves:
             yield from self._upwards(half)
         if node.halves:

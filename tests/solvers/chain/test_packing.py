@@ -12,7 +12,7 @@ from schedcli.model.clock import Clock
 from schedcli.solvers.chain.bounds.prices import prices_by_ranking
 from schedcli.solvers.chain.bounds.relaxations import merged, rounded, runs_of
 from schedcli.solvers.chain.domain import whole_domain
-from schedcli.solvers.chain.incumbent import Incumbent
+from schedcli.solvers.chain.incumbent import ChainIncumbent
 from schedcli.solvers.chain.instance import build_instance
 from schedcli.solvers.chain.packing import pricing
 from schedcli.solvers.chain.packing.bins import Bins
@@ -80,7 +80,7 @@ def test_the_pattern_bound_holds_for_any_multipliers_and_so_does_what_it_rules_o
             assert not len(values)
             continue
         multipliers = rng.uniform(-0.3, 1.2, instance.count) * bins.effect * bins.q[0]
-        priced = pricing.Pricing(bins).price(multipliers, np.zeros(instance.periods), 0)
+        priced = pricing.PatternPricing(bins).price(multipliers, np.zeros(instance.periods), 0)
         excess = np.maximum(priced.excess[places[:, order], np.arange(instance.count)], 0).max(axis=1)
         assert (values <= priced.bound - excess).all()
         assert (priced.members @ bins.cost <= bins.budget[priced.period]).all()
@@ -89,7 +89,7 @@ def test_the_pattern_bound_holds_for_any_multipliers_and_so_does_what_it_rules_o
 @pytest.mark.usefixtures("_tables")
 def test_branch_and_price_alone_proves_the_optimum_or_that_there_is_none():
     for instance in instances(range(100, 160)):
-        best, prices = Incumbent(instance, Clock(60)), prices_by_ranking(instance)
+        best, prices = ChainIncumbent(instance, Clock(60)), prices_by_ranking(instance)
         for _ in branch_and_price(Tolerances(best, prices), prices):
             pass
         assert best.exhausted

@@ -13,7 +13,7 @@ from schedcli.model.project import Activity, Limit, Period, Project
 from schedcli.solvers.general import driver
 from schedcli.solvers.general.heuristics import construction
 from schedcli.solvers.general.heuristics.construction import construct
-from schedcli.solvers.general.heuristics.draft import Draft
+from schedcli.solvers.general.heuristics.draft import DraftSchedule
 from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.presolve import presolve
 from schedcli.solvers.general.surrogate import rank
@@ -56,8 +56,8 @@ def test_in_any_order_it_keeps_every_row_but_perhaps_a_minimum(monkeypatch, many
 
 
 def test_batches_do_as_well_as_single_turns_with_few_of_them(monkeypatch):
-    project, turns, place = from_dict(capital_plan(3_000, 6)), [], Draft.place
-    monkeypatch.setattr(Draft, "place", lambda *given, **named: turns.append(1) or place(*given, **named))
+    project, turns, place = from_dict(capital_plan(3_000, 6)), [], DraftSchedule.place
+    monkeypatch.setattr(DraftSchedule, "place", lambda *given, **named: turns.append(1) or place(*given, **named))
     instance, batched = built(project)
     assert instance.allows(batched) and len(turns) < 600
     monkeypatch.setattr(construction, "TUNING", replace(construction.TUNING, many=10**6))

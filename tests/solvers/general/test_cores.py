@@ -18,7 +18,7 @@ from schedcli.solvers.general.heuristics.rounds import Heuristics
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.presolve import presolve
-from schedcli.solvers.general.relaxation import Series
+from schedcli.solvers.general.relaxation import WarmStarts
 from schedcli.solvers.general.surrogate import rank
 from tests.solvers.general.oracle import best_objective, capital_project, same
 from tests.solvers.general.support import assert_solved, programme
@@ -134,7 +134,7 @@ def test_a_model_too_large_to_relax_whole_is_bettered_part_by_part(monkeypatch):
 
 
 def test_a_series_states_the_model_once_and_bounds_each_variant_as_a_new_model_would():
-    project, series, clock = lumpy(2), Series(), Clock(600)
+    project, series, clock = lumpy(2), WarmStarts(), Clock(600)
     pinned = project.activities[0]._replace(required=True, earliest="2")
     variants = [
         project,
@@ -148,7 +148,7 @@ def test_a_series_states_the_model_once_and_bounds_each_variant_as_a_new_model_w
     for variant in variants:
         stated = state(variant, variant.rules())
         bounds = []
-        for keeper in (series, Series()):
+        for keeper in (series, WarmStarts()):
             relaxed = keeper.relaxation(stated, presolve(stated, clock), clock)
             bounds.append(float(relaxed.bound(relaxed.solve_root(clock))[0]))
         assert bounds[0] == pytest.approx(bounds[1], rel=1e-9)

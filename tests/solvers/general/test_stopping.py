@@ -92,7 +92,7 @@ def test_where_no_process_can_be_started_the_proof_is_made_here(children, monkey
 
 def test_ctrl_c_is_not_lost_while_highs_runs_in_this_process():
     clock, pressed = Clock(600), threading.Timer(0, _thread.interrupt_main)
-    task = highs.Task(to_matrix(Formulation(state(HARD, HARD.rules()), clock).model, clock, grid=True))
+    task = highs.HighsTask(to_matrix(Formulation(state(HARD, HARD.rules()), clock).model, clock, grid=True))
     with pytest.raises(KeyboardInterrupt):
         highs.run(task, clock, lambda found: pressed.ident is None and pressed.start())
 

@@ -137,8 +137,8 @@ def test_every_method_stays_honest_when_its_search_is_cut_short(stop, project, n
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(solve, "WHOLE_TREE", 0)
         patch.setattr(solve, "CORE", 1)
-        run = search.Search.run
-        patch.setattr(search.Search, "run", lambda self, max_rows, good_enough: run(self, 1, good_enough))
+        run = search.KnapsackSearch.run
+        patch.setattr(search.KnapsackSearch, "run", lambda self, max_rows, good_enough: run(self, 1, good_enough))
         if stop == "haste":
             patch.setattr(filling, "LEISURE", 0)
         result = attempt(METHODS.get(name, multiperiod), project, tables=True, **options)

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from schedcli.model.clock import Clock
-from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.common.fractional import Cardinality
 
 
-def cardinality_bound(instance: Instance, clock: Clock) -> int:
+def cardinality_bound(instance: ChainInstance, clock: Clock) -> int:
     """A bound, in units, on an instance with no divisible activities: each boundary as a knapsack of its own.
 
     The fractional optimum takes n and a bit activities. A real set has n or fewer, or more than n, so the greater of

@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.chain.boundary import Boundary
-from schedcli.solvers.chain.bounds.table import Moves, Table, grid_step
+from schedcli.solvers.chain.bounds.table import Moves, SlackTable, grid_step
 from schedcli.solvers.chain.domain import Domain
 from schedcli.solvers.common.arrays import Floats, Whole
 
@@ -26,7 +26,7 @@ class Chain:
         self.prices, self.cumulative = domain.prices, domain.prices.instance.cumulative
         self.dtype = domain.prices.instance.budget.dtype
         self.steps = [grid_step(b.high - b.low, self._cells(len(b.stages))) for b in boundaries]
-        self.reach: list[Table] = []
+        self.reach: list[SlackTable] = []
         """For each boundary, the least reduced cost there of ending with each slack."""
         for k in range(len(boundaries)):
             for table in self._forward(k):
@@ -35,13 +35,13 @@ class Chain:
         self.work = sum(
             500 + len(b.stages) * (60 + len(t.cells) / 50) for b, t in zip(boundaries, self.reach, strict=True)
         )
-        self.to_end: list[Table | None] = [None] * (len(boundaries) + 1)
+        self.to_end: list[SlackTable | None] = [None] * (len(boundaries) + 1)
         """For each boundary, the least reduced cost from there on, by the slack that it is entered with."""
         for k in reversed(range(len(boundaries))):
             table = self.reach[k]
             total = table.cells[:, 0] + self.ending(k, *table.edges(self.dtype))
             least = np.minimum.accumulate(np.append(total, np.inf)[::-1])[::-1]
-            self.to_end[k] = Table(table.step, table.start, np.append(least[0], least)[:, None])
+            self.to_end[k] = SlackTable(table.step, table.start, np.append(least[0], least)[:, None])
         self.bound = domain.base_reduced + float(self.onward(0, np.zeros(1, self.dtype))[0])
 
     def onward(self, k: int, slack: Whole) -> Floats:
@@ -55,7 +55,7 @@ class Chain:
         """The least reduced cost from ending boundary k with a slack from `low` to `high`, to the end."""
         return self.prices.slack_reduced(k, low, high) + self.onward(k + 1, low)
 
-    def guides(self, k: int, moves: Sequence[Moves], thresholds: Whole, spare: float) -> list[Table]:
+    def guides(self, k: int, moves: Sequence[Moves], thresholds: Whole, spare: float) -> list[SlackTable]:
         """For each stage of `moves`, the least reduced cost from there to the end, where that is within `spare`.
 
         There is a column for each threshold, in which the boundary must end with at least that slack. The last
@@ -64,7 +64,7 @@ class Chain:
         boundary, cells = self.boundaries[k], self._cells(len(moves), len(thresholds))
         least = max(int(thresholds[0]), boundary.low)
         step = grid_step(boundary.most - least, cells)
-        table = Table.empty(step, least, boundary.most, len(thresholds))
+        table = SlackTable.empty(step, least, boundary.most, len(thresholds))
         low, high = table.edges(self.dtype)
         table.cells[:] = np.where(high[:, None] >= thresholds, self.ending(k, low, high)[:, None], np.inf)
         tables = [table.trimmed(spare)]
@@ -81,9 +81,9 @@ class Chain:
         """The domain less every count at a boundary through which the whole chain passes `cutoff`."""
         domain = self.domain
         ruled_out = np.zeros(domain.reduced.shape, dtype=bool)
-        so_far = Table(1, 0, np.full((3, 1), domain.base_reduced))
+        so_far = SlackTable(1, 0, np.full((3, 1), domain.base_reduced))
         for k, boundary in enumerate(self.boundaries):
-            end = Table.empty(self.steps[k], *self.reach[k].span)
+            end = SlackTable.empty(self.steps[k], *self.reach[k].span)
             low, high = end.edges(self.dtype)
             past = np.full(len(low), so_far.reduced[-1, 0]) if self.cumulative else so_far.at(high)
             end.cells[:, 0] = past + self.ending(k, low, high)
@@ -105,10 +105,10 @@ class Chain:
                 ruled_out[: k + 1, first + high_count : stage.symmetry + stage.high] = True
             total = past + self.reach[k].cells[:, 0] + self.prices.slack_reduced(k, low, high)
             least = np.minimum.accumulate(np.append(np.inf, total))
-            so_far = Table(end.step, end.start, np.append(least, least[-1])[:, None])
+            so_far = SlackTable(end.step, end.start, np.append(least, least[-1])[:, None])
         return domain.without(ruled_out)
 
-    def _count(self, table: Table, choices: Moves) -> None:
+    def _count(self, table: SlackTable, choices: Moves) -> None:
         """The work of one stage. A class of thousands of items has as many choices, which `work` does not see."""
         self.clock.spend(len(choices) * (3 + table.reduced.size / 1500))
 
@@ -118,12 +118,12 @@ class Chain:
             self.cells, 64 << min(stages, 20), max(2, MOST_CELLS // max(stages * columns, 4 * len(self.boundaries)))
         )
 
-    def _forward(self, k: int) -> Iterator[Table]:
+    def _forward(self, k: int) -> Iterator[SlackTable]:
         """The least reduced cost of reaching each slack, before the first stage and after each."""
         boundary = self.boundaries[k]
         moves = [stage.moves() for stage in boundary.stages]
         can_gain, can_spend = sum(m[0][0] for m in moves), -sum(m[-1][0] for m in moves)
-        table = Table.empty(self.steps[k], boundary.slack, boundary.slack)
+        table = SlackTable.empty(self.steps[k], boundary.slack, boundary.slack)
         table.cells[:] = boundary.reduced
         yield table
         for choices in moves:

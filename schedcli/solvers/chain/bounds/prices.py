@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedcli.model.clock import Clock
-from schedcli.solvers.chain.instance import Instance, Items
+from schedcli.solvers.chain.instance import ChainInstance, Items
 from schedcli.solvers.common.arrays import Floats, Indices, Whole, starts_of_runs
 
 CHUNK_CELLS = 1 << 19
@@ -23,7 +23,7 @@ class Prices:
     no price is negative and, where money carries over, none rises with time.
     """
 
-    instance: Instance
+    instance: ChainInstance
     price: Floats
     """For each period, and 0 for never."""
     anchor: Indices
@@ -87,7 +87,7 @@ class Prices:
         return affordable if instance.cumulative else min(affordable, instance.spare)
 
 
-def prices_by_ranking(instance: Instance) -> Prices:
+def prices_by_ranking(instance: ChainInstance) -> Prices:
     """The prices of the paper's cost-effect method. They are the best if nothing restricts any activity."""
     everything = instance.everything
     curve = instance.curve
@@ -97,7 +97,7 @@ def prices_by_ranking(instance: Instance) -> Prices:
     return Prices(instance, np.append(np.cumsum(rate[::-1])[::-1], 0), anchor[: instance.count])
 
 
-def ranking_bound(instance: Instance) -> float:
+def ranking_bound(instance: ChainInstance) -> float:
     """What the cost-effect method would earn, with no windows and no harm from any activity. It takes no time."""
     earned = np.array(instance.drops, dtype=float) * instance.curve.estimate(instance.total)
     return math.fsum(earned) * (1 + 1e-12)

@@ -5,14 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from schedcli.solvers.chain.instance import Instance
-from schedcli.solvers.common.fractional import Curve, by_efficiency
+from schedcli.solvers.chain.instance import ChainInstance
+from schedcli.solvers.common.fractional import FractionalCurve, by_efficiency
 
 MOST_UNITS = 1000
 NEARLY = 0.1
 
 
-def runs_of(instance: Instance, fall: float = 0.0) -> list[range]:
+def runs_of(instance: ChainInstance, fall: float = 0.0) -> list[range]:
     """The runs of periods within which q falls by no more than this part.
 
     Where money carries over, a run also ends with any item's window, so every item can wait until its run ends.
@@ -25,7 +25,7 @@ def runs_of(instance: Instance, fall: float = 0.0) -> list[range]:
     return [range(start, stop) for start, stop in pairwise([*starts, instance.periods])]
 
 
-def merged(instance: Instance, runs: list[range]) -> Instance:
+def merged(instance: ChainInstance, runs: list[range]) -> ChainInstance:
     """Each run as one period with all of its money: the surrogate relaxation, if q is equal within each run.
 
     Whatever fits the periods of a run fits their sum, and earns the same there.
@@ -37,7 +37,7 @@ def merged(instance: Instance, runs: list[range]) -> Instance:
     return instance.variant(items, budgets, [instance.q[r.start] for r in runs])
 
 
-def rounded(instance: Instance) -> Instance | None:
+def rounded(instance: ChainInstance) -> ChainInstance | None:
     """With costs as whole numbers of a large unit, if they are all close to multiples of one.
 
     Each budget becomes Dantzig's bound on how many units it can buy, so whatever fitted still fits, however the costs
@@ -51,7 +51,7 @@ def rounded(instance: Instance) -> Instance | None:
         return None
     units = (items.weight / items.weight.max() * (error.argmin() + 1)).round().astype(np.int64)
     order = by_efficiency(units.tolist(), items.cost.tolist())
-    curve = Curve(units[order], items.cost[order])
+    curve = FractionalCurve(units[order], items.cost[order])
     rooms = [int(curve.at(room)) for room in instance.room.tolist()]
     budgets = np.diff(rooms, prepend=0).tolist() if instance.cumulative else rooms
     return instance.variant(replace(items, cost=units), budgets, instance.q)

@@ -22,7 +22,7 @@ def grid_step(span: int, cells: int) -> int:
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class SlackTable:
     """Cell c stands for the slacks from c x step up to the next cell, and holds a lower bound for them all.
 
     `reduced` has a row for each cell from `start`, between two rows of infinity, and a column for each case.
@@ -33,9 +33,9 @@ class Table:
     reduced: Floats
 
     @staticmethod
-    def empty(step: int, low: int, high: int, cases: int = 1) -> "Table":
+    def empty(step: int, low: int, high: int, cases: int = 1) -> "SlackTable":
         """Infinity for each slack from `low` to `high`."""
-        return Table(step, low // step, np.full((max(0, high // step - low // step + 1) + 2, cases), np.inf))
+        return SlackTable(step, low // step, np.full((max(0, high // step - low // step + 1) + 2, cases), np.inf))
 
     @property
     def cells(self) -> Floats:
@@ -63,14 +63,14 @@ class Table:
             rows += case
         return self.reduced.take(rows, mode="clip")
 
-    def before(self, moves: Moves, low: int, high: int) -> "Table":
+    def before(self, moves: Moves, low: int, high: int) -> "SlackTable":
         """The table one decision earlier, for slacks from `low` to `high`: the best move, then this table.
 
         A move that is not a whole number of cells may land in either of two, and is given the better.
         """
         own_low, own_high = self.span
         low, high = max(low, own_low - moves[0][0]), min(high, own_high - moves[-1][0])
-        earlier = Table.empty(self.step, low, high, self.reduced.shape[1])
+        earlier = SlackTable.empty(self.step, low, high, self.reduced.shape[1])
         target, blurred = earlier.cells, None
         for change, reduced in moves:
             shift, remainder = divmod(change, self.step)
@@ -84,21 +84,21 @@ class Table:
                 np.minimum(target[a:b], reached + reduced if reduced else reached, out=target[a:b])
         return earlier
 
-    def trimmed(self, cutoff: float) -> "Table":
+    def trimmed(self, cutoff: float) -> "SlackTable":
         """Without the cells at either end that are over `cutoff`. It may share, and spoil, this table's array."""
         useful = self.reduced[:, 0] <= cutoff
         first, last = int(useful.argmax()), len(useful) - 1 - int(useful[::-1].argmax())
         if not useful[first]:
-            return Table.empty(self.step, 0, -1, self.reduced.shape[1])
+            return SlackTable.empty(self.step, 0, -1, self.reduced.shape[1])
         reduced = self.reduced[first - 1 : last + 2]
         reduced[0] = reduced[-1] = np.inf
-        return Table(self.step, self.start + first - 1, reduced)
+        return SlackTable(self.step, self.start + first - 1, reduced)
 
-    def coarsened(self, step: int) -> "Table":
+    def coarsened(self, step: int) -> "SlackTable":
         """On a grid of that step, if it is the coarser."""
         if step <= self.step:
             return self
-        coarse = Table.empty(step, *self.span, self.reduced.shape[1])
+        coarse = SlackTable.empty(step, *self.span, self.reduced.shape[1])
         if len(self.cells):
             unit = math.gcd(step, self.step)
             cells = np.arange(len(coarse.cells) + 1, dtype=object if step > unit << 40 else np.int64)
@@ -110,11 +110,11 @@ class Table:
             np.minimum(np.minimum.reduceat(self.cells, first, axis=0), self.cells[last], out=coarse.cells)
         return coarse
 
-    def after(self, moves: Moves, low: int, high: int) -> "Table":
+    def after(self, moves: Moves, low: int, high: int) -> "SlackTable":
         """The table one decision later, where this one holds the least reduced cost of reaching each slack."""
         return self.before([(-change, reduced) for change, reduced in reversed(moves)], low, high)
 
-    def least_through(self, move: tuple[int, float], later: "Table") -> float:
+    def least_through(self, move: tuple[int, float], later: "SlackTable") -> float:
         """The least reduced cost of reaching a slack in this table, making the move, and going on by `later`."""
         shift, remainder = divmod(move[0], self.step)
         least = np.inf

@@ -7,7 +7,7 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.chain.bounds.prices import Prices
-from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
 from schedcli.solvers.common.highs import Programme
 
@@ -66,7 +66,7 @@ def _label(*columns: Indices) -> Indices:
     return label
 
 
-def _solve(instance: Instance, group: Indices, clock: Clock) -> Prices | None:
+def _solve(instance: ChainInstance, group: Indices, clock: Clock) -> Prices | None:
     """Send each group's money to periods. The members of a group must be allowed in the same ones."""
     everything, periods = instance.everything, instance.periods
     size, effect = np.bincount(group, everything.weight), np.bincount(group, everything.worth)
@@ -96,7 +96,7 @@ def _solve(instance: Instance, group: Indices, clock: Clock) -> Prices | None:
     return Prices(instance, price, _deal(instance, group, flow)[: instance.count])
 
 
-def _deal(instance: Instance, group: Indices, flow: Floats) -> Indices:
+def _deal(instance: ChainInstance, group: Indices, flow: Floats) -> Indices:
     """Give the members of each group, best first, to the periods that its money went to."""
     everything = instance.everything
     order = everything.by_efficiency[np.argsort(group[everything.by_efficiency], kind="stable")]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, subset_sums, sum_by
 
 MOST_UNDECIDED = 15
@@ -23,7 +23,7 @@ class Bins:
     """A row for each period and one for never, and a column for each item."""
 
     @staticmethod
-    def of(instance: Instance, rows: Indices, periods: Indices) -> "Bins":
+    def of(instance: ChainInstance, rows: Indices, periods: Indices) -> "Bins":
         """Those items of the instance, which must be in falling order of cost, in those periods."""
         items, budget, column = instance.items[rows], instance.budget[periods], periods[:, None]
         fits = (items.first <= column) & (column <= items.last) & (items.cost <= budget[:, None])

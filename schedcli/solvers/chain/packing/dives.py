@@ -4,9 +4,9 @@ import numpy as np
 
 from schedcli.solvers.chain.bounds.prices import Prices
 from schedcli.solvers.chain.bounds.relaxations import runs_of
-from schedcli.solvers.chain.incumbent import Incumbent
-from schedcli.solvers.chain.packing.pricing import Pricing
-from schedcli.solvers.chain.packing.tree import Node, Tree
+from schedcli.solvers.chain.incumbent import ChainIncumbent
+from schedcli.solvers.chain.packing.pricing import PatternPricing
+from schedcli.solvers.chain.packing.tree import PackingNode, PackingTree
 from schedcli.solvers.chain.tolerances import Tolerances
 from schedcli.solvers.chain.turns import Task, Work, take_turns
 from schedcli.solvers.common.arrays import Floats, Indices, sum_by
@@ -34,13 +34,13 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
     changes = {*instance.items.first.tolist(), *(instance.items.last + 1).tolist()} - {instance.periods}
     tables = len(changes.union(run.start for run in runs_of(instance)))
     if len(items) + len(periods) <= MOST_ROWS and len(items) * tables <= MOST_TABLES:
-        tree = Tree(best, items, periods, np.full(instance.count, instance.periods), multipliers)
+        tree = PackingTree(best, items, periods, np.full(instance.count, instance.periods), multipliers)
         if (bins := tree.bins.only(tree.bins.allowed)) is not None and not bins.fixed.all():
             mixture = yield from tree.master.solve(bins, multipliers[items], tree.target)
             best.tighten(max(mixture.bound, tree.target))
-            root = Node(bins.allowed, mixture.bound, mixture.multipliers)
+            root = PackingNode(bins.allowed, mixture.bound, mixture.multipliers)
             multipliers[items] = mixture.multipliers
-            most = Pricing(bins).price(mixture.multipliers, np.full(len(periods), -np.inf), 0).most
+            most = PatternPricing(bins).price(mixture.multipliers, np.full(len(periods), -np.inf), 0).most
             tree.nodes = [root]
             yield from tree.dive()
             tree.nodes = [root]
@@ -48,7 +48,7 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
     yield from take_turns([*tasks, Task(_neighbourhoods(best, items, gain, multipliers, most))])
 
 
-def _neighbourhoods(best: Incumbent, items: Indices, gain: Floats, multipliers: Floats, most: Floats) -> Work:
+def _neighbourhoods(best: ChainIncumbent, items: Indices, gain: Floats, multipliers: Floats, most: Floats) -> Work:
     """Large neighbourhood search: free a few periods, and the likeliest of the unfunded items, and dive.
 
     The further a period's profit is below the `most` that a pattern could have there, the more often it is freed.
@@ -68,4 +68,4 @@ def _neighbourhoods(best: Incumbent, items: Indices, gain: Floats, multipliers: 
         likeliest = unfunded[np.argsort(-gain[unfunded], kind="stable")[: 2 * MOST_UNFUNDED]]
         free = np.append(np.flatnonzero(np.isin(assignment, periods)), rng.permutation(likeliest)[:MOST_UNFUNDED])
         free = free[np.argsort(-instance.items.cost[free], kind="stable")]
-        yield from Tree(best, free, periods, assignment, multipliers).dive()
+        yield from PackingTree(best, free, periods, assignment, multipliers).dive()

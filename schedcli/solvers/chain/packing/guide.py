@@ -8,10 +8,10 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.chain.boundary import Stage, entry_sums
-from schedcli.solvers.chain.bounds.table import Table, grid_step
+from schedcli.solvers.chain.bounds.table import SlackTable, grid_step
 from schedcli.solvers.chain.domain import Domain
 from schedcli.solvers.chain.packing.bins import Bins
-from schedcli.solvers.chain.packing.pricing import Pricing, rounding
+from schedcli.solvers.chain.packing.pricing import PatternPricing, rounding
 from schedcli.solvers.common.arrays import Floats
 
 CELLS = 10_000
@@ -66,7 +66,7 @@ class PatternGuide:
         clock.check()
         charge = multipliers[open_bins.rows]
         charge = np.where(bins.allowed[-1], np.maximum(charge, 0), charge)
-        priced = Pricing(bins).price(charge, np.full(len(bins.q), -math.inf), 0)
+        priced = PatternPricing(bins).price(charge, np.full(len(bins.q), -math.inf), 0)
         size = float(np.abs(charge).sum() + bins.q.max() * np.abs(bins.effect).sum())
         self.start = open_bins.empty - float(charge.sum()) - rounding(bins) * size
         """The reduced cost with every period empty."""
@@ -82,13 +82,13 @@ class PatternGuide:
         """The domain less each choice that lifts this bound above `cutoff`."""
         return self.domain.without(self.bound + self._excess > cutoff)
 
-    def guides(self, k: int, stages: Sequence[Stage], before: Sequence[int]) -> list[Table]:
+    def guides(self, k: int, stages: Sequence[Stage], before: Sequence[int]) -> list[SlackTable]:
         """After each stage, by the room left: the least reduced cost of the rest of this pattern and the later ones.
 
         `before` has the count of each stage that every state had reached before this period.
         """
         room = int(self.room[k])
-        tables = [Table.empty(grid_step(room, CELLS), 0, room)]
+        tables = [SlackTable.empty(grid_step(room, CELLS), 0, room)]
         tables[0].cells[:] = self.least[k + 1 :].sum()
         for stage, done in zip(stages[:0:-1], before[:0:-1], strict=True):
             self.clock.check()

@@ -8,7 +8,7 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.chain.packing.bins import Bins
-from schedcli.solvers.chain.packing.pricing import Pricing
+from schedcli.solvers.chain.packing.pricing import PatternPricing
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.common.highs import Programme
 
@@ -30,7 +30,7 @@ class Mixture(NamedTuple):
     bound: float
     multipliers: Floats
     excess: Floats
-    """As in `Priced`."""
+    """As in `PricedPatterns`."""
     shares: Floats
     """Of each of the master's columns."""
 
@@ -63,7 +63,7 @@ class Master:
 
     def solve(self, bins: Bins, centre: Floats, target: float, close: float = CLOSE) -> Generator[float, None, Mixture]:
         """The best multipliers for a part of the bins, or the first that give a bound below `target`."""
-        pricing, box, lead = Pricing(bins), BOX * self.unit, 1e-6 * self.unit
+        pricing, box, lead = PatternPricing(bins), BOX * self.unit, 1e-6 * self.unit
         barred, held = ~bins.allowed[self.period], pricing.held[self.period]
         self.usable = np.asarray(~np.where(self.members, barred, held).any(axis=1))
         upper = np.append(np.full(2 * self.count, np.inf), np.where(self.usable, np.inf, 0))

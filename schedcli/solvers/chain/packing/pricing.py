@@ -18,7 +18,7 @@ THOROUGH = 20
 PER_PERIOD = 2
 
 
-class Priced(NamedTuple):
+class PricedPatterns(NamedTuple):
     bound: float
     doubt: float
     """How much of the bound is owed to patterns that a coarse table promised, and that were not found."""
@@ -32,7 +32,7 @@ class Priced(NamedTuple):
     work: float
 
 
-class Pricing:
+class PatternPricing:
     """Finds the best patterns, which are the sets of items that one period can hold, under given multipliers.
 
     An assignment's value is the sum of the multipliers of the items that it funds, plus the profit of each period's
@@ -58,7 +58,7 @@ class Pricing:
         self.step = most // min(CELLS, MOST_CELLS // max(1, self.gain.size) + 1) + 1
         self.cells = most // self.step + 1
 
-    def price(self, multipliers: Floats, thresholds: Floats, lead: float, *, thorough: bool = False) -> Priced:
+    def price(self, multipliers: Floats, thresholds: Floats, lead: float, *, thorough: bool = False) -> PricedPatterns:
         """Patterns whose profit passes their period's threshold by `lead`, and a bound no lower than those allow."""
         bins = self.bins
         earned = bins.q * (self.held @ bins.effect)
@@ -81,7 +81,9 @@ class Pricing:
         size = float(np.abs(charge).sum() + bins.q.max() * np.abs(bins.effect).sum())
         bound = float(earned.sum() + charge.sum() + most.sum()) + rounding(bins) * size
         base[self.periods] += most
-        return Priced(bound, doubt, base, period, members, excess, work + 200 + 3 * len(useful) + table.size / 500)
+        return PricedPatterns(
+            bound, doubt, base, period, members, excess, work + 200 + 3 * len(useful) + table.size / 500
+        )
 
     def _table(self, profit: Floats, cost: Indices) -> Floats:
         """[i, group, cell]: the most profit from items i and later. Costs round down, so whatever fits still fits."""

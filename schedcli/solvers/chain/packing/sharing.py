@@ -3,7 +3,7 @@
 import numpy as np
 
 from schedcli.model.clock import Clock
-from schedcli.solvers.chain.instance import Instance
+from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.chain.start import first_fit
 from schedcli.solvers.common.arrays import Indices, Whole, subset_sums
 
@@ -14,7 +14,9 @@ BY_BITS, BY_HALVES = 200, 30
 """How many items each of the two methods for subset sums chooses among."""
 
 
-def share_out(instance: Instance, waiting: Indices, run: range, assignment: Indices, clock: Clock, seed: int) -> None:
+def share_out(
+    instance: ChainInstance, waiting: Indices, run: range, assignment: Indices, clock: Clock, seed: int
+) -> None:
     """Put as much as possible of `waiting` into the run's periods, in `assignment`.
 
     Small budgets are filled first and dear items are used first, since large budgets and cheap items are the easiest

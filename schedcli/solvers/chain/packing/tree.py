@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcli.solvers.chain.incumbent import Incumbent
+from schedcli.solvers.chain.incumbent import ChainIncumbent
 from schedcli.solvers.chain.packing.bins import MOST_UNDECIDED, Bins
 from schedcli.solvers.chain.packing.master import Master, Mixture
 from schedcli.solvers.chain.packing.pricing import rounding
@@ -21,7 +21,7 @@ STRIDE = 8
 """A dive closes one period at a time, and one more for each so many that are in doubt."""
 
 
-class Node(NamedTuple):
+class PackingNode(NamedTuple):
     allowed: Flags
     bound: float
     multipliers: Floats
@@ -31,15 +31,17 @@ Branching = Callable[[Bins, Master, Floats], list[Flags]]
 """From the shares of the master's columns, the places allowed in each child. The last is searched first."""
 
 
-class Tree:
+class PackingTree:
     """A search of some `items` in some `periods`. The `rest` of an assignment stays as it is."""
 
-    def __init__(self, best: Incumbent, items: Indices, periods: Indices, rest: Indices, multipliers: Floats) -> None:
+    def __init__(
+        self, best: ChainIncumbent, items: Indices, periods: Indices, rest: Indices, multipliers: Floats
+    ) -> None:
         self.best, self.items, self.periods, self.rest = best, items, periods, rest.copy()
         self.rest[items] = best.instance.periods
         self.offset = best.instance.value(self.rest)
         self.bins = Bins.of(best.instance, items, periods)
-        self.nodes = [Node(self.bins.allowed, math.inf, multipliers[items])]
+        self.nodes = [PackingNode(self.bins.allowed, math.inf, multipliers[items])]
         """What is left to search, the next node last."""
         self.size = float(self.bins.q.max() * np.abs(self.bins.effect).sum())
         self.step = max(1.0, 8 * rounding(self.bins) * self.size)
@@ -73,7 +75,9 @@ class Tree:
                 else:
                     mixture = yield from self.master.solve(bins, node.multipliers, self.target)
                     bound = min(node.bound, mixture.bound)
-                    children = [Node(a, bound, mixture.multipliers) for a in self._children(bins, mixture, branching)]
+                    children = [
+                        PackingNode(a, bound, mixture.multipliers) for a in self._children(bins, mixture, branching)
+                    ]
             self.nodes[-1:] = children
             if not children and branching is on_items and len(self.nodes) * node.allowed.size < MOST_CELLS:
                 self.nodes.sort(key=lambda node: node.bound)

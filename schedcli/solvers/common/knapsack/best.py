@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number, ratio
-from schedcli.solvers.common.knapsack.bounds import Prices, count_limits, count_prices, relax
+from schedcli.solvers.common.knapsack.bounds import KnapsackPrices, count_limits, count_prices, relax
 from schedcli.solvers.common.knapsack.filler import Filler
 from schedcli.solvers.common.knapsack.instance import Knapsack
-from schedcli.solvers.common.knapsack.moves import Move
+from schedcli.solvers.common.knapsack.moves import Flip
 
 
 class Best:
@@ -31,7 +31,7 @@ class Best:
         self.flipped: list[int] = []
         self.value: Number = sum(a for a in knapsack.effect if a < 0) - (self.step or 1)
         self.bound: Number = self.relaxation.prices.bound
-        self._allowances: dict[Prices, int] = {}
+        self._allowances: dict[KnapsackPrices, int] = {}
         self._rule_by(self.relaxation.prices)
         self.offer([])
         self.offer(self._top_up())
@@ -63,7 +63,7 @@ class Best:
         """Take in a bound that holds for every choice better than the best."""
         self.bound = max(self.value, min(self.bound, bound - bound % self.step if self.step else bound))
 
-    def allows(self, move: Move) -> bool:
+    def allows(self, move: Flip) -> bool:
         """Whether this move can be part of a better choice."""
         return all(
             prices.reduced(move.effect, move.cost, move.copies) <= most for prices, most in self._allowances.items()
@@ -89,7 +89,7 @@ class Best:
         if not items or fewest > most_items:
             self.tighten(self.value)
         elif prices := count_prices(effect, cost, self.filler.pieces, room, fewest, most_items, clock):
-            self._rule_by(Prices(prices.bound + earned, prices.rate, prices.multiplier))
+            self._rule_by(KnapsackPrices(prices.bound + earned, prices.rate, prices.multiplier))
 
     def _filler_range(self) -> tuple[int, int]:
         """The least and the most room that a better choice can leave to the filler."""
@@ -103,7 +103,7 @@ class Best:
             most += cost if gain > 0 else doubtful
         return least, most
 
-    def _rule_by(self, prices: Prices) -> None:
+    def _rule_by(self, prices: KnapsackPrices) -> None:
         self._allowances[prices] = prices.allowance(self.target)
         self.tighten(prices.bound)
 

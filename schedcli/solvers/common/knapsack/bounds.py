@@ -16,7 +16,7 @@ from schedcli.solvers.common.knapsack.instance import Piece
 
 
 @dataclass(frozen=True)
-class Prices:
+class KnapsackPrices:
     """A `bound`, reached by taking just the items whose effect is above `rate` x cost + `multiplier`.
 
     Any other choice falls short of it by at least the reduced costs of the items that it puts on the other side.
@@ -36,10 +36,10 @@ class Prices:
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class KnapsackRelaxation:
     """The best choice if every item were divisible: all down the order of efficiency, to a cut."""
 
-    prices: Prices
+    prices: KnapsackPrices
     inside: list[int]
     """The whole items before the cut, in order."""
     outside: list[int]
@@ -48,7 +48,7 @@ class Relaxation:
     """The cost of the pieces before the cut."""
 
 
-def relax(effect: Sequence[int], cost: Sequence[int], pieces: Sequence[Piece], room: int) -> Relaxation:
+def relax(effect: Sequence[int], cost: Sequence[int], pieces: Sequence[Piece], room: int) -> KnapsackRelaxation:
     """Fill exactly `room`, which the items (none of them free) and the pieces must be able to do."""
     pieces = [piece for piece in pieces if piece.cost]
     effects, costs = [*effect, *(piece.effect for piece in pieces)], [*cost, *(piece.cost for piece in pieces)]
@@ -58,8 +58,8 @@ def relax(effect: Sequence[int], cost: Sequence[int], pieces: Sequence[Piece], r
     rate = Fraction(effects[order[cut]], costs[order[cut]])
     bound = ratio(sum(effects[j] for j in order[:cut]) + rate * (room - reach[cut]), 1)
     count = len(effect)
-    return Relaxation(
-        Prices(bound, rate),
+    return KnapsackRelaxation(
+        KnapsackPrices(bound, rate),
         inside=[j for j in order[:cut] if j < count],
         outside=[j for j in order[cut:] if j < count],
         filled=sum(costs[j] for j in order[:cut] if j >= count),
@@ -77,7 +77,7 @@ def count_limits(effect: Sequence[int], cost: Sequence[int], low: int, high: int
 
 def count_prices(
     effect: Sequence[int], cost: Sequence[int], pieces: Sequence[Piece], room: int, fewest: int, most: int, clock: Clock
-) -> Prices | None:
+) -> KnapsackPrices | None:
     """A bound that knows how many whole items can be taken; None if the plain relaxation keeps to that already.
 
     The bound holds whatever the multiplier, so floats may look for the best one. Only the bound itself is exact.
@@ -90,8 +90,8 @@ def count_prices(
     limit = most if plain.taken > most else fewest
     best = knapsack.best(plain, limit).multiplier
 
-    def prices(multiplier: int) -> Prices:
+    def prices(multiplier: int) -> KnapsackPrices:
         charged = relax([a - multiplier for a in effect], cost, pieces, room).prices
-        return Prices(charged.bound + multiplier * limit, charged.rate, multiplier)
+        return KnapsackPrices(charged.bound + multiplier * limit, charged.rate, multiplier)
 
     return min(prices(math.floor(best)), prices(math.ceil(best)), key=lambda found: found.bound)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from schedcli.solvers.common.arrays import Whole, whole
-from schedcli.solvers.common.fractional import Curve
+from schedcli.solvers.common.fractional import FractionalCurve
 from schedcli.solvers.common.knapsack.instance import Knapsack, Piece
 
 ROUNDING = 2.0**-44
 """Far more than the relative error of any float estimate here, each of which takes a handful of operations."""
 
 
-class Filler(Curve):
+class Filler(FractionalCurve):
     """The knapsack's pieces, then one with no effect that stands for room left unused, high - low at most.
 
     With that last piece, one limit or two, divisible items or none, all come to the same problem: whole items and the

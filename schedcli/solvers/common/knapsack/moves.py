@@ -8,7 +8,7 @@ from typing import NamedTuple
 from schedcli.solvers.common.knapsack.instance import Knapsack
 
 
-class Move(NamedTuple):
+class Flip(NamedTuple):
     """Adding some identical items or, with the signs turned, dropping them."""
 
     effect: int
@@ -21,7 +21,7 @@ class Move(NamedTuple):
         return self.effect / self.cost
 
 
-def bundle(knapsack: Knapsack, items: Sequence[int], sign: int) -> Iterator[Move]:
+def bundle(knapsack: Knapsack, items: Sequence[int], sign: int) -> Iterator[Flip]:
     """Identical items go in bundles of 1, 2, 4, ..., which can make up any number of them. The order is kept."""
     classes: dict[tuple[int, int], list[int]] = {}
     for i in items:
@@ -30,13 +30,13 @@ def bundle(knapsack: Knapsack, items: Sequence[int], sign: int) -> Iterator[Move
         for power in range(len(alike).bit_length()):
             some = alike[2**power - 1 : 2 ** (power + 1) - 1]
             copies = sign * len(some)
-            yield Move(effect * copies, cost * copies, copies, some)
+            yield Flip(effect * copies, cost * copies, copies, some)
 
 
-class Moves:
+class Flips:
     """Two queues, served in turn: additions by falling efficiency, and drops by rising efficiency."""
 
-    def __init__(self, adds: Sequence[Move], drops: Sequence[Move]) -> None:
+    def __init__(self, adds: Sequence[Flip], drops: Sequence[Flip]) -> None:
         self.all = [*adds, *drops]
         self._adds, self._drops = deque(range(len(adds))), deque(range(len(adds), len(self.all)))
         self._turn = 0
@@ -63,7 +63,7 @@ class Moves:
         self._turn += 1
         return self._leave(self._adds if self._adds and (self._turn % 2 or not self._drops) else self._drops)
 
-    def skip(self, allowed: Callable[[Move], bool]) -> None:
+    def skip(self, allowed: Callable[[Flip], bool]) -> None:
         """Discard moves until each queue starts with one that is allowed."""
         for queue in (self._adds, self._drops):
             while queue and not allowed(self.all[queue[0]]):

@@ -17,8 +17,8 @@ from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Whole
 from schedcli.solvers.common.knapsack.best import Best
 from schedcli.solvers.common.knapsack.filler import ROUNDING
-from schedcli.solvers.common.knapsack.moves import Move, Moves, bundle
-from schedcli.solvers.common.knapsack.table import Table, Trail, best_pair, undominated
+from schedcli.solvers.common.knapsack.moves import Flip, Flips, bundle
+from schedcli.solvers.common.knapsack.table import Picks, Table, best_pair, undominated
 
 FIRST_ROWS = 2**9
 STAGES = 1024
@@ -29,14 +29,14 @@ SLOWER = 8
 """A table of Python's own integers takes about this many times the memory and the work of one of 64-bit integers."""
 
 
-class Search:
+class KnapsackSearch:
     """Improves `best`, whose value and bound hold at every moment, so that the clock may stop it anywhere."""
 
     def __init__(self, best: Best, clock: Clock) -> None:
         self.best, self.clock = best, clock
         knapsack, loose = best.knapsack, best.loose_items()
         self.window = knapsack.high - knapsack.low if knapsack.low else None
-        self.moves = Moves(
+        self.moves = Flips(
             adds=list(bundle(knapsack, [i for i in loose if i not in best.inside], 1)),
             drops=list(bundle(knapsack, [i for i in loose if i in best.inside], -1)),
         )
@@ -128,7 +128,7 @@ class Search:
                 return True
         return good_enough()
 
-    def _waiting(self) -> list[tuple[int, Move]]:
+    def _waiting(self) -> list[tuple[int, Flip]]:
         return [(m, self.moves.all[m]) for m in self.moves.waiting() if self.best.allows(self.moves.all[m])]
 
     def _pair(self, second: Table) -> tuple[list[int], int] | None:
@@ -147,7 +147,7 @@ class Search:
         singles = Table(
             np.array([move.effect for _, move in waiting], self.table.effect.dtype),
             np.array([move.cost for _, move in waiting], self.table.cost.dtype),
-            Trail(np.zeros(len(waiting), np.int64)),
+            Picks(np.zeros(len(waiting), np.int64)),
         )
         if pair := self._pair(singles):
             self._offer([*pair[0], waiting[pair[1]][0]])

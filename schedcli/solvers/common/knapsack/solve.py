@@ -12,8 +12,8 @@ from schedcli.model.numbers import Number
 from schedcli.solvers.common.knapsack.best import Best
 from schedcli.solvers.common.knapsack.filler import Filler
 from schedcli.solvers.common.knapsack.instance import Knapsack
-from schedcli.solvers.common.knapsack.search import WORK_A_STEP, WORK_AN_ITEM, Search
-from schedcli.solvers.common.knapsack.tree import Core, solve_core
+from schedcli.solvers.common.knapsack.search import WORK_A_STEP, WORK_AN_ITEM, KnapsackSearch
+from schedcli.solvers.common.knapsack.tree import MergeTree, solve_core
 
 WHOLE_TREE = 10
 """Up to this many items, the tree takes them all."""
@@ -34,7 +34,7 @@ class Packing:
     value: Number | None
     bound: Number | None
     """No choice is worth more. None where it is proved that no choice is within the limits."""
-    core: Core
+    core: MergeTree
 
     @property
     def proved(self) -> bool:
@@ -87,7 +87,7 @@ def _settle(
         best.offer(best.inside.symmetric_difference(j for j, i in enumerate(items) if i in known))
     if not best.proved and not clock.expired:
         with suppress(OutOfTime):
-            Search(best, clock).run(
+            KnapsackSearch(best, clock).run(
                 max_rows, lambda: good_enough(earned + best.value if best.found else None, earned + best.bound)
             )
     chosen = _earliest_alike(inner, best.inside.symmetric_difference(best.flipped))

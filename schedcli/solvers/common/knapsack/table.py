@@ -12,7 +12,7 @@ from schedcli.solvers.common.arrays import Flags, Indices, Whole, whole
 PICK_BITS = 62
 
 
-class Trail(NamedTuple):
+class Picks(NamedTuple):
     """What each row of a table picks: a bit for each of `items`, with the first item highest.
 
     The bits above those give a row of the `earlier` trail, so the way back costs about a bit a row for each item.
@@ -20,7 +20,7 @@ class Trail(NamedTuple):
 
     picks: NDArray[np.int64]
     items: tuple[int, ...] = ()
-    earlier: "Trail | None" = None
+    earlier: "Picks | None" = None
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ class Table:
 
     effect: Whole
     cost: Whole
-    trail: Trail
+    trail: Picks
 
     @staticmethod
     def nothing(effect_reach: int, cost_reach: int) -> "Table":
         """The one option of picking nothing, in arrays that are exact up to those sizes."""
-        return Table(whole([0], effect_reach), whole([0], cost_reach), Trail(np.zeros(1, np.int64)))
+        return Table(whole([0], effect_reach), whole([0], cost_reach), Picks(np.zeros(1, np.int64)))
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -45,7 +45,7 @@ class Table:
     def picked(self, row: int) -> list[int]:
         """The way back: the items that this row picks."""
         items = []
-        trail: Trail | None = self.trail
+        trail: Picks | None = self.trail
         while trail is not None:
             row = int(trail.picks[row])
             for item in reversed(trail.items):
@@ -62,7 +62,7 @@ class Table:
         choice = Table(
             np.array([0, effect], self.effect.dtype),
             np.array([0, cost], self.cost.dtype),
-            Trail(np.array([0, 1], np.int64), (item,)),
+            Picks(np.array([0, 1], np.int64), (item,)),
         )
         return cross(self, choice, keep)
 
@@ -80,10 +80,10 @@ def cross(first: Table, second: Table, keep: Callable[[Whole, Whole], Flags] | N
     """
     trail, added = first.trail, second.trail.items
     if int(trail.picks.max(initial=0)).bit_length() + len(added) > PICK_BITS or len(trail.items) >= PICK_BITS:
-        trail = Trail(np.arange(len(first), dtype=np.int64), (), trail)
+        trail = Picks(np.arange(len(first), dtype=np.int64), (), trail)
     effect, cost = (grid.ravel() for grid in cells(first, second))
     picks = np.add.outer(second.trail.picks, trail.picks << len(added)).ravel()
-    table = Table(effect, cost, Trail(picks, trail.items + added, trail.earlier))
+    table = Table(effect, cost, Picks(picks, trail.items + added, trail.earlier))
     if keep is not None:
         table = table.take(keep(effect, cost))
     # The cells lie in sorted runs, which a stable sort merges in linear time.

@@ -9,11 +9,11 @@ from schedcli.solvers.common.knapsack.table import Table, cross, undominated
 
 
 @dataclass(frozen=True)
-class Node:
+class MergeNode:
     """Some items, their options, and the two nodes that were crossed to make those (none at a leaf)."""
 
     table: Table
-    halves: tuple["Node", ...] = ()
+    halves: tuple["MergeNode", ...] = ()
 
     @property
     def items(self) -> tuple[int, ...]:
@@ -21,10 +21,10 @@ class Node:
 
 
 @dataclass(frozen=True)
-class Core:
+class MergeTree:
     """The tree over some of a knapsack's items, with the choice of all the others given."""
 
-    root: Node
+    root: MergeNode
     knapsack: Knapsack
     """What is left for the tree to choose."""
     given: Sequence[int]
@@ -33,23 +33,23 @@ class Core:
     """The tree's own choice; None if no option is within the limits."""
 
 
-def solve_core(knapsack: Knapsack, items: Sequence[int], given: Sequence[int] = ()) -> Core:
+def solve_core(knapsack: Knapsack, items: Sequence[int], given: Sequence[int] = ()) -> MergeTree:
     """Choose among `items`, exactly. The tables keep options above the upper limit, since a remedy may need them."""
     rest = knapsack.rest(items, sum(knapsack.cost[i] for i in given))
     filler = Filler(rest)
     nothing = Table.nothing(sum(map(abs, rest.effect)), sum(rest.cost) + abs(rest.high) + abs(filler.span))
 
-    def grow(group: Sequence[int]) -> Node:
+    def grow(group: Sequence[int]) -> MergeNode:
         halves = tuple(map(grow, _halve(group))) if len(group) > 1 else ()
         if halves:
             table = cross(halves[0].table, halves[1].table)
         else:
             table = nothing.offered(group[0], knapsack.effect[group[0]], knapsack.cost[group[0]]) if group else nothing
-        return Node(table if rest.low else undominated(table), halves)
+        return MergeNode(table if rest.low else undominated(table), halves)
 
     root = grow(items)
     row = filler.best_row(root.table.effect, rest.high - root.table.cost) if rest.low <= rest.high else None
-    return Core(root, rest, given, None if row is None else root.table.picked(row))
+    return MergeTree(root, rest, given, None if row is None else root.table.picked(row))
 
 
 def _halve(items: Sequence[int]) -> tuple[Sequence[int], Sequence[int]]:

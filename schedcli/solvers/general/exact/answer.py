@@ -8,7 +8,7 @@ from schedcli.solvers.general.linear import Model, Values
 
 
 @dataclass
-class Answer:
+class ModelAnswer:
     """The best exact solution found, and a bound on every solution."""
 
     values: Values | None = None

@@ -12,7 +12,7 @@ from schedcli.model.clock import Clock
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap
 from schedcli.solvers.common.arrays import Floats
 from schedcli.solvers.common.highs import Programme
-from schedcli.solvers.general.exact.answer import Answer
+from schedcli.solvers.general.exact.answer import ModelAnswer
 from schedcli.solvers.general.exact.completion import best_shares, rebuild, rounded, strictly
 from schedcli.solvers.general.exact.matrix import to_matrix
 from schedcli.solvers.general.linear import Model
@@ -20,9 +20,11 @@ from schedcli.solvers.general.linear import Model
 _NOISE = 1e-7
 
 
-def branch_and_bound(model: Model, answer: Answer, clock: Clock, nodes: float = math.inf, gap: float = 0.0) -> None:
+def branch_and_bound(
+    model: Model, answer: ModelAnswer, clock: Clock, nodes: float = math.inf, gap: float = 0.0
+) -> None:
     """Better the answer's solution and bound, depth first. Raises `OutOfTime`, with the answer kept true."""
-    tree = _Tree(model, answer, clock, gap)
+    tree = _BranchingTree(model, answer, clock, gap)
     try:
         while tree.open and nodes > 0:
             tree.visit()
@@ -31,8 +33,8 @@ def branch_and_bound(model: Model, answer: Answer, clock: Clock, nodes: float = 
         answer.prove(max([*tree.closed, *(bound for bound, _, _ in tree.open)], default=None))
 
 
-class _Tree:
-    def __init__(self, model: Model, answer: Answer, clock: Clock, gap: float) -> None:
+class _BranchingTree:
+    def __init__(self, model: Model, answer: ModelAnswer, clock: Clock, gap: float) -> None:
         self.model, self.answer, self.clock, self.gap = model, answer, clock, gap
         self.matrix = to_matrix(model, clock, grid=False)
         self.programme = Programme.relaxing(self.matrix, clock)

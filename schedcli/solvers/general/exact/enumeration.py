@@ -45,7 +45,7 @@ def enumerate_above(best: Incumbent, priced: Priced, floor: float, allowance: fl
     decisions = decide(instance, base, offered, priced.net, len(offered), MOST_OPTIONS)
     if decisions is None or not decisions.whole or len(decisions.options.firsts) > MOST_DECISIONS:
         return None
-    tree = _Tree(best, decisions, priced, floor, allowance)
+    tree = _EnumerationTree(best, decisions, priced, floor, allowance)
     try:
         tree.visit(0, decisions.options.left[None, :] + instance.blur[decisions.rows], np.full(1, decisions.value))
     except _Spent:
@@ -56,7 +56,7 @@ def enumerate_above(best: Incumbent, priced: Priced, floor: float, allowance: fl
     return tree.work
 
 
-class _Tree:
+class _EnumerationTree:
     def __init__(self, best: Incumbent, decisions: Decisions, priced: Priced, floor: float, allowance: float) -> None:
         self.best, self.decisions, self.floor, self.allowance, self.work = best, decisions, floor, allowance, 0.0
         self.counted = 0.0

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.solvers.common import highs
-from schedcli.solvers.common.highs import LIGHT, SECOND_OPINION, Findings, Task
-from schedcli.solvers.general.exact.answer import Answer
+from schedcli.solvers.common.highs import LIGHT, SECOND_OPINION, Findings, HighsTask
+from schedcli.solvers.general.exact.answer import ModelAnswer
 from schedcli.solvers.general.exact.branching import branch_and_bound
 from schedcli.solvers.general.exact.completion import best_shares, rebuild
 from schedcli.solvers.general.exact.matrix import Matrix, to_matrix
@@ -20,9 +20,9 @@ GRACE = 0.2
 """The seconds allowed, once the time is up, for rebuilding the last solution."""
 
 
-def optimise(model: Model, clock: Clock, start: Values | None, nodes: int, gap: float = 0.0) -> Answer:
+def optimise(model: Model, clock: Clock, start: Values | None, nodes: int, gap: float = 0.0) -> ModelAnswer:
     """The best solution within the clock, the gap and about `nodes` of work."""
-    answer = Answer()
+    answer = ModelAnswer()
     answer.offer(model, start)
     with contextlib.suppress(OutOfTime):
         if not model.gain:
@@ -33,22 +33,22 @@ def optimise(model: Model, clock: Clock, start: Values | None, nodes: int, gap: 
         if not answer.within(gap):
             matrix = to_matrix(model, clock, grid=True)
             point = None if answer.values is None else matrix.point(answer.values)
-            task = Task(matrix, point, nodes, gap, options={} if point is None else LIGHT)
+            task = HighsTask(matrix, point, nodes, gap, options={} if point is None else LIGHT)
             settle(model, matrix, task, highs.run(task, clock), answer, clock)
     return answer
 
 
 def improve(model: Model, clock: Clock, start: Values | None, nodes: int) -> Values | None:
     """One quick run for a solution that is better than `start`. Nothing is proved. Raises `OutOfTime`."""
-    answer, matrix = Answer(), to_matrix(model, clock, grid=True)
+    answer, matrix = ModelAnswer(), to_matrix(model, clock, grid=True)
     answer.offer(model, start)
     if model.gain:
-        task = Task(matrix, None if start is None else matrix.point(start), nodes, options=LIGHT)
+        task = HighsTask(matrix, None if start is None else matrix.point(start), nodes, options=LIGHT)
         _adopt(model, highs.run(task, clock), answer, clock)
     return None if answer.values is start else answer.values
 
 
-def settle(model: Model, matrix: Matrix, task: Task, found: Findings, answer: Answer, clock: Clock) -> None:
+def settle(model: Model, matrix: Matrix, task: HighsTask, found: Findings, answer: ModelAnswer, clock: Clock) -> None:
     """Take from a run of HiGHS what can be believed; if it ended short of an exact proof, search on ourselves.
 
     Its solutions count once they are rebuilt exactly. Its bound counts only where the numbers are not delicate and no
@@ -63,7 +63,7 @@ def settle(model: Model, matrix: Matrix, task: Task, found: Findings, answer: An
         branch_and_bound(model, answer, clock, math.inf if task.nodes is None else task.nodes, task.gap)
 
 
-def believe(model: Model, matrix: Matrix, found: Findings, answer: Answer, clock: Clock) -> None:
+def believe(model: Model, matrix: Matrix, found: Findings, answer: ModelAnswer, clock: Clock) -> None:
     _adopt(model, found, answer, clock)
     if found.duals is not None:
         answer.prove(matrix.exact(matrix.priced(found.duals, 0 * matrix.upper, matrix.upper)[0]))
@@ -73,7 +73,7 @@ def believe(model: Model, matrix: Matrix, found: Findings, answer: Answer, clock
             answer.prove(bound)
 
 
-def _adopt(model: Model, found: Findings, answer: Answer, clock: Clock) -> None:
+def _adopt(model: Model, found: Findings, answer: ModelAnswer, clock: Clock) -> None:
     """Take the best of HiGHS's solutions that can be made exact."""
     check = clock.with_grace(GRACE, interruptible=False).check
     with contextlib.suppress(OutOfTime):

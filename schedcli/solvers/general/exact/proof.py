@@ -9,8 +9,8 @@ from schedcli.model.clock import OutOfTime
 from schedcli.model.numbers import Number
 from schedcli.solvers.common import highs
 from schedcli.solvers.common.arrays import Floats
-from schedcli.solvers.common.highs import LIGHT, PROVING, Findings, HighsOptions, Task
-from schedcli.solvers.general.exact.answer import Answer
+from schedcli.solvers.common.highs import LIGHT, PROVING, Findings, HighsOptions, HighsTask
+from schedcli.solvers.general.exact.answer import ModelAnswer
 from schedcli.solvers.general.exact.cumulative import Cumulative
 from schedcli.solvers.general.exact.matrix import Matrix, to_matrix
 from schedcli.solvers.general.exact.optimiser import believe, optimise, settle
@@ -49,12 +49,14 @@ def prove(best: Incumbent, reduced: ReducedCosts | None, *, rough: bool = False)
     instance, clock = best.instance, best.clock
     if (offered := worth_trying(best, reduced)) is None:
         return
-    stated, answer = Formulation(instance, clock, offered), Answer()
+    stated, answer = Formulation(instance, clock, offered), ModelAnswer()
     whole = stated if rough and not len(instance.links) else Cumulative(stated)
     answer.offer(whole.model, None if best.schedule is None else whole.values(best.schedule))
     matrix = to_matrix(whole.model, clock, grid=True)
     start = None if answer.values is None else matrix.point(answer.values)
-    task = Task(matrix, start, gap=clock.gap, options={} if rough or start is None else _without_heuristics(matrix))
+    task = HighsTask(
+        matrix, start, gap=clock.gap, options={} if rough or start is None else _without_heuristics(matrix)
+    )
 
     def hear(found: Findings) -> None:
         believe(whole.model, matrix, found, answer, clock)
@@ -91,7 +93,7 @@ def worth_trying(best: Incumbent, reduced: ReducedCosts | None) -> Offered | Non
     return offered
 
 
-def _take(best: Incumbent, whole: Formulation | Cumulative, answer: Answer) -> None:
+def _take(best: Incumbent, whole: Formulation | Cumulative, answer: ModelAnswer) -> None:
     if answer.values is not None and answer.value is not None and (best.value is None or answer.value > best.value):
         best.offer(whole.schedule(answer.values))
     if answer.bound is not None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.solvers.common.arrays import Flags, Indices, Whole
-from schedcli.solvers.general.heuristics.draft import TUNING, Draft
+from schedcli.solvers.general.heuristics.draft import TUNING, DraftSchedule
 
 
 class _Lists:
@@ -42,7 +42,7 @@ class _Waits(NamedTuple):
 class Batches:
     """Every move keeps the links, the groups and the maximums, and takes no minimum further from being met."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: DraftSchedule) -> None:
         self.draft, self.instance, self.never = draft, draft.instance, draft.never
         count, links = len(draft.start), self.instance.links
         self._needs, self._followers = _Lists(links[:, 0], count), _Lists(links[:, 1], count)

@@ -13,7 +13,7 @@ from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, starts_of_runs
 
 
-class Stage(NamedTuple):
+class BeamPass(NamedTuple):
     """What one pass decides. Totals are in units of their usual slack, and losses in temperatures."""
 
     firsts: Indices
@@ -36,7 +36,7 @@ class Stage(NamedTuple):
     """A state that has lost more than this is of no use."""
 
 
-def beam(stage: Stage, width: int, noise: Floats, clock: Clock) -> Indices:
+def beam(stage: BeamPass, width: int, noise: Floats, clock: Clock) -> Indices:
     """A few good ways to keep the closing totals, best first, each a row with an option for every decision."""
     firsts, uses, closing = stage.firsts, stage.uses, np.flatnonzero(stage.closing)
     ends, spread = np.append(firsts[1:], len(uses)), uses * np.sqrt(stage.chance)[:, None]

@@ -11,12 +11,12 @@ from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.project import Project
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.general.heuristics.batches import Batches
-from schedcli.solvers.general.heuristics.draft import Draft
+from schedcli.solvers.general.heuristics.draft import DraftSchedule
 from schedcli.solvers.general.instance import WHOLE, Instance, Schedule
 
 
 @dataclass(frozen=True)
-class Tuning:
+class ConstructionTuning:
     many: int = 500
     """With more activities than this, they are placed in batches. One at a time, each takes about 60 microseconds."""
     batches: int = 24
@@ -35,7 +35,7 @@ class Tuning:
     """For a first schedule. That is about three times what 200,000 activities under every rule take."""
 
 
-TUNING = Tuning()
+TUNING = ConstructionTuning()
 
 
 def time_to_open(project: Project) -> float:
@@ -72,16 +72,16 @@ def construct(
     return builder.schedule
 
 
-def _with_required_work(instance: Instance, order: Indices, period: Indices, clock: Clock) -> "Builder | None":
+def _with_required_work(instance: Instance, order: Indices, period: Indices, clock: Clock) -> "Construction | None":
     """Three ways are tried, from the one that leaves the best schedule to those that pack most surely."""
     for late, turns in ((True, order[instance.must[order]][::-1]), (True, None), (False, None)):
-        builder = Builder(instance, period, clock)
+        builder = Construction(instance, period, clock)
         if builder.reserve(turns, late=late):
             return builder
     return None
 
 
-def _with_minimums(begun: "Builder", order: Indices) -> "Builder":
+def _with_minimums(begun: "Construction", order: Indices) -> "Construction":
     """The first try that meets them all, or else the last. Each starts from a copy of `begun`.
 
     A minimum that needs one of a few large works is lost if small ones take the room first. So after the first try
@@ -99,7 +99,7 @@ def _with_minimums(begun: "Builder", order: Indices) -> "Builder":
     return builder
 
 
-class Builder:
+class Construction:
     """The stages of a construction. Once `reserve` has succeeded, the draft keeps every link and maximum.
 
     In a large project each stage moves whole activities in batches. It then gives single turns to those that a batch
@@ -108,7 +108,7 @@ class Builder:
 
     def __init__(self, instance: Instance, period: Indices, clock: Clock) -> None:
         self.instance, self.period = instance, period
-        self.draft = Draft(instance, period, clock)
+        self.draft = DraftSchedule(instance, period, clock)
         self.batches = Batches(self.draft)
         self.earns = np.asarray(instance.gain.most > 0)
         self.large = len(instance.live) > TUNING.many
@@ -122,7 +122,7 @@ class Builder:
         """Whether a minimum is not yet met."""
         return bool((self.draft.room < 0).any())
 
-    def copy(self) -> "Builder":
+    def copy(self) -> "Construction":
         other = copy(self)
         other.draft = self.draft.copy()
         other.batches = Batches(other.draft)

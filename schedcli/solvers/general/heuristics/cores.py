@@ -17,7 +17,7 @@ import numpy as np
 
 from schedcli.solvers.common import highs
 from schedcli.solvers.common.arrays import Flags, Floats
-from schedcli.solvers.common.highs import LIGHT, Task
+from schedcli.solvers.common.highs import LIGHT, HighsTask
 from schedcli.solvers.general.heuristics.core_model import core_of
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import WHOLE, Schedule
@@ -25,7 +25,7 @@ from schedcli.solvers.general.relaxation import NOISE, Relaxation, Relaxed
 
 
 @dataclass(frozen=True)
-class Tuning:
+class CoreTuning:
     """Measured on eleven programmes of 237 to 2,608 of the City of Toronto's works, over ten years.
 
     Many quick descents that each differ a little did better there than a few thorough ones.
@@ -73,10 +73,10 @@ class Tuning:
     """While there is no schedule, a search that has found nothing goes on for this many nodes."""
 
 
-TUNING = Tuning()
+TUNING = CoreTuning()
 
 
-class _Stage(NamedTuple):
+class _CoreStage(NamedTuple):
     """How far a descent has come."""
 
     held: Flags
@@ -159,19 +159,21 @@ class Cores:
             previous, stage = stage, reached
             yield
 
-    def _departure(self, first: bool) -> _Stage | None:
+    def _departure(self, first: bool) -> _CoreStage | None:
         """A later descent holds some of the largest works where the best point has them, and may make one differ."""
         rng, held = self.rng, np.zeros(len(self.owner), bool)
         whole = TUNING.first_whole if first else int(rng.choice(TUNING.whole))
         if first or self.point is None:
-            return _Stage(held, self.root.point, self.root, math.inf, whole, TUNING.first_columns)
+            return _CoreStage(held, self.root.point, self.root, math.inf, whole, TUNING.first_columns)
         largest, point = self.place < min(int(rng.choice(TUNING.depths)), self.movable // 2), self.point.copy()
         held = self._integer_columns(largest & (rng.random(len(largest)) < rng.choice(TUNING.holding)))
         if self.has_schedule and rng.random() < TUNING.kicking and (column := self._kick(self.point, held)) is not None:
             held[self.owner == self.owner[column]] = False
             held[column], point[column] = True, 1 - point[column]
         relaxed = self.relaxation.solve(held, point, from_root=True)
-        return None if relaxed is None else _Stage(held, relaxed.point, relaxed, math.inf, whole, TUNING.first_columns)
+        return (
+            None if relaxed is None else _CoreStage(held, relaxed.point, relaxed, math.inf, whole, TUNING.first_columns)
+        )
 
     def _kick(self, point: Floats, held: Flags) -> int | None:
         """A column of a large work to turn over. Without this, descents would mostly decide those works alike."""
@@ -180,7 +182,7 @@ class Cores:
         promise = (loss / size + 0.05) / size * self.rng.lognormal(0, 1, len(loss))
         return int(np.flatnonzero(free)[promise[free].argmin()]) if free.any() else None
 
-    def _step(self, stage: _Stage, lump: float, deciding: Flags) -> _Stage | None:
+    def _step(self, stage: _CoreStage, lump: float, deciding: Flags) -> _CoreStage | None:
         """Make these activities whole, and hold them."""
         opened = self._opened(stage, lump, TUNING.reach)
         point = self._solve(opened, stage.point, deciding[self.owner], gap=TUNING.step_gap * lump)
@@ -193,15 +195,15 @@ class Cores:
             point, relaxed, priced_for = solved.point, solved, lump
         count = max(stage.whole, min(int(stage.whole * TUNING.growth), TUNING.most_whole))
         columns = max(TUNING.least_columns, int(stage.columns * TUNING.shrinking))
-        return _Stage(held, point, relaxed, priced_for, count, columns)
+        return _CoreStage(held, point, relaxed, priced_for, count, columns)
 
-    def _is_stuck(self, stage: _Stage, reached: _Stage | None) -> bool:
+    def _is_stuck(self, stage: _CoreStage, reached: _CoreStage | None) -> bool:
         """Whether a step has found nothing, though there was no best point to beat, or had to pass a total."""
         if reached is None:
             return self.point is None
         return self.relaxation.passes(reached.point) and not self.relaxation.passes(stage.point)
 
-    def _finish(self, stage: _Stage, lump: float) -> None:
+    def _finish(self, stage: _CoreStage, lump: float) -> None:
         """Make everything whole in one step."""
         point: Floats | None = np.where(self.arrays.integer, stage.point.round(), stage.point)
         if lump:
@@ -220,7 +222,7 @@ class Cores:
         """The size of the largest activity that is a fraction; 0 if there is none."""
         return float(size[self.owner[self._split(point)]].max(initial=0))
 
-    def _opened(self, stage: _Stage, lump: float, reach: float) -> Flags:
+    def _opened(self, stage: _CoreStage, lump: float, reach: float) -> Flags:
         """The fractions, and the columns that best take up the slack: large ones that lose little for their size."""
         loss, size = self._losses(stage.relaxed, stage.point), self.size[self.owner]
         most = min(stage.relaxed.value - self.value, reach * lump)
@@ -228,7 +230,7 @@ class Cores:
         slack = _lowest((loss / size + 0.02) / np.sqrt(np.minimum(size, lump)), worth_trying, stage.columns)
         return self._with_present(slack | self._split(stage.point), stage.point) & ~stage.held
 
-    def _deciding(self, stage: _Stage, size: Floats, lump: float) -> Flags:
+    def _deciding(self, stage: _CoreStage, size: Floats, lump: float) -> Flags:
         """The activities down to the size of the `whole` largest that are open, and to that of the lump in any case."""
         opened = self._opened(stage, lump, TUNING.reach) & self.arrays.integer
         sizes = np.sort(size[self._owners(opened)])[::-1]
@@ -284,7 +286,7 @@ class Cores:
             start = core.inside(point) if from_point else None
             most_nodes = TUNING.nodes if self.has_schedule else TUNING.nodes_for_any
             found = highs.run(
-                Task(core.arrays, start, most_nodes, options=options, enough=TUNING.nodes), self.best.clock
+                HighsTask(core.arrays, start, most_nodes, options=options, enough=TUNING.nodes), self.best.clock
             )
             if found.points:
                 return core.outside(found.points[-1])

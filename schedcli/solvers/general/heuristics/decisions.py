@@ -16,7 +16,7 @@ Open = dict[int, list[int]]
 """The choices that are open to each activity that may move."""
 
 
-class Options(Smooth):
+class DecisionOptions(Smooth):
     """The options of independent decisions, each decision's together. `owner` counts the decisions from 0."""
 
     def __init__(self, owner: Indices, gains: Floats, uses: Floats, left: Floats) -> None:
@@ -25,9 +25,9 @@ class Options(Smooth):
         self.room, self.chance, self.dearest = left + 0.5, gains, float(np.abs(gains).sum()) + 1
         self.work, self.covariance_work = 25 + len(gains) / 60 + uses.size / 3_000, 40 + uses.size / 200
 
-    def some(self, which: Indices, left: Floats) -> "Options":
+    def some(self, which: Indices, left: Floats) -> "DecisionOptions":
         owner = starts_of_runs(self.owner[which]).cumsum() - 1
-        return Options(owner, self.gains[which], self.uses[which], left)
+        return DecisionOptions(owner, self.gains[which], self.uses[which], left)
 
     def free_energy(self, prices: Floats, temperature: float) -> float:
         net = (self.gains - self.uses @ prices) / temperature
@@ -61,7 +61,7 @@ class Decisions(NamedTuple):
     base: Schedule
     value: float
     """Of the activities that stay as they are."""
-    options: Options
+    options: DecisionOptions
     """Over the totals that they could overfill. In each, a decision's least use is taken out of the room beforehand."""
     rows: Indices
     """Those totals."""
@@ -123,7 +123,12 @@ def decide(
     tight = np.flatnonzero(np.maximum.reduceat(uses, heads).sum(axis=0) > left - instance.blur)
     whole = whole and len(moving) == len(offered)
     return Decisions(
-        base, float(instance.value(rest)), Options(owners, gains, uses[:, tight], left[tight]), tight, choices, whole
+        base,
+        float(instance.value(rest)),
+        DecisionOptions(owners, gains, uses[:, tight], left[tight]),
+        tight,
+        choices,
+        whole,
     )
 
 

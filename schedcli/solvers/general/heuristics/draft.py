@@ -15,7 +15,7 @@ from schedcli.solvers.general.instance import DIVISIBLE, WHOLE, Instance, Schedu
 
 
 @dataclass(frozen=True)
-class Tuning:
+class DraftTuning:
     widest: int = 48
     """The most periods that are tried for one activity."""
     longest_chain: int = 50
@@ -31,10 +31,10 @@ class Tuning:
     """Of working out what choices use: for each family of totals, and for each choice and total."""
 
 
-TUNING = Tuning()
+TUNING = DraftTuning()
 
 
-class Draft:
+class DraftSchedule:
     """`period` is where each activity is expected, which matters only where there are too many periods to try."""
 
     def __init__(self, instance: Instance, period: Indices, clock: Clock) -> None:
@@ -65,7 +65,7 @@ class Draft:
     def schedule(self) -> Schedule:
         return Schedule(self.start.copy(), dict(self.shared))
 
-    def copy(self) -> "Draft":
+    def copy(self) -> "DraftSchedule":
         other = copy(self)
         other.start, other.ready = self.start.copy(), self.ready.copy()
         other.taken, other.seen = self.taken.copy(), self.seen.copy()

@@ -4,8 +4,8 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Floats, Indices, starts_of_runs
-from schedcli.solvers.general.heuristics.beam import Stage, beam
-from schedcli.solvers.general.heuristics.decisions import Options
+from schedcli.solvers.general.heuristics.beam import BeamPass, beam
+from schedcli.solvers.general.heuristics.decisions import DecisionOptions
 from schedcli.solvers.general.newton import Balance, rebalance
 
 LIVE = 9
@@ -21,7 +21,7 @@ class Outlook:
     `options` must have just been balanced `at` these prices. Totals are measured in `unit`, about their usual slack.
     """
 
-    def __init__(self, options: Options, key: Floats, at: Balance, ease: float) -> None:
+    def __init__(self, options: DecisionOptions, key: Floats, at: Balance, ease: float) -> None:
         self.options, self.at, prices, t = options, at, at.prices, at.temperature
         net, begins = (options.gains - options.uses @ prices) / t, starts_of_runs(options.owner, key)
         self.group, heads = begins.cumsum() - 1, np.flatnonzero(begins)
@@ -74,7 +74,7 @@ class Outlook:
         """The options left once the beam has held every decision to a group; None if it could not keep the totals."""
         prices, t, active, unit = self.at.prices, self.at.temperature, self.active, self.unit
         seen = np.flatnonzero(self.closing | ((self.spread**2).sum(axis=0) * self.precision.diagonal() > 0.02))
-        stage = Stage(
+        stage = BeamPass(
             firsts=np.flatnonzero(starts_of_runs(self.owner[active])),
             loss=self.loss[active],
             chance=self.chance[active],

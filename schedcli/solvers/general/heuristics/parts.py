@@ -4,7 +4,7 @@ import numpy as np
 
 from schedcli.solvers.general.instance import Instance, Schedule
 from schedcli.solvers.general.lagrangian import Priced
-from schedcli.solvers.general.surrogate import Ranking
+from schedcli.solvers.general.surrogate import SurrogateRanking
 
 CHOICES = 600
 """About how many choices are opened."""
@@ -17,7 +17,7 @@ MOST_TIED = 8
 
 
 def choose_part(
-    instance: Instance, schedule: Schedule, ranking: Ranking, priced: Priced | None, rng: np.random.Generator
+    instance: Instance, schedule: Schedule, ranking: SurrogateRanking, priced: Priced | None, rng: np.random.Generator
 ) -> dict[int, set[int]]:
     """The activities that lose least by moving within a random span, each with its periods.
 

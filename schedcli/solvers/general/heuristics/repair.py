@@ -14,7 +14,7 @@ from schedcli.solvers.general.formulation import Formulation
 from schedcli.solvers.general.instance import WHOLE, Instance, Schedule, rows_of, state
 from schedcli.solvers.general.linear import Constraint, Model, Terms, Values
 from schedcli.solvers.general.presolve import presolve
-from schedcli.solvers.general.surrogate import Ranking, rank
+from schedcli.solvers.general.surrogate import SurrogateRanking, rank
 
 CHOICES = (120, 500, 2_000)
 """About how many activities may step aside: more, if those cannot make enough room."""
@@ -59,7 +59,7 @@ def _at_fault(instance: Instance, schedule: Schedule) -> list[int]:
     return list(found)
 
 
-def _yielding(instance: Instance, schedule: Schedule, ranking: Ranking, choices: int) -> Offered:
+def _yielding(instance: Instance, schedule: Schedule, ranking: SurrogateRanking, choices: int) -> Offered:
     """In each period, those of least merit may move one later, and those of most merit one earlier.
 
     Being unfunded counts as one more period, so room can be passed along from any period to the end.

@@ -9,7 +9,7 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, starts_of_runs
-from schedcli.solvers.general.heuristics.decisions import Decisions, Options
+from schedcli.solvers.general.heuristics.decisions import DecisionOptions, Decisions
 from schedcli.solvers.general.heuristics.outlook import Outlook
 from schedcli.solvers.general.newton import rebalance
 
@@ -75,14 +75,14 @@ class _Rest(NamedTuple):
     """The options that still fit."""
     doubtful: Indices
     """Those of the decisions that have more than one."""
-    options: Options
+    options: DecisionOptions
     """The same, over the totals that they could overfill."""
     rows: Indices
     gained: float
     """By the other decisions."""
 
 
-def _narrowed(options: Options, alive: Indices) -> _Rest | None:
+def _narrowed(options: DecisionOptions, alive: Indices) -> _Rest | None:
     while True:
         owner = options.owner[alive]
         firsts = np.flatnonzero(starts_of_runs(owner))
@@ -97,5 +97,5 @@ def _narrowed(options: Options, alive: Indices) -> _Rest | None:
     doubtful = np.bincount(owner)[owner] > 1
     rows = np.flatnonzero(np.maximum.reduceat(uses, firsts).sum(axis=0) > left)
     numbers = starts_of_runs(owner[doubtful]).cumsum() - 1
-    rest = Options(numbers, options.gains[alive[doubtful]], uses[np.ix_(doubtful, rows)], left[rows])
+    rest = DecisionOptions(numbers, options.gains[alive[doubtful]], uses[np.ix_(doubtful, rows)], left[rows])
     return _Rest(alive, alive[doubtful], rest, rows, float(options.gains[alive[~doubtful]].sum()))

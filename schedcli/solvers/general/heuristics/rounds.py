@@ -19,7 +19,7 @@ from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.lagrangian import MOST_CHOICES, Lagrangian, Priced, priceable
 from schedcli.solvers.general.newton import Balance, rebalance
 from schedcli.solvers.general.relaxation import Relaxation
-from schedcli.solvers.general.surrogate import Ranking, rerank
+from schedcli.solvers.general.surrogate import SurrogateRanking, rerank
 
 PATIENCE = 9
 """The heuristics end after this many rounds in a row that gain nothing."""
@@ -36,7 +36,7 @@ Steps = Iterator[None]
 class Heuristics:
     """What the methods of one process share. Two processes are given different seeds."""
 
-    def __init__(self, best: Incumbent, ranking: Ranking, seed: int = 0, priced: Priced | None = None) -> None:
+    def __init__(self, best: Incumbent, ranking: SurrogateRanking, seed: int = 0, priced: Priced | None = None) -> None:
         self.best, self.ranking, self.rng = best, ranking, np.random.default_rng(seed)
         self.priced = priced
         """The Lagrangian relaxation with the least bound."""

@@ -16,7 +16,7 @@ from schedcli.solvers.general.instance import Instance, Schedule
 
 
 @dataclass(frozen=True)
-class Tuning:
+class TabuTuning:
     """Sizes are in units of an average move. The figures were set on release plans, mines and graphs of conflicts."""
 
     largest: int = 1_600
@@ -41,13 +41,13 @@ class Tuning:
     """Of finding what may move."""
 
 
-TUNING = Tuning()
+TUNING = TabuTuning()
 
 SLACK = 1e-9
 """A record must be better by more than this part, which is more than the rounding of the running sums."""
 
 
-class _Boundary(NamedTuple):
+class _TabuBoundary(NamedTuple):
     activities: Indices
     early: Flags
     """Where each is now."""
@@ -115,7 +115,7 @@ def _movable(instance: Instance, schedule: Schedule, early: int, late: int, orde
         free[np.concatenate(stuck)] = False
 
 
-def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, free: Flags) -> _Boundary:
+def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, free: Flags) -> _TabuBoundary:
     """The search's own view of the `free` activities, with only the totals that they could overfill."""
     start, never = schedule.start, instance.never
     activities, place = np.flatnonzero(free), free.cumsum() - 1
@@ -136,7 +136,7 @@ def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, fre
     left = [float(limit - used) for limit, used in zip(instance.limit, instance.usage(schedule), strict=True)]
     room = np.array(left) + now @ more
     rows = np.flatnonzero(more.clip(min=0).sum(axis=0) > room)
-    return _Boundary(
+    return _TabuBoundary(
         activities, now, np.column_stack((gains[:, early] - gains[:, late], more[:, rows])), room[rows], closure, rivals
     )
 
@@ -147,7 +147,7 @@ class _Walk:
     A change is a column: what is gained, and then what is used of each total.
     """
 
-    def __init__(self, at: _Boundary, seeds: Indices, rng: np.random.Generator, clock: Clock) -> None:
+    def __init__(self, at: _TabuBoundary, seeds: Indices, rng: np.random.Generator, clock: Clock) -> None:
         self.at, self.seeds, self.rng, self.clock = at, seeds, rng, clock
         closure = at.closure[seeds]
         clock.spend(TUNING.work_per_cell * (at.closure.size + 3 * closure.size))
