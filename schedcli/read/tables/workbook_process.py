@@ -19,7 +19,8 @@ Cells = list[tuple[int, list[str | float]]]
 
 _RUN = 1 << 13
 """About how many bytes of rows are parsed, or passed over, together."""
-_SIGNS = (b'"e"', b"'e'", b"hidden", b":f", b"<v/", b"<v ", b"<v><")
+_SIGNS = (b'"e"', b"'e'", b"hidden", b":f")
+_NO_RESULT = (b"<v/", b"<v ", b"<v><")
 _PLAIN = {str, int, float}
 _UNCALCULATED = "=formula"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -102,6 +103,8 @@ def _marks_in_xlsx(xml: bytes, recalculates: bool) -> Marks:
     """Programs that write formulas without calculating them store no result, or 0 and a request to recalculate."""
     marks, line = Marks(), 0
     zeros: dict[tuple[int, int], str] = {}
+    if b"<f" not in xml and not any(sign in xml for sign in _SIGNS):
+        return marks
     all_zero = recalculates and xml.count(b"</f><v>") == xml.count(b"</f><v>0<") + xml.count(b"</f><v><")
     for _, row in ElementTree.iterparse(io.BytesIO(_worth_parsing(xml, all_zero))):
         if not row.tag.endswith("}row") and row.tag != "row":
@@ -133,7 +136,7 @@ def _worth_parsing(xml: bytes, all_formulas: bool) -> bytes:
         run, start = xml[start : end + len(b"</row>")], end + len(b"</row>")
         formulas = run.count(b"<f")
         has_results = formulas == run.count(b"</f><v>") + run.count(b"/><v>") and not (formulas and all_formulas)
-        if not kept or not has_results or any(sign in run for sign in _SIGNS):
+        if not kept or not has_results or any(sign in run for sign in (*_SIGNS, *_NO_RESULT)):
             kept.append(run)
     return b"".join([*kept, xml[start:]])
 
