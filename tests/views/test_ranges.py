@@ -3,7 +3,9 @@
 import csv
 import io
 import json
+import math
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import jsonschema
@@ -91,6 +93,15 @@ def test_a_change_that_may_be_none_is_not_called_a_gain(loose):
     view = WhatIfView(schedcli.what_if([project(), project(15)]))
     jsonschema.validate(json.loads(view.json()), WHAT_IF.schema)
     assert "too small for this search to tell: it lies between -2 and +6." in view.document().lines[0]
+
+
+def test_the_curve_is_not_drawn_across_a_point_with_no_schedule():
+    answer = schedcli.frontier(project(), [0.5, 1, 1.5])
+    first, middle, last = answer.points
+    with canvas() as figure:
+        holed = replace(answer, points=(first, replace(middle, result=None), last))
+        curve = schedcli.plot_frontier(holed, ax=figure.subplots()).lines[-1]
+    assert list(curve.get_ydata()) == pytest.approx([1000, math.nan, 1502], nan_ok=True)
 
 
 def test_a_wide_range_is_not_called_small():

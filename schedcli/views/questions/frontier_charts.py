@@ -1,9 +1,11 @@
 """The frontier's charts. Needs the `html` extra."""
 
+import math
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from schedcli.analysis.frontier import Frontier
+from schedcli.analysis.intervals import optimum
 from schedcli.model.errors import expect
 from schedcli.views.charts import ACCENT, GREY, PALE, axes_for, band, chart, dress
 from schedcli.views.page import Chart
@@ -32,18 +34,17 @@ def plot_frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
     """
     expect(frontier, Frontier, "frontier")
     ax = _against_budgets(ax, "objective")
-    found = [
-        (float(point.scale), float(result.objective), float(result.bound or 0), result.status == "optimal")
-        for point in frontier.points
-        if (result := point.result) is not None and result.objective is not None
-    ]
-    if found:
-        scales, objectives, bounds, proved = zip(*found, strict=True)
-        if scales[0] <= 1 <= scales[-1]:
-            ax.axvline(1, color=GREY, linestyle=":")
-        ax.plot(scales, objectives, color=ACCENT)
-        band(ax, scales, objectives, bounds)
-        ax.scatter(scales, objectives, c=[ACCENT if sure else "white" for sure in proved], edgecolors=ACCENT, zorder=3)
+    scales, known = [float(point.scale) for point in frontier.points], [optimum(p.result) for p in frontier.points]
+    objectives = [
+        math.nan if each is None else float(each.least) for each in known
+    ]  # no line is drawn across a point with none
+    bounds = [math.nan if each is None else float(each.most) for each in known]
+    if scales[0] <= 1 <= scales[-1]:
+        ax.axvline(1, color=GREY, linestyle=":")
+    ax.plot(scales, objectives, color=ACCENT)
+    band(ax, scales, objectives, bounds)
+    fills = [ACCENT if each and each.exact else "white" for each in known]
+    ax.scatter(scales, objectives, c=fills, edgecolors=ACCENT, zorder=3)
     return ax
 
 
