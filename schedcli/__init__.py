@@ -6,6 +6,7 @@ The public names are listed in `api.py`. It is imported on first use, so that a 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from schedcli.model import display as _display
 from schedcli.version import __version__ as __version__
 
 _SHORTCUTS = {
@@ -19,6 +20,15 @@ _SHORTCUTS = {
     "solvers.paper": ("greedy", "mixed", "multiperiod", "twoperiod"),
 }
 """Where the commonest names are, so that a short script does not wait for all of `api.py`."""
+
+
+def _notebook_view() -> _display.NotebookView:
+    from schedcli.views import notebook
+
+    return notebook
+
+
+_display.show_with(_notebook_view)
 
 if TYPE_CHECKING:
     from schedcli.api import *  # noqa: F403

@@ -10,12 +10,13 @@ import pytest
 
 import schedcli
 from schedcli.model.project import Scaled
+from schedcli.model.project_data import Attachable
 from schedcli.model.rules import Rule
 from tests.cli.support import ROOT
 from tests.release.surface import flags
 
 PUBLIC = {name: getattr(schedcli, name) for name in schedcli.__all__ if name != "__version__"}
-FOR_SOLVERS = {Scaled, Rule}
+FOR_SOLVERS = {Attachable, Scaled, Rule}
 
 
 class Names(dict):

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -21,12 +22,8 @@ MAY_IMPORT = {
 }
 
 
-DISPLAY_HOOKS = ROOT / "model" / "display.py"
-"""The one exception: a notebook asks an answer to show itself, so these methods call a view."""
-
-
 def nodes(package):
-    for path in sorted(set((ROOT / package).rglob("*.py")) - {DISPLAY_HOOKS}):
+    for path in sorted((ROOT / package).rglob("*.py")):
         yield from ast.walk(ast.parse(path.read_text(encoding="utf-8")))
 
 
@@ -51,11 +48,32 @@ def test_imports_run_one_way(package):
     assert used - {package, "system", "version"} <= MAY_IMPORT[package]
 
 
-def test_the_display_hooks_import_one_view_and_only_when_called():
-    module = ast.parse(DISPLAY_HOOKS.read_text(encoding="utf-8"))
-    ours = [node for node in ast.walk(module) if isinstance(node, ast.ImportFrom) and "schedcli" in node.module]
-    assert {node.module for node in ours} == {"schedcli.views.notebook"}
-    assert not set(ours) & set(module.body)
+def import_graph(root):
+    """What each module imports, also inside a function or for type checkers only."""
+    paths = {
+        ".".join(path.relative_to(root.parent).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in root.rglob("*.py")
+    }
+    graph = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                graph[module] |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                named = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph[module] |= {name if name in paths else node.module for name in named}
+    return graph
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    TopologicalSorter(import_graph(ROOT)).prepare()  # a CycleError names the modules
+
+
+def test_a_circle_is_found_however_it_is_hidden(tmp_path):
+    (tmp_path / "a.py").write_text(f"def f():\n    from {tmp_path.name} import b")
+    (tmp_path / "b.py").write_text(f"if TYPE_CHECKING:\n    from {tmp_path.name}.a import f")
+    with pytest.raises(CycleError):
+        TopologicalSorter(import_graph(tmp_path)).prepare()
 
 
 @pytest.mark.parametrize("package", sorted(set(MAY_IMPORT) - {"cli", "views"}))

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from schedcli.model.growth import all_fields
 from schedcli.model.phrases import listed
 from schedcli.model.project import Activity, Amounts, Limit, Period, Project
+from schedcli.model.record import all_fields
 from schedcli.model.rules.limits import MEASURES, figure_text, name_of
 
 

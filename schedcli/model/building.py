@@ -7,15 +7,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import lru_cache
 from itertools import zip_longest
-from operator import is_
+from operator import attrgetter, is_
 from typing import Any, NamedTuple, TypeVar
 
 from schedcli.model import caps
+from schedcli.model.entries import Activity, Amounts, Labels, Limit, Percent, Period, Range
 from schedcli.model.errors import Problem
 from schedcli.model.faults import Faults, KeyPath, field_name, listed, quoted, suggestion
 from schedcli.model.numbers import Number, ratio, to_text
-from schedcli.model.project import Activity, Amounts, Labels, Limit, Percent, Period, Project, Range, plain_activity
-from schedcli.model.rules import Rule
+from schedcli.model.project_data import Attachable, ProjectData
+from schedcli.model.record import all_fields, defaults_of
 from schedcli.model.validation import validate
 from schedcli.model.values import (
     exact,
@@ -34,6 +35,9 @@ from schedcli.model.values import (
 )
 
 Entry = TypeVar("Entry", Activity, Period, Limit)
+
+_ACTIVITY_DEFAULTS = defaults_of(Activity)
+_optional_values = attrgetter(*_ACTIVITY_DEFAULTS)
 
 
 def labels(value: object) -> Labels:
@@ -77,8 +81,8 @@ def _texts(value: Any) -> tuple[str, ...]:
     return tuple(map(str, several(value)))
 
 
-def _added(value: Any) -> tuple[Rule, ...]:
-    if not isinstance(value, list | tuple) or not all(isinstance(rule, Rule) for rule in value):
+def _added(value: Any) -> tuple[Attachable, ...]:
+    if not isinstance(value, list | tuple) or not all(isinstance(rule, Attachable) for rule in value):
         raise ValueError("is for the rules that a question adds; leave it out")
     return tuple(value)
 
@@ -116,7 +120,7 @@ class Program(NamedTuple):
         return Problem(message, field=field_name(path))
 
 
-def build(project: Project) -> None:
+def build(project: ProjectData) -> None:
     """Put the fields of a new project in their proper form, and validate it. Raises InputError with every fault."""
     state, given = vars(project), dict[str, list[Any]]()
     faults = Faults(Program(given))
@@ -201,10 +205,10 @@ def _series(value: Any, path: KeyPath, faults: Faults) -> list[Number]:
 
 
 def _activity(activity: Activity, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Activity:
-    if len(resources) == 1 and all(map(is_, activity[3:], activity._field_defaults.values())):
-        try:  # the usual activity, with one cost and nothing optional, is made in a quarter of the time
+    if len(resources) == 1 and all(map(is_, _optional_values(activity), _ACTIVITY_DEFAULTS.values())):
+        try:  # the usual activity, with one cost and nothing optional, needs none of the steps below
             only = activity.cost[0] if type(activity.cost) is tuple and len(activity.cost) == 1 else activity.cost
-            return plain_activity(identifier(activity.id), exact(activity.effect), (not_negative(only),))
+            return Activity(identifier(activity.id), exact(activity.effect), (not_negative(only),))
         except ValueError:
             pass
     at, stated = (*path, "profile"), () if activity.profile is None else activity.profile
@@ -297,8 +301,8 @@ def _entries(key: str, kind: type, given: Any, faults: Faults) -> list[Any]:
 
 def _entry(entry: Entry, path: KeyPath, faults: Faults, **settled: Any) -> Entry:
     """With every field in its proper form. Those in `settled` are so already."""
-    defaults = entry._field_defaults
-    for key, value in zip(entry._fields, entry, strict=True):
+    defaults = defaults_of(type(entry))
+    for key, value in all_fields(entry).items():
         if key not in settled and value is not (default := defaults.get(key, ...)):
             settled[key] = _formed(value, default, (*path, key), faults)
     return entry._replace(**settled)

@@ -1,19 +1,28 @@
 """How an answer appears in a notebook.
 
-A notebook asks the object itself, so this is the one place where the model calls a view. It does so only when asked.
+A notebook asks the object itself, but the model knows no view. So the package hands it one, in `schedcli/__init__.py`.
 """
 
+from collections.abc import Callable
 from importlib import import_module
-from typing import Any
+from typing import Any, ClassVar, Protocol
+
+
+class NotebookView(Protocol):
+    """What shows an answer."""
+
+    def notebook_html(self, answer: object) -> str: ...
+
+    def schedule_columns(self, result: Any, unfunded: bool) -> dict[str, list[Any]]: ...
 
 
 class Displayed:
     """An answer that a notebook shows as words and tables."""
 
-    def _repr_html_(self) -> str | None:
-        from schedcli.views.notebook import notebook_html
+    _load_view: ClassVar[Callable[[], NotebookView]]
 
-        return notebook_html(self)
+    def _repr_html_(self) -> str | None:
+        return Displayed._load_view().notebook_html(self)
 
 
 class Tabular(Displayed):
@@ -47,6 +56,9 @@ class Tabular(Displayed):
         return import_module("polars").DataFrame(self._columns(unfunded))
 
     def _columns(self, unfunded: bool) -> dict[str, list[Any]]:
-        from schedcli.views.notebook import schedule_columns
+        return Displayed._load_view().schedule_columns(self, unfunded)
 
-        return schedule_columns(self, unfunded)
+
+def show_with(load_view: Callable[[], NotebookView]) -> None:
+    """Say what shows the answers. It is loaded only when one is shown."""
+    Displayed._load_view = load_view

@@ -8,16 +8,16 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from schedcli.model.caps import MAX_LIMITS, TOO_MANY_LIMITS
+from schedcli.model.entries import LIMIT_FIGURES, Activity, Limit, Percent, Period, Range
 from schedcli.model.faults import Faults, KeyPath, listed, quoted, suggestion
 from schedcli.model.graphs import components, shortest_path
 from schedcli.model.numbers import to_text
-from schedcli.model.project import Activity, Limit, Percent, Period, Project, Range
-from schedcli.model.rules.limits import MEASURES, members_of, spans_of
+from schedcli.model.project_data import ProjectData, members_of, spans_of
 
 RANGES = ("cost_range", "effect_range")
 
 
-def validate(project: Project, faults: Faults) -> None:
+def validate(project: ProjectData, faults: Faults) -> None:
     """Add every fault. Activities or periods that could not be read are empty, and nothing is held against them."""
     if len(project.activity_position) < len(project.activities):
         _check_unique("activities", project.activities, faults)
@@ -34,14 +34,14 @@ def validate(project: Project, faults: Faults) -> None:
             _check_limits(project, faults)
 
 
-def unknown_activity(name: str, project: Project, faults: Faults) -> str:
+def unknown_activity(name: str, project: ProjectData, faults: Faults) -> str:
     """Only the first few faults get a suggestion, since each is a search through all the ids."""
     known = project.activity_position if len(faults.problems) < 30 else {}
     advice = suggestion(name, known, "use the id of one of the project's activities")
     return f"unknown activity {quoted(name)}; {advice}"
 
 
-def unknown_period(name: str, project: Project) -> str:
+def unknown_period(name: str, project: ProjectData) -> str:
     return f"unknown period {quoted(name)}; the periods' ids are {listed(project.period_position)}"
 
 
@@ -57,7 +57,7 @@ def _check_unique(key: str, entries: Sequence[Activity | Period], faults: Faults
             faults.add((key, i, "id"), message)
 
 
-def _check_weights(project: Project, faults: Faults) -> None:
+def _check_weights(project: ProjectData, faults: Faults) -> None:
     given = [(k, period.q) for k, period in enumerate(project.periods) if not faults.at("periods", k, "q")]
     for (_, before), (k, weight) in pairwise(given):
         if weight > before:
@@ -65,7 +65,7 @@ def _check_weights(project: Project, faults: Faults) -> None:
             faults.add(("periods", k, "q"), message)
 
 
-def _check_activities(project: Project, faults: Faults) -> None:
+def _check_activities(project: ProjectData, faults: Faults) -> None:
     activities, known = project.activities, project.activity_position
     graph: dict[int, list[int]] = {}
     sound: set[tuple[str | None, str | None]] = {(None, None)}
@@ -104,7 +104,7 @@ def _check_range(path: KeyPath, ends: Range | None, faults: Faults) -> None:
         faults.add(path, f"the range from {given} would allow a cost below zero; start it at 0% or more")
 
 
-def _check_exclusive(project: Project, faults: Faults) -> None:
+def _check_exclusive(project: ProjectData, faults: Faults) -> None:
     for g, group in enumerate(project.exclusive):
         seen = set()
         for j, member in enumerate(group):
@@ -115,7 +115,7 @@ def _check_exclusive(project: Project, faults: Faults) -> None:
             seen.add(member)
 
 
-def _check_window(project: Project, i: int, faults: Faults) -> None:
+def _check_window(project: ProjectData, i: int, faults: Faults) -> None:
     activity, known = project.activities[i], project.period_position
     ends = {"earliest": activity.earliest, "latest": activity.latest}
     unknown = {key: name for key, name in ends.items() if name is not None and name not in known}
@@ -131,7 +131,7 @@ def _check_window(project: Project, i: int, faults: Faults) -> None:
             faults.add(("activities", i, "latest"), message)
 
 
-def _check_cycles(project: Project, graph: dict[int, list[int]], faults: Faults) -> None:
+def _check_cycles(project: ProjectData, graph: dict[int, list[int]], faults: Faults) -> None:
     """A cycle of `requires` alone can be done in one period. One `after` in it rules that out."""
     activities, known = project.activities, project.activity_position
     for component in map(set, components(graph)):
@@ -150,7 +150,7 @@ def _check_cycles(project: Project, graph: dict[int, list[int]], faults: Faults)
         faults.add(("activities", start, "after"), message)
 
 
-def _check_limits(project: Project, faults: Faults) -> None:
+def _check_limits(project: ProjectData, faults: Faults) -> None:
     values: dict[str, dict[str, None]] = {}
     for labels in filter(None, (activity.labels for activity in project.activities)):
         for label, value in labels.items():
@@ -181,7 +181,7 @@ def _unknown_label(label: str, known: Collection[str]) -> str:
     return f"no activity has the label {quoted(label)}; {advice}"
 
 
-def _check_names(project: Project, n: int, faults: Faults) -> None:
+def _check_names(project: ProjectData, n: int, faults: Faults) -> None:
     """The activities, the periods and the resource that a limit names."""
     limit, resources = project.limits[n], project.resources
     for key in ("activities", "periods"):
@@ -201,9 +201,9 @@ def _check_names(project: Project, n: int, faults: Faults) -> None:
 
 def _check_figures(limit: Limit, n: int, faults: Faults) -> None:
     """An amount is not held against a percentage: whether they clash depends on the budgets, which questions vary."""
-    if any(faults.at("limits", n, key) for key in MEASURES):
+    if any(faults.at("limits", n, key) for key in LIMIT_FIGURES):
         return
-    if all(getattr(limit, key) is None for key in MEASURES):
+    if all(getattr(limit, key) is None for key in LIMIT_FIGURES):
         faults.add(("limits", n), "this limit has no figure; add min_spend, max_spend, min_count or max_count")
     for low, high in (("min_spend", "max_spend"), ("min_count", "max_count")):
         least, most = getattr(limit, low), getattr(limit, high)

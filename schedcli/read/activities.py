@@ -1,10 +1,14 @@
 """Raw entries, from a document or a table, to activities."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from itertools import repeat
+from typing import Any
 
 from schedcli.model.building import costs_of
 from schedcli.model.faults import Faults
-from schedcli.model.project import Activity, plain_activity
+from schedcli.model.project import Activity
+from schedcli.model.record import defaults_of, from_columns
 from schedcli.read.schema import ActivityEntry
 from schedcli.read.validate import valid_entries
 
@@ -12,17 +16,21 @@ from schedcli.read.validate import valid_entries
 def read_activities(entries: Iterable[object], resources: tuple[str, ...], faults: Faults) -> tuple[Activity, ...]:
     """`resources` is empty if the budgets could not be read; costs are then not held against them."""
     single = len(resources) == 1
-    activities = []
+    ids, effects, costs = [], [], []
+    optional: dict[str, dict[int, Any]] = defaultdict(dict)
     for i, entry in enumerate(valid_entries(ActivityEntry, "activities", entries, faults)):
         cost = entry["cost"]
         if single and type(cost) not in (dict, list):
             cost = (cost,)
         else:
             cost, entry["profile"] = costs_of(cost, resources, ("activities", i, "cost"), faults)
-        name = entry.pop("id", None) or str(i + 1)
-        if len(entry) == 2:
-            activities.append(plain_activity(name, entry["effect"], cost))
-        else:
-            entry["cost"] = cost
-            activities.append(Activity(name, **entry))
-    return tuple(activities)
+        ids.append(entry.pop("id", None) or str(i + 1))
+        effects.append(entry.pop("effect"))
+        costs.append(cost)
+        del entry["cost"]
+        for key, value in entry.items():
+            optional[key][i] = value
+    columns: dict[str, Iterable[Any]] = {"id": ids, "effect": effects, "cost": costs}
+    for key, given in optional.items():
+        columns[key] = map(given.get, range(len(ids)), repeat(defaults_of(Activity)[key]))
+    return tuple(from_columns(Activity, columns, len(ids)))

@@ -209,7 +209,7 @@ def _is_rows(given: object, settings: Entry) -> bool:
         return False
     first = given[0]
     if not isinstance(first, Mapping):
-        return isinstance(first, list | tuple) and (len(given) > 1 or hasattr(first, "_asdict"))
+        return isinstance(first, list | tuple | Activity) and (len(given) > 1 or hasattr(first, "_asdict"))
     keys = {fold(key): key for key in ActivityEntry.__annotations__}
     unknown = [str(key) for key in first if fold(str(key)) not in keys]
     if any(settings.get(key) for key in (*_FOR_PLANNING, *_FOR_READING[2:])) or (unknown and settings["columns"]):

@@ -1,5 +1,7 @@
 """Every rule, a file each. docs/internals/adding-a-rule.md has the recipe for adding one."""
 
+from typing import cast
+
 from schedcli.model.project import Project, Rules
 from schedcli.model.rules.budget import Budget
 from schedcli.model.rules.dependencies import Dependency
@@ -30,7 +32,8 @@ RULES: tuple[Rule, ...] = (
 
 def in_force(project: Project, rules: Rules) -> list[Rule]:
     """The rules that this project uses, then those that a question about it adds."""
-    return [rule for rule in (*RULES, *project.added) if rule.applies(project, rules)]
+    added = cast("tuple[Rule, ...]", project.added)
+    return [rule for rule in (*RULES, *added) if rule.applies(project, rules)]
 
 
 def unkept(honours: Honours, project: Project, rules: Rules) -> list[Rule]:

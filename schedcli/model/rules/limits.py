@@ -6,6 +6,7 @@ from typing import NamedTuple
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.phrases import amount, listed, span
 from schedcli.model.project import Activity, Limit, Percent, Project, Rules
+from schedcli.model.project_data import members_of, spans_of
 from schedcli.model.rules.rows import Measure, Total
 from schedcli.model.rules.rule import Rule
 from schedcli.model.work import Violation, Work
@@ -90,28 +91,6 @@ class Limits(Rule):
             said = f"{bound} {figure} of {who} {'must' if row.at_least else 'may'} have work"
         when = "" if len(row.periods) == len(project.periods) else f" in {_when(project, row.periods)}"
         return said + when + (f" ({limit.name})" if limit.name else "")
-
-
-def members_of(project: Project, limit: Limit) -> dict[str | None, list[int]]:
-    """Who counts, for each value of the label that `each` names; without `each`, under None."""
-    activities, where = project.activities, limit.where.items()
-    chosen = (
-        range(len(activities)) if limit.activities is None else map(project.activity_position.get, limit.activities)
-    )
-    members = [i for i in dict.fromkeys(chosen) if i is not None and where <= activities[i].labels.items()]
-    if limit.each is None:
-        return {None: members}
-    groups: dict[str | None, list[int]] = {}
-    for i in members:
-        if (value := activities[i].labels.get(limit.each)) is not None:
-            groups.setdefault(value, []).append(i)
-    return groups
-
-
-def spans_of(project: Project, limit: Limit) -> list[list[int]]:
-    """The sets of periods that are each judged by themselves."""
-    chosen = [k for k, period in enumerate(project.periods) if limit.periods is None or period.id in limit.periods]
-    return [[k] for k in chosen] if limit.per == "period" else [chosen]
 
 
 def name_of(limit: Limit) -> str:

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from schedcli.model.project import Activity, Project, Rules
+from schedcli.model.project_data import Attachable
 from schedcli.model.rules.rows import Row
 from schedcli.model.work import Violation, Work
 
 
-class Rule(ABC):
+class Rule(Attachable, ABC):
     """One thing that a project can ask of a schedule: its check, its rows and its words."""
 
     key: str

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import partial
 from itertools import repeat
 from typing import Any
 
@@ -10,6 +9,7 @@ from schedcli.model.errors import Problem
 from schedcli.model.faults import KeyPath, listed, quoted
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.project import Activity, Amounts
+from schedcli.model.record import from_columns
 from schedcli.model.table_report import TableReport
 from schedcli.read.faults import Fix, Kind, OnNote, Refusal, refusal
 from schedcli.read.tables import rule_columns
@@ -150,11 +150,7 @@ class ActivityTable:
             ]
             rows.note(f"left out the money that is spent before the periods or due after them: {', '.join(sums)}")
         self._check_budgets(whole)
-        defaults = Activity._field_defaults
-        keys = Activity._fields if fields.keys() <= set(Activity._fields) else Activity.__match_args__
-        columns = [fields[key] if key in fields else repeat(defaults[key]) for key in keys]
-        make = partial(tuple.__new__, Activity) if keys is Activity._fields else Activity._make
-        self.activities = tuple(map(make, zip(*columns, strict=False)))
+        self.activities = tuple(from_columns(Activity, fields, len(rows.ids)))
 
     def _effects(self, whole: Sequence[Amounts]) -> Iterable[Number]:
         figures, weights = self.rows.figures, self.columns.weights

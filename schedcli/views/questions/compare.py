@@ -10,10 +10,10 @@ from rich.text import Text
 
 from schedcli.analysis.compare import Comparison, MethodRow
 from schedcli.analysis.methods import METHOD_NAMES
-from schedcli.model.growth import all_fields
 from schedcli.model.numbers import ratio
 from schedcli.model.phrases import listed
 from schedcli.model.project import Rules
+from schedcli.model.record import all_fields
 from schedcli.model.result import Status
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import (

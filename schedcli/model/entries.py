@@ -1,0 +1,137 @@
+"""The entries of a project: activities, periods, limits, and the switches of its rules."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, NoReturn
+
+from schedcli.model.numbers import Number, to_text
+from schedcli.model.record import Record, all_fields
+
+Amounts = tuple[Number, ...]
+"""One amount for each of `Project.resources`, in that order."""
+
+Divisible = Literal["all", "none", "marked"]
+EffectAt = Literal["finish", "start"]
+
+Range = tuple[Number, Number]
+"""The least and the most that a figure may be, as parts of the stated one: (9/10, 3/2) for 90% to 150%."""
+
+
+class Labels(dict[str, str]):
+    """Values by label, such as `{"ward": "east"}`. They are never changed once made, and so can be hashed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, str]]]:
+        return Labels, (dict(self),)
+
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
+        raise TypeError("labels cannot be changed; use activity._replace(labels={...}) to make a new activity")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+NO_LABELS = Labels()
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Activity(Record):
+    """A piece of work. `earliest` and `latest` are period ids; `requires` and `after` are activity ids.
+
+    It may be given plain values: `Activity("bridge", 90, [5, 20, 10], labels={"ward": "east"})`. The cost is a number,
+    a list with the cost in each period, or a mapping of either by resource. With several resources, a flat sequence is
+    one amount for each. A `Project` validates its activities, and holds them in the types that are declared here.
+    """
+
+    _LENGTHS = (10, 14)
+
+    id: str
+    effect: Number
+    cost: Amounts
+    """Of all its periods together."""
+    name: str | None = None
+    divisible: bool = False
+    required: bool = False
+    earliest: str | None = None
+    latest: str | None = None
+    requires: tuple[str, ...] = ()
+    after: tuple[str, ...] = ()
+    labels: Labels = NO_LABELS
+    cost_range: Range | None = None
+    effect_range: Range | None = None
+    profile: tuple[Amounts, ...] = ()
+    """For work that takes two or more periods, its cost in each. Otherwise empty."""
+
+    @property
+    def duration(self) -> int:
+        return len(self.profile) or 1
+
+    @property
+    def costs(self) -> tuple[Amounts, ...]:
+        """Its cost in each of its periods, be they one or several."""
+        return self.profile or (self.cost,)
+
+
+class Period(NamedTuple):
+    """A span of time, with its budget and the weight `q` of an effect earned in it."""
+
+    id: str
+    budget: Amounts
+    q: Number = 1
+
+
+class Percent(NamedTuple):
+    """A part of the budgets: `Percent(Fraction(15, 100))` is 15%."""
+
+    part: Number
+
+    def __str__(self) -> str:
+        return f"{to_text(self.part * 100)}%"
+
+
+class Limit(NamedTuple):
+    """An entry of `limits`, with the keys of a project file. None is the default: everyone, all periods, no figure."""
+
+    activities: tuple[str, ...] | None = None
+    where: Labels = NO_LABELS
+    each: str | None = None
+    periods: tuple[str, ...] | None = None
+    per: Literal["plan", "period"] = "plan"
+    resource: str | None = None
+    min_spend: Number | Percent | None = None
+    max_spend: Number | Percent | None = None
+    min_count: int | None = None
+    max_count: int | None = None
+    name: str | None = None
+
+
+LIMIT_FIGURES = ("min_spend", "max_spend", "min_count", "max_count")
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Rules(Record):
+    """The switches that a schedule is made and judged under."""
+
+    _LENGTHS = (4, 5)
+
+    require_all: bool = False
+    carry_over: bool = False
+    split: bool = False
+    divisible: Divisible = "marked"
+    effect_at: EffectAt = "finish"
+
+    def differences(self, other: "Rules") -> list[tuple[str, bool | str, bool | str]]:
+        """Each switch that differs: its key, its value here, and its value in `other`."""
+        return [(key, own, getattr(other, key)) for key, own in all_fields(self).items() if own != getattr(other, key)]
+
+    def divides(self, activity: Activity) -> bool:
+        """Whether a share of this activity earns that share of its effect."""
+        return activity.divisible if self.divisible == "marked" else self.divisible == "all" and not activity.profile
+
+    def splits(self, activity: Activity) -> bool:
+        """Whether this indivisible activity may be paid over several periods."""
+        return self.split and activity.effect >= 0 and not activity.profile and not self.divides(activity)
+
+    def demands(self, activity: Activity) -> bool:
+        """Whether this activity must be finished."""
+        return self.require_all or activity.required

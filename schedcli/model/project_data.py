@@ -1,0 +1,155 @@
+"""The fields of a project, and what follows from them. `project.py` adds the promise that they are valid."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
+
+from schedcli.model.entries import Activity, Amounts, Divisible, EffectAt, Limit, Period, Range, Rules
+from schedcli.model.numbers import Number, on_common_scale
+
+
+class Attachable:
+    """What `ProjectData.added` may hold. `rules.Rule` is the one kind; it needs a project, so cannot be named here."""
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A project's numbers as Python ints of any size: each true value is the int over its scale.
+
+    `cost[r][i]` and `budget[r][k]` share `cost_scale[r]`, for resource r, activity i and period k.
+    """
+
+    effect: list[int]
+    effect_scale: int
+    q: list[int]
+    q_scale: int
+    cost: list[list[int]]
+    budget: list[list[int]]
+    cost_scale: list[int]
+    profile: list[dict[int, list[int]]]
+    """By resource, the cost in each period of the activities that take several."""
+
+
+class TableSummary(NamedTuple):
+    """What was read from a table, for a planner to hold against the total that she knows."""
+
+    activities: int
+    asked: Amounts
+    """What they cost, in all the periods together."""
+    columns: tuple[str, ...]
+    """The headers of the columns that hold those costs."""
+    rows_left_out: int
+    """By `where` and by `skip_bad_rows`. Totals and headings are no activities, and do not count."""
+    amount_left_out: Amounts
+    """The readable costs of those rows."""
+    outside: Amounts
+    """What the activities spend before the periods or after them."""
+
+
+@dataclass(frozen=True)
+class ProjectData:
+    """A project as `building` and `validation` see it, before it is known to be valid."""
+
+    activities: tuple[Activity, ...]
+    periods: tuple[Period, ...]
+    name: str | None = None
+    resources: tuple[str, ...] = ("",)
+    """Resource names; the one empty name stands for plain, unnamed costs. Budgets that are mappings set them."""
+    require_all: bool | None = None
+    """None leaves it to the method."""
+    carry_over: bool = False
+    split: bool = False
+    exclusive: tuple[tuple[str, ...], ...] = ()
+    sources: tuple[str, ...] = field(default=(), compare=False)
+    """The files it was read from: the project file, then any table."""
+    limits: tuple[Limit, ...] = ()
+    effect_at: EffectAt = "finish"
+    cost_range: Range | None = None
+    effect_range: Range | None = None
+    """The two ranges are for the activities that state none."""
+    correlation: Number = 0
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """What every result must say of how the project was read, such as rows that were left out."""
+    history: int = 0
+    """How many of the first periods are past, so that their budgets and limits are not judged."""
+    added: tuple[Attachable, ...] = ()
+    """Rules that a question adds to the project's own, such as a cap on changes."""
+    total_header: str | None = field(default=None, compare=False)
+    """If the costs are a table's year columns, the header of the total beside them."""
+    read: TableSummary | None = field(default=None, compare=False)
+    """Present if the activities were read from a table."""
+
+    def rules(self, divisible: Divisible = "marked", *, require_all: bool = False) -> Rules:
+        """The rules for a method that treats `divisible` so, and has that default for `require_all`."""
+        chosen = require_all if self.require_all is None else self.require_all
+        return Rules(chosen, self.carry_over, self.split, divisible, self.effect_at)
+
+    @cached_property
+    def activity_position(self) -> dict[str, int]:
+        return {activity.id: i for i, activity in enumerate(self.activities)}
+
+    @cached_property
+    def period_position(self) -> dict[str, int]:
+        return {period.id: k for k, period in enumerate(self.periods)}
+
+    @property
+    def linked(self) -> bool:
+        """Whether `requires`, `after` or `exclusive` ties one activity to another."""
+        return bool(self.exclusive) or self.uses("requires") or self.uses("after")
+
+    def uses(self, key: str) -> bool:
+        """Whether any activity sets this field."""
+        if key not in self._used:
+            self._used[key] = any(map(attrgetter(key), self.activities))
+        return self._used[key]
+
+    @cached_property
+    def _used(self) -> dict[str, bool]:
+        return {}
+
+    def window(self, activity: Activity) -> tuple[int, int]:
+        """The positions of the first and the last period that the activity may use."""
+        first = 0 if activity.earliest is None else self.period_position[activity.earliest]
+        last = len(self.periods) - 1 if activity.latest is None else self.period_position[activity.latest]
+        return first, last
+
+    @cached_property
+    def scaled(self) -> Scaled:
+        """The numbers as ints."""
+        effect, effect_scale = on_common_scale([activity.effect for activity in self.activities])
+        q, q_scale = on_common_scale([period.q for period in self.periods])
+        count, end = len(self.activities), len(self.activities) + len(self.periods)
+        scaled = Scaled(effect, effect_scale, q, q_scale, [], [], [], [])
+        long = {i: a.profile for i, a in enumerate(self.activities) if a.profile} if self.uses("profile") else {}
+        for r in range(len(self.resources)):
+            figures = [a.cost[r] for a in self.activities] + [p.budget[r] for p in self.periods]
+            amounts, scale = on_common_scale(figures + [cost[r] for profile in long.values() for cost in profile])
+            scaled.cost.append(amounts[:count])
+            scaled.budget.append(amounts[count:end])
+            rest = iter(amounts[end:])
+            scaled.profile.append({i: [next(rest) for _ in profile] for i, profile in long.items()})
+            scaled.cost_scale.append(scale)
+        return scaled
+
+
+def members_of(project: ProjectData, limit: Limit) -> dict[str | None, list[int]]:
+    """Who counts, for each value of the label that `each` names; without `each`, under None."""
+    activities, where = project.activities, limit.where.items()
+    chosen = (
+        range(len(activities)) if limit.activities is None else map(project.activity_position.get, limit.activities)
+    )
+    members = [i for i in dict.fromkeys(chosen) if i is not None and where <= activities[i].labels.items()]
+    if limit.each is None:
+        return {None: members}
+    groups: dict[str | None, list[int]] = {}
+    for i in members:
+        if (value := activities[i].labels.get(limit.each)) is not None:
+            groups.setdefault(value, []).append(i)
+    return groups
+
+
+def spans_of(project: ProjectData, limit: Limit) -> list[list[int]]:
+    """The sets of periods that are each judged by themselves."""
+    chosen = [k for k, period in enumerate(project.periods) if limit.periods is None or period.id in limit.periods]
+    return [[k] for k in chosen] if limit.per == "period" else [chosen]
