@@ -79,7 +79,7 @@ def load_plan(
     if not data.strip():
         raise refusal(f"the plan is empty; {_WHAT_TO_GIVE}", file)
     gone: dict[str, None] | None = {} if outdated else None
-    with collector_paused(), _naming_the_total(project):
+    with collector_paused(), _explaining_unknown_periods(project, outdated):
         if is_table(path, data):
             from schedcli.read.tables.plan_sheets import PlanTables
 
@@ -103,16 +103,20 @@ def load_plan(
 
 
 @contextmanager
-def _naming_the_total(project: Project) -> Iterator[None]:
-    """Version 1.0 took a table's total for the cost even beside year columns, and numbered the periods."""
+def _explaining_unknown_periods(project: Project, outdated: bool) -> Iterator[None]:
+    """A plan may name a period that is past, or come from version 1.0, which took a table's total for the cost."""
     try:
         yield
     except InputError as error:
-        if not project.total_header or not any(is_of_kind(p, Kind.UNKNOWN_PERIOD) for p in error.problems):
+        advice = []
+        if outdated:
+            advice.append("If a period is past, keep it in the project and freeze it with --frozen")
+        if project.total_header:
+            advice.append(f"The periods come from the table's year columns; {_use_the_total(project)}")
+        if not advice or not any(is_of_kind(p, Kind.UNKNOWN_PERIOD) for p in error.problems):
             raise
         *others, last = error.problems
-        message = f"{last.message}. The periods come from the table's year columns; {_use_the_total(project)}"
-        raise InputError([*others, last._replace(message=message)]) from None
+        raise InputError([*others, last._replace(message=". ".join([last.message, *advice]))]) from None
 
 
 def _ignores_the_years(row: PlanRow, project: Project) -> bool:

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from schedcli import InputError
 from schedcli.model.project import Limit, Percent
 from schedcli.read import from_dict, load_plan
 
@@ -104,6 +105,20 @@ def test_an_outdated_plan_loses_what_is_gone_and_keeps_its_starts(read, name):
     assert given.dropped == ("old",)
     assert "no longer has them: old" in given.notes[0]
     assert "keep their start: bridge and path" in given.notes[1]
+
+
+@pytest.mark.parametrize("outdated", [True, False])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("plan.csv", "activity,period\nbridge,2026\n"),
+        ("plan.json", '{"schedule": [{"activity": "bridge", "period": "2026", "share": 1}]}'),
+    ],
+)
+def test_only_an_outdated_plan_is_told_to_keep_its_past_periods(read, name, text, outdated):
+    with pytest.raises(InputError, match="unknown period '2026'") as error:
+        plan(read(PERIODS + WORKS), text, name, outdated=outdated)
+    assert ("keep it in the project and freeze it" in str(error.value)) == outdated
 
 
 def test_a_result_says_which_periods_were_frozen(read):
