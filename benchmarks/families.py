@@ -9,6 +9,7 @@ Draw = Callable[[random.Random], tuple[float, float]]
 
 
 def uncorrelated(rng: random.Random) -> tuple[float, float]:
+    """The effect and the cost are each from 1 to 1,000."""
     return rng.randint(1, 1000), rng.randint(1, 1000)
 
 

@@ -46,7 +46,11 @@ with open(sys.argv[1], "w") as file:
 
 
 class Run(NamedTuple):
-    """One finished command. `megabytes` is the peak resident size of all its processes together."""
+    """One finished command. `megabytes` is the peak resident size of all its processes together.
+
+    It is sampled twenty times a second, and counts shared pages once for each process. On systems other than Linux,
+    it is that of the largest process alone.
+    """
 
     seconds: float
     cpu_seconds: float

@@ -26,6 +26,9 @@ def greedy(
 
     With `split` the order is the same, but an effect counts only on completion, and the result may not be the best.
 
+    An activity whose effect is zero or less is left out. If all must be done, one with a negative effect goes as late
+    as the budgets allow. With `split`, an activity that the remaining money could not finish is passed over.
+
     Args:
         project: What is to be planned.
         time_limit: Seconds after which the best schedule so far is returned.
