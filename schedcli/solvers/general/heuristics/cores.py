@@ -32,12 +32,12 @@ class CoreTuning:
     """
 
     first_whole: int = 12
-    whole: tuple[int, ...] = (8, 12, 20, 30)
+    whole: tuple[int, ...] = (8, 12, 20)
     """How many activities the first step makes whole: in the first descent, and at random in later ones."""
-    growth: float = 1.25
-    most_whole: int = 40
+    growth: float = 1.2
+    most_whole: int = 30
     """Each later step, being easier, makes `growth` times as many whole, up to this many."""
-    first_columns: int = 750
+    first_columns: int = 600
     shrinking: float = 0.6
     least_columns: int = 250
     """How many columns a step opens. Large works need much slack to be taken up, and small ones little."""
@@ -59,16 +59,16 @@ class CoreTuning:
     last_gap: float = 0.2
     """In place of `reach` and `step_gap`, for that step."""
     depths: tuple[int, ...] = (0, 0, 25, 60, 120)
-    holding: tuple[float, ...] = (0.3, 0.5, 0.7, 1)
+    holding: tuple[float, ...] = (0.3, 0.5, 0.7)
     """A later descent keeps such a part, of so many of the largest works, where the best point has them."""
     kicking: float = 0.7
     """The part of the later descents in which one large work must differ from the best point."""
     polish_columns: tuple[int, ...] = (80, 150, 250)
     polish_depth: int = 25
     """A polish takes its prices from the relaxation with at least so many of the largest works held."""
-    polishing: float = 0.12
+    polishing: float = 0.1
     """The part of all work that goes to polishing."""
-    nodes: int = 50
+    nodes: int = 40
     nodes_for_any: int = 600
     """While there is no schedule, a search that has found nothing goes on for this many nodes."""
 
