@@ -11,7 +11,7 @@ from operator import attrgetter, is_
 from typing import Any, NamedTuple, TypeVar
 
 from schedcli.model import caps
-from schedcli.model.entries import Activity, Amounts, Labels, Limit, Percent, Period, Range
+from schedcli.model.entries import Activity, Amounts, Fund, Labels, Limit, Percent, Period, Pooled, Range, pooled
 from schedcli.model.errors import Problem
 from schedcli.model.faults import Faults, KeyPath, field_name, listed, quoted, suggestion
 from schedcli.model.numbers import Number, ratio, to_text
@@ -34,10 +34,13 @@ from schedcli.model.values import (
     text,
 )
 
-Entry = TypeVar("Entry", Activity, Period, Limit)
+Form = Callable[[object], Number]
+Entry = TypeVar("Entry", Activity, Period, Limit, Fund)
 
 _ACTIVITY_DEFAULTS = defaults_of(Activity)
 _optional_values = attrgetter(*_ACTIVITY_DEFAULTS)
+
+NO_BUDGET = "is missing; give every period a budget or, if `funds` pay for the only resource, give none of them one"
 
 
 def labels(value: object) -> Labels:
@@ -77,6 +80,30 @@ def _count(value: object) -> int:
     return number
 
 
+def _share(value: object) -> Number:
+    if not 0 < (share := part(value)) <= 1:
+        raise ValueError(f"must be above 0% and at most 100%, such as 80%, not {Percent(share)}")
+    return share
+
+
+def _draws(value: Any) -> tuple[tuple[str, tuple[Number, ...]], ...]:
+    pairs = several(list(value.items()) if isinstance(value, Mapping) else value)
+    if not all(is_list(pair) and len(pair) == 2 for pair in pairs):
+        raise ValueError(
+            "must give an amount, or a list of them, for each fund, as in {grant: [5, 20], bonds: [0, 10]}"
+        )
+    return tuple((identifier(fund), tuple(map(exact, several(costs)))) for fund, costs in pairs)
+
+
+def plain_cost(value: object) -> Number:
+    """A cost in a project without `income`."""
+    if (number := exact(value)) < 0:
+        raise ValueError(
+            f"must be zero or more, not {to_text(number)}; if it is money that comes in, add `income: true`"
+        )
+    return number
+
+
 def _texts(value: Any) -> tuple[str, ...]:
     return tuple(map(str, several(value)))
 
@@ -88,9 +115,9 @@ def _added(value: Any) -> tuple[Attachable, ...]:
 
 
 _FORMS: dict[str, Callable[[Any], object]] = {
-    **dict.fromkeys(("id", "earliest", "latest", "each", "resource"), identifier),
-    **dict.fromkeys(("requires", "after", "activities", "periods"), identifiers),
-    **dict.fromkeys(("divisible", "required", "require_all", "carry_over", "split"), flag),
+    **dict.fromkeys(("id", "earliest", "latest", "each", "resource", "priced_at"), identifier),
+    **dict.fromkeys(("requires", "after", "activities", "periods", "funds"), identifiers),
+    **dict.fromkeys(("divisible", "required", "require_all", "carry_over", "split", "income"), flag),
     **dict.fromkeys(("cost_range", "effect_range"), range_of),
     **dict.fromkeys(("min_spend", "max_spend"), _spend),
     **dict.fromkeys(("min_count", "max_count", "history"), _count),
@@ -101,6 +128,9 @@ _FORMS: dict[str, Callable[[Any], object]] = {
     "labels": labels,
     "where": _where,
     "correlation": part,
+    "inflation": part,
+    "max_share": _share,
+    "draws": _draws,
     "per": lambda value: one_of(value, "plan", "period"),
     "effect_at": lambda value: one_of(value, "finish", "start"),
     "added": _added,
@@ -124,7 +154,13 @@ def build(project: ProjectData) -> None:
     """Put the fields of a new project in their proper form, and validate it. Raises InputError with every fault."""
     state, given = vars(project), dict[str, list[Any]]()
     faults = Faults(Program(given))
-    for key, kind in (("activities", Activity), ("periods", Period), ("limits", Limit), ("exclusive", object)):
+    for key, kind in (
+        ("activities", Activity),
+        ("periods", Period),
+        ("limits", Limit),
+        ("funds", Fund),
+        ("exclusive", object),
+    ):
         given[key] = _entries(key, kind, state[key], faults)
     resources = _resources(project.resources, given["periods"], faults)
     faults.raise_any()
@@ -132,10 +168,15 @@ def build(project: ProjectData) -> None:
         if field.name not in (*given, "resources"):
             value = state[field.name]
             state[field.name] = _formed(value, field.default, (field.name,), faults)
+    funds = tuple(fund_of(fund, len(given["periods"]), ("funds", n), faults) for n, fund in enumerate(given["funds"]))
+    costs = exact if project.income else plain_cost
     state.update(
         resources=resources,
-        activities=tuple(_activity(a, resources, ("activities", i), faults) for i, a in enumerate(given["activities"])),
-        periods=tuple(_period(p, resources, ("periods", k), faults) for k, p in enumerate(given["periods"])),
+        activities=tuple(
+            _activity(a, resources, costs, ("activities", i), faults) for i, a in enumerate(given["activities"])
+        ),
+        periods=_periods(given["periods"], resources, funds, faults),
+        funds=funds,
         limits=tuple(limit_of(limit, resources, ("limits", n), faults) for n, limit in enumerate(given["limits"])),
         exclusive=tuple(_tried(group, g, (), ("exclusive", n), faults) for n, g in enumerate(given["exclusive"])),
     )
@@ -160,12 +201,49 @@ def limit_of(limit: Limit, resources: tuple[str, ...], path: KeyPath, faults: Fa
     return limit if limit.resource is None or r is None else limit._replace(resource=resources[r])
 
 
+def fund_of(fund: Fund, periods: int, path: KeyPath, faults: Faults) -> Fund:
+    """From one with plain values, such as `Fund("grant", 20, max_share="80%")`, for so many periods."""
+    at = (*path, "budget")
+    if isinstance(fund.budget, Mapping):
+        faults.add(at, "must be an amount, or a list with one for each period; funds pay only the first resource")
+    budget = _series(0 if faults.at(*at) else fund.budget, not_negative, at, faults)
+    if not is_list(fund.budget):
+        budget *= periods
+    elif len(budget) != periods > 0:
+        counts = f"has {len(budget)} amounts, but there are {periods} periods"
+        faults.add(at, f"{counts}; give one for each period, or a single one that every period gets")
+    return _entry(fund, path, faults, budget=tuple([*budget, *[0] * periods][:periods]))
+
+
+def effects_of(effect: Any, path: KeyPath, faults: Faults) -> tuple[Number, tuple[Number | None, ...]]:
+    """An activity's `effect` and `effects`, from a number, or a list by period with None where it may not count."""
+    if not is_list(effect):
+        return _tried(exact, effect, 0, path, faults), ()
+    effects = tuple(
+        None if each is None else _tried(exact, each, 0, (*path, k), faults) for k, each in enumerate(effect)
+    )
+    if all(each is None for each in effects):
+        faults.add(path, "has no period in which the activity may count; give at least one number")
+    return max((each for each in effects if each is not None), default=0), effects
+
+
+def running_of(running: Any, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Amounts:
+    """An activity's `running`, from a number or a mapping by resource. It is empty if every amount is 0."""
+    if running is None or (type(running) is tuple and not running):
+        return ()
+    amounts = _amounts(running, resources, exact, path, faults)
+    return amounts if any(amounts) else ()
+
+
 def costs_of(
-    cost: Any, resources: tuple[str, ...], path: KeyPath, faults: Faults
+    cost: Any, resources: tuple[str, ...], path: KeyPath, faults: Faults, form: Form = plain_cost
 ) -> tuple[Amounts, tuple[Amounts, ...]]:
-    """An activity's `cost` and `profile`, from a number, a list by period, or a mapping of either by resource."""
+    """An activity's `cost` and `profile`, from a number, a list by period, or a mapping of either by resource.
+
+    With `income`, the `form` of each amount is `exact`.
+    """
     columns = _by_resource(cost, resources, path, faults)
-    rows = tuple(zip_longest(*(_series(value, at, faults) for value, at in columns), fillvalue=0))
+    rows = tuple(zip_longest(*(_series(value, form, at, faults) for value, at in columns), fillvalue=0))
     return (_total(rows), rows) if len(rows) > 1 else (rows[0] if rows else (), ())
 
 
@@ -175,7 +253,7 @@ def _by_resource(given: Any, resources: tuple[str, ...], path: KeyPath, faults: 
     if not _is_named(given):
         if len(resources) == 1:
             return [(given, path)]
-        if resources and (is_list(given) or _tried(not_negative, given, 0, path, faults)):
+        if resources and (is_list(given) or _tried(exact, given, 0, path, faults)):
             faults.add(path, f"the budgets have several resources; say which it uses, as in {{{resources[0]}: ...}}")
         return columns
     for key, value in given.items() if resources else ():
@@ -193,10 +271,10 @@ def _by_resource(given: Any, resources: tuple[str, ...], path: KeyPath, faults: 
     return columns
 
 
-def _series(value: Any, path: KeyPath, faults: Faults) -> list[Number]:
+def _series(value: Any, form: Form, path: KeyPath, faults: Faults) -> list[Number]:
     if not is_list(value):
-        return [_tried(not_negative, value, 0, path, faults)]
-    series = [_tried(not_negative, cost, 0, (*path, k), faults) for k, cost in enumerate(value)]
+        return [_tried(form, value, 0, path, faults)]
+    series = [_tried(form, cost, 0, (*path, k), faults) for k, cost in enumerate(value)]
     if not series:
         faults.add(path, "is an empty list; give the cost in each period, such as [5, 20, 10]")
     elif len(series) > caps.MAX_PERIODS:
@@ -204,30 +282,55 @@ def _series(value: Any, path: KeyPath, faults: Faults) -> list[Number]:
     return series[: caps.MAX_PERIODS] or [0]
 
 
-def _activity(activity: Activity, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Activity:
+def _activity(activity: Activity, resources: tuple[str, ...], form: Form, path: KeyPath, faults: Faults) -> Activity:
     if len(resources) == 1 and all(map(is_, _optional_values(activity), _ACTIVITY_DEFAULTS.values())):
         try:  # the usual activity, with one cost and nothing optional, needs none of the steps below
             only = activity.cost[0] if type(activity.cost) is tuple and len(activity.cost) == 1 else activity.cost
-            return Activity(identifier(activity.id), exact(activity.effect), (not_negative(only),))
+            return Activity(identifier(activity.id), exact(activity.effect), (form(only),))
         except ValueError:
             pass
     at, stated = (*path, "profile"), () if activity.profile is None else activity.profile
-    cost, profile = costs_of(_named(activity.cost, resources), resources, (*path, "cost"), faults)
+    cost, profile = costs_of(_named(activity.cost, resources), resources, (*path, "cost"), faults, form)
     if not is_list(stated):
         faults.add(at, f"must be a list, not {kind_of(stated)}; the simplest is to give `cost` as a list")
-    elif rows := tuple(_amounts(row, resources, (*at, k), faults) for k, row in enumerate(stated)):
+    elif rows := tuple(_amounts(row, resources, form, (*at, k), faults) for k, row in enumerate(stated)):
         if profile not in ((), rows) or cost != _total(rows):
             advice = "to change the costs, give the new ones as `cost`, with `profile=()`"
             faults.add(at, f"`cost` does not agree with `profile`, which holds the cost in each period; {advice}")
         profile = rows if len(rows) > 1 else ()
-    return _entry(activity, path, faults, cost=cost, profile=profile)
+    effect, effects = effects_of(activity.effect, (*path, "effect"), faults)
+    if not effects and (not is_list(activity.effects) or len(activity.effects)):
+        largest, effects = effects_of(several(activity.effects), (*path, "effects"), faults)
+        if effect != largest:
+            advice = "to change them, give the new ones as `effect`, with `effects=()`"
+            faults.add(
+                (*path, "effect"), f"does not agree with `effects`, which holds the effect in each period; {advice}"
+            )
+    running = running_of(activity.running, resources, (*path, "running"), faults)
+    return _entry(activity, path, faults, cost=cost, profile=profile, effect=effect, effects=effects, running=running)
+
+
+def _periods(
+    given: list[Period], resources: tuple[str, ...], funds: tuple[Fund, ...], faults: Faults
+) -> tuple[Period, ...]:
+    """With funds and one resource, the budgets may be left out: of all the periods, or of none."""
+    unstated = [k for k, period in enumerate(given) if _is_unstated(period.budget)]
+    if funds and len(resources) == 1 and len(unstated) == len(given):
+        return pooled(tuple(_entry(p, ("periods", k), faults, budget=()) for k, p in enumerate(given)), funds)
+    for k in unstated:
+        faults.add(("periods", k, "budget"), NO_BUDGET)
+    return tuple(_period(period, resources, ("periods", k), faults) for k, period in enumerate(given))
+
+
+def _is_unstated(budget: object) -> bool:
+    return budget is None or isinstance(budget, Pooled) or (type(budget) is tuple and not budget)
 
 
 def _period(period: Period, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Period:
     at, budget = (*path, "budget"), _named(period.budget, resources)
     if len(budget) < len(resources) if _is_named(budget) else len(resources) > 1:
         faults.add(at, every_resource(resources))
-    return _entry(period, path, faults, budget=_amounts(budget, resources, at, faults))
+    return _entry(period, path, faults, budget=_amounts(budget, resources, not_negative, at, faults))
 
 
 def every_resource(resources: tuple[str, ...]) -> str:
@@ -236,9 +339,9 @@ def every_resource(resources: tuple[str, ...]) -> str:
     return f"must give every resource a limit, even if 0: {{{example}}}"
 
 
-def _amounts(given: object, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Amounts:
+def _amounts(given: object, resources: tuple[str, ...], form: Form, path: KeyPath, faults: Faults) -> Amounts:
     """One amount for each resource, for a single period."""
-    amounts, several = costs_of(_named(given, resources), resources, path, faults)
+    amounts, several = costs_of(_named(given, resources), resources, path, faults, form)
     if several:
         faults.add(path, "must be one amount for each resource; to name several, write {money: 17, crew: 6}")
     return amounts
@@ -281,9 +384,9 @@ def _resources(given: Any, periods: list[Any], faults: Faults) -> tuple[str, ...
 
 
 def _entries(key: str, kind: type, given: Any, faults: Faults) -> list[Any]:
-    if given is None and key in ("limits", "exclusive"):
+    if given is None and key in ("limits", "funds", "exclusive"):
         return []
-    if not is_list(given) or isinstance(given, Activity | Period | Limit):
+    if not is_list(given) or isinstance(given, Activity | Period | Limit | Fund):
         faults.add((key,), f"must be a list, even of one, not {kind_of(given)}")
         return []
     entries = list(given)
@@ -291,6 +394,8 @@ def _entries(key: str, kind: type, given: Any, faults: Faults) -> list[Any]:
         faults.add((key,), caps.TOO_MANY_PERIODS if entries else "there are none; give at least one Period")
     if key == "activities" and len(entries) > caps.MAX_ACTIVITIES:
         faults.add((key,), caps.TOO_MANY_ACTIVITIES)
+    if key == "funds" and len(entries) > caps.MAX_FUNDS:
+        faults.add((key,), caps.TOO_MANY_FUNDS)
     for i, entry in enumerate(entries):
         if not isinstance(entry, kind):
             advice = "`schedcli.from_dict` takes plain data"

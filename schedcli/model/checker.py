@@ -41,10 +41,11 @@ def score(
     work, scaled = Work(project, rules, plan, budget, TOLERANCE if rounded_shares else 0), project.scaled
 
     earned: list[Number] = [0] * len(project.periods)
+    in_detail = range(len(work.finish)) if project.uses("effects") else work.shared
     for i, finish in enumerate(work.finish):
-        if finish is not None and i not in work.shared:
+        if finish is not None and i not in in_detail:
             earned[finish] += scaled.effect[i]
-    for i in work.shared:
+    for i in in_detail:
         for k, amount in work.earned(i).items():
             earned[k] += ratio(amount * scaled.effect_scale, 1)
     weighted = sum(q * amount for q, amount in zip(scaled.q, earned, strict=True))
@@ -61,7 +62,7 @@ def score(
 
 
 def _place(project: Project, broken: Violation) -> int:
-    """Budgets come first, then each activity's own faults, then what several activities break together."""
+    """Budgets and funds come first, then each activity's own faults, then what several activities break together."""
     if broken.activity is None or broken.rule == "exclusive":
-        return -1 if broken.rule == "budget" else len(project.activities)
+        return -1 if broken.rule in ("budget", "funds") else len(project.activities)
     return project.activity_position[broken.activity]

@@ -1,9 +1,9 @@
-"""The entries of a project: activities, periods, limits, and the switches of its rules."""
+"""The entries of a project: activities, periods, limits, funds, and the switches of its rules."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, NoReturn
 
-from schedcli.model.numbers import Number, to_text
+from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.record import Record, all_fields
 
 Amounts = tuple[Number, ...]
@@ -61,6 +61,16 @@ class Activity(Record):
     effect_range: Range | None = None
     profile: tuple[Amounts, ...] = ()
     """For work that takes two or more periods, its cost in each. Otherwise empty."""
+    running: Amounts = ()
+    """What it costs in every period after the one that finishes it. Below 0 it is a saving. Empty if there is none."""
+    funds: tuple[str, ...] = ()
+    """Only these may pay for it. Empty is all that allow it."""
+    effects: tuple[Number | None, ...] = ()
+    """If `effect` was given as a list, its entry for each period. `effect` is then the largest of them."""
+    priced_at: str | None = None
+    """For costs that are in the prices of their own years, as a table's year columns are: the start they assume."""
+    draws: tuple[tuple[str, tuple[Number, ...]], ...] = ()
+    """If its cost is held to particular funds: each one's id, and its amount in each of the activity's periods."""
 
     @property
     def duration(self) -> int:
@@ -71,13 +81,44 @@ class Activity(Record):
         """Its cost in each of its periods, be they one or several."""
         return self.profile or (self.cost,)
 
+    def effect_in(self, period: int) -> Number:
+        """Before q, if it counts in the period at this position."""
+        return self.effects[period] or 0 if self.effects else self.effect
+
 
 class Period(NamedTuple):
     """A span of time, with its budget and the weight `q` of an effect earned in it."""
 
     id: str
-    budget: Amounts
+    budget: Amounts = ()
+    """With funds and one resource, it may be left out."""
     q: Number = 1
+
+
+class Pooled(tuple[Number, ...]):
+    """The `budget` of a period that states none: the sum of the funds. Percentages refer to it; it limits nothing."""
+
+    __slots__ = ()
+
+
+class Fund(NamedTuple):
+    """A source of money for the first resource. `budget` may be given as one amount, which every period then gets."""
+
+    id: str
+    budget: tuple[Number, ...]
+    """By period."""
+    activities: tuple[str, ...] | None = None
+    where: Labels = NO_LABELS
+    max_share: Number = 1
+    """The most that it pays of an activity's cost in a period."""
+    carry_over: bool | None = None
+    """None leaves it to the project."""
+
+
+def pooled(periods: tuple[Period, ...], funds: tuple[Fund, ...]) -> tuple[Period, ...]:
+    """The periods, each with the sum of the funds for its budget."""
+    sums = (ratio(sum(fund.budget[k] for fund in funds), 1) for k in range(len(periods)))
+    return tuple(period._replace(budget=Pooled((total,))) for period, total in zip(periods, sums, strict=True))
 
 
 class Percent(NamedTuple):
@@ -129,8 +170,13 @@ class Rules(Record):
         return activity.divisible if self.divisible == "marked" else self.divisible == "all" and not activity.profile
 
     def splits(self, activity: Activity) -> bool:
-        """Whether this indivisible activity may be paid over several periods."""
-        return self.split and activity.effect >= 0 and not activity.profile and not self.divides(activity)
+        """Whether this indivisible activity may be paid over several periods.
+
+        One that may lose, or that brings money in, may not: it could otherwise be begun and never finished.
+        """
+        if not self.split or activity.profile or self.divides(activity):
+            return False
+        return activity.effect >= 0 and min((*activity.cost, *filter(None, activity.effects))) >= 0
 
     def demands(self, activity: Activity) -> bool:
         """Whether this activity must be finished."""

@@ -4,7 +4,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from schedcli.model.building import build, switches
-from schedcli.model.entries import Activity, Amounts, Divisible, EffectAt, Labels, Limit, Percent, Period, Range, Rules
+from schedcli.model.entries import (
+    Activity,
+    Amounts,
+    Divisible,
+    EffectAt,
+    Fund,
+    Labels,
+    Limit,
+    Percent,
+    Period,
+    Range,
+    Rules,
+    pooled,
+)
+from schedcli.model.numbers import Number, ratio
 from schedcli.model.project_data import ProjectData, Scaled, TableSummary
 
 __all__ = [
@@ -12,6 +26,7 @@ __all__ = [
     "Amounts",
     "Divisible",
     "EffectAt",
+    "Fund",
     "Labels",
     "Limit",
     "Percent",
@@ -62,3 +77,21 @@ def trusted(activities: tuple[Activity, ...], periods: tuple[Period, ...], **oth
 def trusted_copy(project: Project, **changes: Any) -> Project:
     """`dataclasses.replace` for code that keeps a project valid, without the cost of validating it again."""
     return trusted(**{key: getattr(project, key) for key in Project.__dataclass_fields__} | changes)
+
+
+def with_funds(project: Project, funds: tuple[Fund, ...]) -> Project:
+    """A copy with these funds, which must be valid. Periods that state no budget follow their sum."""
+    return trusted_copy(
+        project, funds=funds, periods=pooled(project.periods, funds) if project.pooled else project.periods
+    )
+
+
+def with_money_times(project: Project, factor: Number) -> Project:
+    """A copy with every budget and every fund multiplied by the factor."""
+    funds = tuple(
+        fund._replace(budget=tuple(ratio(each * factor, 1) for each in fund.budget)) for fund in project.funds
+    )
+    if project.pooled:
+        return with_funds(project, funds)
+    periods = (p._replace(budget=tuple(ratio(each * factor, 1) for each in p.budget)) for p in project.periods)
+    return trusted_copy(project, periods=tuple(periods), funds=funds)

@@ -1,12 +1,13 @@
 """The fields of a project, and what follows from them. `project.py` adds the promise that they are valid."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
-from schedcli.model.entries import Activity, Amounts, Divisible, EffectAt, Limit, Period, Range, Rules
-from schedcli.model.numbers import Number, on_common_scale
+from schedcli.model.entries import Activity, Amounts, Divisible, EffectAt, Fund, Limit, Period, Pooled, Range, Rules
+from schedcli.model.numbers import Number, on_common_scale, ratio
 
 
 class Attachable:
@@ -29,6 +30,8 @@ class Scaled:
     cost_scale: list[int]
     profile: list[dict[int, list[int]]]
     """By resource, the cost in each period of the activities that take several."""
+    running: list[dict[int, int]] = field(default_factory=list)
+    """By resource, the running cost of the activities that have one."""
 
 
 class TableSummary(NamedTuple):
@@ -79,6 +82,11 @@ class ProjectData:
     """If the costs are a table's year columns, the header of the total beside them."""
     read: TableSummary | None = field(default=None, compare=False)
     """Present if the activities were read from a table."""
+    funds: tuple[Fund, ...] = ()
+    inflation: Number = 0
+    """The rate at which the first resource's costs rise each period, such as 3/100."""
+    income: bool = False
+    """Whether a cost may be below 0."""
 
     def rules(self, divisible: Divisible = "marked", *, require_all: bool = False) -> Rules:
         """The rules for a method that treats `divisible` so, and has that default for `require_all`."""
@@ -114,23 +122,65 @@ class ProjectData:
         last = len(self.periods) - 1 if activity.latest is None else self.period_position[activity.latest]
         return first, last
 
+    @property
+    def pooled(self) -> bool:
+        """Whether the periods state no budgets, so that only the funds limit spending."""
+        return bool(self.periods) and isinstance(self.periods[0].budget, Pooled)
+
+    @cached_property
+    def payers(self) -> list[tuple[int, ...]]:
+        """For each activity, the positions of the funds that may pay for it."""
+        found: list[tuple[int, ...]] = [()] * len(self.activities)
+        for f, fund in enumerate(self.funds):
+            for i in members_of(self, Limit(fund.activities, fund.where))[None]:
+                if not self.activities[i].funds or fund.id in self.activities[i].funds:
+                    found[i] += (f,)
+        return found
+
+    @cached_property
+    def price_levels(self) -> dict[int, Number]:
+        """What inflation multiplies a cost by, to six places, when it is paid so many periods later, or earlier."""
+        count = len(self.periods)
+        if not self.inflation:
+            return dict.fromkeys(range(1 - count, count), 1)
+        rise = 1 + Fraction(self.inflation)
+        return {later: ratio(round(rise**later, 6), 1) for later in range(1 - count, count)}
+
+    def planned_start(self, i: int) -> int:
+        """The position of the activity's `priced_at`, or -1 if its costs are in the prices of the first period."""
+        priced_at = self.activities[i].priced_at
+        return -1 if priced_at is None else self.period_position[priced_at]
+
+    def price_level(self, i: int, start: int, period: int) -> Number:
+        """What inflation multiplies activity i's cost by in a period, if the activity has this start."""
+        if (planned := self.planned_start(i)) < 0:
+            return self.price_levels[period]
+        return self.price_levels[(start if self.activities[i].profile else period) - planned]
+
     @cached_property
     def scaled(self) -> Scaled:
         """The numbers as ints."""
-        effect, effect_scale = on_common_scale([activity.effect for activity in self.activities])
-        q, q_scale = on_common_scale([period.q for period in self.periods])
         count, end = len(self.activities), len(self.activities) + len(self.periods)
-        scaled = Scaled(effect, effect_scale, q, q_scale, [], [], [], [])
-        long = {i: a.profile for i, a in enumerate(self.activities) if a.profile} if self.uses("profile") else {}
+        timed = [effect or 0 for a in self._having("effects").values() for effect in a.effects]
+        effect, effect_scale = on_common_scale([activity.effect for activity in self.activities] + timed)
+        q, q_scale = on_common_scale([period.q for period in self.periods])
+        scaled = Scaled(effect[:count], effect_scale, q, q_scale, [], [], [], [])
+        long, running = self._having("profile"), self._having("running")
+        drawn = [cost for a in self._having("draws").values() for _, costs in a.draws for cost in costs]
         for r in range(len(self.resources)):
             figures = [a.cost[r] for a in self.activities] + [p.budget[r] for p in self.periods]
-            amounts, scale = on_common_scale(figures + [cost[r] for profile in long.values() for cost in profile])
+            figures += [cost[r] for a in long.values() for cost in a.profile] + [a.running[r] for a in running.values()]
+            amounts, scale = on_common_scale(figures if r else figures + drawn)
             scaled.cost.append(amounts[:count])
             scaled.budget.append(amounts[count:end])
             rest = iter(amounts[end:])
-            scaled.profile.append({i: [next(rest) for _ in profile] for i, profile in long.items()})
+            scaled.profile.append({i: [next(rest) for _ in a.profile] for i, a in long.items()})
+            scaled.running.append({i: next(rest) for i in running})
             scaled.cost_scale.append(scale)
         return scaled
+
+    def _having(self, key: str) -> dict[int, Activity]:
+        return {i: a for i, a in enumerate(self.activities) if getattr(a, key)} if self.uses(key) else {}
 
 
 def members_of(project: ProjectData, limit: Limit) -> dict[str | None, list[int]]:

@@ -9,8 +9,9 @@ from schedcli.model.chances import Confidence
 from schedcli.model.checker import Plan, Score, score
 from schedcli.model.display import Tabular
 from schedcli.model.errors import SolverError as SolverError
+from schedcli.model.funding import Funding, FundingRow, FundRow
 from schedcli.model.labels import LabelRow, label_rows
-from schedcli.model.numbers import TOLERANCE, Number, relative_gap
+from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Amounts, Percent, Project, Rules
 from schedcli.model.rules import in_force
 from schedcli.model.rules.limits import LimitRow, limit_rows
@@ -21,7 +22,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 class PeriodRow(NamedTuple):
-    """A period's totals. `effect` is before q, and `budget` includes any change."""
+    """A period's totals. `effect` is before q, `budget` includes any change, and `spent` includes running costs."""
 
     id: str
     q: Number
@@ -49,6 +50,14 @@ class UnfundedRow(NamedTuple):
     cost: Amounts
     effect: Number
     name: str | None = None
+
+
+class RunningRow(NamedTuple):
+    """What a finished activity costs to run in a later period. A saving or an income is below 0."""
+
+    activity: str
+    period: str
+    cost: Amounts
 
 
 class BudgetChange(NamedTuple):
@@ -97,7 +106,37 @@ class Result(Tabular):
         """What each value of each label gets. It is empty without labels, or without a schedule."""
         if self.objective is None or not self.project.uses("labels"):
             return ()
-        return label_rows(Work(self.project, self.rules, self.plan, [row.budget for row in self.periods], 0))
+        return label_rows(self._work)
+
+    @property
+    def funding(self) -> tuple[FundingRow, ...]:
+        """Who pays for each activity in each period. It is empty without funds."""
+        return self._funding.rows if self.project.funds else ()
+
+    @property
+    def funds(self) -> tuple[FundRow, ...]:
+        """What each fund has and spends in each period."""
+        return self._funding.accounts if self.project.funds else ()
+
+    @cached_property
+    def running(self) -> tuple[RunningRow, ...]:
+        """Activity by activity. The periods' `spent` includes these costs, and the schedule's rows do not."""
+        project, rows = self.project, []
+        for i, activity in enumerate(project.activities):
+            if activity.running:
+                costs = [self._work.running(i, r) for r in range(len(project.resources))]
+                for k in max(costs, key=len):
+                    amounts = tuple(ratio(each.get(k, 0), 1) for each in costs)
+                    rows.append(RunningRow(activity.id, project.periods[k].id, amounts))
+        return tuple(rows)
+
+    @cached_property
+    def _work(self) -> Work:
+        return Work(self.project, self.rules, self.plan, [row.budget for row in self.periods], 0)
+
+    @cached_property
+    def _funding(self) -> Funding:
+        return Funding(self._work)
 
     @property
     def gap(self) -> Number | None:
@@ -188,11 +227,12 @@ def schedule_rows(project: Project, plan: Plan, scored: Score) -> tuple[Schedule
     rows = []
     for i, k, share in plan:
         activity = project.activities[i]
-        cost, effect = activity.cost, activity.effect
+        cost, effect, start = activity.cost, activity.effect_in(k), scored.work.start[i] or 0
         if share != 1:
-            start = scored.work.start[i] or 0
             cost = activity.profile[k - start] if activity.profile else tuple(amount * share for amount in cost)
             effect = scored.work.earned(i).get(k, 0)
+        if project.inflation:
+            cost = (ratio(cost[0] * project.price_level(i, start, k), 1), *cost[1:])
         rows.append(ScheduleRow(activity.id, project.periods[k].id, share, cost, effect, activity.name))
     return tuple(rows)
 

@@ -8,9 +8,10 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from schedcli.model.caps import MAX_LIMITS, TOO_MANY_LIMITS
-from schedcli.model.entries import LIMIT_FIGURES, Activity, Limit, Percent, Period, Range
+from schedcli.model.entries import LIMIT_FIGURES, Activity, Fund, Limit, Percent, Period, Range
 from schedcli.model.faults import Faults, KeyPath, listed, quoted, suggestion
 from schedcli.model.graphs import components, shortest_path
+from schedcli.model.money_validation import check_activities_money, check_inflation
 from schedcli.model.numbers import to_text
 from schedcli.model.project_data import ProjectData, members_of, spans_of
 
@@ -24,6 +25,9 @@ def validate(project: ProjectData, faults: Faults) -> None:
     _check_unique("periods", project.periods, faults)
     _check_weights(project, faults)
     _check_activities(project, faults)
+    check_activities_money(project, faults)
+    check_inflation(project, faults)
+    _check_unique("funds", project.funds, faults)
     for key in RANGES:
         _check_range((key,), getattr(project, key), faults)
     if not 0 <= project.correlation <= 1:
@@ -32,6 +36,8 @@ def validate(project: ProjectData, faults: Faults) -> None:
         _check_exclusive(project, faults)
         if project.limits and project.periods:
             _check_limits(project, faults)
+        if project.funds:
+            _check_funds(project, faults)
 
 
 def unknown_activity(name: str, project: ProjectData, faults: Faults) -> str:
@@ -45,7 +51,7 @@ def unknown_period(name: str, project: ProjectData) -> str:
     return f"unknown period {quoted(name)}; the periods' ids are {listed(project.period_position)}"
 
 
-def _check_unique(key: str, entries: Sequence[Activity | Period], faults: Faults) -> None:
+def _check_unique(key: str, entries: Sequence[Activity | Period | Fund], faults: Faults) -> None:
     first: dict[str, int] = {}
     for i, entry in enumerate(entries):
         if faults.paths and faults.at(key, i, "id"):
@@ -150,11 +156,40 @@ def _check_cycles(project: ProjectData, graph: dict[int, list[int]], faults: Fau
         faults.add(("activities", start, "after"), message)
 
 
-def _check_limits(project: ProjectData, faults: Faults) -> None:
+def _label_values(project: ProjectData) -> dict[str, dict[str, None]]:
     values: dict[str, dict[str, None]] = {}
     for labels in filter(None, (activity.labels for activity in project.activities)):
         for label, value in labels.items():
             values.setdefault(label, {})[value] = None
+    return values
+
+
+def _check_choice(
+    project: ProjectData, entry: Limit | Fund, path: KeyPath, values: dict[str, dict[str, None]], faults: Faults
+) -> None:
+    """The `activities` and the `where` by which a limit or a fund chooses activities."""
+    if entry.activities == ():
+        faults.add((*path, "activities"), "is an empty list; name some activities, or leave the key out to mean all")
+    for j, name in enumerate(entry.activities or ()):
+        if name not in project.activity_position:
+            faults.add((*path, "activities", j), unknown_activity(name, project, faults))
+    for label, value in entry.where.items():
+        if label not in values:
+            faults.add((*path, "where", label), _unknown_label(label, values))
+        elif value not in values[label]:
+            advice = suggestion(value, values[label], f"its values are {listed(values[label])}")
+            message = f"no activity has the value {quoted(value)} for the label {quoted(label)}; {advice}"
+            faults.add((*path, "where", label), message)
+
+
+def _check_funds(project: ProjectData, faults: Faults) -> None:
+    values = _label_values(project)
+    for n, fund in enumerate(project.funds):
+        _check_choice(project, fund, ("funds", n), values, faults)
+
+
+def _check_limits(project: ProjectData, faults: Faults) -> None:
+    values = _label_values(project)
     count = 0
     for n, limit in enumerate(project.limits):
         groups = 1 if limit.each is None else len(members_of(project, limit))
@@ -165,13 +200,7 @@ def _check_limits(project: ProjectData, faults: Faults) -> None:
         _check_names(project, n, faults)
         if limit.each is not None and limit.each not in values:
             faults.add(("limits", n, "each"), _unknown_label(limit.each, values))
-        for label, value in limit.where.items():
-            if label not in values:
-                faults.add(("limits", n, "where", label), _unknown_label(label, values))
-            elif value not in values[label]:
-                advice = suggestion(value, values[label], f"its values are {listed(values[label])}")
-                message = f"no activity has the value {quoted(value)} for the label {quoted(label)}; {advice}"
-                faults.add(("limits", n, "where", label), message)
+        _check_choice(project, limit, ("limits", n), values, faults)
         _check_figures(limit, n, faults)
 
 
@@ -182,14 +211,10 @@ def _unknown_label(label: str, known: Collection[str]) -> str:
 
 
 def _check_names(project: ProjectData, n: int, faults: Faults) -> None:
-    """The activities, the periods and the resource that a limit names."""
+    """The periods and the resource that a limit names."""
     limit, resources = project.limits[n], project.resources
-    for key in ("activities", "periods"):
-        if getattr(limit, key) == ():
-            faults.add(("limits", n, key), f"is an empty list; name some {key}, or leave the key out to mean all")
-    for j, name in enumerate(limit.activities or ()):
-        if name not in project.activity_position:
-            faults.add(("limits", n, "activities", j), unknown_activity(name, project, faults))
+    if limit.periods == ():
+        faults.add(("limits", n, "periods"), "is an empty list; name some periods, or leave the key out to mean all")
     for j, name in enumerate(limit.periods or ()):
         if name not in project.period_position:
             faults.add(("limits", n, "periods", j), unknown_period(name, project))

@@ -1,9 +1,10 @@
 """A plan, and the same plan seen activity by activity, as the rules judge it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
-from schedcli.model.numbers import Number, ratio, to_text
+from schedcli.model.numbers import Number, magnitude, ratio, to_text
 from schedcli.model.project import Amounts, Project, Rules
 
 
@@ -50,7 +51,9 @@ class Work:
         self.faults: list[Violation] = []
         self._read(plan)
         self.spent: list[list[Number]] = []
-        """By resource and period."""
+        """By resource and period. It includes running costs, and money that comes in is taken off."""
+        self.upkeep: list[list[Number]] = []
+        """By resource and period, how much of `spent` is running costs."""
         self.allowance: list[list[Number]] = []
         """By resource and period, how much of `spent` may be due to the rounding of shares."""
         for r in range(len(project.resources)):
@@ -61,21 +64,47 @@ class Work:
         return self.shared.get(i) or ({} if start is None else {start: 1})
 
     def paid(self, i: int, r: int) -> dict[int, Number]:
-        """What activity i spends of a resource, by period."""
-        activity = self.project.activities[i]
-        if activity.profile:
-            return {k: cost[r] for k, cost in zip(self.shares(i), activity.profile, strict=False)}
-        return {k: activity.cost[r] * share for k, share in self.shares(i).items()}
+        """What activity i spends of a resource, by period, in the money of each. Its running cost is apart."""
+        return self.priced(i, r, [cost[r] for cost in self.project.activities[i].costs])
 
-    def earned(self, i: int) -> dict[int, Number]:
-        """What activity i earns before q, by period."""
+    def priced(self, i: int, r: int, costs: Sequence[Number]) -> dict[int, Number]:
+        """`paid`, if these were the activity's costs in each of its periods."""
+        project, shares = self.project, self.shares(i)
+        if project.activities[i].profile or not costs:
+            amounts = dict(zip(shares, costs, strict=False))
+        else:
+            amounts = {k: costs[0] * share for k, share in shares.items()}
+        if r or not project.inflation:
+            return amounts
+        return {k: amount * project.price_level(i, min(shares), k) for k, amount in amounts.items()}
+
+    def running(self, i: int, r: int) -> dict[int, Number]:
+        """What activity i costs to run, by period."""
+        running = self.project.activities[i].running
+        return self.ran(i, r, running[r] if running else 0)
+
+    def ran(self, i: int, r: int, cost: Number) -> dict[int, Number]:
+        """`running`, if this were the activity's running cost."""
+        if not cost or (finish := self.finish[i]) is None:
+            return {}
+        return {k: cost * self._level(r, k) for k in range(finish + 1, len(self.project.periods))}
+
+    def counted(self, i: int) -> Mapping[int, Number]:
+        """The share of activity i's effect that counts in each period."""
         activity, finish = self.project.activities[i], self.finish[i]
         if self.rules.divides(activity):
-            return {k: activity.effect * share for k, share in self.shares(i).items()}
+            return self.shares(i)
         if finish is None:
             return {}
         at_start = activity.profile and self.rules.effect_at == "start"
-        return {min(self.shares(i)) if at_start else finish: activity.effect}
+        return {min(self.shares(i)) if at_start else finish: 1}
+
+    def earned(self, i: int) -> dict[int, Number]:
+        """What activity i earns before q, by period."""
+        return {k: self.project.activities[i].effect_in(k) * share for k, share in self.counted(i).items()}
+
+    def _level(self, r: int, k: int) -> Number:
+        return 1 if r else self.project.price_levels[k]
 
     def _read(self, plan: Plan) -> None:
         activities, periods = self.project.activities, self.project.periods
@@ -111,19 +140,38 @@ class Work:
 
     def _add_up(self, r: int) -> None:
         """In the whole numbers of `Project.scaled`, which are far quicker to add than fractions."""
-        scaled, count = self.project.scaled, len(self.project.periods)
-        cost, scale = scaled.cost[r], scaled.cost_scale[r]
-        whole: list[Number] = [0] * count
-        partial: list[Number] = [0] * count
-        for i, start in enumerate(self.start):
-            if start is not None and i not in self.shared:
-                whole[start] += cost[i]
+        project, count = self.project, len(self.project.periods)
+        cost, scale, profiles = project.scaled.cost[r], project.scaled.cost_scale[r], project.scaled.profile[r]
+        start, own_prices = self.start, []
+        if r == 0 and project.inflation and project.uses("priced_at"):
+            own_prices = [i for i, k in enumerate(start) if k is not None and project.planned_start(i) >= 0]
+            start = [None if project.planned_start(i) >= 0 else k for i, k in enumerate(start)]
+        costs: list[Number] = [0] * count
+        in_shares: list[Number] = [0] * count
+        for i, k in enumerate(start):
+            if k is not None and i not in self.shared:
+                costs[k] += cost[i]
         for i, shares in self.shared.items():
-            if i in scaled.profile[r]:
-                for k, amount in zip(shares, scaled.profile[r][i], strict=False):
-                    whole[k] += amount
-            else:
+            if i not in profiles:
                 for k, share in shares.items():
-                    (whole if share == 1 else partial)[k] += cost[i] * share
-        self.spent.append([ratio(w + p, scale) for w, p in zip(whole, partial, strict=True)])
-        self.allowance.append([ratio(p * self.tolerance, scale) for p in partial])
+                    costs[k] += 0 if start[i] is None else cost[i] * share
+                    in_shares[k] += 0 if share == 1 else magnitude(cost[i] * share)
+            elif start[i] is not None:
+                for k, amount in zip(shares, profiles[i], strict=False):
+                    costs[k] += amount
+        beginning = [0] * (count + 1)
+        for i, amount in project.scaled.running[r].items():
+            if (finish := self.finish[i]) is not None:
+                beginning[finish + 1] += amount
+
+        def in_money(amounts: Iterable[Number]) -> list[Number]:
+            return [ratio(amount * self._level(r, k), scale) for k, amount in enumerate(amounts)]
+
+        running = in_money(accumulate(beginning[:count]))
+        spent = [works + upkeep for works, upkeep in zip(in_money(costs), running, strict=True)]
+        for i in own_prices:
+            for k, paid in self.paid(i, r).items():
+                spent[k] += paid
+        self.spent.append([ratio(amount, 1) for amount in spent])
+        self.upkeep.append(running)
+        self.allowance.append(in_money(amount * self.tolerance for amount in in_shares))

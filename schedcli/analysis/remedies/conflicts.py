@@ -6,7 +6,7 @@ from typing import NamedTuple
 from schedcli.model.phrases import listed, span
 from schedcli.model.project import Project
 from schedcli.model.rules import Rule, in_force
-from schedcli.model.rules.rows import Demand, Precedence, Row, Total, accumulated
+from schedcli.model.rules.rows import Demand, Payment, Precedence, Row, Total, accumulated
 from schedcli.solvers.general.feasibility import Prober
 
 _BUDGETS_IN_FULL = 3
@@ -31,7 +31,7 @@ def clauses_of(project: Project) -> list[Clause]:
     """All that the project asks: activity by activity, then the totals. Each stands by itself."""
     rules, size = project.rules(), len(project.activities)
     found = [Clause(rule, row) for rule in in_force(project, rules) for row in accumulated(rule.rows(project, rules))]
-    return sorted(found, key=lambda clause: size if isinstance(clause.row, Total) else clause.row.activity)
+    return sorted(found, key=lambda clause: size if isinstance(clause.row, Total | Payment) else clause.row.activity)
 
 
 def find_conflict(project: Project, clauses: list[Clause], prober: Prober, given: Sequence[Row] = ()) -> list[Clause]:
@@ -80,6 +80,8 @@ def _relevant(clauses: list[Clause], given: Sequence[Row]) -> list[Clause]:
                 pending.append(other)
 
     def matters(row: Row) -> bool:
+        if isinstance(row, Payment):
+            return True
         if not isinstance(row, Total):
             return row.activity in wanted
         return row.at_least or row.members is None or not wanted.isdisjoint(row.members)

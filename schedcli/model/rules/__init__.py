@@ -7,10 +7,12 @@ from schedcli.model.rules.budget import Budget
 from schedcli.model.rules.dependencies import Dependency
 from schedcli.model.rules.duration import Duration
 from schedcli.model.rules.exclusive import Exclusive
+from schedcli.model.rules.funds import Funds
 from schedcli.model.rules.limits import Limits
 from schedcli.model.rules.required import RequireAll, Required
 from schedcli.model.rules.rule import Honours, Rule
 from schedcli.model.rules.switches import SWITCHES
+from schedcli.model.rules.timing import TimedEffect
 from schedcli.model.rules.windows import Earliest, Latest
 
 __all__ = ["RULES", "Honours", "Rule", "in_force", "unkept", "unknown"]
@@ -25,7 +27,9 @@ RULES: tuple[Rule, ...] = (
     Dependency("requires", 0),
     Dependency("after", 1),
     Exclusive(),
+    TimedEffect(),
     Limits(),
+    Funds(),
     Budget(),
 )
 

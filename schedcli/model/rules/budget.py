@@ -16,7 +16,7 @@ class Budget(Rule):
     key = "budget"
 
     def applies(self, project: Project, rules: Rules) -> bool:
-        return True
+        return not project.pooled
 
     def violations(self, work: Work) -> Iterator[Violation]:
         project, carry_over = work.project, work.rules.carry_over
@@ -38,7 +38,7 @@ class Budget(Rule):
                 covered = range(0 if rules.carry_over and not carried else k, k + 1)
                 limit = sum(periods[t].budget[r] for t in covered)
                 name = ("budget", resource, periods[k].id)
-                yield Total(name, Measure.SPEND, None, covered, limit, resource=r, carried=carried)
+                yield Total(name, Measure.SPEND, None, covered, limit, resource=r, carried=carried, running=True)
 
     def words(self, project: Project, row: Total) -> str:
         has = "has a budget" if len(row.periods) == 1 else "have budgets"

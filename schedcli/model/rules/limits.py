@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from schedcli.model.numbers import Number, ratio, to_text
+from schedcli.model.numbers import Number, magnitude, ratio, to_text
 from schedcli.model.phrases import amount, listed, span
-from schedcli.model.project import Activity, Limit, Percent, Project, Rules
+from schedcli.model.project import Limit, Percent, Project, Rules
 from schedcli.model.project_data import members_of, spans_of
 from schedcli.model.rules.rows import Measure, Total
 from schedcli.model.rules.rule import Rule
@@ -138,7 +138,7 @@ def _standings(work: Work, *, binding: bool) -> Iterator[tuple[Total, LimitRow]]
         reached = ratio(sum(parts.values()), 1)
         spare = reached - row.limit if row.at_least else row.limit - reached
         spend = row.measure is Measure.SPEND
-        rounded = sum(parts[i] for i in inside if spend and work.tolerance and _in_shares(work, i))
+        rounded = sum(magnitude(parts[i]) for i in inside if spend and work.tolerance and _in_shares(work, i))
         limit, key, value = row.about
         yield (
             row,
@@ -176,20 +176,26 @@ def _too_little(work: Work, row: Total, parts: dict[int, Number], spare: Number)
     activities = work.project.activities
     steps = False
     for i in parts if row.at_least else (i for i in row.members or () if i not in parts):
-        step = parts[i] if row.at_least else _least_payment(work.project, activities[i], row)
-        if step and (step <= spare or work.rules.divides(activities[i])):
+        step = parts[i] if row.at_least else _least_payment(work.project, i, row)
+        if step > 0 and (step <= spare or work.rules.divides(activities[i])):
             return False
         steps = steps or (step > 0 and (row.at_least or step <= row.limit))
     return steps
 
 
-def _least_payment(project: Project, activity: Activity, row: Total) -> Number:
+def _least_payment(project: Project, i: int, row: Total) -> Number:
     """The least above 0 that the activity would add to the total, from any start in its window; 0 if there is none."""
+    activity = project.activities[i]
     (first, last), periods = project.window(activity), set(row.periods)
     starts = {k - step for k in periods for step in range(activity.duration)}
     payments = (
-        sum(cost[row.resource] for k, cost in enumerate(activity.costs, start) if k in periods)
+        sum(
+            cost[row.resource] * (1 if row.resource else project.price_level(i, start, k))
+            for k, cost in enumerate(activity.costs, start)
+            if k in periods
+        )
         for start in starts
         if first <= start <= last - activity.duration + 1
     )
-    return min(filter(None, payments), default=0) if activity.profile else next(payments, 0)
+    varies = activity.profile or project.inflation
+    return min((paid for paid in payments if paid > 0), default=0) if varies else max(0, next(payments, 0))

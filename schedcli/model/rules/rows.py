@@ -1,4 +1,4 @@
-"""The four kinds of row in which every rule is written, once, for solving, exporting and explaining.
+"""The kinds of row in which every rule is written, once, for solving, exporting and explaining.
 
 Activities, periods and resources go by position. Amounts are in the project's own units.
 """
@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, NamedTuple, TypeVar
 
+from schedcli.model.flows import Terms
 from schedcli.model.numbers import Number
 from schedcli.model.work import Shares
 
@@ -35,12 +36,21 @@ class Precedence(NamedTuple):
 
 
 class Measure(Enum):
-    """What a `Total` adds up over its members. `FINISHING` is for minimums; `WORKING` and `CHANGED`, for maximums."""
+    """What a `Total` adds up over its members. `FINISHING` is for minimums; all after it are for maximums."""
 
     SPEND = "what it pays in the periods; towards a minimum, a split activity's money counts only if it is finished"
-    WORKING = "1 if it has work in the periods"
     FINISHING = "as WORKING, but a divisible or split activity counts only if one of the periods finishes it"
+    WORKING = "1 if it has work in the periods"
+    COUNTING = "the share of its effect that counts in the periods"
     CHANGED = "1 if its periods or shares differ from the baseline's, whichever the periods"
+
+
+class Figures(NamedTuple):
+    """What a member of a total costs, before inflation."""
+
+    costs: tuple[Number, ...]
+    """By period from its start."""
+    running: Number
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +74,30 @@ class Total:
     """For `CHANGED`: the shares of each member that had any work."""
     about: Any = None
     """Whatever its rule needs to put it into words."""
+    running: bool = False
+    """For `SPEND`: whether running costs count."""
+    figures: Sequence[Figures] | None = None
+    """For `SPEND`: for each member in turn, the part of its costs that counts, if that is not all of them."""
 
 
-Row = Demand | Window | Precedence | Total
+@dataclass(frozen=True, eq=False)
+class Payment:
+    """What each class of activities claims in each period can be paid by its funds: see `flows`.
+
+    Each list of totals has one for every period. All of them hold by themselves too, so a solver that knows nothing of
+    flows gets a relaxation.
+    """
+
+    terms: Terms
+    claims: list[list[Total]]
+    """For each class, what it claims. The limit is all that its funds could have."""
+    funds: list[list[Total]]
+    """For each fund, the money that comes in to it, as an amount below 0. The limit is its budget."""
+    pooled: list[Total]
+    """All spending is within the sum of the funds."""
+
+
+Row = Demand | Window | Precedence | Total | Payment
 _R = TypeVar("_R", bound=Row)
 
 

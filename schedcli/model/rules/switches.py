@@ -48,5 +48,7 @@ SWITCHES = (
         "divisible", lambda p, rules: rules.divisible == "all" or (rules.divisible != "none" and p.uses("divisible"))
     ),
     Switch("history", lambda p, _: p.history > 0, lambda _: "frozen periods"),
-    Switch("negative", lambda p, _: has_negative_amounts(p), lambda _: "a negative cost or budget"),
+    Switch("income", lambda p, _: p.income or has_negative_amounts(p)),
+    Switch("inflation", lambda p, _: p.inflation != 0),
+    Switch("running", lambda p, _: p.uses("running")),
 )

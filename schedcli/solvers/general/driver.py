@@ -15,6 +15,7 @@ from schedcli.solvers.general.exact.optimiser import SMALL
 from schedcli.solvers.general.exact.proof import prove_small
 from schedcli.solvers.general.heuristics.construction import construct, time_to_open
 from schedcli.solvers.general.heuristics.rounds import Heuristics
+from schedcli.solvers.general.heuristics.trimming import trimmed
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.presolve import presolve
@@ -68,7 +69,8 @@ def _open(best: Incumbent, opening: Clock, needed: Clock) -> SurrogateRanking:
     ranking = rank(best.instance, needed)
     best.tighten(ranking.bound)
     if not best.settled:
-        best.offer(construct(best.instance, ranking.order, ranking.period, opening, needed=needed))
+        packed = construct(best.instance, ranking.order, ranking.period, opening, needed=needed)
+        best.offer(trimmed(best.instance, packed, ranking.order, opening))
     if not best.settled and best.instance.choices <= SMALL:
         prove_small(best)
     return ranking

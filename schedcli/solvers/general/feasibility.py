@@ -82,9 +82,13 @@ def least_relief(
     )
     if instance is None:
         return None
-    grouped = set(state(project, rules, eased).group_totals) if len(instance.totals) < len(given) else set()
+    grouped = (
+        set(state(project, rules, eased).group_totals)
+        if instance.funding or len(instance.totals) < len(given)
+        else set()
+    )
     given = [total for total, copy in zip(given, eased, strict=True) if copy not in grouped]
-    units = [project.scaled.cost_scale[t.resource] if t.measure is Measure.SPEND else 1 for t in given]
+    units = instance.units
     rates = {row: Fraction(weights[t]) / units[row] for row, t in enumerate(given) if t in weights}
     scale = math.lcm(*(rate.denominator for rate in rates.values()))
     levers = _Levers(instance, given, {row: int(rate * scale) for row, rate in rates.items()})
@@ -142,11 +146,15 @@ class _Levers:
         """For each total, the levers that ease it."""
         for row, total in enumerate(given):
             self.sources.append([*(self.sources[-1] if total.carried else ()), *([row] if row in costs else ())])
+        self.sources += [[] for _ in instance.totals[len(given) :]]  # those of the funds
 
     def amounts(self, schedule: Schedule) -> dict[int, Number] | None:
         """What a schedule needs of each lever, no sooner than it must be; None if a total that has none is broken."""
         needed: dict[int, Number] = dict.fromkeys(self.costs, 0)
-        for used, limit, sources in zip(self.instance.usage(schedule), self.instance.limit, self.sources, strict=True):
+        usage, funding = self.instance.usage(schedule), self.instance.funding
+        if funding is not None and not funding.flow(usage, self.instance.limit).complete:
+            return None
+        for used, limit, sources in zip(usage, self.instance.limit, self.sources, strict=True):
             if (short := used - limit - sum(needed[row] for row in sources)) > 0:
                 if not sources:
                     return None
@@ -164,7 +172,7 @@ class _Levers:
             last = [row for row in rows if row + 1 not in rows or self.sources[row + 1][:1] != self.sources[row][:1]]
             covered = sorted(k for row in last for k in instance.totals[row].periods)
             if family.measure is Measure.SPEND and family.sign > 0 and covered == list(range(instance.never)):
-                required = int(np.maximum(family.amounts[instance.must[family.members]], 0).sum())
+                required = int(np.maximum(family.outlay[instance.must[family.members]], 0).sum())
                 short = required - family.given_back - sum(instance.limit[row] for row in last)
                 floor += max(0, short) * min(self.costs.get(row, 0) for row in rows)
         return floor
@@ -177,7 +185,7 @@ class _Levers:
         )
         model, start = formulation.model, None if schedule is None else formulation.values(schedule)
         # Paying for shares from one set of budgets is a transport problem, whose best solution is in whole units.
-        simple = len(instance.families) == 1 or not instance.has_shares
+        simple = (len(instance.families) == 1 and instance.families[0].peaks.max() == 1) or not instance.has_shares
         model.stepped = simple and all(limit.denominator == 1 for limit in instance.limit)
         columns, needed = {}, {} if schedule is None else self.amounts(schedule) or {}
         for row, cost in self.costs.items():

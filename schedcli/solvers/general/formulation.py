@@ -1,6 +1,6 @@
 """The problem, or the part of it around a schedule, as a mixed-integer model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import cast
 
@@ -10,9 +10,10 @@ from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
 from schedcli.model.rules.rows import Measure
 from schedcli.model.work import Shares
-from schedcli.solvers.common.arrays import Indices
+from schedcli.solvers.common.arrays import Indices, Whole
 from schedcli.solvers.general.instance import DIVISIBLE, SPLIT, WHOLE, Instance, Schedule, finish
 from schedcli.solvers.general.linear import Constraint, Label, Model, Terms, Values
+from schedcli.solvers.general.payments import PaymentColumns
 from schedcli.solvers.general.usage import Family
 
 Offered = Mapping[int, Iterable[int]]
@@ -54,8 +55,11 @@ class Formulation:
         self._left = [limit - used for limit, used in zip(instance.limit, instance.usage(self.rest), strict=True)]
         self._add_activities(offered, loose)
         self.totals = [Constraint(("total", t), {}, left) for t, left in enumerate(self._left)]
+        implied = range(0) if instance.funding is None else instance.funding.pooled
         for family in instance.families:
-            self._add_terms(family, loose)
+            if family.rows[0] not in implied:
+                self._add_terms(family, loose)
+        self._payments = self._add_payments()
         for i in self.work:
             self._add_completion(i)
         for i in self.work:
@@ -64,7 +68,21 @@ class Formulation:
             self._add_exclusive(g)
         clock.spend(15 * len(self.model.gain) + sum(len(row.terms) for row in (*self.model.rows, *self.totals)) / 2)
         if not loose:
-            self.model.rows += [row for row in self.totals if sum(w for w in row.terms.values() if w > 0) > row.limit]
+            self.model.rows += filter(self._can_break, self.totals)
+
+    def _can_break(self, row: Constraint) -> bool:
+        most = sum(weight for weight in row.terms.values() if weight > 0)
+        return most > row.limit or not self.model.amounts.isdisjoint(row.terms)
+
+    def _add_payments(self) -> PaymentColumns | None:
+        """The flow implies the sums of the funds, so those rows are left empty."""
+        instance = self.instance
+        if instance.funding is None:
+            return None
+        for t in instance.funding.pooled:
+            self.totals[t] = self.totals[t]._replace(limit=0)
+        most = sum(int(instance.reach[rows[0]]) for rows in instance.funding.claims)
+        return PaymentColumns(instance.funding, self.model, self.totals, instance.limit, most)
 
     def _add_activities(self, offered: Offered, loose: bool) -> None:
         instance, model, free = self.instance, self.model, np.array(list(offered), np.intp)
@@ -90,6 +108,8 @@ class Formulation:
                 work = {k: model.column(("share", i, k), gain(i, k) if divides else 0, integer=False) for k in periods}
                 ends = periods if kind == SPLIT or counted or i in instance.followers else []
                 done = {k: model.column(("finish", i, k), 0 if divides else gain(i, k)) for k in ends}
+                if instance.exact_finish[i]:
+                    model.strict |= {done[k]: work[k] for k in ends}
             self.work[i], self.done[i] = work, done
             if periods or must:
                 self._row(("once", i), (done if kind == SPLIT else work).values(), (), 1, equal=must)
@@ -125,9 +145,17 @@ class Formulation:
             used = family.uses(place, start)
             if family.measure is Measure.CHANGED:
                 used = used - family.uses(place, 0 * start + never)
-            for c, t, weight in zip(*(a.tolist() for a in (*np.nonzero(used), used[used != 0])), strict=True):
+            if family.at_finish and self.instance.has_shares:
+                ending = (
+                    family.finishing.uses(place, start) * (self.instance.kind[family.members[place]] == SPLIT)[:, None]
+                )
+                used = used - ending
+                for c, t, weight in _entries(ending):
+                    _, i, k, _ = chunk[c]
+                    rows[t].terms[self.done[i][k]] = weight
+            for c, t, weight in _entries(used):
                 _, i, k, column = chunk[c]
-                if self._kind[i] == WHOLE or family.measure is Measure.SPEND:
+                if self._kind[i] == WHOLE or family.measure in (Measure.SPEND, Measure.COUNTING):
                     rows[t].terms[column] = weight
                     if self._kind[i] != WHOLE and capped and weight >= 16 * rows[t].limit > 0:
                         self._scale(column, weight // rows[t].limit)
@@ -229,6 +257,8 @@ class Formulation:
                 values[self.done[i][last]] = 1
             if shares == kept[1]:
                 values[kept[0]] = 1
+        if self._payments is not None:
+            values |= self._payments.values(self.instance.usage(schedule), self.instance.limit)
         return values | {c: 1 for (i, *ks), c in self._working.items() if any(self.work[i][k] in values for k in ks)}
 
     def schedule(self, values: Values) -> Schedule:
@@ -240,6 +270,12 @@ class Formulation:
         return self.rest.changed(placed, self.instance.never)
 
 
+def _entries(table: Whole) -> Iterator[tuple[int, int, int]]:
+    """The row, the column and the value of each cell that is not 0."""
+    rows, columns = np.nonzero(table)
+    return zip(rows.tolist(), columns.tolist(), table[rows, columns].tolist(), strict=True)
+
+
 def _until(columns: dict[int, int], last: int) -> list[int]:
     return [column for k, column in columns.items() if k <= last]
 
@@ -249,7 +285,8 @@ def entries(instance: Instance) -> int:
     width = np.maximum(instance.last - instance.first + 1, 0)
     total = float(width.sum())
     for family in instance.families:
-        per_choice = (family.floats != 0) @ family.pattern[:, :-1].sum(axis=2).mean(axis=1)
-        total += float(width[family.members] @ per_choice)
+        if instance.funding is None or family.rows[0] not in instance.funding.pooled:
+            per_choice = (family.floats != 0) @ (family.pattern[:, :-1] > 0).sum(axis=2).mean(axis=1)
+            total += float(width[family.members] @ np.minimum(per_choice, len(family.rows)))
     ordered = np.concatenate((instance.links[:, 0], np.flatnonzero(instance.kind == SPLIT)))
     return int(total + width[ordered].sum() * (instance.never + 1) + width[instance.memberships[1]].sum())

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schedcli.solvers.common.arrays import Floats, Indices, Whole, whole
+from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, whole
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,26 @@ class Gains:
     """It has a column for each period, and a last one of zeros. Any sum of gains fits the type of both arrays."""
 
     @classmethod
-    def weighted(cls, effect: list[int], delay: Indices, q: list[int]) -> "Gains":
-        """Each effect times the q of the period in which it counts, which is `delay` periods after the start."""
-        reach = max(1, *q) * max(1, sum(map(abs, effect)))
+    def weighted(cls, effect: list[int], timed: dict[int, list[int]], delay: Indices, q: list[int]) -> "Gains":
+        """Each effect times the q of the period in which it counts, which is `delay` periods after the start.
+
+        The activities in `timed` have an effect for each period, in place of their one.
+        """
+        reach = max(1, *q) * (1 + sum(map(abs, effect)) + sum(max(map(abs, each)) for each in timed.values()))
         delays, shape = np.unique(delay, return_inverse=True)
         counts_in = np.minimum(delays[:, None] + np.arange(len(q) + 1), len(q))
-        return cls(whole(effect, reach), shape, whole([*q, 0], reach)[counts_in])
+        size, weights, own = whole(effect, reach), whole([*q, 0], reach), list(timed)
+        effects = whole([value for each in timed.values() for value in (*each, 0)], reach).reshape(len(own), len(q) + 1)
+        own_rows = np.take_along_axis(effects * weights, counts_in[shape[own]], axis=1)
+        size[own], shape[own] = 1, len(delays) + np.arange(len(own))
+        return cls(size, shape, np.vstack((weights[counts_in], own_rows)))
+
+    @cached_property
+    def rising(self) -> Flags:
+        """For each activity, whether some later period gains more than an earlier one."""
+        steps = np.diff(self.table[:, :-1], axis=1)
+        rises, falls = np.asarray((steps > 0).any(axis=1)), np.asarray((steps < 0).any(axis=1))
+        return np.asarray(((self.size > 0) & rises[self.shape]) | ((self.size < 0) & falls[self.shape]))
 
     def of(self, activities: Indices, starts: Indices) -> Whole:
         """Exactly, for each of these choices."""

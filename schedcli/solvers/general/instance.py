@@ -9,13 +9,15 @@ import numpy as np
 
 from schedcli.model.graphs import components
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Project, Rules
+from schedcli.model.project import Activity, Project, Rules
 from schedcli.model.rules import in_force
-from schedcli.model.rules.rows import Demand, Measure, Precedence, Row, Total, Window, accumulated
+from schedcli.model.rules.rows import Demand, Measure, Payment, Precedence, Row, Total, Window, accumulated
 from schedcli.model.work import Part, Plan, Shares
 from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, whole
 from schedcli.solvers.general.gains import Gains
-from schedcli.solvers.general.usage import Family, families
+from schedcli.solvers.general.measures import Measurer
+from schedcli.solvers.general.payments import FundTotals
+from schedcli.solvers.general.usage import Family
 
 _T = TypeVar("_T")
 
@@ -66,6 +68,9 @@ class Instance:
     families: list[Family]
     totals: list[Total] = field(repr=False)
     group_totals: list[Total] = field(repr=False)
+    units: list[int] = field(repr=False)
+    """For each total, how many of these units make one of the project's."""
+    funding: FundTotals | None = None
 
     @property
     def never(self) -> int:
@@ -91,6 +96,15 @@ class Instance:
         return bool((self.kind[self.live] != WHOLE).any())
 
     @cached_property
+    def exact_finish(self) -> Flags:
+        """The split activities that could gain by seeming to finish later than they do."""
+        matters = self.gain.rising.copy()
+        for family in self.families:
+            if family.at_finish:
+                matters[family.members] |= (family.finishing.amounts != 0).any(axis=1)
+        return np.asarray(matters & (self.kind == SPLIT))
+
+    @cached_property
     def step(self) -> int:
         """Every schedule's value is a multiple of this; 0 if shares earn."""
         divides = (self.kind[self.live] == DIVISIBLE).any()
@@ -101,7 +115,7 @@ class Instance:
         """For each total, more than the size of any sum that it can have."""
         reach = np.ones(len(self.limit), self.families[0].amounts.dtype if self.families else np.int64)
         for family in self.families:
-            reach[family.rows] += abs(family.amounts).sum()
+            reach[family.rows] += abs(family.amounts).sum(axis=0) @ family.peaks
         return reach
 
     @cached_property
@@ -200,8 +214,13 @@ class Instance:
             return np.asarray(used.max(axis=0))
         if family.measure is Measure.FINISHING:
             return 0 if last is None else np.asarray(used[list(shares).index(last)])
-        lost = last is None and family.sign < 0 and self.kind[i] == SPLIT
-        return 0 if lost else np.array(list(shares.values()), object) @ used
+        if last is None and family.sign < 0 and self.kind[i] == SPLIT:
+            return 0
+        parts = np.array(list(shares.values()), object)
+        if not family.at_finish or self.kind[i] != SPLIT:
+            return np.asarray(parts @ used)
+        ending = family.finishing.uses(np.full(len(shares), place), np.array(list(shares))).astype(object)
+        return np.asarray(parts @ (used - ending) + (0 if last is None else ending[list(shares).index(last)]))
 
     def value(self, schedule: Schedule) -> Number:
         starts = schedule.start.copy()
@@ -233,8 +252,13 @@ class Instance:
             or (self.must & (ready == never)).any()
             or (working[follower] & (start[follower] < ready[needed] + gap)).any()
             or np.bincount(group[working[member]]).max(initial=0) > 1
-            or any(used > limit for used, limit in zip(self.usage(schedule), self.limit, strict=True))
+            or not self._can_pay(self.usage(schedule))
         )
+
+    def _can_pay(self, usage: list[Number]) -> bool:
+        if any(used > limit for used, limit in zip(usage, self.limit, strict=True)):
+            return False
+        return self.funding is None or self.funding.flow(usage, self.limit).complete
 
     @cached_property
     def memberships(self) -> Indices:
@@ -243,7 +267,9 @@ class Instance:
 
     def bare(self) -> "Instance":
         """A copy for another process, without what its rules attached to the totals, or what it has cached."""
-        return replace(self, totals=[replace(total, about=None) for total in self.totals], group_totals=[])
+        return replace(
+            self, totals=[replace(total, about=None, figures=None) for total in self.totals], group_totals=[]
+        )
 
     def plan(self, schedule: Schedule) -> Plan:
         funded = np.flatnonzero(schedule.start < self.never)
@@ -294,7 +320,7 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
     duration[list(scaled.profile[0])] = [len(profile) for profile in scaled.profile[0].values()]
     first, last, must, lengths = [0] * size, [count - 1] * size, np.zeros(size, bool), duration.tolist()
     gaps: dict[tuple[int, int], int] = {}
-    totals, groups = [], []
+    totals, groups, payment = [], [], None
     for row in rows_of(project, rules) if rows is None else rows:
         if isinstance(row, Demand):
             must[row.activity] = True
@@ -305,18 +331,20 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
             )
         elif isinstance(row, Precedence):
             gaps[row[:2]] = max(gaps.get(row[:2], 0), lengths[row.needs] - 1 + row.lag)
+        elif isinstance(row, Payment):
+            payment = row
         elif _is_group(row, count):
             groups.append(row)
         else:
             totals.append(row)
     summed = list(accumulated(totals))
     totals = summed if accumulate else totals
-    scales = [
-        (-1 if t.at_least else 1) * (scaled.cost_scale[t.resource] if t.measure is Measure.SPEND else 1) for t in totals
-    ]
+    funding = None if payment is None else _add_payment(payment, totals)
     delay = duration - 1 if rules.effect_at == "finish" else 0 * duration
+    measurer = Measurer(project, totals, duration, delay)
+    units = list(map(measurer.unit, totals))
     instance = Instance(
-        gain=Gains.weighted(scaled.effect, delay, scaled.q),
+        gain=Gains.weighted(scaled.effect, _timed_effects(project), delay, scaled.q),
         q=scaled.q,
         effect=whole(scaled.effect, sum(map(abs, scaled.effect))),
         delay=delay,
@@ -327,13 +355,32 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
         must=must,
         links=np.array([(*pair, gap) for pair, gap in gaps.items()], np.intp).reshape(-1, 3),
         groups=[list(group.members or ()) for group in groups],
-        limit=[ratio(total.limit * scale, 1) for total, scale in zip(totals, scales, strict=True)],
-        families=families(project, totals, duration),
+        limit=[ratio(t.limit * (-unit if t.at_least else unit), 1) for t, unit in zip(totals, units, strict=True)],
+        families=measurer.families(),
         totals=totals,
         group_totals=groups,
+        units=units,
+        funding=funding,
     )
     shares = rules.split or rules.divisible == "all" or project.uses("divisible")
     return replace(instance, kind=_kinds(project, rules, summed)) if shares else instance
+
+
+def _add_payment(payment: Payment, totals: list[Total]) -> FundTotals:
+    """Put its totals after the others."""
+
+    def added(more: list[Total]) -> range:
+        totals.extend(more)
+        return range(len(totals) - len(more), len(totals))
+
+    return FundTotals(payment.terms, [*map(added, payment.claims)], [*map(added, payment.funds)], added(payment.pooled))
+
+
+def _timed_effects(project: Project) -> dict[int, list[int]]:
+    if not project.uses("effects"):
+        return {}
+    scale, timed = project.scaled.effect_scale, ((i, a) for i, a in enumerate(project.activities) if a.effects)
+    return {i: [int((effect or 0) * scale) for effect in activity.effects] for i, activity in timed}
 
 
 def _is_group(total: Total, count: int) -> bool:
@@ -344,24 +391,21 @@ def _is_group(total: Total, count: int) -> bool:
 def _kinds(project: Project, rules: Rules, totals: list[Total]) -> Indices:
     """Where only spending is limited, shares gain nothing for a free activity.
 
-    Where, besides, each limit is a maximum on all spending up to some period, paying a cost early gains nothing
-    either.
+    Where, besides, each limit is a maximum on all spending up to some period, paying early gains nothing either,
+    unless prices change or particular funds must pay.
     """
     spending = all(total.measure is Measure.SPEND for total in totals)
     saving = spending and all(not total.at_least and total.periods[-1] == len(total.periods) - 1 for total in totals)
-    return np.array(
-        [
-            WHOLE
-            if spending and not any(a.cost)
-            else DIVISIBLE
-            if rules.divides(a)
-            else SPLIT
-            if rules.splits(a) and not (saving and min(a.cost) >= 0)
-            else WHOLE
-            for a in project.activities
-        ],
-        np.intp,
-    )
+    saving = saving and not project.inflation and not project.funds
+
+    def kind(activity: Activity) -> int:
+        if spending and not any(activity.cost) and not activity.draws:
+            return WHOLE
+        if rules.divides(activity):
+            return DIVISIBLE
+        return SPLIT if rules.splits(activity) and not saving else WHOLE
+
+    return np.array([kind(activity) for activity in project.activities], np.intp)
 
 
 def _grouped(pairs: Iterable[tuple[int, _T]]) -> dict[int, list[_T]]:

@@ -119,7 +119,7 @@ class Lagrangian(Smooth):
         temperature = float(np.sqrt((stakes**2).mean())) / 3 or 1.0
         prices = np.maximum(stakes.sum() / 4 / len(instance.families), temperature) / instance.reach.astype(float)
         for family in instance.families:
-            prices[family.rows] /= max(1, family.pattern[:1].sum(axis=2).max(initial=0))
+            prices[family.rows] /= max(1, (family.pattern[:1] > 0).sum(axis=2).max(initial=0))
         entropy = float(len(instance.live))
         for stage in range(24):
             found = balance(self, prices, temperature, clock, 8 if stage else 25, max(0.3, entropy / 100))
@@ -200,6 +200,8 @@ class Lagrangian(Smooth):
 
 def priceable(instance: Instance) -> Instance | None:
     """The problem or, if it has too many totals to price, a relaxation with those on all activities; else None."""
+    if instance.exact_finish.any():  # such an activity in shares is no average of its whole choices
+        return None
     if len(instance.limit) > MOST_TOTALS:
         general = [family for family in instance.families if len(family.members) == len(instance.kind)]
         rows = [row for family in general for row in family.rows.tolist()]

@@ -43,6 +43,13 @@ class Model:
     """Whether the continuous columns that have a gain are known to be whole at the best solution."""
     strict: dict[int, int] = field(default_factory=dict)
     """Where the first column is 1, the second must be above 0. No row can say so, but no bound needs to."""
+    amounts: set[int] = field(default_factory=set)
+    """The continuous columns that hold money, in the units of the totals. They gain nothing, and are no activity's."""
+
+    def amount(self, label: Label, upper: Number) -> int:
+        column = self.column(label, upper=upper, integer=False)
+        self.amounts.add(column)
+        return column
 
     def column(self, label: Label, gain: int = 0, *, upper: Number = 1, integer: bool = True) -> int:
         self.labels.append(label)

@@ -106,7 +106,7 @@ def _overloaded(instance: Instance) -> bool:
     """Whether a total is out of reach whatever is funded, or required work costs more than a run of periods has."""
     for family in instance.families:
         live = instance.first[family.members] <= instance.last[family.members]
-        least = int(np.minimum(family.amounts[live], 0).sum())
+        least = int(np.minimum(family.amounts[live], 0).sum(axis=0) @ family.peaks)
         if any(instance.limit[row] < least for row in family.rows.tolist()):
             return True
     must = np.flatnonzero(instance.must)

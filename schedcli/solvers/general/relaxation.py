@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.model.clock import Clock
-from schedcli.model.numbers import Number
+from schedcli.model.numbers import Number, ratio
 from schedcli.model.rules.rows import Measure
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
-from schedcli.solvers.common.duals import safe_bound
+from schedcli.solvers.common.duals import Entries, safe_bound
 from schedcli.solvers.common.highs import Arrays, Programme
 from schedcli.solvers.general.exact.completion import rebuild, rounded
 from schedcli.solvers.general.exact.matrix import LARGEST_GAIN, power_above
@@ -59,9 +59,11 @@ class Relaxation:
         model.rows += self._formulation.totals
         self.columns, self.activities = len(model.gain), len(instance.kind)
         words, places = [label[0] for label in model.labels], [list(label[1:]) for label in model.labels]
-        self.owner = np.array([place[0] for place in places] + [self.activities] * len(self._totals), np.intp)
-        """The activity of each column. The columns for passing a total belong to one more, after the last."""
+        self.owner = np.array([place[0] for place in places] + [0] * len(self._totals), np.intp)
+        """The activity of each column. Those of money, and for passing a total, belong to one more after the last."""
         self.passing = np.arange(len(self.owner)) >= self.columns
+        self.money = np.isin(np.arange(len(self.owner)), list(model.amounts))
+        self.owner[self.passing | self.money] = self.activities
         self._period = np.array(
             [place[1] if word in _DATED else -1 for word, place in zip(words, places, strict=True)], np.intp
         )
@@ -72,7 +74,7 @@ class Relaxation:
         self._held_to &= ~instance.must
         self.unit = Fraction(power_above(float(max(map(abs, model.gain), default=1)))) / LARGEST_GAIN
         """What 1 of this objective is worth in the instance's."""
-        self.arrays, self._scale = _elastic(model, self._totals, self.unit)
+        self.arrays, self._scale, self._size = _elastic(model, self._totals, self.unit)
         clock.spend(len(self.arrays.index) / 2)
         self._basis: object = None
         self.fit(instance)
@@ -80,20 +82,20 @@ class Relaxation:
     def fit(self, instance: Instance) -> None:
         """Take on the limits, windows and demands of an instance for which `serves` holds, presolved or not."""
         self.instance, rows, arrays = instance, self.model.rows, self.arrays
-        for stated, family in zip(self._stated.families, instance.families, strict=True):
-            for t in family.rows.tolist():
-                eased = Fraction(instance.limit[t] * stated.divisor, family.divisor) - self._stated.limit[t]
-                total = self._formulation.totals[t]
+        stated, funding = self._stated, instance.funding
+        for t, total in enumerate(self._formulation.totals):
+            if funding is None or t < funding.first or any(t in fund for fund in funding.funds):
+                eased = ratio(instance.limit[t] * stated.units[t], instance.units[t]) - stated.limit[t]
                 rows[self._totals[t]] = total._replace(limit=total.limit + eased)
         self.must = instance.must | self._held_to
         for i, number in self._once.items():
             if rows[number].equal != self.must[i]:
                 rows[number] = rows[number]._replace(equal=bool(self.must[i]))
 
-        owner, period, upper = self.owner[: self.columns], self._period, arrays.upper.copy()
+        dated, upper = np.flatnonzero(self._period >= 0), arrays.upper.copy()
+        owner, period = self.owner[dated], self._period[dated]
         fits = instance.fits(np.arange(self.activities))[owner, period] | (instance.kind[owner] != WHOLE)
-        inside = (instance.first[owner] <= period) & (period <= instance.last[owner])
-        upper[: self.columns] = (period < 0) | (inside & fits)
+        upper[dated] = fits & (instance.first[owner] <= period) & (period <= instance.last[owner])
         row_lower, row_upper = _limits(self.model, self._scale)
         self.arrays = replace(arrays, upper=upper, row_lower=row_lower, row_upper=row_upper)
 
@@ -102,12 +104,13 @@ class Relaxation:
         stated, live = self._stated, instance.live
         return (
             len(stated.families) == len(instance.families)
-            and stated.groups == instance.groups
+            and (stated.groups, stated.funding) == (instance.groups, instance.funding)
             and stated.gain.same(instance.gain)
             and all(np.array_equal(getattr(stated, key), getattr(instance, key)) for key in ("kind", "links"))
             and bool(((stated.first <= instance.first) & (instance.last <= stated.last))[live].all())
             and all(
-                mine.proportional(theirs) and mine.measure is not Measure.CHANGED
+                mine.same(stated.units[mine.rows[0]], theirs, instance.units[theirs.rows[0]])
+                and mine.measure is not Measure.CHANGED
                 for mine, theirs in zip(stated.families, instance.families, strict=True)
             )
         )
@@ -134,7 +137,8 @@ class Relaxation:
     def _too_large(self, held: Flags, lower: Floats) -> Flags:
         """The integer columns that would pass some total by themselves, in the room that the held ones leave."""
         (row, column, weight), arrays = self.arrays.entries, self.arrays
-        least = np.where(held[column], weight * lower[column], np.minimum(weight, 0) * ~self.passing[column])
+        most = np.where(self.passing, 0, arrays.upper)
+        least = np.where(held[column], weight * lower[column], np.minimum(weight, 0) * most[column])
         room = arrays.row_upper - np.bincount(row, least, len(arrays.row_upper))
         too_large = np.zeros(len(held), bool)
         too_large[column[weight > np.maximum(room[row], 0) + 1e-9]] = True
@@ -158,7 +162,7 @@ class Relaxation:
         prices[self._totals] = root.duals[self._totals]
         stake = np.bincount(column, np.abs(weight * prices[row]), len(arrays.gain)) + 0.3 * np.abs(arrays.gain)
         size = np.full(self.activities + 1, 1e-9)
-        np.maximum.at(size, self.owner, np.where(self.passing, 0, stake * (arrays.upper > 0)))
+        np.maximum.at(size, self.owner, np.where(self.passing | self.money, 0, stake * (arrays.upper > 0)))
         return size
 
     def bound(self, root: Relaxed) -> tuple[Number, Floats] | None:
@@ -195,7 +199,7 @@ class Relaxation:
         if moved.any() or (values := self._formulation.values(schedule)) is None:
             return None
         point = np.zeros(len(self.owner))
-        point[list(values)] = [float(value) for value in values.values()]
+        point[list(values)] = [float(value) for value in values.values()] / self._size[list(values)]
         return point
 
 
@@ -203,8 +207,8 @@ _DATED = ("do", "share", "finish")
 """The columns that stand for one activity in one period."""
 
 
-def _elastic(model: Model, totals: Indices, unit: Fraction) -> tuple[Arrays, Floats]:
-    """The model in floating point, with a column for passing each total, and what each row was divided by.
+def _elastic(model: Model, totals: Indices, unit: Fraction) -> tuple[Arrays, Floats, Floats]:
+    """The model in floating point, with a column for passing each total; and the scales of its rows and its columns.
 
     Rows and gains are scaled by powers of two, so that nothing is lost but the last digit of a very large weight.
     """
@@ -212,22 +216,36 @@ def _elastic(model: Model, totals: Indices, unit: Fraction) -> tuple[Arrays, Flo
     row = np.repeat(np.arange(rows), [len(each.terms) for each in model.rows])
     column = np.fromiter(chain.from_iterable(each.terms for each in model.rows), np.intp, len(row))
     weight = np.fromiter(chain.from_iterable(each.terms.values() for each in model.rows), float, len(row))
-    largest = np.ones(rows)
-    np.maximum.at(largest, row, np.abs(weight))
-    scale = np.exp2(np.ceil(np.log2(largest)))
-    weight /= scale[row]
+    money = np.isin(np.arange(columns), list(model.amounts))
+    scale, size = scales((row, column, weight), rows, money)
+    weight *= size[column] / scale[row]
 
     gain = np.array(model.gain, float) / float(unit)
     earned = np.bincount(row, np.abs(gain)[column] + 1, rows)[totals]
     penalty = PENALTY * (earned + 1) / np.maximum(np.bincount(row, np.abs(weight), rows)[totals], 0.5)
+    of_money = np.bincount(row, money[column], rows)[totals] > 0  # a fund's own row may have no column that earns
+    penalty[of_money] = penalty[of_money].max(initial=0)
     entries = (
         np.concatenate((row, totals)),
         np.concatenate((column, columns + np.arange(len(totals)))),
         np.concatenate((weight, -np.ones(len(totals)))),
     )
-    upper = np.concatenate((np.ones(columns), np.full(len(totals), math.inf)))
+    upper = np.concatenate((np.where(money, np.array(model.upper, float) / size, 1), np.full(len(totals), math.inf)))
     integer = np.concatenate((np.array(model.integer, bool), np.zeros(len(totals), bool)))
-    return Arrays.of(np.concatenate((gain, -penalty)), upper, integer, _limits(model, scale), entries), scale
+    return Arrays.of(np.concatenate((gain, -penalty)), upper, integer, _limits(model, scale), entries), scale, size
+
+
+def scales(entries: Entries, rows: int, money: Flags) -> tuple[Floats, Floats]:
+    """Powers of two to divide each row by, so that its largest weight is about 1, and to count each column in.
+
+    Columns of `money` are counted in the largest amount that shares a row with any of them.
+    """
+    row, column, weight = entries
+    beside_money = (np.bincount(row, money[column], rows) > 0)[row] & ~money[column]
+    size = np.where(money, power_above(float(np.abs(weight[beside_money]).max(initial=0))), 1)
+    largest = np.zeros(rows)
+    np.maximum.at(largest, row, np.abs(weight) * size[column])
+    return np.exp2(np.ceil(np.log2(np.where(largest > 0, largest, 1)))), size
 
 
 def _limits(model: Model, scale: Floats) -> tuple[Floats, Floats]:

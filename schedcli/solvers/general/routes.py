@@ -34,6 +34,8 @@ They hold 45% to 75% in Toronto's programmes, and under 25% in the generated pro
 """
 FEWEST_FOR_CORE = 100
 """With fewer activities, the enumeration soon proves the best, whatever their sizes."""
+CORE_PATIENCE = 200
+"""A descent that cannot win ends at once, so on `by_core` this many in a row may gain nothing."""
 FEW_CHOICES = 2_000
 """With no more, the beam and the enumeration may well settle a project before a partner could start."""
 ALONE = 0.6 * SECOND
@@ -50,6 +52,8 @@ Route = Callable[[Heuristics, Callable[[], Relaxation]], Incumbent]
 
 def route_for(heuristics: Heuristics) -> Route:
     instance = heuristics.best.instance
+    if instance.funding is not None:  # the other methods see only a relaxation of the funds
+        return by_core
     if heuristics.forest.web:
         return by_tabu
     many = len(instance.live) >= FEWEST_FOR_CORE
@@ -61,17 +65,20 @@ def lumpiness(instance: Instance) -> float:
     parts = [0.0]
     for family in instance.families:
         if len(family.members) == len(instance.kind):
-            sizes = np.sort(np.abs(family.floats[instance.live]).sum(axis=1))
+            sizes = np.sort(np.abs(family.sizes[instance.live]).sum(axis=1))
             parts.append(float(sizes[-1 - len(sizes) // 20 :].sum() / max(1, sizes.sum())))
     return max(parts)
 
 
 def by_core(heuristics: Heuristics, relaxation: Callable[[], Relaxation]) -> Incumbent:
-    with Race(heuristics.best, partial(_beside_core, heuristics.ranking), CORE_HEAD_START) as race:
+    head_start = HEAD_START if len(heuristics.best.instance.live) < FEWEST_FOR_CORE else CORE_HEAD_START
+    with Race(heuristics.best, partial(_beside_core, heuristics.ranking), head_start) as race:
         return race.run(
             chain(
-                heuristics.relaxing(relaxation),
-                heuristics.repeated(heuristics.core_round, patience=200),
+                heuristics.relaxing(relaxation)
+                if entries(heuristics.best.instance) <= LARGEST_RELAXATION
+                else heuristics.pricing(),
+                heuristics.repeated(heuristics.core_round, patience=CORE_PATIENCE),
                 heuristics.pricing(),
                 heuristics.repeated(heuristics.round),
             )
@@ -136,6 +143,7 @@ def _beside_core(ranking: SurrogateRanking, best: Incumbent) -> Steps:
     heuristics = Heuristics(best, ranking, seed=1)
     yield from _before_proof(heuristics)
     prove(best, heuristics.reduced, rough=True)
+    yield from heuristics.repeated(heuristics.core_round)  # the model may have been too large for a proof
 
 
 def _beside_beam(ranking: SurrogateRanking, priced: Priced | None, best: Incumbent) -> Steps:
@@ -155,7 +163,7 @@ def _beside_tabu(ranking: SurrogateRanking, best: Incumbent) -> Steps:
 def _before_proof(heuristics: Heuristics) -> Steps:
     """Whole rounds in the core, until they have had their work."""
     clock = heuristics.best.clock
-    until = clock.spent + BEFORE_PROOF
+    until = clock.spent + BEFORE_PROOF * min(1, len(heuristics.best.instance.live) / FEWEST_FOR_CORE) ** 2
     while clock.spent < until:
         yield from heuristics.core_round()
         clock.spend(BEFORE_PROOF / 50)  # a round may have nothing to do

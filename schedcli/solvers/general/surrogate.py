@@ -65,7 +65,7 @@ def capacities(instance: Instance) -> Iterator[Capacity]:
                 limits = [now - before for before, now in pairwise([0, *[*accumulate(limits[::-1], min)][::-1]])]
             # Money that comes in is taken as certain, and as there wherever it could be wanted.
             limits = [limit + family.given_back * (k == 0 or not carried) for k, limit in enumerate(limits)]
-            yield Capacity(np.maximum(family.amounts, 0), limits, carried)
+            yield Capacity(np.maximum(family.outlay, 0), limits, carried)
 
 
 class SurrogateRanking(NamedTuple):

@@ -3,17 +3,16 @@
 A choice is a start; the one after the last period stands for being unfunded.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from schedcli.model.project import Project
-from schedcli.model.rules.rows import Measure, Total
+from schedcli.model.rules.rows import Measure
 from schedcli.model.work import Shares
-from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, whole
+from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Family:
     """Totals that add up the same measure of the same members, and differ only in their periods and limits.
 
     Member m, started in period s, adds `amounts[m] @ pattern[:, s, t]` to the family's total t. For spending, `amounts`
-    has its cost in each of its periods, and `pattern` is 1 where that period is one of the total's.
+    has its cost in each of its periods, and `pattern` has the price level where that period is one of the total's.
     """
 
     measure: Measure
@@ -34,6 +33,10 @@ class Family:
     """Of either sign. One below 0 gives room back, as money that comes in or a step towards a minimum does."""
     pattern: Floats
     baseline: Mapping[int, Shares]
+    at_finish: int
+    """So many of the last columns of `amounts` come with the finish of a split activity, and not with each share."""
+    outlay: Whole
+    """For a maximum on spending: the least that each member can cost, by period from its start."""
 
     @cached_property
     def floats(self) -> Floats:
@@ -49,21 +52,36 @@ class Family:
         return np.asarray(self.members[(self.amounts < 0).any(axis=1)])
 
     @cached_property
-    def given_back(self) -> int:
-        """The most that all members together could add to the room of one total."""
-        return -int(self.amounts[self.amounts < 0].sum())
+    def peaks(self) -> Whole:
+        """For each column of `amounts`, the most that it is multiplied by."""
+        return _as(self.pattern.max(axis=(1, 2), initial=1), self.amounts)
 
     @cached_property
-    def divisor(self) -> int:
-        """The greatest common divisor of the amounts."""
-        return int(np.gcd.reduce(self.amounts, axis=None, initial=0)) or 1
+    def sizes(self) -> Floats:
+        """`amounts`, each at the most that it can add to a total."""
+        return np.asarray(self.floats * self.peaks.astype(float))
 
-    def proportional(self, other: "Family") -> bool:
-        """Whether the two add up the same amounts, in units that may differ."""
+    @cached_property
+    def given_back(self) -> int:
+        """The most that all members together could add to the room of one total."""
+        return -int(np.minimum(self.amounts, 0).sum(axis=0) @ self.peaks)
+
+    @cached_property
+    def finishing(self) -> "Family":
+        """With only the amounts that come when an activity is finished."""
+        return replace(
+            self, amounts=self.amounts * (np.arange(len(self.pattern)) >= len(self.pattern) - self.at_finish)
+        )
+
+    def same(self, unit: int, other: "Family", other_unit: int) -> bool:
+        """Whether the two add up the same amounts, given how many of each one's units make one of the project's."""
+        common = math.gcd(unit, other_unit)
         return (
             (self.measure, self.sign) == (other.measure, other.sign)
             and all(np.array_equal(getattr(self, key), getattr(other, key)) for key in ("rows", "members", "pattern"))
-            and np.array_equal(self.amounts // self.divisor, other.amounts // other.divisor)
+            and np.array_equal(
+                self.amounts.astype(object) * (other_unit // common), other.amounts.astype(object) * (unit // common)
+            )
         )
 
     def find(self, activities: Indices) -> tuple[Indices, Indices]:
@@ -96,81 +114,16 @@ class Family:
     def fits(self, room: Whole, members: Indices) -> Flags:
         """For these members and every choice: false where one amount alone is more than a total could have room for."""
         tightest = np.argsort(room[self.rows], kind="stable")
-        limits = np.append(room[self.rows][tightest] + self.given_back, self.amounts.max(initial=0))
-        fits = np.ones((len(members), self.pattern.shape[1]), bool)
-        for amounts, counted in zip(self.amounts[members].T, self.pattern, strict=True):
-            counted = counted[:, tightest] > 0
-            fits &= amounts[:, None] <= limits[np.where(counted.any(axis=1), counted.argmax(axis=1), -1)]
+        limits, starts = room[self.rows][tightest] + self.given_back, np.arange(self.pattern.shape[1])
+        fits = np.ones((len(members), len(starts)), bool)
+        for amounts, pattern in zip(self.amounts[members].T, self.pattern, strict=True):
+            first = (pattern[:, tightest] > 0).argmax(axis=1)
+            times = _as(pattern[starts, tightest[first]], amounts)
+            fits &= amounts[:, None] <= np.where(
+                times > 0, limits[first] // np.maximum(times, 1), amounts.max(initial=0)
+            )
         return fits
 
 
 def _as(pattern: Floats, like: Whole) -> Whole:
     return pattern if like.dtype == float else pattern.astype(np.int64).astype(like.dtype, copy=False)
-
-
-def families(project: Project, totals: Sequence[Total], duration: Indices) -> list[Family]:
-    """Their amounts are in the units of `Project.scaled`, and all of one type."""
-    alike: dict[object, list[int]] = {}
-    for row, t in enumerate(totals):
-        key = (t.measure, t.at_least, t.resource, id(t.members), id(t.weights), id(t.baseline))
-        alike.setdefault(key, []).append(row)
-    scaled = project.scaled
-    heaviest = max((max(totals[rows[0]].weights or [1]) for rows in alike.values()), default=1)
-    reach = 4 * heaviest * max(len(duration), *(_turnover(project, r) for r in range(len(scaled.cost))))
-    costs = {r: _costs(project, r, duration, reach) for r in {t.resource for t in totals if t.measure is Measure.SPEND}}
-    found = []
-    for rows in alike.values():
-        first = totals[rows[0]]
-        listed = np.arange(len(duration)) if first.members is None else np.array(first.members, np.intp)
-        order = np.argsort(listed, kind="stable")
-        members, sign = listed[order], -1 if first.at_least else 1
-        amounts, pattern = _factors([totals[row] for row in rows], members, duration, costs, len(project.periods))
-        weights = whole([sign], reach) if first.weights is None else sign * whole(first.weights, reach)[order]
-        amounts = amounts.astype(weights.dtype) * weights[:, None]
-        found.append(Family(first.measure, sign, np.array(rows), members, amounts, pattern, first.baseline or {}))
-    return found
-
-
-def _turnover(project: Project, r: int) -> int:
-    """No sum of a resource's amounts is larger in size."""
-    cost, profiles = project.scaled.cost[r], project.scaled.profile[r]
-    return sum(map(abs, cost)) + sum(sum(map(abs, profile)) for profile in profiles.values())
-
-
-def _costs(project: Project, r: int, duration: Indices, reach: int) -> Whole:
-    """By activity, and by period from its start. What lies past the last period can never be spent."""
-    cost, count = whole(project.scaled.cost[r], reach), len(project.periods)
-    costs = np.zeros((len(cost), min(duration.max(initial=1), count)), cost.dtype)
-    costs[:, 0] = cost
-    for i, profile in project.scaled.profile[r].items():
-        costs[i, : len(profile)] = profile[:count]
-    return costs[:, : 1 + np.flatnonzero((costs != 0).any(axis=0)).max(initial=0)]
-
-
-def _factors(
-    totals: list[Total], members: Indices, duration: Indices, costs: dict[int, Whole], count: int
-) -> tuple[Whole, Floats]:
-    """A family's `amounts` and `pattern`. For a count, members of the same duration or baseline share a pattern."""
-    first = totals[0]
-    if first.measure is Measure.CHANGED:
-        kept = [_start(first, i, int(duration[i]), count) for i in members.tolist()]
-        kinds, kind = np.unique(np.array(kept, np.intp), return_inverse=True)
-        changed = (kinds[:, None] != np.arange(count + 1)).astype(float)
-        return np.eye(len(kinds), dtype=np.int64)[kind], np.repeat(changed[:, :, None], len(totals), axis=2)
-    covered = np.zeros((2 * count + 1, len(totals)))
-    for t, total in enumerate(totals):
-        covered[total.periods, t] = 1
-    shifted = sliding_window_view(covered, count + 1, axis=0).transpose(0, 2, 1)
-    if first.measure is Measure.SPEND:
-        return costs[first.resource][members], shifted[: costs[first.resource].shape[1]]
-    kinds, kind = np.unique(duration[members], return_inverse=True)
-    working = np.array([shifted[:length].max(axis=0) for length in kinds.tolist()])
-    return np.eye(len(kinds), dtype=np.int64)[kind], working.reshape(len(kinds), count + 1, len(totals))
-
-
-def _start(total: Total, i: int, duration: int, count: int) -> int:
-    """The choice that leaves an activity as the baseline has it, or -1 if no choice does."""
-    shares = (total.baseline or {}).get(i)
-    if not shares:
-        return count
-    return min(shares) if duration > 1 or list(shares.values()) == [1] else -1

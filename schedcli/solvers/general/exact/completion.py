@@ -25,9 +25,9 @@ def rebuild(model: Model, point: Floats, check: Check) -> Values | None:
 
     A corner has about as many other shares as there are totals, so the linear programme left is small.
     """
-    fixed, free = rounded(model, point), set()
+    fixed, free = rounded(model, point), set(model.amounts)
     for c in np.flatnonzero(point > _NOISE).tolist():
-        if model.integer[c]:
+        if model.integer[c] or c in free:
             continue
         if model.upper[c] == 1 and point[c] > 1 - _NOISE:
             fixed[c] = 1

@@ -25,7 +25,9 @@ class Cumulative:
         rows += [Constraint(("since",), {earlier: 1, later: -1}, 0) for later, earlier in self.before.items()]
         gain = self._restated(dict(enumerate(model.gain)))
         gains = [gain.get(column, 0) for column in range(len(model.gain))]
-        self.model = Model(model.labels, gains, model.upper, model.integer, rows, strict=model.strict)
+        self.model = Model(
+            model.labels, gains, model.upper, model.integer, rows, strict=model.strict, amounts=model.amounts
+        )
 
     def _restated(self, terms: Terms) -> Terms:
         restated = dict(terms)
@@ -54,6 +56,8 @@ def _sums(plain: Formulation) -> Iterator[Constraint]:
     for family in instance.families if instance.never <= MOST_PERIODS else ():
         spans = [list(instance.totals[row].periods) for row in family.rows.tolist()]
         costs = family.measure is Measure.SPEND and family.sign > 0 and not family.given_back
+        costs = costs and not family.at_finish and family.peaks.max() == 1
+        costs = costs and (instance.funding is None or family.rows[0] < instance.funding.first)
         if costs and spans == [[k] for k in range(instance.never)]:
             terms: Terms = {}
             limit: Number = 0

@@ -63,6 +63,9 @@ class Matrix(Arrays):
 def to_matrix(model: Model, clock: Clock, *, grid: bool) -> Matrix:
     """On the `grid`, rows of integer columns have small whole weights, which HiGHS's own search can be trusted with."""
     size = [1.0 if integer else float(upper) for upper, integer in zip(model.upper, model.integer, strict=True)]
+    cell, upper = _cell_of_money(model), np.ones(len(size))
+    for column in model.amounts:
+        size[column], upper[column] = float(cell), float(model.upper[column] // cell + 1)
     row_lower, row_upper, start, delicate = [], [], [0], False
     index: list[int] = []
     weight: list[float] = []
@@ -70,8 +73,12 @@ def to_matrix(model: Model, clock: Clock, *, grid: bool) -> Matrix:
         clock.pace(number)
         whole = all(map(model.integer.__getitem__, row.terms))
         fine = max(map(abs, row.terms.values()), default=0) > GRID * (math.gcd(*row.terms.values()) or 1)
-        terms, low, high = _on_grid(row) if whole and (grid or not fine) else _normalised(row, size)
-        delicate = delicate or (fine and not (whole and grid))
+        if model.amounts.isdisjoint(row.terms):
+            terms, low, high = _on_grid(row) if whole and (grid or not fine) else _normalised(row, size)
+            delicate = delicate or (fine and not (whole and grid))
+        else:
+            terms, low, high = _in_cells(row, model, cell, grid=grid)
+            delicate = delicate or (cell > 1 and not all(model.integer[c] or c in model.amounts for c in row.terms))
         index += terms
         weight += terms.values()
         start.append(len(index))
@@ -86,7 +93,7 @@ def to_matrix(model: Model, clock: Clock, *, grid: bool) -> Matrix:
     scale = 1.0 if stepped and largest <= LARGEST_GAIN else LARGEST_GAIN / power_above(largest)
     return Matrix(
         gain=gain * scale,
-        upper=np.ones(len(gain)),
+        upper=upper,
         integer=np.array(model.integer, bool),
         size=np.array(size),
         row_lower=np.array(row_lower, float),
@@ -106,6 +113,30 @@ def _on_grid(row: Constraint) -> tuple[dict[int, float], float, float]:
     cell *= -(-max(map(abs, row.terms.values()), default=1) // (cell * GRID))
     limit = float(max(-1 << 50, min(row.limit // cell, 1 << 50)))
     return {column: weight // cell for column, weight in row.terms.items() if weight // cell}, limit, limit
+
+
+def _cell_of_money(model: Model) -> int:
+    """A power of two in which no weight is more than `GRID`, for all the rows that the columns of money are in."""
+    rows = [row for row in model.rows if not model.amounts.isdisjoint(row.terms)] if model.amounts else []
+    largest = max((abs(w) for row in rows for c, w in row.terms.items() if c not in model.amounts), default=0)
+    return 1 << (largest // GRID).bit_length()
+
+
+def _in_cells(row: Constraint, model: Model, cell: int, *, grid: bool) -> tuple[dict[int, float], float, float]:
+    """A row that has columns of money, which are counted in cells.
+
+    On the grid, integer columns' weights are rounded down to whole cells and the limit up, which keeps every solution.
+    """
+    terms: dict[int, float] = {}
+    for column, weight in row.terms.items():
+        if column in model.amounts:
+            terms[column] = weight
+        elif model.integer[column]:
+            terms[column] = weight // cell if grid else weight / cell
+        else:
+            terms[column] = float(weight * model.upper[column] / cell)
+    limit = float(-(-row.limit // cell) if grid and cell > 1 else Fraction(row.limit) / cell)
+    return {column: weight for column, weight in terms.items() if weight}, limit, limit
 
 
 def _normalised(row: Constraint, size: list[float]) -> tuple[dict[int, float], float, float]:

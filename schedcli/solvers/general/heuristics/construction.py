@@ -133,7 +133,7 @@ class Construction:
         bulk = np.zeros(len(self.period))
         for family in self.instance.families:
             if (wanted := -float(self.draft.room[family.rows].min())) > 0:
-                bulk[family.members] += np.minimum(np.maximum(-family.floats, 0).sum(axis=1) / wanted, 1)
+                bulk[family.members] += np.minimum(np.maximum(-family.sizes, 0).sum(axis=1) / wanted, 1)
         return np.where(bulk > TUNING.bulky, bulk, 0)
 
     def would_help(self, activities: Indices) -> Flags:
@@ -269,7 +269,7 @@ class Construction:
         instance, required = self.instance, np.flatnonzero(self.instance.must)
         bulk = np.zeros(len(instance.must))
         for family in instance.families:
-            bulk[family.members] += family.floats.sum(axis=1) / max(1, float(instance.room[family.rows].sum()))
+            bulk[family.members] += family.sizes.sum(axis=1) / max(1, float(instance.room[family.rows].sum()))
         depth = np.zeros(len(bulk), np.intp)
         for b in np.unique(self.draft.block_of[required]).tolist():
             if b >= 0:

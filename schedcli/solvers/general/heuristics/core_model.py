@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcli.solvers.common.arrays import Flags, Floats
 from schedcli.solvers.common.highs import Arrays
-from schedcli.solvers.general.relaxation import Relaxation
+from schedcli.solvers.general.relaxation import Relaxation, scales
 
 
 class Core(NamedTuple):
@@ -35,7 +35,7 @@ def core_of(relaxation: Relaxation, opened: Flags, point: Floats, whole: Flags, 
     """
     arrays, elastic = relaxation.arrays, relaxation.passing
     (row, column, weight), rows = arrays.entries, len(arrays.row_upper)
-    opened = opened | elastic if passing else opened
+    opened = opened | relaxation.money | (elastic & passing)
     held = np.where(opened | elastic, 0, point)
     used = np.bincount(row, weight * held[column], rows)
     lower, upper = arrays.row_lower - used, arrays.row_upper - used
@@ -43,8 +43,9 @@ def core_of(relaxation: Relaxation, opened: Flags, point: Floats, whole: Flags, 
     kept = opened[column]
     row, column, weight = row[kept], column[kept], weight[kept]
     real = np.where(elastic[column], 0, weight)
-    excess = np.bincount(row, np.maximum(real, 0), rows) - upper
-    tight = (excess > 0) | (np.bincount(row, np.minimum(real, 0), rows) < lower)
+    ends = real * np.where(elastic, 0, arrays.upper)[column]
+    excess = np.bincount(row, np.maximum(ends, 0), rows) - upper
+    tight = (excess > 0) | (np.bincount(row, np.minimum(ends, 0), rows) < lower)
     kept = tight[row]
     row, column, weight, real = row[kept], column[kept], weight[kept], real[kept]
     if not passing:
@@ -52,14 +53,11 @@ def core_of(relaxation: Relaxation, opened: Flags, point: Floats, whole: Flags, 
         weight = real = np.where(one_sided, np.maximum(weight, -excess[row]), weight)
 
     # Each row is scaled anew, so that HiGHS's tolerance is small beside the open activities.
-    largest = np.zeros(rows)
-    np.maximum.at(largest, row, np.abs(real))
-    scale = np.exp2(np.ceil(np.log2(np.where(largest > 0, largest, 1))))
-    size = np.ones(len(point))
+    scale, size = scales((row, column, real), rows, relaxation.money)
     size[column[elastic[column]]] = scale[row[elastic[column]]]
     core = Arrays.of(
         (arrays.gain * size)[opened],
-        arrays.upper[opened],
+        (arrays.upper / size)[opened],
         (whole & arrays.integer)[opened],
         ((lower / scale)[tight], (upper / scale)[tight]),
         ((tight.cumsum() - 1)[row], (opened.cumsum() - 1)[column], weight * size[column] / scale[row]),

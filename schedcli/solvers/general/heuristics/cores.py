@@ -101,7 +101,7 @@ class Cores:
         self.place = np.argsort(np.argsort(-self.size, kind="stable"), kind="stable")
         """Of each activity, from the largest."""
         self.movable = int(np.count_nonzero(self.size > 1e-9))
-        self.usable = (self.arrays.upper > 0) & ~relaxation.passing
+        self.usable = (self.arrays.upper > 0) & ~relaxation.passing & ~relaxation.money
         self.in_shares = np.append(relaxation.instance.kind != WHOLE, False)
         self.point: Floats | None = None
         self.value = -math.inf

@@ -15,6 +15,7 @@ from schedcli.solvers.general.heuristics.cores import Cores
 from schedcli.solvers.general.heuristics.improvement import WIDEST, Improver
 from schedcli.solvers.general.heuristics.parts import choose_part
 from schedcli.solvers.general.heuristics.tabu import tabu_search
+from schedcli.solvers.general.heuristics.trimming import trimmed
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.lagrangian import MOST_CHOICES, Lagrangian, Priced, priceable
 from schedcli.solvers.general.newton import Balance, rebalance
@@ -27,7 +28,7 @@ PATIENCE = 9
 MANY, POOR = 3_000, 0.1
 """With more activities, or a wider gap, the priced choices are worth packing as they are, before the slower beam."""
 
-LARGEST_RELAXATION = 250_000
+LARGEST_RELAXATION = 400_000
 """With more coefficients than this, the linear relaxation takes seconds, so it is solved for a part at a time."""
 
 Steps = Iterator[None]
@@ -99,7 +100,7 @@ class Heuristics:
     def pricing(self) -> Steps:
         """Cool the prices until schedules become scarce, which is where the beam works, and then on for the bound."""
         best, clock = self.best, self.best.clock
-        if (instance := priceable(best.instance)) is None:
+        if self.priced is not None or (instance := priceable(best.instance)) is None:
             return
         relaxation, critical = Lagrangian(instance, self.forest), None
         if relaxation.solve(0 * relaxation.room) is None:
@@ -131,11 +132,12 @@ class Heuristics:
                 critical = rebalance(relaxation, critical.prices, critical.temperature, self.best.clock)
                 untangled = relaxation.solve(critical.prices)
             guide = untangled or guide
-        every_total = relaxation.instance is self.best.instance
+        every_total = relaxation.instance is self.best.instance and self.best.instance.funding is None
         poor = self.best.value is None or relative_gap(self.best.value, self.best.bound) > POOR
         if guide is not None and (len(self.best.instance.live) > MANY or poor or not every_total):
             order = self.ranking.order[np.argsort(guide.start[self.ranking.order], kind="stable")]
-            self.best.offer(construct(self.best.instance, order, guide.start, self.best.clock, trust=True))
+            packed = construct(self.best.instance, order, guide.start, self.best.clock, trust=True)
+            self.best.offer(trimmed(self.best.instance, packed, self.ranking.order, self.best.clock))
         if guide is not None and every_total:
             self.improver = Improver(self.best, guide, critical, self.rng)
 
