@@ -1,1 +1,4 @@
-"""The search that takes every rule. It works from activities' choices and rules' rows alone: see docs/internals."""
+"""The search that takes every rule. docs/internals/general-search.md explains it.
+
+It is stated from choices and rows, and some of its steps recognise a particular kind of row, such as a budget.
+"""
