@@ -1,4 +1,4 @@
-"""What a program can see of schedcli. Version 1.0.0 ran this script in `saved/` to make `saved/surface.json`."""
+"""What a program can see of schedcli. Each release ran this script in its folder of `saved/` to make `surface.json`."""
 
 import dataclasses
 import inspect
@@ -32,6 +32,15 @@ RUNS = [
     "why schools.yaml pitch",
     "frontier paper.yaml --from 90 --to 100",
     "batch paper.yaml missing.yaml --jobs 1",
+    "solve capital.yaml",
+    "solve capital.yaml --effect-at start",
+    "solve district.yaml",
+    "solve paper.yaml --cost-range 90%:150% --confidence 90%",
+    "check district-works.csv --skip-bad-rows",
+    "check capital.yaml capital.xlsx",
+    "check district.yaml district-replanned.json",
+    "replan district.yaml district.json --budget-share 90% --max-changes 2",
+    "risk paper.yaml paper.json --cost-range 90%:150% --trials 1000 --max-overrun-chance 1%",
 ]
 
 
@@ -41,7 +50,7 @@ def parameters(function):
 
 
 def signatures(names):
-    things = {name: getattr(schedcli, name) for name in names if name not in ("__version__", "SolverError")}
+    things = {name: getattr(schedcli, name) for name in names if name not in ("__version__", "SolverError", "Labels")}
     things["Project.with_rules"], things["Project.rules"] = schedcli.Project.with_rules, schedcli.Project.rules
     return {name: parameters(thing) for name, thing in things.items()}
 
@@ -61,7 +70,7 @@ def attributes(value, path, found):
     return found
 
 
-def answers():
+def answers(release):
     paper, schools = schedcli.load("paper.yaml"), schedcli.load("schools.yaml")
     given = {
         "solve": schedcli.solve(schools),
@@ -72,6 +81,15 @@ def answers():
         "frontier": schedcli.frontier(paper, [0.9, 1]),
         "what_if": schedcli.what_if([paper, paper.with_rules(split=True), schools]),
     }
+    if release != "1.0.0":
+        capital, uncertain = schedcli.load("capital.yaml"), schedcli.load("paper.yaml", cost_range=("90%", "150%"))
+        given |= {
+            "limited": schedcli.check(capital, "capital.json", time_limit=0),
+            "confident": schedcli.solve(uncertain, confidence="90%"),
+            "replan": schedcli.replan(schedcli.load("paper.yaml", budgets=[17, 17]), "paper.json"),
+            "risk": schedcli.risk(uncertain, "paper.json", trials=1000),
+            "capital": capital,
+        }
     return {path: seen for name, answer in given.items() for path, seen in attributes(answer, name, {}).items()}
 
 
@@ -100,6 +118,7 @@ def run(command):
 
 if __name__ == "__main__":
     runs = {command: run(command) for command in RUNS}
-    parts = {"signatures": signatures(schedcli.__all__), "answers": answers(), "flags": flags(), "runs": runs}
+    parts = {"signatures": signatures(schedcli.__all__), "answers": answers(schedcli.__version__)}
+    parts |= {"flags": flags(), "runs": runs}
     lines = {part: [f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in rows.items()] for part, rows in parts.items()}
     print("{" + ",\n".join(f'"{part}": {{\n' + ",\n".join(rows) + "}" for part, rows in lines.items()) + "}")
