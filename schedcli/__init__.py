@@ -18,6 +18,7 @@ _SHORTCUTS = {
     "analysis.check": ("check",),
     "analysis.solve": ("solve",),
     "solvers.paper": ("greedy", "mixed", "multiperiod", "twoperiod"),
+    "views.saving": ("export", "render", "save"),
 }
 """Where the commonest names are, so that a short script does not wait for all of `api.py`."""
 

@@ -58,6 +58,7 @@ from schedcli.read import from_dict as from_dict
 from schedcli.read import load as load
 from schedcli.read.plan import Claims as Claims
 from schedcli.read.plan import PlanFile as PlanFile
+from schedcli.read.plan import load_plan as load_plan
 from schedcli.solvers.paper import greedy as greedy
 from schedcli.solvers.paper import mixed as mixed
 from schedcli.solvers.paper import multiperiod as multiperiod
@@ -70,3 +71,6 @@ from schedcli.views.result.plots import plot_effects as plot_effects
 from schedcli.views.result.plots import plot_labels as plot_labels
 from schedcli.views.result.plots import plot_spending as plot_spending
 from schedcli.views.risk.charts import plot_risk as plot_risk
+from schedcli.views.saving import export as export
+from schedcli.views.saving import render as render
+from schedcli.views.saving import save as save

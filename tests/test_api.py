@@ -90,7 +90,7 @@ def test_the_manual_has_every_name_command_and_option():
 @pytest.mark.parametrize("wrong", ["plan.yaml", {"activities": []}, None, [1, 2]])
 def test_an_argument_of_the_wrong_kind_is_named(wrong):
     for name, function in PUBLIC.items():
-        if inspect.isfunction(function) and name not in ("load", "from_dict"):
+        if inspect.isfunction(function) and name not in ("load", "load_plan", "from_dict"):
             needed = [p.name for p in inspect.signature(function).parameters.values() if p.default is p.empty]
             with pytest.raises(schedcli.InputError, match=rf"^{needed[0]}\S*: must be a "):
                 function(*[wrong] * len(needed))
@@ -100,5 +100,7 @@ def test_a_path_or_a_plan_of_the_wrong_kind_is_named():
     data = {"activities": [{"effect": 1, "cost": 1}], "periods": [{"budget": 1}]}
     with pytest.raises(schedcli.InputError, match=r"^path: .*from_dict"):
         schedcli.load(data)
+    with pytest.raises(schedcli.InputError, match=r"^path: must be a "):
+        schedcli.load_plan(data, schedcli.from_dict(data))
     with pytest.raises(schedcli.InputError, match=r"^plan: must be a "):
         schedcli.check(schedcli.from_dict(data), {"schedule": []})

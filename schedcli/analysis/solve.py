@@ -1,14 +1,20 @@
 """The best schedule under all rules, or the reason that there is none."""
 
+import os
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from schedcli.model.checker import Plan, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, SOLVING, Clock
-from schedcli.model.errors import expect
+from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import Result, scheduled, unscheduled
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.common.threads import same_on_any_cores
+
+if TYPE_CHECKING:
+    from schedcli.read import PlanFile
 
 _LAST_LOOK = 0.15
 """The seconds allowed, once the time is up with no schedule, for finding budgets that would give one."""
@@ -18,6 +24,7 @@ _LAST_LOOK = 0.15
 def solve(
     project: Project,
     *,
+    start: "str | os.PathLike[str] | Result | PlanFile | None" = None,
     confidence: Number | float | str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     work_limit: float | None = None,
@@ -30,6 +37,8 @@ def solve(
 
     Args:
         project: What is to be planned.
+        start: A plan to start from: a result, or the path of a JSON result or a plan table. The answer is no worse.
+            If it breaks a rule it is not used, and a note says so.
         confidence: A chance such as 0.9 or "90%". Each period then keeps its budget with at least that chance, given
             the ranges of the costs, and the result's `confidence` says what that safety costs.
         time_limit: Seconds after which the best schedule so far is returned.
@@ -39,6 +48,10 @@ def solve(
     """
     expect(project, Project, "project")
     clock = clock or Clock(time_limit, gap, work_limit=work_limit)
+    if start is not None:
+        if confidence is not None:
+            raise InputError([Problem("cannot be used with `confidence`; leave one of them out", field="start")])
+        return explained(_from_start(project, start, clock), clock)
     if confidence is None:
         return explained(attempt(project, clock), clock)
 
@@ -48,11 +61,21 @@ def solve(
     return explained(result, clock) if result.confidence and result.confidence.plain_objective is None else result
 
 
-def attempt(project: Project, clock: Clock) -> Result:
+def _from_start(project: Project, start: "str | os.PathLike[str] | Result | PlanFile", clock: Clock) -> Result:
+    from schedcli.analysis.plans import plan_file
+
+    given = plan_file(project, start, outdated=True)
+    broken = score(project, project.rules(), given.plan).violations
+    result = attempt(project, clock, None if broken else given.plan)
+    unused = [f"The plan to start from was not used, because {each.message}." for each in broken[:1]]
+    return replace(result, notes=(*result.notes, *given.notes, *unused))
+
+
+def attempt(project: Project, clock: Clock, start: Plan | None = None) -> Result:
     """`solve`, without the search for reasons and cures."""
     from schedcli.solvers.choice import find
 
-    return result_of(project, "solve", find(project, project.rules(), clock))
+    return result_of(project, "solve", find(project, project.rules(), clock, start))
 
 
 def result_of(project: Project, method: str, outcome: Outcome) -> Result:

@@ -3,6 +3,7 @@
 A command takes a group as one parameter (`reading: Reading`), and gets all its options.
 """
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.table_report import TableReport
-from schedcli.views.files import check_writable, write_atomically
+from schedcli.views.files import check_extension, check_writable, write_atomically
 from schedcli.views.view import EXTENSIONS, View
 
 if TYPE_CHECKING:
@@ -345,15 +346,8 @@ class Output:
         if self.json and self.format not in (None, "json"):
             raise InputError(f"--json and --format {self.format} disagree; keep one")
         for path in self.output or ():
-            if _extension(path) not in EXTENSIONS and not Path(path).is_dir():
-                kinds = f"{', '.join(EXTENSIONS[:-1])} or {EXTENSIONS[-1]}"
-                raise InputError(
-                    [
-                        Problem(
-                            f"this name does not say which format to write; end it with {kinds}", path, field="--output"
-                        )
-                    ]
-                )
+            if not os.path.isdir(path):
+                check_extension(path, EXTENSIONS, "--output")
             if _extension(path) == ".html":
                 from schedcli.views.page import require_html
 

@@ -15,7 +15,7 @@ from schedcli.model.clock import FRONTIER_POINT, Clock
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.project import Project
 from schedcli.model.result import Result
-from schedcli.views.files import check_writable, write_atomically
+from schedcli.views.files import check_extension, check_writable, write_atomically
 from schedcli.views.text import counted
 from schedcli.views.view import View
 
@@ -136,14 +136,7 @@ def export(file: File, output: ModelFiles, reading: Reading, minimise: Minimise 
     project = reading.load(file)
     for path in output:
         check_writable(path, [file, *project.sources])
-        if Path(path).suffix.lower() not in WRITERS:
-            raise InputError(
-                [
-                    Problem(
-                        "this name does not say which format to write; end it with .lp or .mps", path, field="--output"
-                    )
-                ]
-            )
+        check_extension(path, WRITERS, "--output")
     model = linear_model(project)
     size = f"{counted(len(model.variables), 'variable')}, {counted(len(model.constraints), 'constraint')}"
     for path in output:

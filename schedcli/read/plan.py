@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, cast, get_args
 
 from schedcli.model import caps
-from schedcli.model.errors import InputError
+from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.faults import Faults, KeyPath, quoted
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import listed
@@ -70,9 +70,20 @@ def load_plan(
 ) -> PlanFile:
     """Read a plan for `project`. `-` is standard input. Raises `InputError` with every fault that was found.
 
-    With `outdated`, the plan may be older than the project. An activity that the project no longer has is dropped,
-    and one that now takes another number of periods keeps its start. The answer's `notes` say so.
+    Args:
+        path: A JSON result, or a plan table.
+        project: The project that the plan is for.
+        sheet: The sheet of a workbook.
+        encoding: The encoding of a text file.
+        decimal: The decimal mark, "." or ",".
+        outdated: Whether the plan may be older than the project. An activity that the project no longer has is then
+            dropped, and one that now takes another number of periods keeps its start. The answer's `notes` say so.
+        on_note: Is told what was guessed or skipped.
+        source: Returns the bytes at a path.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError([Problem(f"must be a file's name, not a value of type {type(path).__name__}", field="path")])
+    expect(project, Project, "project")
     path, on_note = os.fspath(path), on_note or ignore
     file, options = label(path), valid_options(sheet=sheet, encoding=encoding, decimal=decimal)
     data = source(path)

@@ -3,7 +3,7 @@
 import os
 import stat
 import time
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -12,6 +12,15 @@ from schedcli.model.errors import InputError, Problem
 
 _IN_USE = "this file is open in another program, such as Excel, or is protected"
 _PAUSES = (0.05, 0.1, 0.2)
+
+
+def check_extension(path: str, known: Collection[str], field: str) -> str:
+    """The extension, in lower case, if it is one of those `known`. `field` is the option or parameter with the path."""
+    if (extension := Path(path).suffix.lower()) in known:
+        return extension
+    *others, last = known
+    message = f"this name does not say which format to write; end it with {', '.join(others)} or {last}"
+    raise InputError([Problem(message, path, field=field)])
 
 
 def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:

@@ -1,31 +1,18 @@
 """An answer in a notebook: as HTML that needs no extra, and as the columns of a data frame."""
 
 from html import escape
-from importlib import import_module
 from typing import Any
 
 from schedcli.model.labels import label_names
-from schedcli.views.document import Cell, Document, Grid, shown
+from schedcli.views.choice import view_of
+from schedcli.views.document import Cell, Grid, shown
 from schedcli.views.result.grids import apart, schedule_grid
 
 MOST_ROWS, MOST_COLUMNS = 40, 30
 
-_VIEWS = {
-    "Result": ("result", "ResultView"),
-    "Replan": ("replan", "ReplanView"),
-    "CheckReport": ("check", "CheckView"),
-    "Comparison": ("questions.compare", "ComparisonView"),
-    "WhatIf": ("questions.what_if", "WhatIfView"),
-    "Why": ("questions.why", "WhyView"),
-    "Frontier": ("questions.frontier", "FrontierView"),
-    "RiskReport": ("risk", "RiskView"),
-}
-"""By name, so that showing one kind of answer does not load the code behind all the others."""
-
 
 def notebook_html(answer: object) -> str:
-    module, view = next(_VIEWS[kind.__name__] for kind in type(answer).__mro__ if kind.__name__ in _VIEWS)
-    document: Document = getattr(import_module(f"schedcli.views.{module}"), view)(answer).document()
+    document = view_of(answer).document()
     parts = [f"<h4>{_text(document.title)}</h4>"]
     parts += [
         f"<p>{_text(line)}</p>" if at else f"<p><b>{_text(line)}</b></p>" for at, line in enumerate(document.lines)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from rich import box
 from rich.cells import cell_len
@@ -22,8 +22,8 @@ _GAP, _LONGEST_WORD = 2, 20
 class PlainConsole(Console):
     """A console that takes strings literally, and leaves a closed pipe to its caller."""
 
-    def __init__(self, file: IO[str]) -> None:
-        super().__init__(file=file, markup=False, emoji=False, highlight=False)
+    def __init__(self, file: IO[str], **settings: Any) -> None:
+        super().__init__(file=file, markup=False, emoji=False, highlight=False, **settings)
 
     def on_broken_pipe(self) -> None:
         raise BrokenPipeError

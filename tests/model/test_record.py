@@ -66,3 +66,10 @@ def test_any_mixture_of_activities_makes_a_data_frame(library, step):
     assert list(frame["id"]) == ["a", "b", "c"][::step]
     assert list(frame["effect"]) == [1, 1, 1.5][::step]
     assert frame["labels"][1] == {"ward": "east"}
+
+
+def test_polars_takes_whole_numbers_mixed_with_fractions_as_the_manual_says():
+    late = Activity("z", 0.5, (2, 0.5), labels={"ward": "east"}, cost_range=("100%", "150%"))
+    project = Project([*(Activity(i, 1, (1, 1)) for i in range(150)), late], [Period(1, {"money": 1, "crew": 1})])
+    frame = pytest.importorskip("polars").DataFrame(project.activities, strict=False, infer_schema_length=None)
+    assert frame.select("effect", "cost", "labels", "cost_range").row(-1) == (0.5, [2, 0.5], {"ward": "east"}, [1, 1.5])
