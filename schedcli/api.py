@@ -35,8 +35,11 @@ from schedcli.model.clock import Clock as Clock
 from schedcli.model.clock import Progress as Progress
 from schedcli.model.errors import InputError as InputError
 from schedcli.model.errors import Problem as Problem
+from schedcli.model.funding import FundingRow as FundingRow
+from schedcli.model.funding import FundRow as FundRow
 from schedcli.model.labels import LabelRow as LabelRow
 from schedcli.model.project import Activity as Activity
+from schedcli.model.project import Fund as Fund
 from schedcli.model.project import Labels as Labels
 from schedcli.model.project import Limit as Limit
 from schedcli.model.project import Percent as Percent
@@ -47,6 +50,7 @@ from schedcli.model.project import TableSummary as TableSummary
 from schedcli.model.result import BudgetChange as BudgetChange
 from schedcli.model.result import PeriodRow as PeriodRow
 from schedcli.model.result import Result as Result
+from schedcli.model.result import RunningRow as RunningRow
 from schedcli.model.result import ScheduleRow as ScheduleRow
 from schedcli.model.result import SolverError as SolverError
 from schedcli.model.result import UnfundedRow as UnfundedRow

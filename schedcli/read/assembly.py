@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from schedcli.model import caps
+from schedcli.model.entries import pooled
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Faults, nearest
 from schedcli.model.project import Activity, Labels, Limit, Project, trusted, trusted_copy
@@ -13,8 +14,8 @@ from schedcli.model.values import fold, kind_of
 from schedcli.read.activities import read_activities
 from schedcli.read.document import Parsed
 from schedcli.read.faults import Ask, Fix, OnNote, Option, ignore
-from schedcli.read.limit_entries import TypedLimit, read_limits
 from schedcli.read.limits import MAX_VALUES, TOO_MANY_VALUES
+from schedcli.read.listed import TypedFund, TypedLimit, funds_over, given_funds, read_limits
 from schedcli.read.periods import Overrides, given_periods, weighted_periods
 from schedcli.read.schema import ActivityEntry
 from schedcli.read.source import FRAME, STDIN, Source, beside, label, read_bytes
@@ -23,6 +24,11 @@ from schedcli.read.validate import Entry, settle_numbers, valid_settings
 if TYPE_CHECKING:
     from schedcli.read.tables.activities import ActivityTable
 
+_AS_THEY_ARE = (
+    *("name", "require_all", "carry_over", "split", "effect_at", "inflation", "income"),
+    *("cost_range", "effect_range", "correlation"),
+)
+"""The keys that are fields of a project, with nothing more to settle."""
 _FOR_READING = ("columns", "sheet", "rows", "merge", "skip_bad_rows", "labels")
 _FOR_PLANNING = ("slip", "budget_share", "effect", "weights", "where", "expect_total")
 """The keys of a table. Beside a list of activities, the first kind would change nothing, and the second would."""
@@ -42,6 +48,7 @@ class Assembly:
     overrides: Overrides = field(default_factory=Overrides)
     options: Entry = field(default_factory=dict)
     limits: Sequence[TypedLimit] = ()
+    funds: Sequence[TypedFund] = ()
     looking: bool = False
     """The table is only looked at, and so needs no budgets."""
     ask: Ask | None = None
@@ -89,18 +96,23 @@ class Assembly:
         self._find_table(settings)
         shared = "budget_share" in settings and self.table_path is not None
         anew = "budget_share" in self.options
-        entries, resources = given_periods(settings, self.overrides, faults, self._note, shared=shared, anew=anew)
+        funds = given_funds(settings, self.funds, faults, self._note)
+        funded = bool(funds) or faults.at("funds")
+        entries, resources = given_periods(
+            settings, self.overrides, faults, self._note, shared=shared, anew=anew, funded=funded
+        )
         if self.table_path is not None and not entries:
             named = (key.removeprefix("cost.") for key in settings["columns"] if key.startswith("cost."))
             resources = tuple(named) or ("",)
         limits = read_limits(settings, self.limits, resources, faults, self._note)
         if self.table_path is None:
-            activities = read_activities(self._listed(settings, resources, faults), resources, faults)
+            income = settings.get("income", False) or faults.at("income")
+            activities = read_activities(self._listed(settings, resources, faults), resources, faults, income=income)
         else:
             table = self._read_table(settings, entries, resources, limits, faults)
             activities, entries = table.activities, table.periods
             limits = tuple(_with_headers(limit, table) for limit in limits)
-        project = self._built(settings, activities, entries, resources, limits, faults)
+        project = self._built(settings, activities, entries, resources, limits, funds, faults)
         validate(project, faults)
         faults.raise_any()
         if self.table is None:
@@ -117,18 +129,21 @@ class Assembly:
         entries: list[Entry],
         resources: tuple[str, ...],
         limits: tuple[Limit, ...],
+        fund_entries: list[Entry],
         faults: Faults,
     ) -> Project:
-        keys = ("name", "require_all", "carry_over", "split", "effect_at", "cost_range", "effect_range", "correlation")
+        periods = weighted_periods(entries, resources, settings, self.overrides, faults)
+        funds = funds_over(len(periods), fund_entries, faults)
         paths = dict.fromkeys((self.path, self.table_path))
         return trusted(
             activities,
-            weighted_periods(entries, resources, settings, self.overrides, faults),
+            periods if any("budget" in entry for entry in entries) else pooled(periods, funds),
+            funds=funds,
             resources=resources,
             exclusive=tuple(settings.get("exclusive", ())),
             sources=tuple(path for path in paths if path not in (None, "", STDIN, FRAME)),
             limits=limits,
-            **{key: settings[key] for key in keys if key in settings},
+            **{key: settings[key] for key in _AS_THEY_ARE if key in settings},
         )
 
     def _note(self, remark: str) -> None:
@@ -161,7 +176,7 @@ class Assembly:
         for key in _FOR_PLANNING:
             if settings.get(key, {}) != {}:
                 faults.add((key,), "this is for a table, but the activities are listed in the file; leave it out")
-        entries, remarks = settle_numbers(given, ("effect", "cost"), settings.get("decimal"))
+        entries, remarks = settle_numbers(given, ("effect", "cost", "running"), settings.get("decimal"))
         for remark in remarks:
             self._note(remark)
         return entries

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from schedcli.model import caps
-from schedcli.model.building import every_resource
+from schedcli.model.building import NO_BUDGET, every_resource
 from schedcli.model.faults import Faults
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.project import Period
@@ -31,14 +31,16 @@ class Overrides(NamedTuple):
 
 
 def given_periods(
-    settings: Entry, overrides: Overrides, faults: Faults, on_note: OnNote, *, shared: bool, anew: bool
+    settings: Entry, overrides: Overrides, faults: Faults, on_note: OnNote, *, shared: bool, anew: bool, funded: bool
 ) -> tuple[list[Entry], tuple[str, ...]]:
     """The periods as they are listed, and the resources that their budgets name. Both are empty if there are none.
 
     If budgets are `shared` out by `budget_share`, a period may lack its own. `anew` takes away those that it has.
+    If the project is `funded`, all the periods may lack theirs.
     """
     decimal, raw = settings.get("decimal"), settings.get("periods", [])
-    lacking = [k for k, entry in enumerate(raw) if _lacks_budget(entry)] if shared and isinstance(raw, list) else []
+    may_lack = (shared or funded) and isinstance(raw, list | tuple)
+    lacking = [k for k, entry in enumerate(raw) if _lacks_budget(entry)] if may_lack else []
     raw = [{**entry, "budget": {}} if k in lacking else entry for k, entry in enumerate(raw)] if lacking else raw
     entries = _entries(raw, decimal, faults, on_note)
     if settings.get("discount_rate") is not None and any("q" in entry for entry in entries):
@@ -53,6 +55,11 @@ def given_periods(
     elif shared:
         for k in range(len(entries)) if anew else lacking:
             del entries[k]["budget"]
+    elif lacking and not overrides.budgets:
+        for k in lacking:
+            del entries[k]["budget"]
+            if len(lacking) < len(entries):
+                faults.add(("periods", k, "budget"), NO_BUDGET)
     return entries, resources
 
 
@@ -79,7 +86,7 @@ def weighted_periods(
         weights = _weights(entries, faults) if rate is None else _discounted(rate, len(entries), decimal, faults)
     periods = []
     for k, (entry, weight) in enumerate(zip(entries, weights, strict=True)):
-        budget = entry["budget"]
+        budget = entry.get("budget", 0)
         named = {fold(name): amount for name, amount in budget.items()} if isinstance(budget, dict) else {"": budget}
         if resources and named.keys() != set(map(fold, resources)):
             faults.add(("periods", k, "budget"), every_resource(resources))

@@ -13,7 +13,7 @@ from schedcli.read.assembly import Assembly, is_frame
 from schedcli.read.document import Parsed
 from schedcli.read.faults import Ask, Fix, OnNote, Option, ignore
 from schedcli.read.files import collector_paused, is_table, parse_document
-from schedcli.read.limit_entries import TypedLimit
+from schedcli.read.listed import TypedLimit
 from schedcli.read.periods import Overrides, Typed
 from schedcli.read.source import FRAME, Source, beside, label, read_bytes
 from schedcli.read.validate import Entry, valid_settings
@@ -156,8 +156,8 @@ def _opened(
         Overrides(several(budgets), several(q), discount_rate),
         valid_options(**keys),
         [limits] if isinstance(limits, Limit) else several(limits),
-        looking,
-        ask,
+        looking=looking,
+        ask=ask,
     )
     content = path if in_memory else source(assembly.path)
     if in_memory or is_table(assembly.path, content):

@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, PlainValidator, TypeAdapter, WithJsonSch
 from typing_extensions import TypedDict
 
 from schedcli.model import caps
-from schedcli.model.values import exact, flag, group, identifier, identifiers, not_negative, one_of, text
+from schedcli.model.values import flag, group, identifier, identifiers, not_negative, one_of, text
 from schedcli.read import values
 
 _NUMBER = {"type": ["number", "string"], "minimum": -caps.MAX_NUMBER, "maximum": caps.MAX_NUMBER}
@@ -15,7 +15,6 @@ _ID = {"type": ["string", "number"], "minLength": 1}
 _ID_LIST = {"type": "array", "items": _ID}
 _TEXT = {"type": ["string", "number"]}
 _TEXTS = {"type": "array", "items": _TEXT}
-_OVER_TIME = {"anyOf": [_SIZE, {"type": "array", "items": _SIZE, "minItems": 1, "maxItems": caps.MAX_PERIODS}]}
 _RANGE = {"anyOf": [{"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}, {"type": "string"}]}
 
 
@@ -23,15 +22,27 @@ def _mapping(of: dict[str, Any]) -> dict[str, Any]:
     return {"type": "object", "additionalProperties": of}
 
 
+def _over_time(one: dict[str, Any], each: dict[str, Any] | None = None) -> dict[str, Any]:
+    return {"anyOf": [one, {"type": "array", "items": each or one, "minItems": 1, "maxItems": caps.MAX_PERIODS}]}
+
+
+def _costs(one: dict[str, Any]) -> dict[str, Any]:
+    return {"anyOf": [_over_time(one), _mapping(_over_time(one))]}
+
+
 Text = Annotated[str, PlainValidator(text), WithJsonSchema(_TEXT)]
 Id = Annotated[str, PlainValidator(identifier), WithJsonSchema(_ID)]
 Ids = Annotated[tuple[str, ...], PlainValidator(identifiers), WithJsonSchema({"anyOf": [_ID_LIST, _ID]})]
 Group = Annotated[tuple[str, ...], PlainValidator(group), WithJsonSchema(_ID_LIST)]
 Flag = Annotated[bool, PlainValidator(flag), WithJsonSchema({"type": "boolean"})]
-Signed = Annotated[Any, PlainValidator(exact), WithJsonSchema(_NUMBER)]
+Effect = Annotated[
+    Any, PlainValidator(values.worth), WithJsonSchema(_over_time(_NUMBER, {"anyOf": [_NUMBER, {"type": "null"}]}))
+]
+Running = Annotated[Any, PlainValidator(values.running), WithJsonSchema({"anyOf": [_NUMBER, _mapping(_NUMBER)]})]
+Where = Annotated[Any, PlainValidator(values.once_each), WithJsonSchema(_mapping(_TEXT))]
 Size = Annotated[Any, PlainValidator(not_negative), WithJsonSchema(_SIZE)]
 Budget = Annotated[Any, PlainValidator(values.budget), WithJsonSchema({"anyOf": [_SIZE, _mapping(_SIZE)]})]
-Cost = Annotated[Any, PlainValidator(values.cost), WithJsonSchema({"anyOf": [_OVER_TIME, _mapping(_OVER_TIME)]})]
+Cost = Annotated[Any, PlainValidator(values.cost), WithJsonSchema(_costs(_NUMBER))]
 Spend = Annotated[Any, WithJsonSchema(_SIZE)]
 Count = Annotated[Any, WithJsonSchema({"type": "integer", "minimum": 0})]
 Range = Annotated[Any, PlainValidator(values.figure_range), WithJsonSchema(_RANGE)]
@@ -45,7 +56,7 @@ class ActivityEntry(TypedDict):
 
     id: NotRequired[Id]
     name: NotRequired[Text]
-    effect: Signed
+    effect: Effect
     cost: Cost
     divisible: NotRequired[Flag]
     required: NotRequired[Flag]
@@ -56,6 +67,15 @@ class ActivityEntry(TypedDict):
     labels: NotRequired[Annotated[Any, PlainValidator(values.labels), WithJsonSchema(_mapping(_TEXT))]]
     cost_range: NotRequired[Range]
     effect_range: NotRequired[Range]
+    running: NotRequired[Running]
+    funds: NotRequired[
+        Annotated[
+            Any,
+            PlainValidator(values.fund_names),
+            WithJsonSchema({"anyOf": [{**_ID_LIST, "minItems": 1}, _ID]}),
+            Field(description="Only these funds may pay for it. Default: all that allow it."),
+        ]
+    ]
 
 
 @with_config(ConfigDict(extra="forbid", title="Period"))
@@ -74,12 +94,7 @@ class LimitEntry(TypedDict, total=False):
     # The figures are put in their proper form by `model.building.limit_of`.
     name: Annotated[Text, Field(description="How results and explanations refer to it. Default: made from its keys.")]
     activities: Annotated[Ids, Field(description="The ids of the activities that count. Default: all.")]
-    where: Annotated[
-        Any,
-        PlainValidator(values.once_each),
-        WithJsonSchema(_mapping(_TEXT)),
-        Field(description="Only the activities that have all these labels count."),
-    ]
+    where: Annotated[Where, Field(description="Only the activities that have all these labels count.")]
     each: Id
     periods: Annotated[Ids, Field(description="The ids of the periods in which work counts. Default: all.")]
     per: Annotated[Any, WithJsonSchema({"enum": ["plan", "period"]})]
@@ -88,6 +103,25 @@ class LimitEntry(TypedDict, total=False):
     max_spend: Spend
     min_count: Count
     max_count: Count
+
+
+@with_config(ConfigDict(extra="forbid", title="Fund"))
+class FundEntry(TypedDict):
+    """A source of money for the first resource."""
+
+    # The budget and the share are judged by `model.building.fund_of`.
+    id: Annotated[Id, Field(description="Unique text, exactly as typed.")]
+    budget: Annotated[
+        Any,
+        WithJsonSchema(_over_time(_SIZE)),
+        Field(description="One amount for each period, or a single one that every period gets."),
+    ]
+    activities: NotRequired[Annotated[Ids, Field(description="The ids of those that it may pay for. Default: all.")]]
+    where: NotRequired[Annotated[Where, Field(description="It pays only for activities that have all these labels.")]]
+    max_share: NotRequired[Annotated[Any, PlainValidator(values.part), WithJsonSchema({**_SIZE, "maximum": 1})]]
+    carry_over: NotRequired[
+        Annotated[Flag, Field(description="Its unspent money passes to later periods. Default: the project's.")]
+    ]
 
 
 @with_config(ConfigDict(extra="forbid", title="schedcli project"))
@@ -106,6 +140,9 @@ class Settings(TypedDict, total=False):
         str, PlainValidator(lambda when: one_of(when, "finish", "start")), WithJsonSchema({"enum": ["finish", "start"]})
     ]
     limits: Any
+    funds: Any
+    inflation: Annotated[Any, PlainValidator(values.part), WithJsonSchema(_NUMBER)]
+    income: Flag
     cost_range: Range
     effect_range: Range
     correlation: Annotated[Any, PlainValidator(values.part), WithJsonSchema({**_SIZE, "maximum": 1})]
@@ -141,8 +178,14 @@ class Settings(TypedDict, total=False):
 _MEANINGS = {
     "id": "Unique text, exactly as typed. Default: the position, from 1.",
     "name": "A name to show.",
-    "effect": "What the finished activity is worth. May be negative.",
-    "cost": "Zero or more: a number, or one for each resource. A resource that is left out costs 0. "
+    "effect": "What the finished activity is worth. May be negative. "
+    "A list gives its effect if it counts in each period, with null where it may not count.",
+    "running": "What it costs in every period after the one that finishes it. Below 0, it is a saving or an income.",
+    "funds": "The sources of money that pay for the first resource. Earlier ones are used first.",
+    "max_share": "The most that it pays of an activity's cost in a period, such as 80%. Default: 100%.",
+    "inflation": "How much the costs of the first resource rise each period, such as 3%.",
+    "income": "A cost may be negative: money that comes in, such as a sale or a refund.",
+    "cost": "A number, or one for each resource; below 0 only with income. A resource that is left out costs 0. "
     "A list in place of a number gives the cost in the period where the work starts, and in each one after.",
     "divisible": "Any share can be done in any period, and earns that share of the effect.",
     "required": "This activity must be finished.",
@@ -164,7 +207,7 @@ _MEANINGS = {
     "max_spend": "An amount, or a percentage of the budgets of the same periods, such as 25%.",
     "min_count": "At least this many of the activities must have work in the periods.",
     "max_count": "At most this many of the activities may have work in the periods.",
-    "budget": "Zero or more: a number, or one for each resource.",
+    "budget": "Zero or more: a number, or one for each resource. With funds and one resource, it may be left out.",
     "q": "The weight of an effect earned in this period. Never rising; on all periods or on none.",
     "activities": "A list, or the path of a CSV or Excel table, relative to this file.",
     "periods": "In order of time. May be left to --budget.",
@@ -191,17 +234,26 @@ _MEANINGS = {
 
 def project_schema() -> dict[str, Any]:
     """The JSON Schema of a project file, in its usual spelling. The readers accept more, such as `yes` for true."""
-    kinds = (Settings, ActivityEntry, PeriodEntry, LimitEntry)
-    project, activity, period, limit = (TypeAdapter(kind).json_schema() for kind in kinds)
+    kinds = (Settings, ActivityEntry, PeriodEntry, LimitEntry, FundEntry)
+    project, activity, period, limit, fund = (TypeAdapter(kind).json_schema() for kind in kinds)
+    project["properties"]["funds"] = {"type": "array", "items": fund, "maxItems": caps.MAX_FUNDS}
     project["properties"]["limits"] = {"type": "array", "items": limit}
     activities = {"type": "array", "items": activity, "minItems": 1, "maxItems": caps.MAX_ACTIVITIES}
     project["properties"]["activities"] = {"anyOf": [activities, {"type": "string"}]}
     project["properties"]["periods"] = {"type": "array", "items": period, "minItems": 1, "maxItems": caps.MAX_PERIODS}
-    for schema in (project, activity, period, limit):
+    for schema in (project, activity, period, limit, fund):
         for key, entry in schema["properties"].items():
             entry.pop("title", None)
             entry["description"] = entry.get("description") or _MEANINGS[key]
-    project["if"] = {"not": {"required": ["budget_share"]}}
-    project["then"] = {"properties": {"periods": {"items": {"required": period.pop("required")}}}}
+    project["allOf"] = [
+        {
+            "if": {"anyOf": [{"required": ["budget_share"]}, {"required": ["funds"]}]},
+            "else": {"properties": {"periods": {"items": {"required": period.pop("required")}}}},
+        },
+        {
+            "if": {"required": ["income"], "properties": {"income": {"const": True}}},
+            "else": {"properties": {"activities": {"items": {"properties": {"cost": _costs(_SIZE)}}}}},
+        },
+    ]
     project["properties"]["$schema"] = {"type": "string", "description": "For editors; not read."}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **project, "required": ["activities"]}

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 from schedcli.model.faults import Faults, KeyPath, nearest, quoted
 from schedcli.model.values import Unreadable, fold, kind_of
 from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
-from schedcli.read.schema import ActivityEntry, LimitEntry, PeriodEntry, Settings
+from schedcli.read.schema import ActivityEntry, FundEntry, LimitEntry, PeriodEntry, Settings
 from schedcli.read.values import PartFaults
 from schedcli.read.words import KEY_FOR_WORD
 
@@ -23,9 +23,16 @@ _EXAMPLES = {
     ActivityEntry: "{id: bridge, effect: 40, cost: 8.5}",
     PeriodEntry: "{budget: 17, q: 1}",
     LimitEntry: "{each: ward, min_spend: 15%}",
+    FundEntry: "{id: grant, budget: 20}",
     Settings: "{activities: [...], periods: [...]}",
 }
-_HOMES = {ActivityEntry: "an activity", PeriodEntry: "a period", Settings: "the top level", LimitEntry: "a limit"}
+_HOMES = {
+    ActivityEntry: "an activity",
+    PeriodEntry: "a period",
+    Settings: "the top level",
+    LimitEntry: "a limit",
+    FundEntry: "a fund",
+}
 
 
 def valid_settings(data: object, faults: Faults) -> Entry:
@@ -84,7 +91,7 @@ def _second_look(column: Column, typed: list[object], key: str, decimal: str | N
     """
     at = column.assumed or 0
     text, values = str(typed[at]), list(column.values)
-    if decimal and key in ("effect", "cost"):
+    if decimal and key in ("effect", "cost", "running"):
         remark = f"decimal comma, so {quoted(text)} was read as {text.replace('.', '')}"
         return replace(read_column(typed, decimal, table=True), remarks=[remark])
     if decimal:
@@ -208,6 +215,6 @@ def _report(detail: ErrorDetails, path: KeyPath, faults: Faults) -> None:
     elif cause is not None:
         faults.add(path, str(cause))
     elif detail["type"] == "missing":
-        faults.add(path, f"is missing; add `{path[-1]}:` with a number")
+        faults.add(path, f"is missing; add `{path[-1]}:` with {'a name' if path[-1] == 'id' else 'a number'}")
     else:
         faults.add(path, f"must be a list of groups, such as [[a, b], [c, d]], not {kind_of(detail['input'])}")

@@ -11,7 +11,18 @@ from schedcli.model import building
 from schedcli.model.faults import quoted, suggestion
 from schedcli.model.numbers import Number, to_text
 from schedcli.model.project import Labels, Range
-from schedcli.model.values import Unreadable, exact, fold, identifier, is_list, kind_of, not_negative, text
+from schedcli.model.values import (
+    Unreadable,
+    exact,
+    fold,
+    identifier,
+    identifiers,
+    is_list,
+    kind_of,
+    not_negative,
+    several,
+    text,
+)
 from schedcli.read.conditions import by_key
 from schedcli.read.document import RepeatedKey
 from schedcli.read.formats import read_column
@@ -51,17 +62,37 @@ def budget(value: object) -> Number | dict[str, Number]:
 
 
 def cost(value: object) -> object:
-    """A list or a mapping is left for `building.costs_of`, which knows the resources."""
+    """A list, a mapping and the sign are left for `building.costs_of`, which knows the resources and `income`."""
     if isinstance(value, str):
-        return not_negative(value) if "-" in value else exact(value)
+        return exact(value)
     if isinstance(value, Mapping):
         return dict(value)
     if not is_list(value):
-        return not_negative(value)
+        return exact(value)
     amounts = list(value)  # type: ignore[call-overload]
     if any(isinstance(amount, Mapping) for amount in amounts):
         raise ValueError("a list holds only numbers; give each resource its own, as in {money: [8, 7], crew: [2, 1]}")
     return amounts
+
+
+def worth(value: object) -> object:
+    """An activity's effect. A list by period is left for `building.effects_of`."""
+    return exact(value) if isinstance(value, str) or not is_list(value) else list(several(value))
+
+
+def running(value: object) -> object:
+    """A mapping is left for `building.running_of`."""
+    if is_list(value) or (isinstance(value, Mapping) and any(map(is_list, value.values()))):
+        raise ValueError("must be one amount, such as 3 or {operating: 3}, not a list; every later period pays it")
+    return dict(value) if isinstance(value, Mapping) else exact(value)
+
+
+def fund_names(value: object) -> tuple[str, ...]:
+    if isinstance(value, Mapping):
+        raise ValueError("must be a list of the funds that may pay, such as [grant, bonds], with no amounts")
+    if not (names := identifiers(value)):
+        raise ValueError("is an empty list; name some funds, or leave the key out to mean all")
+    return names
 
 
 def once_each(value: object) -> object:

@@ -111,6 +111,31 @@ READ = (
     .optional()
 )
 _ROW = record(activity=TEXT, period=TEXT, share=SHARE, cost=AMOUNTS, effect=NUMBER, name=TEXT.optional())
+_FUND = record(
+    id=TEXT,
+    period=TEXT,
+    budget=NUMBER,
+    spent=NUMBER.about("Less its income, so that it is the sum of the fund's rows of funding."),
+    brought_forward=NUMBER,
+    income=NUMBER,
+    left=NUMBER,
+    carries=FLAG.about("Whether what is left passes to a later period. Otherwise it is lost."),
+)
+_FUNDING = record(activity=TEXT, period=TEXT, fund=TEXT, amount=NUMBER.about("Money that comes in is below 0."))
+MONEY = {
+    "funding": list_of(_FUNDING, "Who pays for each activity. Present if the project has funds.")
+    .at(lambda answer: answer.funding if answer.project.funds else None)
+    .optional(),
+    "funds": list_of(_FUND, "Each fund's account for each period. Present if the project has funds.")
+    .at(lambda answer: answer.funds if answer.project.funds else None)
+    .optional(),
+    "running": list_of(
+        record(activity=TEXT, period=TEXT, cost=AMOUNTS),
+        "What finished work costs to run, which a period's spent includes. Present if any activity has such a cost.",
+    )
+    .at(lambda answer: answer.running if answer.project.uses("running") else None)
+    .optional(),
+}
 _ONLY_WITH_A_SCHEDULE: dict[str, Any] = {
     "if": {"properties": {"status": {"enum": ["optimal", "feasible"]}}},
     "then": {"properties": dict.fromkeys(("objective", "bound", "gap"), NUMBER.schema)},
@@ -126,6 +151,7 @@ RESULT = record(
     periods=PERIODS,
     schedule=list_of(_ROW, "What each share costs, and earns before q."),
     unfunded=list_of(record(activity=TEXT, share=SHARE, name=TEXT.optional()), "The share that is left undone."),
+    **MONEY,
     **BREAKDOWN,
     budget_changes=BUDGET_CHANGES,
     notes=TEXTS,
