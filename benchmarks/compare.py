@@ -46,6 +46,7 @@ CASES = [
     "city-wards:2500x10",
     "city-wards:400x10",
     "city-workload:2500x10",
+    "city-funds:2500x10",
 ]
 SOLVERS = ("schedcli", "HiGHS", "SCIP", "CP-SAT")
 TURNS = (("schedcli",), ("HiGHS", "SCIP"), ("CP-SAT",))

@@ -98,10 +98,38 @@ LIMITS: dict[str, Callable[[Data], list[Data]]] = {
     "statutory": _statutory,
 }
 
+FUNDS: list[tuple[float, Data]] = [
+    (0.08, {"id": "federal grant", "where": {"kind": "improvement"}, "max_share": "80%"}),
+    (0.05, {"id": "provincial grant", "where": {"agency": "agency 1"}, "max_share": "50%"}),
+    (0.01, {"id": "safety grant", "where": {"kind": "safety"}, "max_share": "75%"}),
+    (0.12, {"id": "growth charges", "where": {"kind": "growth"}, "carry_over": True}),
+    (0.08, {"id": "water rates", "where": {"agency": "agency 2"}}),
+    (0.26, {"id": "repair reserve", "where": {"kind": "repair"}, "carry_over": True}),
+    (0.15, {"id": "taxes"}),
+    (0.25, {"id": "bonds", "where": {"ward": "citywide"}, "carry_over": True}),
+]
+"""Each fund's part of the money, and its rules."""
+
+
+def funded_programme(activities: int, periods: int = 10, seed: int = 1) -> Data:
+    """Eight funds in place of the budgets, with inflation. A third of the works cost money to run, or save some."""
+    project, rng = programme(activities, periods, seed), random.Random(f"funds-{activities}-{periods}-{seed}")
+    budgets = [period.pop("budget") for period in project["periods"]]
+    project["funds"] = [
+        rules | {"budget": [round(part * budget * rng.uniform(0.7, 1.3)) for budget in budgets]}
+        for part, rules in FUNDS
+    ]
+    for work in project["activities"]:
+        if rng.random() < 1 / 3:
+            work["running"] = round(sum(work["cost"]) * rng.uniform(-0.02, 0.05))
+    return project | {"inflation": "3%"}
+
+
 PROGRAMMES: dict[str, Callable[[int, int, int], Data]] = {
     "city-cut": programme,
     "city-shares": partial(programme, limits=["shares"]),
     "city-agencies": partial(programme, limits=["agency floors"]),
     "city-wards": partial(programme, limits=["ward floors", "statutory"], funded=0.75),
     "city-workload": partial(programme, limits=["workload"], funded=0.9),
+    "city-funds": funded_programme,
 }

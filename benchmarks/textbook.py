@@ -22,13 +22,29 @@ Row = tuple[Terms, Number]
 Answer = tuple[list[float] | None, bool]
 """The value of each column, if any schedule was found, and whether the solver says that its answer is proved."""
 
-PROJECT_KEYS = {"activities", "periods", "exclusive", "limits", "carry_over", "split", "effect_at"}
+PROJECT_KEYS = {
+    "activities",
+    "periods",
+    "exclusive",
+    "limits",
+    "carry_over",
+    "split",
+    "effect_at",
+    "funds",
+    "inflation",
+}
 ACTIVITY_KEYS = {"id", "effect", "cost", "required", "earliest", "latest", "requires", "after", "labels", "divisible"}
+ACTIVITY_KEYS |= {"running"}
+FUND_KEYS = {"id", "budget", "where", "max_share", "carry_over"}
 LIMIT_KEYS = {"activities", "where", "each", "periods", "per", "min_spend", "max_spend", "min_count", "max_count"}
 
 
 def _by_resource(figure: Any) -> Data:
     return figure if isinstance(figure, dict) else {"": figure}
+
+
+def _part(figure: Number | str) -> Number:
+    return Fraction(figure[:-1]) / 100 if isinstance(figure, str) else figure
 
 
 def _negated(terms: Terms) -> Terms:
@@ -46,6 +62,9 @@ class Model:
     A divisible or split activity also has a continuous column for its share in each period, and its 0-1 column says
     that it is finished by then. That may be later than its last share, so a `min_count` on such activities is right
     only for the whole plan.
+
+    Activities that may use the same funds form a class, and a column of money says what each fund pays each class in
+    each period. Inflation and running costs are for projects with one resource and no shares.
     """
 
     def __init__(self, project: Data) -> None:
@@ -54,27 +73,31 @@ class Model:
             ([project], PROJECT_KEYS),
             (project["activities"], ACTIVITY_KEYS),
             (project.get("limits", ()), LIMIT_KEYS),
+            (project.get("funds", ()), FUND_KEYS),
         ):
             if unknown := {key for entry in entries for key in entry} - known:
                 raise ValueError(f"the textbook model does not cover {', '.join(sorted(unknown))}")
         periods = project["periods"]
         self.period_ids = [str(period.get("id", k)) for k, period in enumerate(periods, 1)]
-        self.budgets = [_by_resource(period["budget"]) for period in periods]
+        self.budgets = [_by_resource(period.get("budget", {})) for period in periods]
         self.q = [period.get("q", 1) for period in periods]
+        self.prices = [round((1 + _part(project.get("inflation", 0))) ** k, 6) for k in range(len(periods))]
         self.costs: dict[str, dict[str, list[Number]]] = {}
         self.duration: dict[str, int] = {}
         self.starts: dict[str, dict[int, int]] = {}
         self.shares: dict[str, dict[int, int]] = {}
         self.gains: list[Number] = []
         self.whole: list[bool] = []
+        self.upper: list[int] = []
         self.rows: list[Row] = []
         for name, row in self.activities.items():
             self._add_activity(name, row)
-        for rows in (self._choices(), self._dependencies(), self._budgets(), self._limits()):
+        for rows in (self._choices(), self._dependencies(), self._budgets(), self._funds(), self._limits()):
             for row in rows:  # making one row may add others
                 self.rows.append(row)
 
-    def _column(self, gain: Number = 0, *, whole: bool = True) -> int:
+    def _column(self, gain: Number = 0, *, whole: bool = True, upper: int = 1) -> int:
+        self.upper.append(upper)
         self.gains.append(gain)
         self.whole.append(whole)
         return len(self.gains) - 1
@@ -130,19 +153,56 @@ class Model:
                     for k in self.starts[name]:
                         yield self._has_work(name, range(k + 1)) | _negated(self._finished(other, k - lag)), 0
 
-    def _spending(self, names: Iterable[str], resource: str, periods: Collection[int]) -> Terms:
-        spent = (
-            (column, sum(cost for k, cost in enumerate(self.costs[name].get(resource, ()), start) if k in periods))
-            for name in names
-            for start, column in self.shares.get(name, self.starts[name]).items()
-        )
-        return {column: amount for column, amount in spent if amount}
+    def _spending(
+        self, names: Iterable[str], resource: str, periods: Collection[int], *, running: bool = False
+    ) -> Terms:
+        terms = {}
+        for name in names:
+            costs = self.costs[name].get(resource, [])
+            if running and (upkeep := self.activities[name].get("running")):
+                costs = costs + [upkeep] * len(self.q)
+            for start, column in self.shares.get(name, self.starts[name]).items():
+                if amount := sum(cost * self.prices[k] for k, cost in enumerate(costs, start) if k in periods):
+                    terms[column] = amount
+        return terms
 
     def _budgets(self) -> Iterator[Row]:
         for k, budget in enumerate(self.budgets):
             span = range(0 if self.project.get("carry_over") else k, k + 1)
             for resource in budget:
-                yield self._spending(self.activities, resource, span), sum(self.budgets[j][resource] for j in span)
+                spent = self._spending(self.activities, resource, span, running=True)
+                yield spent, sum(self.budgets[j][resource] for j in span)
+
+    def _funds(self) -> Iterator[Row]:
+        funds, classes = self.project.get("funds", ()), dict[tuple[int, ...], list[str]]()
+        for name, row in self.activities.items():
+            labels = row.get("labels", {}).items()
+            payers = tuple(f for f, fund in enumerate(funds) if fund.get("where", {}).items() <= labels)
+            classes.setdefault(payers, []).append(name)
+        if not funds:
+            return
+        most = 2 * sum(sum(fund["budget"]) for fund in funds)
+        left: dict[int, int] = {}
+        for k in range(len(self.q)):
+            drawn: list[Terms] = [{} for _ in funds]
+            for payers, names in classes.items():
+                net = self._spending(names, "", [k], running=True)
+                owed = self._column(whole=False, upper=most)
+                pays = {f: self._column(whole=False, upper=most) for f in payers}
+                yield {column: amount for column, amount in net.items() if amount > 0} | {owed: -1}, 0
+                yield {owed: 1} | dict.fromkeys(pays.values(), -1), 0
+                for f, column in pays.items():
+                    drawn[f][column] = 1
+                    if "max_share" in funds[f]:
+                        yield {column: 1, owed: -_part(funds[f]["max_share"])}, 0
+                if payers:
+                    drawn[payers[0]] |= {column: amount for column, amount in net.items() if amount < 0}
+            for f, fund in enumerate(funds):
+                brought = {left[f]: -1} if f in left else {}
+                if fund.get("carry_over", self.project.get("carry_over")):
+                    left[f] = self._column(whole=False, upper=most)
+                    drawn[f][left[f]] = 1
+                yield drawn[f] | brought, fund["budget"][k]
 
     def _limits(self) -> Iterator[Row]:
         for limit in self.project.get("limits", ()):
@@ -193,7 +253,7 @@ def highs(model: Model, seconds: float) -> Answer:
     solver.silent()
     for option, value in (("time_limit", seconds), ("mip_rel_gap", 0.0), ("threads", 1)):
         solver.setOptionValue(option, value)
-    solver.addVars(size, [0.0] * size, [1.0] * size)
+    solver.addVars(size, [0.0] * size, list(map(float, model.upper)))
     solver.changeColsCost(size, list(range(size)), [-float(gain) for gain in model.gains])
     solver.changeColsIntegrality(size, list(range(size)), list(map(int, model.whole)))
     *starts, entries = accumulate((len(weights) for weights, _ in model.rows), initial=0)
@@ -213,8 +273,8 @@ def scip(model: Model, seconds: float) -> Answer:
     solver = pyscipopt.Model()
     solver.hideOutput()
     solver.setParams({"limits/time": seconds, "limits/gap": 0.0})
-    columns = zip(model.gains, model.whole, strict=True)
-    x = [solver.addVar(vtype="B" if whole else "C", ub=1, obj=-float(gain)) for gain, whole in columns]
+    columns = zip(model.gains, model.whole, model.upper, strict=True)
+    x = [solver.addVar(vtype="B" if whole else "C", ub=upper, obj=-float(gain)) for gain, whole, upper in columns]
     for weights, most in model.rows:
         solver.addCons(pyscipopt.quicksum(float(weight) * x[j] for j, weight in weights.items()) <= float(most))
     solver.optimize()
@@ -233,7 +293,7 @@ def cpsat(model: Model, seconds: float) -> Answer:
     if model.shares:
         raise ValueError("CP-SAT has no continuous columns, which divisible and split activities need")
     problem, solver, total = cp_model.CpModel(), cp_model.CpSolver(), cp_model.LinearExpr.weighted_sum
-    x = [problem.new_bool_var("") for _ in model.gains]
+    x = [problem.new_int_var(0, upper, "") for upper in model.upper]  # funds pay whole units of money
     for weights, most in model.rows:
         *whole, most = _whole([*weights.values(), most])
         problem.add(total([x[j] for j in weights], whole) <= most)
