@@ -16,7 +16,7 @@ from pathlib import Path
 import schedcli
 from benchmarks.measure import print_table
 from benchmarks.plans import RULES, Data, capital_plan
-from benchmarks.programmes import LIMITS, programme
+from benchmarks.programmes import FUNDS, LIMITS, add_funds, programme
 
 TOLERANCE = 1e-6
 """As a part of the objective. SCIP works in floating point."""
@@ -24,7 +24,7 @@ CONFIRMED, UNPROVED, UNCONFIRMED, FALSE = "confirmed", "not proved", "not proved
 
 
 def mid_size(seed: int) -> Data:
-    """Every third project has the shape of a city's programme. Each rule comes in with some chance."""
+    """Every third project is like a city's programme, and some of those have funds. Each rule has some chance."""
     rng = random.Random(f"mid-size-{seed}")
     activities, periods = rng.randint(12, 45), rng.randint(2, 5)
     if seed % 3:
@@ -48,6 +48,10 @@ def mid_size(seed: int) -> Data:
             row["divisible"] = _takes_one_period(row)
     if rng.random() < 0.4:
         project.setdefault("limits", []).extend(_limit(project, rng) for _ in range(rng.randint(1, 3)))
+    whole = not project["split"] and not any(row.get("divisible") for row in rows)
+    if seed % 3 == 0 and whole and not project["limits"]:
+        labels = [row["labels"].items() for row in rows]
+        add_funds(project, [f for f in FUNDS if any(f[1].get("where", {}).items() <= own for own in labels)], rng)
     return project
 
 

@@ -113,16 +113,21 @@ FUNDS: list[tuple[float, Data]] = [
 
 def funded_programme(activities: int, periods: int = 10, seed: int = 1) -> Data:
     """Eight funds in place of the budgets, with inflation. A third of the works cost money to run, or save some."""
-    project, rng = programme(activities, periods, seed), random.Random(f"funds-{activities}-{periods}-{seed}")
+    project = programme(activities, periods, seed)
+    add_funds(project, FUNDS, random.Random(f"funds-{activities}-{periods}-{seed}"))
+    return project
+
+
+def add_funds(project: Data, funds: list[tuple[float, Data]], rng: random.Random) -> None:
     budgets = [period.pop("budget") for period in project["periods"]]
     project["funds"] = [
         rules | {"budget": [round(part * budget * rng.uniform(0.7, 1.3)) for budget in budgets]}
-        for part, rules in FUNDS
+        for part, rules in funds
     ]
     for work in project["activities"]:
         if rng.random() < 1 / 3:
             work["running"] = round(sum(work["cost"]) * rng.uniform(-0.02, 0.05))
-    return project | {"inflation": "3%"}
+    project["inflation"] = "3%"
 
 
 PROGRAMMES: dict[str, Callable[[int, int, int], Data]] = {

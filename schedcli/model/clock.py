@@ -46,6 +46,8 @@ CHECKING = Pace(per_activity=5e-6)
 """To score one plan, or to set one result against another and print that."""
 CHECKING_IN_DETAIL = Pace(per_activity=3e-5)
 """In place of that, for a plan with long work or limits: to score it, and to work out how it stands against them."""
+CHECKING_FUNDS = Pace(per_activity=1.3e-4)
+"""In place of either, for a plan with funds: also to work out who pays."""
 SOLVING = Pace(per_activity=5e-5)
 """With less than this, a solve gives nothing worth comparing."""
 FRONTIER_POINT = Pace(1e-3)

@@ -1,5 +1,6 @@
 """Who pays for a plan: what each activity claims of the funds, and one way to meet those claims."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -68,6 +69,7 @@ class Funding:
     """A plan's claims on the funds, paid as far as they can be.
 
     What a piece costs in a period is claimed of its class's funds. If it is below 0, it goes to the first of them.
+    Its amounts, and those of its `flow`, are in units of which `scale` make one, since whole numbers are far quicker.
     """
 
     def __init__(self, work: Work) -> None:
@@ -76,13 +78,21 @@ class Funding:
         """For each class and period, what each activity claims."""
         self.earners: list[list[dict[int, Number]]] = [[{} for _ in periods] for _ in self.project.funds]
         """For each fund and period, what each activity brings in."""
+        cost_scale, price_levels = self.project.scaled.cost_scale[0], self.project.price_levels
+        price_scale = math.lcm(*(level.denominator for level in price_levels.values()))
+        price_scale *= math.lcm(*(fund.max_share.denominator for fund in self.project.funds))
+        self.scale, levels = (
+            cost_scale * price_scale,
+            {k: int(level * price_scale) for k, level in price_levels.items()},
+        )
         for i, start in enumerate(work.start):
             if start is not None:
                 for piece in pieces_of(self.project, i):
-                    self._enter(piece, work.priced(i, 0, piece.costs) | work.ran(i, 0, piece.running))
+                    *costs, running = (int(cost * cost_scale) for cost in (*piece.costs, piece.running))
+                    self._enter(piece, work.priced(i, costs, levels) | work.ran(i, running, levels))
         self.terms = terms_of(self.project, work.rules, list(self.claimants))
         money = [
-            [budget + sum(income.values()) for budget, income in zip(fund.budget, earners, strict=True)]
+            [budget * self.scale + sum(income.values()) for budget, income in zip(fund.budget, earners, strict=True)]
             for fund, earners in zip(self.project.funds, self.earners, strict=True)
         ]
         self.flow = Flow(self.terms, money, [[sum(each.values()) for each in row] for row in self.claimants.values()])
@@ -105,8 +115,9 @@ class Funding:
         for f, fund in enumerate(self.project.funds):
             brought: Number = 0
             for k, period in enumerate(periods):
-                income = ratio(sum(self.earners[f][k].values()), 1)
-                spent = ratio(sum(self.flow.paid(f, group, k) for group in range(len(self.claimants))) - income, 1)
+                income = sum(self.earners[f][k].values())
+                paid = sum(self.flow.paid(f, group, k) for group in range(len(self.claimants)))
+                spent, income = ratio(paid - income, self.scale), ratio(income, self.scale)
                 left, carries = (
                     ratio(brought + fund.budget[k] - spent, 1),
                     self.terms.carries[f] and k < len(periods) - 1,
@@ -127,7 +138,7 @@ class Funding:
                     amounts[k, i, f] = amounts.get((k, i, f), 0) + amount
         project = self.project
         return tuple(
-            FundingRow(project.activities[i].id, project.periods[k].id, project.funds[f].id, ratio(amount, 1))
+            FundingRow(project.activities[i].id, project.periods[k].id, project.funds[f].id, ratio(amount, self.scale))
             for (k, i, f), amount in sorted(amounts.items())
         )
 
@@ -138,13 +149,17 @@ class Funding:
         and then the rest from the funds in order. The same proportions for all would fit, so this always does.
         """
         shares, later = self.terms.shares, sum(claims.values())
+
+        def cap(f: int, claim: Number) -> Number:
+            return ratio(claim * shares[f].numerator, shares[f].denominator)
+
         for i, claim in claims.items():
             later -= claim
             paid = {f: left for f, left in paid.items() if left}
-            taken = {f: min(max(left - shares[f] * later, 0), shares[f] * claim) for f, left in paid.items()}
+            taken = {f: min(max(left - cap(f, later), 0), cap(f, claim)) for f, left in paid.items()}
             owed = claim - sum(taken.values())
             for f, left in paid.items():
-                more = max(0, min(owed, left - taken[f], shares[f] * claim - taken[f]))
+                more = max(0, min(owed, left - taken[f], cap(f, claim) - taken[f]))
                 owed -= more
                 if amount := taken[f] + more:
                     paid[f] = left - amount

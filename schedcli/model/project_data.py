@@ -153,9 +153,13 @@ class ProjectData:
 
     def price_level(self, i: int, start: int, period: int) -> Number:
         """What inflation multiplies activity i's cost by in a period, if the activity has this start."""
+        return self.price_levels[self.lateness(i, start, period)]
+
+    def lateness(self, i: int, start: int, period: int) -> int:
+        """How many periods of inflation that cost has had."""
         if (planned := self.planned_start(i)) < 0:
-            return self.price_levels[period]
-        return self.price_levels[(start if self.activities[i].profile else period) - planned]
+            return period
+        return (start if self.activities[i].profile else period) - planned
 
     @cached_property
     def scaled(self) -> Scaled:

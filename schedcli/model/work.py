@@ -65,29 +65,29 @@ class Work:
 
     def paid(self, i: int, r: int) -> dict[int, Number]:
         """What activity i spends of a resource, by period, in the money of each. Its running cost is apart."""
-        return self.priced(i, r, [cost[r] for cost in self.project.activities[i].costs])
+        return self.priced(i, [cost[r] for cost in self.project.activities[i].costs], self._levels(r))
 
-    def priced(self, i: int, r: int, costs: Sequence[Number]) -> dict[int, Number]:
-        """`paid`, if these were the activity's costs in each of its periods."""
+    def priced(self, i: int, costs: Sequence[Number], levels: Mapping[int, Number] | None) -> dict[int, Number]:
+        """`paid`, if these were the activity's costs in each of its periods, and these the price levels, if any."""
         project, shares = self.project, self.shares(i)
         if project.activities[i].profile or not costs:
             amounts = dict(zip(shares, costs, strict=False))
         else:
             amounts = {k: costs[0] * share for k, share in shares.items()}
-        if r or not project.inflation:
+        if levels is None:
             return amounts
-        return {k: amount * project.price_level(i, min(shares), k) for k, amount in amounts.items()}
+        return {k: amount * levels[project.lateness(i, self.start[i] or 0, k)] for k, amount in amounts.items()}
 
     def running(self, i: int, r: int) -> dict[int, Number]:
         """What activity i costs to run, by period."""
         running = self.project.activities[i].running
-        return self.ran(i, r, running[r] if running else 0)
+        return self.ran(i, running[r] if running else 0, self._levels(r))
 
-    def ran(self, i: int, r: int, cost: Number) -> dict[int, Number]:
+    def ran(self, i: int, cost: Number, levels: Mapping[int, Number] | None) -> dict[int, Number]:
         """`running`, if this were the activity's running cost."""
         if not cost or (finish := self.finish[i]) is None:
             return {}
-        return {k: cost * self._level(r, k) for k in range(finish + 1, len(self.project.periods))}
+        return {k: cost if levels is None else cost * levels[k] for k in range(finish + 1, len(self.project.periods))}
 
     def counted(self, i: int) -> Mapping[int, Number]:
         """The share of activity i's effect that counts in each period."""
@@ -103,8 +103,8 @@ class Work:
         """What activity i earns before q, by period."""
         return {k: self.project.activities[i].effect_in(k) * share for k, share in self.counted(i).items()}
 
-    def _level(self, r: int, k: int) -> Number:
-        return 1 if r else self.project.price_levels[k]
+    def _levels(self, r: int) -> Mapping[int, Number] | None:
+        return self.project.price_levels if r == 0 and self.project.inflation else None
 
     def _read(self, plan: Plan) -> None:
         activities, periods = self.project.activities, self.project.periods
@@ -165,7 +165,8 @@ class Work:
                 beginning[finish + 1] += amount
 
         def in_money(amounts: Iterable[Number]) -> list[Number]:
-            return [ratio(amount * self._level(r, k), scale) for k, amount in enumerate(amounts)]
+            levels = self._levels(r)
+            return [ratio(amount if levels is None else amount * levels[k], scale) for k, amount in enumerate(amounts)]
 
         running = in_money(accumulate(beginning[:count]))
         spent = [works + upkeep for works, upkeep in zip(in_money(costs), running, strict=True)]

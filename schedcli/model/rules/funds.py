@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from schedcli.model.flows import Shortfall
 from schedcli.model.funding import Funding, Payers, Piece, pieces_of, terms_of
-from schedcli.model.numbers import Number, magnitude
+from schedcli.model.numbers import Number, magnitude, ratio
 from schedcli.model.phrases import amount, listed, named, span
 from schedcli.model.project import Percent, Project, Rules
 from schedcli.model.rules.rows import Figures, Measure, Payment, Total
@@ -20,7 +20,7 @@ class Funds(Rule):
 
     def violations(self, work: Work) -> Iterator[Violation]:
         funding = Funding(work)
-        rounded = sum(work.allowance[0])
+        rounded = sum(work.allowance[0]) * funding.scale
         for shortfall in funding.flow.shortfalls():
             if shortfall.amount > rounded:
                 periods = {k for _, k in shortfall.claims}
@@ -117,7 +117,7 @@ def in_words(funding: Funding, shortfall: Shortfall) -> str:
             claimed[i] = claimed.get(i, 0) + claim
     who = listed([named(project.activities[i].id) for i in sorted(claimed, key=lambda i: -claimed[i])], most=6)
     periods = [k for _, k in shortfall.claims]
-    when, short = span(project, min(periods), max(periods)), amount(project, 0, shortfall.amount)
+    when, short = span(project, min(periods), max(periods)), amount(project, 0, ratio(shortfall.amount, funding.scale))
 
     spent = sorted({f for f, _ in shortfall.funds})
     capped = sorted({f for group, _ in shortfall.claims for f in classes[group][0]}.difference(spent))

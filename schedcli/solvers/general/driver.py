@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import CHECKING, CHECKING_IN_DETAIL, Clock, OutOfTime
+from schedcli.model.clock import CHECKING, CHECKING_FUNDS, CHECKING_IN_DETAIL, Clock, OutOfTime
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
@@ -37,7 +37,7 @@ def solve_general(
     unit = project.scaled.effect_scale * project.scaled.q_scale
     clock = clock.part(clock.remaining, quiet=False)
     checking = CHECKING_IN_DETAIL if project.limits or project.uses("profile") else CHECKING
-    clock.set_aside(checking.seconds(len(project.activities)))
+    clock.set_aside((CHECKING_FUNDS if project.funds else checking).seconds(len(project.activities)))
     opening, stated = clock.with_grace(GRACE + time_to_open(project)), state(project, rules)
     known = Outcome(bound=ratio(int(stated.gain.most.sum()), unit))
     if not (given := score(project, rules, start or ())).violations:
