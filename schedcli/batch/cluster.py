@@ -14,7 +14,7 @@ from functools import partial
 from typing import Any
 
 from schedcli.batch.stream import POLL_SECONDS
-from schedcli.batch.work import Answer, Work, answer, lost, refused
+from schedcli.batch.work import Answer, BatchWork, answer, lost, refused
 from schedcli.model.errors import InputError, Problem
 from schedcli.read.project import table_of
 from schedcli.read.source import read_bytes
@@ -33,7 +33,7 @@ Files = Mapping[str, bytes | InputError]
 class Cluster:
     """Dask gives the file of a worker that dies to another, so a death costs a file only if that file causes it."""
 
-    def __init__(self, work: Work, address: str, jobs: int | None) -> None:
+    def __init__(self, work: BatchWork, address: str, jobs: int | None) -> None:
         self.work, self.address, self.jobs = work, address, jobs
         self.running: dict[Any, tuple[int, str]] = {}
         self.done: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -185,7 +185,7 @@ def _mismatch(ours: Mapping[str, Any], others: Mapping[str, Any]) -> str | None:
     return None
 
 
-def _files_of(file: str, work: Work) -> Files:
+def _files_of(file: str, work: BatchWork) -> Files:
     """The project and the table that it names. One that plainly lists its activities is not parsed twice."""
     data = read_bytes(file)
     files: dict[str, bytes | InputError] = {file: data}
@@ -198,7 +198,7 @@ def _files_of(file: str, work: Work) -> Files:
     return files
 
 
-def _answer_remotely(work: Work, file: str, files: Files, version: str) -> Answer:
+def _answer_remotely(work: BatchWork, file: str, files: Files, version: str) -> Answer:
     """Runs on a worker. Dask cannot stop a thread, so the search's clock is stopped if the task is cancelled."""
     from distributed import get_worker
 

@@ -18,7 +18,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
 from schedcli.batch.stream import POLL_SECONDS
-from schedcli.batch.work import Answer, Work, answer, lost
+from schedcli.batch.work import Answer, BatchWork, answer, lost
 from schedcli.model.clock import DEFAULT_WORKERS
 from schedcli.read.source import read_bytes
 
@@ -40,7 +40,7 @@ def usable_cores() -> int:
 class Pool:
     """Up to `jobs` workers, each started when there is first a file for it."""
 
-    def __init__(self, work: Work, jobs: int) -> None:
+    def __init__(self, work: BatchWork, jobs: int) -> None:
         self.work, self.jobs = work, jobs
         self.workers: list[_Worker] = []
         self.failed: list[tuple[int, Answer]] = []
@@ -124,7 +124,7 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(work: Work, pipe: Connection, workers: int) -> None:
+def _serve(work: BatchWork, pipe: Connection, workers: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with open(os.devnull, "wb") as nowhere:

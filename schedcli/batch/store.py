@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from schedcli.batch.work import Answer, Work, digest, refused
+from schedcli.batch.work import Answer, BatchWork, digest, refused
 from schedcli.model.clock import LOST
 from schedcli.model.errors import InputError, Problem
 from schedcli.read.source import read_bytes
@@ -33,7 +33,7 @@ class Store:
     to the folder, so a run can be resumed from another directory or in a fresh checkout.
     """
 
-    def __init__(self, folder: str, work: Work, *, resume: bool) -> None:
+    def __init__(self, folder: str, work: BatchWork, *, resume: bool) -> None:
         self.folder, self.resume = Path(folder), resume
         # Folders saved by a release that had none of the later options must still match.
         options = {key: value for key, value in asdict(work).items() if value is not None or key not in _LATER_OPTIONS}

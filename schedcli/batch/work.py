@@ -18,7 +18,7 @@ from schedcli.views.text import figure, percent
 
 
 @dataclass(frozen=True)
-class Work:
+class BatchWork:
     """What is to be done to every project: all the options that can change an answer."""
 
     method: str = "solve"
@@ -53,7 +53,7 @@ class Answer:
     resumed: bool = False
 
 
-def answer(work: Work, file: str, source: Source, clock: Clock) -> Answer:
+def answer(work: BatchWork, file: str, source: Source, clock: Clock) -> Answer:
     """Whatever goes wrong is this file's answer, and costs no other."""
     from schedcli.analysis.methods import run_method
     from schedcli.read import load
@@ -94,7 +94,7 @@ def answer(work: Work, file: str, source: Source, clock: Clock) -> Answer:
 def _warm_up(method: str) -> None:
     """Have a worker import what it needs, so that its first project is not charged for that."""
     text = b"activities: [{effect: 1, cost: 1}, {effect: 2, cost: 2}]\nperiods: [{budget: 2}, {budget: 1}]"
-    answer(Work(method), "warm-up.yaml", lambda path: text, Clock(workers=1))
+    answer(BatchWork(method), "warm-up.yaml", lambda path: text, Clock(workers=1))
 
 
 def refused(file: str, error: InputError, notes: tuple[str, ...] = ()) -> Answer:

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from schedcli.analysis.gates import ExitCode
-from schedcli.cli.help import Command, Group
+from schedcli.cli.help import Command, CommandGroup
 from schedcli.cli.streams import OUTPUT_FAILED, complain_of, prepare_streams, print_json, print_text, say
 from schedcli.cli.wildcards import expanded
 from schedcli.model.errors import InputError, Problem, SolverError
@@ -71,12 +71,12 @@ def build(names: Iterable[str] = COMMANDS) -> typer.Typer:
     """An application with these commands. Building only the one that is asked for keeps start-up short."""
     width = max(30, min(100, shutil.get_terminal_size().columns) - 2)
     app = typer.Typer(
-        cls=Group,
+        cls=CommandGroup,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["--help", "-h"], "terminal_width": width},
     )
-    app.callback(cls=Group)(_top)
+    app.callback(cls=CommandGroup)(_top)
     for name in names:
         module, heading = COMMANDS[name]
         function = getattr(import_module(f"schedcli.cli.{module}"), name)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from schedcli.analysis.gates import ExitCode
-from schedcli.cli.options import Confidence, GateOptions, Limits, Reading, Repair, option
+from schedcli.cli.options import Confidence, GateOptions, Reading, Repair, SearchLimits, option
 from schedcli.cli.running import interruptible
 from schedcli.cli.streams import CLEAR_LINE, aside_width, complain, is_live, note, print_json, say, write_aside
 from schedcli.model.clock import Clock, stated_time_limit
@@ -21,7 +21,7 @@ from schedcli.views.files import check_writable, write_atomically
 if TYPE_CHECKING:
     from schedcli.batch.store import Store
     from schedcli.batch.stream import Workers
-    from schedcli.batch.work import Answer, Work
+    from schedcli.batch.work import Answer, BatchWork
     from schedcli.views.batch import Summary
 
 _BATCH, _OUTPUT = "Batch", "Output"
@@ -61,7 +61,7 @@ class BatchOptions:
 def batch(
     paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Projects, and folders to search for them.")],
     options: BatchOptions,
-    limits: Limits,
+    limits: SearchLimits,
     reading: Reading,
     gates: GateOptions,
     repair: Repair = None,
@@ -78,7 +78,7 @@ def batch(
     from schedcli.analysis.methods import refuse_confidence
     from schedcli.batch.finding import find_projects
     from schedcli.batch.store import Store
-    from schedcli.batch.work import Work
+    from schedcli.batch.work import BatchWork
     from schedcli.views.batch import Summary
     from schedcli.views.terminal import PlainConsole
 
@@ -86,7 +86,7 @@ def batch(
         raise InputError([Problem("is for --method multiperiod", field="--repair")])
     refuse_confidence(options.method, confidence)
     clock = Clock(math.inf)
-    work = Work(
+    work = BatchWork(
         method=options.method,
         reading=reading.keywords(),
         switches=reading.switches(),
@@ -125,7 +125,7 @@ def _check_summary(path: str, projects: Sequence["str | Answer"]) -> None:
         raise InputError([Problem("the summary is Markdown; end its name with .md", path, field="--summary")])
 
 
-def _workers(work: "Work", options: BatchOptions, count: int) -> "Workers":
+def _workers(work: "BatchWork", options: BatchOptions, count: int) -> "Workers":
     if options.scheduler is not None:
         from schedcli.batch.cluster import Cluster
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from schedcli.analysis.gates import ExitCode, Gates
-from schedcli.cli.options import File, GateOptions, Limits, Output, Reading
+from schedcli.cli.options import File, GateOptions, Output, Reading, SearchLimits
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.errors import InputError
@@ -17,7 +17,7 @@ PlanArgument = Annotated[
 
 
 def check(
-    file: File, output: Output, limits: Limits, reading: Reading, gates: GateOptions, plan: PlanArgument = None
+    file: File, output: Output, limits: SearchLimits, reading: Reading, gates: GateOptions, plan: PlanArgument = None
 ) -> int:
     """Validate a project, or score a plan and list every rule that it breaks.
 

@@ -35,7 +35,7 @@ class Command(_Plain, TyperCommand):
         _list(rows, formatter)
 
 
-class Group(_Plain, TyperGroup):
+class CommandGroup(_Plain, TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         commands = self.commands.items()
         _list([(_heading(each, "Commands"), name, each.get_short_help_str(200)) for name, each in commands], formatter)

@@ -273,7 +273,7 @@ class Reading(TableOptions, Overriding):
 
 
 @dataclass(frozen=True)
-class Limits:
+class SearchLimits:
     """When to stop."""
 
     time_limit: Annotated[

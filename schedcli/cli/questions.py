@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from schedcli.analysis.gates import ExitCode
-from schedcli.cli.options import AllRows, File, Limits, Output, Reading, not_negative, option
+from schedcli.cli.options import AllRows, File, Output, Reading, SearchLimits, not_negative, option
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.clock import FRONTIER_POINT, Clock
@@ -43,7 +43,7 @@ Minimise = Annotated[
 ]
 
 
-def compare(files: Files, output: Output, limits: Limits, reading: Reading, all_rows: AllRows = False) -> int:
+def compare(files: Files, output: Output, limits: SearchLimits, reading: Reading, all_rows: AllRows = False) -> int:
     """One file: every method side by side. Several: what changes from the first.
 
     Example:
@@ -71,7 +71,7 @@ def compare(files: Files, output: Output, limits: Limits, reading: Reading, all_
 
 
 def why(
-    file: File, activity: ActivityId, output: Output, limits: Limits, reading: Reading, all_rows: AllRows = False
+    file: File, activity: ActivityId, output: Output, limits: SearchLimits, reading: Reading, all_rows: AllRows = False
 ) -> int:
     """What forcing an activity into each period, or out, would cost and displace.
 
@@ -94,7 +94,7 @@ def why(
 def frontier(
     file: File,
     output: Output,
-    limits: Limits,
+    limits: SearchLimits,
     reading: Reading,
     start: From = Fraction(50),
     end: To = Fraction(150),

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from schedcli.analysis.gates import ExitCode
-from schedcli.cli.options import AllRows, File, GateOptions, Layout, Limits, Output, Reading, not_negative, option
+from schedcli.cli.options import AllRows, File, GateOptions, Layout, Output, Reading, SearchLimits, not_negative, option
 from schedcli.cli.running import interruptible, leave_time_to_print, note_the_limit, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.errors import InputError
@@ -41,7 +41,7 @@ def replan(
     file: File,
     plan: OldPlan,
     output: Output,
-    limits: Limits,
+    limits: SearchLimits,
     reading: Reading,
     gates: GateOptions,
     frozen: Frozen = None,

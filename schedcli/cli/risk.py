@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from schedcli.analysis.gates import ExitCode, Gates, overrun_gate
-from schedcli.cli.options import File, Limits, Output, Reading, chance, option
+from schedcli.cli.options import File, Output, Reading, SearchLimits, chance, option
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.errors import InputError
@@ -31,7 +31,7 @@ MaxOverrunChance = Annotated[
 def risk(
     file: File,
     output: Output,
-    limits: Limits,
+    limits: SearchLimits,
     reading: Reading,
     plan: PlanArgument = None,
     trials: Trials = 10_000,

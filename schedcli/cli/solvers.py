@@ -11,10 +11,10 @@ from schedcli.cli.options import (
     File,
     GateOptions,
     Layout,
-    Limits,
     Output,
     Reading,
     Repair,
+    SearchLimits,
     Tables,
     confidence_option,
 )
@@ -31,7 +31,7 @@ _Refused = Annotated[Fraction | None, confidence_option(hidden=True)]
 def solve(
     file: File,
     output: Output,
-    limits: Limits,
+    limits: SearchLimits,
     reading: Reading,
     gates: GateOptions,
     tables: Tables = None,
@@ -53,7 +53,7 @@ def _command(method: str, help: str) -> Callable[..., int]:
     def command(
         file: File,
         output: Output,
-        limits: Limits,
+        limits: SearchLimits,
         reading: Reading,
         gates: GateOptions,
         tables: Tables = None,
@@ -100,7 +100,7 @@ mixed = _command(
 def multiperiod(
     file: File,
     output: Output,
-    limits: Limits,
+    limits: SearchLimits,
     reading: Reading,
     gates: GateOptions,
     tables: Tables = None,
@@ -123,7 +123,7 @@ def _schedule(
     method: str,
     file: str,
     output: Output,
-    limits: Limits,
+    limits: SearchLimits,
     reading: Reading,
     gates: GateOptions,
     tables: bool | None,

@@ -14,7 +14,7 @@ from schedcli.model.errors import InputError, Problem
 from schedcli.views.files import check_writable, write_atomically
 
 if TYPE_CHECKING:
-    from schedcli.read.faults import Choice
+    from schedcli.read.faults import ReadingChoice
 
 
 def init(
@@ -81,7 +81,7 @@ def _is_terminal() -> bool:
     return sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
 
 
-def _ask(question: Problem) -> "Choice | None":
+def _ask(question: Problem) -> "ReadingChoice | None":
     """No answer is the default, so that pressing Enter can choose nothing."""
     from schedcli.read.faults import choices_of
     from schedcli.read.tables.advice import options

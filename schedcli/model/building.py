@@ -178,7 +178,9 @@ def _by_resource(given: Any, resources: tuple[str, ...], path: KeyPath, faults: 
         if resources and (is_list(given) or _tried(not_negative, given, 0, path, faults)):
             faults.add(path, f"the budgets have several resources; say which it uses, as in {{{resources[0]}: ...}}")
         return columns
-    for key, value in given.items() if resources else ():
+    if not resources:
+        return columns
+    for key, value in given.items():
         name = str(key)
         r = _positions(resources).get(fold(name))
         if r is not None and columns[r][1] != path:

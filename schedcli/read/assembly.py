@@ -12,7 +12,7 @@ from schedcli.model.validation import validate
 from schedcli.model.values import fold, kind_of
 from schedcli.read.activities import read_activities
 from schedcli.read.document import Parsed
-from schedcli.read.faults import Ask, Fix, OnNote, Option, ignore
+from schedcli.read.faults import Ask, CommandOption, Fix, OnNote, ignore
 from schedcli.read.limit_entries import TypedLimit, read_limits
 from schedcli.read.limits import MAX_VALUES, TOO_MANY_VALUES
 from schedcli.read.periods import Overrides, given_periods, weighted_periods
@@ -70,7 +70,7 @@ class Assembly:
     def _settings(self, document: Parsed, faults: Faults) -> Entry:
         """An option replaces the file's key of its name, and any other that would settle the same thing."""
         in_file, options = valid_settings(document.data, faults), self.options
-        faults.origins |= {(key,): Option.of(key) for key in options}
+        faults.origins |= {(key,): CommandOption.of(key) for key in options}
         if _sources_of_effect(options):
             columns = {key: header for key, header in in_file.get("columns", {}).items() if key != "effect"}
             in_file = {key: value for key, value in in_file.items() if key not in ("effect", "weights")}

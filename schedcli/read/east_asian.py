@@ -8,7 +8,7 @@ import re
 
 from schedcli.model.faults import quoted
 from schedcli.read import words
-from schedcli.read.faults import Choice, question
+from schedcli.read.faults import ReadingChoice, question
 
 _PAGES = {
     "cp932": ("Japanese", re.compile(rb"[\x81-\x83\x88-\x98][\x40-\xfc]")),
@@ -60,8 +60,10 @@ def east_asian_page(data: bytes, file: str, *, guess: bool) -> str | None:
         f"this is not UTF-8, and it has too little text to tell its encoding. It would have {' or '.join(choices)}; "
         "name the right one with --encoding, or save it as UTF-8"
     )
-    cyrillic_too = [Choice({"encoding": "cp1251"}, "Cyrillic")] if as_words >= 0.8 else []
-    raise question(message, [*(Choice({"encoding": page}, _PAGES[page][0]) for page in pages), *cyrillic_too], file)
+    cyrillic_too = [ReadingChoice({"encoding": "cp1251"}, "Cyrillic")] if as_words >= 0.8 else []
+    raise question(
+        message, [*(ReadingChoice({"encoding": page}, _PAGES[page][0]) for page in pages), *cyrillic_too], file
+    )
 
 
 def check_is_utf8(data: bytes, file: str) -> None:
@@ -78,7 +80,10 @@ def check_is_utf8(data: bytes, file: str) -> None:
                 f"this has too little text to tell its encoding. It would have {quoted(other[0])} in {page} "
                 f"({_PAGES[page][0]}) or {quoted(runs[0])} in utf-8; name the right one with --encoding"
             )
-            choices = [Choice({"encoding": page}, _PAGES[page][0]), Choice({"encoding": "utf-8"}, "Unicode")]
+            choices = [
+                ReadingChoice({"encoding": page}, _PAGES[page][0]),
+                ReadingChoice({"encoding": "utf-8"}, "Unicode"),
+            ]
             raise question(message, choices, file)
 
 

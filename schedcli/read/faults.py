@@ -14,13 +14,13 @@ def ignore(note: str) -> None:
     """The `on_note` of a caller who wants none."""
 
 
-class Option(NamedTuple):
+class CommandOption(NamedTuple):
     """The origin of values that were given on the command line."""
 
     flag: str
 
     @classmethod
-    def of(cls, key: str) -> "Option":
+    def of(cls, key: str) -> "CommandOption":
         """The option that stands for a key of a project file. One that is repeated has the singular for its name."""
         return cls("--" + {"columns": "column", "labels": "label", "weights": "weight"}.get(key, key).replace("_", "-"))
 
@@ -32,7 +32,7 @@ Fix = dict[str, Any]
 """Keys of a project file, with the values under which a refused table would be read."""
 
 
-class Choice(NamedTuple):
+class ReadingChoice(NamedTuple):
     """One answer to a question."""
 
     fix: Fix
@@ -74,7 +74,7 @@ class Fault(Problem):
     """What else tells it from others of its kind. Rows whose faults agree in both share one error."""
     subject: str = ""
     """The name of the activity that it is about."""
-    choices: Sequence[Choice] = ()
+    choices: Sequence[ReadingChoice] = ()
     """If there are any, it is a question."""
 
     @classmethod
@@ -85,13 +85,13 @@ class Fault(Problem):
         *,
         cause: Hashable = None,
         subject: str = "",
-        choices: Sequence[Choice] = (),
+        choices: Sequence[ReadingChoice] = (),
     ) -> "Fault":
         fault = cls(*problem)
         fault.kind, fault.cause, fault.subject, fault.choices = kind, cause, subject, choices
         return fault
 
-    def asking(self, choices: Sequence[Choice]) -> "Fault":
+    def asking(self, choices: Sequence[ReadingChoice]) -> "Fault":
         return Fault.of(self, self.kind, cause=self.cause, subject=self.subject, choices=choices)
 
 
@@ -99,11 +99,11 @@ def is_of_kind(problem: Problem, kind: Kind) -> bool:
     return isinstance(problem, Fault) and problem.kind is kind
 
 
-def choices_of(problem: Problem) -> Sequence[Choice]:
+def choices_of(problem: Problem) -> Sequence[ReadingChoice]:
     return problem.choices if isinstance(problem, Fault) else ()
 
 
-Ask = Callable[[Problem], Choice | None]
+Ask = Callable[[Problem], ReadingChoice | None]
 """Puts a question to the user. None leaves it open."""
 
 
@@ -123,6 +123,6 @@ def refusal(message: str, file: str | None, line: int | None = None, field: str 
 
 
 def question(
-    message: str, choices: Sequence[Choice], file: str, line: int | None = None, field: str | None = None
+    message: str, choices: Sequence[ReadingChoice], file: str, line: int | None = None, field: str | None = None
 ) -> Refusal:
     return Refusal([Fault.of(Problem(message, file, line, field), choices=choices)])

@@ -47,7 +47,7 @@ _COMMA_TO_POINT = bytes.maketrans(b",", b".")
 _EVERY_BYTE = bytes(range(256))
 
 
-class _Written(NamedTuple):
+class _WrittenNumber(NamedTuple):
     """A value's plain text under each decimal mark (None if it makes no sense under that one), and its unit."""
 
     point: str | None
@@ -199,19 +199,19 @@ def _plain_column(values: Sequence[object], examples: Iterable[str]) -> Column:
     return Column(values, assumed=values.index(pointed[0]) if pointed else None)
 
 
-def _read(text: str) -> _Written:
+def _read(text: str) -> _WrittenNumber:
     if text.isascii() and text.isdigit():
-        return _Written(text, text)
+        return _WrittenNumber(text, text)
     if len(text) > _LONGEST:
-        return _Written(text, text) if PLAIN.fullmatch(text) else _Written(None, None)
+        return _WrittenNumber(text, text) if PLAIN.fullmatch(text) else _WrittenNumber(None, None)
     tidy = " ".join(text.translate(_LOOKALIKES).split()).removeprefix("'")
     match = _compiled(_WRITTEN).fullmatch(tidy)
     if match is None:
-        return _Written("0", "0") if _compiled(_ACCOUNTING_ZERO).fullmatch(tidy) else _Written(None, None)
+        return _WrittenNumber("0", "0") if _compiled(_ACCOUNTING_ZERO).fullmatch(tidy) else _WrittenNumber(None, None)
     opening, sign, before, inner, body, exponent, after, minus, closing = match.groups("")
     signs = opening + sign + inner + minus
     if len(signs) > 1 or (signs == "(") != bool(closing) or (after == "%" and (exponent or before)):
-        return _Written(None, None)
+        return _WrittenNumber(None, None)
     start, end = "-" if signs in ("-", "(") else "", "e-2" if after == "%" else exponent
     readings: list[str | None] = []
     for pattern in _BODY.values():
@@ -220,7 +220,7 @@ def _read(text: str) -> _Written:
             readings.append(start + parts[1].translate(_NOT_DIGITS) + places + end)
         else:
             readings.append(None)
-    return _Written(readings[0], readings[1], (before or after).casefold().rstrip("."))
+    return _WrittenNumber(readings[0], readings[1], (before or after).casefold().rstrip("."))
 
 
 def _is_english(text: str) -> bool:
@@ -228,7 +228,7 @@ def _is_english(text: str) -> bool:
     return "$" in text[:2] or "£" in text[:2] or (("," not in text) and _read(text).unit in ("", "%"))
 
 
-def _settled(text: str, reading: _Written, mark: str, because: str) -> Numeral | Unreadable:
+def _settled(text: str, reading: _WrittenNumber, mark: str, because: str) -> Numeral | Unreadable:
     plain = reading.point if mark == "." else reading.comma
     if plain is not None:
         return Numeral(plain)
@@ -237,7 +237,7 @@ def _settled(text: str, reading: _Written, mark: str, because: str) -> Numeral |
     return Unreadable(f"{quoted(text)} does not fit the {MARK_NAMES[mark]} of {because}; write all the numbers one way")
 
 
-def _check_units(written: dict[str, _Written], plain: dict[str, Numeral | Unreadable], column: Column) -> None:
+def _check_units(written: dict[str, _WrittenNumber], plain: dict[str, Numeral | Unreadable], column: Column) -> None:
     """Dollars cannot be added to euros, and 5 beside 12% may mean either 5 or 0.05."""
     examples: dict[str, str] = {}
     for text, reading in written.items():

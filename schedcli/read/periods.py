@@ -11,7 +11,7 @@ from schedcli.model.faults import Faults
 from schedcli.model.numbers import Number, ratio, to_text
 from schedcli.model.project import Period
 from schedcli.model.values import exact, fold, kind_of
-from schedcli.read.faults import OnNote, Option
+from schedcli.read.faults import CommandOption, OnNote
 from schedcli.read.formats import read_column
 from schedcli.read.schema import PeriodEntry
 from schedcli.read.validate import Entry, settle_numbers, valid_entries
@@ -51,7 +51,8 @@ def given_periods(
     elif shared and entries and not (anew or lacking):
         faults.add(("budget_share",), "every period has a budget of its own; remove those budgets, or this key")
     elif shared:
-        for k in range(len(entries)) if anew else lacking:
+        to_share = range(len(entries)) if anew else lacking
+        for k in to_share:
             del entries[k]["budget"]
     return entries, resources
 
@@ -69,7 +70,7 @@ def weighted_periods(
         return ()
     decimal, rate = settings.get("decimal"), settings.get("discount_rate")
     if overrides.discount_rate is not None:
-        faults.origins["discount_rate",] = Option("--discount-rate")
+        faults.origins["discount_rate",] = CommandOption("--discount-rate")
         rate = overrides.discount_rate
         if overrides.q:
             faults.add(("discount_rate",), "give either --q or --discount-rate, not both")
@@ -104,7 +105,7 @@ def _with_budgets(
     entries: list[Entry], overrides: Overrides, decimal: str | None, faults: Faults, on_note: OnNote
 ) -> list[Entry]:
     """As many budgets as the file has periods keep their ids and q. Any other number makes new periods."""
-    given = Faults(Option("--budget"))
+    given = Faults(CommandOption("--budget"))
     budgets = _entries([{"budget": _budget(text)} for text in overrides.budgets], decimal, given, on_note)
     faults.extend(given.problems)
     faults.paths |= given.paths
@@ -127,7 +128,7 @@ def _budget(given: Any) -> object:
 
 
 def _with_q(count: int, q: Sequence[Typed], decimal: str | None, faults: Faults) -> list[Entry]:
-    faults.origins["periods", "q"] = Option("--q")
+    faults.origins["periods", "q"] = CommandOption("--q")
     if len(q) != count:
         faults.add(("periods", 0, "q"), f"given {len(q)} time(s) for {count} period(s); give it once for each")
         return [{}] * count
@@ -167,8 +168,9 @@ def _resources(entries: list[Entry], faults: Faults) -> tuple[str, ...]:
     budgets = [entry["budget"] for k, entry in enumerate(entries) if ("periods", k, "budget") not in faults.paths]
     names: dict[str, str] = {}
     for budget in budgets:
-        for name in budget if isinstance(budget, dict) else ():
-            names.setdefault(fold(name), name)
+        if isinstance(budget, dict):
+            for name in budget:
+                names.setdefault(fold(name), name)
     if len(names) > caps.MAX_RESOURCES:
         faults.add(("periods",), caps.TOO_MANY_RESOURCES)
         return ()

@@ -99,7 +99,7 @@ def load_plan(
             document = parse_document(data, file, encoding, on_note, _MOST_ROWS)
             if not isinstance(document.data, dict) or not isinstance(document.data.get("schedule"), list):
                 raise refusal(f"this is not a plan; {_WHAT_TO_GIVE}", file, field="schedule")
-            rows, stated = _Result(project, Faults(document), gone).read(document.data)
+            rows, stated = _ResultReader(project, Faults(document), gone).read(document.data)
     if gone and not rows:
         example = quoted(next(iter(gone)))
         raise refusal(f"the project has none of this plan's activities, such as {example}; is it the right plan?", file)
@@ -143,7 +143,7 @@ def _use_the_total(project: Project) -> str:
     return f"if the plan was made with each total as the cost, give --column {option}"
 
 
-class _Result:
+class _ResultReader:
     """Reads the keys of a result that a plan needs. The others are worked out from these, so they are ignored."""
 
     def __init__(self, project: Project, faults: Faults, gone: dict[str, None] | None) -> None:

@@ -11,7 +11,7 @@ from schedcli.model.table_report import TableReport
 from schedcli.model.values import fold, several
 from schedcli.read.assembly import Assembly, is_frame
 from schedcli.read.document import Parsed
-from schedcli.read.faults import Ask, Fix, OnNote, Option, ignore
+from schedcli.read.faults import Ask, CommandOption, Fix, OnNote, ignore
 from schedcli.read.files import collector_paused, is_table, parse_document
 from schedcli.read.limit_entries import TypedLimit
 from schedcli.read.periods import Overrides, Typed
@@ -173,7 +173,9 @@ def table_of(path: str, data: bytes, encoding: str | None = None) -> str | None:
             settings = None if is_table(path, data) else parse_document(data, path, encoding, ignore).data
     except InputError:
         return None
-    for key, value in settings.items() if isinstance(settings, dict) else ():
+    if not isinstance(settings, dict):
+        return None
+    for key, value in settings.items():
         if fold(key) == "activities":
             return beside(path, value) if type(value) is str and value else None
     return None
@@ -184,7 +186,7 @@ def valid_options(**given: object) -> Entry:
     options: Entry = {}
     for key, value in given.items():
         if value is not None and not (isinstance(value, str | list | tuple | dict) and not value):
-            faults = Faults(Option.of(key))
+            faults = Faults(CommandOption.of(key))
             options |= valid_settings({key: value}, faults)
             faults.raise_any()
     return options

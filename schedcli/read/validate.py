@@ -111,7 +111,8 @@ def _cells_by_resource(given: dict[str, list[object]]) -> Iterable[list[tuple[in
     columns: dict[str | None, list[tuple[int, tuple[Any, ...], object]]] = {}
     for name, values in given.items():
         for i, value in enumerate(values):
-            for resource, part in value.items() if isinstance(value, dict) else [(None, value)]:
+            by_resource = value if isinstance(value, dict) else {None: value}
+            for resource, part in by_resource.items():
                 way = (name,) if resource is None else (name, resource)
                 cells = columns.setdefault(None if resource is None else fold(str(resource)), [])
                 if isinstance(part, list | tuple):

@@ -66,7 +66,9 @@ def cost(value: object) -> object:
 
 def once_each(value: object) -> object:
     """A mapping of labels, if it gives each of them one value."""
-    for key, given in value.items() if isinstance(value, Mapping) else ():
+    if not isinstance(value, Mapping):
+        return value
+    for key, given in value.items():
         if isinstance(key, RepeatedKey):
             raise PartFaults([(key, "is repeated; keep one")])
         if isinstance(given, list | tuple | dict):
@@ -150,7 +152,8 @@ def wanted_cells(value: object) -> dict[str, tuple[str, ...]]:
     """One value or several for each header, or a list of typed conditions. An empty value stands for an empty cell."""
 
     def cells(given: Any) -> tuple[str, ...]:
-        return tuple("" if cell is None else text(cell) for cell in (given if is_list(given) else [given]))
+        each = given if is_list(given) else [given]
+        return tuple("" if cell is None else text(cell) for cell in each)
 
     if is_list(value) or isinstance(value, str):
         value = by_key(cells(value))

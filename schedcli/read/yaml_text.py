@@ -181,7 +181,8 @@ class _Builder:
             if not isinstance(key, str):
                 raise refusal("a key must be plain text; look for a doubled bracket", self.file, line)
             if key == "<<":
-                merged += [(other, line) for other in (value if isinstance(value, list) else [value])]
+                others = value if isinstance(value, list) else [value]
+                merged += [(other, line) for other in others]
             else:
                 mapping[RepeatedKey(key) if key in mapping else key] = value
                 lines.append(line)

@@ -1,5 +1,5 @@
 from schedcli.batch import stream
-from schedcli.batch.work import Work, answer, lost
+from schedcli.batch.work import BatchWork, answer, lost
 from schedcli.model.clock import Clock
 from schedcli.views.batch import Summary, SummaryRow
 
@@ -40,7 +40,7 @@ def test_a_stop_gives_what_is_ready_in_order():
 
 
 def test_a_fault_of_our_own_costs_one_file():
-    made = answer(Work(), "p.json", lambda path: 1 / 0, Clock())
+    made = answer(BatchWork(), "p.json", lambda path: 1 / 0, Clock())
     assert (made.row.exit, "ZeroDivisionError" in made.problems[0].message) == (4, True)
 
 

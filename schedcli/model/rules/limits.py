@@ -1,6 +1,6 @@
 """`limits`: the least and the most that some activities may spend, or how many of them may have work."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from schedcli.model.numbers import Number, ratio, to_text
@@ -174,13 +174,17 @@ def _too_little(work: Work, row: Total, parts: dict[int, Number], spare: Number)
     A member that costs more than a whole maximum says nothing of how near the plan is to it.
     """
     activities = work.project.activities
-    steps = False
-    for i in parts if row.at_least else (i for i in row.members or () if i not in parts):
-        step = parts[i] if row.at_least else _least_payment(work.project, activities[i], row)
+    if row.at_least:
+        steps: Iterable[tuple[int, Number]] = parts.items()
+    else:
+        outside = (i for i in row.members or () if i not in parts)
+        steps = ((i, _least_payment(work.project, activities[i], row)) for i in outside)
+    could_step = False
+    for i, step in steps:
         if step and (step <= spare or work.rules.divides(activities[i])):
             return False
-        steps = steps or (step > 0 and (row.at_least or step <= row.limit))
-    return steps
+        could_step = could_step or (step > 0 and (row.at_least or step <= row.limit))
+    return could_step
 
 
 def _least_payment(project: Project, activity: Activity, row: Total) -> Number:

@@ -8,7 +8,7 @@ from schedcli.model.errors import Problem, Question
 from schedcli.model.faults import quoted
 from schedcli.model.numbers import Number, to_text
 from schedcli.model.project import Percent
-from schedcli.read.faults import Fault, Fix, Option, choices_of
+from schedcli.read.faults import CommandOption, Fault, Fix, choices_of
 
 _SAFE = re.compile(r"[\w=:.,%/+-]+")
 _EXAMPLES = 3
@@ -77,7 +77,7 @@ def options(fix: Fix) -> str:
 
 def _options(fix: Fix) -> Iterator[str]:
     for key, value in fix.items():
-        flag = "--budget" if key == "budgets" else Option.of(key).flag
+        flag = "--budget" if key == "budgets" else CommandOption.of(key).flag
         if key == "columns":
             texts = [f"{name}={header}" for name, header in value.items()]
         elif key == "where":

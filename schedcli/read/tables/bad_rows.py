@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from schedcli.model.errors import Problem
-from schedcli.read.faults import Choice, Fault, Kind
+from schedcli.read.faults import Fault, Kind, ReadingChoice
 from schedcli.read.tables.advice import money, of_rows
 from schedcli.read.tables.cells import Cells
 from schedcli.read.tables.columns import Columns
@@ -51,9 +51,9 @@ def asking_to_skip(figures: Figures, columns: Columns, costs: Sequence[int]) -> 
     outcome = of_rows(len(costs) - len(lost), figures.number(key, sum(costs) - sum(lost)))
     if lost:
         outcome += f", without {len(lost):,} whose readable costs come to {money(figures.number(key, sum(lost)))}"
-    choices = [Choice({"skip_bad_rows": True}, outcome)]
+    choices = [ReadingChoice({"skip_bad_rows": True}, outcome)]
     if any(fault.kind is Kind.NO_ID for fault in cells.spoiled):
-        choices.append(Choice({"columns": {"id": ""}}, "rows that need no ids of their own"))
+        choices.append(ReadingChoice({"columns": {"id": ""}}, "rows that need no ids of their own"))
     if 2 * len(lost) > len(costs) and columns.layout.settled.isdisjoint((key, "year")):
         choices += columns.other_cost_choices()
     last = [fault for fault in cells.problems if isinstance(fault, Fault) and fault in cells.spoiled][-1]

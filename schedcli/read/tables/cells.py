@@ -12,7 +12,7 @@ from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted
 from schedcli.read.faults import Fault, Kind, refusal
 from schedcli.read.tables.delimited import Row
-from schedcli.read.tables.grid import Grid
+from schedcli.read.tables.grid import CellGrid
 from schedcli.read.tables.headers import column_name
 from schedcli.read.tables.slips import SAMPLE, Slips
 
@@ -29,7 +29,7 @@ _ERROR_VALUE = re.compile(
 class Cells:
     """`columns[key][i]` is a cell of `rows[i]`, whose number is `lines[i]`. `places[key]` is its column."""
 
-    grid: Grid
+    grid: CellGrid
     places: dict[str, int]
     lines: list[int] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
@@ -73,7 +73,7 @@ def is_error_value(cell: str) -> bool:
 
 
 def gather(
-    grid: Grid, places: Mapping[str, int], numeric: Sequence[str], most: int, decimal: str | None = None
+    grid: CellGrid, places: Mapping[str, int], numeric: Sequence[str], most: int, decimal: str | None = None
 ) -> Cells:
     """Read at most `most` rows, keeping the columns in `places`. Those of the keys in `numeric` hold figures."""
     cells = Cells(grid, dict(places))

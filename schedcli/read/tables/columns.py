@@ -7,12 +7,12 @@ from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.model.numbers import Number
 from schedcli.read.conditions import header_and_operator
-from schedcli.read.faults import Choice, Fault, Fix, OnNote, Refusal, refusal
+from schedcli.read.faults import Fault, Fix, OnNote, ReadingChoice, Refusal, refusal
 from schedcli.read.formats import looks_numeric
 from schedcli.read.tables.advice import shell_word
 from schedcli.read.tables.cells import Cells
 from schedcli.read.tables.cost_columns import CostColumns, Doubt
-from schedcli.read.tables.grid import Grid
+from schedcli.read.tables.grid import CellGrid
 from schedcli.read.tables.headers import Layout, headed, header_names
 from schedcli.read.tables.money import Money
 from schedcli.read.tables.naming import improve_id, improve_name
@@ -35,7 +35,7 @@ class Columns:
     A column is known by a key. Beside an activity's own keys, there are such as `cost@2027` and `label@3`.
     """
 
-    def __init__(self, grid: Grid, sample: Sample, request: Request, on_note: OnNote) -> None:
+    def __init__(self, grid: CellGrid, sample: Sample, request: Request, on_note: OnNote) -> None:
         self.grid, self.sample, settings = grid, sample, request.settings
         self.problems: list[Problem] = []
         self.places: dict[str, int] = {}
@@ -128,17 +128,18 @@ class Columns:
                     found[self.layout.name_of(j)] = len(self.sample.counts(j))
         return found
 
-    def other_cost_choices(self) -> list[Choice]:
+    def other_cost_choices(self) -> list[ReadingChoice]:
         """The ways in which the first resource's costs could be read, but for the one that was taken."""
         key = self.layout.costs[0]
         taken = self.layout.name_to_type(self.places[self.cost_keys[0]])
         return [choice for choice in self._cost_choices(key, ()) if taken not in choice.fix["columns"].values()]
 
-    def _cost_choices(self, key: str, rivals: Sequence[int]) -> list[Choice]:
+    def _cost_choices(self, key: str, rivals: Sequence[int]) -> list[ReadingChoice]:
         cells = Cells(self.grid, self.places, [line for line, _ in self.sample.rows])
-        for condition in self.where if not self.problems else ():
-            j = self.places[condition.key]
-            cells.columns[condition.key] = [row[j] if j < len(row) else "" for _, row in self.sample.rows]
+        if not self.problems:
+            for condition in self.where:
+                j = self.places[condition.key]
+                cells.columns[condition.key] = [row[j] if j < len(row) else "" for _, row in self.sample.rows]
         with suppress(Refusal):  # it comes again when the rows are read
             self.sample.wanted = chosen_rows(cells, self.where, self.decimal) if cells.columns else None
         return self._evidence(key).choices(rivals)
@@ -251,13 +252,15 @@ class Columns:
         ]
         return Refusal([*problems, *self.problems], fix)
 
-    def _choices(self, key: str) -> list[Choice]:
+    def _choices(self, key: str) -> list[ReadingChoice]:
         layout = self.layout
         if key in self.questions:
             return self._cost_choices(key, self.questions[key].rivals)
         examples = {j: listed(list(dict.fromkeys(self.sample.filled(j)))[:3]) for j in layout.doubts.get(key, ())}
         return [
-            Choice({"columns": {key: layout.name_to_type(j)}}, f"cells such as {some}" if some else "empty cells")
+            ReadingChoice(
+                {"columns": {key: layout.name_to_type(j)}}, f"cells such as {some}" if some else "empty cells"
+            )
             for j, some in examples.items()
         ]
 

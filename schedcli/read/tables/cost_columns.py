@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from schedcli.model.faults import listed, quoted
 from schedcli.read import words
-from schedcli.read.faults import Choice, Fix
+from schedcli.read.faults import Fix, ReadingChoice
 from schedcli.read.tables.advice import money as shown
 from schedcli.read.tables.headers import Layout
 from schedcli.read.tables.likeness import SURE, has_another_use, is_outside, is_total, likeness, own_words
@@ -93,7 +93,7 @@ class CostColumns:
             return Doubt(f"there is much more money under {self._names(far_larger)} than under {name}", far_larger)
         return None
 
-    def choices(self, rivals: Sequence[int]) -> list[Choice]:
+    def choices(self, rivals: Sequence[int]) -> list[ReadingChoice]:
         """Every believable reading, with the plainest money first. `rivals` are among them, however slight."""
         money, layout = self.money, self.layout
         by_year = list(self._series_choices())
@@ -113,7 +113,7 @@ class CostColumns:
         if "effect" in layout.guessed and not any(map(money.is_named, single)) and not by_year:  # such as `Value`
             j = layout.columns["effect"]
             readings.append((self._fix(self.key, [j]) | {"effect": "cost"}, [j], quoted(layout.name_of(j))))
-        return [Choice(fix, self._described(name, parts)) for fix, parts, name in readings]
+        return [ReadingChoice(fix, self._described(name, parts)) for fix, parts, name in readings]
 
     def _rivals(self, j: int, *, by_header: bool) -> list[int]:
         """The other columns of money that `j` does not account for, as its parts or as copies of it.

@@ -10,7 +10,7 @@ from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import ratio
 from schedcli.model.project import Amounts, TableSummary
 from schedcli.read import limits
-from schedcli.read.faults import Choice, Kind, question, refusal
+from schedcli.read.faults import Kind, ReadingChoice, question, refusal
 from schedcli.read.tables.figures import unscaled
 from schedcli.read.tables.likeness import is_outside
 from schedcli.read.tables.rows import Rows
@@ -93,10 +93,11 @@ class Costs:
             [values[by_year[number]] if number is not None and number in by_year else zeros for number in numbers]
             for by_year in self.keys.values()
         ]
-        if plain := [(r, values[by_year[None]]) for r, by_year in enumerate(self.keys.values()) if None in by_year]:
+        plain = [(r, values[by_year[None]]) for r, by_year in enumerate(self.keys.values()) if None in by_year]
+        if plain and numbers:
             busy = zip(*(map(any, zip(*period, strict=True)) for period in zip(*tables, strict=True)), strict=True)
             starts = [row.index(True) if True in row else -1 for row in busy]
-            for r, column in plain if numbers else ():
+            for r, column in plain:
                 tables[r] = [[v * (s == k) for v, s in zip(column, starts, strict=True)] for k in range(len(numbers))]
         return tables
 
@@ -179,7 +180,7 @@ class Costs:
         years = _without_gaps({year.number: year for year in reversed(found.values()) if year})
         if not years or len(years) * len(cells) > limits.MAX_VALUES:
             message = limits.TOO_MANY_VALUES if years else f"this column should hold years, but has {listed(found, 3)}"
-            no_years = Choice({"columns": {"year": ""}}, "costs that have no years")
+            no_years = ReadingChoice({"columns": {"year": ""}}, "costs that have no years")
             raise question(message, [no_years], rows.cells.grid.file, field=rows.cells.header("year"))
         beside = {cell: cell.strip() for cell, year in found.items() if not year and is_outside(cell)}
         for r, key in enumerate(self.keys):

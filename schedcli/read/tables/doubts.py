@@ -13,7 +13,7 @@ from statistics import fmean
 from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import to_text
 from schedcli.read import words
-from schedcli.read.faults import Choice, Refusal, question
+from schedcli.read.faults import ReadingChoice, Refusal, question
 from schedcli.read.tables import merging
 from schedcli.read.tables.advice import money, of_rows
 from schedcli.read.tables.costs import Costs
@@ -157,7 +157,7 @@ class Doubts:
         """In a long table of round figures, many a row is the sum of its neighbours."""
         return found.chance * len(self.amounts) < (10 if self.rows.columns.weights else 1)
 
-    def _without_sums(self, found: Sequence[SumRow]) -> list[Choice]:
+    def _without_sums(self, found: Sequence[SumRow]) -> list[ReadingChoice]:
         """By the columns whose values best set those rows apart."""
         sums = {each.row for each in found}
         parts = {i for each in found for i in each.parts} - sums
@@ -232,7 +232,7 @@ class Doubts:
             if headed & words.CODES and not headed & words.OF_A_ROW and len(set(self.column(j))) == len(self.amounts):
                 merged = len(self.amounts) - sum(len(rows) - 1 for rows in groups)
                 choices = [
-                    Choice({"columns": {"id": layout.name_to_type(k)}}, f"{count:,} activities")
+                    ReadingChoice({"columns": {"id": layout.name_to_type(k)}}, f"{count:,} activities")
                     for k, count in ((j, len(self.amounts)), (layout.columns["name"], merged))
                 ]
                 message = (
@@ -293,14 +293,14 @@ class Doubts:
             sums[cell] += amount
         return sums
 
-    def _each_value(self, j: int) -> Iterator[Choice]:
+    def _each_value(self, j: int) -> Iterator[ReadingChoice]:
         for value in sorted(self._sums(j), reverse=True)[:_MOST_CHOICES]:
             kept = [cell == value for cell in self.column(j)]
-            yield Choice({"where": {self.layout.name_to_type(j): (value,)}}, self._outcome(kept))
+            yield ReadingChoice({"where": {self.layout.name_to_type(j): (value,)}}, self._outcome(kept))
 
-    def _without(self, j: int, values: Sequence[str]) -> Choice:
+    def _without(self, j: int, values: Sequence[str]) -> ReadingChoice:
         kept = [cell not in values for cell in self.column(j)]
-        return Choice({"where": {f"{self.layout.name_to_type(j)}!=": tuple(values)}}, self._outcome(kept))
+        return ReadingChoice({"where": {f"{self.layout.name_to_type(j)}!=": tuple(values)}}, self._outcome(kept))
 
     def _outcome(self, kept: Sequence[bool]) -> str:
         amounts = list(compress(self.amounts, kept))
@@ -309,9 +309,11 @@ class Doubts:
             f", such as {some}" if some else ""
         )
 
-    def _question(self, message: str, choices: Iterable[Choice], line: int | None = None) -> Refusal:
+    def _question(self, message: str, choices: Iterable[ReadingChoice], line: int | None = None) -> Refusal:
         total = self.rows.figures.number(self.key, self.costs.sound_total())
-        as_read = Choice({"expect_total": rounded(to_text(total))}, f"all the rows as they are: {money(total)} in all")
+        as_read = ReadingChoice(
+            {"expect_total": rounded(to_text(total))}, f"all the rows as they are: {money(total)} in all"
+        )
         return question(message, [*choices, as_read], self.cells.grid.file, line)
 
     def _shown(self, amount: int) -> str:

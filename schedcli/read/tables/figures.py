@@ -21,7 +21,7 @@ _SHORT_DECIMAL = re.compile(r"(-)?([0-9]*)(?:\.([0-9]*))?")
 
 
 @dataclass
-class _Group:
+class _FormatGroup:
     """Columns that share one format, such as the costs of all years."""
 
     keys: Sequence[str]
@@ -93,7 +93,7 @@ class Figures:
             self.cells.notes += [f"{self.cells.grid.file}: {names}: {remark}" for remark in group.remarks]
         return faults
 
-    def _read(self, keys: Sequence[str]) -> _Group:
+    def _read(self, keys: Sequence[str]) -> _FormatGroup:
         """Cells of one shape are read alike, so one of each is read with care, and the others by their digits alone."""
         columns = [self.cells.columns[key] for key in keys]
         cells = list(chain.from_iterable(zip(*columns, strict=True)))  # row by row, as they lie in memory
@@ -109,7 +109,7 @@ class Figures:
         texts = list(written.values())
         decimal = self.decimal or self.proved.get(keys[0])
         column = read_column(texts, decimal, table=True)
-        group = _Group(keys, column.mark, remarks=column.remarks)
+        group = _FormatGroup(keys, column.mark, remarks=column.remarks)
         if decimal and not self.decimal:
             group.mark = decimal
             group.remarks.append(f"{MARK_NAMES[decimal]}, since only then do the years add up to their totals")

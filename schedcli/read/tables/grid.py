@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted
 from schedcli.read.encoding import decode
-from schedcli.read.faults import Choice, Fault, Kind, OnNote, Refusal, question, refusal
+from schedcli.read.faults import Fault, Kind, OnNote, ReadingChoice, Refusal, question, refusal
 from schedcli.read.files import is_workbook
 from schedcli.read.formats import looks_numeric
 from schedcli.read.source import WORKBOOK_SUFFIXES, suffix
@@ -31,7 +31,7 @@ HINT = 30
 _TITLE_ROWS = 100
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     """A table's header and the rows below it. Rows that are empty throughout are left out."""
 
     file: str
@@ -57,7 +57,7 @@ def open_grid(
     usual_sheet: str | None = None,
     encoding: str | None = None,
     span: Span | None = None,
-) -> Grid:
+) -> CellGrid:
     """The table in `data`. Of the separators or the sheets, the one under which a header is found is the one."""
     if is_workbook(data):
         chosen = _sheet(data, file, fit, on_note, sheet, usual_sheet, span)
@@ -75,7 +75,7 @@ def open_grid(
     return grid_of(text.rows(delimiter), file, fit, on_note, span)._replace(delimiter=delimiter)
 
 
-def grid_of(rows: Iterator[Row], file: str, fit: Fit, on_note: OnNote, span: Span | None = None) -> Grid:
+def grid_of(rows: Iterator[Row], file: str, fit: Fit, on_note: OnNote, span: Span | None = None) -> CellGrid:
     """With a `span`, its first row is the header. Otherwise the header is looked for, and titles are passed over."""
     rows = _within(rows, span)
     first = list(islice(rows, _TITLE_ROWS))
@@ -96,7 +96,7 @@ def grid_of(rows: Iterator[Row], file: str, fit: Fit, on_note: OnNote, span: Spa
         titles = [next(cell for cell in cells if cell.strip()) for _, cells in first[:top]]
         on_note(f"{file}: the header is row {first[top][0]}; skipped what is above it: {listed(titles, 3)}")
     header_rows = [cells for _, cells in first[top : bottom + 1]]
-    return Grid(file, (first[bottom][0], header), chain(first[bottom + 1 :], rows), header_rows=header_rows)
+    return CellGrid(file, (first[bottom][0], header), chain(first[bottom + 1 :], rows), header_rows=header_rows)
 
 
 def _no_rows(file: str) -> Refusal:
@@ -191,7 +191,7 @@ def _sheet(
 
     fitting = [each for k, each in enumerate(sheets) if k == best or is_rival(k)]
     if len(fitting) > 1:
-        choices = [Choice({"sheet": each.name}, f"a sheet of {len(each.cells):,} rows") for each in fitting]
+        choices = [ReadingChoice({"sheet": each.name}, f"a sheet of {len(each.cells):,} rows") for each in fitting]
         raise question("several sheets could each be the table", choices, file)
     if len(sheets) > 1:
         others = listed([each.name for each in sheets if each is not chosen])

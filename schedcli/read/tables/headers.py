@@ -281,8 +281,10 @@ class Layout:
                 self._take_figure(key, taken_as, others)
                 if taken_as not in self.columns and taken_as not in self.faults and not self.series:
                     self._take_figure(key, taken_as, reserved)
-        for end in () if needs_effect else sorted(self.columns.keys() & {"effect_low", "effect_high"}):
-            self.faults[end] = "this needs a column of effects; with --effect or --weight, give --effect-range instead"
+        if not needs_effect:
+            for end in sorted(self.columns.keys() & {"effect_low", "effect_high"}):
+                advice = "with --effect or --weight, give --effect-range instead"
+                self.faults[end] = f"this needs a column of effects; {advice}"
         for end, found in ends.items():
             if needs_effect or end.startswith("cost"):
                 self._take_one(end, [j for j in found if j in self.free and not self._is_text(j)], 0)

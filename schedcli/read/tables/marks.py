@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from schedcli.read.faults import Choice
+from schedcli.read.faults import ReadingChoice
 from schedcli.read.formats import MARK_NAMES, read_column
 from schedcli.read.tables.advice import money
 from schedcli.read.tables.sample import Sample
@@ -24,6 +24,8 @@ def evident_mark(cells: Sequence[str], sample: Sample, width: int) -> str | None
     return None
 
 
-def mark_choices(cells: Sequence[str], sample: Sample) -> list[Choice]:
+def mark_choices(cells: Sequence[str], sample: Sample) -> list[ReadingChoice]:
     sums = {mark: sum(filter(None, sample.read(cells, mark))) for mark in MARK_NAMES}
-    return [Choice({"decimal": mark}, f"a {name}: {money(sums[mark])} in all") for mark, name in MARK_NAMES.items()]
+    return [
+        ReadingChoice({"decimal": mark}, f"a {name}: {money(sums[mark])} in all") for mark, name in MARK_NAMES.items()
+    ]

@@ -20,8 +20,10 @@ def fill_continued_rows(cells: Cells) -> None:
     """A row with a year or a source of funds but no name continues the activity above it."""
     names = [cells.columns[key] for key in ("id", "name") if key in cells.columns]
     parts = [cells.columns[key] for key in ("year", "source") if key in cells.columns]
+    if not (names and parts):
+        return
     continued = []
-    for i, (above, line) in enumerate(pairwise(cells.lines), 1) if names and parts else ():
+    for i, (above, line) in enumerate(pairwise(cells.lines), 1):
         if names[0][i].strip() or line > above + 1 or not names[0][i - 1].strip() or names[-1][i].strip():
             continue
         if any(part[i].strip() for part in parts) and not any(map(MENTION_OF_A_TOTAL.search, cells.rows[i])):
@@ -37,8 +39,9 @@ def fill_continued_rows(cells: Cells) -> None:
 
 def repeated(ids: Sequence[str]) -> Groups:
     groups: Groups = {}
-    for i, name in enumerate(ids) if len(set(ids)) < len(ids) else ():
-        groups.setdefault(name, []).append(i)
+    if len(set(ids)) < len(ids):
+        for i, name in enumerate(ids):
+            groups.setdefault(name, []).append(i)
     return {name: rows for name, rows in groups.items() if name and len(rows) > 1}
 
 

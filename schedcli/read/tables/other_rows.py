@@ -59,7 +59,9 @@ def _skip_totals_of_parts(rows: Sifting) -> None:
         rows.cells.columns[key] for key in ("year", "source") if rows.cells.places.get(key) not in (None, *chosen_by)
     ):
         labels = set(filter(is_total_label, set(column)))
-        for i, cell in enumerate(column) if labels else ():
+        if not labels:
+            continue
+        for i, cell in enumerate(column):
             if cell in labels and i not in rows.skipped:
                 rows.skip(i, f"the totals row {quoted(cell.strip())}")
 
@@ -67,7 +69,9 @@ def _skip_totals_of_parts(rows: Sifting) -> None:
 def _skip_footnotes(rows: Sifting, totals: Sequence[int]) -> None:
     """A lone text with no numbers is a footnote below the final total; below a gap, if it also reads like one."""
     lines, last = rows.cells.lines, rows.last
-    for i in range(last + 1, rows.count) if last >= 0 else ():
+    if last < 0:
+        return
+    for i in range(last + 1, rows.count):
         texts = [column[i].strip() for column in rows.cells.columns.values() if column[i].strip()]
         if i in rows.skipped or len(set(texts)) != 1:
             continue

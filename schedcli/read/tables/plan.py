@@ -17,7 +17,7 @@ from schedcli.read.faults import Fault, Kind, OnNote
 from schedcli.read.formats import parse_number, read_column
 from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.cells import gather
-from schedcli.read.tables.grid import FOUND, Grid
+from schedcli.read.tables.grid import FOUND, CellGrid
 from schedcli.read.validate import Entry
 from schedcli.read.words import is_total_label, plain
 
@@ -29,7 +29,7 @@ _HEADERS = {
 
 
 def read_list(
-    grid: Grid, project: Project, options: Entry, on_note: OnNote, most: int, gone: dict[str, None] | None
+    grid: CellGrid, project: Project, options: Entry, on_note: OnNote, most: int, gone: dict[str, None] | None
 ) -> list[PlanRow]:
     """A row with an empty period is unfunded. An unknown id goes into `gone`, or is a fault if that is None."""
     file = grid.file
@@ -141,7 +141,9 @@ class Ids:
         for name in (_GUARD.sub(_unguarded, cell), cell, cell.removeprefix("'"), cell.strip()):
             if name in self.known:
                 return self.known[name]
-        for likeness, index in zip(_LIKENESSES, self._indexes, strict=True) if cell.strip() else ():
+        if not cell.strip():
+            return None
+        for likeness, index in zip(_LIKENESSES, self._indexes, strict=True):
             key = likeness(cell.removeprefix("'"))
             if key is not None and len(names := index.get(key, [])) == 1:
                 self.changed[cell] = names[0]

@@ -16,7 +16,7 @@ from schedcli.read.document import Parsed
 from schedcli.read.faults import OnNote, refusal
 from schedcli.read.formats import read_column
 from schedcli.read.plan_rows import PlanRow
-from schedcli.read.tables.grid import FOUND, Grid
+from schedcli.read.tables.grid import FOUND, CellGrid
 from schedcli.read.tables.plan import Ids, plan_columns
 from schedcli.read.words import is_total_label, plain
 
@@ -43,7 +43,7 @@ def grid_fit(header: Sequence[str], project: Project) -> int:
 
 
 def read_grid(
-    grid: Grid, project: Project, decimal: str | None, on_note: OnNote, most: int, gone: dict[str, None] | None
+    grid: CellGrid, project: Project, decimal: str | None, on_note: OnNote, most: int, gone: dict[str, None] | None
 ) -> dict[int, GridRow]:
     """By the activity's position. An unknown id that has work goes into `gone`, or is a fault if that is None."""
     header, faults, ids = grid.header[1], Faults(Parsed(None)), Ids(project.activity_position)
@@ -216,7 +216,7 @@ def _is_budget(cell: Number | None, project: Project, k: int, r: int) -> bool:
 
 
 def _refuse_other_periods(
-    grid: Grid, rows: Sequence[tuple[int, list[str]]], known: Collection[int], project: Project
+    grid: CellGrid, rows: Sequence[tuple[int, list[str]]], known: Collection[int], project: Project
 ) -> None:
     """Work in a period that the project does not have must not pass for no work at all."""
     labels = label_names(project)

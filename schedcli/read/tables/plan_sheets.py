@@ -18,7 +18,7 @@ from schedcli.read.document import Parsed
 from schedcli.read.faults import Kind, OnNote, ignore, is_of_kind
 from schedcli.read.files import is_workbook
 from schedcli.read.plan_rows import PlanRow, by_activity, parts_of
-from schedcli.read.tables.grid import FOUND, Grid, open_grid
+from schedcli.read.tables.grid import FOUND, CellGrid, open_grid
 from schedcli.read.tables.plan import Ids, list_fit, read_list
 from schedcli.read.tables.plan_grid import Amounts, GridRow, grid_fit, is_about, plan_rows, read_grid, telling
 from schedcli.read.validate import Entry
@@ -26,7 +26,7 @@ from schedcli.read.validate import Entry
 _LIST, _GRID, _COPY = "Schedule", "Plan", "As written"
 
 
-class _Written(NamedTuple):
+class _WrittenPlan(NamedTuple):
     """The plan before any edit, by the activity's position."""
 
     rows: dict[int, list[PlanRow]]
@@ -66,7 +66,7 @@ class PlanTables:
         schedule = read_list(table, self.project, self.options, self.on_note, self.most, self.gone)
         return self._merged(by_activity(schedule), grid, written) if grid else schedule
 
-    def _table(self) -> Grid:
+    def _table(self) -> CellGrid:
         """A list if there is one, or else a grid. With neither, it is the list's reader that says what is missing."""
         sheet, encoding = self.options.get("sheet"), self.options.get("encoding")
         for fit in (list_fit, self._fit):
@@ -83,7 +83,7 @@ class PlanTables:
     def _fit(self, header: Sequence[str]) -> int:
         return max(list_fit(header), grid_fit(header, self.project))
 
-    def _sheet(self, name: str) -> Grid | None:
+    def _sheet(self, name: str) -> CellGrid | None:
         try:
             return open_grid(self.data, self.file, self._fit, ignore, sheet=name) if is_workbook(self.data) else None
         except InputError as error:
@@ -91,16 +91,16 @@ class PlanTables:
                 return None
             raise
 
-    def _written(self) -> _Written | None:
+    def _written(self) -> _WrittenPlan | None:
         """None if there is no copy, or if it is of a project with other periods."""
         if copy := self._sheet(_COPY):
             rows = list(copy.rows)
             with suppress(InputError):
                 plan = read_list(copy._replace(rows=iter(rows)), self.project, {}, ignore, self.most, {})
-                return _Written(by_activity(plan), self._figures(copy._replace(rows=iter(rows))))
+                return _WrittenPlan(by_activity(plan), self._figures(copy._replace(rows=iter(rows))))
         return None
 
-    def _figures(self, table: Grid) -> dict[int, Amounts]:
+    def _figures(self, table: CellGrid) -> dict[int, Amounts]:
         """The costs and effects in a list that has our own headers."""
         project, header = self.project, table.header[1]
         names = {f"cost {name}" if name else "cost": r for r, name in enumerate(project.resources)} | {"effect": -1}
@@ -116,7 +116,7 @@ class PlanTables:
                         found.setdefault(i, {})[k, r] = exact(cells[j])
         return found
 
-    def _note_other_edits(self, schedule: Grid, written: _Written) -> None:
+    def _note_other_edits(self, schedule: CellGrid, written: _WrittenPlan) -> None:
         if edited := [
             self.project.activities[i].id
             for i, figures in self._figures(schedule).items()
@@ -127,7 +127,9 @@ class PlanTables:
                 "they follow from the share and the project"
             )
 
-    def _merged(self, schedule: dict[int, list[PlanRow]] | None, grid: Grid, written: _Written | None) -> list[PlanRow]:
+    def _merged(
+        self, schedule: dict[int, list[PlanRow]] | None, grid: CellGrid, written: _WrittenPlan | None
+    ) -> list[PlanRow]:
         """Each activity as the sheet that changed it has it. With no `schedule`, the grid alone decides."""
         project, faults = self.project, Faults(Parsed(None))
         rows = read_grid(grid, project, self.options.get("decimal"), self.on_note, self.most, self.gone)
@@ -161,7 +163,7 @@ class PlanTables:
             self.on_note(f"{self.file}: took the edits of {listed(edited, 5)} from the sheet {_GRID}")
         return plan
 
-    def _shift(self, i: int, row: GridRow, written: _Written) -> int | None:
+    def _shift(self, i: int, row: GridRow, written: _WrittenPlan) -> int | None:
         """By how many periods the amounts that were written have been moved, if nothing else was done to them."""
         activity = self.project.activities[i]
         now = telling(row.amounts, activity)

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 from schedcli.model import caps
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import listed
-from schedcli.read.faults import Ask, Choice, Fault, Fix, OnNote, Refusal, choices_of, ignore, refusal
+from schedcli.read.faults import Ask, Fault, Fix, OnNote, ReadingChoice, Refusal, choices_of, ignore, refusal
 from schedcli.read.tables.activities import ActivityTable
 from schedcli.read.tables.advice import by_cause, combined, of_rows
 from schedcli.read.tables.columns import Columns
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.frames import frame_rows
-from schedcli.read.tables.grid import Grid, grid_of, open_grid
+from schedcli.read.tables.grid import CellGrid, grid_of, open_grid
 from schedcli.read.tables.headers import header_fit
 from schedcli.read.tables.request import Request
 from schedcli.read.tables.rows import NO_ACTIVITIES, ROOM_FOR_TOTALS
@@ -86,12 +86,12 @@ def _with_sums(problem: Problem, content: Any, file: str, request: Request) -> P
     settings = {key: value for key, value in request.settings.items() if key != "expect_total"}
     trial = request._replace(settings=settings, needs_budgets=False, is_trial=True)
 
-    def described(choice: Choice) -> Choice:
+    def described(choice: ReadingChoice) -> ReadingChoice:
         table = read_table(content, file, trial.with_fix(choice.fix), ignore).table
         if table is None:
             return choice
         some = listed([activity.name or activity.id for activity in table.activities[:2]])
-        return Choice(choice.fix, f"{of_rows(table.summary.activities, table.summary.asked[0])}, such as {some}")
+        return ReadingChoice(choice.fix, f"{of_rows(table.summary.activities, table.summary.asked[0])}, such as {some}")
 
     return problem.asking(list(map(described, choices)))
 
@@ -111,7 +111,7 @@ def _surely_activities(rows: list[Row]) -> int:
     return sum(cells[-1][-1].isdigit() and not MENTION_OF_A_TOTAL.search(" ".join(cells)) for cells in full)
 
 
-def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple[Grid, Sample]:
+def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple[CellGrid, Sample]:
     settings = request.settings
     span = settings.get("rows")
 

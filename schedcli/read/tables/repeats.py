@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted
-from schedcli.read.faults import Choice, Fault, Refusal
+from schedcli.read.faults import Fault, ReadingChoice, Refusal
 from schedcli.read.tables.cells import Cells
 from schedcli.read.tables.headers import Layout
 from schedcli.read.tables.merging import Groups
@@ -41,7 +41,7 @@ def merge_question(cells: Cells, layout: Layout, key: str, groups: Groups, clash
         told = f" They differ in {listed(list(map(layout.name_of, differing)), 6)}." if differing else ""
         advice = f"{told} Are such rows one activity?".strip()
         count = len(cells.lines) - sum(len(rows) - 1 for rows in groups.values())
-        choices.insert(0, Choice({"merge": True}, f"{count:,} activities, each with the sum of its rows"))
+        choices.insert(0, ReadingChoice({"merge": True}, f"{count:,} activities, each with the sum of its rows"))
     return Refusal([Fault.of(problem(advice), choices=choices)])
 
 
@@ -71,12 +71,12 @@ def _are_parts(cells: Cells, layout: Layout, groups: Groups, differing: Sequence
     )
 
 
-def _ways_apart(cells: Cells, layout: Layout, differing: Sequence[int]) -> list[Choice]:
+def _ways_apart(cells: Cells, layout: Layout, differing: Sequence[int]) -> list[ReadingChoice]:
     """Other columns of ids, and last of all the rows' positions."""
     count, choices = len(cells.lines), []
     for j in sorted(differing, key=lambda j: not _is_code(layout, j)):
         values = [row[j].strip() for row in cells.rows]
         if all(values) and len(set(values)) == count:
             outcome = f"{count:,} activities, with ids such as {listed(values[:2])}"
-            choices.append(Choice({"columns": {"id": layout.name_to_type(j)}}, outcome))
-    return [*choices[:_MOST_IDS], Choice({"columns": {"id": ""}}, f"{count:,} activities, one for each row")]
+            choices.append(ReadingChoice({"columns": {"id": layout.name_to_type(j)}}, outcome))
+    return [*choices[:_MOST_IDS], ReadingChoice({"columns": {"id": ""}}, f"{count:,} activities, one for each row")]

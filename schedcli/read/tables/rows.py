@@ -128,7 +128,9 @@ class Rows:
     def check_readable(self, key: str, what: str, *, needed: bool) -> None:
         """Report each cell that is no figure, or is empty though `needed`. It becomes 0, or empty in a range."""
         values = self.figures.values[key]
-        for i, value in enumerate(values) if key not in self.figures.complete else ():
+        if key in self.figures.complete:
+            return
+        for i, value in enumerate(values):
             if isinstance(value, Unreadable) or (value is None and needed):
                 message = not_a_number("") if value is None else value.message
                 self.cells.spoil(self.fault(i, key, what, message, flaw_of(self.cells.columns[key][i])))
@@ -136,7 +138,9 @@ class Rows:
 
     def check_not_negative(self, key: str, shown_as: str) -> None:
         values = self.figures.values[key]
-        for i, value in enumerate(values) if min(values) < 0 else ():
+        if min(values) >= 0:
+            return
+        for i, value in enumerate(values):
             if value < 0:
                 message = f"must be zero or more, not {self.figures.shown(key, value)}"
                 self.cells.spoil(self.fault(i, shown_as, "cost", message, Kind.NEGATIVE))
@@ -161,10 +165,12 @@ class Rows:
                     "id is its position; --merge would make one activity of the rows that share a name"
                 )
             self.id_key, self.ids = None, list(map(str, self.positions))
-        for i, name in enumerate(self.ids) if self.id_key else ():
+        if not self.id_key:
+            return
+        for i, name in enumerate(self.ids):
             if not name or (name[0] in "#=" and is_error_value(name)):
                 message = not_a_number(name) if name else "is empty; every id needs some text"
-                self.cells.spoil(self.fault(i, self.id_key or "", "id", message, Kind.FORMULA if name else Kind.NO_ID))
+                self.cells.spoil(self.fault(i, self.id_key, "id", message, Kind.FORMULA if name else Kind.NO_ID))
 
     def leave_out_bad_rows(self, costs: Sequence[int], keys: CostKeys) -> str | None:
         """Refuse the table if it has faults, unless `skip_bad_rows` gets past them. Returns what a result must say."""
@@ -293,9 +299,10 @@ class Rows:
             raise refusal(message, cells.grid.file, cells.grid.header[0], "id")
         cells.problems += self._disagreements(groups)
         unsound = {problem.line: problem for problem in cells.spoiled}
-        for rows in groups.values() if unsound else ():  # the rest of an activity would understate its cost
-            if problem := next((unsound[cells.lines[i]] for i in rows if cells.lines[i] in unsound), None):
-                cells.spoiled.add(Fault.of(problem._replace(line=cells.lines[rows[0]]), problem.kind))
+        if unsound:  # the rest of an activity would understate its cost
+            for rows in groups.values():
+                if problem := next((unsound[cells.lines[i]] for i in rows if cells.lines[i] in unsound), None):
+                    cells.spoiled.add(Fault.of(problem._replace(line=cells.lines[rows[0]]), problem.kind))
         if groups:
             count = sum(map(len, groups.values()))
             self.note(f"--merge made {len(groups):,} activit{'y' if len(groups) == 1 else 'ies'} of {count:,} rows")

@@ -24,7 +24,9 @@ def texts(rows: Rows, key: str, known: set[str] | None = None) -> list[str]:
     """The cells, with nothing for a dash. A formula that failed is a fault."""
     cells = [cell.strip() for cell in rows.cells.columns[key]]
     odd = {cell for cell in set(cells) if (cell in DASHES and cell not in (known or ())) or is_error_value(cell)}
-    for i, cell in enumerate(cells) if odd else ():
+    if not odd:
+        return cells
+    for i, cell in enumerate(cells):
         if cell in odd:
             if cell not in DASHES:
                 rows.cells.problems.append(rows.fault(i, key, "", not_a_number(cell), Kind.FORMULA))

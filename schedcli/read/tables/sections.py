@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from schedcli.model.faults import listed
-from schedcli.read.faults import Choice, OnNote, question
+from schedcli.read.faults import OnNote, ReadingChoice, question
 from schedcli.read.formats import DASHES, looks_numeric
 from schedcli.read.tables.delimited import Row
-from schedcli.read.tables.grid import FOUND, Fit, Grid
+from schedcli.read.tables.grid import FOUND, CellGrid, Fit
 from schedcli.read.tables.sample import is_placeholder
 from schedcli.read.tables.years import year_of
 from schedcli.read.words import plain
@@ -17,7 +17,7 @@ _DIGIT = re.compile(r"\d")
 _MOST_SHOWN = 12
 
 
-def one_table(grid: Grid, rows: list[Row], fit: Fit, on_note: OnNote, *, bounded: bool) -> Grid:
+def one_table(grid: CellGrid, rows: list[Row], fit: Fit, on_note: OnNote, *, bounded: bool) -> CellGrid:
     """The grid without repeats of the header. If the user has `bounded` them, only a plain header starts a table."""
     headers = {_words(row) for row in grid.header_rows}
     first = next(j for j, cell in enumerate(grid.header[1]) if cell.strip())
@@ -79,7 +79,7 @@ def _heads(row: Sequence[str], below: Sequence[str], fit: Fit, *, loosely: bool)
     return (fit(row) >= FOUND and (in_words or len(years) > 1)) or (loosely and in_words and not years)
 
 
-def _several_tables(grid: Grid, rows: list[Row], starts: list[int]) -> Exception:
+def _several_tables(grid: CellGrid, rows: list[Row], starts: list[int]) -> Exception:
     spans, top = [], grid.header[0] - len(grid.header_rows) + 1
     for header, begin, stop in zip(
         [(top, grid.header[1]), *(rows[i] for i in starts)], [0, *starts], [*starts, len(rows)], strict=True
@@ -87,7 +87,9 @@ def _several_tables(grid: Grid, rows: list[Row], starts: list[int]) -> Exception
         while stop > begin + 1 and sum(map(bool, map(str.strip, rows[stop - 1][1]))) == 1:  # the next one's title
             stop -= 1
         spans.append((header[0], rows[stop - 1][0], [cell.strip() for cell in header[1] if cell.strip()]))
-    choices = [Choice({"rows": (first, last)}, f"the one headed {listed(cells, 4)}") for first, last, cells in spans]
+    choices = [
+        ReadingChoice({"rows": (first, last)}, f"the one headed {listed(cells, 4)}") for first, last, cells in spans
+    ]
     line = spans[1][0]
     more = f" of the {len(spans):,}" if len(spans) > _MOST_SHOWN else ""
     message = f"row {line} starts another table, with other columns, and only one{more} can be read"

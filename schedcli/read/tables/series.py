@@ -28,7 +28,7 @@ class Series(NamedTuple):
         return [j for parts in self.columns.values() for j in parts]
 
 
-class _Dated(NamedTuple):
+class _DatedColumn(NamedTuple):
     year: Year
     column: int
     rest: str
@@ -79,20 +79,20 @@ def wordings(headers: Mapping[int, str]) -> list[list[int]]:
     return list(found.values())
 
 
-def _groups(headers: Mapping[int, str], named: Sequence[int] = ()) -> dict[frozenset[str], list[_Dated]]:
+def _groups(headers: Mapping[int, str], named: Sequence[int] = ()) -> dict[frozenset[str], list[_DatedColumn]]:
     """The dated columns, by the words that set them apart from plain costs."""
-    dated = [_Dated(parts[0], j, parts[1]) for j, text in headers.items() if (parts := year_in(text))]
+    dated = [_DatedColumn(parts[0], j, parts[1]) for j, text in headers.items() if (parts := year_in(text))]
     single = [each for each in dated if each.year.last is None or each.column in named]
     if len(single) < 2 and len(dated) > 1 and all(a.year.last == b.year.number for a, b in pairwise(dated)):
         single = dated  # budgets of two years or more: 2027-29, 2029-31
-    groups: dict[frozenset[str], list[_Dated]] = {}
+    groups: dict[frozenset[str], list[_DatedColumn]] = {}
     for each in single:
         if each.column in named or "+" not in each.rest:
             groups.setdefault(own_words(each.rest), []).append(each)
     return groups
 
 
-def _mixed_run(groups: Mapping[frozenset[str], Sequence[_Dated]]) -> list[_Dated]:
+def _mixed_run(groups: Mapping[frozenset[str], Sequence[_DatedColumn]]) -> list[_DatedColumn]:
     """One column for each year, though their words change: `Ansatz 2027`, `Plan 2028`."""
     costs = [each for own, group in groups.items() if not _is_no_cost(own, group) for each in group]
     mixed = len({plain(each.rest) for each in costs}) > 1 and len({own_words(each.rest) for each in costs}) > 1
@@ -100,8 +100,8 @@ def _mixed_run(groups: Mapping[frozenset[str], Sequence[_Dated]]) -> list[_Dated
 
 
 def _from_its_start(
-    run: Sequence[_Dated], example: _Dated, budgets: int | None, headers: Mapping[int, str]
-) -> list[_Dated]:
+    run: Sequence[_DatedColumn], example: _DatedColumn, budgets: int | None, headers: Mapping[int, str]
+) -> list[_DatedColumn]:
     """Earlier years in other words are past, if no budgets are left for them or they follow what is spent."""
     start = next(k for k, each in enumerate(run) if plain(each.rest) == plain(example.rest))
     if budgets == 0:
@@ -111,7 +111,7 @@ def _from_its_start(
     return list(run[start if is_past else 0 :])
 
 
-def _added(dated: Iterable[_Dated]) -> Series:
+def _added(dated: Iterable[_DatedColumn]) -> Series:
     columns: dict[Year, tuple[int, ...]] = {}
     in_order = sorted(set(dated), key=lambda each: (each.year.number, each.column))
     for _, group in groupby(in_order, key=lambda each: each.year.number):
@@ -120,13 +120,13 @@ def _added(dated: Iterable[_Dated]) -> Series:
     return Series(columns, None, sure=True)
 
 
-def _is_no_cost(own: frozenset[str], group: Sequence[_Dated]) -> bool:
+def _is_no_cost(own: frozenset[str], group: Sequence[_DatedColumn]) -> bool:
     return bool(own & _NO_COSTS) or (bool(own) and has_another_use(f"{group[0].rest} {group[0].year.number}"))
 
 
-def _by_year(group: Sequence[_Dated], example: _Dated | None) -> dict[Year, tuple[int, ...]]:
+def _by_year(group: Sequence[_DatedColumn], example: _DatedColumn | None) -> dict[Year, tuple[int, ...]]:
     """Of two columns for one year, such as a request and an approval: the one worded as `example`, or the last."""
-    best: dict[int, _Dated] = {}
+    best: dict[int, _DatedColumn] = {}
     for each in sorted(group, key=lambda each: example is not None and plain(each.rest) == plain(example.rest)):
         best[each.year.number] = each
     ordered = [best[number] for number in sorted(best)]
@@ -136,13 +136,13 @@ def _by_year(group: Sequence[_Dated], example: _Dated | None) -> dict[Year, tupl
     return {each.year: (each.column,) for each in ordered}
 
 
-def _is_regular(columns: Mapping[Year, object], group: Sequence[_Dated]) -> bool:
+def _is_regular(columns: Mapping[Year, object], group: Sequence[_DatedColumn]) -> bool:
     """Whether each year has one column, and most follow each other. `Cost 2020` and `Cost 2024` are two estimates."""
     gaps = [later.number != (year.last or year.number + 1) for year, later in pairwise(columns)]
     return len(columns) == len(group) and 2 * sum(gaps) <= len(gaps)
 
 
-def _stands_alone(dated: _Dated, headers: Mapping[int, str]) -> bool:
+def _stands_alone(dated: _DatedColumn, headers: Mapping[int, str]) -> bool:
     """One year is a series if it has earlier or later spending beside it, or if nothing else could be the cost."""
     beside = any(is_outside(text) for j, text in headers.items() if j != dated.column)
     costed = any(likeness("cost", text) for text in headers.values())

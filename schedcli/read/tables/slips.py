@@ -12,7 +12,7 @@ from schedcli.model.errors import Problem
 from schedcli.model.faults import quoted
 from schedcli.read.faults import Fault, Kind
 from schedcli.read.tables.delimited import Row
-from schedcli.read.tables.grid import Grid
+from schedcli.read.tables.grid import CellGrid
 from schedcli.read.tables.headers import column_name
 from schedcli.read.words import is_for_notes
 
@@ -27,7 +27,7 @@ _AFTER_COMMA = re.compile(r"\d{1,3}(?:\.\d+)?\W*")
 class Slips:
     """Judges the rows of one table. `numeric` and `read` are positions of columns."""
 
-    def __init__(self, grid: Grid, sample: Sequence[Row], numeric: Sequence[int], read: Collection[int]) -> None:
+    def __init__(self, grid: CellGrid, sample: Sequence[Row], numeric: Sequence[int], read: Collection[int]) -> None:
         self.grid, self.header = grid, grid.header[1]
         self.numeric, self.read = numeric, read
         self.width = max(j for j, text in enumerate(self.header) if text.strip()) + 1
@@ -44,9 +44,10 @@ class Slips:
     def lacks_a_cell(self, line: int, row: list[str]) -> Fault | None:
         """The fault of a short row, if what it lacks may well be in the middle."""
         last, cell = len(row) - 1, row[-1].strip()
-        for j in range(last + 1, self.width) if last not in self.read else ():
-            if j in self.read and cell and cell in self.values(j) and cell not in self.values(last):
-                return self._short(line, row, last, j)
+        if last not in self.read:
+            for j in range(last + 1, self.width):
+                if j in self.read and cell and cell in self.values(j) and cell not in self.values(last):
+                    return self._short(line, row, last, j)
         j = max(self.numeric)
         if 2 * len(self.full) >= self.rows and j + 1 not in self.prose and self._looks_like(row[j], j + 1):
             return self._short(line, row, j, j + 1)
@@ -55,7 +56,8 @@ class Slips:
     def cut_number(self, row: list[str], spill: int) -> str | None:
         """Such as 8,5: two cells that could be one number, whose cutting would have pushed a number into `spill`."""
         if spill < len(row) and _NUMBER_LIKE.fullmatch(row[spill]):
-            for j in range(spill - 1, -1, -1) if spill in self.prose else [spill - 1]:
+            leftwards = range(spill - 1, -1, -1) if spill in self.prose else [spill - 1]
+            for j in leftwards:
                 if j not in self.numeric:
                     break
                 if _BEFORE_COMMA.fullmatch(row[j]) and _AFTER_COMMA.fullmatch(row[j + 1]):

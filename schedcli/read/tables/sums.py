@@ -7,7 +7,7 @@ from itertools import accumulate
 from schedcli.read.tables.figures import Figures
 
 
-class Sums:
+class RunningSums:
     """One column's running sums, on its `scale`. A row that is `left_out` adds nothing until it is counted in."""
 
     def __init__(self, figures: Figures, key: str, left_out: Collection[int]) -> None:

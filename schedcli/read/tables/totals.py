@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from itertools import compress
 
 from schedcli.model.faults import quoted
-from schedcli.read.faults import Choice, Fault, Kind, question
+from schedcli.read.faults import Fault, Kind, ReadingChoice, question
 from schedcli.read.tables.figures import Figures
-from schedcli.read.tables.sums import Sums
+from schedcli.read.tables.sums import RunningSums
 from schedcli.read.words import BARE_TOTAL, MENTION_OF_A_TOTAL, is_total_label
 
 _HINTS = ("total", "sum", "итог", "ытог", "всего", "сумма", "gesamt", "totaal", "σ", "计", "計", "계")
@@ -57,7 +57,7 @@ class Totals:
     def __init__(self, rows: Sifting) -> None:
         self.rows, self.cells = rows, rows.cells
         self.has_ids = bool(rows.names) and "label" not in rows.cells.columns
-        self.sums: dict[str, Sums] = {}
+        self.sums: dict[str, RunningSums] = {}
         self.found = rows.totals
 
     def skip(self) -> None:
@@ -66,7 +66,7 @@ class Totals:
         doubted = sorted(self._doubted() - rows.skipped)
         if doubted:
             left_out = {*doubted, *rows.skipped}
-            self.sums = {key: Sums(figures, key, left_out) for key in rows.numeric}
+            self.sums = {key: RunningSums(figures, key, left_out) for key in rows.numeric}
         for i, following in zip(doubted, [*doubted[1:], rows.count], strict=False):
             self._judge(i, following, several=len(doubted) > 1)
         if len(self.found) == 1 and 0 < self.found[0] < rows.last:
@@ -93,8 +93,8 @@ class Totals:
                     "such as how it is financed"
                 )
                 choices = [
-                    Choice({"rows": (top, lines[i])}, "the rows down to this total"),
-                    Choice({"rows": (top, lines[-1])}, "all the rows, if those below are activities too"),
+                    ReadingChoice({"rows": (top, lines[i])}, "the rows down to this total"),
+                    ReadingChoice({"rows": (top, lines[-1])}, "all the rows, if those below are activities too"),
                 ]
                 raise question(message, choices, grid.file, lines[i])
 
@@ -155,7 +155,9 @@ class Totals:
             spans += [(i + 1, following), (i + 1, self.rows.count)]
         filled = [key for key in self.sums if self.cells.columns[key][i].strip()]
         needed = filled if strictly else [key for key in filled if key in self.rows.costs] or filled
-        for start, stop in spans if needed else ():
+        if not needed:
+            return 0
+        for start, stop in spans:
             if start < stop and all(self.sums[key].adds_up(i, start, stop) for key in needed):
                 return stop - start
         return 0

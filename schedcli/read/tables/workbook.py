@@ -131,10 +131,11 @@ def _unzipped_size(data: bytes, file: str) -> int:
             size = sum(part.file_size for part in parts)
             if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
                 raise zipfile.BadZipFile
-            for part in parts if size <= limits.MAX_BYTES else ():
-                with archive.open(part) as stream:
-                    while stream.read(1 << 20):
-                        pass
+            if size <= limits.MAX_BYTES:
+                for part in parts:
+                    with archive.open(part) as stream:
+                        while stream.read(1 << 20):
+                            pass
     except Exception:  # zipfile documents BadZipFile, but lets a dozen others through
         raise refusal(_DAMAGED, file) from None
     if size > limits.MAX_BYTES:
