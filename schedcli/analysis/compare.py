@@ -81,15 +81,15 @@ def compare(
     return Comparison(project, rows, best, any(map(proved, alike)))
 
 
-class _Run(NamedTuple):
+class _MethodRun(NamedTuple):
     result: Result | None = None
     seconds: float = 0.0
     refusal: str | None = None
 
 
-def _run_each(project: Project, clock: Clock, solves: Solves) -> dict[str, _Run]:
+def _run_each(project: Project, clock: Clock, solves: Solves) -> dict[str, _MethodRun]:
     """No method starts from another's schedule. One that was cut short may get a second turn, and begins again."""
-    runs = dict.fromkeys(METHOD_NAMES, _Run())
+    runs = dict.fromkeys(METHOD_NAMES, _MethodRun())
 
     def doubt(name: str) -> float:
         return 0 if runs[name].refusal or proved(runs[name].result) else math.inf
@@ -101,10 +101,10 @@ def _run_each(project: Project, clock: Clock, solves: Solves) -> dict[str, _Run]
         except InputError as error:
             if name == "solve":
                 raise
-            runs[name] = _Run(None, part.now - started, error.problems[0].message)
+            runs[name] = _MethodRun(None, part.now - started, error.problems[0].message)
         else:
             if before is None or _merit(result) >= _merit(before):
-                runs[name] = _Run(result, part.now - started)
+                runs[name] = _MethodRun(result, part.now - started)
     return runs
 
 

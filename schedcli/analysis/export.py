@@ -31,7 +31,7 @@ class Variable(NamedTuple):
     binary: bool
 
 
-class Constraint(NamedTuple):
+class NamedConstraint(NamedTuple):
     """The terms, each (position of a variable, weight), sum to at most `limit`, or to exactly that."""
 
     name: str
@@ -45,7 +45,7 @@ class LinearModel:
     """Maximise the sum of gain x variable. Its optimum is the objective of the best schedule."""
 
     variables: list[Variable]
-    constraints: list[Constraint]
+    constraints: list[NamedConstraint]
     renamed: dict[str, str]
     """For each id that no model file could hold, its stand-in and the id."""
     rescaled: dict[str, Number]
@@ -65,13 +65,13 @@ def linear_model(project: Project) -> LinearModel:
         for label, gain, binary in zip(model.labels, model.gain, model.integer, strict=True)
     ]
     constraints = [
-        Constraint(names.of(row.label), list(row.terms.items()), row.limit, row.equal)
+        NamedConstraint(names.of(row.label), list(row.terms.items()), row.limit, row.equal)
         for row in model.rows
         if row.terms or row.equal
     ]
     for done, share in model.strict.items():
         name = names.of(("last", *model.labels[done][1:]))
-        constraints.append(Constraint(name, [(done, LAST_SHARE), (share, -1)], 0))
+        constraints.append(NamedConstraint(name, [(done, LAST_SHARE), (share, -1)], 0))
     factors = [_readable(ratio(max(cost), scale)) for cost, scale in zip(scaled.cost, scaled.cost_scale, strict=True)]
     for t, (total, row) in enumerate(zip(instance.totals, formulation.totals, strict=True)):
         r = total.resource
@@ -83,7 +83,7 @@ def linear_model(project: Project) -> LinearModel:
             terms.append((len(variables), 1))
             variables.append(Variable(names.joined(("carry", *total.name[1:])), 0, binary=False))
         if terms or row.limit < 0:
-            constraints.append(Constraint(names.joined(total.name), terms, ratio(row.limit * factor, 1)))
+            constraints.append(NamedConstraint(names.joined(total.name), terms, ratio(row.limit * factor, 1)))
     if not variables or not all(constraint.terms for constraint in constraints):  # a file can hold no empty row
         constraints = [c._replace(terms=c.terms or [(len(variables), 0)]) for c in constraints]
         variables.append(Variable("nothing", 0, binary=False))

@@ -35,9 +35,22 @@ def case(seed, most):
     return project, rng.choice([0, rng.randrange(len(project.periods))]), old, rng
 
 
-def agrees_with_brute_force(seed, most=3):
+def scattered(project, rng):
+    """A plan that gives all work any shares in any periods, and the same with long work run on from its start."""
+    old, meant, count = [], [], len(project.periods)
+    for i, a in enumerate(project.activities):
+        periods = sorted(rng.sample(range(count), rng.randint(0, min(count, 3))))
+        weights = [rng.randint(1, 4) for _ in periods]
+        parts = [Part(i, k, Fraction(weight, sum(weights))) for k, weight in zip(periods, weights, strict=True)]
+        old += parts
+        meant += started(project, i, periods[0]) if a.profile and periods else parts
+    return old, meant
+
+
+def agrees_with_brute_force(seed, most=3, scatter=False):
     project, history, old, rng = case(seed, most)
-    best = best_by_changes(project, shares_of(old), history)
+    old, meant = scattered(project, rng) if scatter else (old, old)
+    best = best_by_changes(project, shares_of(meant), history)
     cap, within = (rng.randint(0, 2), None) if rng.random() < 0.4 else (None, rng.choice([0, Fraction(1, 5)]))
     frozen = str(history) if history else None
     answer = replan(project, PlanFile(list(old)), frozen=frozen, within=within, max_changes=cap, time_limit=600)
@@ -66,6 +79,11 @@ def test_small_replans_agree_with_brute_force(seeds, large, monkeypatch):
         agrees_with_brute_force(seed)
 
 
+def test_old_plans_with_any_shares_agree_with_brute_force():
+    for seed in range(40):
+        agrees_with_brute_force(seed, scatter=True)
+
+
 def works(*activities, budgets=(10, 10, 10), **more):
     return Project(activities, [Period(2027 + k, budget, 3 - k) for k, budget in enumerate(budgets)], **more)
 
@@ -87,6 +105,16 @@ def test_long_work_that_keeps_its_start_is_no_change_and_vanished_work_is_a_note
     answer = replan(works(Activity("dam", 9, [5, 5, 5])), old)
     assert (answer.changes, answer.fewest_proved, len(answer.schedule)) == ((), True, 3)
     assert any("gone" in note for note in answer.notes)
+
+
+@pytest.mark.parametrize("frozen", [None, 2027])
+@pytest.mark.parametrize("rows", ["bridge,2027,0.3\nbridge,2028,0.7", "bridge,2027,0.5\nbridge,2029,0.5"])
+def test_long_work_with_uneven_shares_or_a_gap_keeps_its_start(rows, frozen, tmp_path):
+    (old := tmp_path / "old.csv").write_text(f"activity,period,share\n{rows}\n")
+    answer = replan(works(Activity("bridge", 9, [3, 7])), old, frozen=frozen, max_changes=0)
+    assert (answer.status, answer.changes) == ("optimal", ())
+    assert [row.period for row in answer.schedule] == ["2027", "2028"]
+    assert any("uneven shares or a gap for bridge" in note for note in answer.notes)
 
 
 def test_frozen_work_that_leaves_no_schedule_is_blamed_with_what_would_do():

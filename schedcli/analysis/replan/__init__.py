@@ -12,7 +12,7 @@ from schedcli.analysis.intervals import Interval
 from schedcli.analysis.moves import Move, differences, places
 from schedcli.analysis.plans import plan_file, waived
 from schedcli.analysis.replan.baseline import exactly, remarks
-from schedcli.analysis.replan.search import ANY, ANY_GAP, ROUGH_GAP, Search
+from schedcli.analysis.replan.search import ANY, ANY_GAP, ROUGH_GAP, ReplanSearch
 from schedcli.analysis.sharing import Solves, repeatably
 from schedcli.analysis.solve import explained, result_of
 from schedcli.model import values
@@ -130,11 +130,11 @@ def replan(
     history, within = _history(project, frozen), _within(within, max_changes)
     project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's
     given = plan_file(project, plan, outdated=True)
-    old = exactly(given.plan)
+    old = exactly(project, given.plan)
     today = with_history(project, shares_of(old), history)
 
-    def explored(solves: Solves) -> tuple[Search, int]:
-        search = Search(today, shares_of(old), solves)
+    def explored(solves: Solves) -> tuple[ReplanSearch, int]:
+        search = ReplanSearch(today, shares_of(old), solves)
         search.offer(old)
         return search, _explore(search, within, max_changes, clock)
 
@@ -186,7 +186,7 @@ def _target(best: Number, within: Number) -> Number:
     return best * (1 - within) if best >= 0 else ratio(best, 1 - within)
 
 
-def _explore(search: Search, within: Number | None, max_changes: int | None, clock: Clock) -> int:
+def _explore(search: ReplanSearch, within: Number | None, max_changes: int | None, clock: Clock) -> int:
     """Solve what the answer needs, and return its cap.
 
     A rough pass comes first, so that even a short run has a whole answer. Later passes skip what is settled, and the
@@ -221,7 +221,7 @@ def _explore(search: Search, within: Number | None, max_changes: int | None, clo
     return cap()
 
 
-def _caps(search: Search, cap: int) -> list[int]:
+def _caps(search: ReplanSearch, cap: int) -> list[int]:
     """The numbers of changes that the trade-off shows: up to the answer, and a little past it."""
     best, first = search.best(search.unlimited), search.first(ANY)
     if best is None or first is None:
@@ -234,7 +234,7 @@ def _caps(search: Search, cap: int) -> list[int]:
     return sorted({max(low, first.changes - 1), *range(first.changes, first.changes + 4), *spaced, chosen.changes})
 
 
-def _trade_off(search: Search, cap: int) -> Iterator[TradeOff]:
+def _trade_off(search: ReplanSearch, cap: int) -> Iterator[TradeOff]:
     best = search.best(search.unlimited)
     for count in sorted({*_caps(search, cap), best.changes} if best else ()):
         known = search.known(count)
@@ -242,7 +242,7 @@ def _trade_off(search: Search, cap: int) -> Iterator[TradeOff]:
             yield TradeOff(count, known.objective, known.bound, known.proved)
 
 
-def _is_fewest(search: Search, cap: int, within: Number) -> bool:
+def _is_fewest(search: ReplanSearch, cap: int, within: Number) -> bool:
     """These changes must be enough whatever the best turns out to be, and one fewer too few for the best so far."""
     best, chosen = search.known(search.unlimited), search.best(cap)
     if chosen is None or best.objective is None or best.bound is None:
@@ -251,19 +251,19 @@ def _is_fewest(search: Search, cap: int, within: Number) -> bool:
     return enough and search.falls_short(cap - 1, _target(best.objective, within))
 
 
-def _needed(search: Search) -> Fewest | None:
+def _needed(search: ReplanSearch) -> Fewest | None:
     first = search.first(ANY)
     return first and Fewest(first.changes, first.changes <= search.least)
 
 
-def _no_schedule(project: Project, search: Search, cap: int, old: Plan, clock: Clock) -> Iterator[str]:
+def _no_schedule(project: Project, search: ReplanSearch, cap: int, old: Plan, clock: Clock) -> Iterator[str]:
     """Whether the cap, the frozen work or the project itself is to blame, and what would do."""
     if needed := _needed(search):
         yield f"{_would_do(needed)}. Try --max-changes {needed.changes}."
         return
     free = result_of(search.project, "replan", search.known(search.unlimited))
     if free.status == "infeasible" and search.project.history:
-        thawed = Search(project, search.baseline, Solves(search.unlimited))
+        thawed = ReplanSearch(project, search.baseline, Solves(search.unlimited))
         part = clock.part(clock.remaining / 2, quiet=False)
         thawed.offer(old)
         thawed.solve(thawed.unlimited, part, 1, ROUGH_GAP)

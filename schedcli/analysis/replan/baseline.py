@@ -4,20 +4,40 @@ from collections.abc import Iterator
 from operator import add
 
 from schedcli.model.numbers import TOLERANCE, magnitude
+from schedcli.model.phrases import listed
 from schedcli.model.project import Project, trusted_copy
 from schedcli.model.rules.changes import Baseline, shares_of
-from schedcli.model.work import Part, Plan
+from schedcli.model.work import Part, Plan, Shares, started
 from schedcli.read import PlanFile
 
 
-def exactly(plan: Plan) -> list[Part]:
-    """In order, and with shares that a file has rounded made to finish their activity again."""
+def exactly(project: Project, plan: Plan) -> list[Part]:
+    """In order, and with shares that a file has rounded made to finish their activity again.
+
+    Work that takes several periods has no choice but its start, so that is all that is read of it.
+    """
     parts = []
-    for i, shares in shares_of(plan).items():
-        left, last = 1 - sum(shares.values()), max(shares)
-        rounding = left if magnitude(left) <= TOLERANCE else 0
-        parts += [Part(i, k, share + (rounding if k == last else 0)) for k, share in shares.items() if share > 0]
+    for i, shares in _with_work(plan).items():
+        if project.activities[i].profile:
+            parts += started(project, i, min(shares))
+            continue
+        if magnitude(left := 1 - sum(shares.values())) <= TOLERANCE:
+            shares[max(shares)] += left
+        parts += [Part(i, k, share) for k, share in shares.items() if share > 0]
     return parts
+
+
+def _with_work(plan: Plan) -> dict[int, Shares]:
+    return shares_of([part for part in plan if part.share > 0])
+
+
+def _uneven(project: Project, plan: Plan) -> list[str]:
+    """The ids of the long work that the plan does not give an equal share in each period from its start."""
+    return [
+        project.activities[i].id
+        for i, shares in _with_work(plan).items()
+        if project.activities[i].profile and shares != shares_of(started(project, i, min(shares)))[i]
+    ]
 
 
 def in_own_keys(project: Project, baseline: Baseline) -> Project | None:
@@ -47,6 +67,11 @@ def in_own_keys(project: Project, baseline: Baseline) -> Project | None:
 def remarks(project: Project, given: PlanFile) -> Iterator[str]:
     """What the plan holds that a replan does not take over."""
     yield from given.notes
+    if uneven := _uneven(project, given.plan):
+        yield (
+            f"The old plan has uneven shares or a gap for {listed(uneven)}. Work that takes several periods runs "
+            "without a break, so only its start is taken over, and it counts as changed only if that moves."
+        )
     usual = project.rules()
     for key, was, now in (given.rules or usual).differences(usual):
         old, new = str(was).lower(), str(now).lower()

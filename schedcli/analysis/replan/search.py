@@ -39,7 +39,7 @@ class Found(NamedTuple):
     plan: Plan
 
 
-class Search:
+class ReplanSearch:
     """A cap of `unlimited`, the number of activities, is no cap. Each step has a `share` of the time that is left."""
 
     def __init__(self, project: Project, baseline: Baseline, solves: Solves) -> None:

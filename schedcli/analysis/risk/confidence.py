@@ -88,12 +88,12 @@ def solve_with_confidence(project: Project, confidence: Number | float | str, cl
     except ValueError as error:
         raise InputError([Problem(str(error), field="confidence")]) from None
     require_ranges(project, "cost_range")
-    search = _Search(project, level, clock)
+    search = _ConfidenceSearch(project, level, clock)
     search.run()
     return search.result()
 
 
-class _Search:
+class _ConfidenceSearch:
     def __init__(self, project: Project, level: Number, clock: Clock) -> None:
         self.project, self.rules, self.level, self.whole_clock = project, project.rules(), level, clock
         self.clock = clock.part(clock.remaining, quiet=False)

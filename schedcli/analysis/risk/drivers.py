@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.analysis.risk.spread import Array
-from schedcli.analysis.risk.trials import Exposure, Sums
+from schedcli.analysis.risk.trials import DrawnSums, Exposure
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Range
 from schedcli.model.work import Work
@@ -43,11 +43,11 @@ def cost_drivers(exposure: Exposure, overrun: Array) -> tuple[Driver, ...]:
     return _largest(exposure.work, costs, covariance * weight.ravel()[costs.column])
 
 
-def effect_drivers(work: Work, effects: Sums) -> tuple[Driver, ...]:
+def effect_drivers(work: Work, effects: DrawnSums) -> tuple[Driver, ...]:
     return _largest(work, effects, effects.amount**2 * effects.spread.variance)
 
 
-def _largest(work: Work, sums: Sums, parts: Array) -> tuple[Driver, ...]:
+def _largest(work: Work, sums: DrawnSums, parts: Array) -> tuple[Driver, ...]:
     project, drivers = work.project, []
     risks = np.bincount(sums.activity, parts)
     for i in np.argsort(-risks, kind="stable")[:MOST_DRIVERS].tolist():

@@ -12,7 +12,7 @@ import numpy as np
 from schedcli.analysis.plans import plan_file
 from schedcli.analysis.risk.drivers import Driver, cost_drivers, effect_drivers
 from schedcli.analysis.risk.spread import Array, ranges, require_ranges
-from schedcli.analysis.risk.trials import DEFAULT_TRIALS, FEWEST_TRIALS, Exposure, Sums, batches, joint_quantile
+from schedcli.analysis.risk.trials import DEFAULT_TRIALS, FEWEST_TRIALS, DrawnSums, Exposure, batches, joint_quantile
 from schedcli.analysis.solve import solve
 from schedcli.model.chances import Chance
 from schedcli.model.checker import Score, Violation, score
@@ -195,15 +195,15 @@ def _report(scored: Score, result: Result | None, trials: int, seed: int, clock:
     )
 
 
-def _effects(scored: Score) -> Sums:
+def _effects(scored: Score) -> DrawnSums:
     work, project = scored.work, scored.work.project
     uncertain = project.effect_range or project.uses("effect_range")
     funded = [i for i, start in enumerate(work.start) if start is not None] if uncertain else []
     worth = ((i, 0, sum(project.periods[k].q * amount for k, amount in work.earned(i).items())) for i in funded)
-    return Sums(worth, ranges(project, "effect_range"), 1)
+    return DrawnSums(worth, ranges(project, "effect_range"), 1)
 
 
-def _draw(exposure: Exposure, effects: Sums, trials: int, seed: int, clock: Clock) -> tuple[Array, Array]:
+def _draw(exposure: Exposure, effects: DrawnSums, trials: int, seed: int, clock: Clock) -> tuple[Array, Array]:
     """Costs and effects have a stream each, so that a range for an effect does not change the chances."""
     for_costs, for_effects = np.random.default_rng(seed).spawn(2)
     deviations, gains = [], []
@@ -242,7 +242,7 @@ def _reserve(exposure: Exposure, k: int, judged: Array) -> Amounts:
     return tuple(reserve)
 
 
-def _remarks(exposure: Exposure, effects: Sums, result: Result | None) -> list[str]:
+def _remarks(exposure: Exposure, effects: DrawnSums, result: Result | None) -> list[str]:
     work, notes = exposure.work, []
     if result is not None and result.status != "optimal":
         notes.append("These are trials of the best schedule that was found, which is not proved to be the best.")

@@ -34,7 +34,7 @@ class _Block(NamedTuple):
     """By activity and column."""
 
 
-class Sums:
+class DrawnSums:
     """Some sums, the columns, of stated amounts that each activity's one draw scales.
 
     `activity`, `column` and `amount` list the uncertain terms, and `spread` goes with them.
@@ -119,7 +119,7 @@ class Exposure:
             for r in range(resources)
             for k, paid in work.paid(i, r).items()
         )
-        self.costs = Sums(terms, ranges(project, "cost_range"), periods * resources)
+        self.costs = DrawnSums(terms, ranges(project, "cost_range"), periods * resources)
         spent, allowance = (np.array(figures, dtype=object).T for figures in (work.spent, work.allowance))
         self.exact_room = self.judged(np.array(work.budget, dtype=object) - spent + allowance)
         """What the stated costs leave of the budget."""
@@ -154,7 +154,7 @@ class Exposure:
         return tuple(Chance(count, len(overruns), not sure) for count, sure in zip(counts, safe, strict=True))
 
 
-def batches(trials: int, clock: Clock, *drawn: Sums) -> Iterator[int]:
+def batches(trials: int, clock: Clock, *drawn: DrawnSums) -> Iterator[int]:
     """The sizes of the batches in which to draw these trials of some sums, for as long as there is time."""
     sizes = [min(drawn[0].batch, trials - done) for done in range(0, trials, drawn[0].batch)]
     for done, size in zip(accumulate(sizes), sizes, strict=True):

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from schedcli.analysis.export import Constraint, LinearModel, Variable
+from schedcli.analysis.export import LinearModel, NamedConstraint, Variable
 from schedcli.model.numbers import Number, to_text
 
 _KEY = (
@@ -72,7 +72,7 @@ def _prepared(model: LinearModel, minimise: bool) -> LinearModel:
     return replace(
         model,
         variables=variables or [Variable("nothing", 0, binary=True)],
-        constraints=model.constraints or [Constraint("always", [(0, 0)], 0)],
+        constraints=model.constraints or [NamedConstraint("always", [(0, 0)], 0)],
     )
 
 

@@ -121,6 +121,8 @@ def best_by_changes(project: Project, baseline, history=0):
         if shares and (rules.divides(a) or rules.splits(a)):
             first, last = project.window(a)
             legal = first <= periods[0] and periods[-1] <= last and (done or not rules.demands(a))
+        elif rules.divides(a):
+            legal = not rules.demands(a)
         else:
             legal = (periods, done) in [(list(some), finished) for some, finished in ways]
         others = [(way, None) for way in _ways(project, rules, a, history) if a.id not in begun]
