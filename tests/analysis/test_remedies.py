@@ -192,6 +192,41 @@ def test_an_increase_whose_decimals_do_not_end_is_rounded_up():
     assert least_increase(project, project.rules(), Clock(60)).amounts == [(0, 0), (0, Fraction("0.666667"))]
 
 
+def counted(costs, budgets, **limit):
+    """Divisible works that need money and crew, of which some number must be finished."""
+    activities = [
+        {"id": f"a{i}", "effect": 1, "cost": {"money": money, "crew": crew}, "divisible": True}
+        for i, (money, crew) in enumerate(costs)
+    ]
+    periods = [{"budget": {"money": money, "crew": crew}} for money, crew in budgets]
+    return from_dict({"activities": activities, "periods": periods, "limits": [limit]})
+
+
+def test_a_cure_asks_for_no_sliver_that_it_can_do_without():
+    project = counted([(50, 0), (60, 4)], [(50, 6), (50, 0)], min_count=2)
+    increase = least_increase(project, project.rules(), Clock(60))
+    assert (increase.amounts, increase.smallest) == ([(10, 0), (0, 0)], True)
+
+
+def test_a_cure_that_needs_some_last_share_is_not_called_the_smallest():
+    project = counted([(50, 4)], [(50, 6), (50, 0)], min_count=1, periods=[2])
+    increase = least_increase(project, project.rules(), Clock(60))
+    assert (increase.amounts, increase.smallest) == ([(0, 0), (0, Fraction(4, 1000))], False)
+
+
+def test_every_amount_in_a_cure_for_a_count_is_needed(seeds=range(15)):
+    for seed in seeds:
+        rng = random.Random(seed)
+        costs = [(10 * rng.randint(1, 9), rng.randint(0, 4)) for _ in range(3)]
+        project = counted(costs, [(10 * rng.randint(0, 6), rng.randint(0, 4)) for _ in range(2)], min_count=2)
+        increase = least_increase(project, project.rules(), Clock(60))
+        assert increase.smallest and feasible(raised(project, increase.amounts))
+        for k, r in product(range(2), repeat=2):
+            less = [list(amounts) for amounts in increase.amounts]
+            less[k][r] -= Fraction(1, 10**5)
+            assert not increase.amounts[k][r] or (less[k][r] > 0 and not feasible(raised(project, less)))
+
+
 def test_a_large_project_gets_its_cure_without_using_up_the_clock():
     rng, clock = random.Random(1), Clock(600)
     costs = [rng.randint(1, 1000) for _ in range(3000)]

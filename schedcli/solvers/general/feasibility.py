@@ -14,14 +14,18 @@ from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project, Rules
 from schedcli.model.rules.rows import Measure, Row, Total
 from schedcli.model.work import Plan
+from schedcli.solvers.general.exact.completion import best_shares
 from schedcli.solvers.general.exact.optimiser import optimise
 from schedcli.solvers.general.formulation import Formulation, entries
 from schedcli.solvers.general.heuristics.construction import Construction, construct
 from schedcli.solvers.general.instance import Instance, Schedule, rows_of, state
+from schedcli.solvers.general.linear import Constraint, Model, Values
 from schedcli.solvers.general.presolve import presolve
 
 LARGEST_MODEL = 12_000
 NODES = 300
+LAST_SHARE = Fraction(1, 1000)
+"""The least share that finishes an activity in a cure, where a smaller share would always be cheaper."""
 
 
 class Prober:
@@ -197,7 +201,33 @@ class _Levers:
         exact = (
             answer.bound == answer.value if model.stepped and len(set(self.costs.values())) == 1 else answer.within(0)
         )
-        return formulation.schedule(answer.values), exact or answer.value == -self.floor()
+        values = answer.values
+        if _pays_for_a_sliver(model, values, clock):
+            plain = optimise(_without_slivers(model), clock, None, NODES).values
+            exact = exact and plain is not None and model.value(plain) >= model.value(values)
+            values = values if plain is None else plain
+        return formulation.schedule(values), exact or model.value(values) == -self.floor()
+
+
+def _pays_for_a_sliver(model: Model, values: Values, clock: Clock) -> bool:
+    """Whether the solution pays for a tiny last share, which only serves to finish an activity in some period.
+
+    Such a cure is never the smallest, since half of that share would do. Often another needs no such share at all.
+    """
+    if not model.strict:
+        return False
+    choice = {column: value for column, value in values.items() if model.integer[column]}
+    without = best_shares(model, choice, clock.check)
+    return without is not None and model.value(without) > model.value(values)
+
+
+def _without_slivers(model: Model) -> Model:
+    """The model in which the share that finishes an activity is at least `LAST_SHARE`."""
+    rows = [
+        Constraint(("last share", done), {done: LAST_SHARE.numerator, share: -LAST_SHARE.denominator}, 0)
+        for done, share in model.strict.items()
+    ]
+    return replace(model, rows=[*model.rows, *rows], strict={})
 
 
 def _typable(amount: Number) -> Number:
