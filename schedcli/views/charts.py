@@ -1,10 +1,12 @@
 """What the charts share. Matplotlib comes with the `html` extra, and is imported only when one is drawn."""
 
 import io
+import os
 import re
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from schedcli.model.errors import InputError
@@ -42,6 +44,7 @@ _STYLE: dict[Any, Any] = {
 @contextmanager
 def canvas(width: float = 9, height: float = 3.4) -> Iterator["Figure"]:
     """A figure in the page's style, whatever the user's matplotlibrc says. Call `svg` inside the block."""
+    _load_matplotlib()
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.rcsetup import cycler
@@ -51,6 +54,18 @@ def canvas(width: float = 9, height: float = 3.4) -> Iterator["Figure"]:
         matplotlib.rcParams.update(_STYLE | {"axes.prop_cycle": cycler(color=_DISTINCT)})
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield Figure(figsize=(width, height), layout="constrained")
+
+
+def _load_matplotlib() -> None:
+    """It refuses to load if MPLBACKEND names a backend that it lacks, as in a notebook's shell. A page needs none."""
+    if "matplotlib" in sys.modules or not (backend := os.environ.pop("MPLBACKEND", None)):
+        return
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError):  # the caller's own charts still get that backend, if it is there
+        matplotlib.rcParams["backend"] = backend
 
 
 def svg(figure: "Figure", name: str) -> str:
