@@ -22,6 +22,10 @@ from schedcli.model.project import Project
 from schedcli.views.text import percent, visible
 
 _USUAL_START, _QUIET_START, _REDRAW = 0.2, 0.4, 0.1
+_MOST_FOR_WRITING = 2 / 3
+"""Of the time that is left. The search keeps the rest, or there would be no schedule to write."""
+_SLIGHT_OVERRUN = 2
+"""In seconds. One that is longer is announced."""
 _CLOCK: ContextVar[Clock] = ContextVar("clock")
 
 
@@ -48,9 +52,18 @@ def read_input(path: str) -> bytes:
 
 def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str] = ()) -> None:
     """The time limit is for the whole command, so the search of a large project must stop a little before it."""
-    paces = [PRINTING, *(WRITING[kind] for kind in extensions if kind in WRITING)]
-    seconds = sum(pace.seconds(len(project.activities), len(project.periods)) for pace in paces)
-    clock.postpone(-min(seconds, clock.seconds_left / 2))
+    size = len(project.activities), len(project.periods)
+    clock.postpone(-min(PRINTING.seconds(*size), clock.seconds_left / 2))
+    writing = sum(WRITING[kind].seconds(*size, _cells(project)) for kind in extensions if kind in WRITING)
+    if writing > clock.seconds_left + _SLIGHT_OVERRUN:
+        note(f"writing may take {writing:,.0f} seconds and pass the time limit; .csv and .json are much quicker")
+    clock.postpone(-min(writing, clock.seconds_left * _MOST_FOR_WRITING))
+
+
+def _cells(project: Project) -> int:
+    """The size of a result's tables: a row for each activity, for each period of its work, and for each period."""
+    rows = sum(1 + activity.duration for activity in project.activities) + len(project.periods)
+    return rows * (2 + len(project.resources)) + sum(len(activity.labels) for activity in project.activities)
 
 
 def note_the_limit(clock: Clock) -> None:

@@ -28,18 +28,24 @@ LOST = "HiGHS ran out of memory, or its process died, before the time limit; a l
 """The note of a search that was cut short by accident. `batch --resume` knows such a result by these very words."""
 
 
+MOST_GRID_ROWS = 20_000
+"""For more activities, a workbook or a page has no grid. It would be slow to write and too large to edit by hand."""
+
+
 class Pace(NamedTuple):
     """About how many seconds a job takes that the clock cannot stop, so that time can be set aside for it."""
 
     fixed: float = 0
     per_activity: float = 0
     per_period: float = 0
-    per_listed: float = 0
-    """More for each of the first 10,000 activities: a larger plan's grid is cut short or left out."""
+    per_cell: float = 0
+    """For a job whose tables grow with the work's length, the resources and the labels."""
+    per_grid_cell: float = 0
+    """More for each cell, if the plan is small enough to be written as a grid too."""
 
-    def seconds(self, activities: int, periods: int = 0) -> float:
-        listed = self.per_listed * min(activities, 10_000)
-        return self.fixed + listed + self.per_activity * activities + self.per_period * periods
+    def seconds(self, activities: int, periods: int = 0, cells: int = 0) -> float:
+        per_cell = self.per_cell + (self.per_grid_cell if activities <= MOST_GRID_ROWS else 0)
+        return self.fixed + self.per_activity * activities + self.per_period * periods + per_cell * cells
 
 
 CHECKING = Pace(per_activity=5e-6)
@@ -52,8 +58,11 @@ FRONTIER_POINT = Pace(1e-3)
 """To compare one point of a frontier with its neighbours, and print it."""
 PRINTING = Pace(0, 8e-6, 3e-4)
 """To check and print an answer."""
-WRITING = {".xlsx": Pace(0.1, 4e-5, 1e-4, 2e-4), ".html": Pace(1.5, 4e-5, 8e-4, 5e-5)}
-"""To write the slow kinds of file."""
+WRITING = {
+    ".xlsx": Pace(0.1, per_period=1e-4, per_cell=1.2e-5, per_grid_cell=3.6e-5),
+    ".html": Pace(1.5, per_period=8e-4, per_cell=7e-6, per_grid_cell=7e-6),
+}
+"""To write the slow kinds of file. Measured on up to 20,000 activities, 60 resources and work of seven periods."""
 
 
 class Progress(NamedTuple):

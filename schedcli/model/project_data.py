@@ -45,6 +45,8 @@ class TableSummary(NamedTuple):
     """The readable costs of those rows."""
     outside: Amounts
     """What the activities spend before the periods or after them."""
+    starts: tuple[tuple[str, str], ...] = ()
+    """If the costs are by year: the ids of each activity with a cost, and of the first period that it asks for."""
 
 
 @dataclass(frozen=True)

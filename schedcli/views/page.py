@@ -63,6 +63,7 @@ def _rows(grid: Grid, totals: bool = False) -> str:
     """The `tr` elements, with every cell escaped. A template takes several times as long over them."""
     empty = ['<td class="n">' if numeric else "<td>" for numeric in grid.numeric]
     filled = ['<td class="n bar">' if j in grid.bars and not totals else tag for j, tag in enumerate(empty)]
+    rows = grid.totals if totals else grid.rows[: _most_rows(grid)]
     return "\n".join(
         "<tr>"
         + "".join(
@@ -72,5 +73,5 @@ def _rows(grid: Grid, totals: bool = False) -> str:
             ]
         )
         + "</tr>"
-        for row in (grid.totals if totals else grid.rows[: _most_rows(grid)])
+        for row in rows
     )

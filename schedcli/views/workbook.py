@@ -16,18 +16,21 @@ from schedcli.views.text import places
 MAX_ROWS, MAX_COLUMNS, MAX_TEXT = 1_048_576, 16_384, 32_767
 """Excel's limits. Past one, XlsxWriter drops or cuts the cell and only returns a code, so each is checked here."""
 
-_WIDEST = 60
+_WIDEST, _WIDEST_BESIDE_PERIODS = 60, 36
+_PROSE_COLUMNS = 6
 _LOOKS_GUARDED = re.compile(r"^(?='[=+\-@\t'])")
 _OVERLAPPING_ESCAPES = re.compile(r"(?<=_x[0-9A-Fa-f]{4})_(?=x[0-9A-Fa-f]{4}_)")
 """In a workbook `_x0041_` means A. XlsxWriter guards such text, but misses one that shares a `_` with the last."""
 
 
-def workbook_bytes(document: Document, *, on_summary: int = 0, hidden: Sequence[Grid] = ()) -> bytes:
-    """A Summary sheet with the title, the lines and the first `on_summary` grids, then a sheet for each other grid."""
+def workbook_bytes(
+    document: Document, *, on_summary: int = 0, closing: Sequence[str] = (), hidden: Sequence[Grid] = ()
+) -> bytes:
+    """Summary has the title, the lines, the first `on_summary` grids and `closing`. Each other grid has a sheet."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True, "use_zip64": True}) as book:
         writer = _Writer(book)
-        writer.summary(document, document.grids[:on_summary])
+        writer.summary(document, document.grids[:on_summary], closing)
         for grid in document.grids[on_summary:]:
             writer.sheet(grid)
         for grid in hidden:
@@ -48,29 +51,38 @@ class _Writer:
         self.overspent = book.add_format({"font_color": "#9C0006", "bg_color": "#FFC7CE"})
         self.numbers: dict[tuple[int | None, bool], Any] = {}
 
-    def summary(self, document: Document, grids: Sequence[Grid]) -> None:
+    def summary(self, document: Document, grids: Sequence[Grid], closing: Sequence[str]) -> None:
         sheet = self._add("Summary")
         sheet.hide_gridlines(2)
         sheet.write_string(0, 0, _fitting(document.title), self.title)
-        count = max([6, *(len(grid.header) for grid in grids)])
+        count = max([_PROSE_COLUMNS, *(len(grid.header) for grid in grids)])
         widths = [max([15, *(_width(grid, j) for grid in grids if j < len(grid.header))]) for j in range(count)]
         for j, width in enumerate(widths):
             sheet.set_column(j, j, width)
-        for at, line in enumerate(document.lines, 1):
-            sheet.merge_range(at, 0, at, count - 1, "", self.prose)
-            sheet.write_string(at, 0, _fitting(line), self.prose)
-            sheet.set_row(at, min(400, 15 * (1 + len(line) // sum(widths))))
+        self._paragraphs(sheet, document.lines, 1, widths)
         at = len(document.lines) + 2
         for grid in grids:
-            self._grid(sheet, grid, at)
-            at += len(grid.rows) + 2
+            sheet.write_string(at, 0, _fitting(grid.title), self.bold)
+            self._grid(sheet, grid, at + 1)
+            self._totals(sheet, grid, at + 2 + len(grid.rows))
+            at += len(grid.rows) + len(grid.totals) + 3
+        self._paragraphs(sheet, closing, at, widths)
+
+    def _paragraphs(self, sheet: Any, lines: Sequence[str], top: int, widths: Sequence[int]) -> None:
+        """Each across the first few columns, so that it can be read without scrolling."""
+        widths = widths[:_PROSE_COLUMNS]
+        for at, line in enumerate(lines, top):
+            sheet.merge_range(at, 0, at, len(widths) - 1, "", self.prose)
+            sheet.write_string(at, 0, _fitting(line), self.prose)
+            sheet.set_row(at, min(400, 15 * (1 + len(line) // sum(widths))))
 
     def sheet(self, grid: Grid) -> Any:
         sheet = self._add(grid.title)
         self._grid(sheet, grid, 0)
         for j, numeric in enumerate(grid.numeric):
             # As text, so that an id typed into a new row stays 010.
-            sheet.set_column(j, j, _width(grid, j), None if numeric or not grid.rows else self.text)
+            width = min(_width(grid, j), _WIDEST_BESIDE_PERIODS) if j < grid.bars.start else _width(grid, j)
+            sheet.set_column(j, j, width, None if numeric or not grid.rows else self.text)
         sheet.freeze_panes(1, min(2, grid.bars.start))
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(grid.rows), len(grid.header) - 1)
@@ -82,12 +94,15 @@ class _Writer:
     def _foot(self, sheet: Any, grid: Grid) -> None:
         """The totals, after an empty row that keeps them out of any sorting. One below zero shows in red."""
         top = len(grid.rows) + 2
-        for at, row in enumerate(grid.totals, top):
-            for j, cell in enumerate(row):
-                self._cell(sheet, at, j, cell, grid.formula, bold=True)
+        self._totals(sheet, grid, top)
         below_zero = {"type": "cell", "criteria": "<", "value": -1e-6, "format": self.overspent}
         sheet.conditional_format(top, grid.bars[0], top + len(grid.totals) - 1, grid.bars[-1], below_zero)
         sheet.conditional_format(1, grid.bars[0], top - 1, grid.bars[-1], {"type": "no_blanks", "format": self.filled})
+
+    def _totals(self, sheet: Any, grid: Grid, top: int) -> None:
+        for at, row in enumerate(grid.totals, top):
+            for j, cell in enumerate(row):
+                self._cell(sheet, at, j, cell, grid.formula, bold=True)
 
     def _add(self, title: str) -> Any:
         name = re.sub(r"[\[\]:*?/\\']", " ", shown(title))[:31].strip() or "Table"

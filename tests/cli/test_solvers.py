@@ -13,7 +13,15 @@ TWO, THREE = SAMPLES / "two-periods.yaml", SAMPLES / "three-activities.yaml"
 def test_the_json_result_has_the_fixed_keys_and_the_papers_schedule():
     done = run("twoperiod", TWO, "--json")
     assert (done.code, done.err) == (0, "")
+    nothing = {"activities": 0, "asked": 0, "funded": 0}
     assert done.json == {
+        "decision": {
+            "as_asked": {"activities": 5, "asked": 36, "funded": 36},
+            **dict.fromkeys(("delayed", "in_part", "dropped"), nothing),
+            "unspent": 0,
+            "largest_delayed": [],
+            "largest_dropped": [],
+        },
         "format": 1,
         "name": "Two periods",
         "method": "twoperiod",

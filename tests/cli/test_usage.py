@@ -6,9 +6,11 @@ import time
 
 import pytest
 
+from schedcli import from_dict
 from schedcli.cli import STARTED
 from schedcli.cli.app import COMMANDS
 from schedcli.cli.running import leave_time_to_print, started_clock
+from schedcli.model.clock import Clock
 from schedcli.version import __version__
 from tests.cli.support import SAMPLES, run
 from tests.support import make_project
@@ -118,3 +120,18 @@ def test_a_slow_start_and_the_output_are_charged_to_the_time_limit():
     before = clock.deadline
     leave_time_to_print(clock, make_project([1], [1], [1]), [".html"])
     assert 1 < before - clock.deadline < 2
+
+
+def test_more_time_is_left_for_a_workbook_of_long_work_or_many_resources(capsys):
+    def left_for(cost, budget=1, time_limit=1000):
+        activities = [{"id": i, "effect": 1, "cost": cost} for i in range(1000)]
+        project, clock = from_dict({"activities": activities, "periods": [{"budget": budget}] * 9}), Clock(time_limit)
+        before = clock.deadline
+        leave_time_to_print(clock, project, [".xlsx"])
+        return before - clock.deadline
+
+    many = {f"r{r}": 1 for r in range(60)}
+    assert 3 * left_for(1) < left_for([1] * 9) < left_for(many, many)
+    assert capsys.readouterr().err == ""
+    assert left_for(many, many, time_limit=3) < 2.1
+    assert "pass the time limit" in capsys.readouterr().err

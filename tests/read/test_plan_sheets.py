@@ -84,9 +84,9 @@ def test_an_untouched_workbook_comes_back_with_no_note_and_its_grid_is_enough():
 def test_the_totals_are_formulas_that_hold_their_values():
     xml = zipfile.ZipFile(io.BytesIO(BOOK)).read("xl/worksheets/sheet4.xml").decode()
     cells = {at: (text, float(value)) for at, text, value in re.findall(r'r="(\w+)"[^>]*><f>(.*?)</f><v>(.*?)<', xml)}
-    assert cells["E9"] == ("SUM(E2:E8)", 10)
-    assert cells["E11"] == ("E10-E9", 89)
-    assert (cells["L10"], cells["M10"]) == (("SUM(D10:G10)", 396), ("SUM(H10:K10)", 36))
+    assert cells["D9"] == ("SUM(D2:D8)", 10)
+    assert cells["D11"] == ("D10-D9", 89)
+    assert (cells["K10"], cells["L10"]) == (("SUM(C10:F10)", 396), ("SUM(G10:J10)", 36))
 
 
 def test_edits_on_both_sheets_all_count():

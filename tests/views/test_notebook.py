@@ -59,9 +59,9 @@ def test_the_gantt_chart_has_a_bar_for_each_activity_and_an_arrow_for_each_depen
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["east", "west", "other"]
 
 
-def test_the_bars_of_a_label_are_its_spend_and_a_wrong_name_is_refused():
+def test_the_bars_of_a_label_are_what_it_gets_and_asks_for_and_a_wrong_name_is_refused():
     ax = Figure().subplots()
-    assert [bar.get_width() for bar in schedcli.plot_labels(city(), "ward", ax=ax).patches] == [15, 4, 1.5]
+    assert [bar.get_width() for bar in schedcli.plot_labels(city(), "ward", ax=ax).patches] == [4, 15, 1.5, 44, 15, 1.5]
     with pytest.raises(schedcli.InputError, match="no label 'wart'; choose from 'ward'"):
         schedcli.plot_labels(city(), "wart", ax=ax)
 

@@ -22,6 +22,14 @@ def words(text):
 
 def test_long_work_is_shown_as_a_grid_with_its_limits_and_labels():
     assert words(shown(ResultView(city())))[2:] == [
+        "Decision activities amount % of asked",
+        "Funded 3 20.5 33.9",
+        "Dropped 1 40 66.1",
+        "",
+        "Asked for 4 60.5",
+        "Budget 45",
+        "Unspent 24.5",
+        "",
         "Plan 2027 2028 2029 total effect",
         "bridge Mill bridge 5 0 10 15 90",
         "signs · 1.5 · 1.5 1",
@@ -40,10 +48,10 @@ def test_long_work_is_shown_as_a_grid_with_its_limits_and_labels():
         "Limit: Office limit reached state",
         "count at most 4 3 has room",
         "",
-        "Spend by ward funded spent % of spend",
-        "east 1 of 1 15 73.2",
-        "west 1 of 2 4 19.5",
-        "(none) 1 of 1 1.5 7.3",
+        "Spend by ward funded asked spent % of asked",
+        "west 1 of 2 44 4 9.1",
+        "east 1 of 1 15 15 100",
+        "(none) 1 of 1 1.5 1.5 100",
         "",
         "Objective 99: proved best.",
     ]
@@ -70,11 +78,11 @@ def test_thousands_of_rows_limits_and_values_are_summarised_and_still_add_up():
     data = {"activities": activities, "periods": [{"budget": 10**6}] * 2, "limits": limits}
     result = planned(data, **{activity["id"]: 0 for activity in activities})
     lines = words(shown(ResultView(result)))
-    assert len(lines) < 100
+    assert len(lines) < 110
     assert f"960 smaller ones 960 {sum(range(960)):,} {sum(range(961)):,}" in lines
     assert "s999: spend at most 1,000 1,000 binds" in lines
     assert "20 of 1,000 limits (1 binding, 999 with room)" in " ".join(lines)
-    assert f"990 other values 990 of 990 {sum(range(991)):,} 98" in lines
+    assert f"990 other values 990 of 990 {sum(range(991)):,} {sum(range(991)):,} 100" in lines
     assert shown(ResultView(result, all_rows=True)).count("spend at most") == 1000
 
 
@@ -83,7 +91,7 @@ def test_json_has_limits_and_labels_only_for_a_project_that_has_them():
     validate(data, output_schema("result"))
     standing = [(row["value"], row["key"], row["limit"], row["reached"], row["binds"]) for row in data["limits"]]
     assert standing[1:] == [("west", "min_spend", 4, 4, True), (None, "max_count", 4, 3, False)]
-    west = {"label": "ward", "value": "west", "activities": 2, "funded": 1, "spent": 4}
+    west = {"label": "ward", "value": "west", "activities": 2, "funded": 1, "asked": 44, "spent": 4}
     assert data["spend_by_label"][1] == west | {"periods": [{"id": "2029", "spent": 4}]}
     assert not {"limits", "spend_by_label"} & set(json.loads(ResultView(solve(make_project([1], [1], [1]))).json()))
 

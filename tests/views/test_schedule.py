@@ -23,12 +23,22 @@ def screen(project, plan, bound=None, width=80, **options):
     return re.sub(r"\x1b\[[\d;]*m", "", text.getvalue())
 
 
-def test_periods_then_what_is_unfunded_then_the_verdict():
+def test_the_decision_then_periods_then_what_is_unfunded_then_the_verdict():
     project = make_project([4, 3, 2], [8, Fraction(15, 2), 50], [16, 10], [2, 1], divisible=[1])
     plan = [Part(0, 0), Part(1, 0, Fraction(1, 3))]
     assert screen(replace(project, name="Roads"), plan, bound=16).splitlines() == [
         "Roads",
         "solve: 3 activities, 2 periods",
+        "",
+        "Decision ───────────────────────  activities  amount  % of asked",
+        "  Funded in full                           1     8          12.2",
+        "  Funded in part                           1     2.5         3.8",
+        "  Cut from those                                 5           7.6",
+        "  Dropped                                  1    50          76.3",
+        "  ──────────────────────────────────────────────────────────────",
+        "  Asked for                                3    65.5",
+        "  Budget                                        26",
+        "  Unspent                                       15.5",
         "",
         "Period 1 ───────────────────────  share  cost  effect",
         "  1                                       8         4",
@@ -60,6 +70,7 @@ def test_nothing_is_cut_or_wider_than_the_screen(width, resources):
     project = Project(activities, (Period("the year " * 9, (2_000_000,) * count),), resources=resources)
     text = screen(project, [Part(0, 0)], width=width)
     assert max(map(cell_len, text.splitlines())) <= width
+    text = text[text.index("Period the") :]
     assert (text.count("Replace"), text.count("替"), text.count("year")) == (6, 9, 9)
     assert text.count("1,234,567") == 2 * count
     assert all(f"{resource}:" in text for resource in resources)
@@ -70,11 +81,12 @@ def test_a_long_plan_is_summarised_with_a_way_to_get_every_row():
     project = make_project(range(3000), [1] * 3000, [1000, 1000])
     plan = [Part(i, i % 2) for i in range(2000)]
     summary = screen(project, plan)
-    assert len(summary.splitlines()) < 60
+    assert len(summary.splitlines()) < 70
     assert summary.count("... and 990 more") == 3
     assert "\n  2000 " in summary
     assert "--all-rows" in summary
-    assert len(re.findall(r"^  \d+ ", screen(project, plan, all_rows=True), re.MULTILINE)) == 3000
+    whole = screen(project, plan, all_rows=True).partition("Period 1")[2]
+    assert len(re.findall(r"^  \d+ ", whole, re.MULTILINE)) == 3000
 
 
 def test_a_tiny_gap_or_slack_is_not_rounded_away():

@@ -140,6 +140,8 @@ class ActivityTable:
             windows = self._windows(dated, ids, fields.get("earliest"), fields.get("latest"))
             fields["earliest"], fields["latest"] = zip(*windows, strict=True)
             fields["profile"] = dated.profiles
+            starts = tuple((name, ids[span[0]]) for name, span in zip(rows.ids, dated.spans, strict=True) if span)
+            self.summary = self.summary._replace(starts=starts)
             self._note_free_rows(dated)
         self.groups = rule_columns.exclusive_groups(rows) if "exclusive" in present else []
         self.outside = costs.left_outside()

@@ -77,9 +77,14 @@ def read_list(
 
 def plan_columns(header: Sequence[str]) -> dict[str, list[int]]:
     """For each key that has any, the columns with the best of its headers."""
-    words = [plain(text) for text in header]
+    words = ["" if is_label_column(text) else plain(text) for text in header]
     best = {key: next((name for name in names if name in words), None) for key, names in _HEADERS.items()}
     return {key: [j for j, word in enumerate(words) if word == name] for key, name in best.items() if name}
+
+
+def is_label_column(header: str) -> bool:
+    """Our workbook marks these, so that a label may have any name, even a period's."""
+    return header.endswith(" (label)")
 
 
 def list_fit(header: Sequence[str]) -> int:

@@ -17,7 +17,7 @@ from schedcli.read.faults import OnNote, refusal
 from schedcli.read.formats import read_column
 from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.grid import FOUND, CellGrid
-from schedcli.read.tables.plan import Ids, plan_columns
+from schedcli.read.tables.plan import Ids, is_label_column, plan_columns
 from schedcli.read.words import is_total_label, plain
 
 Amounts = dict[tuple[int, int], Number]
@@ -180,6 +180,8 @@ def _period_columns(header: Sequence[str], project: Project) -> dict[int, tuple[
         {f"period {name}": at for at, name in enumerate(names)},
         bare | {name: at for at, name in enumerate(names)},
     )
+    labels = {f"{label} (label)" for label in label_names(project)}
+    header = ["" if name in labels else name for name in header]
     matches = ({j: places[at] for j, at in enumerate(map(Ids(form).find, header)) if at is not None} for form in forms)
     return max(matches, key=len)
 
@@ -222,7 +224,9 @@ def _refuse_other_periods(
     labels = label_names(project)
     for j, name in enumerate(grid.header[1]):
         like_a_period = min(known) < j < max(known) or (_PERIOD.match(name) and name not in labels)
-        if j not in known and like_a_period and any(cells[j].strip() not in _EMPTY for _, cells in rows):
+        if j in known or is_label_column(name):
+            continue
+        if like_a_period and any(cells[j].strip() not in _EMPTY for _, cells in rows):
             periods = listed([period.id for period in project.periods])
             message = f"this column is not one of the project's periods, which are {periods}; rename or delete it"
             raise refusal(message, grid.file, grid.header[0], name)

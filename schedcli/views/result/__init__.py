@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+from schedcli.analysis.decision import Decision, decision_of
+from schedcli.model.clock import MOST_GRID_ROWS
 from schedcli.model.result import Result
 from schedcli.views.document import Document, Grid
 from schedcli.views.result import grids, words
 from schedcli.views.result.breakdown import breakdown_grids
 from schedcli.views.result.data import result_json
+from schedcli.views.result.decision import MOST_LARGEST, decision_grid, delayed_grid, headline, largest_grids, tiles
 from schedcli.views.result.plan import plan_grid
 from schedcli.views.view import View
 
@@ -31,8 +35,10 @@ _HOW_TO_EDIT_THE_GRID = (
 )
 MOST_COLUMNS = 60
 """With more periods than this, counting each resource, the schedule is listed unless a grid is asked for."""
-MOST_SHEET_ROWS, MOST_SHEET_COLUMNS, MOST_SHEET_CELLS = 20_000, 2000, 1_000_000
-"""Past any of these, a workbook or a page has no grid. It would be slow to write and too large to edit by hand."""
+MOST_SHEET_COLUMNS, MOST_SHEET_CELLS = 2000, 1_000_000
+"""Past either, as past `MOST_GRID_ROWS`, a workbook or a page has no grid."""
+MOST_IN_AN_EXERCISE = 20
+"""Up to so many activities, a method of the paper shows its schedule plainly, with no decision above it."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ class ResultView(View):
 
         return schedule_screen(
             self.result,
+            self._decision,
             width,
             self.extra_screen(width),
             as_grid=self._as_grid(),
@@ -61,14 +68,7 @@ class ResultView(View):
         return result_json(replace(self.result, steps=None) if self.tables_if_they_fit else self.result)
 
     def document(self) -> Document:
-        result = self.result
-        if result.objective is None:
-            return self._document([*self.extra_grids(), self._periods()])
-        plan = [self._periods(), grids.without_idle_columns(grids.schedule_grid(result))]
-        if self._as_grid():
-            in_shares = any(share != 1 and not result.project.activities[i].profile for i, _, share in result.plan)
-            plan = [plan_grid(result), *plan[: 1 + in_shares]]
-        return self._document([*self.extra_grids(), *plan, grids.without_idle_columns(grids.unfunded_grid(result))])
+        return self._document([*self._lead(), *self._tables(self._as_grid())])
 
     def grid(self) -> Grid:
         return grids.schedule_grid(self.result, with_unfunded=True)
@@ -81,26 +81,37 @@ class ResultView(View):
         figures = Grid("Result", header, [(result.status, result.objective, result.bound, result.gap)])
         schedule, fits = grids.schedule_grid(result), self._grid_fits()
         plan = [plan_grid(result, for_editing=True)] if fits and result.objective is not None else []
+        summary = [*self._lead(), figures, self._periods()]
         title, lines, tables = self._document(
-            [figures, self._periods(), schedule, grids.unfunded_grid(result), *plan, *self.extra_grids()]
+            [*summary, schedule, grids.unfunded_grid(result), *self._delayed(), *plan, *self.extra_grids()]
         )
         advice = _HOW_TO_EDIT_THE_GRID if plan else None if fits else "This project is too large for a Plan sheet."
-        document = Document(title, [*lines, _HOW_TO_EDIT, *filter(None, [advice])], tables)
+        closing = [_HOW_TO_EDIT, *filter(None, [advice])]
         # By this hidden copy, `check` tells which of the two sheets was edited.
         written = [schedule._replace(title="As written")] if plan else []
-        return workbook_bytes(document, on_summary=2, hidden=written)
+        return workbook_bytes(Document(title, lines, tables), on_summary=len(summary), hidden=written, closing=closing)
 
     def html(self) -> str:
         from schedcli.views.page import page, require_html
         from schedcli.views.result.plots import result_charts
 
         require_html()
-        layout: Layout = (
-            "grid" if len(self.result.periods) > 1 and self._columns() <= MOST_COLUMNS and self._grid_fits() else "list"
+        result, decision = self.result, self._decision
+        tables = self._tables(as_grid=len(result.periods) > 1 and self._columns() <= MOST_COLUMNS and self._grid_fits())
+        if decision and len(result.project.resources) > 1:  # the tiles show the first resource only
+            tables.insert(0, decision_grid(decision, result.project))
+        return page(
+            self._document(tables),
+            [*self.extra_charts(), *result_charts(result)],
+            template="result.html",
+            setting=words.setting(result),
+            made_from=words.made_from(result.project),
+            status=result.status,
+            verdict=words.verdict(result),
+            remarks=[*self.extra_lines(), *words.remarks(result)],
+            tiles=tiles(decision, result.project) if decision else [],
+            largest=largest_grids(decision, result.project) if decision else [],
         )
-        charts = [*self.extra_charts(), *result_charts(self.result)]
-        document = replace(self, layout=layout).document()
-        return page(document, charts, template="result.html", status=self.result.status)
 
     def extra_screen(self, width: int) -> Iterable["RenderableType"]:
         """What a richer kind of result adds on a terminal, between the plan and the notes."""
@@ -118,6 +129,33 @@ class ResultView(View):
         """What it adds to a page, before the other charts."""
         return ()
 
+    @cached_property
+    def _decision(self) -> Decision | None:
+        """What leads the view, if anything does."""
+        result = self.result
+        is_exercise = result.method not in ("solve", "replan") and len(result.project.activities) <= MOST_IN_AN_EXERCISE
+        return None if result.objective is None or is_exercise else decision_of(result)
+
+    def _lead(self) -> list[Grid]:
+        decision, project = self._decision, self.result.project
+        return [decision_grid(decision, project), *largest_grids(decision, project)] if decision else []
+
+    def _delayed(self) -> list[Grid]:
+        """All of them, if the lead does not name them all."""
+        decision = self._decision
+        return [delayed_grid(decision, self.result.project)] if decision and len(decision.delays) > MOST_LARGEST else []
+
+    def _tables(self, as_grid: bool) -> list[Grid]:
+        """For reading, below the lead."""
+        result = self.result
+        if result.objective is None:
+            return [*self.extra_grids(), self._periods()]
+        plan = [plan_grid(result), self._periods()] if as_grid else [self._periods()]
+        in_shares = any(share != 1 and not result.project.activities[i].profile for i, _, share in result.plan)
+        if in_shares or not as_grid:
+            plan.append(grids.without_idle_columns(grids.schedule_grid(result)))
+        return [*self.extra_grids(), *plan, *self._delayed(), grids.without_idle_columns(grids.unfunded_grid(result))]
+
     def _as_grid(self) -> bool:
         if self.layout:
             return self.layout == "grid"
@@ -125,7 +163,7 @@ class ResultView(View):
 
     def _grid_fits(self) -> bool:
         rows, columns = len(self.result.project.activities), self._columns()
-        return rows <= MOST_SHEET_ROWS and columns <= MOST_SHEET_COLUMNS and rows * columns <= MOST_SHEET_CELLS
+        return rows <= MOST_GRID_ROWS and columns <= MOST_SHEET_COLUMNS and rows * columns <= MOST_SHEET_CELLS
 
     def _columns(self) -> int:
         return len(self.result.periods) * len(self.result.project.resources)
@@ -142,6 +180,8 @@ class ResultView(View):
             *self.extra_lines(),
             *words.remarks(result),
         ]
+        if self._decision:
+            lines.insert(0, headline(self._decision, result.project))
         return Document(result.name or "Schedule", lines, [*tables, *breakdown_grids(result), *self._working_tables()])
 
     def _working_tables(self) -> list[Grid]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from schedcli.model.labels import LabelRow
+from schedcli.analysis.decision import asked_by_value
+from schedcli.model.labels import LabelRow, label_names
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import listed
-from schedcli.model.project import Project
+from schedcli.model.project import Amounts, Project
 from schedcli.model.result import Result
 from schedcli.model.rules.limits import LimitRow
 from schedcli.views.document import Cell, Grid
@@ -21,6 +22,20 @@ Scored: TypeAlias = "Result | CheckReport"
 NO_VALUE = "(none)"
 _MOST_COLUMNS, _MOST_CELLS = 60, 200_000
 """Past either, spend by label is given in total only, and not period by period."""
+
+
+class LabelLine(NamedTuple):
+    """What one value of a label gets, beside what it asked for."""
+
+    got: LabelRow
+    asked: Amounts
+
+
+def label_lines(answer: Scored) -> list[LabelLine]:
+    if not answer.spend_by_label:
+        return []
+    asked = {label: asked_by_value(answer.project, label) for label in label_names(answer.project)}
+    return [LabelLine(row, asked[row.label][row.value]) for row in answer.spend_by_label]
 
 
 def breakdown_grids(answer: Scored) -> list[Grid]:
@@ -38,8 +53,9 @@ def state(row: LimitRow) -> str:
 
 def labels_grid(answer: Scored) -> Grid:
     project, spending = answer.project, answer.spend_by_label
-    start, end = ["label", "value", "activities", "funded"], [*per_resource("spent", project.resources), "% of spend"]
-    columns = period_columns(project, [*start, *end]) if len(project.periods) > 1 else []
+    amounts = [*per_resource("asked", project.resources), *per_resource("spent", project.resources)]
+    start = ["label", "value", "activities", "funded", *amounts, "% of asked", "% of spend"]
+    columns = period_columns(project, start) if len(project.periods) > 1 else []
     if len(columns) > _MOST_COLUMNS or len(columns) * len(spending) > _MOST_CELLS:
         columns = []
     whole = sum(period.spent[0] for period in answer.periods)
@@ -49,18 +65,23 @@ def labels_grid(answer: Scored) -> Grid:
             row.value or NO_VALUE,
             row.activities,
             row.funded,
-            *(_by_period(row, project) if columns else ()),
+            *asked,
             *row.spent,
+            per_cent(row.spent[0], asked[0]),
             per_cent(row.spent[0], whole),
+            *(_by_period(row, project) if columns else ()),
         )
-        for row in spending
+        for row, asked in label_lines(answer)
     ]
-    return Grid("Spend by label", [*start, *columns, *end], rows)
+    return Grid("Spend by label", [*start, *columns], rows)
 
 
 def per_cent(part: Number, whole: Number) -> Number:
-    """To one decimal place."""
-    return ratio(round(Fraction(1000 * part, whole)), 10) if whole else 0
+    """To one decimal place. Only nothing is 0, and only the whole is 100."""
+    tenths = round(Fraction(1000 * part, whole)) if whole else 0
+    if 0 < part < whole:
+        tenths = min(max(tenths, 1), 999)
+    return ratio(tenths, 10)
 
 
 def _by_period(row: LabelRow, project: Project) -> list[Cell]:

@@ -1,8 +1,9 @@
 """The JSON result, and the parts of it that other answers share."""
 
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any, get_args
 
+from schedcli.analysis.decision import decision_of
 from schedcli.analysis.methods import METHOD_NAMES
 from schedcli.model.project import Divisible, EffectAt
 from schedcli.model.result import BudgetChange, Result, Status
@@ -26,6 +27,8 @@ from schedcli.views.json_text import (
     record,
     typed,
 )
+from schedcli.views.result.breakdown import label_lines
+from schedcli.views.result.decision import MOST_LARGEST
 
 STANDING = record(
     status=one_of(*get_args(Status)).about("optimal and infeasible are proved."),
@@ -59,19 +62,20 @@ _LIMIT = record(
 )
 _SPEND = list_of(record(id=TEXT.at(itemgetter(0)), spent=AMOUNTS.at(itemgetter(1))), "Only the periods with work.")
 _LABEL = record(
-    label=TEXT,
-    value=MAYBE_TEXT.about("Null stands for the activities that do not have the label."),
-    activities=INTEGER,
-    funded=INTEGER.about("How many of them have any work."),
-    spent=AMOUNTS,
-    periods=_SPEND.at(lambda row: list(row.periods.items())),
+    label=TEXT.at("got.label"),
+    value=MAYBE_TEXT.about("Null stands for the activities that do not have the label.").at("got.value"),
+    activities=INTEGER.at("got.activities"),
+    funded=INTEGER.about("How many of them have any work.").at("got.funded"),
+    asked=AMOUNTS.about("What they would all cost."),
+    spent=AMOUNTS.at("got.spent"),
+    periods=_SPEND.at(lambda line: list(line.got.periods.items())),
 )
 BREAKDOWN = {
     "limits": list_of(_LIMIT, "Present if the project has limits.")
     .at(lambda answer: answer.limits if answer.project.limits else None)
     .optional(),
     "spend_by_label": list_of(_LABEL, "Present if any activity has a label.")
-    .at(lambda answer: answer.spend_by_label if answer.project.uses("labels") else None)
+    .at(lambda answer: label_lines(answer) if answer.project.uses("labels") else None)
     .optional(),
 }
 """The fields that a result and a check both have for a project with limits or labels."""
@@ -110,6 +114,25 @@ READ = (
     .at("project.read")
     .optional()
 )
+_TALLY = record(activities=INTEGER, asked=AMOUNTS, funded=AMOUNTS)
+_DROP = record(activity=TEXT.at("id"), cost=AMOUNTS, name=TEXT.optional())
+_DELAY = record(
+    **_DROP.within(attrgetter("activity")),
+    asked_start=TEXT,
+    start=TEXT,
+    late_by=INTEGER.about("By how many periods it ends later than it asked to."),
+)
+_DECISION = record(
+    as_asked=_TALLY.about(
+        "Funded in full, no later than the years in a table, or else than `earliest`, if it is given."
+    ),
+    delayed=_TALLY.about("Funded in full, but later."),
+    in_part=_TALLY,
+    dropped=_TALLY,
+    unspent=AMOUNTS.about("Of all the budgets together."),
+    largest_delayed=list_of(_DELAY, "By the first resource.").at(lambda decision: decision.delays[:MOST_LARGEST]),
+    largest_dropped=list_of(_DROP, "By the first resource.").at(lambda decision: decision.drops[:MOST_LARGEST]),
+).about("Present if there is a schedule. Each activity counts in one of the first four.")
 _ROW = record(activity=TEXT, period=TEXT, share=SHARE, cost=AMOUNTS, effect=NUMBER, name=TEXT.optional())
 _ONLY_WITH_A_SCHEDULE: dict[str, Any] = {
     "if": {"properties": {"status": {"enum": ["optimal", "feasible"]}}},
@@ -122,6 +145,7 @@ RESULT = record(
     method=one_of(*METHOD_NAMES, "replan"),
     **STANDING.members,
     read=READ,
+    decision=_DECISION.at(lambda result: None if result.objective is None else decision_of(result)).optional(),
     rules=RULES,
     periods=PERIODS,
     schedule=list_of(_ROW, "What each share costs, and earns before q."),

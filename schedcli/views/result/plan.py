@@ -15,6 +15,7 @@ from schedcli.views.result.grids import apart, per_resource, period_columns
 
 _OF_A_LIST = ("period", "period id", "year", "период", "год")
 """With such a header, the grid would be read back as a list of activities and periods."""
+_LABEL = "{} (label)"
 
 
 class Bar(NamedTuple):
@@ -77,18 +78,20 @@ def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
     end = per_resource("total", project.resources) + per_resource("full cost", project.resources) * for_editing
     end += ["effect"] + ["waits for"] * linked
     start = ["activity"] + ["name"] * named
-    start += apart(labels, [*start, *end, *_OF_A_LIST], "{} (label)")
+    # Labels come last, so that the periods are in sight. For editing they are marked, and `check` passes over them.
+    end += [_LABEL.format(label) for label in labels] if for_editing else apart(labels, [*start, *end], _LABEL)
     columns = period_columns(project, [*start, *end, *_OF_A_LIST])
 
     rows: list[list[Cell]] = []
     for bar in bars:
         activity = bar.activity
-        row: list[Cell] = [activity.id, *[activity.name] * named, *map(activity.labels.get, labels)]
+        row: list[Cell] = [activity.id, *[activity.name] * named]
         for r in resources:
             row += bar.cells(r, periods) if bar.shows(r) else [None] * len(periods)
         row += map(bar.total, resources)
         row += (*activity.cost, activity.effect) if for_editing else (bar.effect,)
-        rows.append(row + [", ".join(activity.requires + activity.after) or None] * linked)
+        row += [", ".join(activity.requires + activity.after) or None] * linked
+        rows.append([*row, *map(activity.labels.get, labels)])
 
     totals: list[list[Cell]] = []
     for parts in zip(*(footer(result, r) for r in resources), strict=True):

@@ -1,16 +1,32 @@
 """A result's charts, for the report or for the caller's own axes. They need the `html` extra."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from heapq import nlargest
 from typing import TYPE_CHECKING
 
+from schedcli.analysis.decision import asked_by_value
 from schedcli.model.errors import expect
 from schedcli.model.labels import label_names
+from schedcli.model.project import Project
 from schedcli.model.result import Result
 from schedcli.views import charts
-from schedcli.views.charts import ACCENT, GREY, INK, axes_for, chart, chosen, colours, dress, legend, short_numbers
+from schedcli.views.charts import (
+    ACCENT,
+    GREY,
+    INK,
+    PALE,
+    axes_for,
+    chart,
+    chosen,
+    colours,
+    dress,
+    legend,
+    short_numbers,
+)
 from schedcli.views.page import Chart
-from schedcli.views.result.breakdown import NO_VALUE
+from schedcli.views.result.breakdown import NO_VALUE, per_cent
 from schedcli.views.result.gantt import gantt_chart, name_periods
 from schedcli.views.text import counted, figure
 
@@ -20,22 +36,53 @@ if TYPE_CHECKING:
 _MOST_VECTOR_POINTS = 3000
 """More are drawn as one embedded picture, which keeps the file small."""
 _MOST_NAMED_PERIODS, _MOST_LABELS, _MOST_VALUES = 10, 4, 12
+_MOST_RESOURCES = 4
+"""Each chart takes time to draw, which the time limit must allow for."""
 
 
 def result_charts(result: Result) -> Iterator[Chart]:
+    """Only those that say something."""
     if result.objective is None:
         return
+    project = result.project
+    values = Counter(row.label for row in result.spend_by_label)
+    for label in [label for label, count in values.items() if count > 1][:_MOST_LABELS]:
+        yield chart(f"Asked and funded by {label}", partial(plot_labels, result, label))
+    if len(result.periods) > 1:
+        yield from _spending_charts(result)
+    if _effects_tell_more_than_costs(project):
+        yield chart(
+            "Effect against cost", partial(plot_effects, result), "Each activity, by the last period that funds it."
+        )
     if result.schedule and len(result.periods) > 1:
         yield gantt_chart(result)
-    carried = "Unspent budget carries over, so a bar may pass its own period's line." if result.rules.carry_over else ""
-    for resource in result.project.resources:
-        title = f"Spend against budget: {resource}" if resource else "Spend against budget"
-        yield chart(title, partial(plot_spending, result, resource), carried)
-    for label in label_names(result.project)[:_MOST_LABELS]:
-        yield chart(f"Spend by {label}", partial(plot_labels, result, label))
-    yield chart(
-        "Effect against cost", partial(plot_effects, result), "Each activity, by the last period that funds it."
-    )
+
+
+def _spending_charts(result: Result) -> Iterator[Chart]:
+    """For the first resource, and for those of the others that use most of their budgets."""
+
+    def part_used(r: int) -> float:
+        budget = sum(period.budget[r] for period in result.periods)
+        return float(sum(period.spent[r] for period in result.periods) / (budget or 1))
+
+    resources = result.project.resources
+    used = [r for r in range(len(resources)) if any(period.spent[r] for period in result.periods)]
+    drawn = sorted(nlargest(_MOST_RESOURCES, used, key=lambda r: (r == 0, part_used(r))))
+    said = ["Unspent budget carries over, so a bar may pass its own period's line."] if result.rules.carry_over else []
+    if len(drawn) < len(used):
+        said.append(f"The Periods table has all {len(resources):,} resources.")
+    for r in drawn:
+        title = f"Spend against budget: {resources[r]}" if resources[r] else "Spend against budget"
+        yield chart(title, partial(plot_spending, result, resources[r]), " ".join(said))
+
+
+def _effects_tell_more_than_costs(project: Project) -> bool:
+    """They do not if each follows from its cost along one straight line, as when they are equal to it or all alike."""
+    points = list(dict.fromkeys(zip(project.scaled.cost[0], project.scaled.effect, strict=True)))
+    if len(points) < 3:
+        return False
+    (x0, y0), (x1, y1) = points[:2]
+    return x0 == x1 or any((x - x0) * (y1 - y0) != (y - y0) * (x1 - x0) for x, y in points)
 
 
 def plot_spending(result: Result, resource: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
@@ -61,7 +108,7 @@ def plot_spending(result: Result, resource: str | None = None, *, ax: "Axes | No
 def plot_labels(
     result: Result, label: str | None = None, resource: str | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Draw what each value of a label gets, as bars. The values after the first twelve share one bar.
+    """Draw what each value of a label asks for and gets. The values after the first twelve share one bar.
 
     Args:
         result: What `solve` or another method returned.
@@ -72,18 +119,33 @@ def plot_labels(
     expect(result, Result, "result")
     labels, resources = label_names(result.project), result.project.resources
     label, r = labels[chosen("label", label, labels)], chosen("resource", resource, resources)
-    bars = [(row.value or NO_VALUE, row.spent[r]) for row in result.spend_by_label if row.label == label]
+    asked = asked_by_value(result.project, label)
+    bars = [
+        (row.value or NO_VALUE, asked[row.value][r], row.spent[r])
+        for row in result.spend_by_label
+        if row.label == label
+    ]
     bars.sort(key=lambda bar: -bar[1])
     if len(rest := bars[_MOST_VALUES:]) > 1:
-        bars[_MOST_VALUES:] = [(counted(len(rest), "other"), sum(spent for _, spent in rest))]
-    ax = axes_for(ax)
-    drawn = ax.barh(range(len(bars)), [float(spent) for _, spent in bars], height=0.62, color=ACCENT)
-    ax.bar_label(drawn, [figure(spent) for _, spent in bars], padding=3)
-    ax.set_yticks(range(len(bars)), [charts.label(name, 24) for name, _ in bars], parse_math=False)
+        bars[_MOST_VALUES:] = [(counted(len(rest), "other"), sum(bar[1] for bar in rest), sum(bar[2] for bar in rest))]
+    ax, places = axes_for(ax), range(len(bars))
+    funded = ax.barh(places, [float(spent) for _, _, spent in bars], height=0.62, color=ACCENT, zorder=2)
+    whole = ax.barh(places, [float(cost) for _, cost, _ in bars], height=0.62, color=PALE, zorder=1)
+    ax.bar_label(whole, [f"{figure(per_cent(spent, cost))}%" if cost else "" for _, cost, spent in bars], padding=3)
+    ax.legend(
+        [funded, whole],
+        ["funded", "asked"],
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=2,
+        frameon=False,
+        borderpad=0,
+    )
+    ax.set_yticks(places, [charts.label(name, 28) for name, _, _ in bars], parse_math=False)
     ax.set_ylim(max(len(bars), 3) - 0.5, -0.5)
     ax.margins(x=0.2)
     ax.xaxis.set_major_formatter(short_numbers())
-    ax.set_xlabel(charts.label(resources[r], 40) or "spend", parse_math=False)
+    ax.set_xlabel(charts.label(resources[r], 40), parse_math=False)
     return ax
 
 

@@ -1,4 +1,4 @@
-"""The schedule on a terminal: the plan, what is unfunded, the limits and labels, and the verdict as the last line."""
+"""The schedule on a terminal: the decision, the plan, the limits and labels, and the verdict as the last line."""
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,12 +10,14 @@ from rich.padding import Padding
 from rich.segment import Segment
 from rich.text import Text
 
+from schedcli.analysis.decision import Decision
 from schedcli.model.project import Amounts
 from schedcli.model.result import PeriodRow, Result, ScheduleRow, UnfundedRow
 from schedcli.views.result import words
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
 from schedcli.views.result.terminal_breakdown import breakdown_screen
+from schedcli.views.result.terminal_decision import decision_screen
 from schedcli.views.result.terminal_grid import grid_screen
 from schedcli.views.terminal import PlainConsole, bar, heading, joined, line
 from schedcli.views.text import against, as_in_the_paper, counted, figure, share_text, visible
@@ -29,7 +31,7 @@ SCREEN_LINES = 66
 _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bold red", "unknown": "bold yellow"}
 
 
-class _Part(NamedTuple):
+class _Excerpt(NamedTuple):
     title: str
     rows: Sequence[ScheduleRow | UnfundedRow]
     left_out: int
@@ -37,6 +39,7 @@ class _Part(NamedTuple):
 
 def schedule_screen(
     result: Result,
+    decision: Decision | None,
     width: int,
     extra: Iterable[RenderableType],
     *,
@@ -45,6 +48,8 @@ def schedule_screen(
     tables_if_they_fit: bool,
 ) -> Iterator[RenderableType]:
     yield from heading(result.name, words.setting(result), *words.made_from(result.project))
+    if decision:
+        yield from decision_screen(decision, result.project, width)
     yield from _working_tables(result, width, tables_if_they_fit)
     if result.objective is not None:
         yield from _plan(result, width, as_grid, all_rows)
@@ -107,14 +112,10 @@ def _plan(result: Result, width: int, as_grid: bool, all_rows: bool) -> Iterator
         yield Text(f"Only the largest {largest} are listed. For every row, add --all-rows or -o plan.xlsx.\n", "dim")
 
 
-def _listing(result: Result, parts: Sequence[_Part], width: int) -> tuple[Listing, list[Section]]:
+def _listing(result: Result, parts: Sequence[_Excerpt], width: int) -> tuple[Listing, list[Section]]:
     """Work that takes several periods shows which of them this is, as `2 of 3`, in place of a share."""
     project = result.project
-    stages: dict[tuple[str, str], str] = {}
-    starts: dict[int, int] = {}
-    for i, k, _ in result.plan if project.uses("profile") else ():
-        if (activity := project.activities[i]).profile:
-            stages[activity.id, project.periods[k].id] = f"{k - starts.setdefault(i, k) + 1} of {activity.duration}"
+    stages = _stages(result) if project.uses("profile") else {}
     shares = [row.share for part in parts for row in part.rows if row.share != 1]
     write = share_text if result.method == "solve" else as_in_the_paper(shares)
 
@@ -132,6 +133,16 @@ def _listing(result: Result, parts: Sequence[_Part], width: int) -> tuple[Listin
     return Listing(sections, headers, width), sections
 
 
+def _stages(result: Result) -> dict[tuple[str, str], str]:
+    """By the ids of an activity that takes several periods, and of one of those periods."""
+    project, stages = result.project, {}
+    starts: dict[int, int] = {}
+    for i, k, _ in result.plan:
+        if (activity := project.activities[i]).profile:
+            stages[activity.id, project.periods[k].id] = f"{k - starts.setdefault(i, k) + 1} of {activity.duration}"
+    return stages
+
+
 def period_totals(
     periods: Sequence[PeriodRow], resources: Sequence[str], carry_over: bool, width: int
 ) -> Iterator[RenderableType]:
@@ -145,10 +156,10 @@ def _totals(period: PeriodRow, carried: Amounts, resources: Sequence[str], width
     return Padding(Group(*_spending(period, carried, resources, width), _earning(period)), (0, 0, 1, INDENT))
 
 
-def _largest(title: str, rows: Sequence[ScheduleRow | UnfundedRow], most: int | None) -> _Part:
+def _largest(title: str, rows: Sequence[ScheduleRow | UnfundedRow], most: int | None) -> _Excerpt:
     if most is None or len(rows) <= most + 1:
-        return _Part(title, rows, 0)
-    return _Part(title, nlargest(most, rows, key=lambda row: float(row.effect)), len(rows) - most)
+        return _Excerpt(title, rows, 0)
+    return _Excerpt(title, nlargest(most, rows, key=lambda row: float(row.effect)), len(rows) - most)
 
 
 def _carried_over(periods: Sequence[PeriodRow], carry_over: bool) -> Iterator[Amounts]:

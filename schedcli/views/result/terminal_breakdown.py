@@ -7,10 +7,10 @@ from itertools import groupby
 from rich.console import RenderableType
 from rich.text import Text
 
-from schedcli.model.labels import LabelRow
 from schedcli.model.project import Project
 from schedcli.model.rules.limits import LimitRow
-from schedcli.views.result.breakdown import NO_VALUE, Scored, limits_grid, per_cent, state
+from schedcli.views.result.breakdown import NO_VALUE, LabelLine, Scored, label_lines, limits_grid, per_cent, state
+from schedcli.views.result.grids import per_resource
 from schedcli.views.result.listing import Listing, Row, Section
 from schedcli.views.terminal import line
 from schedcli.views.text import against, counted, figure
@@ -62,23 +62,28 @@ def _urgency(row: LimitRow) -> tuple[bool, bool, float]:
 
 
 def _labels(answer: Scored, width: int, all_rows: bool, hint: str) -> Iterator[RenderableType]:
-    whole = sum(period.spent[0] for period in answer.periods)
-    labels = [(label, list(rows)) for label, rows in groupby(answer.spend_by_label, key=lambda row: row.label)]
+    labels = [(label, list(lines)) for label, lines in groupby(label_lines(answer), key=lambda each: each.got.label)]
+    cut = not all_rows and len(labels) > MOST_LABELS
+    if cut:
+        del labels[MOST_LABELS:]
 
-    def row(name: str, rows: Sequence[LabelRow]) -> Row:
-        spent = [sum(amounts) for amounts in zip(*(row.spent for row in rows), strict=True)]
-        funded = f"{sum(row.funded for row in rows):,} of {sum(row.activities for row in rows):,}"
-        return Row("", name, [funded, *map(figure, spent), figure(per_cent(spent[0], whole))])
+    def row(name: str, lines: Sequence[LabelLine]) -> Row:
+        asked = sum(each.asked[0] for each in lines)
+        spent = [sum(amounts) for amounts in zip(*(each.got.spent for each in lines), strict=True)]
+        funded = f"{sum(each.got.funded for each in lines):,} of {sum(each.got.activities for each in lines):,}"
+        return Row("", name, [funded, figure(asked), *map(figure, spent), figure(per_cent(spent[0], asked))])
 
-    sections, cut = [], not all_rows and len(labels) > MOST_LABELS
-    for label, values in labels if all_rows else labels[:MOST_LABELS]:
+    sections = []
+    for label, values in labels:
+        values.sort(key=lambda each: (each.got.value is None, -each.asked[0]))  # so that one that gets nothing is seen
         most = len(values) if all_rows or len(values) <= MOST_VALUES + 1 else MOST_VALUES
-        rows = [row(value.value or NO_VALUE, [value]) for value in values[:most]]
+        rows = [row(value.got.value or NO_VALUE, [value]) for value in values[:most]]
         if rest := values[most:]:
             rows.append(row(counted(len(rest), "other value"), rest))
             cut = True
         sections.append(Section(f"Spend by {label}", rows))
-    headers = ["funded", *(resource or "spent" for resource in answer.project.resources), "% of spend"]
+    resources = answer.project.resources
+    headers = ["funded", per_resource("asked", resources)[0], *per_resource("spent", resources), "% of asked"]
     yield from map(Listing(sections, headers, width).render, sections)
     if cut:
         yield line(f"To see every label and value, add {hint}.", "dim")

@@ -23,21 +23,27 @@ def grid_screen(result: Result, width: int, periods: int, whole: bool) -> Iterat
     rest = len({part.activity for part in result.plan}) - len(listed)
     for r in range(len(result.project.resources)):
         own = [bar for bar in listed if bar.shows(r)]
-        yield from _Blocks(result, own, r, width, rest).render(periods)
+        yield from _ResourceGrid(result, own, r, width, rest).render(periods)
 
 
-class _Blocks:
+class _ResourceGrid:
     def __init__(self, result: Result, bars: Sequence[Bar], r: int, width: int, rest: int) -> None:
         self.result, self.bars, self.r, self.width, self.rest = result, bars, r, width, rest
         self.footer = list(footer(result, r))
 
     def render(self, count: int) -> Iterator[RenderableType]:
         for periods in self._runs(count):
-            for extras in (1 + (self.r == 0), 1, 0) if len(periods) == len(self.result.periods) else (0,):
+            for extras in range(self._most_extras(periods), -1, -1):
                 listing, body, totals = self._block(periods, extras)
                 if listing.spare >= 0:
                     break
             yield from (listing.render(body), listing.render_totals(totals), Text())
+
+    def _most_extras(self, periods: range) -> int:
+        """A total needs all the periods beside it, and the effect is shown once, with the first resource."""
+        if len(periods) < len(self.result.periods):
+            return 0
+        return 2 if self.r == 0 else 1
 
     def _runs(self, count: int) -> Iterator[range]:
         """Runs of periods, as few as will fit and about equally long."""

@@ -19,6 +19,8 @@ _CARRIED = " Budgets carry over, so this is all that is spent by the end of the 
 
 
 def charts(report: RiskReport) -> list[Chart]:
+    if not report.periods:
+        return []
     return [
         chart(
             f"Spending of {resource} against the budgets" if resource else "Spending against the budgets",
@@ -26,7 +28,7 @@ def charts(report: RiskReport) -> list[Chart]:
             _CAPTION + (_CARRIED if report.rules.carry_over else ""),
             wide_by=3.6,
         )
-        for resource in (report.project.resources[:_MOST_RESOURCES] if report.periods else ())
+        for resource in report.project.resources[:_MOST_RESOURCES]
     ]
 
 

@@ -21,7 +21,7 @@ class Faint(str):
     """The text of a cell that is outside the limits."""
 
 
-class Layout(NamedTuple):
+class StepTable(NamedTuple):
     """The first row names the columns. In a `sideways` table, the first column names the rows too."""
 
     title: str
@@ -43,13 +43,15 @@ def step_grids(steps: Iterable[Step]) -> list[Grid]:
     return grids
 
 
-def lay_out(step: Step) -> Layout:
+def lay_out(step: Step) -> StepTable:
     title = visible(step.title)
     match step:
         case Ranking():
             return _ranking(title, step)
         case Tree():
-            return Layout(title, [["depth", "activities"], *([str(depth), listed(ids)] for depth, ids in step.nodes)])
+            return StepTable(
+                title, [["depth", "activities"], *([str(depth), listed(ids)] for depth, ids in step.nodes)]
+            )
         case Options():
             return _options(title, step)
         case Cross():
@@ -58,7 +60,7 @@ def lay_out(step: Step) -> Layout:
             return _curve(title, step)
         case Sums():
             return _sums(title, step)
-    return Layout(title)
+    return StepTable(title)
 
 
 def listed(ids: Iterable[str]) -> str:
@@ -92,7 +94,7 @@ def _abridged(
     return lines, f"{count - seen:,} of {count:,} entries are left out here; --json has them all." * (seen < count)
 
 
-def _ranking(title: str, step: Ranking) -> Layout:
+def _ranking(title: str, step: Ranking) -> StepTable:
     share_text = as_in_the_paper(share for row in step.rows for _, share in row.placed)
 
     def show(n: int, row: Ranked) -> list[str]:
@@ -104,10 +106,10 @@ def _ranking(title: str, step: Ranking) -> Layout:
     first_in = {period: n for n, period in reversed(list(enumerate(periods)))}
     header = ["rank", "activity", "effect", "cost", "effect/cost", "period"]
     lines, caption = _abridged(step.rows, first_in.values(), show, len(header))
-    return Layout(title, [header, *lines], caption)
+    return StepTable(title, [header, *lines], caption)
 
 
-def _options(title: str, step: Options) -> Layout:
+def _options(title: str, step: Options) -> StepTable:
     columns = [
         [_marked(text, n == step.chosen) for text in (str(n), picks or "–", figure(effect), figure(cost))]
         for n, (picks, effect, cost) in enumerate(step.options)
@@ -115,10 +117,10 @@ def _options(title: str, step: Options) -> Layout:
     names = ["option", _variables(step.activities), "effect", "cost"]
     named = names[1] != "taken" or listed(step.activities) in title or not step.activities
     caption = "" if named else f"The digits stand for {listed(step.activities)}."
-    return Layout(title, list(zip(names, *columns, strict=True)), caption, sideways=True)
+    return StepTable(title, list(zip(names, *columns, strict=True)), caption, sideways=True)
 
 
-def _cross(title: str, step: Cross) -> Layout:
+def _cross(title: str, step: Cross) -> StepTable:
     """Rows go upwards, as in the paper."""
     row, column = step.chosen or (None, None)
     lines = [["option", *(_marked(str(c), c == column) for c in range(len(step.columns)))]]
@@ -143,21 +145,21 @@ def _cross(title: str, step: Cross) -> Layout:
         caption = f"The best cell that costs {limits} is marked. "
         caption += f"The way back: row {row} takes {down}; column {column} takes {across}."
     title += f" of effect; cost. Rows: {listed(step.row_activities)}. Columns: {listed(step.column_activities)}"
-    return Layout(title, lines, caption, sideways=True)
+    return StepTable(title, lines, caption, sideways=True)
 
 
 def _taken(ids: Sequence[str], option: Option) -> str:
     return listed(name for name, pick in zip(ids, option.picks, strict=True) if pick == "1") or "nothing"
 
 
-def _curve(title: str, step: Curve) -> Layout:
+def _curve(title: str, step: Curve) -> StepTable:
     columns, caption = _abridged(step.points, (), lambda n, point: [f"{n:,}", *map(figure, point)], 3)
-    return Layout(title, list(zip(["corner", "effect", "cost"], *columns, strict=True)), caption, sideways=True)
+    return StepTable(title, list(zip(["corner", "effect", "cost"], *columns, strict=True)), caption, sideways=True)
 
 
-def _sums(title: str, step: Sums) -> Layout:
+def _sums(title: str, step: Sums) -> StepTable:
     columns = [
         [_marked(figure(value), n == step.chosen) for value in (row.spend, row.whole, row.divisible, row.total)]
         for n, row in enumerate(step.rows)
     ]
-    return Layout(title, list(zip(["Y", "A1", "A2", "sum"], *columns, strict=True)), sideways=True)
+    return StepTable(title, list(zip(["Y", "A1", "A2", "sum"], *columns, strict=True)), sideways=True)

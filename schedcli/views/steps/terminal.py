@@ -10,7 +10,7 @@ from rich.text import Text
 from rich.tree import Tree as Drawing
 
 from schedcli.model.steps import Remark, Step, Tree
-from schedcli.views.steps.layout import Chosen, Faint, Layout, lay_out, listed
+from schedcli.views.steps.layout import Chosen, Faint, StepTable, lay_out, listed
 from schedcli.views.terminal import line
 
 INDENT, GAP = 2, 2
@@ -46,7 +46,7 @@ def _drawing(tree: Tree) -> RenderableType:
     return path[0]
 
 
-def _tables(layout: Layout, width: int) -> Iterator[RenderableType]:
+def _tables(layout: StepTable, width: int) -> Iterator[RenderableType]:
     if not layout.sideways:
         yield from [_table(layout.rows, left=(1, len(layout.rows[0]) - 1))] if layout.rows else []
         return
