@@ -6,12 +6,41 @@ t log(the sum of those exponentials) + y . room - t sum(log y), and as t falls t
 """
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.common.arrays import Floats
+
+
+@dataclass(frozen=True)
+class NewtonTuning:
+    """These affect how good the prices are, never whether a bound holds. What they were set on is not recorded."""
+
+    enough: float = 0.3
+    """A step that would gain fewer temperatures than this is not taken."""
+    steps_a_covariance: int = 3
+    short_step: float = 0.3
+    """The covariance is dear, so it is kept for that many steps, unless a step had to be cut to less than this."""
+    most_cuts: int = 12
+    cut: float = 2.5
+    sufficient: float = 0.1
+    """A step is divided by `cut` until it gains this part of what its slope promises (Armijo's rule)."""
+    most_change: float = 20
+    """No price is multiplied or divided by more than this in one step."""
+    ceiling: float = 1e12
+    """Times `Smooth.dearest`, the highest price. Where there is no schedule, prices would rise without end."""
+    finest_slack: float = 0.4
+    """In a total's units. Uses are whole numbers, and `Smooth.room` has half a unit to spare."""
+    first_steps: int = 6
+    reheated_steps: int = 8
+    reheating: tuple[tuple[float, float], ...] = ((16, 1), (4, 1), (1, 0.3))
+    """The stages of `rebalance`: each a multiple of the temperature, and its `enough`."""
+
+
+TUNING = NewtonTuning()
 
 
 class Smooth(ABC):
@@ -52,50 +81,81 @@ class Balance(NamedTuple):
 
 
 def balance(
-    choices: Smooth, prices: Floats, temperature: float, clock: Clock, steps: int, enough: float = 0.3
+    choices: Smooth, prices: Floats, temperature: float, clock: Clock, steps: int, enough: float = TUNING.enough
 ) -> Balance:
     """Take up to `steps` steps from these prices, or fewer once a step would gain less than `enough` temperatures."""
-    t, room, given = temperature, choices.room, choices.dearest
-
-    def energy(y: Floats) -> float:
-        clock.spend(choices.work)
-        return choices.free_energy(y, t) + float(y @ room) - t * float(np.log(y).sum())
-
-    now, length, mean, covariance = energy(prices), 1.0, room, np.zeros(0)
+    search = _NewtonSearch(choices, prices, temperature, clock)
     for step in range(steps + 1):
         clock.check()
         mean = choices.mean()
-        clock.spend(choices.work + len(room) ** 2 / 80)
-        if step % 3 == 0 or length < 0.3:
+        clock.spend(choices.work + len(mean) ** 2 / 80)
+        if step % TUNING.steps_a_covariance == 0 or search.length < TUNING.short_step:
             clock.spend(choices.covariance_work)
             covariance = choices.covariance()
-        slope = (room - mean) * prices / t - 1
-        curvature = covariance * np.outer(prices / t, prices / t) + np.diag(np.maximum(slope + 1, 1))
-        direction = -np.linalg.solve(curvature + 1e-9 * np.diag(np.abs(curvature.diagonal())), slope)
-        if step == steps or -float(slope @ direction) < 2 * enough:
+        slope, direction = search.direction(mean, covariance)
+        expected_gain = -float(slope @ direction) / 2
+        if step == steps or expected_gain < enough or not search.move(slope, direction):
             break
-        length = min(1.0, 2 * length)
-        for _ in range(12):
-            tried = np.minimum(
-                prices * np.clip(1 + length * direction, 0.05, 20), 1e12 * given
-            )  # there may be no end to it
-            if (after := energy(tried)) < now + 0.1 * t * min(0.0, float(slope @ (tried / prices - 1))):
-                prices, now = tried, after
-                break
-            length /= 2.5
-        else:
-            now = energy(prices)
-            break
-    # A slack is never finer than a whole unit, and `room` has half of one to spare.
-    scale = 1 / np.hypot(t / prices, 0.4)
-    spread = np.linalg.slogdet(np.eye(len(room)) + covariance * np.outer(scale, scale))[1] / 2
-    gained = (now - float(prices @ (room - mean)) + t * float(np.log(prices).sum()) - choices.gain()) / t
-    return Balance(prices, t, now, -float(slope @ direction) < 10 * enough, gained - float(spread))
+    converged = expected_gain < 5 * enough
+    return Balance(search.prices, temperature, search.energy, converged, search.entropy(mean, covariance))
 
 
 def rebalance(choices: Smooth, prices: Floats, temperature: float, clock: Clock) -> Balance:
     """From prices that may be far off. Steps are short in the cold, so it goes by way of higher temperatures."""
-    found = balance(choices, prices, temperature, clock, 6)
-    for heat in () if found.converged else (16, 4, 1):
-        found = balance(choices, found.prices, heat * temperature, clock, 8, 0.3 if heat == 1 else 1)
+    found = balance(choices, prices, temperature, clock, TUNING.first_steps)
+    if not found.converged:
+        for heat, enough in TUNING.reheating:
+            found = balance(choices, found.prices, heat * temperature, clock, TUNING.reheated_steps, enough)
     return found
+
+
+class _NewtonSearch:
+    """The prices so far, and their energy. Steps are relative: a direction of 0.1 raises a price by a tenth."""
+
+    def __init__(self, choices: Smooth, prices: Floats, temperature: float, clock: Clock) -> None:
+        self.choices, self.temperature, self.clock = choices, temperature, clock
+        self.prices = prices
+        self.energy = self._energy_at(prices)
+        self.length = 1.0
+        """The part of Newton's step that was last taken."""
+
+    def _energy_at(self, prices: Floats) -> float:
+        """The function that is minimised. This also sets `choices` to these prices."""
+        choices, t = self.choices, self.temperature
+        self.clock.spend(choices.work)
+        return choices.free_energy(prices, t) + float(prices @ choices.room) - t * float(np.log(prices).sum())
+
+    def direction(self, mean: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+        """The energy's gradient, in temperatures, and Newton's step.
+
+        The barrier's curvature is 1. It is raised for a total with too much slack, whose price would else pass zero.
+        """
+        prices, t = self.prices, self.temperature
+        slope = (self.choices.room - mean) * prices / t - 1
+        curvature = covariance * np.outer(prices / t, prices / t) + np.diag(np.maximum(slope + 1, 1))
+        ridge = 1e-9 * np.diag(np.abs(curvature.diagonal()))
+        return slope, -np.linalg.solve(curvature + ridge, slope)
+
+    def move(self, slope: Floats, direction: Floats) -> bool:
+        """A backtracking line search. Returns whether some part of the step lowered the energy enough."""
+        self.length = min(1.0, 2 * self.length)
+        for _ in range(TUNING.most_cuts):
+            factor = np.clip(1 + self.length * direction, 1 / TUNING.most_change, TUNING.most_change)
+            tried = np.minimum(self.prices * factor, TUNING.ceiling * self.choices.dearest)
+            promised = min(0.0, float(slope @ (tried / self.prices - 1)))
+            energy = self._energy_at(tried)
+            if energy < self.energy + TUNING.sufficient * self.temperature * promised:
+                self.prices, self.energy = tried, energy
+                return True
+            self.length /= TUNING.cut
+        self.energy = self._energy_at(self.prices)  # `choices` must be left at the prices that are kept
+        return False
+
+    def entropy(self, mean: Floats, covariance: Floats) -> float:
+        """That of the choices, plus the logarithm of the chance that a normal draw of them just fills every total."""
+        choices, prices, t = self.choices, self.prices, self.temperature
+        barrier = t * float(np.log(prices).sum())
+        of_choices = (self.energy - float(prices @ (choices.room - mean)) + barrier - choices.gain()) / t
+        scale = 1 / np.hypot(t / prices, TUNING.finest_slack)  # one over each total's usual slack
+        log_odds_against = np.linalg.slogdet(np.eye(len(mean)) + covariance * np.outer(scale, scale))[1] / 2
+        return of_choices - float(log_odds_against)

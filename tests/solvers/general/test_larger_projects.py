@@ -42,7 +42,7 @@ def begun(project):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_enumeration_alone_finds_and_proves_the_best(monkeypatch, kind):
-    monkeypatch.setattr(enumeration, "BATCH", 50)
+    monkeypatch.setattr(enumeration, "TUNING", enumeration.EnumerationTuning(batch=50))
     gained = 0
     for seed in range(20):
         project = programme(seed, **KINDS[kind])

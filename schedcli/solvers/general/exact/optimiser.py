@@ -55,15 +55,17 @@ def settle(model: Model, matrix: Matrix, task: HighsTask, found: Findings, answe
     solution refutes it. That there is no solution needs a second opinion too, since its presolve has been wrong there.
     """
     believe(model, matrix, found, answer, clock)
-    none = found.bound == -math.inf and answer.value is None and not matrix.delicate
-    if none and highs.run(replace(task, options=SECOND_OPINION), clock).bound == -math.inf:
+    said_infeasible = found.bound == -math.inf and answer.value is None and not matrix.delicate
+    if said_infeasible and highs.run(replace(task, options=SECOND_OPINION), clock).bound == -math.inf:
         answer.prove(None)
     gave_up = not found.finished and not found.points and task.nodes is None and not clock.expired
-    if (found.finished or found.within(task.gap) or gave_up) and not answer.within(task.gap):
+    has_no_more = found.finished or found.within(task.gap) or gave_up
+    if has_no_more and not answer.within(task.gap):
         branch_and_bound(model, answer, clock, math.inf if task.nodes is None else task.nodes, task.gap)
 
 
 def believe(model: Model, matrix: Matrix, found: Findings, answer: ModelAnswer, clock: Clock) -> None:
+    """Take HiGHS's best solution and a bound: one worked out from its duals, or else its own where that is trusted."""
     _adopt(model, found, answer, clock)
     if found.duals is not None:
         answer.prove(matrix.exact(matrix.priced(found.duals, 0 * matrix.upper, matrix.upper)[0]))

@@ -50,7 +50,8 @@ class _Tableau:
         self.equations = {_OBJECTIVE: {column: -weight for column, weight in gain.items() if weight} | {_OBJECTIVE: 1}}
         slack = max(gain, default=0)
         for row in rows:
-            for sign in (1, -1) if row.equal else (1,):
+            signs = (1, -1) if row.equal else (1,)  # an equality is two inequalities
+            for sign in signs:
                 slack += 1
                 equation = {column: sign * weight * row.limit.denominator for column, weight in row.terms.items()}
                 equation[slack] = 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,14 +14,62 @@ from schedcli.solvers.general.instance import Instance, Schedule
 from schedcli.solvers.general.lagrangian import Priced
 from schedcli.solvers.general.newton import Balance
 
-NARROWEST, WIDEST = 150, 20_000
-WARM_WIDTH, MANY_TOTALS = 50, 100
-"""Set on a defence programme with 191 totals, where a warm pass is within 1% of the bound and a cold one fails."""
-MOST_USES = 1_500_000
-"""The most options times totals in one pass."""
+WIDEST = 20_000
+"""A beam that has had to grow wider than this is given up."""
 
-MEMBERS, OPTIONS = 10, 60
-"""The most of each in one decision."""
+
+@dataclass(frozen=True)
+class ImprovementTuning:
+    """These affect only what the beam finds. Except where it is said, what they were set on is not recorded."""
+
+    small: int = 300
+    """A project of up to this many activities has a wider and cooler beam, and fewer passes in a cycle."""
+    width: int = 150
+    width_if_small: int = 450
+    heat: float = 3
+    heat_if_small: float = 1.5
+    """Times the temperature at which schedules become scarce."""
+    spans_if_small: int = 4
+    longest_span: int = 5
+
+    many_totals: int = 100
+    warm_width: int = 50
+    """Set on a defence programme with 191 totals, where a warm pass is within 1% of the bound and a cold one fails."""
+    warm_heats: tuple[float, ...] = (3, 10)
+    warm_stride: int = 4
+    warm_ease: float = 3
+    cold_ease: float = 1.5
+
+    near_a_period: int = 4_000
+    most_near: int = 60_000
+    """How many choices of least doubt the passes draw from."""
+    open_a_period: int = 300
+    open_a_period_in_span: int = 100
+    most_open: int = 6_000
+    """How many of them one pass opens."""
+    most_uses: int = 1_500_000
+    """The most options times totals in one pass."""
+    members: int = 10
+    options: int = 60
+    """The most of each in one decision."""
+
+    # The chance of each kind of pass.
+    from_relaxation: float = 0.3
+    span_with_unfunded: float = 0.3
+    lumps_first: float = 0.6
+    funding_first: float = 0.25
+    wild_heat: float = 0.3
+
+    # The deviations of the logarithms of random factors.
+    heat_noise: float = 0.4
+    wild_heat_noise: float = 1
+    ease_noise: float = 0.5
+    doubt_noise: float = 0.3
+    log_ease: float = 0.5
+    """The mean of the logarithm of `Style.ease`."""
+
+
+TUNING = ImprovementTuning()
 
 
 class Improver:
@@ -28,44 +77,61 @@ class Improver:
 
     def __init__(self, best: Incumbent, guide: Priced, critical: Balance, rng: np.random.Generator) -> None:
         self.best, self.guide, self.prices, self.rng = best, guide, critical.prices, rng
-        instance, possible = best.instance, np.isfinite(guide.net)
-        self.small = len(instance.live) <= 300
-        self.width = 3 * NARROWEST if self.small else NARROWEST
-        self.temperature = (1.5 if self.small else 3) * critical.temperature
-        self.cycles, self.work = 0, 0.0
-        """The work is in about microseconds."""
+        instance = best.instance
+        self.small = len(instance.live) <= TUNING.small
+        self.width = TUNING.width_if_small if self.small else TUNING.width
+        self.temperature = (TUNING.heat_if_small if self.small else TUNING.heat) * critical.temperature
+        self.cycles = 0
+        self.work = 0.0
+        """In about microseconds."""
         self.relaxed = _keeping_links(instance, guide.start)
         self.busy = int(instance.last.max()) + 1
         """How many periods there are until the last in which anything may start."""
-        charge = np.subtract(instance.gains(np.arange(len(possible))), guide.net, out=0.0 * possible, where=possible)
+        gains = instance.gains(np.arange(len(guide.net)))
+        charge = np.subtract(gains, guide.net, out=np.zeros(gains.shape), where=np.isfinite(guide.net))
         size = np.abs(charge).max(axis=1) + critical.temperature
         self.doubt = guide.loss / np.sqrt(size)[:, None]
         """Reduced costs, less for large activities: one of those can make room for another."""
         self.near = np.flatnonzero(np.isfinite(self.doubt))
-        if len(self.near) > (most := min(instance.never * 4_000, 60_000)):
+        """The choices of least doubt, as places in `doubt` read row by row."""
+        if len(self.near) > (most := min(instance.never * TUNING.near_a_period, TUNING.most_near)):
             self.near = self.near[np.argpartition(self.doubt.ravel()[self.near], most)[:most]]
 
     def cycle(self) -> Iterator[None]:
         """One pass over all periods, then about one for each period. If none gains, the next cycle's beam is wider."""
-        best, rng, never = self.best, self.rng, self.best.instance.never
-        before, fresh, everything = best.value, self.cycles == 0, np.ones(never + 1, bool)
+        before = self.best.value
         self.cycles += 1
-        if fresh:
+        if self.cycles == 1:
             yield from self._first_passes()
         else:
-            base = self.relaxed if best.schedule is None or rng.random() < 0.3 else best.schedule
-            self._pass(base, everything, self._style((1, 2, never) if self.cycles > 2 or not self.small else (never,)))
+            self._whole_pass()
             yield
-        for _ in range(min(self.busy, 4 if self.small else never) if best.schedule is not None and never > 2 else 0):
-            count = int(rng.integers(2, min(5, never) + 1))
-            first = int(rng.integers(self.busy + 2 - min(count, self.busy + 1)))
-            span = np.zeros(never + 1, bool)
-            span[first : first + count] = True
-            span[-1] |= rng.random() < 0.3 or first + count > self.busy
-            self._pass(best.schedule or self.relaxed, span, self._style((1, 2, never)))
-            yield
-        if best.value == before:
+        yield from self._span_passes()
+        if self.best.value == before:
             self.width *= 2
+
+    def _whole_pass(self) -> None:
+        """Over all periods, around the best schedule or now and then around the relaxation's choices."""
+        never, base = self.best.instance.never, self.best.schedule
+        if base is None or self.rng.random() < TUNING.from_relaxation:
+            base = self.relaxed
+        all_at_once = self.small and self.cycles == 2
+        self._pass(base, np.ones(never + 1, bool), self._style((never,) if all_at_once else (1, 2, never)))
+
+    def _span_passes(self) -> Iterator[None]:
+        """Passes that each move work within a few periods in a row, and sometimes in and out of the plan."""
+        best, rng, never = self.best, self.rng, self.best.instance.never
+        if best.schedule is None or never <= 2:
+            return
+        for _ in range(min(self.busy, TUNING.spans_if_small if self.small else never)):
+            length = int(rng.integers(2, min(TUNING.longest_span, never) + 1))
+            first = int(rng.integers(self.busy + 2 - min(length, self.busy + 1)))
+            span = np.zeros(never + 1, bool)
+            span[first : first + length] = True
+            if rng.random() < TUNING.span_with_unfunded or first + length > self.busy:
+                span[never] = True
+            self._pass(best.schedule, span, self._style((1, 2, never)))
+            yield
 
     def _first_passes(self) -> Iterator[None]:
         """Passes from the relaxation's choices, until one succeeds. Each is warmer, and leaves them more slack.
@@ -73,9 +139,14 @@ class Improver:
         Many totals can seldom all be filled tightly, so with those the first pass is a warm one already.
         """
         everything = np.ones(self.best.instance.never + 1, bool)
-        cold = Style(self.width, self.temperature, 1, 1.5, False, False)
-        warm = [Style(WARM_WIDTH, heat * self.temperature, 4, 3, False, False) for heat in (3, 10)]
-        for style in warm if len(self.best.instance.limit) > MANY_TOTALS else [cold, *warm]:
+        cold = Style(self.width, self.temperature, stride=1, ease=TUNING.cold_ease)
+        styles = [
+            Style(TUNING.warm_width, heat * self.temperature, TUNING.warm_stride, TUNING.warm_ease)
+            for heat in TUNING.warm_heats
+        ]
+        if len(self.best.instance.limit) <= TUNING.many_totals:
+            styles.insert(0, cold)
+        for style in styles:
             if self._pass(self.relaxed, everything, style):
                 self.temperature = style.temperature
                 break
@@ -83,17 +154,25 @@ class Improver:
         yield
 
     def _style(self, strides: tuple[int, ...]) -> Style:
-        rng, width = self.rng, min(self.width, MOST_USES // len(self.best.instance.limit))
-        heat, ease = rng.lognormal(0, 1 if rng.random() < 0.3 else 0.4), rng.lognormal(0.5, 0.5)
+        """A random style, with one of these strides."""
+        rng = self.rng
+        heat_noise = TUNING.wild_heat_noise if rng.random() < TUNING.wild_heat else TUNING.heat_noise
         return Style(
-            width, heat * self.temperature, int(rng.choice(strides)), ease, rng.random() < 0.6, rng.random() < 0.25
+            width=min(self.width, TUNING.most_uses // len(self.best.instance.limit)),
+            temperature=rng.lognormal(0, heat_noise) * self.temperature,
+            ease=rng.lognormal(TUNING.log_ease, TUNING.ease_noise),
+            stride=int(rng.choice(strides)),
+            lumps_first=rng.random() < TUNING.lumps_first,
+            funding_first=rng.random() < TUNING.funding_first,
         )
 
     def _pass(self, base: Schedule, span: Flags, style: Style) -> bool:
-        """Returns whether it found a better schedule."""
+        """Decide afresh the choices in `span`, which flags some starts. Returns whether it found a better schedule."""
         best, instance = self.best, self.best.instance
-        choices = min(int(span.sum()) * (300 if span.all() else 100), 6_000, MOST_USES // len(instance.limit) // 2)
-        decisions = decide(instance, base, self._open(base, span, choices), self.guide.net, MEMBERS, OPTIONS)
+        a_period = TUNING.open_a_period if span.all() else TUNING.open_a_period_in_span
+        count = min(int(span.sum()) * a_period, TUNING.most_open, TUNING.most_uses // len(instance.limit) // 2)
+        offered = self._open(base, span, count)
+        decisions = decide(instance, base, offered, self.guide.net, TUNING.members, TUNING.options)
         self.work += 2_000
         best.clock.spend(1_000 + len(self.near) / 20 + len(base.start))
         if decisions is None:
@@ -110,11 +189,12 @@ class Improver:
         """The choices in `span` of least doubt, for the activities that are in it now."""
         never, guide = self.best.instance.never, self.guide
         moved = np.flatnonzero(base.start != guide.start)
-        activity, start = np.divmod(np.union1d(self.near, moved * (never + 1) + guide.start[moved]), never + 1)
+        ways_back = moved * (never + 1) + guide.start[moved]  # to the relaxation's choices
+        activity, start = np.divmod(np.union1d(self.near, ways_back), never + 1)
         free = span[start] & span[base.start[activity]] & (start != base.start[activity])
         free &= ~np.isin(activity, list(base.shared))
         activity, start = activity[free], start[free]
-        noise = self.rng.lognormal(0, 0.3, len(base.start))[guide.tree[activity]]
+        noise = self.rng.lognormal(0, TUNING.doubt_noise, len(base.start))[guide.tree[activity]]
         order = np.argsort((self.doubt[activity, start] + 1e-9 * self.rng.random(len(start))) * noise)[:count]
         offered: Open = {}
         for i, k, now in zip(*(a[order].tolist() for a in (activity, start, base.start[activity])), strict=True):
