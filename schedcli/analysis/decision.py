@@ -1,10 +1,10 @@
 """What a schedule decides: which requests are met as they were made, which must wait, and which are cut."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from schedcli.model.numbers import Number, ratio
+from schedcli.model.numbers import ratio
 from schedcli.model.project import Activity, Amounts, Project
 from schedcli.model.result import Result
 
@@ -47,76 +47,72 @@ class Decision(NamedTuple):
 def decision_of(result: Result) -> Decision:
     """For a result that has a schedule."""
     project, wanted = result.project, asked_starts(result.project)
-    undone = {row.activity: row for row in result.unfunded}
-    starts = {part.activity: part.period for part in reversed(result.plan)}
-    ends = {part.activity: part.period for part in result.plan}
-    as_asked, delays, in_part, drops = [], [], [], []
-    for i, activity in enumerate(project.activities):
-        if i not in starts:
-            drops.append(activity)
-        elif activity.id in undone:
-            in_part.append(activity)
-        elif i in wanted and (late_by := ends[i] - (wanted[i] + activity.duration - 1)) > 0:
-            delays.append(Delay(activity, project.periods[wanted[i]].id, project.periods[starts[i]].id, late_by))
-        else:
-            as_asked.append(activity)
-    costs = project.scaled.cost[0]
-    delays.sort(key=lambda delay: -costs[project.activity_position[delay.activity.id]])
-    drops.sort(key=lambda activity: -costs[project.activity_position[activity.id]])
+    activities, periods = project.activities, project.periods
+    ends: list[int | None] = [None] * len(activities)
+    for i, k, _ in result.plan:
+        ends[i] = k
+    cuts = {project.activity_position[row.activity]: row.cost for row in result.unfunded if row.share != 1}
+    late_by = {
+        i: end - (start + activities[i].duration - 1)
+        for i, start in wanted.items()
+        if (end := ends[i]) is not None and i not in cuts
+    }
+    late = {i: count for i, count in late_by.items() if count > 0}
+    starts = {i: k for i, k, _ in reversed(result.plan) if i in late}
+    dropped = [i for i, end in enumerate(ends) if end is None]
+    as_asked = [i for i, end in enumerate(ends) if end is not None and i not in late and i not in cuts]
 
-    def total(amounts: Iterable[Amounts]) -> Amounts:
-        return _total(amounts, project)
+    def in_full(positions: Collection[int]) -> Tally:
+        cost = _cost_of(positions, project)
+        return Tally(len(positions), cost, cost)
 
-    def in_full(activities: Sequence[Activity]) -> Tally:
-        cost = total(activity.cost for activity in activities)
-        return Tally(len(activities), cost, cost)
+    def dearest_first(positions: Iterable[int]) -> list[int]:
+        return sorted(positions, key=project.scaled.cost[0].__getitem__, reverse=True)
 
-    on_time, delayed = in_full(as_asked), in_full([delay.activity for delay in delays])
-    whole, cut = total(activity.cost for activity in in_part), total(undone[activity.id].cost for activity in in_part)
-    partly = Tally(len(in_part), whole, less(whole, cut))
-    dropped = Tally(len(drops), total(activity.cost for activity in drops), total([]))
-    budget = total(period.budget for period in result.periods)
+    begun, budget = _cost_of(cuts, project), _total((period.budget for period in result.periods), project)
     return Decision(
-        as_asked=on_time,
-        delayed=delayed,
-        in_part=partly,
-        dropped=dropped,
-        asked=total(tally.asked for tally in (on_time, delayed, partly, dropped)),
+        as_asked=in_full(as_asked),
+        delayed=in_full(late),
+        in_part=Tally(len(cuts), begun, less(begun, _total(cuts.values(), project))),
+        dropped=Tally(len(dropped), _cost_of(dropped, project), _cost_of([], project)),
+        asked=_cost_of(range(len(activities)), project),
         budget=budget,
-        unspent=less(budget, total(period.spent for period in result.periods)),
+        unspent=less(budget, _total((period.spent for period in result.periods), project)),
         dated=bool(wanted),
-        delays=delays,
-        drops=drops,
+        delays=[
+            Delay(activities[i], periods[wanted[i]].id, periods[starts[i]].id, late[i]) for i in dearest_first(late)
+        ],
+        drops=[activities[i] for i in dearest_first(dropped)],
     )
 
 
 def asked_starts(project: Project) -> dict[int, int]:
     """The period in which each activity asks to start, if it does: its first year in a table, or else `earliest`."""
     in_table = dict(project.read.starts) if project.read else {}
+    if not (in_table or project.uses("earliest")):
+        return {}
     periods = (in_table.get(activity.id, activity.earliest) for activity in project.activities)
     return {i: project.period_position[name] for i, name in enumerate(periods) if name in project.period_position}
 
 
 def asked_by_value(project: Project, label: str) -> dict[str | None, Amounts]:
     """What the activities with each value of a label ask for. None stands for those that do not have it."""
-    costs: dict[str | None, list[Amounts]] = defaultdict(list)
-    for activity in project.activities:
-        costs[activity.labels.get(label)].append(activity.cost)
-    return {value: _total(each, project) for value, each in costs.items()}
+    members: dict[str | None, list[int]] = defaultdict(list)
+    for i, activity in enumerate(project.activities):
+        members[activity.labels.get(label)].append(i)
+    return {value: _cost_of(positions, project) for value, positions in members.items()}
 
 
 def less(amounts: Amounts, taken: Amounts) -> Amounts:
     return tuple(ratio(amount - part, 1) for amount, part in zip(amounts, taken, strict=True))
 
 
+def _cost_of(positions: Collection[int], project: Project) -> Amounts:
+    """In the whole numbers of `Project.scaled`, which are far quicker to add than fractions."""
+    columns = zip(project.scaled.cost, project.scaled.cost_scale, strict=True)
+    return tuple(ratio(sum(map(costs.__getitem__, positions)), scale) for costs, scale in columns)
+
+
 def _total(amounts: Iterable[Amounts], project: Project) -> Amounts:
     nothing = (0,) * len(project.resources)
-    return tuple(map(_sum, zip(nothing, *amounts, strict=True)))
-
-
-def _sum(numbers: Iterable[Number]) -> Number:
-    """Denominator by denominator, which is several times quicker than adding fractions one to another."""
-    numerators: dict[int, int] = defaultdict(int)
-    for number in numbers:
-        numerators[number.denominator] += number.numerator
-    return ratio(sum(ratio(top, bottom) for bottom, top in numerators.items()), 1)
+    return tuple(ratio(sum(column), 1) for column in zip(nothing, *amounts, strict=True))

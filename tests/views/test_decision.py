@@ -108,3 +108,11 @@ def test_our_workbook_is_read_back_whatever_its_labels_are_called(tmp_path, peri
 
 def test_a_small_cut_is_not_rounded_away():
     assert [per_cent(part, 10**6) for part in (0, 1, 10**6 - 1, 10**6)] == [0, Fraction("0.1"), Fraction("99.9"), 100]
+
+
+def test_a_terminal_gives_the_decision_in_a_few_resources_and_says_so():
+    amounts = {f"r{r}": r + 1 for r in range(9)}
+    data = {"activities": [{"id": "a", "effect": 1, "cost": amounts}], "periods": [{"budget": amounts}]}
+    heading, funded = shown(ResultView(planned(data, a=0)), 100).splitlines()[2:4]
+    assert heading.startswith("Decision, in the first 4 resources")
+    assert funded.split() == ["Funded", "1", "1", "2", "3", "4", "100"]

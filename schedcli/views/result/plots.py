@@ -144,6 +144,7 @@ def plot_labels(
     ax.set_yticks(places, [charts.label(name, 28) for name, _, _ in bars], parse_math=False)
     ax.set_ylim(max(len(bars), 3) - 0.5, -0.5)
     ax.margins(x=0.2)
+    ax.locator_params("x", nbins=6, prune="upper")
     ax.xaxis.set_major_formatter(short_numbers())
     ax.set_xlabel(charts.label(resources[r], 40), parse_math=False)
     return ax

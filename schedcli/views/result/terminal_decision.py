@@ -12,15 +12,20 @@ from schedcli.views.result.decision import decision_grid, largest_title, moved
 from schedcli.views.result.listing import Listing, Row, Section
 from schedcli.views.text import figure
 
-_MOST_LARGEST = 5
+_MOST_LARGEST, _MOST_RESOURCES = 5, 4
 _SHORT_PLAN = 12
 """With no more activities than this, the list of the unfunded is in sight, and the dropped are not named twice."""
 
 
 def decision_screen(decision: Decision, project: Project, width: int) -> Iterator[RenderableType]:
     grid = decision_grid(decision, project)
-    body, totals = Section("Decision", list(map(_row, grid.rows))), Section("", list(map(_row, grid.totals)))
-    headers = ["activities", *(resource or "amount" for resource in project.resources), grid.header[-1]]
+    resources = project.resources[:_MOST_RESOURCES]
+    title = "Decision"
+    if len(resources) < len(project.resources):
+        title += f", in the first {len(resources)} resources"
+    body = Section(title, [_row(cells, len(resources)) for cells in grid.rows])
+    totals = Section("", [_row(cells, len(resources)) for cells in grid.totals])
+    headers = ["activities", *(resource or "amount" for resource in resources), grid.header[-1]]
     listing = Listing([body, totals], headers, width)
     yield from (listing.render(body), listing.render_totals(totals), Text())
 
@@ -36,9 +41,9 @@ def decision_screen(decision: Decision, project: Project, width: int) -> Iterato
         yield from _largest(largest_title("delayed", len(rows), len(decision.delays)), rows, ["moved", cost], width)
 
 
-def _row(cells: Sequence[Cell]) -> Row:
-    title, *figures = map(shown, cells)
-    return Row("", title, figures)
+def _row(cells: Sequence[Cell], resources: int) -> Row:
+    title, count, *amounts, per_cent = map(shown, cells)
+    return Row("", title, [count, *amounts[:resources], per_cent])
 
 
 def _largest(title: str, rows: Sequence[Row], headers: Sequence[str], width: int) -> Iterator[RenderableType]:
