@@ -109,7 +109,7 @@ class Solves:
                     self.cut = True
                     return
                 seconds = max((clock.remaining - kept_back) / (len(waiting) - turn), least, LONGER * took.get(key, 0))
-                label = f"{labels[key]}{' again' * (key in took)}, {turn + 1} of {len(waiting)}"
+                label = f"{labels[key]}{' again' if key in took else ''}, {turn + 1} of {len(waiting)}"
                 with self.turn(key, clock, seconds, label) as part:
                     yield key, part
                 if not self.ran_out(part):

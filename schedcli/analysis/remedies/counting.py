@@ -28,7 +28,9 @@ def count_up(project: Project) -> Reason | None:
             takes, room = f"takes {activity.duration} periods", span(project, *project.window(activity))
             return Reason(f"Activity {activity.id} must be finished and {takes}, but it has only {room}.", 1)
         windows.setdefault(project.window(activity), []).append(i)
-    for r in () if project.history else range(len(project.resources)):  # past budgets may be overspent
+    if project.history:  # past budgets may be overspent
+        return None
+    for r in range(len(project.resources)):
         if reason := _too_dear(project, r, windows) or _overloaded(project, r, windows):
             return reason
     return None
@@ -36,7 +38,9 @@ def count_up(project: Project) -> Reason | None:
 
 def _too_dear(project: Project, r: int, windows: dict[tuple[int, int], list[int]]) -> Reason | None:
     rules = project.rules()
-    for (first, last), members in windows.items() if not rules.carry_over else ():
+    if rules.carry_over:
+        return None
+    for (first, last), members in windows.items():
         most = max(period.budget[r] for period in project.periods[first : last + 1])
         for activity in (project.activities[i] for i in members):
             cost = max(each[r] for each in activity.costs)

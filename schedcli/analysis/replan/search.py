@@ -107,8 +107,9 @@ class ReplanSearch:
                 plans = list(self._nearby.plans(target, cap, beam))
             for plan in plans:
                 self.offer(plan)
-            for wanted in (target, ANY) if self.reaches(cap, target) else (ANY,):
-                self._bisect(wanted, part, partial(self.improve, clock=part, target=wanted))
+            if self.reaches(cap, target):
+                self._bisect(target, part, partial(self.improve, clock=part, target=target))
+            self._bisect(ANY, part, partial(self.improve, clock=part, target=ANY))
 
     def improve(self, cap: int, clock: Clock, target: Number | float | None = None) -> None:
         """A quick try for a better schedule within the cap, once for each cap. It proves nothing."""

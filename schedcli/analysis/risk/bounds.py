@@ -96,9 +96,8 @@ def _by_cantelli(terms: Terms, risk: float, plan: Exposure) -> Iterator[Pricing]
     w_i^2 <= w_i times the largest that w_i can be. An activity whose price would fall below its least is left out of
     the argument, and priced at its least.
     """
-    correlation, least = float(terms.project.correlation), math.sqrt(risk / (1 - risk)) * (1 + _SAFETY)
-    for t in [least * times for times in (1.5, 2, 3, 4.5, 7, 12)] if correlation else [least]:
-        common = _NORMAL.inv_cdf(1 - risk * (1 + t**-2)) if correlation else 0.0
+    correlation = float(terms.project.correlation)
+    for t, common in _cantelli_pairs(risk, correlation):
         mean, variance = _given(terms.spread, common, correlation)
         costs = plan.costs
         by_period = plan.judged(costs.total(costs.amount**2 * variance[costs.activity]).reshape(plan.shape))
@@ -107,6 +106,15 @@ def _by_cantelli(terms: Terms, risk: float, plan: Exposure) -> Iterator[Pricing]
         deviations = mean - penalty[:, None] * variance * terms.largest
         deviations[typical == 0] = -terms.spread.below
         yield _at(terms, deviations, t * typical / 2 * (1 + _SAFETY))
+
+
+def _cantelli_pairs(risk: float, correlation: float) -> list[tuple[float, float]]:
+    """Some values of t, each with its f. With no correlation f does not matter, and the least t is the best."""
+    least = math.sqrt(risk / (1 - risk)) * (1 + _SAFETY)
+    if not correlation:
+        return [(least, 0.0)]
+    tried = [least * times for times in (1.5, 2, 3, 4.5, 7, 12)]
+    return [(t, _NORMAL.inv_cdf(1 - risk * (1 + t**-2))) for t in tried]
 
 
 def _given(spread: Spread, common: float, correlation: float) -> tuple[Array, Array]:

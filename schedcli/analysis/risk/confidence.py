@@ -132,8 +132,9 @@ class _ConfidenceSearch:
         for pricing in relaxed[:1]:
             self._relax(pricing)
         tried = self._improve(tried)
-        for pricing in relaxed[1:] if self.size <= _TINY or not self.held else ():
-            self._relax(pricing)
+        if self.size <= _TINY or not self.held:
+            for pricing in relaxed[1:]:
+                self._relax(pricing)
         if not self.held and not self.best.infeasible:
             self._settle(tried)
 
@@ -163,7 +164,9 @@ class _ConfidenceSearch:
 
     def _improve(self, tried: Tried) -> Tried:
         """Once a search has been cut short, go on to the limit: a run that ends sooner must always end the same."""
-        patience = 1 if self.trials.aim == 1 else _PATIENCE if self.size <= _TINY else _CONTENT
+        patience = _PATIENCE if self.size <= _TINY else _CONTENT
+        if self.trials.aim == 1:  # every round would price at the worst
+            patience = 1
         stale = failures = 0
         spread = float(tried.deviations.std(axis=0, dtype=float).sum() / float(self.terms.budgets.sum() or 1))
         rough = max(min(self.rough, spread / 25), _ROUGH / 100)  # or the gap could hide much of a narrow range
@@ -175,7 +178,12 @@ class _ConfidenceSearch:
             now = self.best.objective
             gained = now is not None and (before is None or relative_gap(before, now) > rough / 4)
             stale = 0 if gained else stale + 1
-            failures = 0 if self.held else failures + 1 if plan is not None else min(failures, 0) - 1
+            if self.held:
+                failures = 0
+            elif plan is not None:  # it was too bold
+                failures += 1
+            else:  # it was too cautious, which is counted below zero
+                failures = min(failures, 0) - 1
         return tried
 
     def _next(self, tried: Tried, stale: int, failures: int) -> Project:
@@ -185,8 +193,10 @@ class _ConfidenceSearch:
         After that, a round that gains nothing shakes the pricing. Seldom do all the periods of a new plan come out
         just right, so the first ones are kept if they did.
         """
-        random, aim, kept = self.steering, self.trials.aim, 0
-        caution, tilt = np.full(tried.plan.shape, math.copysign(0.1 * min(abs(failures), 8) ** 1.5, failures)), 1.0
+        random, aim = self.steering, self.trials.aim
+        caution = np.full(tried.plan.shape, math.copysign(0.1 * min(abs(failures), 8) ** 1.5, failures))
+        tilt = 1.0
+        kept = 0
         if stale and not failures:
             holding = tried.holding
             right = (holding >= self.trials.promising) & (holding <= aim + (1 - aim) * random.uniform(0.1, 0.6))

@@ -11,7 +11,7 @@ from schedcli.model.project import Project, Rules
 from schedcli.model.rules import Honours, unkept
 from schedcli.solvers.chain.bounds.prices import prices_by_ranking
 from schedcli.solvers.chain.effort import Effort
-from schedcli.solvers.chain.engine import PATIENCE
+from schedcli.solvers.chain.engine import TUNING as ENGINE
 from schedcli.solvers.chain.incumbent import ChainIncumbent
 from schedcli.solvers.chain.instance import build_instance
 from schedcli.solvers.chain.layout import lay_out
@@ -73,7 +73,7 @@ def solve_chain(
     if not rules.split or relaxed or outcome.within(clock.gap) or clock.expired:
         return outcome
     # With `split` the search may find only what cannot be paid for. Without it, every plan is real.
-    unsplit = solve_chain(project, rules._replace(split=False), clock.part(math.inf), rounds=PATIENCE)
+    unsplit = solve_chain(project, rules._replace(split=False), clock.part(math.inf), rounds=ENGINE.patience)
     return outcome.joined(Outcome(unsplit.plan, unsplit.objective))
 
 

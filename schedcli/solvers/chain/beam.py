@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +17,33 @@ from schedcli.solvers.chain.states import Memory, PatternStates, States
 from schedcli.solvers.chain.trail import Trail
 from schedcli.solvers.common.arrays import Floats, Indices, Whole
 
-DEBT_WEIGHT = 0.3
-"""How far a state's debt counts against it when the beam must choose. It has no part in any bound."""
-PERTURBATION = 0.001
-LONGEST_TRAIL = 30_000_000
-MOST_WORDS = 1_500_000
-"""The beam narrows itself rather than hold more than these."""
+
+@dataclass(frozen=True)
+class ChainBeamTuning:
+    """These decide which states are dropped, and the bound counts all that are. What they were set on is not known."""
+
+    debt_weight: float = 0.3
+    """How far a state's debt counts against it when the beam must choose."""
+    perturbation: float = 0.001
+    """In a seeded pass, the liking for a class as a part of the gap, and the most that debt counts either way."""
+    longest_trail: int = 30_000_000
+    most_words: int = 1_500_000
+    """The beam narrows itself rather than hold more than these."""
+
+
+TUNING = ChainBeamTuning()
+
+
+class _Extensions(NamedTuple):
+    """Children of the states, each with the count that it takes, less the stage's lowest."""
+
+    parent: Indices
+    choice: Indices
+    reduced: Floats
+    estimate: Floats
+
+    def take(self, rows: Indices) -> "_Extensions":
+        return _Extensions(self.parent[rows], self.choice[rows], self.reduced[rows], self.estimate[rows])
 
 
 @dataclass(frozen=True)
@@ -55,19 +77,20 @@ class Beam:
         self.width, self.thresholds = effort.width, effort.thresholds
         self.dropped = math.inf
         """The least estimate of any state that was dropped for want of width."""
-        self.debt_weight, self.perturbation = DEBT_WEIGHT, [0.0] * len(chain.domain.open)
+        self.debt_weight = TUNING.debt_weight
+        self.perturbation = [0.0] * len(chain.domain.open)
         if seed:
-            rng, size = random.Random(seed), PERTURBATION * (cutoff - chain.bound)
-            self.debt_weight, self.perturbation = (
-                PERTURBATION * (seed % 3 - 1),
-                [size * (rng.random() - 0.5) for _ in self.perturbation],
-            )
+            rng = random.Random(seed)
+            size = TUNING.perturbation * (cutoff - chain.bound)
+            self.debt_weight = TUNING.perturbation * (-1, 0, 1)[seed % 3]
+            self.perturbation = [size * (rng.random() - 0.5) for _ in self.perturbation]
         self.memory, self.trail = Memory(), Trail()
         zero = np.zeros(1, chain.dtype)
         self.states = States(zero, np.full(1, chain.domain.base_reduced), np.zeros(1), np.zeros(1, np.intp), [])
         if patterns is not None:
             self.states.packing = PatternStates(zero, np.full(1, patterns.start))
         self.merged_size = 1
+        """How many states there were after the last merge. The next waits until they have grown by half."""
 
     def run(self) -> Generator[float, None, Indices | None]:
         """The best assignment met that is within the cutoff. Yields its work."""
@@ -98,17 +121,9 @@ class Beam:
         return floors
 
     def _guided(self, k: int, floors: Whole) -> Iterator[_Guided]:
-        """Stages in which the states differ go first, since the tables cannot tell what each has already done."""
+        """The stages of boundary k, in the order in which they are decided."""
         boundaries = self.chain.boundaries
-        ranked = []
-        for stage in boundaries[k].stages:
-            done, differ = stage.known, False
-            if stage.symmetry in self.memory:
-                before = self.memory.read(self.states, stage.symmetry)
-                done, differ = stage.known + int(before.min()), bool(before.min() < before.max())
-            ranked.append(((done < stage.high, not differ), stage, done))
-        ranked.sort(key=lambda entry: entry[0])
-        stages, before_all = [entry[1] for entry in ranked], [entry[2] for entry in ranked]
+        stages, before_all = self._ordered(boundaries[k].stages)
         moves = [stage.moves(done) for stage, done in zip(stages, before_all, strict=True)]
         thresholds, cases = self._thresholds(floors)
         guides = self.chain.guides(k, moves, thresholds, self.cutoff - float(self.states.reduced.min()))
@@ -119,6 +134,24 @@ class Beam:
             can_gain -= moves[j][0][0]
             least, later = max(stage.low, before_all[j]), following.get(stage.symmetry)
             yield _Guided(k, stage, least, later, guides[j], cases, floors - can_gain, pattern_guides[j])
+
+    def _ordered(self, stages: list[Stage]) -> tuple[list[Stage], list[int]]:
+        """The stages, and the count that every state has reached in each.
+
+        Those that leave no choice go first. Next come those in which the states differ, since the tables cannot tell
+        what each has already done.
+        """
+        ranked = []
+        for stage in stages:
+            done, alike = stage.known, True
+            if stage.symmetry in self.memory:
+                before = self.memory.read(self.states, stage.symmetry)
+                done += int(before.min())
+                alike = bool(before.min() == before.max())
+            has_choice = done < stage.high
+            ranked.append(((has_choice, alike), stage, done))
+        ranked.sort(key=lambda entry: entry[0])
+        return [stage for _, stage, _ in ranked], [done for _, _, done in ranked]
 
     def _thresholds(self, floors: Whole) -> tuple[Whole, Indices]:
         """A few of the floors, spread over the states, and for each floor the greatest of them that is no more."""
@@ -143,11 +176,11 @@ class Beam:
         if later is not None and stage.high > later.known:
             counts = np.maximum(choice + (stage.low - later.known), 0)
             self.memory.write(states, stage.symmetry, counts, stage.high - later.known)
-        keep = None
         if self.patterns is not None and states.packing is not None and guided.pattern_guide is not None:
             room, pattern_reduced = states.packing
             had = 0 if before is None else before.take(parent)
-            room -= (choice + (stage.low - stage.known) - had).astype(room.dtype) * stage.cost
+            entering = choice + (stage.low - stage.known) - had  # the items that are done in this very period
+            room -= entering.astype(room.dtype) * stage.cost
             pattern_reduced += self.patterns.entering(guided.boundary, stage)[had, choice]
             estimate = np.maximum(estimate, pattern_reduced + guided.pattern_guide.at(room))
             keep = np.flatnonzero(estimate <= self.cutoff)
@@ -160,15 +193,15 @@ class Beam:
             self.merged_size = len(keep)
         self.states, self.merged_size = states, min(self.merged_size, len(states))
         self.trail.add(parent, guided.boundary, stage, choice)
-        if self.trail.size > LONGEST_TRAIL or len(states) * len(states.memory) > MOST_WORDS:
+        if self.trail.size > TUNING.longest_trail or len(states) * len(states.memory) > TUNING.most_words:
             self.width = len(states) * 3 // 4 + 1
 
-    def _extensions(self, guided: _Guided, before: Indices | None) -> tuple[Indices, Indices, Floats, Floats]:
-        """The parent, choice, reduced cost and estimate of each extension that may yet be within the cutoff."""
+    def _extensions(self, guided: _Guided, before: Indices | None) -> _Extensions:
+        """Those that may yet be within the cutoff. They are thinned on the way if they far outgrow the width."""
         states, stage = self.states, guided.stage
         case = guided.cases.take(states.entered) if guided.guide.reduced.shape[1] > 1 else None
         need = guided.needs.take(states.entered) if len(guided.needs) > 1 else guided.needs[0]
-        parts: list[tuple[Indices, Indices, Floats, Floats]] = []
+        parts: list[_Extensions] = []
         held = 0
         for count in range(guided.least, stage.high + 1):
             choice = count - stage.low
@@ -181,17 +214,20 @@ class Beam:
             if before is not None and count < stage.high:
                 hopeful &= before <= count - stage.known
             rows = hopeful.nonzero()[0]
-            parts.append((rows, np.full(len(rows), choice), reduced.take(rows), estimate.take(rows)))
+            parts.append(_Extensions(rows, np.full(len(rows), choice), reduced.take(rows), estimate.take(rows)))
             held += len(rows)
             self.chain.clock.spend(20 + len(states) / 60 + len(rows) / 20)
             if count == stage.high or held > 4 * self.width:
-                parent, choices, reduced, estimate = (np.concatenate(column) for column in zip(*parts, strict=True))
-                if len(parent) > 4 * self.width:
-                    debt = states.debt.take(parent) + self._debts(stage).take(choices)
-                    keep = self._narrow(estimate, debt, 2 * self.width)
-                    parent, choices, reduced, estimate = parent[keep], choices[keep], reduced[keep], estimate[keep]
-                parts, held = [(parent, choices, reduced, estimate)], len(parent)
+                parts = [self._joined(parts, stage)]
+                held = len(parts[0].parent)
         return parts[0]
+
+    def _joined(self, parts: list[_Extensions], stage: Stage) -> _Extensions:
+        joined = _Extensions._make(np.concatenate(column) for column in zip(*parts, strict=True))
+        if len(joined.parent) <= 4 * self.width:
+            return joined
+        debt = self.states.debt.take(joined.parent) + self._debts(stage).take(joined.choice)
+        return joined.take(self._narrow(joined.estimate, debt, 2 * self.width))
 
     def _debts(self, stage: Stage) -> Floats:
         """For each count, what is added to a state's estimate when the beam must choose."""
@@ -200,6 +236,7 @@ class Beam:
         )
 
     def _narrow(self, estimate: Floats, debt: Floats, size: int) -> Indices:
+        """The best so many. Every state that goes for want of width goes here, so that `dropped` bounds them all."""
         order = np.argpartition(estimate + debt, size - 1)
         self.dropped = min(self.dropped, float(estimate.take(order[size:]).min(initial=np.inf)))
         return order[:size]
@@ -222,9 +259,8 @@ class Beam:
         domain = self.chain.domain
         done = domain.latest.copy()
         for k, stage, count in self.trail.decisions(state):
-            np.minimum(
-                done[stage.symmetry : stage.symmetry + count], k, out=done[stage.symmetry : stage.symmetry + count]
-            )
+            items = done[stage.symmetry : stage.symmetry + count]
+            np.minimum(items, k, out=items)
         assignment = domain.assignment.copy()
         assignment[domain.open] = done
         return assignment

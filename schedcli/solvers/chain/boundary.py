@@ -9,7 +9,7 @@ import numpy as np
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.chain.domain import Domain
-from schedcli.solvers.common.arrays import Floats
+from schedcli.solvers.common.arrays import Flags, Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -100,43 +100,55 @@ def boundaries_of(domain: Domain, cutoff: float, clock: Clock, *, every_entry: b
     instance = domain.prices.instance
     if domain.base_reduced > cutoff or (domain.earliest > domain.latest).any():
         return None
-    sides, starts = sides_of(domain), np.flatnonzero(domain.class_starts)
+    sides = sides_of(domain)
+    starts = np.flatnonzero(domain.class_starts)
     symmetry = domain.symmetry
-    rank = np.arange(len(symmetry)) - starts[symmetry]
+    place_in_class = np.arange(len(symmetry)) - starts[symmetry]
     costs = domain.cost[starts]
     slack = instance.total - np.cumsum(domain.fixed_spend)
     debts = np.cumsum(sides.inside[::-1], axis=0)[::-1] - sides.inside
+    spare = cutoff - domain.base_reduced
+
+    def by_class(flags: Flags) -> Indices:
+        return np.bincount(symmetry[flags], minlength=len(starts))
+
     low = high = np.zeros(len(starts), dtype=np.intp)
     boundaries = []
     for k in range(instance.periods):
         clock.check()
         was_low, was_high = low, high
         done, undone = domain.latest <= k, domain.earliest > k
-        low, high = (np.bincount(symmetry[flags], minlength=len(starts)) for flags in (done, ~undone))
-        may_enter = (rank >= was_low[symmetry]) & ~undone
-        charged = np.bincount(symmetry[may_enter & (every_entry | (sides.entry[k] > 0))], minlength=len(starts)) > 0
+        low, high = by_class(done), by_class(~undone)
+        may_enter = (place_in_class >= was_low[symmetry]) & ~undone
+        charged = by_class(may_enter & (every_entry | (sides.entry[k] > 0))) > 0
         inside, out, debt = sides.inside[k].tolist(), sides.out[k].tolist(), debts[k].tolist()
-        stages, spent = [], int((costs * low).sum())
+        stages = []
+        spent = int((costs * low).sum())
         for g in np.flatnonzero((low < high) | charged).tolist():
             start, least = int(starts[g]), int(low[g])
-            a, b = start + least, start + int(high[g])
-            joined, left = accumulate(inside[a:b], initial=0.0), list(accumulate(out[a:b][::-1], initial=0.0))
-            reduced = [x + y for x, y in zip(joined, left[::-1], strict=True)]
+            free = slice(start + least, start + int(high[g]))
+            reduced = _by_count(inside[free], out[free])
             known, entry = least, None
             if charged[g]:
                 known = int(was_low[g])
-                entry = entry_sums(sides.entry[k, start + known : b], int(was_high[g]) - known)[:, least - known :]
+                sums = entry_sums(sides.entry[k, start + known : free.stop], int(was_high[g]) - known)
+                entry = sums[:, least - known :]
             usual = least + reduced.index(min(reduced))
-            owed = list(accumulate(debt[a:b], initial=0.0))
+            owed = list(accumulate(debt[free], initial=0.0))
             stages.append(Stage(start, int(costs[g]), least, reduced, usual, known, entry, owed))
             spent += int(costs[g]) * (usual - least)
         stages.sort(key=lambda stage: -stage.cost)
         fixed_reduced = float(sides.inside[k, done].sum() + sides.out[k, undone].sum())
-        most = domain.prices.most_slack(k, cutoff - domain.base_reduced)
-        boundaries.append(
-            _with_window(stages, int(slack[k]) - spent, fixed_reduced, most, cutoff - domain.base_reduced)
-        )
+        most = domain.prices.most_slack(k, spare)
+        boundaries.append(_with_window(stages, int(slack[k]) - spent, fixed_reduced, most, spare))
     return boundaries
+
+
+def _by_count(inside: list[float], out: list[float]) -> list[float]:
+    """For each count from 0, the reduced cost of having the first so many items inside a boundary and the rest out."""
+    of_first = accumulate(inside, initial=0.0)
+    of_last = list(accumulate(reversed(out), initial=0.0))
+    return [first + last for first, last in zip(of_first, reversed(of_last), strict=True)]
 
 
 def entry_sums(entry: Floats, most_before: int) -> Floats:
@@ -161,7 +173,11 @@ def _with_window(stages: list[Stage], slack: int, reduced: float, most: float, s
 
 
 class _BoundaryMoves:
-    """The least reduced cost of moving an amount of money one way across a boundary, if items could be cut."""
+    """The least reduced cost of moving an amount of money one way across a boundary, if items could be cut.
+
+    Each stage's steps are lowered until they never fall, and all are then taken by their cost for a unit of money.
+    Both can only lower the reduced cost of an amount, so the window that comes of it is never too narrow.
+    """
 
     def __init__(self, stages: list[tuple[int, list[float]]]) -> None:
         steps = []

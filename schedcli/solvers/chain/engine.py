@@ -21,12 +21,26 @@ from schedcli.solvers.chain.tolerances import Tolerances
 from schedcli.solvers.chain.turns import Work
 from schedcli.solvers.common.arrays import Floats
 
-PATIENCE = 3
-"""Rounds that are spent on an instance whose best assignment does not give a plan that is worth as much."""
-ACCURACY = 0.01
-"""How close to the best the multipliers of the pattern bound are brought, as a part of the gap."""
-TIED = 0.03
-"""A beam whose drops lift the bound by less than this share of the gap is lost among ties."""
+
+@dataclass(frozen=True)
+class EngineTuning:
+    """These affect speed alone. `Effort` has the caps that grow. What they were set on is not recorded."""
+
+    patience: int = 3
+    """Rounds that are spent on an instance whose best assignment does not give a plan that is worth as much."""
+    weak_chain: float = 0.6
+    """The pattern bound's multipliers take a while, and are sought only if the chain closes less of the gap."""
+    accuracy: float = 0.01
+    """How close to the best they are brought, as a part of the gap."""
+    worthwhile: float = 0.9
+    """They are kept only if their bound is more than this part of the chain's."""
+    scouting: float = 0.25
+    """A core that could close less of the gap than this can prove little, so its tables are made narrow and sharp."""
+    tied: float = 0.03
+    """A beam whose drops lift the bound by less than this share of the gap is lost among ties."""
+
+
+TUNING = EngineTuning()
 
 
 class _Cut(NamedTuple):
@@ -46,6 +60,12 @@ class _Subproblem:
 
 
 class Engine:
+    """An assignment is wanted if its reduced cost is within the `cutoff`, which means that it beats the best so far.
+
+    Whatever a round does not look at has a known least reduced cost: the `floor` of what a domain or a core leaves out,
+    and the least estimate that the beam dropped. The least of these over all branches is the bound that it proves.
+    """
+
     def __init__(self, tolerances: Tolerances, prices: Prices, effort: Effort) -> None:
         self.tolerances, self.prices, self.effort = tolerances, prices, effort
         self.best, self.instance, self.clock = tolerances.best, tolerances.best.instance, tolerances.best.clock
@@ -66,10 +86,14 @@ class Engine:
         return not self.best.finished and self.branches[-1].reduced <= self.cutoff
 
     def run(self, rounds: float) -> Work:
-        self.root = whole_domain(self.prices, self.effort.domain_cells, self.clock)
+        """Each round narrows the domain, runs the beam, and then raises the effort or, if it cannot, branches."""
+        best = self.best
+        domain = self.root = whole_domain(self.prices, self.effort.domain_cells, self.clock)
         self.divisible_gain = self.prices.best_gain(self.instance.divisibles, self.clock, divisible=True)
-        best, domain, spent = self.best, self.root, 0
-        while not best.finished and self.branches and spent < (rounds if best.faithful else min(rounds, PATIENCE)):
+        spent = 0
+        while not best.finished and self.branches:
+            if spent >= rounds or (spent >= TUNING.patience and not best.faithful):
+                return
             if spent == 1 and not len(self.instance.divisibles):
                 best.tighten(cardinality_bound(self.instance, self.clock))
             domain = reachable(domain, self.cutoff, self.clock)
@@ -81,7 +105,8 @@ class Engine:
             effort = self.effort.more(wider=dropped <= self.cutoff)
             if self.branches[-1].reduced > self.cutoff or effort == self.effort:
                 domain = self._next_branch(domain)
-            self.effort, spent = effort, spent + 1
+            self.effort = effort
+            spent += 1
             yield self.work + domain.reduced.size / 5
             self.work = 0
 
@@ -98,9 +123,9 @@ class Engine:
             return domain
         self._prove(chain.bound)
         domain = chain.tightened(self.cutoff)
-        # The multipliers take a while, and pay only where the chain leaves much of the gap open.
-        if patterns_apply(domain) and chain.bound < 0.6 * self.cutoff < 0.6 * self.multipliers_below:
-            yield from self._work_out_multipliers(domain, 0.9 * chain.bound)
+        chain_is_weak = chain.bound < TUNING.weak_chain * self.cutoff
+        if patterns_apply(domain) and chain_is_weak and self.cutoff < self.multipliers_below:
+            yield from self._work_out_multipliers(domain, TUNING.worthwhile * chain.bound)
         if patterns := self._patterns(domain):
             self._prove(patterns.bound)
             domain = patterns.tightened(self.cutoff)
@@ -117,7 +142,7 @@ class Engine:
         if multipliers is None:
             multipliers = self.prices.funded_gain(self.clock)
         master, target = Master(bins, self.clock), open_bins.empty - self.cutoff
-        mixture = yield from master.solve(bins, multipliers[open_bins.rows], target, ACCURACY)
+        mixture = yield from master.solve(bins, multipliers[open_bins.rows], target, TUNING.accuracy)
         multipliers[open_bins.rows] = mixture.multipliers
         self.multipliers, self.multipliers_below = multipliers, self.cutoff / 2
         if (patterns := self._patterns(domain)) and patterns.bound <= worthwhile:
@@ -128,17 +153,16 @@ class Engine:
         effort, core = self.effort, replace(domain, floor=math.inf)
         if domain.choices > 3 * effort.core * self.instance.periods:
             core = core_of(core, effort.core, self.cutoff, self.clock)
-        # A core that leaves out so much can prove little, so its tables may as well be narrow and sharp.
-        scouting = core.floor < self.cutoff / 4
+        scouting = core.floor < TUNING.scouting * self.cutoff
         dropped = math.inf
         if chain := self._chain(core, scouting=scouting):
             patterns = self._patterns(core)
             dropped = max(chain.bound, (yield from self._pass(chain, patterns, effort)))
+            narrow = replace(effort, width=effort.width // 32 + 256)
             for _ in range(effort.seeds):
-                if not self.best.finished and 0 <= dropped - chain.bound < TIED * (self.cutoff - chain.bound):
-                    yield from self._pass(
-                        chain, patterns, replace(effort, width=effort.width // 32 + 256), next(self.seeds)
-                    )
+                lost_among_ties = 0 <= dropped - chain.bound < TUNING.tied * (self.cutoff - chain.bound)
+                if lost_among_ties and not self.best.finished:
+                    yield from self._pass(chain, patterns, narrow, next(self.seeds))
         self._prove(0.0 if scouting else min(dropped, core.floor))
         return dropped
 
@@ -182,7 +206,8 @@ class Engine:
             item, periods = int(domain.open[column]), np.flatnonzero(np.isfinite(domain.reduced[:, column]))
             anchor = int(domain.assignment[item])
             boundary = min(anchor, int(periods[-2]))
-            for done in (anchor > boundary, anchor <= boundary):
+            done_at_anchor = anchor <= boundary
+            for done in (not done_at_anchor, done_at_anchor):  # the anchor's side is searched first
                 self.branches.append(_Subproblem((*branch.cuts, _Cut(item, boundary, done)), branch.reduced))
         if not self.branches:
             self.tolerances.prove(self.root.floor)

@@ -139,7 +139,8 @@ class ChainInstance:
         opening = ranked.first // stride * stride
         sets = {k: (ranked.effect > 0) & (opening <= k) for k in {0, *opening.tolist()}} | {-1: ranked.optional}
         curves = {k: FractionalCurve(ranked.effect[rows], ranked.cost[rows]) for k, rows in sets.items()}
-        return [curves[k] for k in [*accumulate((k * (k in sets) for k in range(self.periods - 1)), max), -1]]
+        latest_set = accumulate((k if k in sets else 0 for k in range(self.periods - 1)), max)
+        return [curves[k] for k in [*latest_set, -1]]
 
     def divisible_value(self, k: int, slack: Whole) -> Floats:
         """The most that the divisible activities can add at boundary k, for each slack that covers what is `owed`."""

@@ -94,21 +94,21 @@ def _tasks(tolerances: Tolerances, prices: Prices, effort: Effort, rounds: float
         if not len(instance.divisibles):
             add(_by_knapsack(best), TUNING.knapsack)
         return tasks
-    shape = _Traits.of(prices)
-    if (shape.level or shape.crowded) and rounds == math.inf:
-        _hold_back(beam, instance, shape)
-    if len(shape.equal) < instance.periods:
-        add(_by_merging(best, prices, effort, shape.equal), TUNING.merging)
-    if instance.is_bin_packing and shape.items_a_period <= TUNING.most_for_patterns:
-        add(_by_patterns(tolerances, prices), _turns_of_patterns(shape))
+    traits = _Traits.of(prices)
+    if (traits.level or traits.crowded) and rounds == math.inf:
+        _hold_back(beam, instance, traits)
+    if len(traits.equal) < instance.periods:
+        add(_by_merging(best, prices, effort, traits.equal), TUNING.merging)
+    if instance.is_bin_packing and traits.items_a_period <= TUNING.most_for_patterns:
+        add(_by_patterns(tolerances, prices), _turns_of_patterns(traits))
     return tasks
 
 
-def _hold_back(beam: Task, instance: ChainInstance, shape: _Traits) -> None:
+def _hold_back(beam: Task, instance: ChainInstance, traits: _Traits) -> None:
     """The beam is lost among periods that it cannot tell apart. Elsewhere it is far ahead of the other methods."""
-    if len(shape.equal) == 1:
+    if len(traits.equal) == 1:
         turns = TUNING.beam_if_one_q
-    elif shape.level:
+    elif traits.level:
         turns = TUNING.beam_if_level
     else:
         turns = TUNING.beam_if_crowded
@@ -120,10 +120,10 @@ def _hold_back(beam: Task, instance: ChainInstance, shape: _Traits) -> None:
         beam.due = turns.due + TUNING.beam_wait_a_choice * choices
 
 
-def _turns_of_patterns(shape: _Traits) -> Turns:
-    if shape.crowded:
+def _turns_of_patterns(traits: _Traits) -> Turns:
+    if traits.crowded:
         return TUNING.patterns_if_crowded
-    return TUNING.patterns_if_level if shape.level else TUNING.patterns
+    return TUNING.patterns_if_level if traits.level else TUNING.patterns
 
 
 # Each method is imported when its first turn comes, since most small projects are proved before then.
@@ -136,7 +136,10 @@ def _by_patterns(tolerances: Tolerances, prices: Prices) -> Work:
 
 
 def _by_merging(best: ChainIncumbent, prices: Prices, effort: Effort, runs: list[range]) -> Work:
-    """Choose the set for each run of periods with equal q as if they were one, then share it out."""
+    """Choose the set for each run of periods with equal q as if they were one, then share it out.
+
+    Pooling a run's budgets only allows more, and changes no item's worth, so it is a relaxation.
+    """
     from schedcli.solvers.chain.packing.sharing import share_out
 
     instance = best.instance
@@ -175,13 +178,19 @@ def _by_rounding(best: ChainIncumbent, effort: Effort) -> Work:
 def _by_relaxing(
     best: ChainIncumbent, easier: ChainInstance, effort: Effort, realise: Callable[[Indices], Work]
 ) -> Generator[float, None, Indices | None]:
-    """Search a relaxation, take over its bounds, `realise` each better assignment, and return the last."""
+    """Search a relaxation, take over its bounds, `realise` each better assignment, and return the last.
+
+    Every assignment of the instance is also one of `easier`, and worth no less there. So a bound on `easier` holds
+    for the instance, and if `easier` has no assignment then neither has the instance.
+    """
     if easier.cannot_fit():
         best.exhaust(0)
         return None
     inner = ChainIncumbent(easier, best.clock.part(math.inf, gap=0))
     steps = search(inner, effort)
-    realised, chosen, ended = None, None, False
+    realised = None  # the value of the last assignment that was realised
+    chosen = None
+    ended = False
     while not ended:
         work = next(steps, None)
         ended = work is None
@@ -197,13 +206,16 @@ def _by_relaxing(
 
 
 def _by_knapsack(best: ChainIncumbent) -> Work:
-    """One period is a plain knapsack. Its sparse tables need no grid, and take identical items in bundles."""
+    """One period is a plain knapsack. Its sparse tables need no grid, and take identical items in bundles.
+
+    The required items have `earned` a fixed amount, so the knapsack's bound on the others, times q, completes a bound.
+    """
     from schedcli.solvers.common.knapsack.instance import Knapsack
     from schedcli.solvers.common.knapsack.solve import pack
 
     instance = best.instance
     free = np.flatnonzero(instance.items.optional)
-    assignment = instance.items.optional.astype(np.intp)
+    assignment = np.where(instance.items.optional, instance.periods, 0)  # only the required items are funded
     earned, items = instance.value(assignment), instance.items[free]
 
     def good_enough(value: Number | None, bound: Number) -> bool:

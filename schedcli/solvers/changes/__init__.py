@@ -12,6 +12,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,18 +23,13 @@ from schedcli.model.rules.changes import Baseline
 from schedcli.model.rules.switches import has_negative_amounts
 from schedcli.model.work import Plan
 from schedcli.solvers.changes.beam import ChangeBeam
-from schedcli.solvers.changes.options import options_of
+from schedcli.solvers.changes.options import Multipliers, options_of
 from schedcli.solvers.changes.relaxation import ChangeRelaxation
 from schedcli.solvers.changes.tree import CutTree, suits
+from schedcli.solvers.changes.tuning import TUNING
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.routes import FEWEST_FOR_CORE, LUMPY, lumpiness
-
-MOST_CHANGES = 300
-LEVELS, SWEEPS = 150, 8
-"""The work allowed for the beam: this many steps up in all, in at most this many sweeps."""
-_PAST, _WINDOW = 3, 14
-"""A sweep goes this many changes past the answer. After the first, it begins at most this many below its end."""
 
 
 class Nearby:
@@ -73,29 +69,15 @@ class Nearby:
         """
         if (options := self._options) is None or (relaxation := self._relaxation) is None:
             return
-        wanted, beam = float(target * self._unit) - options.value, None
+        wanted = float(target * self._unit) - options.value
+        beam = None
         with suppress(OutOfTime):
-            if (top := relaxation.changes_for(wanted, cap, clock)) is None:
-                return
-            prices = relaxation.prices(top, clock)
-            options = options.shortlist(prices)
-            beam, furthest, levels = ChangeBeam(options), min(MOST_CHANGES, 3 * top + 12), 0
-            for sweep in range(SWEEPS):
-                beam.aim(prices, sweep)
-                level = low = max(0, min(beam.best, default=0) - _PAST, top - _WINDOW) if sweep else 0
-                while level < min(furthest, _enough(beam, wanted, cap) + _PAST) and beam.add_one(level):
-                    clock.spend(beam.work)
-                    clock.check()
-                    level += 1
-                top, levels = level, levels + level - low
-                for level in range(top, max(1, top - _WINDOW), -1):
-                    beam.undo_one(level)
-                    clock.spend(beam.work / 4)
-                if levels > LEVELS:
-                    break
-                if not sweep:
-                    prices = relaxation.prices(top, clock)
-        yield from (options.plan(chosen) for _, chosen in (beam.best.values() if beam else ()))
+            if (expected := relaxation.changes_for(wanted, cap, clock)) is not None:
+                prices = relaxation.prices(expected, clock)
+                beam = ChangeBeam(options.shortlist(prices))
+                _sweep(beam, relaxation, prices, expected, _Goal(wanted, cap), clock)
+        if beam is not None:
+            yield from (beam.options.plan(chosen) for _, chosen in beam.best.values())
 
     def quickly(self, target: Number, cap: int, clock: Clock) -> Plan | None:
         """By one sweep up: the plan with the fewest changes that reaches the target, or else the best in the cap."""
@@ -136,7 +118,39 @@ class Nearby:
         return None if self._tree is None else self._tree.core_plan(cap, float(objective * self._unit), clock)
 
 
-def _enough(beam: ChangeBeam, wanted: float, cap: int) -> int:
-    """The fewest changes that are known to answer the question."""
-    reaching = min((level for level, (gain, _) in beam.best.items() if gain >= wanted), default=MOST_CHANGES)
-    return min(reaching, max(cap, min(beam.best, default=MOST_CHANGES)))
+class _Goal(NamedTuple):
+    """The gain that is wanted, and the cap on changes."""
+
+    gain: float
+    cap: int
+
+    def changes(self, beam: ChangeBeam) -> int:
+        """The fewest changes that are known to answer the question."""
+        most = TUNING.most_changes
+        reaching = min((level for level, (gain, _) in beam.best.items() if gain >= self.gain), default=most)
+        return min(reaching, max(self.cap, min(beam.best, default=most)))
+
+
+def _sweep(
+    beam: ChangeBeam, relaxation: ChangeRelaxation, prices: Multipliers, expected: int, goal: _Goal, clock: Clock
+) -> None:
+    """Add changes until a little past the goal, undo some, and so on. `expected` is about how many it takes."""
+    furthest = min(TUNING.most_changes, 3 * expected + 12)
+    bottom = steps_up = 0
+    for sweep in range(TUNING.sweeps):
+        beam.aim(prices, sweep)
+        top = bottom
+        while top < min(furthest, goal.changes(beam) + TUNING.past) and beam.add_one(top):
+            clock.spend(beam.work)
+            clock.check()
+            top += 1
+        steps_up += top - bottom
+        for level in range(top, max(1, top - TUNING.window), -1):
+            beam.undo_one(level)
+            clock.spend(beam.work / 4)
+        if steps_up > TUNING.levels:
+            return
+        if sweep == 0:  # it is now known how many changes the prices should be for
+            prices = relaxation.prices(top, clock)
+        fewest_valid = min(beam.best, default=0)
+        bottom = max(0, fewest_valid - TUNING.past, top - TUNING.window)

@@ -7,13 +7,9 @@ import numpy as np
 
 from schedcli.model.rules.changes import Baseline
 from schedcli.model.work import Plan
+from schedcli.solvers.changes.tuning import TUNING
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
 from schedcli.solvers.general.instance import Instance, Schedule
-
-LARGEST = 20_000_000
-"""About the most coefficients, zeros included, that are looked at."""
-SHORTLIST = 12_000
-"""About how many coefficients the search keeps."""
 
 
 class Multipliers(NamedTuple):
@@ -54,17 +50,18 @@ class ChangeOptions:
 
     def shortlist(self, prices: Multipliers) -> "ChangeOptions":
         """The best by reduced gain, taking turns among the rows and the ways in which an option can touch a row."""
-        if len(self.option) <= SHORTLIST:
+        if len(self.option) <= TUNING.shortlist:
             return self
         drops = self.choice == self.instance.never
         adds = self.base.start[self.activity] == self.instance.never
-        kind = 8 * self.row + 4 * (self.weight > 0) + (2 * drops + adds)[self.option]
-        order = np.lexsort((-self.reduced(prices)[self.option], kind))
-        rank = np.arange(len(order)) - first_of_run(starts_of_runs(kind[order]))
+        kind = (adds[self.option], drops[self.option], self.weight > 0, self.row)
+        order = np.lexsort((-self.reduced(prices)[self.option], *kind))
+        rank = np.arange(len(order)) - first_of_run(starts_of_runs(*(key[order] for key in kind)))
         turn = np.full(len(self.gain), np.inf)
         np.minimum.at(turn, self.option[order], rank)
         ranked = np.argsort(turn, kind="stable")
-        kept = np.sort(ranked[np.cumsum(np.bincount(self.option, minlength=len(turn))[ranked] + 0.5) <= SHORTLIST])
+        size = np.bincount(self.option, minlength=len(turn)) + 0.5  # an option with no coefficient costs something too
+        kept = np.sort(ranked[np.cumsum(size[ranked]) <= TUNING.shortlist])
         entries = np.isin(self.option, kept)
         return replace(
             self,
@@ -80,7 +77,7 @@ class ChangeOptions:
 def options_of(instance: Instance, baseline: Baseline) -> ChangeOptions | None:
     """An activity that the baseline pays in shares is left as it is. None if there are none, or too many."""
     never, everyone = instance.never, np.arange(len(instance.kind))
-    if (len(everyone) * (len(instance.limit) + 50) + 50 * never * len(instance.links)) * never > LARGEST:
+    if (len(everyone) * (len(instance.limit) + 50) + 50 * never * len(instance.links)) * never > TUNING.largest:
         return None
     whole: Baseline = {i: {min(shares): 1} if instance.duration[i] > 1 else shares for i, shares in baseline.items()}
     base, gains = instance.empty.changed(whole, never), instance.gains(everyone)
@@ -98,19 +95,39 @@ def options_of(instance: Instance, baseline: Baseline) -> ChangeOptions | None:
     blocks.add(np.array(left), (np.arange(len(activity)), added))
     for i in forced.tolist():
         blocks.add(np.array([-1.0]), (own := blocks.of(i), -np.ones((len(own), 1))))
-    for group in instance.groups:
-        own = np.concatenate([blocks.of(i) for i in group])
-        working = (choice[own] < never) * 1.0 - (was[own] < never)
-        blocks.add(np.array([1.0 - (base.start[group] < never).sum()]), (own, working[:, None]))
-    periods, ready = np.arange(never), instance.ready(base)
-    for follower, needed, gap in instance.links.tolist():  # by each period, begun only if the other is ready
-        sides = [(blocks.of(follower), periods, 1.0), (blocks.of(needed), periods - gap, -1.0)]
-        terms = [(own, sign * (choice[own, None] <= by) - sign * (was[own, None] <= by)) for own, by, sign in sides]
-        blocks.add((ready[needed] <= periods - gap) * 1.0 - (base.start[follower] <= periods), *terms)
+    _add_groups(blocks, instance, base, was, choice)
+    _add_links(blocks, instance, base, was, choice)
     gain = gains[activity, choice] - np.where(was < never, gains[activity, was], 0)
     return ChangeOptions(
         instance, base, float(instance.value(base)), blocks.room(), activity, choice, gain, *blocks.entries()
     )
+
+
+def _add_groups(blocks: "_OptionBlocks", instance: Instance, base: Schedule, was: Indices, choice: Indices) -> None:
+    """At most one member of each exclusive group is funded."""
+    never = instance.never
+    for group in instance.groups:
+        own = np.concatenate([blocks.of(i) for i in group])
+        funded = np.count_nonzero(base.start[group] < never)
+        blocks.add(np.array([1.0 - funded]), (own, _more_begun(was[own], choice[own], np.array([never - 1]))))
+
+
+def _add_links(blocks: "_OptionBlocks", instance: Instance, base: Schedule, was: Indices, choice: Indices) -> None:
+    """By each period, a follower is begun only if what it needs is ready."""
+    periods, ready = np.arange(instance.never), instance.ready(base)
+    for follower, needed, gap in instance.links.tolist():
+        mine, theirs = blocks.of(follower), blocks.of(needed)
+        room = np.subtract(ready[needed] <= periods - gap, base.start[follower] <= periods, dtype=float)
+        blocks.add(
+            room,
+            (mine, _more_begun(was[mine], choice[mine], periods)),
+            (theirs, -_more_begun(was[theirs], choice[theirs], periods - gap)),
+        )
+
+
+def _more_begun(was: Indices, choice: Indices, periods: Indices) -> Floats:
+    """For each option and period: 1 if only with the option is its activity begun by then, and -1 if only without."""
+    return np.asarray(np.subtract(choice[:, None] <= periods, was[:, None] <= periods, dtype=float))
 
 
 class _OptionBlocks:

@@ -6,16 +6,34 @@ gives cuts. If phi is superadditive and never falls, the phi of all that enters 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from schedcli.solvers.changes.options import ChangeOptions
 from schedcli.solvers.changes.relaxation import ChangeModel
+from schedcli.solvers.changes.tuning import TUNING
 from schedcli.solvers.common.arrays import Floats, Indices
 
 _ENTERS, _ROOM, _POOLED = range(3)
+"""The kinds of column: an option that takes money, a pattern, and a part of the pool of larger patterns."""
+
+_Phi = Callable[[Floats, Floats], Floats]
+"""Of amounts and sizes. It is superadditive in the amount, never falls, and is at most amount / size."""
+
+
+def _unless_small(amount: Floats, size: Floats) -> Floats:
+    return np.where(amount >= size, amount / size, 0.0)
+
+
+def _whole_part(amount: Floats, size: Floats) -> Floats:
+    return amount // size
+
+
+def _mixed_integer_rounding(amount: Floats, size: Floats) -> Floats:
+    whole, rest = np.divmod(amount, size)
+    return np.asarray(whole + np.maximum(0, 2 * rest / size - 1))
 
 
 class Patterns(NamedTuple):
@@ -35,22 +53,23 @@ class Patterns(NamedTuple):
         entering, rooms = (self.amount[used[self.kind[used] == kind]] for kind in (_ENTERS, _ROOM))
         sizes = np.unique(np.concatenate((entering, entering // 2, *(rooms // parts + 1 for parts in (1, 2, 3)))))
         sizes = sizes[(sizes > 0) & (1000 * sizes >= self.amount.max())]
-        for phi in range(3) if len(entering) and len(sizes) else ():
+        if not len(entering) or not len(sizes):
+            return
+        for phi in (_unless_small, _whole_part, _mixed_integer_rounding):
             weights = self._weights(phi, used, sizes)
             depth = values[self.columns[used]] @ weights / (np.linalg.norm(weights, axis=0) + 1e-9)
-            if depth.max() > 0.02:
+            if depth.max() > TUNING.least_depth:
                 cut = self._weights(phi, np.arange(len(self.columns)), sizes[[depth.argmax()]])[:, 0]
                 yield self.columns[cut != 0], cut[cut != 0]
 
-    def _weights(self, phi: int, some: Indices, sizes: Floats) -> Floats:
-        """The three phi are: amount / size if that is 1 or more; its whole part; and a mixed-integer rounding of it.
+    def _weights(self, phi: _Phi, some: Indices, sizes: Floats) -> Floats:
+        """For these columns and each size, their weights in the cut.
 
         The pool's room is a sum of columns. They keep amount / size, which no phi exceeds.
         """
         amount, kind = self.amount[some, None], self.kind[some, None]
-        (whole, rest), exact = np.divmod(amount, sizes), amount / sizes
-        value = (exact * (whole > 0), whole, whole + np.maximum(0, 2 * rest / sizes - 1))[phi]
-        return np.where(kind == _ENTERS, value, -np.where(kind == _ROOM, value, exact))
+        value = phi(amount, sizes)
+        return np.where(kind == _ENTERS, value, -np.where(kind == _ROOM, value, amount / sizes))
 
     def branch(self, values: Floats) -> tuple[float, list[Indices]]:
         """How far the patterns in use differ, and the columns to bar on each side of a branch that parts them.
@@ -85,16 +104,25 @@ def add_patterns(model: ChangeModel, options: ChangeOptions, r: int, most_pairs:
     possible = (rooms >= 0) & ((owner[first] != owner[second]) | (first == count))
     first, second, rooms = first[possible], second[possible], rooms[possible]
 
-    patterns, (pool,), pooled = model.add_columns(len(rooms)), model.add_columns(1), model.add_columns(count)
+    patterns = model.add_columns(len(rooms))
+    (pool,) = model.add_columns(1)
+    pooled = model.add_columns(count)
+    # The budget has one pattern, or else the pool.
     model.put(model.add_rows(1, 1, equal=True), np.append(patterns, pool), 1)
-    taken, within, (enough,) = model.add_rows(count, 0), model.add_rows(count, 0), model.add_rows(1, 0)
+    # A step counts, in a pattern or in the pool, only if one of its options is taken.
+    taken = model.add_rows(count, 0)
     model.put(taken[step.ravel()], options.option[frees], -1)
     for member in (first, second):
         model.put(taken[member[member < count]], patterns[member < count], 1)
+    # A step is pooled only if the pool is in use.
+    within = model.add_rows(count, 0)
     model.put(np.array([taken, within]), pooled, 1)
     model.put(within, pool, -1)
+    # The pool has more steps than any pattern.
+    (enough,) = model.add_rows(1, 0)
     model.put(enough, pooled, -1)
     model.put(enough, pool, 3 if paired else 2)
+    # What enters fits the room.
     budget = Patterns(
         np.concatenate((options.option[enters], patterns, [pool], pooled)),
         np.repeat([_ENTERS, _ROOM, _POOLED], [len(enters), len(patterns), count + 1]),

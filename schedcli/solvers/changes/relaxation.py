@@ -8,12 +8,10 @@ from numpy.typing import ArrayLike
 
 from schedcli.model.clock import Clock
 from schedcli.solvers.changes.options import ChangeOptions, Multipliers
+from schedcli.solvers.changes.tuning import TUNING
 from schedcli.solvers.common import highs
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.common.highs import LIGHT, Arrays, HighsTask, Programme
-
-CORES, CORE_NODES = (100, 160, 240), 500
-"""How many options each kernel search adds to those of the best solution so far, and its work."""
 
 
 class Entries(NamedTuple):
@@ -119,9 +117,9 @@ class ChangeRelaxation:
         own = np.zeros(self._model.activities)
         np.maximum.at(own, self._options.activity, reduced)
         ranked = np.lexsort((own[self._options.activity] - reduced, self._values < 1e-6))
-        for size in CORES:
+        for size in TUNING.kernels:
             core = np.union1d(start, ranked[: size + cap])
-            if found := self._model.best_among(core, cap, above, CORE_NODES, clock):
+            if found := self._model.best_among(core, cap, above, TUNING.kernel_nodes, clock):
                 above, start = found
                 yield start
 

@@ -86,7 +86,7 @@ def test_sweeping_the_trail_and_narrowing_for_memory_lose_no_truth(monkeypatch):
     best = find(project, project.rules(), Clock(60)).objective
     monkeypatch.setattr(trail, "SWEEP_AT", 50)
     swept = find(project, project.rules(), Clock(60))
-    monkeypatch.setattr(beam, "LONGEST_TRAIL", 100)
+    monkeypatch.setattr(beam, "TUNING", beam.ChainBeamTuning(longest_trail=100))
     narrowed = solve_chain(project, project.rules(), Clock(60), rounds=2)
     assert swept.objective == swept.bound == best
     assert narrowed.objective <= best <= narrowed.bound

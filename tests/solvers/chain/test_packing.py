@@ -64,8 +64,7 @@ def optimum(instance):
 @pytest.fixture(params=["sharp", "coarse"])
 def _tables(request, monkeypatch):
     if request.param == "coarse":
-        monkeypatch.setattr(pricing, "CELLS", 3)
-        monkeypatch.setattr(pricing, "WIDTH", 1)
+        monkeypatch.setattr(pricing, "TUNING", pricing.PatternTuning(cells=3, width=1))
         monkeypatch.setattr("schedcli.solvers.chain.packing.bins.MOST_UNDECIDED", 0)
 
 

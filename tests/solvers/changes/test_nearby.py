@@ -12,6 +12,7 @@ from schedcli.model.clock import Clock
 from schedcli.model.rules.changes import changed, shares_of
 from schedcli.model.work import started
 from schedcli.solvers.changes import Nearby, tree
+from schedcli.solvers.changes.tuning import ChangeTuning
 
 
 def drawn(seed):
@@ -68,6 +69,6 @@ def holds(seed):
 
 @pytest.mark.parametrize("most_pairs", [0, 1000])
 def test_plans_keep_every_rule_and_bounds_hold_and_are_tight(most_pairs, monkeypatch):
-    monkeypatch.setattr(tree, "MOST_PAIRS", most_pairs)
+    monkeypatch.setattr(tree, "TUNING", ChangeTuning(most_pairs=most_pairs))
     tight, caps = map(sum, zip(*(holds(most_pairs + seed) for seed in range(4)), strict=True))
     assert tight == caps > 5

@@ -78,7 +78,12 @@ class Chain:
         return tables[::-1]
 
     def tightened(self, cutoff: float) -> Domain:
-        """The domain less every count at a boundary through which the whole chain passes `cutoff`."""
+        """The domain less every count at a boundary through which the whole chain passes `cutoff`.
+
+        The bound through a count is the least reduced cost of the boundaries before (`so_far`), of the stages before,
+        of that count, and of all that follows (`later`). Items of a class are done in order, so a least count rules
+        out later periods for its first items, and a greatest count rules out earlier ones for its last.
+        """
         domain = self.domain
         ruled_out = np.zeros(domain.reduced.shape, dtype=bool)
         so_far = SlackTable(1, 0, np.full((3, 1), domain.base_reduced))
@@ -93,13 +98,10 @@ class Chain:
                 later.append(later[-1].before(choices, lowest, highest).trimmed(spare))
                 self._count(later[-1], choices)
             for stage, earlier, table in zip(boundary.stages, self._forward(k), later[::-1], strict=False):
-                moves = stage.moves()
-                low_count = next((c for c, m in enumerate(moves) if earlier.least_through(m, table) <= cutoff), None)
-                if low_count is None:
+                counts = _counts_within(stage.moves(), earlier, table, cutoff)
+                if counts is None:
                     return domain.emptied()
-                high_count = len(moves) - 1
-                while high_count > low_count and earlier.least_through(moves[high_count], table) > cutoff:
-                    high_count -= 1
+                low_count, high_count = counts
                 first = stage.symmetry + stage.low
                 ruled_out[k + 1 :, first : first + low_count] = True
                 ruled_out[: k + 1, first + high_count : stage.symmetry + stage.high] = True
@@ -141,3 +143,14 @@ class Chain:
             self.clock.check()
             low, high = low - choices[-1][0], high - choices[0][0]
             yield choices, max(low, boundary.low), min(high, boundary.high)
+
+
+def _counts_within(moves: Moves, earlier: SlackTable, later: SlackTable, cutoff: float) -> tuple[int, int] | None:
+    """The places of the first and the last move through which the two tables stay within the cutoff, if any does."""
+    low = next((c for c, move in enumerate(moves) if earlier.least_through(move, later) <= cutoff), None)
+    if low is None:
+        return None
+    high = len(moves) - 1
+    while high > low and earlier.least_through(moves[high], later) > cutoff:
+        high -= 1
+    return low, high

@@ -118,7 +118,9 @@ class SlackTable:
         """The least reduced cost of reaching a slack in this table, making the move, and going on by `later`."""
         shift, remainder = divmod(move[0], self.step)
         least = np.inf
-        for offset in range(self.start + shift - later.start, self.start + shift - later.start + 1 + bool(remainder)):
+        lower = self.start + shift - later.start
+        landings = (lower, lower + 1) if remainder else (lower,)
+        for offset in landings:
             a, b = max(0, -offset), min(len(self.reduced), len(later.reduced) - offset)
             if a < b:
                 least = min(least, (self.reduced[a:b] + later.reduced[a + offset : b + offset]).min())

@@ -3,6 +3,7 @@
 It is the bin packer's bound, and much tighter than the chain bound where a period holds only a few activities.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,23 @@ import numpy as np
 from schedcli.solvers.chain.packing.bins import Bins
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 
-CELLS = 8000
-MOST_CELLS = 2_000_000
-WIDTH = 300
-"""Up to so many partial patterns are all followed. Beyond that, only the best few are."""
-THOROUGH = 20
-PER_PERIOD = 2
+
+@dataclass(frozen=True)
+class PatternTuning:
+    """These affect how tight the bound is, never whether it holds. What they were set on is not recorded."""
+
+    cells: int = 8000
+    most_cells: int = 2_000_000
+    """The most cells in a table for one item, and for all."""
+    width: int = 300
+    """Up to so many partial patterns are all followed. Beyond that, only the best few are."""
+    thorough: int = 20
+    """A thorough search is this many times as wide."""
+    per_period: int = 2
+    """Of the best few, how many first items each period gets."""
+
+
+TUNING = PatternTuning()
 
 
 class PricedPatterns(NamedTuple):
@@ -55,7 +67,7 @@ class PatternPricing:
         first = np.unique(self.group, return_index=True)[1]
         self.gain = np.where(barred[first], -np.inf, np.outer(bins.q[self.periods[first]], bins.effect[self.open]))
         most = int(self.room.max(initial=0))
-        self.step = most // min(CELLS, MOST_CELLS // max(1, self.gain.size) + 1) + 1
+        self.step = most // min(TUNING.cells, TUNING.most_cells // max(1, self.gain.size) + 1) + 1
         self.cells = most // self.step + 1
 
     def price(self, multipliers: Floats, thresholds: Floats, lead: float, *, thorough: bool = False) -> PricedPatterns:
@@ -68,12 +80,14 @@ class PatternPricing:
         useful = np.flatnonzero((profit > 0).any(axis=0))
         table = self._table(profit[:, useful], self.cost[useful])
         needed = np.maximum(thresholds - base, 0)[self.periods]
+        width = TUNING.width * TUNING.thorough if thorough else TUNING.width
         most, doubt, period, taken, work = self._search(
-            table, profit[:, useful], self.cost[useful], needed, lead, WIDTH * (THOROUGH if thorough else 1)
+            table, profit[:, useful], self.cost[useful], needed, lead, width
         )
         period = np.append(self.periods[period], np.flatnonzero(base > thresholds + lead))
         members = self.held[period]
         members[: len(taken), self.open[useful]] = taken
+        # With an item in it, a pattern earns at most that item's profit and the table's best for the room that is left.
         excess = np.zeros(bins.allowed.shape)
         rest = table[0][self.group[:, None], np.maximum(self.room[:, None] - self.cost, 0) // self.step]
         excess[self.periods[:, None], self.open] = most[:, None] - rest - profit[self.group]
@@ -102,11 +116,19 @@ class PatternPricing:
 
         Returns for each period a profit that no pattern beats, the doubt in their sum, and the patterns found.
         """
-        reached, most, count = needed.copy(), needed.copy(), len(cost)
-        period, room, total = np.arange(len(needed)), self.room, np.zeros(len(needed))
-        last, taken = np.full(len(needed), -1), np.zeros((len(needed), count), dtype=bool)
-        found, work = [(period[:0], taken[:0])], 0.0
-        position, profit = np.arange(count), np.where(profit > 0, profit, -np.inf)
+        count = len(cost)
+        reached = needed.copy()  # the best profit found, in each period
+        most = needed.copy()  # the best estimate dropped for want of width
+        # The partial patterns: each one's period, room, profit, last item and items.
+        period = np.arange(len(needed))
+        room = self.room
+        total = np.zeros(len(needed))
+        last = np.full(len(needed), -1)
+        taken = np.zeros((len(needed), count), dtype=bool)
+        found = [(period[:0], taken[:0])]
+        work = 0.0
+        position = np.arange(count)
+        profit = np.where(profit > 0, profit, -np.inf)
         offset = (position + 1) * table[0].size
         while len(period) and count:
             group, left = self.group[period], room[:, None] - cost
@@ -124,7 +146,8 @@ class PatternPricing:
             row, last = np.nonzero(keep)
             period, room, total, taken = period[row], left[row, last], total[row] + profit[group[row], last], taken[row]
             taken[np.arange(len(row)), last] = True
-        most, (periods, patterns) = np.maximum(most, reached), map(np.concatenate, zip(*found, strict=True))
+        most = np.maximum(most, reached)
+        periods, patterns = map(np.concatenate, zip(*found, strict=True))
         return most, float((most - reached).sum()), periods, patterns, work
 
 
@@ -137,8 +160,10 @@ def _best_few(lead: Floats, *, spread: bool) -> Flags:
     """The best of each row. To `spread` patterns over the items, also the next best and the best of each column."""
     rows, columns = (np.arange(size) for size in lead.shape)
     keep = np.zeros(lead.shape, dtype=bool)
-    if spread:
-        keep[lead.argmax(axis=0), columns] = True
-    for _ in range(PER_PERIOD if spread else 1):
-        keep[rows, np.where(keep, -np.inf, lead).argmax(axis=1) if spread else lead.argmax(axis=1)] = True
+    if not spread:
+        keep[rows, lead.argmax(axis=1)] = True
+        return keep
+    keep[lead.argmax(axis=0), columns] = True
+    for _ in range(TUNING.per_period):
+        keep[rows, np.where(keep, -np.inf, lead).argmax(axis=1)] = True
     return keep

@@ -23,6 +23,8 @@ from schedcli.solvers.common.knapsack.table import Picks, Table, best_pair, undo
 FIRST_ROWS = 2**9
 STAGES = 1024
 """Under a cap of n rows, about this many times n are written in all. That caps the memory of the way back."""
+EARLY_STAGES = 32
+"""Below the cap, the search looks ahead once it has written this many times n, even if the table has not grown."""
 WORK_A_STEP, WORK_A_ROW, WORK_AN_ITEM = 100, 0.1, 3
 """What is counted on the clock: for a step on a table, for each row of that table, and for a pass over one item."""
 SLOWER = 8
@@ -56,8 +58,9 @@ class KnapsackSearch:
                 self._step_on(self.table)
                 self._grow()
                 written += len(self.table)
-                if len(self.table) > rows or written > rows * (STAGES if rows == max_rows else 32):
-                    if self._look_ahead(rows, good_enough) or rows == max_rows:
+                at_the_cap = rows == max_rows
+                if len(self.table) > rows or written > rows * (STAGES if at_the_cap else EARLY_STAGES):
+                    if self._look_ahead(rows, good_enough) or at_the_cap:
                         break
                     rows = min(4 * rows, max_rows)
                 self.moves.skip(self.best.allows)
@@ -108,10 +111,13 @@ class KnapsackSearch:
         return self._prospects(effect, cost) >= float(self.best.target - self.best.effect)
 
     def _bound_by_table(self) -> None:
-        if not self.moves:
+        """Every better choice grows from some row, so the best prospect bounds it. With no moves, rows are final."""
+        most = -np.inf
+        if self.moves:
+            most = self._prospects(self.table.effect, self.table.cost).max(initial=-np.inf)
+        else:
             self._offer_table(exactly=True)
-        dual_bound = self._prospects(self.table.effect, self.table.cost).max(initial=-np.inf) if self.moves else -np.inf
-        self.best.tighten(self.best.value if dual_bound == -np.inf else self.best.effect + Fraction(dual_bound))
+        self.best.tighten(self.best.value if most == -np.inf else self.best.effect + Fraction(most))
 
     def _look_ahead(self, rows: int, good_enough: Callable[[], bool]) -> bool:
         """Try for a better choice and a better bound by other means. True if that ends the search."""

@@ -240,7 +240,7 @@ class _Walk:
         members = self.members[seed]
         self.chosen[seed] = sign > 0
         self.count[members] += sign
-        others = self.count[members] - (sign > 0)
+        others = self.count[members] - (1 if sign > 0 else 0)
         alone, shared = members[others == 0], members[others == 1]
         self.clock.spend(TUNING.work_per_step / 3 + TUNING.work_per_cell * (len(alone) + len(shared)) * len(self.seeds))
         change = self.at.change[alone].T * sign
