@@ -8,7 +8,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from schedcli.batch.store import Store
-from schedcli.batch.work import Work
+from schedcli.batch.work import BatchWork
 from schedcli.model.clock import Clock
 from tests.cli.support import project_file, run
 
@@ -98,7 +98,10 @@ def test_a_confident_result_is_an_ordinary_one_that_check_and_risk_accept(projec
 def test_batch_takes_a_confidence_and_would_not_resume_from_another(project):
     line = run("batch", project, *RANGE, "--confidence", "90%", "--jobs", 1).json["result"]
     assert (line["objective"], line["confidence"]["level"]) == (1, Fraction(9, 10))
-    assert len({Store("out", Work(confidence=level), resume=True).options for level in (None, Fraction(1, 2), 1)}) == 3
+    assert (
+        len({Store("out", BatchWork(confidence=level), resume=True).options for level in (None, Fraction(1, 2), 1)})
+        == 3
+    )
 
 
 @pytest.mark.parametrize(
