@@ -17,7 +17,7 @@ from schedcli.read.faults import Fault, Kind, OnNote
 from schedcli.read.formats import parse_number, read_column
 from schedcli.read.plan_rows import PlanRow
 from schedcli.read.tables.cells import gather
-from schedcli.read.tables.grid import FOUND, Grid
+from schedcli.read.tables.grid import FOUND, CellGrid
 from schedcli.read.validate import Entry
 from schedcli.read.words import is_total_label, plain
 
@@ -29,7 +29,7 @@ _HEADERS = {
 
 
 def read_list(
-    grid: Grid, project: Project, options: Entry, on_note: OnNote, most: int, gone: dict[str, None] | None
+    grid: CellGrid, project: Project, options: Entry, on_note: OnNote, most: int, gone: dict[str, None] | None
 ) -> list[PlanRow]:
     """A row with an empty period is unfunded. An unknown id goes into `gone`, or is a fault if that is None."""
     file = grid.file
@@ -77,9 +77,14 @@ def read_list(
 
 def plan_columns(header: Sequence[str]) -> dict[str, list[int]]:
     """For each key that has any, the columns with the best of its headers."""
-    words = [plain(text) for text in header]
+    words = ["" if is_label_column(text) else plain(text) for text in header]
     best = {key: next((name for name in names if name in words), None) for key, names in _HEADERS.items()}
     return {key: [j for j, word in enumerate(words) if word == name] for key, name in best.items() if name}
+
+
+def is_label_column(header: str) -> bool:
+    """Our workbook marks these, so that a label may have any name, even a period's."""
+    return header.endswith(" (label)")
 
 
 def list_fit(header: Sequence[str]) -> int:
@@ -141,7 +146,9 @@ class Ids:
         for name in (_GUARD.sub(_unguarded, cell), cell, cell.removeprefix("'"), cell.strip()):
             if name in self.known:
                 return self.known[name]
-        for likeness, index in zip(_LIKENESSES, self._indexes, strict=True) if cell.strip() else ():
+        if not cell.strip():
+            return None
+        for likeness, index in zip(_LIKENESSES, self._indexes, strict=True):
             key = likeness(cell.removeprefix("'"))
             if key is not None and len(names := index.get(key, [])) == 1:
                 self.changed[cell] = names[0]

@@ -16,8 +16,8 @@ from schedcli.read.document import Parsed
 from schedcli.read.faults import OnNote, refusal
 from schedcli.read.formats import read_column
 from schedcli.read.plan_rows import PlanRow
-from schedcli.read.tables.grid import FOUND, Grid
-from schedcli.read.tables.plan import Ids, plan_columns
+from schedcli.read.tables.grid import FOUND, CellGrid
+from schedcli.read.tables.plan import Ids, is_label_column, plan_columns
 from schedcli.read.words import is_total_label, plain
 
 Amounts = dict[tuple[int, int], Number]
@@ -43,7 +43,7 @@ def grid_fit(header: Sequence[str], project: Project) -> int:
 
 
 def read_grid(
-    grid: Grid, project: Project, decimal: str | None, on_note: OnNote, most: int, gone: dict[str, None] | None
+    grid: CellGrid, project: Project, decimal: str | None, on_note: OnNote, most: int, gone: dict[str, None] | None
 ) -> dict[int, GridRow]:
     """By the activity's position. An unknown id that has work goes into `gone`, or is a fault if that is None."""
     header, faults, ids = grid.header[1], Faults(Parsed(None)), Ids(project.activity_position)
@@ -180,6 +180,8 @@ def _period_columns(header: Sequence[str], project: Project) -> dict[int, tuple[
         {f"period {name}": at for at, name in enumerate(names)},
         bare | {name: at for at, name in enumerate(names)},
     )
+    labels = {f"{label} (label)" for label in label_names(project)}
+    header = ["" if name in labels else name for name in header]
     matches = ({j: places[at] for j, at in enumerate(map(Ids(form).find, header)) if at is not None} for form in forms)
     return max(matches, key=len)
 
@@ -216,13 +218,15 @@ def _is_budget(cell: Number | None, project: Project, k: int, r: int) -> bool:
 
 
 def _refuse_other_periods(
-    grid: Grid, rows: Sequence[tuple[int, list[str]]], known: Collection[int], project: Project
+    grid: CellGrid, rows: Sequence[tuple[int, list[str]]], known: Collection[int], project: Project
 ) -> None:
     """Work in a period that the project does not have must not pass for no work at all."""
     labels = label_names(project)
     for j, name in enumerate(grid.header[1]):
         like_a_period = min(known) < j < max(known) or (_PERIOD.match(name) and name not in labels)
-        if j not in known and like_a_period and any(cells[j].strip() not in _EMPTY for _, cells in rows):
+        if j in known or is_label_column(name):
+            continue
+        if like_a_period and any(cells[j].strip() not in _EMPTY for _, cells in rows):
             periods = listed([period.id for period in project.periods])
             message = f"this column is not one of the project's periods, which are {periods}; rename or delete it"
             raise refusal(message, grid.file, grid.header[0], name)
