@@ -176,7 +176,8 @@ class Rules(Record):
         """
         if not self.split or activity.profile or self.divides(activity):
             return False
-        return activity.effect >= 0 and min((*activity.cost, *filter(None, activity.effects))) >= 0
+        drawn = (costs[0] for _, costs in activity.draws)
+        return min(activity.effect, *activity.cost, *drawn, *filter(None, activity.effects)) >= 0
 
     def demands(self, activity: Activity) -> bool:
         """Whether this activity must be finished."""

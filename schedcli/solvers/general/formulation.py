@@ -24,7 +24,8 @@ class Formulation:
     """`work[i][k]` is the column for activity i's start or share in period k, and `done[i][k]` for finishing it so.
 
     For a whole activity they are one column. Otherwise `done` may claim a later period than the true one, which can
-    only lose value and delay followers, so the best value is that of the problem.
+    only lose value and delay followers, so the best value is that of the problem. Where such a claim could gain, as with
+    a running cost, `Model.strict` forbids it.
 
     With `offered`, all other activities stay as they are in `around`. With `loose`, no total rules out a column or
     is left out for having room to spare, so that its limit may be changed; `totals` is then for the caller to add.
@@ -41,9 +42,8 @@ class Formulation:
     ) -> None:
         self.instance, self.model, self._clock = instance, Model(), clock
         if offered is None:
-            offered = {
-                i: range(instance.never) for i in (range(len(instance.kind)) if loose else instance.live.tolist())
-            }
+            everyone = range(len(instance.kind)) if loose else instance.live.tolist()
+            offered = dict.fromkeys(everyone, range(instance.never))
         self.rest = (around or instance.empty).changed({i: {} for i in offered}, instance.never)
         self.work: dict[int, dict[int, int]] = {}
         self.done: dict[int, dict[int, int]] = {}
@@ -81,38 +81,45 @@ class Formulation:
             return None
         for t in instance.funding.pooled:
             self.totals[t] = self.totals[t]._replace(limit=0)
-        most = sum(int(instance.reach[rows[0]]) for rows in instance.funding.claims)
+        most = sum(int(instance.reach[rows].sum()) for rows in instance.funding.claims)
         return PaymentColumns(instance.funding, self.model, self.totals, instance.limit, most)
 
     def _add_activities(self, offered: Offered, loose: bool) -> None:
-        instance, model, free = self.instance, self.model, np.array(list(offered), np.intp)
-        room = np.array(
-            [min(left // 1, reach) for left, reach in zip(self._left, instance.reach.tolist(), strict=True)], object
-        )
-        for family in instance.families:
-            if family.measure is Measure.CHANGED:  # `rest` counts the free as unfunded, which may itself be a change
-                room[family.rows] = instance.reach[family.rows]
-        fits = np.ones((len(free), instance.never), bool)
-        if not loose:
-            fits = instance.fits(free, room.astype(instance.room.dtype))
-        ready, counted = instance.ready(self.rest), any(f.measure is Measure.FINISHING for f in instance.families)
+        """The columns of each activity, and the row that lets it be done at most once."""
+        instance, model, gain = self.instance, self.model, self.instance.gain.at
+        free = np.array(list(offered), np.intp)
+        fits = np.ones((len(free), instance.never), bool) if loose else instance.fits(free, self._room())
+        ready = instance.ready(self.rest)
+        counts_finishes = any(family.measure is Measure.FINISHING for family in instance.families)
         for step, (i, fit) in enumerate(zip(offered, fits.tolist(), strict=True)):
             self._clock.pace(step)
             first, last, must = self._window(i, offered, ready)
-            kind, gain = self._kind[i], instance.gain.at
+            kind = self._kind[i]
             periods = [k for k in sorted(offered[i]) if first <= k <= last and (fit[k] or kind != WHOLE)]
             if kind == WHOLE:
                 work = done = {k: model.column(("do", i, k), gain(i, k)) for k in periods}
-            else:
-                divides = kind == DIVISIBLE
-                work = {k: model.column(("share", i, k), gain(i, k) if divides else 0, integer=False) for k in periods}
-                ends = periods if kind == SPLIT or counted or i in instance.followers else []
-                done = {k: model.column(("finish", i, k), 0 if divides else gain(i, k)) for k in ends}
+            elif kind == SPLIT:
+                work = {k: model.column(("share", i, k), integer=False) for k in periods}
+                done = {k: model.column(("finish", i, k), gain(i, k)) for k in periods}
                 if instance.exact_finish[i]:
-                    model.strict |= {done[k]: work[k] for k in ends}
+                    model.strict |= {done[k]: work[k] for k in periods}
+            else:
+                work = {k: model.column(("share", i, k), gain(i, k), integer=False) for k in periods}
+                finish_matters = counts_finishes or i in instance.followers
+                done = {k: model.column(("finish", i, k)) for k in periods if finish_matters}
             self.work[i], self.done[i] = work, done
             if periods or must:
                 self._row(("once", i), (done if kind == SPLIT else work).values(), (), 1, equal=must)
+
+    def _room(self) -> Whole:
+        """What each total has left for the free activities, in whole numbers."""
+        instance = self.instance
+        reach = instance.reach.tolist()
+        room = np.array([min(left // 1, most) for left, most in zip(self._left, reach, strict=True)], object)
+        for family in instance.families:
+            if family.measure is Measure.CHANGED:  # `rest` counts the free as unfunded, which may itself be a change
+                room[family.rows] = instance.reach[family.rows]
+        return room.astype(instance.room.dtype)
 
     def _window(self, i: int, offered: Offered, ready: Indices) -> tuple[int, int, bool]:
         """Its first and last period, and whether it must be finished, given the activities that stay as they are."""
@@ -164,6 +171,7 @@ class Formulation:
                     self.model.strict[self.done[i][k]] = column
                 elif not family.baseline.get(i):
                     counted.setdefault((t, i), (weight, []))[1].append(k)
+        # An activity in shares adds to a count once, however many periods it has work in, and a kept one is no change.
         for (t, i), (weight, periods) in counted.items():
             rows[t].terms[self._any_work(i, periods)] = weight
         for place, i in zip(places.tolist(), free[at].tolist(), strict=True):
@@ -176,6 +184,7 @@ class Formulation:
         self.model.upper[column] = min(self.model.upper[column], Fraction(1, 1 << (times.bit_length() - 1)))
 
     def _any_work(self, i: int, periods: list[int]) -> int:
+        """A 0-1 column that must be 1 if the activity has a share in any of these periods."""
         if (i, *periods) not in self._working:
             part = [] if len(periods) == len(self.work[i]) else [periods[0], len(self._working)]
             column = self._working[i, *periods] = self.model.column(cast(Label, ("choose", i, *part)))
@@ -183,6 +192,7 @@ class Formulation:
         return self._working[i, *periods]
 
     def _keeping(self, i: int, shares: Shares) -> int:
+        """A 0-1 column that can be 1 only if the activity has at least these shares, and no more in all."""
         if i not in self._kept:
             column, rows = self.model.column(("keep", i)), self.model.rows
             self._kept[i] = column, shares
@@ -204,15 +214,19 @@ class Formulation:
             self._row(("paid", i, k), _until(done, k), _until(work, k), 0, self._kind[i] == SPLIT and k == max(done))
         column, shares = self._kept.get(i, (0, {}))
         if self._kind[i] == SPLIT and shares and finish(shares) is None:
-            paid, row = sum(shares.values()), self.model.rows.pop()
-            terms = {c: weight * paid.denominator for c, weight in row.terms.items()} | {column: paid.numerator}
-            self.model.rows.append(row._replace(terms=terms))
-            for t, total in enumerate(self.totals):  # money that finishes nothing does not count towards a minimum
-                lost = sum(total.terms.get(work[k], 0) * share for k, share in shares.items())
-                if lost and self.instance.totals[t].at_least:
-                    terms = {c: weight * lost.denominator for c, weight in total.terms.items()}
-                    limit = total.limit * lost.denominator
-                    self.totals[t] = total._replace(terms=terms | {column: -lost.numerator}, limit=limit)
+            self._allow_part_payment(work, column, shares)
+
+    def _allow_part_payment(self, work: dict[int, int], keeping: int, shares: Shares) -> None:
+        """A baseline may have paid a part of a split activity, and `keeping` that is no change.
+
+        The last row, which says that all that is paid is finished, makes room for that part. Money that finishes
+        nothing does not count towards a minimum, so it is taken off those again.
+        """
+        self.model.rows.append(_with_term(self.model.rows.pop(), keeping, sum(shares.values())))
+        for t, total in enumerate(self.totals):
+            counted = sum(total.terms.get(work[k], 0) * share for k, share in shares.items())
+            if counted and self.instance.totals[t].at_least:
+                self.totals[t] = _with_term(total, keeping, -counted)
 
     def _add_dependencies(self, i: int) -> None:
         """By each period, no more of an activity is begun than is ready of what it needs.
@@ -220,8 +234,10 @@ class Formulation:
         A row for each period is far tighter, when 0-1 columns are relaxed, than one row that compares dates.
         """
         for other, gap in self.instance.needs.get(i, ()):
+            if other not in self.work:  # it stays as it is, and `_window` has allowed for that
+                continue
             word = "requires" if gap < self.instance.duration[other] else "after"
-            for k in self.work[i] if other in self.work else ():
+            for k in self.work[i]:
                 self._row((word, i, other, k), _until(self.work[i], k), _until(self.done[other], k - gap), 0)
 
     def _add_exclusive(self, g: int) -> None:
@@ -268,6 +284,12 @@ class Formulation:
             if word in ("do", "share") and values[column]:
                 placed.setdefault(place[0], {})[place[1]] = values[column]
         return self.rest.changed(placed, self.instance.never)
+
+
+def _with_term(row: Constraint, column: int, weight: Number) -> Constraint:
+    """The whole row is multiplied by the weight's denominator, so that its weights stay whole."""
+    terms = {other: each * weight.denominator for other, each in row.terms.items()}
+    return row._replace(terms=terms | {column: weight.numerator}, limit=row.limit * weight.denominator)
 
 
 def _entries(table: Whole) -> Iterator[tuple[int, int, int]]:

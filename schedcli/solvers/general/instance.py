@@ -321,14 +321,14 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
     first, last, must, lengths = [0] * size, [count - 1] * size, np.zeros(size, bool), duration.tolist()
     gaps: dict[tuple[int, int], int] = {}
     totals, groups, payment = [], [], None
-    for row in rows_of(project, rules) if rows is None else rows:
+    if rows is None:
+        rows = rows_of(project, rules)
+    for row in rows:
         if isinstance(row, Demand):
             must[row.activity] = True
         elif isinstance(row, Window):
-            first[row.activity], last[row.activity] = (
-                max(first[row.activity], row.first),
-                min(last[row.activity], row.last),
-            )
+            first[row.activity] = max(first[row.activity], row.first)
+            last[row.activity] = min(last[row.activity], row.last)
         elif isinstance(row, Precedence):
             gaps[row[:2]] = max(gaps.get(row[:2], 0), lengths[row.needs] - 1 + row.lag)
         elif isinstance(row, Payment):

@@ -73,10 +73,9 @@ def _propagated(
                 for other, gap in needs.get(i, ()):
                     must[other], last[other] = True, min(last[other], due - gap)
     for group in instance.groups:
-        chosen = next((i for i in group if must[i]), None)
-        for i in group if chosen is not None else ():
-            if i != chosen:
-                last[i] = -1
+        if (chosen := next((i for i in group if must[i]), None)) is not None:
+            for rival in set(group) - {chosen}:
+                last[rival] = -1
     for step, block in enumerate(instance.blocks):
         clock.pace(step)
         start, due, inside = max(first[i] for i in block), min(last[i] for i in block), set(block)

@@ -88,6 +88,7 @@ def _options(project, activity):
     if not activity.required:
         yield (), False, False
     figures = [activity.effect, *activity.cost, *(effect for effect in activity.effects if effect is not None)]
+    figures += [costs[0] for _, costs in activity.draws]
     if not activity.divisible and (not project.split or activity.profile or min(figures) < 0):
         for start in range(first, last - activity.duration + 2):
             yield tuple(range(start, start + activity.duration)), True, False

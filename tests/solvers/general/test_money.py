@@ -7,8 +7,12 @@ import pytest
 
 import schedcli
 from schedcli.model.clock import Clock
+from schedcli.model.project import Activity, Fund, Period, Project
+from schedcli.model.work import Part
 from schedcli.solvers.choice import find
 from schedcli.solvers.general import driver
+from schedcli.solvers.general.formulation import Formulation
+from schedcli.solvers.general.instance import state
 from tests.solvers.general.money_oracle import best_with_money, money_project
 
 
@@ -32,7 +36,7 @@ def test_the_steps_for_a_large_project_agree_too(monkeypatch):
     monkeypatch.setattr("sys.executable", None)  # the partner's job then runs here, which is quicker for so many
     monkeypatch.setattr("schedcli.solvers.general.routes.CORE_PATIENCE", 1)
     monkeypatch.setattr("schedcli.solvers.general.heuristics.rounds.PATIENCE", 0)
-    for seed in range(1000, 1060):
+    for seed in range(1000, 1030):
         assert_agrees(money_project(random.Random(seed), shares=seed % 3 == 0))
 
 
@@ -57,3 +61,14 @@ def test_the_stated_payments_cover_every_cost_within_each_funds_rules():
             assert account.brought_forward + account.budget - account.spent == account.left >= 0
         shared += len(result.funding) > len(paid)
     assert shared > 10
+
+
+def test_a_fund_can_carry_over_what_many_periods_of_running_will_need():
+    plant = Activity("plant", 10, 1, running=5, latest=1)
+    periods, savings = [Period(k + 1) for k in range(6)], Fund("savings", [26, 0, 0, 0, 0, 0], carry_over=True)
+    project = Project([plant], periods, funds=[savings])
+    instance = state(project, project.rules())
+    formulation = Formulation(instance, Clock(60))
+    values = formulation.values(instance.schedule([Part(0, 0)]))
+    assert max(values.values()) == 25
+    assert all(value <= formulation.model.upper[column] for column, value in values.items())

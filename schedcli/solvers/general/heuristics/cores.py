@@ -275,8 +275,7 @@ class Cores:
         self, opened: Flags, point: Floats, whole: Flags, *, gap: float = 0.0, from_point: bool = False
     ) -> Floats | None:
         """A point that differs only in the open columns, with the `whole` ones at 0 or 1, and beats the best point."""
-        may_pass = [False] if self.has_schedule else [False, True]  # HiGHS is far better at rows that must hold
-        for passing in [True] if self.relaxation.passes(point) else may_pass:
+        for passing in self._ways_to_try(point):
             core = core_of(self.relaxation, opened, point, whole, passing=passing)
             self.best.clock.spend(500 + len(self.arrays.index) / 30 + len(point) / 5)
             self.best.clock.check()
@@ -291,6 +290,12 @@ class Cores:
             if found.points:
                 return core.outside(found.points[-1])
         return None
+
+    def _ways_to_try(self, point: Floats) -> list[bool]:
+        """Whether totals may be passed, for each try. HiGHS is far better at rows that must hold, so those go first."""
+        if self.relaxation.passes(point):
+            return [True]
+        return [False] if self.has_schedule else [False, True]
 
     def _offer(self, point: Floats) -> None:
         """A point that seems to keep the totals counts only if it keeps them exactly."""
