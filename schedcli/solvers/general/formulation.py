@@ -11,7 +11,7 @@ from schedcli.model.numbers import Number
 from schedcli.model.rules.rows import Measure
 from schedcli.model.work import Shares
 from schedcli.solvers.common.arrays import Indices, Whole
-from schedcli.solvers.general.instance import DIVISIBLE, SPLIT, WHOLE, Instance, Schedule, finish
+from schedcli.solvers.general.instance import SPLIT, WHOLE, Instance, Schedule, finish
 from schedcli.solvers.general.linear import Constraint, Label, Model, Terms, Values
 from schedcli.solvers.general.payments import PaymentColumns
 from schedcli.solvers.general.usage import Family
@@ -24,7 +24,7 @@ class Formulation:
     """`work[i][k]` is the column for activity i's start or share in period k, and `done[i][k]` for finishing it so.
 
     For a whole activity they are one column. Otherwise `done` may claim a later period than the true one, which can
-    only lose value and delay followers, so the best value is that of the problem. Where such a claim could gain, as with
+    only lose value and delay followers, so the best value is that of the problem. Where that could gain, as with
     a running cost, `Model.strict` forbids it.
 
     With `offered`, all other activities stay as they are in `around`. With `loose`, no total rules out a column or

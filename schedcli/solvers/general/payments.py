@@ -39,7 +39,7 @@ class PaymentColumns:
     def __init__(
         self, funding: FundTotals, model: Model, totals: list[Constraint], limit: Sequence[Number], most: int
     ) -> None:
-        """`totals` are the model's rows for the instance's totals, and are changed. All claims together are below `most`."""
+        """`totals` are the rows of the instance's totals, and are changed. All claims together are below `most`."""
         self.funding, self.model, self._most = funding, model, most
         self.owed: dict[tuple[int, int], int] = {}
         self.pays: dict[tuple[int, int, int], int] = {}
