@@ -117,8 +117,10 @@ def check(
     if plan is None:
         periods = period_rows(project, score(project, usual, ()))
         return CheckReport(project, usual, periods, notes=tuple(_project_notes(project, usual)))
-    given, rounded = plan_file(project, plan), not isinstance(plan, Result)
-    rules, judged = given.rules or usual, frozen(project, shares_of(given.plan), given.history)
+    given = plan_file(project, plan)
+    rounded = not isinstance(plan, Result)
+    rules = given.rules or usual
+    judged = frozen(project, shares_of(given.plan), given.history)
     changes = {k: change for k, change in sorted(given.budget_changes.items()) if change}
     scored = score(judged, rules, given.plan, changes, rounded_shares=rounded)
     periods = period_rows(project, scored)
@@ -161,7 +163,9 @@ def _with_best(report: CheckReport, project: Project, plan: Plan, clock: Clock) 
 
 def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> CheckReport:
     """A claim is called false only on the evidence of a schedule, never because the search ran out of time."""
-    project, objective, best = report.project, report.objective or 0, report.best
+    project = report.project
+    objective = report.objective or 0
+    best = report.best
     false, notes = [], []
     if claims.objective is not None:
         in_shares = sum(
@@ -216,7 +220,8 @@ def _unaffordable(project: Project, rules: Rules) -> list[str]:
             return all(map(le, activity.cost, saved[-1] if spread else at_once))
         due, room = activity.profile, budgets
         if rules.carry_over:
-            due, room = tuple(zip(*map(accumulate, zip(*due, strict=True)), strict=True)), saved
+            due = tuple(zip(*map(accumulate, zip(*due, strict=True)), strict=True))
+            room = saved
         first, last = project.window(activity)
         starts = range(first, last + 2 - activity.duration)  # with none, its duration is at fault and has its own note
         return not starts or any(all(all(map(le, c, room[k])) for k, c in enumerate(due, start)) for start in starts)

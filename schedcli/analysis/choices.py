@@ -75,8 +75,10 @@ class Choices:
                     self._repair(k, known, repairing)
 
     def _repair(self, k: int | None, known: Interval, clock: Clock) -> None:
-        best, result = self.best, self._from_best(k)
-        start, wanted = plan_for(result.project, best), known.least - known.width
+        best = self.best
+        result = self._from_best(k)
+        start = plan_for(result.project, best)
+        wanted = known.least - known.width
         plan = few = few_moves_from(result.project, start, wanted, clock).plan
         if plan is None:  # it takes more moves or other shares, or the project is very large
             plan = repair(result.project, result.rules, start, clock)
@@ -134,7 +136,8 @@ class Choices:
     def _find_moves(self) -> None:
         """Putting activities back can give a better schedule than the best. Then the moves are found again, from it."""
         while waiting := [k for k in self._others() if k in self.results and k not in self.nearest]:
-            best, k = self.best, waiting[0]
+            best = self.best
+            k = waiting[0]
             found = nearest(best, self.results[k], self._solves, self._clock, len(waiting))
             self._learn(k, found.result or self.results[k])
             if self.best.plan == best.plan:

@@ -95,7 +95,8 @@ def _run_each(project: Project, clock: Clock, solves: Solves) -> dict[str, _Meth
         return 0 if runs[name].refusal or proved(runs[name].result) else math.inf
 
     for name, part in solves.turns({name: name for name in METHOD_NAMES}, doubt, clock, first_pass=1):
-        started, before = part.now, runs[name].result
+        started = part.now
+        before = runs[name].result
         try:
             result = run_method(name, project, clock=part)
         except InputError as error:
@@ -114,7 +115,8 @@ def _merit(result: Result) -> tuple[object, ...]:
 
 
 def _differences(project: Project, rules: Rules) -> tuple[str, ...]:
-    own, activities = project.rules(), project.activities
+    own = project.rules()
+    activities = project.activities
     differs = {
         "require_all": any(rules.demands(a) != own.demands(a) for a in activities),
         "carry_over": rules.carry_over != own.carry_over,

@@ -46,7 +46,8 @@ class Decision(NamedTuple):
 
 def decision_of(result: Result) -> Decision:
     """For a result that has a schedule."""
-    project, wanted = result.project, asked_starts(result.project)
+    project = result.project
+    wanted = asked_starts(result.project)
     activities, periods = project.activities, project.periods
     ends: list[int | None] = [None] * len(activities)
     for i, k, _ in result.plan:
@@ -69,7 +70,8 @@ def decision_of(result: Result) -> Decision:
     def dearest_first(positions: Iterable[int]) -> list[int]:
         return sorted(positions, key=project.scaled.cost[0].__getitem__, reverse=True)
 
-    begun, budget = _cost_of(cuts, project), _total((period.budget for period in result.periods), project)
+    begun = _cost_of(cuts, project)
+    budget = _total((period.budget for period in result.periods), project)
     return Decision(
         as_asked=in_full(as_asked),
         delayed=in_full(late),

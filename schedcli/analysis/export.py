@@ -54,11 +54,13 @@ class LinearModel:
 
 def linear_model(project: Project) -> LinearModel:
     """The model that `solve` gives HiGHS, with nothing left out or rounded."""
-    instance, scaled = state(project, project.rules(), accumulate=False), project.scaled
+    instance = state(project, project.rules(), accumulate=False)
+    scaled = project.scaled
     if entries(instance) > LARGEST:
         raise InputError(f"the model would have more than {LARGEST:,} coefficients; export a smaller project")
     formulation = Formulation(instance, Clock(math.inf), loose=True)
-    model, names = formulation.model, _Names(project, instance)
+    model = formulation.model
+    names = _Names(project, instance)
     unit = scaled.effect_scale * scaled.q_scale
     variables = [
         Variable(names.of(label), ratio(gain, unit), binary)
@@ -112,7 +114,8 @@ class _Names:
         self._periods = [self.safe(period.id) for period in project.periods]
 
     def of(self, label: Label) -> str:
-        word, (first, *rest) = label[0], list(label[1:])
+        word = label[0]
+        first, *rest = list(label[1:])
         if word == "exclusive":
             return self.joined(self._groups[first].name)
         if word in ("requires", "after"):

@@ -42,7 +42,8 @@ class Forcing(NamedTuple):
         """What the activity's own duration or window says against the choice, so that it needs no solve."""
         if self.k is None:
             return None
-        (start, end), (first, last) = self._span(self.k), self.project.window(self.activity)
+        start, end = self._span(self.k)
+        first, last = self.project.window(self.activity)
         if end >= len(self.project.periods):
             return f"it takes {self.activity.duration} periods, and would run past the last one"
         if self.k < first:
@@ -54,7 +55,8 @@ class Forcing(NamedTuple):
         """Stated in the project's own keys where it can be, since the fastest search knows only those."""
         project, activity = self.project, self.activity
         if self.k is not None:
-            (start, end), (first, last) = self._span(self.k), project.window(activity)
+            start, end = self._span(self.k)
+            first, last = project.window(activity)
             earliest, latest = project.periods[max(start, first)].id, project.periods[min(end, last)].id
             return with_activity(project, activity._replace(required=True, earliest=earliest, latest=latest))
         keys = {rule.key for rule in in_force(project, project.rules())}

@@ -60,10 +60,13 @@ def nearest(
 
     `waiting` is the number of comparisons that still have to share the clock, this one included.
     """
-    old, new, differing = optimum(base), optimum(other), moves(base, other)
+    old = optimum(base)
+    new = optimum(other)
+    differing = moves(base, other)
     if base is None or other is None or old is None or new is None or not differing:
         return Nearest(other)
-    exact, project = old.exact and new.exact, other.project
+    exact = old.exact and new.exact
+    project = other.project
     if exact and not local and len(differing) > MANY and old != new:
         return Nearest(other, differing)
     floor = new.least if exact else new.least - old.width - NEGLIGIBLE * magnitude(new.least)
@@ -96,7 +99,8 @@ def few_moves_from(project: Project, plan: Plan, wanted: Number, clock: Clock) -
 
 
 def _by_way_of(plan: Plan, base: Result, other: Result) -> Nearest:
-    project, scored = other.project, score(other.project, other.rules, plan)
+    project = other.project
+    scored = score(other.project, other.rules, plan)
     if scored.violations:
         raise SolverError(f"putting activities back broke a rule: {scored.violations[0].message}")
     if scored.objective >= (other.objective or 0):

@@ -96,7 +96,8 @@ class Solves:
         Later passes go back to those that were cut short or only sketched, the most doubtful first. The very first
         turn comes however little time there is. If it is too short for all to give a useful answer, the last get none.
         """
-        clock, took = clock.part(clock.remaining, quiet=False), self.took
+        clock = clock.part(clock.remaining, quiet=False)
+        took = self.took
         kept_back = 0 if took else _times(1 - first_pass, clock.remaining)
         ended: set[Key] = set()
         while waiting := [key for key in labels if key not in ended and doubt(key)]:

@@ -49,7 +49,8 @@ def sketch(
     clock = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
     clock.set_aside(len(keys) / 2 * CHECKING_IN_DETAIL.seconds(solves.activities))  # for the partner's schedules
     results: dict[Key, Result] = {}
-    began, theirs = clock.spent, dict[int, _Sketched]()
+    began = clock.spent
+    theirs = dict[int, _Sketched]()
     with Partner[_Sketched](partial(_from_the_back, projects, each, clock.runs_on_work), clock) as partner:
         clock.workers = 1
         for at, key in enumerate(keys):
@@ -82,7 +83,8 @@ def _from_the_back(
     for at in reversed(range(1, len(projects))):
         clock.check()
         timer = clock if on_work else Clock(math.inf)
-        started, part = timer.now, clock.part(each) if on_work else clock.cut_off_after(each)
+        started = timer.now
+        part = clock.part(each) if on_work else clock.cut_off_after(each)
         outcome = solves.find(projects[at], part)
         seconds = timer.now - started
         tell(_Sketched(at, outcome, seconds, solves.ran_out(timer.part(each - seconds))))

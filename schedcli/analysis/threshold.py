@@ -35,7 +35,9 @@ def threshold(
     matter. A share may pay sooner, so then the project is solved again at the threshold so far, and the line of
     that schedule is tried, until none does better (Dinkelbach's method).
     """
-    rules, known, funding = best.rules, optimum(best), [result for result in forced.values() if result is not None]
+    rules = best.rules
+    known = optimum(best)
+    funding = [result for result in forced.values() if result is not None]
     if known is None:
         return None, None
 

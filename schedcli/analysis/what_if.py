@@ -80,12 +80,14 @@ def what_if(
 def _versions(projects: list[Project], labels: Sequence[str], clock: Clock, solves: Solves) -> tuple[Version, ...]:
     with solves.share(clock, left_for_solves(2 * len(projects), solves, clock)) as searching:
         results = _solve_each(projects, labels, searching, solves)
-    versions, first = [], results.get(0)
+    versions = []
+    first = results.get(0)
     for at, (label, project) in enumerate(zip(labels, projects, strict=True)):
         result, moves, moves_known = nearest(first, results.get(at), solves, clock, len(projects) - at)
         before, after = (each.objective if each else None for each in (first, result))
         change = None if before is None or after is None else after - before
-        edited, settled = tuple(edits(projects[0], project)), proved(first) and proved(result)
+        edited = tuple(edits(projects[0], project))
+        settled = proved(first) and proved(result)
         known = Interval(0, 0) if change is not None and project == projects[0] else rise(first, result)
         versions.append(Version(label, result, change, settled, edited, moves, known, moves_known))
     return tuple(versions)

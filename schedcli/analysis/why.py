@@ -92,7 +92,8 @@ def why(
 
 
 def _ask(project: Project, i: int, clock: Clock, solves: Solves) -> Why:
-    subject, forcings = project.activities[i], [Forcing(project, i, k) for k in (*range(len(project.periods)), None)]
+    subject = project.activities[i]
+    forcings = [Forcing(project, i, k) for k in (*range(len(project.periods)), None)]
     known = Choices(project, forcings, solves, clock)
     best = explained(known.best, clock)
     if best.status == "infeasible":
@@ -109,7 +110,9 @@ def _ask(project: Project, i: int, clock: Clock, solves: Solves) -> Why:
 
 
 def _choice(known: Choices, forcing: Forcing, prober: Prober) -> Choice:
-    best, result, period = known.best, known.results.get(forcing.k), forcing.period
+    best = known.best
+    result = known.results.get(forcing.k)
+    period = forcing.period
     if forcing.made_by(best):
         unsure = _loss(best, best)
         return Choice(period, best.status, best.objective, best.bound, 0, proved(best), True, loss_range=unsure)

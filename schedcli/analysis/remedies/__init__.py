@@ -22,7 +22,8 @@ SMALL_SET = 12
 def explain(project: Project, clock: Clock) -> list[str]:
     """For a project that is proved infeasible: the reason first, then the cures."""
     clock.report(task="finding the reason")
-    reason, clauses = count_up(project), clauses_of(project)
+    reason = count_up(project)
+    clauses = clauses_of(project)
     reasons = [reason.sentence] if reason else []
     cures = raise_budgets(project, clock.part(clock.remaining / 3), proved=True)
     ruled = any(not clause.is_budget and clause.rule.key != "require_all" for clause in clauses)

@@ -29,7 +29,8 @@ class Clause(NamedTuple):
 
 def clauses_of(project: Project) -> list[Clause]:
     """All that the project asks: activity by activity, then the totals. Each stands by itself."""
-    rules, size = project.rules(), len(project.activities)
+    rules = project.rules()
+    size = len(project.activities)
     found = [Clause(rule, row) for rule in in_force(project, rules) for row in accumulated(rule.rows(project, rules))]
     return sorted(found, key=lambda clause: size if isinstance(clause.row, Total) else clause.row.activity)
 
@@ -92,7 +93,8 @@ def in_words(project: Project, clauses: Iterable[Clause]) -> list[str]:
     said: list[str] = []
     budgets: dict[int, list[tuple[int, str]]] = {}
     for clause in clauses:
-        words, row = clause.words(project), clause.row
+        words = clause.words(project)
+        row = clause.row
         if clause.is_budget and isinstance(row, Total):
             budgets.setdefault(row.resource, []).append((row.periods[-1], words))
         elif isinstance(row, Demand) and clause.rule not in project.added and project.activities[row.activity].profile:

@@ -25,7 +25,8 @@ def count_up(project: Project) -> Reason | None:
         if not rules.demands(activity):
             continue
         if too_long(project, activity):
-            takes, room = f"takes {activity.duration} periods", span(project, *project.window(activity))
+            takes = f"takes {activity.duration} periods"
+            room = span(project, *project.window(activity))
             return Reason(f"Activity {activity.id} must be finished and {takes}, but it has only {room}.", 1)
         windows.setdefault(project.window(activity), []).append(i)
     if project.history:  # past budgets may be overspent

@@ -59,7 +59,8 @@ def _nearest(
 ) -> Figure:
     """The round figure nearest to the stated one that was seen to work, or None. Having none must be known to work."""
     stated = _stated(project, lever)
-    size, step = stated.part if isinstance(stated, Percent) else stated, _step(project, lever)
+    size = stated.part if isinstance(stated, Percent) else stated
+    step = _step(project, lever)
 
     def figure(steps: int) -> Figure:
         return Percent(steps * step) if isinstance(stated, Percent) else ratio(steps * step, 1)
@@ -68,11 +69,13 @@ def _nearest(
         return feasible(_with_figures(project, {**others, lever: figure(steps)}))
 
     if lever.key.startswith("min"):
-        good, bad = 0, math.ceil(size / step)
+        good = 0
+        bad = math.ceil(size / step)
     else:
         bad = good = size // step
         for stride in range(_MOST_STRIDES):
-            bad, good = good, good + 4**stride
+            bad = good
+            good = good + 4**stride
             if enough(good):
                 break
         else:

@@ -23,7 +23,8 @@ def raise_budgets(project: Project, clock: Clock, *, proved: bool) -> list[str]:
     A minimum then asks for more, so the increase must be tried again. A maximum allows more, so a smaller increase
     may do, and money may help where the search saw no way.
     """
-    rules, prober = project.rules(), Prober(clock)
+    rules = project.rules()
+    prober = Prober(clock)
     tightens, loosens = (
         any(isinstance(getattr(limit, key), Percent) for limit in project.limits) for key in ("min_spend", "max_spend")
     )

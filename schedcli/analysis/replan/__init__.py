@@ -127,7 +127,8 @@ def replan(
     """
     expect(project, Project, "project")
     clock = clock or Clock(time_limit, gap, work_limit=work_limit)
-    history, within = _history(project, frozen), _within(within, max_changes)
+    history = _history(project, frozen)
+    within = _within(within, max_changes)
     project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's
     given = plan_file(project, plan, outdated=True)
     old = exactly(project, given.plan)
@@ -223,11 +224,13 @@ def _explore(search: ReplanSearch, within: Number | None, max_changes: int | Non
 
 def _caps(search: ReplanSearch, cap: int) -> list[int]:
     """The numbers of changes that the trade-off shows: up to the answer, and a little past it."""
-    best, first = search.best(search.unlimited), search.first(ANY)
+    best = search.best(search.unlimited)
+    first = search.first(ANY)
     if best is None or first is None:
         return []
     chosen = search.best(cap) or first
-    low, high = search.least, min(best.changes, max(chosen.changes + 1, first.changes + 3))
+    low = search.least
+    high = min(best.changes, max(chosen.changes + 1, first.changes + 3))
     if high - low < _MOST_POINTS:
         return list(range(low, high + 1))
     spaced = (first.changes + (high - first.changes) * step // 5 for step in range(6))
@@ -244,7 +247,8 @@ def _trade_off(search: ReplanSearch, cap: int) -> Iterator[TradeOff]:
 
 def _is_fewest(search: ReplanSearch, cap: int, within: Number) -> bool:
     """These changes must be enough whatever the best turns out to be, and one fewer too few for the best so far."""
-    best, chosen = search.known(search.unlimited), search.best(cap)
+    best = search.known(search.unlimited)
+    chosen = search.best(cap)
     if chosen is None or best.objective is None or best.bound is None:
         return False
     enough = chosen.objective >= _target(best.objective if best.proved else best.bound, within)

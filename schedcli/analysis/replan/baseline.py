@@ -45,12 +45,15 @@ def in_own_keys(project: Project, baseline: Baseline) -> Project | None:
 
     Each frozen period's budget becomes what it spent. None where limits, carry-over or shares would tell the two apart.
     """
-    history, periods = project.history, list(project.periods)
+    history = project.history
+    periods = list(project.periods)
     if not 0 < history < len(periods) or project.limits or project.carry_over or project.uses("profile"):
         return None
-    activities, spent = [], [[0 * amount for amount in period.budget] for period in periods]
+    activities = []
+    spent = [[0 * amount for amount in period.budget] for period in periods]
     for i, activity in enumerate(project.activities):
-        k, (first, last) = min(baseline.get(i, [history])), project.window(activity)
+        k = min(baseline.get(i, [history]))
+        first, last = project.window(activity)
         if k >= history and last >= history:
             activities.append(activity._replace(earliest=periods[max(first, history)].id))
         elif k < history and baseline[i] == {k: 1}:

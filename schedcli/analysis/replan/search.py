@@ -44,7 +44,9 @@ class ReplanSearch:
 
     def __init__(self, project: Project, baseline: Baseline, solves: Solves) -> None:
         self._solves = solves
-        self.project, self.rules, self.baseline = project, project.rules(), baseline
+        self.project = project
+        self.rules = project.rules()
+        self.baseline = baseline
         self.unlimited = len(project.activities)
         self.notes: dict[str, None] = {}
         self.least = 0
@@ -63,7 +65,8 @@ class ReplanSearch:
 
     def offer(self, plan: Plan) -> None:
         """Keep the plan if it keeps the rules, and is the best so far with its number of changes."""
-        scored, count = score(self.project, self.rules, plan), len(changed(self.baseline, plan))
+        scored = score(self.project, self.rules, plan)
+        count = len(changed(self.baseline, plan))
         if not scored.violations and (count not in self._found or scored.objective > self._found[count].objective):
             self._found[count] = Found(count, scored.objective, plan)
 
@@ -136,7 +139,8 @@ class ReplanSearch:
     def _solve(self, cap: int, part: Clock, gap: float, target: Number | float | None) -> None:
         def still_open() -> bool:
             told = target is not None and (self.reaches(cap, target) or self.falls_short(cap, target))
-            known, late = self.known(cap), part.expired and bool(self._bounds)
+            known = self.known(cap)
+            late = part.expired and bool(self._bounds)
             return not (told or late or known.infeasible or known.within(gap) or self._solved.get(cap, math.inf) <= gap)
 
         def floor() -> Number | float:
@@ -162,7 +166,8 @@ class ReplanSearch:
         if still_open() and too_short and self.known(cap).plan is not None:
             self._solves.cut = True  # the time is better spent on the next step
         elif still_open():
-            part.gap, start = gap, self.best(cap)
+            part.gap = gap
+            start = self.best(cap)
             project = self.capped(cap) if cap < self.unlimited else self._uncapped
             self._learn(cap, self._solves.find(project, part, start and start.plan))
             if not self._solves.ran_out(part):

@@ -55,7 +55,8 @@ def _above_the_mean(terms: Terms, risk: float, plan: Exposure) -> Pricing:
     at_the_mean = _at(terms, spread.mean)
     if terms.budgets.size * len(spread.mean) > _MOST_PRICES:
         return at_the_mean
-    sd, c = np.sqrt(spread.variance), _least_deviations(risk)
+    sd = np.sqrt(spread.variance)
+    c = _least_deviations(risk)
     vectors = plan.by_activity() * sd
     lengths = np.linalg.norm(vectors, axis=2, keepdims=True) * (1 + _SAFETY)
     if c * lengths.sum() <= _LEAST_GAIN * float(terms.budgets.sum()):
@@ -80,7 +81,8 @@ def _least_deviations(risk: float) -> float:
 
 def _singly(terms: Terms, risk: float, plan: Exposure) -> Iterator[Pricing]:
     """One activity passes its own quantile with the chance `risk`, and the others are never below their least."""
-    costs, quantile = plan.costs, terms.spread.quantile(1 - risk)
+    costs = plan.costs
+    quantile = terms.spread.quantile(1 - risk)
     sizes = np.bincount(costs.activity, costs.amount * (costs.spread.below + costs.spread.above))
     for i in np.argsort(-sizes, kind="stable")[: min(_SINGLES, np.count_nonzero(sizes))]:
         deviations = -terms.spread.below

@@ -95,11 +95,14 @@ def solve_with_confidence(project: Project, confidence: Number | float | str, cl
 
 class _ConfidenceSearch:
     def __init__(self, project: Project, level: Number, clock: Clock) -> None:
-        self.project, self.rules, self.level, self.whole_clock = project, project.rules(), level, clock
+        self.project = project
+        self.rules = project.rules()
+        self.level, self.whole_clock = level, clock
         self.clock = clock.part(clock.remaining, quiet=False)
         """Until some plan holds, it stops early enough to settle for a cautious one."""
         self.clock.set_aside(_SETTLING.seconds(len(project.activities), len(project.periods)))
-        self.terms, self.trials = Terms(project), Trials.of(project, float(level))
+        self.terms = Terms(project)
+        self.trials = Trials.of(project, float(level))
         self.steering, self.judging = np.random.default_rng(1).spawn(2)
         self.size = len(project.activities) * len(project.periods)
         self.rough = min(_ROUGHEST, max(_ROUGH, 0.03 * len(project.periods) / (len(project.activities) + 1)))
@@ -237,7 +240,8 @@ class _ConfidenceSearch:
             unseen = self._draw(exposure, self.judging, FEWEST_TRIALS if exposure.safe.all() else self.trials.judging)
             chances = exposure.chances(exposure.overruns(unseen))
             if all(holds(overruns, self.level) for overruns in chances):
-                self.best, self.held, self.chances = Outcome(plan, scored.objective, self.best.bound), tried, chances
+                self.best = Outcome(plan, scored.objective, self.best.bound)
+                self.held, self.chances = tried, chances
                 self.clock = self.whole_clock
                 self._report()
         return tried

@@ -48,11 +48,13 @@ def effect_drivers(work: Work, effects: DrawnSums) -> tuple[Driver, ...]:
 
 
 def _largest(work: Work, sums: DrawnSums, parts: Array) -> tuple[Driver, ...]:
-    project, drivers = work.project, []
+    project = work.project
+    drivers = []
     risks = np.bincount(sums.activity, parts)
     for i in np.argsort(-risks, kind="stable")[:MOST_DRIVERS].tolist():
         if risks[i] > 0:
-            activity, periods = project.activities[i], tuple(project.periods[k].id for k in work.shares(i))
+            activity = project.activities[i]
+            periods = tuple(project.periods[k].id for k in work.shares(i))
             share = ratio(Fraction(f"{risks[i] / risks.sum():.2g}"), 1)
             drivers.append(Driver(activity.id, activity.name, periods, sums.ranges[i], share))
     return tuple(drivers)

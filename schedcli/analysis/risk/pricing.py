@@ -62,7 +62,8 @@ class Pricing(Rule):
         everyone = range(len(project.activities))
         for r, resource in enumerate(project.resources):
             for k in range(project.history, len(project.periods)):
-                name, periods = (self.key, resource, project.periods[k].id), range(0 if rules.carry_over else k, k + 1)
+                name = (self.key, resource, project.periods[k].id)
+                periods = range(0 if rules.carry_over else k, k + 1)
                 cap = self.caps[r][k] * SCALE
                 yield Total(name, Measure.SPEND, everyone, periods, cap, resource=r, weights=self.prices_in(r, k))
 
@@ -71,7 +72,8 @@ class Pricing(Rule):
 
     def markup(self, plan: Exposure) -> Array:
         """By period and resource, what these prices add to a plan's stated spending."""
-        costs, resource = plan.costs, plan.costs.column % len(self.prices)
+        costs = plan.costs
+        resource = plan.costs.column % len(self.prices)
         added = costs.amount * (np.array(self.prices, dtype=float)[resource, costs.activity] / SCALE - 1)
         return plan.judged(costs.total(added).reshape(plan.shape))
 
@@ -123,7 +125,8 @@ class Terms:
     """What pricings of one project are made from."""
 
     def __init__(self, project: Project) -> None:
-        self.project, self.ranges = project, ranges(project, "cost_range")
+        self.project = project
+        self.ranges = ranges(project, "cost_range")
         self.spread = Spread.of(self.ranges)
         budgets = np.array([period.budget for period in project.periods], dtype=object)
         self.budgets = budgets.cumsum(axis=0) if project.carry_over else budgets
@@ -136,7 +139,8 @@ class Terms:
 
     def pricing(self, prices: list[list[int]], shifts: Array | float = 0.0) -> Pricing:
         """The caps are the budgets plus these shifts, rounded up to the last digit that a priced cost can have."""
-        caps, moved = [], np.broadcast_to(shifts, self.budgets.shape)
+        caps = []
+        moved = np.broadcast_to(shifts, self.budgets.shape)
         for budgets, shift, scale in zip(self.budgets.T.tolist(), moved.T, self.project.scaled.cost_scale, strict=True):
             steps = (Fraction(math.ceil(Fraction(step) * scale * SCALE), scale * SCALE) for step in shift.tolist())
             caps.append([max(0, budget + step) for budget, step in zip(budgets, steps, strict=True)])

@@ -131,7 +131,8 @@ def risk(
     if not given.plan and given.claims and given.claims.status in ("infeasible", "unknown"):
         raise InputError(f"the plan is a result that is {given.claims.status}, so it has no schedule to test")
     project = trusted_copy(project, history=given.history) if given.history else project
-    rules, rounded = given.rules or project.rules(), not isinstance(plan, Result)
+    rules = given.rules or project.rules()
+    rounded = not isinstance(plan, Result)
     scored = score(project, rules, given.plan, given.budget_changes, rounded_shares=rounded)
     return _report(scored, None, trials, seed, clock)
 
@@ -157,11 +158,13 @@ def _whole(value: object) -> bool:
 def _report(scored: Score, result: Result | None, trials: int, seed: int, clock: Clock) -> RiskReport:
     work, project = scored.work, scored.work.project
     clock.report(task="drawing trials")
-    exposure, effects = Exposure(work), _effects(scored)
+    exposure = Exposure(work)
+    effects = _effects(scored)
     deviations, gains = _draw(exposure, effects, trials, seed, clock)
     judged = exposure.judged(deviations)
     overruns = exposure.overruns(judged)
-    chances, drawn = exposure.chances(overruns), len(gains)
+    chances = exposure.chances(overruns)
+    drawn = len(gains)
     periods = tuple(
         PeriodRisk(
             period.id,
@@ -243,7 +246,8 @@ def _reserve(exposure: Exposure, k: int, judged: Array) -> Amounts:
 
 
 def _remarks(exposure: Exposure, effects: DrawnSums, result: Result | None) -> list[str]:
-    work, notes = exposure.work, []
+    work = exposure.work
+    notes = []
     if result is not None and result.status != "optimal":
         notes.append("These are trials of the best schedule that was found, which is not proved to be the best.")
     if work.rules != work.project.rules() or work.budget != [period.budget for period in work.project.periods]:

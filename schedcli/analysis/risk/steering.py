@@ -28,7 +28,8 @@ class Tried(NamedTuple):
 
 def with_periods_kept(project: Project, work: Work, count: int) -> Project:
     """The project with all work that this plan finishes within its first periods held where it is."""
-    activities, periods = list(project.activities), project.periods
+    activities = list(project.activities)
+    periods = project.periods
     for i, (start, finish) in enumerate(zip(work.start, work.finish, strict=True)):
         if start is not None and finish is not None and finish < count:
             activities[i] = activities[i]._replace(required=True, earliest=periods[start].id, latest=periods[finish].id)

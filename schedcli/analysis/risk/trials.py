@@ -110,7 +110,8 @@ class Exposure:
 
     def __init__(self, work: Work) -> None:
         project = work.project
-        self.work, self.correlation = work, float(project.correlation)
+        self.work = work
+        self.correlation = float(project.correlation)
         self.shape = periods, resources = len(project.periods), len(project.resources)
         funded = [i for i, start in enumerate(work.start) if start is not None]
         terms = (
@@ -135,7 +136,8 @@ class Exposure:
 
     def by_activity(self) -> Array:
         """By period, resource and activity, the uncertain amounts that count against the budgets."""
-        costs, amounts = self.costs, np.zeros((*self.shape, len(self.work.start)))
+        costs = self.costs
+        amounts = np.zeros((*self.shape, len(self.work.start)))
         period, resource = np.divmod(costs.column, self.shape[1])
         amounts[period, resource, costs.activity] = costs.amount
         return amounts.cumsum(axis=0) if self.work.rules.carry_over else amounts
@@ -150,7 +152,8 @@ class Exposure:
 
     def chances(self, overruns: Array) -> tuple[Chance, ...]:
         """For each period. It overruns if any resource does."""
-        counts, safe = overruns.any(axis=2).sum(axis=0).tolist(), [bool(row.all()) for row in self.safe]
+        counts = overruns.any(axis=2).sum(axis=0).tolist()
+        safe = [bool(row.all()) for row in self.safe]
         return tuple(Chance(count, len(overruns), not sure) for count, sure in zip(counts, safe, strict=True))
 
 
@@ -169,7 +172,8 @@ def joint_quantile(deviations: Array, level: float, covered: Array) -> Array:
 
     A resource is never short while its deviation is within `covered`. Beyond that, all take the same quantile.
     """
-    count, ordered = len(deviations), np.sort(deviations, axis=0)
+    count = len(deviations)
+    ordered = np.sort(deviations, axis=0)
     needed = min(count, math.ceil(level * count - 1e-9))
     low, high = needed - 1, count - 1
     while low < high and deviations.shape[1] > 1:

@@ -39,7 +39,8 @@ def solve_chain(
 
     Where its best assignment gives no plan that is worth as much, it stops after a few rounds, short of a proof.
     """
-    instance, relaxed = build_instance(project, rules), bool(unkept(HONOURS, project, rules))
+    instance = build_instance(project, rules)
+    relaxed = bool(unkept(HONOURS, project, rules))
     clock.spend(1000 + 3 * len(project.activities))
     if instance.cannot_fit():
         return Outcome(infeasible=True)

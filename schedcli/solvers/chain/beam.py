@@ -84,7 +84,8 @@ class Beam:
             size = TUNING.perturbation * (cutoff - chain.bound)
             self.debt_weight = TUNING.perturbation * (-1, 0, 1)[seed % 3]
             self.perturbation = [size * (rng.random() - 0.5) for _ in self.perturbation]
-        self.memory, self.trail = Memory(), Trail()
+        self.memory = Memory()
+        self.trail = Trail()
         zero = np.zeros(1, chain.dtype)
         self.states = States(zero, np.full(1, chain.domain.base_reduced), np.zeros(1), np.zeros(1, np.intp), [])
         if patterns is not None:
@@ -109,7 +110,8 @@ class Beam:
 
     def _enter(self, k: int) -> Whole:
         """Start boundary k. Returns the distinct slacks that the states bring with them, in rising order."""
-        states, boundary = self.states, self.chain.boundaries[k]
+        states = self.states
+        boundary = self.chain.boundaries[k]
         floors, states.entered = np.unique(states.slack, return_inverse=True)
         states.slack = np.full(len(states), boundary.slack, dtype=self.chain.dtype)
         states.reduced += boundary.reduced
@@ -132,7 +134,8 @@ class Beam:
         can_gain = sum(choices[0][0] for choices in moves)
         for j, stage in enumerate(stages):
             can_gain -= moves[j][0][0]
-            least, later = max(stage.low, before_all[j]), following.get(stage.symmetry)
+            least = max(stage.low, before_all[j])
+            later = following.get(stage.symmetry)
             yield _Guided(k, stage, least, later, guides[j], cases, floors - can_gain, pattern_guides[j])
 
     def _ordered(self, stages: list[Stage]) -> tuple[list[Stage], list[int]]:
@@ -143,7 +146,8 @@ class Beam:
         """
         ranked = []
         for stage in stages:
-            done, alike = stage.known, True
+            done = stage.known
+            alike = True
             if stage.symmetry in self.memory:
                 before = self.memory.read(self.states, stage.symmetry)
                 done += int(before.min())
@@ -184,12 +188,17 @@ class Beam:
             pattern_reduced += self.patterns.entering(guided.boundary, stage)[had, choice]
             estimate = np.maximum(estimate, pattern_reduced + guided.pattern_guide.at(room))
             keep = np.flatnonzero(estimate <= self.cutoff)
-            states, parent, choice, estimate = states.take(keep), parent[keep], choice[keep], estimate[keep]
+            states = states.take(keep)
+            parent = parent[keep]
+            choice = choice[keep]
+            estimate = estimate[keep]
         if len(states) > min(self.width, 1.5 * self.merged_size + 100):
             keep = states.undominated()
             if len(keep) > self.width:
                 keep = keep[self._narrow(estimate[keep], states.debt[keep], self.width * 3 // 4 + 1)]
-            states, parent, choice = states.take(keep), parent[keep], choice[keep]
+            states = states.take(keep)
+            parent = parent[keep]
+            choice = choice[keep]
             self.merged_size = len(keep)
         self.states, self.merged_size = states, min(self.merged_size, len(states))
         self.trail.add(parent, guided.boundary, stage, choice)
@@ -252,7 +261,8 @@ class Beam:
         if chain.cumulative:
             states.slack[:] = 0
         distinct = states.undominated() if len(keep) else keep
-        self.states, self.merged_size = states.take(distinct), len(distinct)
+        self.states = states.take(distinct)
+        self.merged_size = len(distinct)
         self.trail.add(keep.take(distinct), k)
 
     def _assignment(self, state: int) -> Indices:

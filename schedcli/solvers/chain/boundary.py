@@ -128,7 +128,8 @@ def boundaries_of(domain: Domain, cutoff: float, clock: Clock, *, every_entry: b
             start, least = int(starts[g]), int(low[g])
             free = slice(start + least, start + int(high[g]))
             reduced = _by_count(inside[free], out[free])
-            known, entry = least, None
+            known = least
+            entry = None
             if charged[g]:
                 known = int(was_low[g])
                 sums = entry_sums(sides.entry[k, start + known : free.stop], int(was_high[g]) - known)

@@ -21,12 +21,14 @@ def core_of(domain: Domain, size: int, cutoff: float, clock: Clock) -> Domain:
     An item crosses only if those of its class between it and the boundary do too, so their reduced costs add up.
     The least such sum among the items held back is the core's floor.
     """
-    anchor, symmetry = domain.assignment[domain.open], domain.symmetry
+    anchor = domain.assignment[domain.open]
+    symmetry = domain.symmetry
     periods = len(domain.reduced) - 1
     reduced_by = np.minimum.accumulate(domain.reduced, axis=0)
     reduced_from = np.minimum.accumulate(domain.reduced[::-1], axis=0)[::-1]
     too_early, too_late = np.full(len(anchor), -1), np.full(len(anchor), periods + 1)
-    spare, floor = cutoff - domain.base_reduced, math.inf
+    spare = cutoff - domain.base_reduced
+    floor = math.inf
     for k in range(periods):
         clock.check()
         joining = np.flatnonzero((anchor > k) & (reduced_by[k] < np.inf))

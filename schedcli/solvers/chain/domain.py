@@ -87,7 +87,8 @@ class Domain:
         assignment[self.open[lost]] = reduced[:, lost].argmin(axis=0)
         still = np.isfinite(reduced).sum(axis=0) > 1
         reduced = np.ascontiguousarray(reduced[:, still] - least[still])
-        base_reduced, shift = self.base_reduced + float(least.sum()), (self.shift + least)[still]
+        base_reduced = self.base_reduced + float(least.sum())
+        shift = (self.shift + least)[still]
         return Domain(self.prices, assignment, self.open[still], reduced, base_reduced, shift, floor)
 
     def within(self, cutoff: float) -> "Domain":
@@ -116,7 +117,8 @@ def whole_domain(prices: Prices, cells: int, clock: Clock) -> Domain:
         gain[anchor, columns] = -np.inf
         other_reduced[rows] = best[rows] - gain.max(axis=0)
     most = max(1, cells // len(prices.price))
-    closed, floor = np.isinf(other_reduced), math.inf
+    closed = np.isinf(other_reduced)
+    floor = math.inf
     if instance.count > most:
         starts = starts_of_runs(instance.symmetry, assignment)
         position = np.arange(instance.count)

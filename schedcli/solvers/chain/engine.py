@@ -141,16 +141,19 @@ class Engine:
         multipliers = self.multipliers
         if multipliers is None:
             multipliers = self.prices.funded_gain(self.clock)
-        master, target = Master(bins, self.clock), open_bins.empty - self.cutoff
+        master = Master(bins, self.clock)
+        target = open_bins.empty - self.cutoff
         mixture = yield from master.solve(bins, multipliers[open_bins.rows], target, TUNING.accuracy)
         multipliers[open_bins.rows] = mixture.multipliers
         self.multipliers, self.multipliers_below = multipliers, self.cutoff / 2
         if (patterns := self._patterns(domain)) and patterns.bound <= worthwhile:
-            self.multipliers, self.multipliers_below = None, -math.inf
+            self.multipliers = None
+            self.multipliers_below = -math.inf
 
     def _beam(self, domain: Domain) -> Generator[float, None, float]:
         """One pass over the domain's core. Returns the least estimate that the beam had to drop."""
-        effort, core = self.effort, replace(domain, floor=math.inf)
+        effort = self.effort
+        core = replace(domain, floor=math.inf)
         if domain.choices > 3 * effort.core * self.instance.periods:
             core = core_of(core, effort.core, self.cutoff, self.clock)
         scouting = core.floor < TUNING.scouting * self.cutoff
@@ -203,7 +206,8 @@ class Engine:
         branch = self.branches.pop()
         if branch.reduced <= self.cutoff and len(domain.open):
             column = int(domain.cost.argmax())
-            item, periods = int(domain.open[column]), np.flatnonzero(np.isfinite(domain.reduced[:, column]))
+            item = int(domain.open[column])
+            periods = np.flatnonzero(np.isfinite(domain.reduced[:, column]))
             anchor = int(domain.assignment[item])
             boundary = min(anchor, int(periods[-2]))
             done_at_anchor = anchor <= boundary

@@ -54,7 +54,8 @@ class ChainIncumbent:
             value += Fraction(math.fsum(instance.divisible_value(k, slack[k : k + 1])[0] for k in range(len(slack))))
         if (self.value is not None and value <= self.value) or not instance.admits(assignment):
             return
-        self.assignment, self.value, promised = assignment, value, instance.in_effect(value)
+        self.assignment, self.value = assignment, value
+        promised = instance.in_effect(value)
         self.found = self.found.joined(self.judge(assignment) if self.judge else Outcome(None, promised))
         objective = self.found.objective
         self.faithful = objective is not None and promised - objective <= magnitude(promised) * TOLERANCE / 10
@@ -79,7 +80,8 @@ class ChainIncumbent:
         return Outcome(None, self.instance.in_effect(value), self.instance.in_effect(self.bound)).within(self.clock.gap)
 
     def _report(self) -> None:
-        objective, bound = self.found.objective, self.instance.in_effect(self.bound)
+        objective = self.found.objective
+        bound = self.instance.in_effect(self.bound)
         self.exhausted |= self.value == self.bound
         self._close = self.value is not None and self.close_enough(self.value)
         self.clock.report(None if objective is None else float(objective), float(bound))

@@ -175,7 +175,8 @@ class ChainInstance:
 
     def admits(self, assignment: Indices) -> bool:
         """Whether the assignment keeps every budget and window, and leaves money for what is `owed`."""
-        items, slack = self.items, self.slack(assignment)
+        items = self.items
+        slack = self.slack(assignment)
         inside = (items.first <= assignment) & (assignment <= items.last)
         spare = slack if self.cumulative else np.diff(slack, prepend=0)
         placed = np.where(assignment == self.periods, items.optional, inside)
@@ -213,10 +214,12 @@ class ChainInstance:
 
 def build_instance(project: Project, rules: Rules) -> ChainInstance:
     """The instance for the first resource, with `split` taken as `carry_over` and no rule that links activities."""
-    scaled, activities, periods = project.scaled, project.activities, len(project.periods)
+    scaled, activities = project.scaled, project.activities
+    periods = len(project.periods)
     spend = sum(scaled.cost[0])
     budgets = [min(budget, spend) for budget in scaled.budget[0]]
-    first, last = np.zeros(len(activities), dtype=np.intp), np.full(len(activities), periods - 1)
+    first = np.zeros(len(activities), dtype=np.intp)
+    last = np.full(len(activities), periods - 1)
     for i, activity in enumerate(activities):
         if activity.earliest is not None or activity.latest is not None:
             first[i], last[i] = project.window(activity)

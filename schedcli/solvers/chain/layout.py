@@ -39,7 +39,8 @@ def lay_out(instance: ChainInstance, rules: Rules, assignment: Indices) -> list[
 def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_Payment]:
     """Spend what the items leave on divisible activities: those due first, then by efficiency, harmful ones last."""
     ranking = instance.divisibles.by_efficiency
-    ranked, rows = instance.divisibles[ranking], (instance.count + ranking).tolist()
+    ranked = instance.divisibles[ranking]
+    rows = (instance.count + ranking).tolist()
     room = np.minimum.accumulate(instance.slack(assignment)[::-1])[::-1].tolist()
     cost, effect, last, optional = (c.tolist() for c in (ranked.cost, ranked.effect, ranked.last, ranked.optional))
     opening, due = defaultdict(list), defaultdict(list)
@@ -49,7 +50,8 @@ def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_P
             due[last[j]].append(j)
     payments: list[_Payment] = []
     queue: list[int] = []
-    used, owed = 0, instance.owed[0]
+    used = 0
+    owed = instance.owed[0]
 
     def pay(j: int, k: int, most: int) -> None:
         nonlocal used, owed

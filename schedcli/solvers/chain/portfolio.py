@@ -200,7 +200,8 @@ def _by_relaxing(
             best.tighten(easier.in_effect(inner.bound))
         yield work or 0
         if inner.assignment is not None and inner.value != realised:
-            realised, chosen = inner.value, easier.for_original(inner.assignment, best.instance.count)
+            realised = inner.value
+            chosen = easier.for_original(inner.assignment, best.instance.count)
             yield from realise(chosen)
     return chosen
 
@@ -216,7 +217,8 @@ def _by_knapsack(best: ChainIncumbent) -> Work:
     instance = best.instance
     free = np.flatnonzero(instance.items.optional)
     assignment = np.where(instance.items.optional, instance.periods, 0)  # only the required items are funded
-    earned, items = instance.value(assignment), instance.items[free]
+    earned = instance.value(assignment)
+    items = instance.items[free]
 
     def good_enough(value: Number | None, bound: Number) -> bool:
         best.tighten(earned + instance.q[0] * bound)

@@ -28,11 +28,14 @@ def fill_in_turn(instance: ChainInstance, anchor: Indices) -> Indices | None:
 
 def top_up(instance: ChainInstance, anchor: Indices, assignment: Indices) -> Indices:
     """Add to `assignment` whichever of its unfunded items the money left can pay for."""
-    items, slack, used = instance.items, instance.slack(assignment), 0
+    items = instance.items
+    slack = instance.slack(assignment)
+    used = 0
     spare = np.minimum.accumulate(slack[::-1])[::-1] if instance.cumulative else np.diff(slack, prepend=0)
 
     def by_urgency(waiting: Indices, k: int) -> Indices:
-        required, wanted = ~items.optional[waiting], anchor[waiting] <= k
+        required = ~items.optional[waiting]
+        wanted = anchor[waiting] <= k
         due = required & (items.last[waiting] <= k)
         # With divisible activities to spend it on, spare money is not wasted.
         keep = np.flatnonzero(due | wanted | ((items.effect[waiting] >= 0) & (len(instance.divisibles) == 0)))
@@ -89,7 +92,8 @@ def _blocks(instance: ChainInstance) -> list[range]:
 
 
 def _may_enter(instance: ChainInstance, assignment: Indices, block: range) -> Flags:
-    items, room = instance.items, instance.room[block.start : block.stop].max()
+    items = instance.items
+    room = instance.room[block.start : block.stop].max()
     return np.asarray(
         (assignment == instance.periods) & (items.first <= block[-1]) & (items.last >= block[0]) & (items.cost <= room)
     )

@@ -27,7 +27,9 @@ class ChangeBeam:
         self.best: dict[int, tuple[float, Indices]] = {}
         """For each number of changes, the gain and the options of the best state that breaks no row."""
         self._states: dict[int, Indices] = {0: np.zeros((1, 0), np.intp)}
-        count, rows, random = len(options.gain), len(options.room), np.random.default_rng(0)
+        count = len(options.gain)
+        rows = len(options.room)
+        random = np.random.default_rng(0)
         self._option_key, self._row_key = random.integers(0, 2**52, count), random.integers(0, 2**40, rows)
         self._first = np.searchsorted(options.option, np.arange(count + 1))
         place = np.arange(len(options.option)) - self._first[options.option]
@@ -68,7 +70,8 @@ class ChangeBeam:
 
     def add_one(self, level: int) -> bool:
         """From the states with this many changes, those with one more. False if there are none."""
-        options, states = self.options, self._states[level]
+        options = self.options
+        states = self._states[level]
         slack = self._slack(states)
         score, broken = self._with_each_option(states, slack)
         taken = np.zeros((len(options.base.start), len(states)), bool)
@@ -116,9 +119,11 @@ class ChangeBeam:
         level = states.shape[1]
         states = np.concatenate((states, self._states.get(level, states[:0])))
         states = states[np.unique(self._option_key[states].sum(axis=1), return_index=True)[1]]
-        slack, gain = self._slack(states), self.options.gain[states].sum(axis=1)
+        slack = self._slack(states)
+        gain = self.options.gain[states].sum(axis=1)
         outlook = self._outlook((slack / self._bin).T, np.arange(slack.shape[1]))
-        score, broken = self._reduced[states].sum(axis=1) + outlook.sum(axis=0), (slack < 0).sum(axis=1)
+        score = self._reduced[states].sum(axis=1) + outlook.sum(axis=0)
+        broken = (slack < 0).sum(axis=1)
         feasible = np.flatnonzero(broken == 0)
         leaders = feasible[np.argsort(-gain[feasible], kind="stable")[:2]]
         if len(leaders):
@@ -133,7 +138,8 @@ class ChangeBeam:
         return at, np.arange(len(at)) + (self._first[chosen] - np.cumsum(counts) + counts)[at]
 
     def _slack(self, states: Indices) -> Floats:
-        options, rows = self.options, len(self.options.room)
+        options = self.options
+        rows = len(self.options.room)
         at, entry = self._entries(states.ravel())
         cells = at // max(1, states.shape[1]) * rows + options.row[entry]
         return options.room - np.bincount(cells, options.weight[entry], len(states) * rows).reshape(-1, rows)
@@ -147,7 +153,8 @@ class ChangeBeam:
 
 def _varied(score: NDArray[Any], broken: NDArray[Any], niche: Callable[[Indices], Indices], width: int) -> Indices:
     """For each of the three lowest counts of broken rows: the best of every niche, then the second best, and so on."""
-    kept, least = [], int(broken.min())
+    kept = []
+    least = int(broken.min())
     for count in range(least, least + 3):
         some = np.flatnonzero(broken == count)
         if len(some) > TUNING.candidates:

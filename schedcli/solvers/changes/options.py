@@ -76,11 +76,13 @@ class ChangeOptions:
 
 def options_of(instance: Instance, baseline: Baseline) -> ChangeOptions | None:
     """An activity that the baseline pays in shares is left as it is. None if there are none, or too many."""
-    never, everyone = instance.never, np.arange(len(instance.kind))
+    never = instance.never
+    everyone = np.arange(len(instance.kind))
     if (len(everyone) * (len(instance.limit) + 50) + 50 * never * len(instance.links)) * never > TUNING.largest:
         return None
     whole: Baseline = {i: {min(shares): 1} if instance.duration[i] > 1 else shares for i, shares in baseline.items()}
-    base, gains = instance.empty.changed(whole, never), instance.gains(everyone)
+    base = instance.empty.changed(whole, never)
+    gains = instance.gains(everyone)
     gains[list(base.shared)] = -np.inf
     forced = np.setdiff1d(np.flatnonzero(np.isinf(gains[everyone, base.start])), list(base.shared))
     base.start[forced] = never  # their old choice is no longer allowed, so each needs a change, even to stay unfunded
@@ -114,7 +116,8 @@ def _add_groups(blocks: "_OptionBlocks", instance: Instance, base: Schedule, was
 
 def _add_links(blocks: "_OptionBlocks", instance: Instance, base: Schedule, was: Indices, choice: Indices) -> None:
     """By each period, a follower is begun only if what it needs is ready."""
-    periods, ready = np.arange(instance.never), instance.ready(base)
+    periods = np.arange(instance.never)
+    ready = instance.ready(base)
     for follower, needed, gap in instance.links.tolist():
         mine, theirs = blocks.of(follower), blocks.of(needed)
         room = np.subtract(ready[needed] <= periods - gap, base.start[follower] <= periods, dtype=float)
@@ -134,7 +137,8 @@ class _OptionBlocks:
     """Collects rows, a few at a time."""
 
     def __init__(self, starts: Indices) -> None:
-        self._starts, self._count = starts, 0
+        self._starts = starts
+        self._count = 0
         self._rooms: list[Floats] = []
         self._entries: list[tuple[Indices, Indices, Floats]] = []
 

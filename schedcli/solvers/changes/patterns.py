@@ -80,9 +80,11 @@ class Patterns(NamedTuple):
         weight, room = values[self.columns[given]], self.amount[given]
         if (listed := weight.sum()) < 1e-6:
             return 0, []
-        mean, used = weight @ room / listed, room[weight > 1e-7]
+        mean = weight @ room / listed
+        used = room[weight > 1e-7]
         if used.min() <= mean < used.max():
-            small, spread = self.amount <= mean, weight @ np.abs(room - mean) / self.scale
+            small = self.amount <= mean
+            spread = weight @ np.abs(room - mean) / self.scale
             return spread, [self.columns[pooled | ~small], self.columns[given & small]]
         return 0.01 * min(listed, 1 - listed), [self.columns[pooled], self.columns[given]]
 
@@ -95,7 +97,8 @@ def add_patterns(model: ChangeModel, options: ChangeOptions, r: int, most_pairs:
         axis=0,
         return_inverse=True,
     )
-    count, room = len(steps), math.floor(options.room[r])
+    count = len(steps)
+    room = math.floor(options.room[r])
     owner, freed = np.append(steps[:, 0], -1), np.append(steps[:, 1], 0)  # the last stands for no step
     paired = count * (count - 1) // 2 <= most_pairs
     first, second = np.triu_indices(count + 1, 1) if paired else (np.arange(count), np.full(count, count))

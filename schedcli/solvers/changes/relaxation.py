@@ -89,15 +89,18 @@ class ChangeRelaxation:
     """The plain programme. It is too weak for a bound, but its prices tell which options are worth trying."""
 
     def __init__(self, options: ChangeOptions) -> None:
-        self._options, self._model = options, ChangeModel(options)
+        self._options = options
+        self._model = ChangeModel(options)
         self._programme = Programme.relaxing(self._model.arrays(self._model.ceilings(0)), Clock(0))
-        self._prices, self._values = Multipliers(np.zeros(len(options.room)), 0.0), np.zeros(len(options.gain))
+        self._prices = Multipliers(np.zeros(len(options.room)), 0.0)
+        self._values = np.zeros(len(options.gain))
 
     def changes_for(self, gain: float, cap: int, clock: Clock) -> int | None:
         """About how many changes it takes to gain this much, or else the cap. None if no number is feasible."""
         changes = 2 + int((self._options.room < 0).sum())
         while True:
-            reached, last = self._solve(changes, clock), changes >= self._model.activities
+            reached = self._solve(changes, clock)
+            last = changes >= self._model.activities
             if reached is not None and (last or changes >= cap or reached >= gain):
                 return changes
             if last:
@@ -129,6 +132,7 @@ class ChangeRelaxation:
         self._programme.confine(0 * model.gain, model.ceilings(changes))
         if (solution := self._programme.solve()) is None:
             return None
-        duals, self._values = np.maximum(0, -solution.duals) * model.unit, solution.values[: model.cap]
+        duals = np.maximum(0, -solution.duals) * model.unit
+        self._values = solution.values[: model.cap]
         self._prices = Multipliers(duals[: len(model.scale)] / model.scale, float(duals[model.cap_row]))
         return -solution.cost * model.unit

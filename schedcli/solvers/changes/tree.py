@@ -54,7 +54,8 @@ class CutTree:
     """Its model and its cuts serve every cap."""
 
     def __init__(self, options: ChangeOptions) -> None:
-        self._options, self._model = options, ChangeModel(options)
+        self._options = options
+        self._model = ChangeModel(options)
         model, instance = self._model, options.instance
         self._stake = instance.gain.stake(np.arange(len(instance.kind)))
         rows = [r for r, total in enumerate(instance.totals) if total.measure is Measure.SPEND and not total.at_least]

@@ -27,7 +27,8 @@ def overload(
     starting: dict[int, list[tuple[int, int]]] = {}
     for start, end, amount in zip(first, last, cost, strict=True):
         starting.setdefault(0 if carry_over else start, []).append((end, amount))
-    due, worst = [0] * len(budgets), Overload(0, 0, 0)
+    due = [0] * len(budgets)
+    worst = Overload(0, 0, 0)
     for start in sorted(starting, reverse=True):
         for end, amount in starting[start]:
             due[end] += amount

@@ -98,7 +98,9 @@ class Cardinality(NamedTuple):
 
     def best(self, near: Trial, count: int) -> Trial:
         """The trial that best bounds the sets on the other side of `count` from `near`, the trial with no charge."""
-        best, far, sign = near, None, 1 if near.taken >= count else -1
+        best = near
+        far = None
+        sign = 1 if near.taken >= count else -1
         multiplier = sign * float(np.abs(self.effect).mean()) / 16
         for _ in range(TRIALS):
             trial = self.trial(multiplier)

@@ -15,7 +15,9 @@ class _OneThread:
     """The setting belongs to the whole process, so it is put back only when the last of its holders has left."""
 
     def __init__(self) -> None:
-        self._lock, self._holders, self._undo = threading.Lock(), 0, ExitStack()
+        self._lock = threading.Lock()
+        self._holders = 0
+        self._undo = ExitStack()
 
     @contextmanager
     def held(self) -> Iterator[None]:

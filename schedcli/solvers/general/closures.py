@@ -101,7 +101,8 @@ def _cut(surplus: Floats, layer: Indices, cutting: Flags, web: Web, flow: Floats
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-    source, sink = len(surplus), len(surplus) + 1
+    source = len(surplus)
+    sink = len(surplus) + 1
     unit = np.maximum(np.bincount(layer, np.abs(surplus)) / GRID, 1e-300)[layer]
     inside = np.flatnonzero(cutting[layer[web.follower]] & (layer[web.follower] == layer[web.needed]))
     follower, needed = web.follower[inside], web.needed[inside]
@@ -134,7 +135,8 @@ def in_layers(effect: Floats, size: Floats, web: Web, layer: Indices, bite: floa
     inside = layer[web.follower] == layer[web.needed]
     follower, needed = web.follower[inside], web.needed[inside]
     for each in np.flatnonzero(np.bincount(layer, effect) > 0).tolist():
-        members, mine = order[edges[each] : edges[each + 1]], layer[follower] == each
+        members = order[edges[each] : edges[each + 1]]
+        mine = layer[follower] == each
         if mine.any() and not clock.expired:
             links = Web(place[follower[mine]], place[needed[mine]])
             members[:] = members[_by_cones(effect[members], size[members], links, bite, clock)]

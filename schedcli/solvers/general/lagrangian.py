@@ -190,7 +190,8 @@ class Lagrangian(Smooth):
         return prices, temperature
 
     def free_energy(self, prices: Floats, temperature: float) -> float:
-        below, roots = self.net(prices), self.forest.roots
+        below = self.net(prices)
+        roots = self.forest.roots
         below /= temperature
         messages = self.forest.gather(below, np.logaddexp)
         top = below[roots]

@@ -107,7 +107,8 @@ def rerank(instance: Instance, ranking: SurrogateRanking, clock: Clock) -> Itera
     surrogate = _Surrogate(instance, clock)
     for attempt in range(1, TUNING.attempts):
         clock.check()
-        before, ranking = ranking, surrogate.ranking(surrogate.paid, ranking, attempt)
+        before = ranking
+        ranking = surrogate.ranking(surrogate.paid, ranking, attempt)
         yield ranking
         if attempt > 2 and before.bound - ranking.bound < TUNING.settled * abs(float(ranking.bound)):
             return
@@ -127,7 +128,8 @@ class _Surrogate:
         self.activities, links = _in_order(instance)
         self.web = links if is_web(instance) and quick_to_cut(links, len(self.activities)) else None
         self.parent = {} if self.web is not None else _parents(links)
-        never, q = instance.never, [*instance.q, 0]
+        never = instance.never
+        q = [*instance.q, 0]
         self.fall = np.array([now - later for now, later in pairwise(q)], float)
 
         losing = instance.must & (instance.effect < 0)
@@ -146,14 +148,16 @@ class _Surrogate:
 
     def best(self, cost: Floats) -> SurrogateRanking:
         """Over as many sets of prices as are quick to try."""
-        links, attempts = len(self.instance.links), TUNING.attempts
+        links = len(self.instance.links)
+        attempts = TUNING.attempts
         if cost.shape[1] < 2 or (self.web is not None and links > TUNING.large_web):
             attempts = 1
         elif links > TUNING.many_links:
             attempts = 2
         best = latest = self.ranking(cost, None, 0)
         for attempt in range(1, attempts):
-            before, latest = latest, self.ranking(cost, latest, attempt)
+            before = latest
+            latest = self.ranking(cost, latest, attempt)
             if latest.bound < before.bound:
                 best = latest
         return latest._replace(order=best.order, period=best.period)
@@ -169,7 +173,8 @@ class _Surrogate:
         self.clock.spend(TUNING.work_per_activity * len(size) + TUNING.work_per_link * len(self.parent))
         if self.web is None:
             order, rate = _by_ratio(self.effect, size, self.parent, self.clock)
-            worth, ceilings = order[rate > 0], _knapsacks(self.effect[order], size[order], rate, marks)
+            worth = order[rate > 0]
+            ceilings = _knapsacks(self.effect[order], size[order], rate, marks)
             turnover = float(np.abs(self.effect).sum())
         else:
             layers = nested_closures(self.effect, size, self.web, marks, self.clock)
@@ -251,10 +256,13 @@ def _by_ratio(effect: Floats, size: Floats, parent: dict[int, int], clock: Clock
     linked = {*parent, *parent.values()}
     gain, bulk = ({i: values[i] for i in linked} for values in (effect.tolist(), size.tolist())) if linked else ({}, {})
     heap = sorted((-float(rate[i]), i, 0) for i in linked)
-    head, tail, version = {i: i for i in linked}, {i: i for i in linked}, dict.fromkeys(linked, 0)
+    head = {i: i for i in linked}
+    tail = {i: i for i in linked}
+    version = dict.fromkeys(linked, 0)
     after: dict[int, int] = {}
     placed: dict[int, float] = {}
-    steps, ceiling = 0, math.inf
+    steps = 0
+    ceiling = math.inf
     while heap:
         clock.pace(steps := steps + 1)
         key, i, seen = heapq.heappop(heap)

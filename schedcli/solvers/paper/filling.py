@@ -22,7 +22,8 @@ def pour(setting: Setting, activities: Iterable[int], room: list[int], periods: 
         while due > room[k]:
             if room[k]:
                 yield Part(i, k, ratio(room[k], cost))
-            due, room[k] = due - room[k], 0
+            due = due - room[k]
+            room[k] = 0
             if (k := next(following, -1)) < 0:
                 return
         room[k] -= due
@@ -54,7 +55,8 @@ def fill_in_haste(setting: Setting, due: dict[int, int], budget: Sequence[int], 
         and (setting.effect[i] > 0 or setting.rules.require_all)
         and (setting.divides[i] or due[i] <= largest)
     )
-    plan, room = [], carried
+    plan = []
+    room = carried
     for k in range(first, len(budget)):
         room = budget[k] + (room if setting.cumulative else 0)
         passed: list[int] = []

@@ -43,7 +43,8 @@ def greedy(
     if setting.shortfall:
         return setting.short_of_money(working.ranking(setting, ()))
 
-    room, periods = list(setting.budget), range(len(setting.budget))
+    room = list(setting.budget)
+    periods = range(len(setting.budget))
     least = 0 if rules.require_all else 1
     gainful = [i for i in setting.ranking if setting.effect[i] >= least]
     plan = list(pour(setting, _within_means(setting, gainful) if rules.split else gainful, room, periods))

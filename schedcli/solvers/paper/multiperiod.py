@@ -85,7 +85,8 @@ class PartialRun:
 
     def proceed(self) -> Stuck | None:
         """The paper's step k, for each period that is left. Returns where it is stuck, if it may not repair that."""
-        setting, count = self.setting, len(self.budget)
+        setting = self.setting
+        count = len(self.budget)
         for k in range(len(self.finished), count):
             if must_hurry(setting, len(self.left), count - k):
                 self._hurry(k)
@@ -177,7 +178,8 @@ class PartialRun:
 
     def _hurry(self, first: int) -> None:
         """With no time left: fill by efficiency, and with a repair, pay for what did not fit in the last period."""
-        setting, last = self.setting, len(self.budget) - 1
+        setting = self.setting
+        last = len(self.budget) - 1
         self.notes.append(setting.hurried(first))
         due = {i: setting.cost[i] for i in self.left}
         self.finished += [[] for _ in self.budget[first:]]

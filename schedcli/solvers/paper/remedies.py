@@ -128,7 +128,8 @@ def dearest_set(setting: Setting, cost: Sequence[int], limit: int) -> tuple[int,
 
 def _nearest(setting: Setting, knapsack: Knapsack) -> tuple[NearMiss, NearMiss]:
     """The cheapest set above a limit leaves out the dearest below one."""
-    cost, total = knapsack.cost, sum(knapsack.cost)
+    cost = knapsack.cost
+    total = sum(knapsack.cost)
 
     saved, left_out, proved = dearest_set(setting, cost, total - knapsack.low)
     above = NearMiss(total - saved - knapsack.high, sorted(set(range(len(cost))).difference(left_out)), proved)
@@ -140,5 +141,6 @@ def take(amount: int, givers: Iterable[int], budget: Sequence[int]) -> dict[int,
     changes = {}
     for k in givers:
         if taken := min(amount, budget[k]):
-            changes[k], amount = -taken, amount - taken
+            changes[k] = -taken
+            amount = amount - taken
     return changes

@@ -33,7 +33,10 @@ class Setting:
     def __init__(self, method: str, project: Project, rules: Rules, clock: Clock, tables: Tables) -> None:
         self.method, self.project, self.rules, self.clock = method, project, rules, clock
         scaled = project.scaled
-        self.effect, self.cost, self.budget, self.q = scaled.effect, scaled.cost[0], scaled.budget[0], scaled.q
+        self.effect = scaled.effect
+        self.cost = scaled.cost[0]
+        self.budget = scaled.budget[0]
+        self.q = scaled.q
         self.cumulative = rules.carry_over or rules.split
         """Whether what a period leaves unspent can pay for what a later one finishes."""
         self.prepaid = rules.split and not rules.carry_over and len(self.budget) > 1

@@ -76,7 +76,8 @@ def sums(
     placed = {i: [Placing(period, ratio(paid[i], setting.cost[i]))] if i in paid else [] for i in divisible}
     rows = (_ranked(setting, i, *piece, placed[i]) for i, piece in zip(divisible, knapsack.pieces, strict=True))
     yield Ranking("Divisible activities by efficiency", period, tuple(rows))
-    filler, room = Filler(knapsack), knapsack.high
+    filler = Filler(knapsack)
+    room = knapsack.high
     corners = [*(start for start in filler.spent[:-1].tolist() if start < room), room]
     points = (Cell(setting.worth(filler.at(y)), setting.money(y)) for y in corners)
     yield Curve("A2(Y), the divisible activities", period, tuple(points))
@@ -89,7 +90,8 @@ def sums(
 
 
 def _ranked(setting: Setting, i: int, effect: Number, cost: int, placed: Sequence[Placing]) -> Ranked:
-    worth, money = setting.worth(effect), setting.money(cost)
+    worth = setting.worth(effect)
+    money = setting.money(cost)
     return Ranked(setting.project.activities[i].id, worth, money, ratio(worth, money) if cost else None, tuple(placed))
 
 
@@ -108,7 +110,9 @@ class _TreeReader:
         return Cell(self.setting.worth(int(effect)), self.setting.money(int(cost)))
 
     def options(self, node: MergeNode, title: str | None = None) -> Options:
-        table, ids, picked = node.table, self.ids(node), self.core.picked
+        table = node.table
+        ids = self.ids(node)
+        picked = self.core.picked
         options = tuple(
             Option("".join("1" if j in table.picked(row) else "0" for j in node.items), *self.cell(effect, cost))
             for row, (effect, cost) in enumerate(zip(table.effect.tolist(), table.cost.tolist(), strict=True))
@@ -121,7 +125,8 @@ class _TreeReader:
 
     def below_root(self) -> Iterator[Step]:
         """What was settled outside the tree, the tree, and the options of its inner nodes from the bottom up."""
-        root, given = self.core.root, [self.activities[j] for j in self.core.given]
+        root = self.core.root
+        given = [self.activities[j] for j in self.core.given]
         if outside := len(self.activities) - len(root.items):
             effect, cost = self.cell(*(sum(of[i] for i in given) for of in (self.setting.effect, self.setting.cost)))
             yield Remark(

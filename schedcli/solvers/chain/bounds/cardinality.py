@@ -15,7 +15,8 @@ def cardinality_bound(instance: ChainInstance, clock: Clock) -> int:
     The fractional optimum takes n and a bit activities. A real set has n or fewer, or more than n, so the greater of
     the bounds on those two cases holds for it. Effects are whole, so each boundary's bound rounds down.
     """
-    items, bound = instance.items, 0
+    items = instance.items
+    bound = 0
     for k, drop in enumerate(instance.drops):
         if drop:
             forced = ~items.optional & (items.last <= k)

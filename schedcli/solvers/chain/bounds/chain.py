@@ -61,7 +61,8 @@ class Chain:
         There is a column for each threshold, in which the boundary must end with at least that slack. The last
         stages, which are the cheap items, span little, so they get the finest grid: it is there that it matters.
         """
-        boundary, cells = self.boundaries[k], self._cells(len(moves), len(thresholds))
+        boundary = self.boundaries[k]
+        cells = self._cells(len(moves), len(thresholds))
         least = max(int(thresholds[0]), boundary.low)
         step = grid_step(boundary.most - least, cells)
         table = SlackTable.empty(step, least, boundary.most, len(thresholds))

@@ -68,8 +68,10 @@ class Prices:
 
     def slack_reduced(self, k: int, low: Whole, high: Whole) -> Floats:
         """The least reduced cost of a slack from `low` to `high` at boundary k; infinite if none is allowed."""
-        instance, rate = self.instance, self.price[k] - self.price[k + 1]
-        least, drop = instance.owed[0] if k + 1 == instance.periods else 0, instance.drops[k]
+        instance = self.instance
+        rate = self.price[k] - self.price[k + 1]
+        least = instance.owed[0] if k + 1 == instance.periods else 0
+        drop = instance.drops[k]
         # It is convex in the slack, so it is least at the point nearest to its own minimum.
         best = least + (instance.curves[k].spend_above(rate / drop) if drop and len(instance.divisibles) else 0)
         slack = high if rate < 0 else np.minimum(np.maximum(low, best), high)

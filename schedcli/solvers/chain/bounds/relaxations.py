@@ -17,7 +17,8 @@ def runs_of(instance: ChainInstance, fall: float = 0.0) -> list[range]:
 
     Where money carries over, a run also ends with any item's window, so every item can wait until its run ends.
     """
-    starts, q = [0], instance.q
+    starts = [0]
+    q = instance.q
     deadlines = set(instance.everything.last.tolist()) if instance.cumulative else set()
     for k in range(1, instance.periods):
         if q[starts[-1]] - q[k] > fall * q[starts[-1]] or k - 1 in deadlines:

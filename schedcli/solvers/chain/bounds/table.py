@@ -71,7 +71,8 @@ class SlackTable:
         own_low, own_high = self.span
         low, high = max(low, own_low - moves[0][0]), min(high, own_high - moves[-1][0])
         earlier = SlackTable.empty(self.step, low, high, self.reduced.shape[1])
-        target, blurred = earlier.cells, None
+        target = earlier.cells
+        blurred = None
         for change, reduced in moves:
             shift, remainder = divmod(change, self.step)
             if remainder and blurred is None:
@@ -87,7 +88,8 @@ class SlackTable:
     def trimmed(self, cutoff: float) -> "SlackTable":
         """Without the cells at either end that are over `cutoff`. It may share, and spoil, this table's array."""
         useful = self.reduced[:, 0] <= cutoff
-        first, last = int(useful.argmax()), len(useful) - 1 - int(useful[::-1].argmax())
+        first = int(useful.argmax())
+        last = len(useful) - 1 - int(useful[::-1].argmax())
         if not useful[first]:
             return SlackTable.empty(self.step, 0, -1, self.reduced.shape[1])
         reduced = self.reduced[first - 1 : last + 2]

@@ -22,7 +22,8 @@ PRIMAL: dict[str, str | int] = {"solver": "simplex", "simplex_strategy": 4, "pre
 def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
     """The fractional optimum's prices. A large project is solved in groups, which are then split where it matters."""
     instance = ranking.instance
-    everything, groups = instance.everything, max(1, min(GROUPS, COLUMNS // instance.periods))
+    everything = instance.everything
+    groups = max(1, min(GROUPS, COLUMNS // instance.periods))
     fits = np.searchsorted(np.sort(instance.room), everything.cost)
     fits[instance.count :] = 0
     shape = _label(everything.first, everything.last, everything.optional.astype(np.intp), fits)

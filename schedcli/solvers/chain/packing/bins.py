@@ -66,7 +66,8 @@ class Bins:
         The pattern bound mixes sets of items, so it can spend every budget in full where no one set does. Once few
         items may still be funded or not, each of their subsets is tried against the total of the rooms.
         """
-        undecided, placed = self.undecided, self.allowed[:-1] & ~self.fixed
+        undecided = self.undecided
+        placed = self.allowed[:-1] & ~self.fixed
         if not 0 < np.count_nonzero(undecided) <= MOST_UNDECIDED:
             return self
         value = np.where(self.allowed[:-1], np.outer(self.q, self.effect), -np.inf).max(axis=0)
@@ -75,7 +76,8 @@ class Bins:
         sets = np.flatnonzero((subset_sums(self.cost[undecided]) <= room) & (earned >= least))
         if not len(sets):
             return None
-        allowed, bits = self.allowed.copy(), 1 << np.arange(np.count_nonzero(undecided))
+        allowed = self.allowed.copy()
+        bits = 1 << np.arange(np.count_nonzero(undecided))
         allowed[:-1, undecided] &= np.bitwise_or.reduce(sets) & bits > 0
         allowed[-1, undecided] = np.bitwise_and.reduce(sets) & bits == 0
         return self.only(allowed)

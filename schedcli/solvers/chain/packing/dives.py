@@ -28,8 +28,10 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
     multipliers = np.where(instance.items.optional, np.maximum(gain, 0), gain)
     # Funding an item whose gain is negative has that much reduced cost.
     hopeful = np.flatnonzero((-gain <= tolerances.cutoff + tolerances.step) | ~instance.items.optional)
-    items, periods = hopeful[np.argsort(-instance.items.cost[hopeful], kind="stable")], np.arange(instance.periods)
-    most, tasks = prices.price[:-1] * instance.budget, []
+    items = hopeful[np.argsort(-instance.items.cost[hopeful], kind="stable")]
+    periods = np.arange(instance.periods)
+    most = prices.price[:-1] * instance.budget
+    tasks = []
     # Periods share a table of patterns only until q changes, or some window opens or closes.
     changes = {*instance.items.first.tolist(), *(instance.items.last + 1).tolist()} - {instance.periods}
     tables = len(changes.union(run.start for run in runs_of(instance)))

@@ -37,7 +37,8 @@ class OpenBins:
 
     def __init__(self, domain: Domain, dual_bound: float) -> None:
         instance = domain.prices.instance
-        self.domain, self.order = domain, np.argsort(-domain.cost, kind="stable")
+        self.domain = domain
+        self.order = np.argsort(-domain.cost, kind="stable")
         self.rows = domain.open[self.order]
         """The instance's item for each of the bins' items."""
         self.room = np.asarray(instance.budget - domain.fixed_spend)
@@ -72,7 +73,8 @@ class PatternGuide:
         """The reduced cost with every period empty."""
         self.least: Floats = -priced.most
         """For each period, the least that a pattern adds to it."""
-        self.bound, self.work = open_bins.empty - priced.bound, priced.work
+        self.bound = open_bins.empty - priced.bound
+        self.work = priced.work
         back = np.argsort(open_bins.order)
         self.entry: Floats = np.where(bins.allowed[:-1], charge - np.outer(bins.q, bins.effect), np.inf)[:, back]
         """What each open item adds in each period."""

@@ -43,7 +43,9 @@ class Master:
     """
 
     def __init__(self, bins: Bins, clock: Clock) -> None:
-        self.bins, self.count, periods = bins, len(bins.cost), len(bins.q)
+        self.bins = bins
+        self.count = len(bins.cost)
+        periods = len(bins.q)
         self.unit = float(bins.q.max() * np.abs(bins.effect).sum() / (self.count or 1)) or 1.0
         lower = np.append(np.ones(self.count), np.full(periods, -np.inf))
         self.programme = Programme(lower, np.ones(len(lower)), clock, **OPTIONS)
@@ -63,7 +65,9 @@ class Master:
 
     def solve(self, bins: Bins, centre: Floats, target: float, close: float = CLOSE) -> Generator[float, None, Mixture]:
         """The best multipliers for a part of the bins, or the first that give a bound below `target`."""
-        pricing, box, lead = PatternPricing(bins), BOX * self.unit, 1e-6 * self.unit
+        pricing = PatternPricing(bins)
+        box = BOX * self.unit
+        lead = 1e-6 * self.unit
         barred, held = ~bins.allowed[self.period], pricing.held[self.period]
         self.usable = np.asarray(~np.where(self.members, barred, held).any(axis=1))
         upper = np.append(np.full(2 * self.count, np.inf), np.where(self.usable, np.inf, 0))
@@ -71,7 +75,8 @@ class Master:
         floor = np.where(bins.allowed[-1], 0, -np.inf)
         centre = np.maximum(centre, floor)
         best = Mixture(math.inf, centre, np.zeros(bins.allowed.shape), np.zeros(0))
-        least, enough = math.inf, ENOUGH * self.unit * len(bins.q)
+        least = math.inf
+        enough = ENOUGH * self.unit * len(bins.q)
         for _ in range(STEPS):
             low = np.maximum(centre - box, floor)
             self.programme.set_costs(np.append(-low, centre + box) / self.unit)
@@ -96,7 +101,8 @@ class Master:
             if best.bound < target or (settled and not boxed):
                 return best
             if boxed and (not len(priced.period) or likely - value < box / 2):
-                centre, box = multipliers, 2 * box
+                centre = multipliers
+                box = 2 * box
             if box > 1e6 * self.unit:
                 break
             kept = self._prune()
@@ -106,7 +112,8 @@ class Master:
 
     def places(self, shares: Floats) -> Floats:
         """The share of each item in each period, and in never."""
-        used, places = np.flatnonzero(shares > 0), np.zeros(self.bins.allowed.shape)
+        used = np.flatnonzero(shares > 0)
+        places = np.zeros(self.bins.allowed.shape)
         column, item = np.nonzero(self.members[used])
         np.add.at(places, (self.period[used[column]], item), shares[used[column]])
         places[-1] = 1 - places.sum(axis=0)

@@ -54,7 +54,8 @@ class PatternPricing:
     """
 
     def __init__(self, bins: Bins) -> None:
-        self.bins, self.open = bins, np.flatnonzero(~bins.fixed)
+        self.bins = bins
+        self.open = np.flatnonzero(~bins.fixed)
         self.held: Flags = bins.allowed[:-1] & bins.fixed
         self.cost, self.allowed = bins.cost[self.open], bins.allowed[:-1, self.open]
         self.periods = np.flatnonzero(self.allowed.any(axis=1))
@@ -131,7 +132,8 @@ class PatternPricing:
         profit = np.where(profit > 0, profit, -np.inf)
         offset = (position + 1) * table[0].size
         while len(period) and count:
-            group, left = self.group[period], room[:, None] - cost
+            group = self.group[period]
+            left = room[:, None] - cost
             cell = (left if self.step == 1 else left // self.step) + offset + (group * self.cells)[:, None]
             estimate = table.take(cell, mode="clip") + (profit if len(profit) == 1 else profit[group]) + total[:, None]
             estimate[(left < 0) | (position <= last[:, None])] = -np.inf
@@ -144,7 +146,10 @@ class PatternPricing:
                 keep &= _best_few(estimate - needed[period, None], spread=bool(last[0] < 0))
                 np.maximum.at(most, period, np.where(keep, -np.inf, estimate).max(axis=1))
             row, last = np.nonzero(keep)
-            period, room, total, taken = period[row], left[row, last], total[row] + profit[group[row], last], taken[row]
+            period = period[row]
+            room = left[row, last]
+            total = total[row] + profit[group[row], last]
+            taken = taken[row]
             taken[np.arange(len(row)), last] = True
         most = np.maximum(most, reached)
         periods, patterns = map(np.concatenate, zip(*found, strict=True))

@@ -58,12 +58,14 @@ def fullest(cost: Whole, queue: Indices, room: int) -> Indices:
 
 def _by_bits(costs: list[int], room: int) -> list[int]:
     """Bit s of `reached[j]` says whether some of the first j items cost s."""
-    reached, mask = [1], (2 << room) - 1
+    reached = [1]
+    mask = (2 << room) - 1
     for cost in costs:
         reached.append(reached[-1] | (reached[-1] << min(cost, room + 1)) & mask)
         if reached[-1] >> room:
             break
-    chosen, total = [], reached[-1].bit_length() - 1
+    chosen = []
+    total = reached[-1].bit_length() - 1
     for j in reversed(range(len(reached) - 1)):
         if not reached[j] >> total & 1:
             chosen.append(j)
@@ -75,7 +77,8 @@ def _by_halves(costs: Whole, room: int) -> list[int]:
     """Meet in the middle: match each sum of one half of the items with the best sum of the other."""
     half = len(costs) // 2
     low, high = subset_sums(costs[:half]), subset_sums(costs[half:])
-    order, fitting = np.argsort(low, kind="stable"), np.flatnonzero(high <= room)
+    order = np.argsort(low, kind="stable")
+    fitting = np.flatnonzero(high <= room)
     partner = order[np.searchsorted(low[order], room - high[fitting], side="right") - 1]
     best = (low[partner] + high[fitting]).argmax()
     members = int(fitting[best]) << half | int(partner[best])

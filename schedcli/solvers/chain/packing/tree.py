@@ -37,7 +37,8 @@ class PackingTree:
     def __init__(
         self, best: ChainIncumbent, items: Indices, periods: Indices, rest: Indices, multipliers: Floats
     ) -> None:
-        self.best, self.items, self.periods, self.rest = best, items, periods, rest.copy()
+        self.best, self.items, self.periods = best, items, periods
+        self.rest = rest.copy()
         self.rest[items] = best.instance.periods
         self.offset = best.instance.value(self.rest)
         self.bins = Bins.of(best.instance, items, periods)
@@ -67,7 +68,8 @@ class PackingTree:
     def _search(self, branching: Branching, nodes: float = math.inf) -> Work:
         """Depth first. A search for a proof goes on from the highest bound whenever it reaches a dead end."""
         while self.nodes and nodes > 0:
-            node, children = self.nodes[-1], []
+            node = self.nodes[-1]
+            children = []
             if node.bound >= self.target and (bins := self._narrowed(node.allowed)) is not None:
                 nodes -= 1
                 if bins.fixed.all():

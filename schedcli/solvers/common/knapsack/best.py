@@ -55,7 +55,8 @@ class Best:
         effect = sum(self.knapsack.effect[i] * sign for i, sign in signs.items())
         cost = sum(self.knapsack.cost[i] * sign for i, sign in signs.items())
         if self.beaten_by(effect, cost):
-            self.found, self.flipped = True, list(signs)
+            self.found = True
+            self.flipped = list(signs)
             self.value = self.effect + effect + self.filler.at(self.room - cost)
             self._allowances = {prices: prices.allowance(self.target) for prices in self._allowances}
 
@@ -109,7 +110,8 @@ class Best:
 
     def _top_up(self) -> list[int]:
         """The items past the cut that still fit, and either gain or are needed to reach the lower limit."""
-        room, added = self.room, []
+        room = self.room
+        added = []
         reserved = 0 if self.filler.flat else self.relaxation.filled
         for i in self.relaxation.outside:
             if self.knapsack.cost[i] <= room - reserved and (self.knapsack.effect[i] > 0 or room > self.filler.span):

@@ -36,7 +36,8 @@ class KnapsackSearch:
 
     def __init__(self, best: Best, clock: Clock) -> None:
         self.best, self.clock = best, clock
-        knapsack, loose = best.knapsack, best.loose_items()
+        knapsack = best.knapsack
+        loose = best.loose_items()
         self.window = knapsack.high - knapsack.low if knapsack.low else None
         self.moves = Flips(
             adds=list(bundle(knapsack, [i for i in loose if i not in best.inside], 1)),
@@ -52,7 +53,8 @@ class KnapsackSearch:
     def run(self, max_rows: int, good_enough: Callable[[], bool]) -> None:
         """Go on until the best is proved or `good_enough`, or the table outgrows `max_rows`. May raise OutOfTime."""
         max_rows = max(1, max_rows // self.slowness)
-        rows, written = min(FIRST_ROWS, max_rows), 0
+        rows = min(FIRST_ROWS, max_rows)
+        written = 0
         try:
             while not self.best.proved and len(self.table) and self.moves:
                 self._step_on(self.table)
@@ -165,8 +167,11 @@ class KnapsackSearch:
         of n rows so do the work of one of n x n, and that is what finds a cost in a narrow window.
         """
         best, prices = self.best, self.best.relaxation.prices
-        rate, spare = float(prices.rate), float(prices.bound - best.target) * (1 + ROUNDING)
-        second, left_out, error, written = self.nothing, np.inf, 0.0, 0
+        rate = float(prices.rate)
+        spare = float(prices.bound - best.target) * (1 + ROUNDING)
+        second, left_out = self.nothing, np.inf
+        error = 0.0
+        written = 0
 
         def reduced_costs(effect: Whole, cost: Whole) -> Floats:
             return rate * cost.astype(np.float64) - effect.astype(np.float64)

@@ -103,7 +103,8 @@ def _settle(
 
 def _tightened(knapsack: Knapsack) -> Knapsack:
     """Move the limits in to costs that can be reached: no more than all, and multiples of the common divisor."""
-    low, high = knapsack.low, min(knapsack.high, sum(knapsack.cost) + sum(piece.cost for piece in knapsack.pieces))
+    low = knapsack.low
+    high = min(knapsack.high, sum(knapsack.cost) + sum(piece.cost for piece in knapsack.pieces))
     unit = 1 if knapsack.pieces else math.gcd(*knapsack.cost) or 1
     return Knapsack(knapsack.effect, knapsack.cost, high - high % unit, low + -low % unit, knapsack.pieces)
 

@@ -135,8 +135,10 @@ def best_pair(first: Table, second: Table, low: int, high: int) -> tuple[int, in
         return np.where(second.effect[other] > second.effect[one], other, one)
 
     start, stop = start[rows], stop[rows]
-    run, partner = stop - start, start.copy()
-    length, best_from = 1, np.arange(len(second))
+    run = stop - start
+    partner = start.copy()
+    length = 1
+    best_from = np.arange(len(second))
     while 2 * length <= run.max():
         best_from = better(best_from[:-length], best_from[length:])
         length *= 2

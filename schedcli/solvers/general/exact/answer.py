@@ -21,7 +21,9 @@ class ModelAnswer:
 
     def offer(self, model: Model, values: Values | None) -> None:
         if values is not None and (self.value is None or model.value(values) > self.value):
-            self.values, self.value, self.infeasible = values, model.value(values), False
+            self.values = values
+            self.value = model.value(values)
+            self.infeasible = False
             if self.bound is not None and self.bound < self.value:
                 self.bound = None
 

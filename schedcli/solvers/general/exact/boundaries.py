@@ -143,7 +143,8 @@ def _by_slack(exact: Floats, fall: Floats, levels: list[int]) -> Floats:
 
 def _sliding_maximum(values: Floats, length: int) -> Floats:
     """In each row, the most of the `length` values that end at each place. The window doubles at each step."""
-    window, width = values.copy(), 1
+    window = values.copy()
+    width = 1
     while width < length:
         step = min(width, length - width)
         window[:, step:] = np.maximum(window[:, step:], window[:, :-step])

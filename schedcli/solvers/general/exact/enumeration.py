@@ -178,7 +178,8 @@ class _EnumerationTree:
         """
         if self.best.value is None:
             return self.floor
-        value, step = float(self.best.value), self.best.instance.step
+        value = float(self.best.value)
+        step = self.best.instance.step
         least_gain = 0.9 * step if step > abs(value) * 2.0**-36 else float(TOLERANCE) / 4 * abs(value)
         return max(self.floor, value + least_gain)
 

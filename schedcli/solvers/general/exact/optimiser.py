@@ -40,7 +40,8 @@ def optimise(model: Model, clock: Clock, start: Values | None, nodes: int, gap: 
 
 def improve(model: Model, clock: Clock, start: Values | None, nodes: int) -> Values | None:
     """One quick run for a solution that is better than `start`. Nothing is proved. Raises `OutOfTime`."""
-    answer, matrix = ModelAnswer(), to_matrix(model, clock, grid=True)
+    answer = ModelAnswer()
+    matrix = to_matrix(model, clock, grid=True)
     answer.offer(model, start)
     if model.gain:
         task = HighsTask(matrix, None if start is None else matrix.point(start), nodes, options=LIGHT)

@@ -44,7 +44,8 @@ class Batches:
 
     def __init__(self, draft: DraftSchedule) -> None:
         self.draft, self.instance, self.never = draft, draft.instance, draft.never
-        count, links = len(draft.start), self.instance.links
+        count = len(draft.start)
+        links = self.instance.links
         self._needs, self._followers = _Lists(links[:, 0], count), _Lists(links[:, 1], count)
         self._groups = _Lists(self.instance.memberships[1], count)
         self._place = np.full(count, -1)
@@ -59,7 +60,8 @@ class Batches:
         """
         draft, instance = self.draft, self.instance
         waits = self._waits(batch, self._needs, 1)
-        first, outside = np.maximum(instance.first[batch], since), waits.other_at < 0
+        first = np.maximum(instance.first[batch], since)
+        outside = waits.other_at < 0
         np.maximum.at(first, waits.at[outside], (draft.ready[waits.other] + waits.gap)[outside])
         allowed = self._allowed(batch, first, np.minimum(instance.last[batch], draft.start[batch] - 1))
         waits = waits.only(~outside)
@@ -73,7 +75,8 @@ class Batches:
         Whatever it needs that has no work yet must be placed afterwards.
         """
         draft, instance = self.draft, self.instance
-        first, needs = instance.first[batch], self._waits(batch, self._needs, 1)
+        first = instance.first[batch]
+        needs = self._waits(batch, self._needs, 1)
         needs = needs.only(draft.start[needs.other] < self.never)
         np.maximum.at(first, needs.at, draft.ready[needs.other] + needs.gap)
         waits = self._waits(batch, self._followers, 0)
@@ -123,9 +126,11 @@ class Batches:
 
     def _allowed(self, batch: Indices, first: Indices, last: Indices) -> Flags:
         """For each activity and period, whether it is worth trying there. This spares most periods that are full."""
-        draft, instance, periods = self.draft, self.instance, np.arange(self.never)
+        draft, instance = self.draft, self.instance
+        periods = np.arange(self.never)
         allowed = (first[:, None] <= periods) & (periods <= last[:, None]) & self._whole(batch)[:, None]
-        room, placed = np.maximum(draft.room, 0), draft.start[batch] < self.never
+        room = np.maximum(draft.room, 0)
+        placed = draft.start[batch] < self.never
         # A placed activity brings its own room in the totals that span several periods.
         for some, limits in ((~placed, room), (placed, np.where(self._spanning, instance.reach, room))):
             if len(at := np.flatnonzero(some & (first <= last))):

@@ -89,7 +89,8 @@ def _with_minimums(begun: "Construction", order: Indices) -> "Construction":
     """
     builder = begun.copy()
     builder.meet_as_expected(order)
-    bulk, missed = begun.bulk_in_minimums(), np.zeros(len(begun.period))
+    bulk = begun.bulk_in_minimums()
+    missed = np.zeros(len(begun.period))
     for _ in range(TUNING.retries):
         if not builder.short:
             break
@@ -266,7 +267,8 @@ class Construction:
 
     def _required(self, late: bool) -> Indices:
         """Along the links, backwards if `late`; then those with the nearest edge to their window, and the largest."""
-        instance, required = self.instance, np.flatnonzero(self.instance.must)
+        instance = self.instance
+        required = np.flatnonzero(self.instance.must)
         bulk = np.zeros(len(instance.must))
         for family in instance.families:
             bulk[family.members] += family.floats.sum(axis=1) / max(1, float(instance.room[family.rows].sum()))

@@ -105,7 +105,8 @@ class DraftSchedule:
 
         With `always` it may lose. With `helping` it goes only where it helps a minimum, and keeps its turn for later.
         """
-        instance, placed = self.instance, self.start[i] < self.never
+        instance = self.instance
+        placed = self.start[i] < self.never
         if self.seen[i] or (helping and placed) or not (always or instance.gain.most[i] > 0):
             return
         if i not in instance.needs and not placed:
@@ -116,7 +117,9 @@ class DraftSchedule:
         members = [j for block in chain for j in block]
         self._load(members)
         before = {j: (self._shares(j), self._charge(j)) for j in members if self.start[j] < self.never}
-        worth, room, kept = self._worth(members), self.room, False
+        worth = self._worth(members)
+        room = self.room
+        kept = False
         try:
             for block in chain:
                 self.lift(block)
@@ -157,7 +160,8 @@ class DraftSchedule:
         if not (periods := self._periods(block, since, late)):
             return False
         self._load(block)
-        i, uses = block[0], [self._use(j, periods) for j in block]
+        i = block[0]
+        uses = [self._use(j, periods) for j in block]
         use = uses[0] if len(block) == 1 else np.sum(uses, axis=0)
         fits = (use <= np.maximum(self.room, 0)).all(axis=1)
         if helping:
@@ -270,7 +274,8 @@ class DraftSchedule:
             if share := min([owed, *map(ratio, left[tight].tolist(), used[tight].tolist())]):
                 paid = -(-used.astype(object) * share.numerator // share.denominator)
                 charge = charge + np.where(self._spending, paid, np.maximum(used, 0)).astype(charge.dtype)
-                shares[k], owed = share, owed - share
+                shares[k] = share
+                owed = owed - share
             if not owed:
                 break
         if not shares or (owed and not (partly and self.instance.kind[i] == DIVISIBLE)):

@@ -204,7 +204,8 @@ class Improver:
 
 def _keeping_links(instance: Instance, wanted: Indices) -> Schedule:
     """These starts, with followers put off and rivals dropped until the links that the forest left out hold too."""
-    start, never = wanted.tolist(), instance.never
+    start = wanted.tolist()
+    never = instance.never
     for group in instance.groups:
         for i in [i for i in group if start[i] < never][1:]:
             start[i] = never

@@ -34,7 +34,8 @@ def repair(project: Project, rules: Rules, plan: Plan, clock: Clock) -> Plan | N
     instance = presolve(state(project, rules), clock)
     if instance is None:
         return None
-    schedule, ranking = instance.schedule(plan), rank(instance, clock)
+    schedule = instance.schedule(plan)
+    ranking = rank(instance, clock)
     at_fault = {i: set(range(instance.never)) for i in [*_at_fault(instance, schedule), *schedule.shared]}
     for choices in CHOICES:
         part = Formulation(instance, clock, _yielding(instance, schedule, ranking, choices) | at_fault, schedule)
@@ -65,7 +66,8 @@ def _yielding(instance: Instance, schedule: Schedule, ranking: SurrogateRanking,
     Being unfunded counts as one more period, so room can be passed along from any period to the end.
     """
     free: Offered = {}
-    each, starts = max(2, choices // (2 * instance.never)), schedule.start[ranking.order]
+    each = max(2, choices // (2 * instance.never))
+    starts = schedule.start[ranking.order]
     for k in range(instance.never + 1):
         here = ranking.order[starts == k].tolist()
         for others, activities in ((k - 1, here[:each]), (k + 1, here[-each:])):
@@ -83,14 +85,17 @@ def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, floor:
     baseline = shares_of(base)
     counting = MaxChanges(baseline, len(project.activities)).rows(project, rules)
     instance = state(project, rules, [*rows_of(project, rules), *counting])
-    before, after, never = instance.schedule(base), instance.schedule(found), instance.never
+    before = instance.schedule(base)
+    after = instance.schedule(found)
+    never = instance.never
     spare = instance.value(after) - floor * project.scaled.effect_scale * project.scaled.q_scale
     if instance.allows(before) and instance.value(before) >= instance.value(after) - spare:
         return instance.plan(before)
 
     either = {i: {*before.shares(i, never), *after.shares(i, never)} for i in changed(baseline, found)}
     part = Formulation(instance, clock, either, after)
-    model, start = part.model, part.values(after)
+    model = part.model
+    start = part.values(after)
     if start is None or not model.gain:
         return found
     losses = {column: -gain for column, gain in enumerate(model.gain) if gain}
@@ -98,7 +103,8 @@ def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, floor:
     values = _put_back_singly(model, start, _ways_back(part, before, after), clock)
 
     # A move must earn more than can be spared. Among equally few, the objective decides, unless it may not fall at all.
-    price, moved = 1 + spare // 1, part.totals[-1]
+    price = 1 + spare // 1
+    moved = part.totals[-1]
     model.gain = model.gain if spare else [0] * len(model.gain)
     for column, weight in moved.terms.items():
         model.gain[column] -= price * weight

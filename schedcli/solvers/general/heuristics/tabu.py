@@ -103,9 +103,11 @@ def _movable(instance: Instance, schedule: Schedule, early: int, late: int, orde
     if free.sum() > TUNING.largest:
         free[order[(free & (start == early))[order]][: -TUNING.largest // 2]] = False
         free[order[(free & (start == late))[order]][TUNING.largest // 2 :]] = False
-    (follower, needed, gap), (group, member), ready = instance.links.T, instance.memberships, instance.ready(schedule)
+    (follower, needed, gap), (group, member) = instance.links.T, instance.memberships
+    ready = instance.ready(schedule)
     while True:  # an activity stays where it is, unless all its links then come down to "not before what it needs"
-        soonest, last = np.where(free, early, ready)[needed] + gap, np.where(free, late, start)[follower]
+        soonest = np.where(free, early, ready)[needed] + gap
+        last = np.where(free, late, start)[follower]
         stuck = [follower[soonest > early], needed[(last < never) & (last < late + gap)]]
         if late == never:
             taken = np.bincount(group, ~free[member] & (start[member] < never), len(instance.groups))
@@ -118,8 +120,10 @@ def _movable(instance: Instance, schedule: Schedule, early: int, late: int, orde
 def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, free: Flags) -> _TabuBoundary:
     """The search's own view of the `free` activities, with only the totals that they could overfill."""
     start, never = schedule.start, instance.never
-    activities, place = np.flatnonzero(free), free.cumsum() - 1
-    closure, rivals = np.eye(len(activities), dtype=bool), np.zeros((len(activities), len(activities)), bool)
+    activities = np.flatnonzero(free)
+    place = free.cumsum() - 1
+    closure = np.eye(len(activities), dtype=bool)
+    rivals = np.zeros((len(activities), len(activities)), bool)
     for block in instance.blocks:
         if mine := [place[i] for i in block if free[i]]:
             others = [place[other] for i in block for other, _ in instance.needs.get(i, ()) if free[other]]
@@ -132,7 +136,8 @@ def _boundary(instance: Instance, schedule: Schedule, early: int, late: int, fre
     np.fill_diagonal(rivals, False)
     gains = instance.gains(activities)
     uses = [instance.uses(activities, np.full(len(activities), k), exact=False) for k in (early, late)]
-    more, now = uses[0] - uses[1], start[activities] == early
+    more = uses[0] - uses[1]
+    now = start[activities] == early
     left = [float(limit - used) for limit, used in zip(instance.limit, instance.usage(schedule), strict=True)]
     room = np.array(left) + now @ more
     rows = np.flatnonzero(more.clip(min=0).sum(axis=0) > room)
@@ -178,8 +183,10 @@ class _Walk:
 
         Each step takes a move that sets a record, or else the best that is not banned, with noise that dies down.
         """
-        at, count = self.at, len(self.seeds)
-        best, found = float(at.early @ at.change[:, 0]), None
+        at = self.at
+        count = len(self.seeds)
+        best = float(at.early @ at.change[:, 0])
+        found = None
         average = np.abs(at.change).mean(axis=0) * len(at.change) / count + SLACK
         gain, size = average[0], average[1:]
         price = gain / size / max(1, len(at.room))
@@ -208,7 +215,8 @@ class _Walk:
             over, most = self.total[1:] - at.room, TUNING.largest_excess * size
             price = np.maximum(price + TUNING.learning * stiffness * over.clip(-most, most), 0)
             if self.total[0] > best + SLACK * abs(best) and (over <= 0).all():
-                best, found = float(self.total[0]), self.count > 0
+                best = float(self.total[0])
+                found = self.count > 0
         return found
 
     def _moves(self) -> Floats:
