@@ -1,5 +1,6 @@
 """Small projects and the brute force that the solvers are held against."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, product
 
@@ -68,3 +69,10 @@ def _best_shares(project, rules, parts, room):
             value += (weight - (q[k + 1] if k + 1 < len(q) else 0)) * rate * min(size, amount)
             amount -= min(size, amount)
     return value
+
+
+def tune(monkeypatch, module, **figures):
+    """Change some of the figures that a module sees in its `TUNING`."""
+    tuning = module.TUNING
+    changed = tuning._replace(**figures) if isinstance(tuning, tuple) else replace(tuning, **figures)
+    monkeypatch.setattr(module, "TUNING", changed)

@@ -73,8 +73,7 @@ def agrees_with_brute_force(seed, most=3, scatter=False):
 
 @pytest.mark.parametrize(("seeds", "large"), [(range(50), 600), (range(50, 70), 0)])
 def test_small_replans_agree_with_brute_force(seeds, large, monkeypatch):
-    monkeypatch.setattr(search, "_SMALL", large)
-    monkeypatch.setattr(search, "_LARGE", large)
+    monkeypatch.setattr(search, "TUNING", search.ReplanTuning(small=large, large=large))
     for seed in seeds:
         agrees_with_brute_force(seed)
 

@@ -199,8 +199,10 @@ def _explore(search: ReplanSearch, within: Number | None, max_changes: int | Non
         return ANY if best is None or within is None else _target(best.objective, within)
 
     def cap() -> int:
+        if max_changes is not None:
+            return max_changes
         first = search.first(target())
-        return max_changes if max_changes is not None else search.unlimited if first is None else first.changes
+        return search.unlimited if first is None else first.changes
 
     passes = [(max(clock.gap, ROUGH_GAP), 0.1), (clock.gap, 0.1), (clock.gap, 0.7)]
     for turn, (gap, share) in enumerate(passes):
@@ -209,16 +211,19 @@ def _explore(search: ReplanSearch, within: Number | None, max_changes: int | Non
             search.solve(search.unlimited, clock, 1, ANY_GAP)
         if (best := search.best(search.unlimited)) is None:
             break
-        if not turn:
-            asked = (target(), search.unlimited) if max_changes is None else (best.objective, max_changes)
-            search.sketch(*asked, clock, 0.5)
+        if turn == 0:
+            if max_changes is None:
+                search.sketch(target(), search.unlimited, clock, share=0.5)
+            else:
+                search.sketch(best.objective, max_changes, clock, share=0.5)
         if within is not None:
-            search.narrow(target(), clock, 0.5, gap)
-        search.solve(cap(), clock, 0.85, gap)
+            search.narrow(target(), clock, share=0.5, gap=gap)
+        search.solve(cap(), clock, share=0.85, gap=gap)
         if (chosen := search.best(cap())) and within is None and search.known(cap()).proved:
-            search.narrow(chosen.objective, clock, 0.3, gap)  # a change that gains nothing is not worth making
-        search.narrow(ANY, clock, 0.3 if chosen else 0.9, gap)
-        search.solve_each(_caps(search, cap()), clock, 1 if gap == clock.gap else 0.3, _LOOSER * gap)
+            # A change that gains nothing is not worth making.
+            search.narrow(chosen.objective, clock, share=0.3, gap=gap)
+        search.narrow(ANY, clock, share=0.3 if chosen else 0.9, gap=gap)
+        search.solve_each(_caps(search, cap()), clock, share=1 if gap == clock.gap else 0.3, gap=_LOOSER * gap)
     return cap()
 
 

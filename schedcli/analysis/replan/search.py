@@ -6,6 +6,7 @@ of a replan share one store of schedules and bounds, and each starts from the be
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -27,10 +28,21 @@ ANY_GAP = 2.0
 ROUGH_GAP = 1e-3
 """Most caps are told from a target at this gap, at a small part of what a proof costs."""
 
-_NODES = 200
-_FIRST_SHARE = 0.4
-_SMALL, _LARGE = 60, 600
-"""In activities times periods. Above the first the beam pays for itself; above the second, branch and cut."""
+
+@dataclass(frozen=True)
+class ReplanTuning:
+    """These affect only how soon an answer is found or proved. What they were set on is not recorded."""
+
+    small: int = 60
+    large: int = 600
+    """In activities times periods. Above the first the beam pays for itself; above the second, branch and cut."""
+    nodes: int = 200
+    """Of branch and cut, for one cap."""
+    first_share: float = 0.4
+    """The most that a step's share of the time is raised to, so that it can find a good schedule."""
+
+
+TUNING = ReplanTuning()
 
 
 class Found(NamedTuple):
@@ -99,7 +111,7 @@ class ReplanSearch:
 
     def sketch(self, target: Number | float, cap: int, clock: Clock, share: float) -> None:
         """Find good schedules for all small numbers of changes at once, unless the project is quickly solved anyway."""
-        if self._size <= _SMALL or clock.expired:
+        if self._size <= TUNING.small or clock.expired:
             return
         with self._solves.share(clock, share) as part:
             part.report(task="trying a few changes")
@@ -116,7 +128,7 @@ class ReplanSearch:
 
     def improve(self, cap: int, clock: Clock, target: Number | float | None = None) -> None:
         """A quick try for a better schedule within the cap, once for each cap. It proves nothing."""
-        if self._nearby and self._size > _LARGE and cap < self.unlimited and self._first_time("kernel", cap):
+        if self._nearby and self._size > TUNING.large and cap < self.unlimited and self._first_time("kernel", cap):
             best = self.best(cap)
             for plan in self._nearby.improved(cap, best and best.plan, best.objective if best else ANY, clock):
                 self.offer(plan)
@@ -132,7 +144,7 @@ class ReplanSearch:
         label = "any number of changes" if cap == self.unlimited else f"changes: {cap}"
         if not self._bounds:  # the first solve sets the target, so it must get as far as a good schedule
             needed = 2 * self._solves.least_seconds(anew=False) / max(clock.remaining, 1e-9)
-            share = max(share, min(_FIRST_SHARE, needed))
+            share = max(share, min(TUNING.first_share, needed))
         with self._solves.share(clock, share, label) as part:
             self._solve(cap, part, gap, target)
 
@@ -151,7 +163,7 @@ class ReplanSearch:
             near = floor() + gap * abs(float(floor())) if self.best(cap) else ANY
             return near if target is None else max(near, target)
 
-        nearby = self._nearby if cap < self.unlimited and self._size > _LARGE else None
+        nearby = self._nearby if cap < self.unlimited and self._size > TUNING.large else None
         if still_open():
             self.improve(cap, part, target)
         if nearby and still_open():
@@ -161,7 +173,7 @@ class ReplanSearch:
                 self._learn(cap, Outcome(nearby.better(cap, floor(), core)))
         if nearby and still_open():
             with self._solves.share(part, 0.8) as tree:
-                self._learn(cap, nearby.bound(cap, enough(), tree, _NODES))
+                self._learn(cap, nearby.bound(cap, enough(), tree, TUNING.nodes))
         too_short = part.remaining < self._solves.least_seconds(anew=False) / 2
         if still_open() and too_short and self.known(cap).plan is not None:
             self._solves.cut = True  # the time is better spent on the next step

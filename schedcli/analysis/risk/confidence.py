@@ -30,18 +30,33 @@ from schedcli.solvers.common.outcome import Outcome
 
 _MARGIN = 3.7
 """Standard errors by which the trials must clear the level. A plan that just misses it passes once in 10,000 times."""
-_DRAWS, _CELLS = 12_000_000, 10_000_000
-"""About how many draws judge a plan, and the most trials x periods x resources that are kept at once."""
-_ROUGH, _ROUGHEST = 1e-3, 4e-3
-"""The gaps at which a large linear problem is left: the rougher for few activities a period, which pack badly."""
-_TINY, _SMALL = 50, 150
-"""Activities x periods up to which every linear problem is solved to the end, and up to which the plain one is."""
-_LEAST_SHARE, _LONG_ENOUGH = Pace(0.5, 5e-4), 2.0
-"""Seconds, up to the second figure. A search with less than this would seldom find anything good."""
-_PATIENCE, _CONTENT = 25, 8
-"""Rounds without gain after which the search ends. The second is for when a plan holds, unless the project is tiny."""
-_SETTLING, _GRACE = Pace(0.3, 5e-5, 1e-3), 0.3
-"""The time that is kept for finding and judging a cautious plan, and the seconds that it gets even past the limit."""
+
+
+class ConfidenceTuning(NamedTuple):
+    """These share out the time and the trials. What they were set on is not recorded."""
+
+    draws: int = 12_000_000
+    """About how many draws judge a plan."""
+    cells: int = 10_000_000
+    """The most trials x periods x resources that are kept at once."""
+    rough: float = 1e-3
+    roughest: float = 4e-3
+    """The gaps at which a large linear problem is left: the rougher for few activities a period, which pack badly."""
+    tiny: int = 50
+    small: int = 150
+    """Activities x periods up to which every linear problem is solved to the end, and up to which the plain one is."""
+    least_share: Pace = Pace(0.5, 5e-4)
+    long_enough: float = 2.0
+    """Seconds, up to the second figure. A search with less than this would seldom find anything good."""
+    patience: int = 25
+    patience_once_held: int = 8
+    """Rounds without gain after which the search ends. A tiny project always has the first."""
+    settling: Pace = Pace(0.3, 5e-5, 1e-3)
+    grace: float = 0.3
+    """The time kept for finding and judging a cautious plan, and the seconds that it gets even past the limit."""
+
+
+TUNING = ConfidenceTuning()
 
 
 class Trials(NamedTuple):
@@ -56,9 +71,11 @@ class Trials(NamedTuple):
 
     @classmethod
     def of(cls, project: Project, level: float) -> "Trials":
-        affordable = _DRAWS // max(len(project.activities), 100)
+        affordable = TUNING.draws // max(len(project.activities), 100)
         wanted = max(affordable, min(8 * affordable, 20_000), 200 / max(1 - level, 1e-9), 2000)
-        judging = int(min(wanted, 400_000, max(20_000, _CELLS // (len(project.periods) * len(project.resources)))))
+        judging = int(
+            min(wanted, 400_000, max(20_000, TUNING.cells // (len(project.periods) * len(project.resources))))
+        )
         steering, variance = judging // 2, level * (1 - level)
         promising = level + _margin(level, judging)
         errors = 1.3 * NormalDist().inv_cdf(1 - 0.3 / max(len(project.periods), 5))  # every period must pass at once
@@ -100,12 +117,14 @@ class _ConfidenceSearch:
         self.level, self.whole_clock = level, clock
         self.clock = clock.part(clock.remaining, quiet=False)
         """Until some plan holds, it stops early enough to settle for a cautious one."""
-        self.clock.set_aside(_SETTLING.seconds(len(project.activities), len(project.periods)))
+        self.clock.set_aside(TUNING.settling.seconds(len(project.activities), len(project.periods)))
         self.terms = Terms(project)
         self.trials = Trials.of(project, float(level))
         self.steering, self.judging = np.random.default_rng(1).spawn(2)
         self.size = len(project.activities) * len(project.periods)
-        self.rough = min(_ROUGHEST, max(_ROUGH, 0.03 * len(project.periods) / (len(project.activities) + 1)))
+        self.rough = min(
+            TUNING.roughest, max(TUNING.rough, 0.03 * len(project.periods) / (len(project.activities) + 1))
+        )
         self.plain = self.best = Outcome()
         """The best at the stated costs, and the best that holds."""
         self.held: Tried | None = None
@@ -118,7 +137,7 @@ class _ConfidenceSearch:
 
     def run(self) -> None:
         self._report()
-        self.plain = self._find(self.project, 0.2, rough=0 if self.size <= _SMALL else self.rough)
+        self.plain = self._find(self.project, 0.2, rough=0 if self.size <= TUNING.small else self.rough)
         if self.plain.plan is None and not self.plain.infeasible:
             self.plain = find(self.project, self.rules, self.whole_clock).joined(self.plain)
         self.best = Outcome(bound=self.plain.bound, infeasible=self.plain.infeasible)
@@ -129,13 +148,13 @@ class _ConfidenceSearch:
             self.plain = find(self.project, self.rules, self.clock, self.plain.plan).joined(self.plain)
             self.best = self.best.joined(Outcome(bound=self.plain.bound))
             tried = self._try(self.plain.plan or ())
-        if not self._done and not self.held and self.size > _TINY and self.trials.aim < 1:
+        if not self._done and not self.held and self.size > TUNING.tiny and self.trials.aim < 1:
             tried = self._cautious(tried, 0.2) or tried  # a plan comes before a bound, in case the time is short
         relaxed = [] if self._done else relaxations(self.terms, self.level, tried.plan)
         for pricing in relaxed[:1]:
             self._relax(pricing)
         tried = self._improve(tried)
-        if self.size <= _TINY or not self.held:
+        if self.size <= TUNING.tiny or not self.held:
             for pricing in relaxed[1:]:
                 self._relax(pricing)
         if not self.held and not self.best.infeasible:
@@ -151,8 +170,8 @@ class _ConfidenceSearch:
 
     def _find(self, project: Project, share: float, start: Plan | None = None, rough: float = 0) -> Outcome:
         """With a share of the time that is left, to the gap `rough`; a tiny project is solved to the end."""
-        gap = 0 if self.size <= _TINY or self.level == 1 else rough
-        least = min(_LEAST_SHARE.seconds(len(project.activities)), _LONG_ENOUGH)
+        gap = 0 if self.size <= TUNING.tiny or self.level == 1 else rough
+        least = min(TUNING.least_share.seconds(len(project.activities)), TUNING.long_enough)
         part = self.clock.part(max(share * self.clock.remaining, least), gap=max(gap, self.clock.gap / 4))
         outcome = find(project, self.rules, part, start)
         self.cut |= part.expired
@@ -162,18 +181,18 @@ class _ConfidenceSearch:
         if not self._done:
             outcome = self._find(pricing.imposed(self.project), 0.9 if self.level == 1 else 0.25, rough=2 * self.rough)
             self.best = self.best.joined(Outcome(bound=outcome.bound, infeasible=outcome.infeasible))
-            if outcome.plan is not None and (self.size <= _TINY or self.level == 1):
+            if outcome.plan is not None and (self.size <= TUNING.tiny or self.level == 1):
                 self._try(outcome.plan)
 
     def _improve(self, tried: Tried) -> Tried:
         """Once a search has been cut short, go on to the limit: a run that ends sooner must always end the same."""
-        patience = _PATIENCE if self.size <= _TINY else _CONTENT
+        patience = TUNING.patience if self.size <= TUNING.tiny else TUNING.patience_once_held
         if self.trials.aim == 1:  # every round would price at the worst
             patience = 1
         stale = failures = 0
         spread = float(tried.deviations.std(axis=0, dtype=float).sum() / float(self.terms.budgets.sum() or 1))
-        rough = max(min(self.rough, spread / 25), _ROUGH / 100)  # or the gap could hide much of a narrow range
-        while not self._done and (self.cut or stale < (patience if self.held else _PATIENCE)):
+        rough = max(min(self.rough, spread / 25), TUNING.rough / 100)  # or the gap could hide much of a narrow range
+        while not self._done and (self.cut or stale < (patience if self.held else TUNING.patience)):
             before = self.best.objective
             share, gap = (0.25, rough) if self.held else (0.6, 2 * rough)
             plan = self._find(self._next(tried, stale, failures), share, self.best.plan, gap).plan
@@ -203,8 +222,8 @@ class _ConfidenceSearch:
         if stale and not failures:
             holding = tried.holding
             right = (holding >= self.trials.promising) & (holding <= aim + (1 - aim) * random.uniform(0.1, 0.6))
-            kept = int(np.argmin(right)) if stale % 8 and self.size > _TINY else 0
-            shake = min(1.0, math.sqrt(_SMALL / (self.size + 1))) * random.random() ** 2
+            kept = int(np.argmin(right)) if stale % 8 and self.size > TUNING.tiny else 0
+            shake = min(1.0, math.sqrt(TUNING.small / (self.size + 1))) * random.random() ** 2
             caution += shake * random.normal(0.05, 0.3, caution.shape)
             tilt = 2 ** (shake * random.uniform(-1.5, 1.5))
         priced = calibrated(self.terms, tried, aim, caution, tilt, kept).imposed(self.project)
@@ -213,7 +232,9 @@ class _ConfidenceSearch:
     def _settle(self, tried: Tried) -> None:
         """Nothing holds yet, and the time may be up. Try a cautious plan, then one priced at the worst."""
         clock = self.whole_clock
-        self.clock = clock if clock.remaining > _GRACE else clock.with_grace(_GRACE, gap=0, interruptible=False)
+        self.clock = (
+            clock if clock.remaining > TUNING.grace else clock.with_grace(TUNING.grace, gap=0, interruptible=False)
+        )
         self._cautious(tried, 0.7)
         if not self.held:
             self._try(self._find(at_the_worst(self.terms).imposed(self.project), 0.5, rough=0.01).plan or ())
@@ -232,7 +253,7 @@ class _ConfidenceSearch:
         exposure = Exposure(scored.work)
         self.clock.spend(2000 + 10 * len(self.project.activities))  # with the pricing that led to this plan
         tried = Tried(exposure, self._draw(exposure, self.steering, self.trials.steering))
-        if self.size <= _SMALL and len(self.seen) < 2 * _PATIENCE and not self.clock.expired:
+        if self.size <= TUNING.small and len(self.seen) < 2 * TUNING.patience and not self.clock.expired:
             self.seen[parts] = tried
         if scored.violations or (self.best.objective is not None and scored.objective <= self.best.objective):
             return tried

@@ -200,7 +200,8 @@ class Beam:
             parent = parent[keep]
             choice = choice[keep]
             self.merged_size = len(keep)
-        self.states, self.merged_size = states, min(self.merged_size, len(states))
+        self.states = states
+        self.merged_size = min(self.merged_size, len(states))
         self.trail.add(parent, guided.boundary, stage, choice)
         if self.trail.size > TUNING.longest_trail or len(states) * len(states.memory) > TUNING.most_words:
             self.width = len(states) * 3 // 4 + 1

@@ -125,10 +125,10 @@ def whole_domain(prices: Prices, cells: int, clock: Clock) -> Domain:
         ends = instance.count - 1 - first_of_run(np.roll(starts, -1)[::-1])[::-1]
         # Only the ends of a run of one class in one period can move first.
         depth = np.minimum(position - first_of_run(starts), ends - position)
-        surplus = np.argsort((other_reduced + other_reduced[~closed].sum() / instance.count / most) * (1 + depth))[
-            most:
-        ]
-        closed[surplus], floor = True, float(other_reduced[surplus].min())
+        nudge = other_reduced[~closed].sum() / instance.count / most  # so that depth also counts among ties at 0
+        surplus = np.argsort((other_reduced + nudge) * (1 + depth))[most:]
+        closed[surplus] = True
+        floor = float(other_reduced[surplus].min())
     still = np.flatnonzero(~closed)
     reduced = best[still] - prices.gains(instance.items[still])
     return Domain(prices, assignment, still, reduced, float(anchor_reduced[closed].sum()), np.zeros(len(still)), floor)

@@ -6,6 +6,7 @@ WIDEST = 1 << 18
 LARGEST_CORE = 400
 FINEST = 1 << 17
 MOST_CHOICES = 20_000
+"""The most that `width`, `core`, `cells` and `choices` grow to. What any figure here was set on is not recorded."""
 
 
 @dataclass(frozen=True)

@@ -145,7 +145,8 @@ class Engine:
         target = open_bins.empty - self.cutoff
         mixture = yield from master.solve(bins, multipliers[open_bins.rows], target, TUNING.accuracy)
         multipliers[open_bins.rows] = mixture.multipliers
-        self.multipliers, self.multipliers_below = multipliers, self.cutoff / 2
+        self.multipliers = multipliers
+        self.multipliers_below = self.cutoff / 2
         if (patterns := self._patterns(domain)) and patterns.bound <= worthwhile:
             self.multipliers = None
             self.multipliers_below = -math.inf

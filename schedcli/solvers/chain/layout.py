@@ -57,7 +57,10 @@ def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_P
         nonlocal used, owed
         if (amount := min(cost[j], room[k] - used, most)) > 0:
             payments.append(_Payment(rows[j], k, amount))
-            cost[j], used, owed = cost[j] - amount, used + amount, owed - (0 if optional[j] else amount)
+            cost[j] -= amount
+            used += amount
+            if not optional[j]:
+                owed -= amount
 
     for k in range(instance.periods):
         if not instance.cumulative and k:

@@ -51,7 +51,8 @@ def top_up(instance: ChainInstance, anchor: Indices, assignment: Indices) -> Ind
             queue = waiting[(items.first[waiting] <= k) & (k <= items.last[waiting])]
             taken = first_fit(items.cost, queue[by_urgency(queue, k)], int(spare[k]) - used)
             assignment[taken] = k
-            used += int(items.cost[taken].sum()) if instance.cumulative else 0
+            if instance.cumulative:
+                used += int(items.cost[taken].sum())
             waiting = waiting[assignment[waiting] == instance.periods]
     return assignment
 

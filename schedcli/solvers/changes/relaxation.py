@@ -36,7 +36,8 @@ class ChangeModel:
         self.add_rows(len(self.scale), options.room / self.scale)
         self.put(options.row, options.option, options.weight / self.scale[options.row])
         self.put(self.add_rows(self.activities, 1)[options.activity], every, 1)
-        (self.cap,), (self.cap_row,) = self.add_columns(1), self.add_rows(1, 0)
+        (self.cap,) = self.add_columns(1)
+        (self.cap_row,) = self.add_rows(1, 0)
         self.put(self.cap_row, every, 1)
         self.put(self.cap_row, self.cap, -self.activities)
 

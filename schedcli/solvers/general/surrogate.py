@@ -272,15 +272,22 @@ def _by_ratio(effect: Floats, size: Floats, parent: dict[int, int], clock: Clock
             into = parent[i]
             while head[into] != into:
                 head[into] = into = head[head[into]]
-            head[i], after[tail[into]], tail[into] = into, i, tail[i]
-            gain[into], bulk[into], version[into] = gain[into] + gain[i], bulk[into] + bulk[i], version[into] + 1
-            merit = gain[into] / bulk[into] if bulk[into] else 1e300 if gain[into] > 0 else -math.inf
+            head[i] = into
+            after[tail[into]] = i
+            tail[into] = tail[i]
+            gain[into] += gain[i]
+            bulk[into] += bulk[i]
+            version[into] += 1  # its older entries in the heap are now stale
+            if_free = 1e300 if gain[into] > 0 else -math.inf
+            merit = gain[into] / bulk[into] if bulk[into] else if_free
             heapq.heappush(heap, (-merit, into, version[into]))
         else:
             ceiling = min(ceiling, -key)
             while i >= 0:
-                placed[i], i = ceiling, after.get(i, -1)
+                placed[i] = ceiling
+                i = after.get(i, -1)
     turn = np.zeros(len(rate), np.intp)
-    rate[list(placed)], turn[list(placed)] = list(placed.values()), np.arange(len(placed))
+    rate[list(placed)] = list(placed.values())
+    turn[list(placed)] = np.arange(len(placed))
     order = np.lexsort((turn, -rate))
     return order, rate[order]

@@ -17,6 +17,7 @@ from schedcli.analysis.risk.spread import Spread
 from schedcli.analysis.risk.trials import Exposure
 from schedcli.model.checker import score
 from tests.analysis.risk import simulation
+from tests.support import tune
 
 WIDE = ("90%", "150%")
 RANGES = [None, WIDE, ("95%", "110%"), ("100%", "200%"), ("40%", "105%")]
@@ -32,8 +33,8 @@ def generated(seed, count, periods, **settings):
 
 @pytest.fixture
 def hasty(monkeypatch):
-    monkeypatch.setattr(confidence, "_PATIENCE", 6)
-    monkeypatch.setattr(confidence, "_DRAWS", 4_000_000)
+    tune(monkeypatch, confidence, patience=6)
+    tune(monkeypatch, confidence, draws=4_000_000)
 
 
 @pytest.mark.parametrize("settings", [{}, {"correlation": 0.3, "carry_over": True}])
@@ -149,7 +150,7 @@ def test_the_same_project_gives_the_same_result(hasty):
 
 
 def test_an_interrupted_search_still_gives_a_plan_that_holds(monkeypatch):
-    monkeypatch.setattr(confidence, "_GRACE", 30)
+    tune(monkeypatch, confidence, grace=30)
     clock = Clock()
     clock.interrupt()
     result = schedcli.solve(generated(1, 60, 2), confidence=0.9, clock=clock)

@@ -13,7 +13,7 @@ from schedcli.model.errors import InputError
 from schedcli.model.numbers import TOLERANCE
 from schedcli.solvers.common.knapsack import search, solve
 from schedcli.solvers.paper import METHODS, filling, greedy, mixed, multiperiod, twoperiod
-from tests.support import brute_force, make_project
+from tests.support import brute_force, make_project, tune
 
 UNITS = st.sampled_from([1, 1, Fraction(1, 100), 10**16, Fraction("0.333333333333333")])
 
@@ -135,8 +135,7 @@ def test_every_method_stays_honest_when_its_search_is_cut_short(stop, project, n
         project = replace(project, periods=project.periods[:2])
     options = {"time_limit": 600 if stop == "cap" else 0} | ({} if name in METHODS else {"repair": name})
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solve, "WHOLE_TREE", 0)
-        patch.setattr(solve, "CORE", 1)
+        tune(patch, solve, whole_tree=0, core=1)
         run = search.KnapsackSearch.run
         patch.setattr(search.KnapsackSearch, "run", lambda self, max_rows, good_enough: run(self, 1, good_enough))
         if stop == "haste":

@@ -3,6 +3,8 @@
 Nothing rests on the accuracy of that programme: any prices give a valid bound, and these only make it tight.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from schedcli.model.clock import Clock
@@ -11,19 +13,31 @@ from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.common.arrays import Floats, Indices, first_of_run, starts_of_runs
 from schedcli.solvers.common.highs import Programme
 
-GROUPS, COLUMNS = 1500, 12_000
-ROUNDS = 5
 
-SMALL = 10_000
+@dataclass(frozen=True)
+class TransportTuning:
+    """These affect how tight the prices are, never whether a bound holds. What they were set on is not recorded."""
+
+    groups: int = 1500
+    columns: int = 12_000
+    """The first programme has about so many groups of items, and at most so many groups x periods."""
+    rounds: int = 5
+    """The most programmes, each with finer groups than the last."""
+    small: int = 10_000
+    """Up to this many columns, the primal simplex method is quicker than the interior point method."""
+
+
+TUNING = TransportTuning()
+
+
 PRIMAL: dict[str, str | int] = {"solver": "simplex", "simplex_strategy": 4, "presolve": "off"}
-"""Up to `SMALL` columns, the primal simplex method is quicker than the interior point method."""
 
 
 def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
     """The fractional optimum's prices. A large project is solved in groups, which are then split where it matters."""
     instance = ranking.instance
     everything = instance.everything
-    groups = max(1, min(GROUPS, COLUMNS // instance.periods))
+    groups = max(1, min(TUNING.groups, TUNING.columns // instance.periods))
     fits = np.searchsorted(np.sort(instance.room), everything.cost)
     fits[instance.count :] = 0
     shape = _label(everything.first, everything.last, everything.optional.astype(np.intp), fits)
@@ -32,7 +46,7 @@ def prices_by_programme(ranking: Prices, clock: Clock) -> Prices:
     band_size = -(-len(everything) // groups)
     group = _label(shape, _rank_within(shape, everything.by_efficiency) // band_size)
     best, least = ranking, np.inf
-    for _ in range(ROUNDS):
+    for _ in range(TUNING.rounds):
         if (prices := _solve(instance, group, clock)) is None:
             break
         if (dual_bound := prices.dual_bound(clock)) < least:
@@ -81,7 +95,7 @@ def _solve(instance: ChainInstance, group: Indices, clock: Clock) -> Prices | No
 
     lower = np.concatenate([np.full(periods, -np.inf), np.where(allowed[-1], 0, size / money_unit)])
     upper = np.concatenate([instance.budget.astype(float), size]) / money_unit
-    programme = Programme(lower, upper, clock, **(PRIMAL if len(owner) <= SMALL else {"solver": "ipm"}))
+    programme = Programme(lower, upper, clock, **(PRIMAL if len(owner) <= TUNING.small else {"solver": "ipm"}))
     cost = np.append(-instance.weights[period] * (effect / size)[owner] / rate_unit, np.zeros(len(savings)))
     rows = np.column_stack([np.append(period, savings), np.append(periods + owner, savings + 1)])
     entries = np.ones(rows.shape)

@@ -1,5 +1,7 @@
 """Putting the pattern bound to work: a dive, a search for a proof, and dives into a few periods at a time."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from schedcli.solvers.chain.bounds.prices import Prices
@@ -11,14 +13,24 @@ from schedcli.solvers.chain.tolerances import Tolerances
 from schedcli.solvers.chain.turns import Task, Work, take_turns
 from schedcli.solvers.common.arrays import Floats, Indices, sum_by
 
-MOST_ROWS, MOST_TABLES = 1000, 30_000
-"""A tree of the whole instance may have so many items and periods, and so many items x tables."""
-PROVABLE = 25
-"""With so many periods, the proof gets as much work as the neighbourhoods. With fewer it gets more."""
-MOST_PERIODS, MOST_UNFUNDED = 40, 120
-"""In a neighbourhood."""
-EVENNESS = 0.5
-"""A period's chance of being freed goes with its reduced cost, plus this part of the average one."""
+
+@dataclass(frozen=True)
+class DiveTuning:
+    """These affect speed alone. What they were set on is not recorded."""
+
+    most_rows: int = 1000
+    most_tables: int = 30_000
+    """A tree of the whole instance may have so many items and periods, and so many items x tables."""
+    provable: int = 25
+    """With so many periods, the proof gets as much work as the neighbourhoods. With fewer it gets more."""
+    most_periods: int = 40
+    most_unfunded: int = 120
+    """In a neighbourhood."""
+    evenness: float = 0.5
+    """A period's chance of being freed goes with its reduced cost, plus this part of the average one."""
+
+
+TUNING = DiveTuning()
 
 
 def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
@@ -35,7 +47,7 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
     # Periods share a table of patterns only until q changes, or some window opens or closes.
     changes = {*instance.items.first.tolist(), *(instance.items.last + 1).tolist()} - {instance.periods}
     tables = len(changes.union(run.start for run in runs_of(instance)))
-    if len(items) + len(periods) <= MOST_ROWS and len(items) * tables <= MOST_TABLES:
+    if len(items) + len(periods) <= TUNING.most_rows and len(items) * tables <= TUNING.most_tables:
         tree = PackingTree(best, items, periods, np.full(instance.count, instance.periods), multipliers)
         if (bins := tree.bins.only(tree.bins.allowed)) is not None and not bins.fixed.all():
             mixture = yield from tree.master.solve(bins, multipliers[items], tree.target)
@@ -46,7 +58,7 @@ def branch_and_price(tolerances: Tolerances, prices: Prices) -> Work:
             tree.nodes = [root]
             yield from tree.dive()
             tree.nodes = [root]
-        tasks.append(Task(tree.prove(), (PROVABLE / len(periods)) ** 2, decisive=True))
+        tasks.append(Task(tree.prove(), (TUNING.provable / len(periods)) ** 2, decisive=True))
     yield from take_turns([*tasks, Task(_neighbourhoods(best, items, gain, multipliers, most))])
 
 
@@ -63,11 +75,13 @@ def _neighbourhoods(best: ChainIncumbent, items: Indices, gain: Floats, multipli
             continue
         profit = sum_by(assignment, instance.weights[assignment] * instance.items.worth - multipliers, count + 1)
         reduced = np.maximum(most - profit[:-1], 0)
-        weight = reduced + EVENNESS * reduced.mean() + 1e-9
-        size = max(2, round(min(count, MOST_PERIODS) * 4 ** -rng.random()))
-        periods = np.sort(np.argsort(rng.exponential(size=count) / weight)[:size])
+        weight = reduced + TUNING.evenness * reduced.mean() + 1e-9
+        size = max(2, round(min(count, TUNING.most_periods) * 4 ** -rng.random()))
+        periods = np.sort(np.argsort(rng.exponential(size=count) / weight)[:size])  # a weighted draw without repeats
         unfunded = items[assignment[items] == count]
-        likeliest = unfunded[np.argsort(-gain[unfunded], kind="stable")[: 2 * MOST_UNFUNDED]]
-        free = np.append(np.flatnonzero(np.isin(assignment, periods)), rng.permutation(likeliest)[:MOST_UNFUNDED])
+        likeliest = unfunded[np.argsort(-gain[unfunded], kind="stable")[: 2 * TUNING.most_unfunded]]
+        free = np.append(
+            np.flatnonzero(np.isin(assignment, periods)), rng.permutation(likeliest)[: TUNING.most_unfunded]
+        )
         free = free[np.argsort(-instance.items.cost[free], kind="stable")]
         yield from PackingTree(best, free, periods, assignment, multipliers).dive()

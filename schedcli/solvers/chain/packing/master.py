@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +13,26 @@ from schedcli.solvers.chain.packing.pricing import PatternPricing
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.common.highs import Programme
 
-BOX = 0.015
-"""How far a multiplier may move in one step, as a part of an average item's value."""
-COLUMNS_A_ROW = 6
-CLOSE = 0.1
-"""Multipliers are good enough once the bound could fall by no more than this part of the way to its target."""
-ENOUGH = 1e-4
-"""It must also be within this part of an average item's value for each period."""
-STEPS = 60
+
+@dataclass(frozen=True)
+class MasterTuning:
+    """These affect how tight the bound is, never whether it holds. What they were set on is not recorded."""
+
+    box: float = 0.015
+    """How far a multiplier may move in one step, as a part of an average item's value."""
+    columns_a_row: int = 6
+    """With more patterns than this for each row, half are dropped."""
+    close: float = 0.1
+    """Multipliers are good enough once the bound could fall by no more than this part of the way to its target."""
+    enough: float = 1e-4
+    """It must also be within this part of an average item's value for each period."""
+    steps: int = 60
+    """The most rounds of pricing in one solve."""
+
+
+TUNING = MasterTuning()
+
+
 OPTIONS: dict[str, str | int] = {"presolve": "off", "simplex_strategy": 0, "simplex_scale_strategy": 0}
 """HiGHS chooses the primal or the dual simplex, as columns were added or ruled out."""
 
@@ -60,24 +73,24 @@ class Master:
         self.programme.add_sets(
             -value / self.unit, np.hstack([members, period[:, None] == np.arange(len(self.bins.q))])
         )
-        self.period, self.members = np.append(self.period, period), np.vstack([self.members, members])
+        self.period = np.append(self.period, period)
+        self.members = np.vstack([self.members, members])
         self.usable = np.append(self.usable, np.ones(len(period), dtype=bool))
 
-    def solve(self, bins: Bins, centre: Floats, target: float, close: float = CLOSE) -> Generator[float, None, Mixture]:
+    def solve(
+        self, bins: Bins, centre: Floats, target: float, close: float = TUNING.close
+    ) -> Generator[float, None, Mixture]:
         """The best multipliers for a part of the bins, or the first that give a bound below `target`."""
         pricing = PatternPricing(bins)
-        box = BOX * self.unit
+        box = TUNING.box * self.unit
         lead = 1e-6 * self.unit
-        barred, held = ~bins.allowed[self.period], pricing.held[self.period]
-        self.usable = np.asarray(~np.where(self.members, barred, held).any(axis=1))
-        upper = np.append(np.full(2 * self.count, np.inf), np.where(self.usable, np.inf, 0))
-        self.programme.confine(np.zeros(len(upper)), upper)
-        floor = np.where(bins.allowed[-1], 0, -np.inf)
+        self._confine(bins, pricing.held)
+        floor = np.where(bins.allowed[-1], 0, -np.inf)  # an item that may go unfunded has no negative multiplier
         centre = np.maximum(centre, floor)
         best = Mixture(math.inf, centre, np.zeros(bins.allowed.shape), np.zeros(0))
         least = math.inf
-        enough = ENOUGH * self.unit * len(bins.q)
-        for _ in range(STEPS):
+        enough = TUNING.enough * self.unit * len(bins.q)
+        for _ in range(TUNING.steps):
             low = np.maximum(centre - box, floor)
             self.programme.set_costs(np.append(-low, centre + box) / self.unit)
             if (solution := self.programme.solve()) is None:
@@ -96,7 +109,7 @@ class Master:
                 least, centre = likely, multipliers
             under, over, shares = np.split(solution.values, [self.count, 2 * self.count])
             best = best._replace(shares=shares)
-            boxed = under[low > floor].sum() + over.sum() > 1e-6
+            boxed = under[low > floor].sum() + over.sum() > 1e-6  # the box holds some multiplier back
             settled = not len(priced.period) or least - value < min(enough, close * (value - target))
             if best.bound < target or (settled and not boxed):
                 return best
@@ -110,6 +123,13 @@ class Master:
             best = best._replace(shares=np.append(shares[kept], np.zeros(len(priced.period))))
         return best
 
+    def _confine(self, bins: Bins, held: Flags) -> None:
+        """Rule out the patterns that have an item barred from their period, or lack one that is `held` to it."""
+        barred = ~bins.allowed[self.period]
+        self.usable = np.asarray(~np.where(self.members, barred, held[self.period]).any(axis=1))
+        upper = np.append(np.full(2 * self.count, np.inf), np.where(self.usable, np.inf, 0))
+        self.programme.confine(np.zeros(len(upper)), upper)
+
     def places(self, shares: Floats) -> Floats:
         """The share of each item in each period, and in never."""
         used = np.flatnonzero(shares > 0)
@@ -121,7 +141,7 @@ class Master:
 
     def _prune(self) -> Flags:
         """Drop the columns that are furthest from being used, if there are many. Returns which are kept."""
-        most = COLUMNS_A_ROW * (self.count + len(self.bins.q))
+        most = TUNING.columns_a_row * (self.count + len(self.bins.q))
         kept = np.ones(len(self.period), dtype=bool)
         if len(kept) > most:
             reduced = self.programme.reduced_costs()[2 * self.count :]

@@ -1,5 +1,7 @@
 """Sharing a set of items out over a run of periods, by one subset sum for each (as in Pisinger's MULKNAP)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from schedcli.model.clock import Clock
@@ -7,11 +9,21 @@ from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.chain.start import first_fit
 from schedcli.solvers.common.arrays import Indices, Whole, subset_sums
 
-SKEW = 20
-"""The higher, the more of the items that a subset sum chooses among come from the front of the queue."""
-MOST_BITS = 1 << 18
-BY_BITS, BY_HALVES = 200, 30
-"""How many items each of the two methods for subset sums chooses among."""
+
+@dataclass(frozen=True)
+class SharingTuning:
+    """These affect only how full a period gets. What they were set on is not recorded."""
+
+    skew: int = 20
+    """The higher, the more of the items that a subset sum chooses among come from the front of the queue."""
+    most_bits: int = 1 << 18
+    """The largest room that is filled with a bit for each sum. A larger one is filled by halves."""
+    by_bits: int = 200
+    by_halves: int = 30
+    """How many items each of the two methods chooses among."""
+
+
+TUNING = SharingTuning()
 
 
 def share_out(
@@ -45,13 +57,13 @@ def fullest(cost: Whole, queue: Indices, room: int) -> Indices:
     queue = queue[cost[queue] <= room]
     if cost[queue].sum() <= room:
         return queue
-    for count in (BY_BITS, BY_HALVES):
+    for count in (TUNING.by_bits, TUNING.by_halves):
         size = min(count, len(queue))
-        spread = np.arange(size) + (np.linspace(0, 1, size) ** SKEW * (len(queue) - size)).astype(np.intp)
+        spread = np.arange(size) + (np.linspace(0, 1, size) ** TUNING.skew * (len(queue) - size)).astype(np.intp)
         # The most sums lie around half of the total, so the other items take up the room beyond that.
         taken = first_fit(cost, np.delete(queue, spread), room - int(cost[queue[spread]].sum()) // 2)
         left = room - int(cost[taken].sum())
-        if left <= MOST_BITS:
+        if left <= TUNING.most_bits:
             return np.append(taken, queue[spread[_by_bits(cost[queue[spread]].tolist(), left)]])
     return np.append(taken, queue[spread[_by_halves(cost[queue[spread]], left)]])
 

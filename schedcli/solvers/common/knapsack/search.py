@@ -19,16 +19,7 @@ from schedcli.solvers.common.knapsack.best import Best
 from schedcli.solvers.common.knapsack.filler import ROUNDING
 from schedcli.solvers.common.knapsack.moves import Flip, Flips, bundle
 from schedcli.solvers.common.knapsack.table import Picks, Table, best_pair, undominated
-
-FIRST_ROWS = 2**9
-STAGES = 1024
-"""Under a cap of n rows, about this many times n are written in all. That caps the memory of the way back."""
-EARLY_STAGES = 32
-"""Below the cap, the search looks ahead once it has written this many times n, even if the table has not grown."""
-WORK_A_STEP, WORK_A_ROW, WORK_AN_ITEM = 100, 0.1, 3
-"""What is counted on the clock: for a step on a table, for each row of that table, and for a pass over one item."""
-SLOWER = 8
-"""A table of Python's own integers takes about this many times the memory and the work of one of 64-bit integers."""
+from schedcli.solvers.common.knapsack.tuning import TUNING
 
 
 class KnapsackSearch:
@@ -43,17 +34,17 @@ class KnapsackSearch:
             adds=list(bundle(knapsack, [i for i in loose if i not in best.inside], 1)),
             drops=list(bundle(knapsack, [i for i in loose if i in best.inside], -1)),
         )
-        clock.spend(WORK_AN_ITEM * len(loose))
+        clock.spend(TUNING.work_an_item * len(loose))
         money = self.moves.addable + self.moves.droppable + best.room + best.filler.span
         self.table = self.nothing = Table.nothing(sum(abs(move.effect) for move in self.moves.all), money)
         self.magnitude = float(best.filler.earned[-1])
         """No effect in the table, and no worth of the filler, is larger than this."""
-        self.slowness = SLOWER if object in (self.table.effect.dtype, self.table.cost.dtype) else 1
+        self.slowness = TUNING.slower if object in (self.table.effect.dtype, self.table.cost.dtype) else 1
 
     def run(self, max_rows: int, good_enough: Callable[[], bool]) -> None:
         """Go on until the best is proved or `good_enough`, or the table outgrows `max_rows`. May raise OutOfTime."""
         max_rows = max(1, max_rows // self.slowness)
-        rows = min(FIRST_ROWS, max_rows)
+        rows = min(TUNING.first_rows, max_rows)
         written = 0
         try:
             while not self.best.proved and len(self.table) and self.moves:
@@ -61,7 +52,7 @@ class KnapsackSearch:
                 self._grow()
                 written += len(self.table)
                 at_the_cap = rows == max_rows
-                if len(self.table) > rows or written > rows * (STAGES if at_the_cap else EARLY_STAGES):
+                if len(self.table) > rows or written > rows * (TUNING.stages if at_the_cap else TUNING.early_stages):
                     if self._look_ahead(rows, good_enough) or at_the_cap:
                         break
                     rows = min(4 * rows, max_rows)
@@ -71,7 +62,7 @@ class KnapsackSearch:
 
     def _step_on(self, table: Table) -> None:
         """Count the work of one step on this table, and look at the clock."""
-        self.clock.spend(WORK_A_STEP + WORK_A_ROW * self.slowness * len(table))
+        self.clock.spend(TUNING.work_a_step + TUNING.work_a_row * self.slowness * len(table))
         self.clock.check()
 
     def _grow(self) -> None:
@@ -123,7 +114,7 @@ class KnapsackSearch:
 
     def _look_ahead(self, rows: int, good_enough: Callable[[], bool]) -> bool:
         """Try for a better choice and a better bound by other means. True if that ends the search."""
-        self.clock.spend(WORK_AN_ITEM * (len(self.best.knapsack.cost) + 2 * len(self.moves.all)))
+        self.clock.spend(TUNING.work_an_item * (len(self.best.knapsack.cost) + 2 * len(self.moves.all)))
         for attempt in (
             self._bound_by_table,
             self._pair_with_single_moves,
@@ -182,7 +173,7 @@ class KnapsackSearch:
         for reduced, m, move in sorted((prices.reduced(*move[:3]), m, move) for m, move in self._waiting()):
             self._step_on(second)
             least_reduced = reduced / prices.rate.denominator
-            if least_reduced >= left_out or written > rows * STAGES // 8:
+            if least_reduced >= left_out or written > rows * TUNING.stages // 8:
                 left_out = min(left_out, least_reduced)
                 break
             error += ROUNDING * (abs(move.effect) + abs(rate * move.cost))

@@ -12,15 +12,9 @@ from schedcli.model.numbers import Number
 from schedcli.solvers.common.knapsack.best import Best
 from schedcli.solvers.common.knapsack.filler import Filler
 from schedcli.solvers.common.knapsack.instance import Knapsack
-from schedcli.solvers.common.knapsack.search import WORK_A_STEP, WORK_AN_ITEM, KnapsackSearch
+from schedcli.solvers.common.knapsack.search import KnapsackSearch
 from schedcli.solvers.common.knapsack.tree import MergeTree, solve_core
-
-WHOLE_TREE = 10
-"""Up to this many items, the tree takes them all."""
-CORE = 8
-"""How many items of a larger knapsack are left to the tree."""
-MAX_ROWS = 2**20
-"""The cap on a table, which keeps a search to a few hundred megabytes."""
+from schedcli.solvers.common.knapsack.tuning import TUNING
 
 GoodEnough = Callable[[Number | None, Number], bool]
 """Is told the best value so far, if any, and the bound; says whether to stop."""
@@ -55,12 +49,12 @@ def pack(
     `Packing.core` are those that made the choice.
     """
     count = len(knapsack.cost)
-    clock.spend(WORK_A_STEP * min(count, CORE) + WORK_AN_ITEM * (count + len(knapsack.pieces)))
-    if count <= WHOLE_TREE:
+    clock.spend(TUNING.work_a_step * min(count, TUNING.core) + TUNING.work_an_item * (count + len(knapsack.pieces)))
+    if count <= TUNING.whole_tree:
         core = solve_core(knapsack, range(count))
         bound = None
     else:
-        chosen, doubtful, bound = _settle(knapsack, clock, max_rows or MAX_ROWS, good_enough, start)
+        chosen, doubtful, bound = _settle(knapsack, clock, max_rows or TUNING.max_rows, good_enough, start)
         core = solve_core(knapsack, sorted(doubtful), sorted(chosen.difference(doubtful)))
     if core.picked is None:
         return Packing(None, None, bound, core)
@@ -93,7 +87,7 @@ def _settle(
     chosen = _earliest_alike(inner, best.inside.symmetric_difference(best.flipped))
     prices = best.relaxation.prices
     doubtful = nsmallest(
-        CORE,
+        TUNING.core,
         range(len(items)),
         key=lambda j: ((j in chosen) == (j in best.inside), abs(prices.reduced(inner.effect[j], inner.cost[j], 1))),
     )

@@ -134,7 +134,8 @@ def _put_back_singly(model: Model, values: Values, ways: list[Terms], clock: Clo
     for r, row in enumerate(model.rows):
         for column, weight in row.terms.items():
             weights.setdefault(column, []).append((r, weight))
-    values, room = dict(values), [-row.excess(values) for row in model.rows]
+    room = [-row.excess(values) for row in model.rows]
+    values = dict(values)
     waiting = sorted(ways, key=lambda way: -sum(model.gain[column] * step for column, step in way.items()))
     while not clock.expired:
         clock.spend(_WORK_OF_A_WAY * len(waiting))

@@ -7,6 +7,7 @@ from schedcli.model.clock import Clock
 from schedcli.solvers.common.knapsack import search, solve
 from schedcli.solvers.common.knapsack.instance import Knapsack, Piece
 from schedcli.solvers.common.knapsack.solve import pack
+from tests.support import tune
 
 KINDS = {
     "uncorrelated": lambda rng, w, size: (rng.randint(0, size), w),
@@ -61,11 +62,11 @@ def assert_honest(knapsack, packing, best):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("tree", [0, 3, 11], ids=["search", "both", "tree"])
 def test_it_proves_what_brute_force_finds(kind, tree, monkeypatch):
-    monkeypatch.setattr(solve, "WHOLE_TREE", tree)
-    monkeypatch.setattr(solve, "CORE", tree)
+    tune(monkeypatch, solve, whole_tree=tree)
+    tune(monkeypatch, solve, core=tree)
     rng = random.Random(f"{kind} {tree}")
     for _ in range(120):
-        monkeypatch.setattr(search, "FIRST_ROWS", rng.choice([1, 2, 512]))
+        tune(monkeypatch, search, first_rows=rng.choice([1, 2, 512]))
         knapsack = random_knapsack(rng, kind)
         packing, best = pack(knapsack, Clock(600)), brute_force(knapsack)
         assert (packing.value, packing.bound) == (best, best)
@@ -87,9 +88,9 @@ class CountingClock(Clock):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_bound_holds_wherever_a_cap_or_the_clock_stops_the_search(kind, monkeypatch):
-    monkeypatch.setattr(solve, "WHOLE_TREE", 0)
-    monkeypatch.setattr(solve, "CORE", 0)
-    monkeypatch.setattr(search, "FIRST_ROWS", 1)
+    tune(monkeypatch, solve, whole_tree=0)
+    tune(monkeypatch, solve, core=0)
+    tune(monkeypatch, search, first_rows=1)
     rng, stopped = random.Random(kind), 0
     for _ in range(150):
         knapsack = random_knapsack(rng, kind)
