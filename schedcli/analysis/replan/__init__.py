@@ -127,7 +127,8 @@ def replan(
     """
     expect(project, Project, "project")
     clock = clock or Clock(time_limit, gap, work_limit=work_limit)
-    history, within = _history(project, frozen), _within(within, max_changes)
+    history = _history(project, frozen)
+    within = _within(within, max_changes)
     project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's
     given = plan_file(project, plan, outdated=True)
     old = exactly(project, given.plan)
@@ -198,8 +199,10 @@ def _explore(search: ReplanSearch, within: Number | None, max_changes: int | Non
         return ANY if best is None or within is None else _target(best.objective, within)
 
     def cap() -> int:
+        if max_changes is not None:
+            return max_changes
         first = search.first(target())
-        return max_changes if max_changes is not None else search.unlimited if first is None else first.changes
+        return search.unlimited if first is None else first.changes
 
     passes = [(max(clock.gap, ROUGH_GAP), 0.1), (clock.gap, 0.1), (clock.gap, 0.7)]
     for turn, (gap, share) in enumerate(passes):
@@ -208,26 +211,31 @@ def _explore(search: ReplanSearch, within: Number | None, max_changes: int | Non
             search.solve(search.unlimited, clock, 1, ANY_GAP)
         if (best := search.best(search.unlimited)) is None:
             break
-        if not turn:
-            asked = (target(), search.unlimited) if max_changes is None else (best.objective, max_changes)
-            search.sketch(*asked, clock, 0.5)
+        if turn == 0:
+            if max_changes is None:
+                search.sketch(target(), search.unlimited, clock, share=0.5)
+            else:
+                search.sketch(best.objective, max_changes, clock, share=0.5)
         if within is not None:
-            search.narrow(target(), clock, 0.5, gap)
-        search.solve(cap(), clock, 0.85, gap)
+            search.narrow(target(), clock, share=0.5, gap=gap)
+        search.solve(cap(), clock, share=0.85, gap=gap)
         if (chosen := search.best(cap())) and within is None and search.known(cap()).proved:
-            search.narrow(chosen.objective, clock, 0.3, gap)  # a change that gains nothing is not worth making
-        search.narrow(ANY, clock, 0.3 if chosen else 0.9, gap)
-        search.solve_each(_caps(search, cap()), clock, 1 if gap == clock.gap else 0.3, _LOOSER * gap)
+            # A change that gains nothing is not worth making.
+            search.narrow(chosen.objective, clock, share=0.3, gap=gap)
+        search.narrow(ANY, clock, share=0.3 if chosen else 0.9, gap=gap)
+        search.solve_each(_caps(search, cap()), clock, share=1 if gap == clock.gap else 0.3, gap=_LOOSER * gap)
     return cap()
 
 
 def _caps(search: ReplanSearch, cap: int) -> list[int]:
     """The numbers of changes that the trade-off shows: up to the answer, and a little past it."""
-    best, first = search.best(search.unlimited), search.first(ANY)
+    best = search.best(search.unlimited)
+    first = search.first(ANY)
     if best is None or first is None:
         return []
     chosen = search.best(cap) or first
-    low, high = search.least, min(best.changes, max(chosen.changes + 1, first.changes + 3))
+    low = search.least
+    high = min(best.changes, max(chosen.changes + 1, first.changes + 3))
     if high - low < _MOST_POINTS:
         return list(range(low, high + 1))
     spaced = (first.changes + (high - first.changes) * step // 5 for step in range(6))
@@ -244,7 +252,8 @@ def _trade_off(search: ReplanSearch, cap: int) -> Iterator[TradeOff]:
 
 def _is_fewest(search: ReplanSearch, cap: int, within: Number) -> bool:
     """These changes must be enough whatever the best turns out to be, and one fewer too few for the best so far."""
-    best, chosen = search.known(search.unlimited), search.best(cap)
+    best = search.known(search.unlimited)
+    chosen = search.best(cap)
     if chosen is None or best.objective is None or best.bound is None:
         return False
     enough = chosen.objective >= _target(best.objective if best.proved else best.bound, within)

@@ -87,7 +87,8 @@ class Domain:
         assignment[self.open[lost]] = reduced[:, lost].argmin(axis=0)
         still = np.isfinite(reduced).sum(axis=0) > 1
         reduced = np.ascontiguousarray(reduced[:, still] - least[still])
-        base_reduced, shift = self.base_reduced + float(least.sum()), (self.shift + least)[still]
+        base_reduced = self.base_reduced + float(least.sum())
+        shift = (self.shift + least)[still]
         return Domain(self.prices, assignment, self.open[still], reduced, base_reduced, shift, floor)
 
     def within(self, cutoff: float) -> "Domain":
@@ -116,17 +117,18 @@ def whole_domain(prices: Prices, cells: int, clock: Clock) -> Domain:
         gain[anchor, columns] = -np.inf
         other_reduced[rows] = best[rows] - gain.max(axis=0)
     most = max(1, cells // len(prices.price))
-    closed, floor = np.isinf(other_reduced), math.inf
+    closed = np.isinf(other_reduced)
+    floor = math.inf
     if instance.count > most:
         starts = starts_of_runs(instance.symmetry, assignment)
         position = np.arange(instance.count)
         ends = instance.count - 1 - first_of_run(np.roll(starts, -1)[::-1])[::-1]
         # Only the ends of a run of one class in one period can move first.
         depth = np.minimum(position - first_of_run(starts), ends - position)
-        surplus = np.argsort((other_reduced + other_reduced[~closed].sum() / instance.count / most) * (1 + depth))[
-            most:
-        ]
-        closed[surplus], floor = True, float(other_reduced[surplus].min())
+        nudge = other_reduced[~closed].sum() / instance.count / most  # so that depth also counts among ties at 0
+        surplus = np.argsort((other_reduced + nudge) * (1 + depth))[most:]
+        closed[surplus] = True
+        floor = float(other_reduced[surplus].min())
     still = np.flatnonzero(~closed)
     reduced = best[still] - prices.gains(instance.items[still])
     return Domain(prices, assignment, still, reduced, float(anchor_reduced[closed].sum()), np.zeros(len(still)), floor)
