@@ -99,7 +99,7 @@ def batch(
         gates=gates.gates(),
     )
     store = Store(options.out, work, resume=options.resume) if options.out else None
-    projects = find_projects(paths, tables=bool(reading.budget or reading.budget_share))
+    projects = find_projects(paths, tables=bool(reading.budget or reading.budget_share or reading.fund))
     if options.summary:
         _check_summary(options.summary, projects)
 

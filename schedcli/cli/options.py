@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from schedcli.read import PlanFile
 
 _PERIODS, _TABLE, _RULES = "Periods", "Reading a table", "Rules (these override the file)"
-_RANGES = "Uncertain figures"
+_MONEY, _RANGES = "Funds and prices", "Uncertain figures"
 _SEARCH, _GATES, _OUTPUT = "Search", "Gates (exit 1 if one is missed)", "Output"
 
 
@@ -135,6 +135,15 @@ class TableOptions:
     ] = None
     label: Annotated[list[str] | None, option("--label", "HEADER", _TABLE, "Keep this column as a label.")] = None
     merge: Annotated[bool, option("--merge", None, _TABLE, "Rows with the same id are one activity.")] = False
+    funds: Annotated[
+        str | None,
+        option(
+            "--funds",
+            "kept|free",
+            _TABLE,
+            "With a row for each source: hold each amount to its own, or let any of them pay.",
+        ),
+    ] = None
     where: Annotated[
         list[str] | None,
         option("--where", "HEADER=VALUE", _TABLE, "Read only these rows. Also !=, <, <=, > and >=. May be repeated."),
@@ -145,6 +154,9 @@ class TableOptions:
     rows: Annotated[str | None, option("--rows", "FIRST:LAST", _TABLE, "The table's rows, header first.")] = None
     skip_bad_rows: Annotated[
         bool, option("--skip-bad-rows", None, _TABLE, "Leave out rows with an empty, negative or unreadable figure.")
+    ] = False
+    income: Annotated[
+        bool, option("--income", None, _MONEY, "A cost may be negative: money that comes in, such as a sale.")
     ] = False
     sheet: Annotated[str | None, option("--sheet", "NAME", _TABLE, "The sheet of a workbook.")] = None
     encoding: Annotated[
@@ -167,7 +179,12 @@ class TableOptions:
         if len(dict(weights)) < len(weights):
             raise InputError([Problem("a header is given twice; keep one weight for each", field="--weight")])
         rarer: dict[str, Any] = {"effect": self.effect, "weights": dict(weights), "slip": self.slip}
-        rarer |= {"labels": self.label, "expect_total": self.expect_total}
+        rarer |= {
+            "labels": self.label,
+            "expect_total": self.expect_total,
+            "funds_are": self.funds,
+            "income": self.income,
+        }
         rarer |= {"merge": self.merge, "where": where, "rows": self.rows, "skip_bad_rows": self.skip_bad_rows}
         return {key: value for key, value in rarer.items() if value} | {
             "columns": dict(_pairs(self.column, "--column", "KEY=HEADER, such as effect=points")) or None,
@@ -218,6 +235,13 @@ class Overriding:
     limit: Annotated[
         list[str] | None, option("--limit", "KEYS", _RULES, "Add a limit, such as 'each: ward, min_spend: 15%'.")
     ] = None
+    fund: Annotated[
+        list[str] | None,
+        option("--fund", "KEYS", _MONEY, "Add a fund, or change the one with this id: 'id: grant, budget: 20'."),
+    ] = None
+    inflation: Annotated[
+        str | None, option("--inflation", "R", _MONEY, "How much costs rise each period, such as 3%.")
+    ] = None
     cost_range: Annotated[
         str | None,
         option(
@@ -238,6 +262,7 @@ class Reading(TableOptions, Overriding):
         """For `read.load`."""
         rarer = {"budget_share": self.budget_share, "effect_at": self.effect_at, "limits": self.limit}
         rarer |= {"cost_range": self.cost_range, "effect_range": self.effect_range, "correlation": self.correlation}
+        rarer |= {"funds": self.fund, "inflation": self.inflation}
         periods = {"budgets": tuple(self.budget or ()), "q": tuple(self.q or ()), "discount_rate": self.discount_rate}
         return {key: value for key, value in rarer.items() if value is not None} | periods | self.table_keywords()
 

@@ -47,7 +47,7 @@ def project_text(found: Draft, path: str, given: Mapping[str, Any]) -> str:
     parts += [_key(key, value, table, assumed=key in assumed) for key, value in keys.items()]
     parts += [_question(each, settings) for each in found.open_questions]
     if project and table:
-        parts += [_periods(project, table), _choices(table, keys)]
+        parts += [_periods(project, table), _funds(project), _choices(table, keys)]
     else:
         parts.append([*_comment("To decide: each year now gets all that it asks for."), "budget_share: 100%"])
     return "\n\n".join(filter(None, map("\n".join, parts))) + "\n"
@@ -94,21 +94,35 @@ def _key(key: str, value: Any, table: TableReport | None, *, assumed: bool) -> I
 
 
 def _periods(project: Project, table: TableReport) -> Iterator[str]:
-    if table.asked:
+    if project.pooled:
+        said = "only the funds limit spending. A period may have a `budget` of its own as well."
+    elif table.asked:
         said = "each budget is now all that its year asks for. Put in the money that you have."
     else:
         said = "the table has no years, and each budget is now the cost of everything. List your periods and budgets."
     yield from _comment(f"To decide: {said}")
     yield "periods:"
     for period in project.periods:
-        yield f"  - {{id: {_value(period.id)}, budget: {_amounts(period.budget, project.resources)}}}"
+        budget = "" if project.pooled else f", budget: {_amounts(period.budget, project.resources)}"
+        yield f"  - {{id: {_value(period.id)}{budget}}}"
     for header, amounts in table.outside.items():
         yield from _comment(
             f"Left out, as it is not in these periods: {header}, {_amounts(amounts, project.resources)}."
         )
     if table.asked:
-        yield from _comment("For the same cut in every year, remove `periods` and give this in its place:")
+        budgets = "funds" if project.pooled else "periods"
+        yield from _comment(f"For the same cut in every year, remove `{budgets}` and give this in its place:")
         yield "# budget_share: 85%"
+
+
+def _funds(project: Project) -> Iterator[str]:
+    if project.funds:
+        yield from _comment("To decide: each fund now has all that is asked of it. Put in the money that it has.")
+        yield "funds:"
+    for fund in project.funds:
+        amounts = [_amounts((amount,), ("",)) for amount in fund.budget]
+        budget = f"[{', '.join(amounts)}]" if len(amounts) > 1 else amounts[0]
+        yield f"  - {{id: {_value(fund.id)}, budget: {budget}}}"
 
 
 def _choices(table: TableReport, keys: Mapping[str, Any]) -> Iterator[str]:
@@ -118,6 +132,16 @@ def _choices(table: TableReport, keys: Mapping[str, Any]) -> Iterator[str]:
         yield ""
         yield from _comment("To decide: work keeps its years, unless `slip` lets it start up to so many years late.")
         yield "# slip: 2"
+    if table.asked:
+        yield ""
+        yield from _comment("To decide: does work cost more if it slips? If so, give the rate at which prices rise.")
+        yield "# inflation: 3%"
+    if table.could_be_source:
+        yield ""
+        yield from _comment(
+            f"The column {table.could_be_source} may name each row's source of funds. To give each source a budget of "
+            "its own, run `init` again with --funds kept or --funds free."
+        )
     if table.could_be_labels and "labels" not in keys:
         counts = [f"{header} ({count} values)" for header, count in table.could_be_labels.items()]
         yield ""

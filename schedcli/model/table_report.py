@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from schedcli.model.numbers import Number
 from schedcli.model.project import Amounts
 
 
@@ -34,3 +35,7 @@ class TableReport(NamedTuple):
     """The unused columns of figures."""
     budgeted: bool
     """If not, the periods have stand-in budgets of what the activities ask for."""
+    asked_of_funds: dict[str, list[Number]]
+    """For the funds that the table itself names, what is asked of each in each period."""
+    could_be_source: str | None
+    """An unused column that may name each row's source of funds."""

@@ -15,7 +15,7 @@ from schedcli.read.activities import read_activities
 from schedcli.read.document import Parsed
 from schedcli.read.faults import Ask, CommandOption, Fix, OnNote, ignore
 from schedcli.read.limits import MAX_VALUES, TOO_MANY_VALUES
-from schedcli.read.listed import TypedFund, TypedLimit, funds_over, given_funds, read_limits
+from schedcli.read.listed import TypedFund, TypedLimit, funds_over, given_funds, periods_of, read_limits
 from schedcli.read.periods import Overrides, given_periods, weighted_periods
 from schedcli.read.schema import ActivityEntry
 from schedcli.read.source import FRAME, STDIN, Source, beside, label, read_bytes
@@ -30,7 +30,7 @@ _AS_THEY_ARE = (
 )
 """The keys that are fields of a project, with nothing more to settle."""
 _FOR_READING = ("columns", "sheet", "rows", "merge", "skip_bad_rows", "labels")
-_FOR_PLANNING = ("slip", "budget_share", "effect", "weights", "where", "expect_total")
+_FOR_PLANNING = ("slip", "budget_share", "effect", "weights", "where", "expect_total", "funds_are")
 """The keys of a table. Beside a list of activities, the first kind would change nothing, and the second would."""
 
 
@@ -82,7 +82,7 @@ class Assembly:
             columns = {key: header for key, header in in_file.get("columns", {}).items() if key != "effect"}
             in_file = {key: value for key, value in in_file.items() if key not in ("effect", "weights")}
             in_file["columns"] = columns
-        if self.overrides.budgets:
+        if self.overrides.budgets and "funds_are" not in in_file | options:
             in_file.pop("budget_share", None)
         settings = in_file | options
         for key in ("columns", "where"):
@@ -96,22 +96,25 @@ class Assembly:
         self._find_table(settings)
         shared = "budget_share" in settings and self.table_path is not None
         anew = "budget_share" in self.options
-        funds = given_funds(settings, self.funds, faults, self._note)
-        funded = bool(funds) or faults.at("funds")
+        funds = given_funds(settings, self.funds, faults, self._note, anew=anew and "funds_are" in settings)
+        funded = bool(funds) or faults.at("funds") or "funds_are" in settings
         entries, resources = given_periods(
             settings, self.overrides, faults, self._note, shared=shared, anew=anew, funded=funded
         )
         if self.table_path is not None and not entries:
             named = (key.removeprefix("cost.") for key in settings["columns"] if key.startswith("cost."))
             resources = tuple(named) or ("",)
+        elif funds and not entries and not faults.at("periods"):
+            entries, resources = periods_of(funds), ("",)
         limits = read_limits(settings, self.limits, resources, faults, self._note)
         if self.table_path is None:
             income = settings.get("income", False) or faults.at("income")
             activities = read_activities(self._listed(settings, resources, faults), resources, faults, income=income)
         else:
-            table = self._read_table(settings, entries, resources, limits, faults)
+            table = self._read_table(settings, entries, resources, limits, funds, faults)
             activities, entries = table.activities, table.periods
             limits = tuple(_with_headers(limit, table) for limit in limits)
+            funds = [fund | {"where": _by_headers(fund.get("where"), table)} for fund in table.funds]
         project = self._built(settings, activities, entries, resources, limits, funds, faults)
         validate(project, faults)
         faults.raise_any()
@@ -182,17 +185,33 @@ class Assembly:
         return entries
 
     def _read_table(
-        self, settings: Entry, entries: list[Entry], resources: tuple[str, ...], limits: Sequence[Limit], faults: Faults
+        self,
+        settings: Entry,
+        entries: list[Entry],
+        resources: tuple[str, ...],
+        limits: Sequence[Limit],
+        funds: list[Entry],
+        faults: Faults,
     ) -> "ActivityTable":
         from schedcli.read.tables.reader import read_table
         from schedcli.read.tables.request import Request
 
-        if any(map(faults.at, _FOR_PLANNING)):  # or the table would be refused for want of that key
+        if any(map(faults.at, _FOR_PLANNING)) or any(path[:1] == ("funds",) for path in faults.paths):
+            # or the table would be refused for want of that key
             faults.raise_any()
         path = self.table_path or ""
-        labels = dict.fromkeys(name for limit in limits for name in (limit.each, *limit.where) if name is not None)
+        labels = [name for limit in limits for name in (limit.each, *limit.where) if name is not None]
+        labels += [str(name) for fund in funds if isinstance(fund.get("where"), Mapping) for name in fund["where"]]
         needs_budgets = not self.looking and not faults.at("periods")
-        request = Request(settings, entries, resources, list(labels), bool(self.overrides.budgets), needs_budgets)
+        request = Request(
+            settings,
+            entries,
+            resources,
+            list(dict.fromkeys(labels)),
+            bool(self.overrides.budgets),
+            needs_budgets,
+            funds,
+        )
         try:
             content = self.source(path) if self.content is None else self.content
         except InputError as error:
@@ -214,8 +233,14 @@ def _sources_of_effect(settings: Entry) -> list[str]:
 
 
 def _with_headers(limit: Limit, table: "ActivityTable") -> Limit:
-    where = Labels({table.label_name(name): value for name, value in limit.where.items()})
-    return limit._replace(where=where, each=None if limit.each is None else table.label_name(limit.each))
+    each = None if limit.each is None else table.label_name(limit.each)
+    return limit._replace(where=Labels(_by_headers(limit.where, table)), each=each)
+
+
+def _by_headers(where: Any, table: "ActivityTable") -> Any:
+    if not isinstance(where, Mapping):
+        return where
+    return {table.label_name(str(name)): value for name, value in where.items()}
 
 
 def _is_rows(given: object, settings: Entry) -> bool:

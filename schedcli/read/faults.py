@@ -22,7 +22,8 @@ class CommandOption(NamedTuple):
     @classmethod
     def of(cls, key: str) -> "CommandOption":
         """The option that stands for a key of a project file. One that is repeated has the singular for its name."""
-        return cls("--" + {"columns": "column", "labels": "label", "weights": "weight"}.get(key, key).replace("_", "-"))
+        names = {"columns": "column", "labels": "label", "weights": "weight", "funds_are": "funds"}
+        return cls("--" + names.get(key, key).replace("_", "-"))
 
     def problem(self, path: KeyPath, message: str) -> Problem:
         return Problem(message, field=self.flag)
@@ -61,6 +62,7 @@ class Kind(Enum):
     TOO_FEW_CELLS = auto()
     OPEN_QUOTE = auto()
     NO_ID = auto()
+    NO_SOURCE = auto()
     RULE = auto()
     UNKNOWN_PERIOD = auto()
     NO_ROWS = auto()

@@ -48,6 +48,9 @@ def given_periods(
     if overrides.budgets:
         entries = _with_budgets(entries, overrides, decimal, faults, on_note)
     resources = _resources(entries, faults)
+    has_its_own = overrides.budgets or not (anew or lacking)
+    if shared and "funds_are" in settings and has_its_own:
+        return entries, resources  # the share is then for the sources alone
     if shared and overrides.budgets:
         faults.add(("budget_share",), "give either --budget or --budget-share, not both")
     elif shared and entries and not (anew or lacking):
@@ -56,7 +59,9 @@ def given_periods(
         to_share = range(len(entries)) if anew else lacking
         for k in to_share:
             del entries[k]["budget"]
-    elif lacking and not overrides.budgets:
+    elif lacking and overrides.budgets:
+        on_note("--budget limits what each period spends, and adds no money; --fund changes what a fund has")
+    else:
         for k in lacking:
             del entries[k]["budget"]
             if len(lacking) < len(entries):

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Faults
-from schedcli.model.project import Limit, Project
+from schedcli.model.project import Fund, Limit, Project
 from schedcli.model.table_report import TableReport
 from schedcli.model.values import fold, several
 from schedcli.read.assembly import Assembly, is_frame
 from schedcli.read.document import Parsed
 from schedcli.read.faults import Ask, CommandOption, Fix, OnNote, ignore
 from schedcli.read.files import collector_paused, is_table, parse_document
-from schedcli.read.listed import TypedLimit
+from schedcli.read.listed import TypedFund, TypedLimit
 from schedcli.read.periods import Overrides, Typed
 from schedcli.read.source import FRAME, Source, beside, label, read_bytes
 from schedcli.read.validate import Entry, valid_settings
@@ -28,6 +28,9 @@ def load(
     discount_rate: Typed | None = None,
     effect_at: str | None = None,
     limits: Sequence[TypedLimit] = (),
+    funds: Sequence[TypedFund] = (),
+    inflation: Typed | None = None,
+    income: bool | None = None,
     cost_range: str | Sequence[Typed] | None = None,
     effect_range: str | Sequence[Typed] | None = None,
     correlation: Typed | None = None,
@@ -37,6 +40,7 @@ def load(
     labels: Sequence[str] = (),
     slip: int | str | None = None,
     merge: bool | None = None,
+    funds_are: str | None = None,
     where: Mapping[str, Any] | Sequence[str] | None = None,
     expect_total: Typed | None = None,
     rows: str | Sequence[int] | None = None,
@@ -59,6 +63,10 @@ def load(
         discount_rate: In place of `q`, such as `0.08` or `"8%"`.
         effect_at: When work of several periods earns its effect: `"finish"` or `"start"`.
         limits: Added to the file's own. Each is a `Limit`, a mapping, or text such as `"each: ward, min_spend: 15%"`.
+        funds: Each is a `Fund`, a mapping, or text such as `"id: grant, budget: 20"`. It is added to the file's own,
+            or changes the one that has its id. `"kept"` or `"free"`, in place of a list, stands for `funds_are`.
+        inflation: How much costs rise each period, such as `"3%"`.
+        income: A cost may be negative.
         cost_range: For the activities that state none, such as `("90%", "150%")`.
         effect_range: The same for effects.
         correlation: How far uncertain costs move together, from 0 to 1.
@@ -68,6 +76,8 @@ def load(
         labels: The headers of columns to keep as labels.
         slip: How many periods late work in year columns may start, or `"any"`.
         merge: Rows with the same id are one activity.
+        funds_are: With a row for each source of funds, `"kept"` holds each amount to its own source, and `"free"`
+            lets an activity draw on any that it names.
         where: Read only the rows that have this value, or one of these values, under each header. Or a list of
             conditions, such as `["Status!=Cancelled", "Score>=50"]`.
         expect_total: What the costs that are read must add up to, to the digits given.
@@ -137,6 +147,7 @@ def _opened(
     q: Sequence[Typed] = (),
     discount_rate: Typed | None = None,
     limits: Sequence[TypedLimit] = (),
+    funds: Sequence[TypedFund] = (),
     on_note: OnNote | None = None,
     source: Source = read_bytes,
     looking: bool = False,
@@ -149,6 +160,8 @@ def _opened(
         kinds = "a path, a data frame or a list of rows"
         message = f"must be {kinds}, not a value of type {type(path).__name__}; `schedcli.from_dict` takes a mapping"
         raise InputError([Problem(message, field="path")])
+    if isinstance(funds, str) and ":" not in funds:
+        funds, keys["funds_are"] = (), funds
     assembly = Assembly(
         FRAME if in_memory else os.fspath(path),
         source,
@@ -156,8 +169,9 @@ def _opened(
         Overrides(several(budgets), several(q), discount_rate),
         valid_options(**keys),
         [limits] if isinstance(limits, Limit) else several(limits),
-        looking=looking,
-        ask=ask,
+        [funds] if isinstance(funds, Fund) else several(funds),
+        looking,
+        ask,
     )
     content = path if in_memory else source(assembly.path)
     if in_memory or is_table(assembly.path, content):

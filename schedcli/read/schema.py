@@ -111,10 +111,12 @@ class FundEntry(TypedDict):
 
     # The budget and the share are judged by `model.building.fund_of`.
     id: Annotated[Id, Field(description="Unique text, exactly as typed.")]
-    budget: Annotated[
-        Any,
-        WithJsonSchema(_over_time(_SIZE)),
-        Field(description="One amount for each period, or a single one that every period gets."),
+    budget: NotRequired[
+        Annotated[
+            Any,
+            WithJsonSchema(_over_time(_SIZE)),
+            Field(description="One amount for each period, or a single one that every period gets."),
+        ]
     ]
     activities: NotRequired[Annotated[Ids, Field(description="The ids of those that it may pay for. Default: all.")]]
     where: NotRequired[Annotated[Where, Field(description="It pays only for activities that have all these labels.")]]
@@ -162,6 +164,7 @@ class Settings(TypedDict, total=False):
     ]
     budget_share: Annotated[Any, PlainValidator(values.budget_share), WithJsonSchema(_SIZE)]
     merge: Flag
+    funds_are: Annotated[str, PlainValidator(values.funds_are), WithJsonSchema({"enum": ["kept", "free"]})]
     where: Annotated[
         Any,
         PlainValidator(values.wanted_cells),
@@ -221,6 +224,8 @@ _MEANINGS = {
     "slip": "For a table with year columns: how many periods late work may start, or any. Default: 0.",
     "budget_share": "For a table: a period with no budget gets this part of what its year asks for, such as 85%.",
     "merge": "For a table: rows with the same id are one activity, and their costs add up.",
+    "funds_are": "For a table with a row for each source of funds. kept: each amount is held to its own source. "
+    "free: an activity may draw on any source that it names. With no fund to list, `funds: kept` says the same.",
     "where": "For a table: read only the rows that have this value, or one of these values, under each header. "
     "Or a list of conditions, such as [Status!=Cancelled, Score>=50].",
     "expect_total": "For a table: what the costs that are read must add up to, to the digits given.",
@@ -236,7 +241,8 @@ def project_schema() -> dict[str, Any]:
     """The JSON Schema of a project file, in its usual spelling. The readers accept more, such as `yes` for true."""
     kinds = (Settings, ActivityEntry, PeriodEntry, LimitEntry, FundEntry)
     project, activity, period, limit, fund = (TypeAdapter(kind).json_schema() for kind in kinds)
-    project["properties"]["funds"] = {"type": "array", "items": fund, "maxItems": caps.MAX_FUNDS}
+    funds = {"type": "array", "items": fund, "maxItems": caps.MAX_FUNDS}
+    project["properties"]["funds"] = {"anyOf": [funds, {"enum": ["kept", "free"]}]}
     project["properties"]["limits"] = {"type": "array", "items": limit}
     activities = {"type": "array", "items": activity, "minItems": 1, "maxItems": caps.MAX_ACTIVITIES}
     project["properties"]["activities"] = {"anyOf": [activities, {"type": "string"}]}
@@ -246,6 +252,7 @@ def project_schema() -> dict[str, Any]:
             entry.pop("title", None)
             entry["description"] = entry.get("description") or _MEANINGS[key]
     project["allOf"] = [
+        {"if": {"required": ["budget_share"]}, "else": {"properties": {"funds": {"items": {"required": ["budget"]}}}}},
         {
             "if": {"anyOf": [{"required": ["budget_share"]}, {"required": ["funds"]}]},
             "else": {"properties": {"periods": {"items": {"required": period.pop("required")}}}},

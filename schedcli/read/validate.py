@@ -38,7 +38,10 @@ _HOMES = {
 def valid_settings(data: object, faults: Faults) -> Entry:
     if isinstance(data, Mapping):
         data = {key: value for key, value in data.items() if key != "$schema"}
-    return _validated(Settings, [data], [()], faults)[0]
+    settings = _validated(Settings, [data], [()], faults)[0]
+    if isinstance(word := settings.get("funds"), str) and fold(word) in ("kept", "free"):  # as the option is typed
+        settings.setdefault("funds_are", fold(settings.pop("funds")))
+    return settings
 
 
 def valid_entries(kind: Any, key: str, entries: Iterable[object], faults: Faults) -> Iterator[Entry]:

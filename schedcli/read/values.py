@@ -136,7 +136,9 @@ def column_keys(value: object) -> dict[str, str]:
         for name, part in parts.items():
             proper = re.sub(r"\s*[.:]\s*", ".", text(name).strip().casefold(), count=1)
             proper = re.sub(r"^(cost|effect)[ -](low|high)$", r"\1_\2", proper)
-            if proper.partition(".")[0] not in COLUMN_KEYS or ("." in proper and not proper.startswith("cost.")):
+            if proper.partition(".")[0] not in COLUMN_KEYS or (
+                "." in proper and not proper.startswith(("cost.", "running."))
+            ):
                 advice = suggestion(proper, COLUMN_KEYS, f"the keys are {', '.join(COLUMN_KEYS)} and cost.RESOURCE")
                 raise ValueError(f"unknown key {quoted(proper)}; {advice}")
             if proper in columns:
@@ -156,6 +158,12 @@ def effect(value: object) -> str:
     if not isinstance(value, str) or fold(value) not in ("cost", "one", "1"):
         raise ValueError(f"must be cost or one, not {kind_of(value)}; --column effect=HEADER names a column of scores")
     return "cost" if fold(value) == "cost" else "one"
+
+
+def funds_are(value: object) -> str:
+    if not isinstance(value, str) or fold(value) not in ("kept", "free"):
+        raise ValueError(f"must be kept or free, not {kind_of(value)}; --fund 'id: grant, budget: 20' adds a fund")
+    return fold(value)
 
 
 def slip(value: object) -> int | str:

@@ -70,7 +70,7 @@ LOOSE_SYNONYMS = {
 }
 """Headers that are taken only when no better one is there."""
 
-COLUMN_KEYS = (*SYNONYMS, "year", "source")
+COLUMN_KEYS = (*SYNONYMS, "year", "source", "funds", "running")
 """What `--column` may name. `year` and `source` say how the rows or the columns of one activity divide its cost."""
 
 _WORKS = _words("project, subproject, sub project, scheme, proposal, application, job, work, issue, ticket, story, cip")

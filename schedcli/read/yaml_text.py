@@ -20,7 +20,7 @@ from schedcli.read.faults import OnNote, refusal
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
-_FLAGS = ("required", "divisible", "requireall", "carryover", "split")
+_FLAGS = ("required", "divisible", "requireall", "carryover", "split", "income")
 _CUT_BY_COMMENT = re.compile(r"^[ -]*+(?:id|name): ++([^\s\"'#][^#\n]*?(?<! ) #\d\S*)", re.MULTILINE | re.IGNORECASE)
 _NO_BREAK_SPACE = re.compile(r"^[ -]*+(?:\w++:)?\xa0", re.MULTILINE)
 _TAGS = {"!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
@@ -107,7 +107,7 @@ class _Builder:
                     self._check_tag(event.tag, line)
                 if event.anchor is not None:
                     self.anchors[event.anchor] = _Anchored(value, len(value) + 2, 1, 0)
-                if value in _NULLS and not event.style and _is_null(value, top):
+                if value in _NULLS and not event.style and _is_null(value, self.stack):
                     value = None
                 top.items.append(value)
                 top.lines.append(line)
@@ -196,14 +196,19 @@ class _Builder:
         return mapping, lines
 
 
-def _is_null(word: str, parent: _Open) -> bool:
-    """`null` and `~` mean nothing as the value of a key, but an id, alone or in a list, stays as typed.
+def _is_null(word: str, stack: list[_Open]) -> bool:
+    """`null` and `~` mean nothing as a key's value or among effects, but an id, alone or in a list, stays as typed.
 
     Whoever writes `{id: a, required}` does not mean no, so that is left to be refused.
     """
+    parent = stack[-1]
     if not parent.is_mapping:
-        return not word
+        return not word or (len(stack) > 1 and _last_key(stack[-2]) == "effect")
     if len(parent.items) % 2 == 0:
         return False
-    key = fold(parent.items[-1]) if isinstance(parent.items[-1], str) else None
+    key = _last_key(parent)
     return key != "id" if word else not (parent.is_flow and key in _FLAGS)
+
+
+def _last_key(node: _Open) -> str | None:
+    return fold(node.items[-1]) if node.is_mapping and node.items and isinstance(node.items[-1], str) else None

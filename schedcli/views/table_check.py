@@ -10,7 +10,7 @@ from schedcli.model.project import Amounts
 from schedcli.model.table_report import TableReport
 from schedcli.views.check import CHECK, CheckView
 from schedcli.views.document import Cell, Document, Grid
-from schedcli.views.json_text import AMOUNTS, FLAG, INTEGER, TEXT, TEXTS, list_of, record
+from schedcli.views.json_text import AMOUNTS, FLAG, INTEGER, NUMBER, TEXT, TEXTS, list_of, record
 from schedcli.views.result.words import made_from
 
 if TYPE_CHECKING:
@@ -30,6 +30,12 @@ _TABLE = record(
     outside=list_of(record(header=TEXT.at(_FIRST), amount=AMOUNTS.at(_SECOND)), "Before or after the periods.").at(
         lambda table: list(table.outside.items())
     ),
+    sources=list_of(
+        record(fund=TEXT.at(_FIRST), asked=list_of(NUMBER).at(_SECOND)),
+        "Present if the table names the funds itself: what is asked of each, in each period.",
+    )
+    .at(lambda table: list(table.asked_of_funds.items()) or None)
+    .optional(),
     budgeted=FLAG.about("False if no budgets were given. The periods then have what the activities ask for."),
 )
 TABLE_CHECK = record(
@@ -68,6 +74,9 @@ class TableCheckView(CheckView):
     def verdict(self) -> str:
         if self.table.budgeted:
             return super().verdict()
+        if self.table.asked_of_funds:
+            share = "--budget-share, or " if "source" in self.table.columns else ""
+            return f"The table can be read. To plan it, give {share}--fund with a budget for each fund."
         share = "--budget-share, or " if self.table.asked else ""
         return f"The table can be read. To plan it, give {share}--budget once for each period."
 
@@ -76,7 +85,13 @@ class TableCheckView(CheckView):
             yield from super()._demand()
 
     def _grids(self) -> list[Grid]:
-        return [self._columns(), self._rows(), *([self._years()] if self.table.asked else [])]
+        years = [self._years()] if self.table.asked else []
+        return [self._columns(), self._rows(), *years, *([self._sources()] if self.table.asked_of_funds else [])]
+
+    def _sources(self) -> Grid:
+        periods = list(self.table.asked) or ["amount"]
+        rows: list[list[Cell]] = [[name, *asked[: len(periods)]] for name, asked in self.table.asked_of_funds.items()]
+        return Grid("Asked of each fund", ["asked of", *periods], rows)
 
     def _columns(self) -> Grid:
         table = self.table

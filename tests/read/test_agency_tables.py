@@ -165,7 +165,7 @@ def test_known_headers_tell_the_code_page(read, page, header):
 
 
 REFUSED = {
-    "no effect, a cut, no budgets": ("Project,2027,2028\na,100,200\nb,-1,0\n", "", 1),
+    "no effect, a gap, no budgets": ("Project,2027,2028\na,100,200\nb,TBD,0\n", "", 1),
     "too few budgets": ("Project,Score,2027,2028,2029\na,1,1,2.5,3\n", "--budget 1", 1),
     "unknown words": ("Vorhaben;Nutzwert;Kosten\na;1,5;1.200\nb;3;50\n", "--budget 1", 2),
     "ids of parents": ("id,title,Score,Cost\n1,a,1,1\n1,b,2,3\n", "--budget 1", 2),

@@ -33,7 +33,9 @@ def was(release, tmp_path, monkeypatch):
 def test_every_name_takes_the_arguments_that_it_took(was):
     released = was["signatures"]
     assert {name for name in released if "." not in name} <= set(schedcli.__all__)
-    for name, now in surface.signatures(name for name in released if "." not in name).items():
+    for name, signature in surface.signatures(name for name in released if "." not in name).items():
+        needed = {p[0] for p in released[name] if p[2] == "_empty"}
+        now = [[*p[:2], "_empty"] if p[0] in needed else p for p in signature]  # one that was needed may gain a default
         by_position = [p for p in released[name] if p[1] != "KEYWORD_ONLY"]
         assert now[: len(by_position)] == by_position, name
         assert [p for p in released[name] if p not in now] == [], name

@@ -12,6 +12,7 @@ from schedcli.model.project import Activity, Amounts
 from schedcli.model.record import from_columns
 from schedcli.model.table_report import TableReport
 from schedcli.read.faults import Fix, Kind, OnNote, Refusal, refusal
+from schedcli.read.listed import periods_of
 from schedcli.read.tables import rule_columns
 from schedcli.read.tables.columns import Columns
 from schedcli.read.tables.costs import Costs, Dated
@@ -19,6 +20,7 @@ from schedcli.read.tables.doubts import Doubts
 from schedcli.read.tables.figures import unscaled
 from schedcli.read.tables.request import Request
 from schedcli.read.tables.rows import Rows
+from schedcli.read.tables.sources import Sources
 from schedcli.read.validate import Entry
 
 _RANGES = {"cost_range": ("cost_low", "cost_high"), "effect_range": ("effect_low", "effect_high")}
@@ -66,6 +68,8 @@ class ActivityTable:
             named = {"id": named["name"], **named}
         if columns.year_in_rows:
             named["year"] = cells.header("year")
+        if columns.by_source:
+            named["source"] = cells.header("source")
         return TableReport(
             cells.grid.file,
             cells.grid.header[0],
@@ -78,22 +82,30 @@ class ActivityTable:
             self.outside,
             columns.could_be_labels(),
             tuple(layout.name_of(j) for j in layout.could_be_scores() if j in columns.unused),
-            bool(self.request.periods or "budget_share" in self.settings),
+            self._is_budgeted(),
+            self.asked_of_funds,
+            layout.name_of(layout.holders["source"]) if layout.holders.get("source") in columns.unused else None,
         )
 
     def _leave_one_sound_row_each(self) -> str | None:
         rows, costs, values = self.rows, self.costs, self.rows.figures.values
         for key in (*self.columns.weights, *(end for ends in _RANGES.values() for end in ends if end in values)):
             rows.check_readable(key, "effect", needed=False)
+        for key in self.columns.funding.running:
+            rows.check_readable(key, "running cost", needed=False)
         doubts = Doubts(costs)
         if doubts.skip_marked_totals():
             doubts = Doubts(costs)
         if "expect_total" not in self.settings and (doubt := doubts.first()):
             raise doubt
+        self.sources = Sources(costs, self.request.funds) if self.columns.by_source else None
         rows.identify([*costs.inside, *costs.outside], costs.totals() if self.settings.get("merge") else ())
         for key in self.columns.weights:
             rows.check_readable(key, "effect" if key == "effect" else "score", needed=True)
-        costs.check_signs()
+        if not self.settings.get("income"):
+            costs.check_signs()
+            if self.sources:
+                self.sources.check_signs()
         self._ranges()
         return rows.leave_out_bad_rows(costs.totals(), costs.keys)
 
@@ -135,14 +147,19 @@ class ActivityTable:
         fields |= self._ranges()
         if labels := list(dict.fromkeys(self.columns.labels.values())):
             fields["labels"] = rule_columns.labels(rows, labels)
-        if costs.timeline:
-            dated = costs.dated(tables)
+        if self.columns.funding.running:
+            fields["running"] = rule_columns.running(rows)
+        dated = costs.dated(tables, self.sources.busy() if self.sources else ()) if costs.timeline else None
+        if dated:
             windows = self._windows(dated, ids, fields.get("earliest"), fields.get("latest"))
             fields["earliest"], fields["latest"] = zip(*windows, strict=True)
             fields["profile"] = dated.profiles
             starts = tuple((name, ids[span[0]]) for name, span in zip(rows.ids, dated.spans, strict=True) if span)
             self.summary = self.summary._replace(starts=starts)
+            if self.settings.get("inflation"):
+                fields["priced_at"] = [span and ids[span[0]] for span in dated.spans]
             self._note_free_rows(dated)
+        fields |= self._settle_funds(whole, dated)
         self.groups = rule_columns.exclusive_groups(rows) if "exclusive" in present else []
         self.outside = costs.left_outside()
         if self.outside:
@@ -153,6 +170,42 @@ class ActivityTable:
             rows.note(f"left out the money that is spent before the periods or due after them: {', '.join(sums)}")
         self._check_budgets(whole)
         self.activities = tuple(from_columns(Activity, fields, len(rows.ids)))
+
+    def _settle_funds(self, whole: Sequence[Amounts], dated: Dated | None) -> dict[str, list[Any]]:
+        """Give each source that lacks a budget its share of what is asked of it. Returns the fields on who pays."""
+        funds, count = {fund["id"]: fund for fund in self.request.funds}, len(self.periods)
+        fields: dict[str, list[Any]] = {}
+        self.asked_of_funds: dict[str, list[Number]] = {}
+        if self.sources:
+            spans = dated.spans if dated else None
+            fields, self.asked_of_funds = self.sources.fields(spans), self.sources.asked(spans, count)
+        elif "funds" in self.rows.cells.columns:
+            fields["funds"] = rule_columns.funds(self.rows, list(funds))
+            if not (self.request.needs_budgets or self._is_budgeted()):  # stand-ins, as for the periods' budgets
+                for names, cost in zip(fields["funds"], whole, strict=True):
+                    for name in names:
+                        self.asked_of_funds[name] = [self.asked_of_funds.get(name, [0])[0] + cost[0]] * count
+        self.funds = [*self.request.funds, *({"id": name} for name in self.asked_of_funds if name not in funds)]
+        self.unbudgeted = [fund["id"] for fund in self.funds if "budget" not in fund and self.asked_of_funds]
+        for n, fund in enumerate(self.funds):
+            if fund["id"] in self.unbudgeted:
+                self.funds[n] = fund | {"budget": self._shares(self.asked_of_funds.get(fund["id"], [0] * count))}
+        return fields
+
+    def _shares(self, asked: Iterable[Number]) -> list[Number]:
+        """Where more comes in than goes out, nothing is asked for."""
+        return [ratio(max(amount, 0) * self.settings.get("budget_share", 1), 1) for amount in asked]
+
+    def _is_budgeted(self) -> bool:
+        request = self.request
+        if "budget_share" in self.settings:
+            return True
+        return not self.unbudgeted if self.sources else bool(request.periods or request.funds)
+
+    def _is_pooled(self, periods: Sequence[Entry]) -> bool:
+        """Whether only the funds are to limit spending."""
+        has_funds = self.sources is not None or (bool(self.request.funds) and "budget_share" not in self.settings)
+        return has_funds and len(self.costs.keys) == 1 and not any("budget" in entry for entry in periods)
 
     def _effects(self, whole: Sequence[Amounts]) -> Iterable[Number]:
         figures, weights = self.rows.figures, self.columns.weights
@@ -166,13 +219,14 @@ class ActivityTable:
         return unscaled(sums, scale)
 
     def _periods(self, whole: Sequence[Amounts]) -> list[Entry]:
-        """With a budget for each. If none was given, a stand-in: all that the activities ask for."""
-        timeline, share = self.costs.timeline, self.settings.get("budget_share", 1)
-        periods = timeline.periods if timeline else list(self.request.periods) or self._periods_of_windows()
-        if all("budget" in entry for entry in periods):
+        """With a budget for each, unless funds pay. If none was given, a stand-in: all that the activities ask for."""
+        timeline, request = self.costs.timeline, self.request
+        periods = timeline.periods if timeline else list(request.periods)
+        periods = periods or (periods_of(request.funds) if request.funds else self._periods_of_windows())
+        if all("budget" in entry for entry in periods) or self._is_pooled(periods):
             return periods
         asked = self.asked or [tuple(ratio(sum(column), 1) for column in zip(*whole, strict=True))] * len(periods)
-        budgets = [self._budget(ratio(amount * share, 1) for amount in amounts) for amounts in asked]
+        budgets = [self._budget(self._shares(amounts)) for amounts in asked]
         return [{"budget": budget} | entry for entry, budget in zip(periods, budgets, strict=True)]
 
     def _periods_of_windows(self) -> list[Entry]:
@@ -221,6 +275,7 @@ class ActivityTable:
         years = listed([year.text for year in costs.years], 20)
         faults: dict[str, str] = {}
         fix: Fix = {}
+        has_budgets = bool(request.periods) or "budget_share" in self.settings
         if "slip" in self.settings and not costs.timeline:
             faults["slip"] = "this is for work whose costs are by year, and no years were read; leave it out"
         if "budget_share" in self.settings and not costs.timeline and len(self.periods) > 1:
@@ -232,21 +287,33 @@ class ActivityTable:
                 f"{given} time(s); give it once for each year, in order. "
                 "The budgets that are suggested below are what the remaining years ask for"
             )
-            fix = {"budgets": [self._budget(map(math.ceil, amounts)) for amounts in self.asked[given:]]}
+            fix = {"budgets": [self._budget(map(math.ceil, self._shares(amounts))) for amounts in self.asked[given:]]}
         elif not costs.fits:
             ids = listed([entry.get("id", str(k)) for k, entry in enumerate(request.periods, 1)])
             faults["periods"] = (
                 f"the table has costs for the years {years}, which do not match the periods {ids}; "
                 "list a period for each year that is to be planned, in order, with the year for its id"
             )
-        elif request.needs_budgets and not request.periods and "budget_share" not in self.settings:
+        elif request.needs_budgets and self.sources and not self._is_budgeted():
+            faults["--funds"] = (
+                f"these sources have no budgets: {listed(self.unbudgeted)}. Give each a part of what is asked of it "
+                "with --budget-share, or its own amounts with --fund 'id: NAME, budget: 20'"
+            )
+            fix = {"budget_share": 1} if costs.timeline or len(self.periods) == 1 else {}
+        elif self.sources and "budget_share" in self.settings and not self.unbudgeted and len(costs.keys) == 1:
+            faults["budget_share"] = "every source has a budget of its own; remove those budgets, or this key"
+        elif request.needs_budgets and not (has_budgets or self._is_pooled(request.periods)):
             faults["periods"] = "there are no budgets; give --budget once for each period"
             if costs.timeline:
                 faults["periods"] += f" ({years}), or give each a part of what it asks for with --budget-share"
                 fix = {"budget_share": 1}
             else:
                 faults["periods"] += ", or list `periods:` in a project file. The budget below pays for everything"
-                fix = {"budgets": [self._budget(math.ceil(sum(column)) for column in zip(*whole, strict=True))]}
+                fix = {"budgets": [self._budget(max(math.ceil(sum(column)), 0) for column in zip(*whole, strict=True))]}
         problems = [*cells.problems, *(Problem(message, cells.grid.file, None, key) for key, message in faults.items())]
+        if self.sources:
+            problems += [
+                Problem(fault, cells.grid.file, None, cells.header("source")) for fault in self.sources.faults()
+            ]
         if problems:
             raise Refusal(problems, self.rows.fix | fix)

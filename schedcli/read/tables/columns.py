@@ -12,6 +12,7 @@ from schedcli.read.formats import looks_numeric
 from schedcli.read.tables.advice import shell_word
 from schedcli.read.tables.cells import Cells
 from schedcli.read.tables.cost_columns import CostColumns, Doubt
+from schedcli.read.tables.fund_columns import FundColumns
 from schedcli.read.tables.grid import CellGrid
 from schedcli.read.tables.headers import Layout, headed, header_names
 from schedcli.read.tables.money import Money
@@ -62,9 +63,10 @@ class Columns:
             needs_effect=scored,
             budgets=None if any(year_of(entry.get("id", "")) for entry in request.periods) else len(request.periods),
         )
+        self.money = Money(layout.header, sample, self.decimal)
+        self.funding = FundColumns(layout, self.money, request, reserved)
         improve_id(layout, sample)
         improve_name(layout, sample, reserved)
-        self.money = Money(layout.header, sample, self.decimal)
         self.remarks: list[str] = []
         self.questions: dict[str, Doubt] = {}
         """By the key of each cost that is in doubt."""
@@ -96,7 +98,9 @@ class Columns:
         )
         """Whether a column says which year each row's cost is for, and is to be used."""
         self.places = self._names() | layout.columns | self.places | layout.holders
-        idle = {"label", "source", *([] if self.year_in_rows else ["year"])}
+        self.by_source = "funds_are" in settings
+        """Whether the sources that the rows name are the project's funds."""
+        idle = {"label", *([] if self.by_source else ["source"]), *([] if self.year_in_rows else ["year"])}
         used = {j for key, j in self.places.items() if key not in idle}
         self.unused = [j for j in layout.free if j not in used]
         self._tell(on_note)
@@ -116,7 +120,7 @@ class Columns:
         ]
         groups[0] += [*self.outside, *(key for key in (self.total, "cost_low", "cost_high") if key in self.places)]
         effects: list[str] = [key for key in ("effect", "effect_low", "effect_high") if key in self.places]
-        return [effects, *([key] for key in self.weights if key != "effect"), *groups]
+        return [effects, *([key] for key in (*self.weights, *self.funding.running) if key != "effect"), *groups]
 
     def could_be_labels(self) -> dict[str, int]:
         found = {}
@@ -256,6 +260,8 @@ class Columns:
         layout = self.layout
         if key in self.questions:
             return self._cost_choices(key, self.questions[key].rivals)
+        if key in self.funding.choices:
+            return self.funding.choices[key]
         examples = {j: listed(list(dict.fromkeys(self.sample.filled(j)))[:3]) for j in layout.doubts.get(key, ())}
         return [
             ReadingChoice(
@@ -270,6 +276,8 @@ class Columns:
         taken = [
             f"{key} from {quoted(layout.name_of(j))}" for key, j in layout.columns.items() if key in layout.guessed
         ]
+        if self.by_source and "source" not in layout.settled:
+            taken.append(f"the source of funds from {quoted(layout.name_of(layout.holders['source']))}")
         if self.year_in_rows:
             taken.append(f"the year of each cost from {quoted(layout.name_of(layout.holders['year']))}")
         elif self.years:
@@ -278,7 +286,7 @@ class Columns:
             taken.append(f"the cost in each year from {' to '.join(ends)}")
         if taken:
             on_note(f"{file}: took {', '.join(taken)}; --column KEY=HEADER chooses otherwise")
-        for remark in self.remarks:
+        for remark in (*self.remarks, *self.funding.hints(self.unused)):
             on_note(f"{file}: {remark}")
         if self.unused:
             on_note(f"{file}: columns not used: {listed([layout.name_of(j) for j in self.unused], 20)}")

@@ -72,14 +72,16 @@ class Costs:
 
     def sound_total(self) -> int:
         """What the first resource's costs will come to, once any bad rows are left out."""
-        unsound, merges = {fault.line for fault in self.rows.cells.spoiled}, self.rows.settings.get("merge")
+        unsound = {fault.line for fault in self.rows.cells.spoiled}
+        signed = self.rows.settings.get("merge") or self.rows.settings.get("income")
         rows = zip(self.rows.cells.lines, zip(*self.years_of_first(), strict=True), strict=False)
-        return sum(sum(row) for line, row in rows if line not in unsound and (merges or min(row) >= 0))
+        return sum(sum(row) for line, row in rows if line not in unsound and (signed or min(row) >= 0))
 
     def whole(self) -> list[Amounts]:
         """Each row's cost in all the periods together."""
         totals = [self.totals(r) for r in range(len(self.scales))]
-        if max(max(column) // scale for column, scale in zip(totals, self.scales, strict=True)) > caps.MAX_NUMBER:
+        sizes = (max(max(column), -min(column)) // scale for column, scale in zip(totals, self.scales, strict=True))
+        if max(sizes) > caps.MAX_NUMBER:
             raise refusal(
                 "a row's costs add up to more than the limit of 1e18; use a larger unit", self.rows.cells.grid.file
             )
@@ -101,10 +103,11 @@ class Costs:
                 tables[r] = [[v * (s == k) for v, s in zip(column, starts, strict=True)] for k in range(len(numbers))]
         return tables
 
-    def dated(self, tables: list[list[list[int]]]) -> Dated:
-        """A row's cost list leaves out its leading and trailing zeros."""
+    def dated(self, tables: list[list[list[int]]], drawing: Sequence[Sequence[bool]]) -> Dated:
+        """A row's cost list leaves out its leading and trailing zeros, but for the periods in which it is `drawing`."""
         periods = list(zip(*tables, strict=True))
-        busy = (map(any, zip(*period, strict=True)) if len(period) > 1 else map(bool, period[0]) for period in periods)
+        signs = zip(*tables, drawing, strict=True) if drawing else periods
+        busy = (map(any, zip(*period, strict=True)) if len(period) > 1 else map(bool, period[0]) for period in signs)
         spans = list(map(cache(_span), zip(*busy, strict=True)))
         rows = zip(spans, zip(*map(self._amounts, periods), strict=True), strict=True)
         return Dated(spans, [row[span[0] : span[1] + 1] if span and span[0] < span[1] else () for span, row in rows])

@@ -114,6 +114,8 @@ class Layout:
         self._take_rules_and_names()
         self.named_years = [j for j in self.parts("year") if year_in(header[j])]
         self.series = [] if self.is_data else self._find_series()
+        self.sources: list[int] = []
+        """The columns whose headers and cells would suit the source of a row's funds."""
         self.holders = self._holders() if sample else {}
         """The columns that say which `year` or which `source` of funds a row is for."""
         self._take_figures({*reserved, *self.holders.values()}, needs_effect=needs_effect)
@@ -262,6 +264,7 @@ class Layout:
                 coded = plain(text) == "fund" or found & {"code", "id", "no", "number"}
                 if coded or (self.sample and self.sample.is_text(j)):
                     holders.setdefault("source", j)
+                    self.sources.append(j)
         return holders
 
     def _take_figures(self, reserved: Collection[int], *, needs_effect: bool) -> None:

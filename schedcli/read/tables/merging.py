@@ -59,6 +59,8 @@ def disagreements(figures: Figures, groups: Groups, exempt: Collection[str]) -> 
                     f"row {cells.lines[other]}: the rows of {quoted(name)} disagree, with {second} here and {first} in "
                     f"row {cells.lines[filled[0]]}; --merge adds up only the costs, so make the other cells the same"
                 )
+                if key == "funds":
+                    message += ", or give --funds kept or --funds free if each row is one source's part"
                 yield Fault.of(cells.problem(other, key, message), Kind.DISAGREEMENT)
 
 

@@ -15,10 +15,12 @@ class Request(NamedTuple):
     """As they were given. Under `budget_share`, they may lack their budgets or be none at all."""
     resources: Sequence[str] = ("",)
     labels: Sequence[str] = ()
-    """Those that the limits name."""
+    """Those that the limits and the funds name."""
     typed_budgets: bool = False
     """Whether the periods come from `--budget`, so that more can be added in that way."""
     needs_budgets: bool = True
+    funds: Sequence[Entry] = ()
+    """As they were given. A source's may lack its budget."""
     is_trial: bool = False
     """Whether it is read only to describe an answer to a question."""
 

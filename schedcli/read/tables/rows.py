@@ -13,7 +13,7 @@ from schedcli.model.values import Unreadable, not_a_number
 from schedcli.read.faults import Fault, Fix, Kind, Refusal, refusal
 from schedcli.read.formats import UnclearMark, looks_numeric
 from schedcli.read.tables import merging
-from schedcli.read.tables.bad_rows import asking_to_skip, flaw_of, is_safe_to_skip
+from schedcli.read.tables.bad_rows import asking_to_skip, flaw_of, is_safe_to_skip, negatives
 from schedcli.read.tables.cells import gather, is_error_value
 from schedcli.read.tables.columns import Columns, CostKeys
 from schedcli.read.tables.figures import Figures
@@ -36,6 +36,7 @@ _SHARED_WHEN_MERGED = (
     "requires",
     "after",
     "exclusive",
+    "funds",
     "label@",
     "where",
 )
@@ -179,7 +180,7 @@ class Rows:
         problems = [problem for problem in cells.problems if problem not in cells.spoiled]
         unsound = {problem.line for problem in cells.spoiled}
         if unsound.issuperset(cells.lines):
-            problems = cells.problems
+            problems = asking_to_skip(self.figures, self.columns, costs) if negatives(cells) else cells.problems
         elif unsound and not self.settings.get("skip_bad_rows"):
             if is_safe_to_skip(cells, costs):
                 problems, self.fix = cells.problems, {"skip_bad_rows": True} | self.fix

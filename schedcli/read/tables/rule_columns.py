@@ -1,15 +1,17 @@
-"""The optional columns: switches, windows, dependencies, groups, labels and ranges. Each gives a value for each row."""
+"""The optional columns: switches, windows, dependencies, funds, labels and more. Each gives a value for each row."""
 
 import re
 from collections.abc import Sequence
 
 from schedcli.model.faults import listed, quoted
-from schedcli.model.numbers import ratio
-from schedcli.model.project import Labels, Range
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.project import Amounts, Labels, Range
 from schedcli.model.values import flag, not_a_number
 from schedcli.read.faults import Fault, Kind
 from schedcli.read.formats import DASHES, narrow
 from schedcli.read.tables.cells import is_error_value
+from schedcli.read.tables.figures import unscaled
+from schedcli.read.tables.fund_columns import fund_key
 from schedcli.read.tables.rows import Rows
 from schedcli.read.tables.years import year_of
 from schedcli.read.words import plain, tidy
@@ -86,6 +88,25 @@ def links(rows: Rows, key: str) -> list[tuple[str, ...]]:
         elif len(filled) >= _FEWEST_TO_JUDGE:
             _refuse_column(rows, key, filled[0], "ids of activities")
     return found
+
+
+def funds(rows: Rows, known: Sequence[str]) -> list[tuple[str, ...]]:
+    """The funds that may pay. One that is unknown is kept, for validation to report."""
+    cells, names = texts(rows, "funds"), set(known)
+    spelt = {fund_key(name): name for name in known} | {name: name for name in known}
+    meant = {"": tuple[str, ...]()}
+    for cell in set(cells) - {""}:
+        parts = [cell] if fund_key(cell) in spelt else _ids_in(cell, names)
+        meant[cell] = tuple(dict.fromkeys(spelt.get(part) or spelt.get(fund_key(part), part) for part in parts))
+    return list(map(meant.__getitem__, cells))
+
+
+def running(rows: Rows) -> list[Amounts]:
+    """An empty cell is 0."""
+    columns: list[Sequence[Number]] = [[0] * len(rows.ids)] * len(rows.columns.costs)
+    for key, r in rows.columns.funding.running.items():
+        columns[r] = unscaled(rows.figures.amounts(key), rows.figures.scale[key])
+    return [amounts if any(amounts) else () for amounts in zip(*columns, strict=True)]
 
 
 def _refuse_column(rows: Rows, key: str, i: int, expected: str) -> None:
