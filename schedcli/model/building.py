@@ -15,7 +15,7 @@ from schedcli.model.entries import Activity, Amounts, Fund, Labels, Limit, Perce
 from schedcli.model.errors import Problem
 from schedcli.model.faults import Faults, KeyPath, field_name, listed, quoted, suggestion
 from schedcli.model.numbers import Number, ratio, to_text
-from schedcli.model.project_data import Attachable, ProjectData
+from schedcli.model.project_data import Attachable, ProjectData, TableSummary
 from schedcli.model.record import all_fields, defaults_of
 from schedcli.model.validation import validate
 from schedcli.model.values import (
@@ -108,6 +108,12 @@ def _texts(value: Any) -> tuple[str, ...]:
     return tuple(map(str, several(value)))
 
 
+def _summary(value: object) -> TableSummary:
+    if not isinstance(value, TableSummary):
+        raise ValueError("says what was read from a table; leave it out")
+    return value
+
+
 def _added(value: Any) -> tuple[Attachable, ...]:
     if not isinstance(value, list | tuple) or not all(isinstance(rule, Attachable) for rule in value):
         raise ValueError("is for the rules that a question adds; leave it out")
@@ -122,7 +128,8 @@ _FORMS: dict[str, Callable[[Any], object]] = {
     **dict.fromkeys(("min_spend", "max_spend"), _spend),
     **dict.fromkeys(("min_count", "max_count", "history"), _count),
     **dict.fromkeys(("sources", "notes"), _texts),
-    "name": text,
+    **dict.fromkeys(("name", "total_header"), text),
+    "read": _summary,
     "effect": exact,
     "q": not_negative,
     "labels": labels,
@@ -180,10 +187,17 @@ def build(project: ProjectData) -> None:
         limits=tuple(limit_of(limit, resources, ("limits", n), faults) for n, limit in enumerate(given["limits"])),
         exclusive=tuple(_tried(group, g, (), ("exclusive", n), faults) for n, g in enumerate(given["exclusive"])),
     )
+    if project.inflation and project.read:
+        state["activities"] = _in_their_years_prices(project.activities, dict(project.read.starts))
     if project.history > len(project.periods):
         faults.add(("history",), f"is more than the number of periods, {len(project.periods)}")
     validate(project, faults)
     faults.raise_any()
+
+
+def _in_their_years_prices(activities: tuple[Activity, ...], starts: Mapping[str, str]) -> tuple[Activity, ...]:
+    """For a table's year columns that were read before there was any inflation."""
+    return tuple(a._replace(priced_at=a.priced_at or starts.get(a.id)) for a in activities)
 
 
 def switches(**given: object) -> dict[str, Any]:

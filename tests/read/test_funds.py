@@ -3,6 +3,7 @@
 import json
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -161,6 +162,7 @@ def test_in_year_columns_only_a_slip_raises_prices(read):
     table = "id,effect,2027,2028,2029\nkept,9,,100,\nslips,5,,50,\n"
     result = solve(read(table, "t.csv", budgets=[0, 100, 55], inflation="10%", slip=1))
     assert [(row.period, row.cost) for row in result.schedule] == [("2028", (100,)), ("2029", (55,))]
+    assert replace(read(table, "t.csv", budgets=[0, 100, 55], slip=1), inflation="10%") == result.project
 
 
 def test_each_source_gets_its_share(read):
