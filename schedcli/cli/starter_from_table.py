@@ -20,7 +20,7 @@ from schedcli.views.text import counted, visible
 _ASSUMED = {
     "decimal": "the decimal mark was told from the other figures. Under '.', 1,234 is over a thousand.",
     "merge": "some activities have several rows, whose costs are added up.",
-    "skip_bad_rows": "some rows have an empty, negative or unreadable cell. Mend them, or leave them out as here.",
+    "skip_bad_rows": "some rows have an empty or unreadable cell. Mend them, or leave them out as here.",
     "effect": "no column holds what each activity is worth. `cost` keeps as much of the money as possible, and `one` "
     "keeps as many of the activities.",
 }
