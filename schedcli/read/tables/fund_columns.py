@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from itertools import accumulate
 
+from schedcli.model import caps
 from schedcli.model.faults import listed, quoted
 from schedcli.read import words
 from schedcli.read.faults import Fix, ReadingChoice
@@ -16,6 +17,8 @@ from schedcli.read.words import plain, tidy
 
 _MOST_CHOICES = 8
 _FEWEST_TO_JUDGE = 3
+_TO_RUN = words.RUNNING - {"operation"}
+"""In lists of grants, an operation is the work itself."""
 
 
 def fund_key(name: str) -> str:
@@ -48,7 +51,8 @@ class FundColumns:
             if plain(name) == "funds" and self.sample.is_text(j) and "funds" not in layout.settled:
                 yield f"{quoted(name)} is read once the project lists its funds, or with --funds kept or --funds free"
         figures = [j for j in unused if self.sample.is_numeric(j) and not year_in(layout.header[j])]
-        likely = [j for j in figures if words.RUNNING.intersection(plain(layout.header[j]).split())]
+        likely = [j for j in figures if _TO_RUN.intersection(plain(layout.header[j]).split())]
+        likely = [j for j in likely if self.money.could_be_money(j)]
         if likely and not self.running and "running" not in layout.settled:
             option = shell_word(f"running={layout.name_to_type(likely[0])}")
             name = quoted(layout.name_of(likely[0]))
@@ -68,7 +72,8 @@ class FundColumns:
             layout.holders["source"] = next((j for j in found if sample.is_text(j)), found[0])
             return
         kinds = [j for j in layout.free if sample.is_text(j) and sample.repeats(j)]
-        kinds.sort(key=lambda j: len(sample.counts(j)))
+        kinds = [j for j in kinds if len(sample.counts(j)) <= 2 * caps.MAX_FUNDS]  # `where` may yet leave fewer
+        kinds.sort(key=lambda j: -len(sample.counts(j)))
         layout.faults["source"] = "--funds needs the column that names each row's source of funds; " + (
             "several could be it" if found else "name it with --column source=HEADER"
         )
