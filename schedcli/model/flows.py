@@ -68,6 +68,12 @@ class Flow:
         claim = self._first_claim + group * self._periods + period
         return ratio(self._room[claim].get(payer * self._periods + period, 0), self._scale)
 
+    def top_up(self, fund: int, period: int) -> Number:
+        """Give a fund in one period all the money that it can still pass on to unpaid claims, and say how much."""
+        owed = sum(self._owed)
+        self._spend(fund * self._periods + period, owed)
+        return ratio(owed - sum(self._owed), self._scale)
+
     def shortfalls(self) -> Iterator[Shortfall]:
         """One for each set of claims that compete for the same money."""
         short = {node for node, owed in enumerate(self._owed) if owed}

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from schedcli.analysis.remedies.conflicts import Clause, clauses_of, find_conflict, in_words
+from schedcli.analysis.remedies.conflicts import Clause, beyond_costs, clauses_of, find_conflict, in_words
 from schedcli.analysis.remedies.counting import count_up
+from schedcli.analysis.remedies.funds import other_terms, shortage
 from schedcli.analysis.remedies.limits import ease_each, ease_together
 from schedcli.analysis.remedies.money import INCURABLE, raise_budgets
 from schedcli.model.clock import Clock
@@ -25,7 +26,13 @@ def explain(project: Project, clock: Clock) -> list[str]:
     reason = count_up(project)
     clauses = clauses_of(project)
     reasons = [reason.sentence] if reason else []
-    cures = raise_budgets(project, clock.part(clock.remaining / 3), proved=True)
+    unpaid = None
+    if project.funds and (short := shortage(project, clock.part(clock.remaining / 3))):
+        reason, unpaid = short
+        reasons.append(reason.sentence)
+    cures = raise_budgets(project, clock.part(clock.remaining / 3), proved=True, start=unpaid)
+    if unpaid is not None:
+        cures += other_terms(project, unpaid.plan, Prober(clock.part(clock.remaining / 3)))
     ruled = any(not clause.is_budget and clause.rule.key != "require_all" for clause in clauses)
     if ruled and (reason is None or reason.activities <= SMALL_SET or INCURABLE in cures):
         conflict = find_conflict(project, clauses, Prober(clock.part(clock.remaining / 2)))
@@ -35,12 +42,21 @@ def explain(project: Project, clock: Clock) -> list[str]:
         elif 1 < len(said) <= (SMALL_SET if reason else 3 * SMALL_SET):
             reasons.append(f"These cannot all hold: {'; '.join(said)}.")
         cures += _rule_changes(project, clauses, conflict, Prober(clock))
-    if not reasons and project.limits:
-        reasons.append("The limits cannot all be kept together with the budgets and the other rules.")
-    elif not reasons:
-        within = "the budgets and the rules" if ruled else "the periods, though the budgets add up"
-        reasons.append(f"The activities that must be finished cannot be packed into {within}.")
-    return [*reasons, *cures, *_switches(project, Prober(clock))]
+    return [*(reasons or [_in_general(project, ruled)]), *cures, *_switches(project, Prober(clock))]
+
+
+def _in_general(project: Project, ruled: bool) -> str:
+    """The reason, where no particular one was found."""
+    money = "the funds" if project.pooled else "the budgets, the funds" if project.funds else "the budgets"
+    if project.limits:
+        return f"The limits cannot all be kept together with {money} and the other rules."
+    if ruled or project.funds:
+        within = f"{money} and the rules"
+    elif extras := beyond_costs(project):
+        within = f"the budgets, counting {extras}"
+    else:
+        within = "the periods, though the budgets add up"
+    return f"The activities that must be finished cannot be packed into {within}."
 
 
 def _rule_changes(project: Project, clauses: list[Clause], conflict: list[Clause], prober: Prober) -> Iterator[str]:
@@ -96,7 +112,7 @@ def _several_changes(project: Project, clauses: list[Clause], prober: Prober) ->
 
 
 def _can_be_dropped(project: Project, clause: Clause) -> bool:
-    return clause.rule.key not in ("budget", "limits") and clause.rule not in project.added
+    return not clause.is_budget and clause.rule.key != "limits" and clause.rule not in project.added
 
 
 def _works(prober: Prober, project: Project, rows: list[Row] | None = None) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from schedcli.analysis.sums import brings_money
 from schedcli.model.phrases import listed, span
 from schedcli.model.project import Project
 from schedcli.model.rules import Rule, in_force
@@ -21,7 +22,8 @@ class Clause(NamedTuple):
 
     @property
     def is_budget(self) -> bool:
-        return self.rule.key == "budget"
+        """Whether it is a period's budget, or the funds."""
+        return self.rule.key in ("budget", "funds")
 
     def words(self, project: Project) -> str:
         return self.rule.words(project, self.row)
@@ -41,13 +43,14 @@ def find_conflict(project: Project, clauses: list[Clause], prober: Prober, given
     Clauses are dropped, many at a time and then fewer, whenever the rest is still proved infeasible. If the prober's
     allowance lasts, none of those left can be spared. Budgets go first, as a conflict without them is plainer.
     """
-    kept = _relevant(clauses, given)
+    earners = _earners(project)
+    kept = _relevant(clauses, given, earners)
 
     def drop(chunk: Iterable[Clause]) -> None:
         nonlocal kept
         gone = set(map(id, chunk))
         if not prober.spent and len(rest := [clause for clause in kept if id(clause) not in gone]) < len(kept):
-            rest = _relevant(rest, given)
+            rest = _relevant(rest, given, earners)
             if prober.feasible(project, [*given, *(clause.row for clause in rest)]) is False:
                 kept = rest
 
@@ -60,9 +63,17 @@ def find_conflict(project: Project, clauses: list[Clause], prober: Prober, given
     return kept
 
 
-def _relevant(clauses: list[Clause], given: Sequence[Row]) -> list[Clause]:
-    """Without the rows on activities that can always be left unfunded: those that no row wants, even at a remove."""
-    wanted: set[int] = set()
+def _earners(project: Project) -> list[int]:
+    resources = range(len(project.resources)) if project.income or project.uses("running") else ()
+    return [i for r in resources for i, activity in enumerate(project.activities) if brings_money(activity, r)]
+
+
+def _relevant(clauses: list[Clause], given: Sequence[Row], earners: list[int]) -> list[Clause]:
+    """Without the rows on activities that can always be left unfunded: those that no row wants, even at a remove.
+
+    The `earners` bring money in, so any budget may want them.
+    """
+    wanted = set(earners)
     needs: dict[int, list[int]] = {}
     for row in (*given, *(clause.row for clause in clauses)):
         if isinstance(row, Demand):
@@ -114,4 +125,12 @@ def in_words(project: Project, clauses: Iterable[Clause]) -> list[str]:
             ids = [project.periods[k].id for k in periods]
             when = span(project, periods[0], periods[-1]) if run else f"periods {listed(ids)}"
             said.append(" ".join(filter(None, ("the", project.resources[r], "budgets of", when, "must be kept"))))
+    if budgets and (extras := beyond_costs(project)):
+        said[-1] += f", counting {extras}"
     return list(dict.fromkeys(said))
+
+
+def beyond_costs(project: Project) -> str:
+    """What a budget is charged or credited with, besides the stated costs. It is empty if there is nothing."""
+    used = {"inflation": project.inflation, "running costs": project.uses("running"), "income": project.income}
+    return listed([name for name, on in used.items() if on])

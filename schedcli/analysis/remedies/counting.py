@@ -4,7 +4,8 @@ from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
-from schedcli.model.numbers import ratio
+from schedcli.analysis.sums import may_be_saved, sums_hold
+from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import amount, listed, span
 from schedcli.model.project import Project
 from schedcli.model.rules.duration import too_long
@@ -32,14 +33,14 @@ def count_up(project: Project) -> Reason | None:
     if project.history:  # past budgets may be overspent
         return None
     for r in range(len(project.resources)):
-        if reason := _too_dear(project, r, windows) or _overloaded(project, r, windows):
+        if sums_hold(project, r) and (reason := _too_dear(project, r, windows) or _overloaded(project, r, windows)):
             return reason
     return None
 
 
 def _too_dear(project: Project, r: int, windows: dict[tuple[int, int], list[int]]) -> Reason | None:
     rules = project.rules()
-    if rules.carry_over:
+    if rules.carry_over or project.pooled:
         return None
     for (first, last), members in windows.items():
         most = max(period.budget[r] for period in project.periods[first : last + 1])
@@ -47,7 +48,7 @@ def _too_dear(project: Project, r: int, windows: dict[tuple[int, int], list[int]
             cost = max(each[r] for each in activity.costs)
             if cost > most and not (rules.divides(activity) or rules.splits(activity)):
                 return Reason(
-                    f"Activity {activity.id} must be finished and costs {amount(project, r, cost)}"
+                    f"Activity {activity.id} must be finished and costs {_cost(project, r, cost)}"
                     f"{' in one of its periods' if activity.profile else ''}, "
                     f"but the {'budget' if first == last else 'largest budget'} "
                     f"of {span(project, first, last)} is {amount(project, r, most)}.",
@@ -60,7 +61,8 @@ def _overloaded(project: Project, r: int, windows: dict[tuple[int, int], list[in
     """The run of periods that is shortest of money for the activities whose windows lie inside it."""
     cost, budget, scale = project.scaled.cost[r], project.scaled.budget[r], project.scaled.cost_scale[r]
     due = (sum(cost[i] for i in members) for members in windows.values())
-    worst = overload((first for first, _ in windows), (last for _, last in windows), due, budget, project.carry_over)
+    saved = may_be_saved(project, project.rules())
+    worst = overload((first for first, _ in windows), (last for _, last in windows), due, budget, saved)
     if worst is None:
         return None
     start, end, short = worst
@@ -74,6 +76,11 @@ def _overloaded(project: Project, r: int, windows: dict[tuple[int, int], list[in
     else:
         which = f"Activities {listed(names)}" if len(names) <= 8 else f"{len(names):,} activities"
         who = f"{which} must be finished in {span(project, start, end)} and together cost"
-    have = f"{'the budget is' if start == end else 'the budgets total'} {amount(project, r, ratio(room, scale))}"
+    pots = "the funds total" if project.pooled else "the budget is" if start == end else "the budgets total"
+    have = f"{pots} {amount(project, r, ratio(room, scale))}"
     fewest = 1 + bisect_right(list(accumulate(sorted((cost[i] for i in inside), reverse=True))), room)
-    return Reason(f"{who} {amount(project, r, ratio(room + short, scale))}, but {have}.", fewest)
+    return Reason(f"{who} {_cost(project, r, ratio(room + short, scale))}, but {have}.", fewest)
+
+
+def _cost(project: Project, r: int, stated: Number) -> str:
+    return amount(project, r, stated) + (" before inflation" if project.inflation and r == 0 else "")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from schedcli.model.numbers import Number, ratio
+from schedcli.model.numbers import Number, magnitude, ratio
 from schedcli.model.project import Percent, Project, trusted_copy
 from schedcli.model.rules.limits import MEASURES, Edge, figure_text, name_of
 
@@ -95,7 +95,7 @@ def _step(project: Project, lever: Lever) -> Fraction:
     if "count" in lever.key:
         return Fraction(1)
     r = 0 if limit.resource is None else project.resources.index(limit.resource)
-    size = stated or min(filter(None, (activity.cost[r] for activity in project.activities)), default=1)
+    size = magnitude(stated) or min((magnitude(a.cost[r]) for a in project.activities if a.cost[r]), default=1)
     step = Fraction(10) ** (math.floor(math.log10(size)) - 2)
     shares = project.split or project.uses("divisible")
     return step if shares or project.scaled.cost_scale[r] > 1 else max(step, Fraction(1))

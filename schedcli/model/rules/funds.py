@@ -69,18 +69,18 @@ class Funds(Rule):
         return "the funds must pay for it all"
 
     def notes(self, project: Project, rules: Rules) -> Iterator[str]:
-        shares = [fund.max_share for fund in project.funds]
-        unpayable = [
-            activity.id
-            for i, activity in enumerate(project.activities)
-            if any(
-                max(piece.costs, default=0) > 0 and sum(shares[f] for f in piece.payers) < 1
-                for piece in pieces_of(project, i)
-            )
-        ]
-        if unpayable:
-            them = "it" if len(unpayable) == 1 else "them"
-            yield f"Left unfunded, because no fund, nor set of funds, may pay for {them} in full: {listed(unpayable)}."
+        if names := [project.activities[i].id for i in unpayable(project)]:
+            them = "it" if len(names) == 1 else "them"
+            yield f"Left unfunded, because no fund, nor set of funds, may pay for {them} in full: {listed(names)}."
+
+
+def unpayable(project: Project) -> Iterator[int]:
+    """The activities whose funds' shares do not come to the whole of a cost."""
+    shares = [fund.max_share for fund in project.funds]
+    for i in range(len(project.activities)):
+        costly = (piece for piece in pieces_of(project, i) if max(piece.costs, default=0) > 0)
+        if any(sum(shares[f] for f in piece.payers) < 1 for piece in costly):
+            yield i
 
 
 def _by_period(

@@ -258,8 +258,11 @@ class Formulation:
                 terms[column] = -1
         self.model.rows.append(Constraint(label, terms, limit, equal))
 
-    def values(self, schedule: Schedule) -> Values | None:
-        """A schedule that keeps the rows, as a solution of the model; None if the model has no columns for it."""
+    def values(self, schedule: Schedule, eased: Mapping[int, Number] | None = None) -> Values | None:
+        """A schedule that keeps the rows, as a solution of the model; None if the model has no columns for it.
+
+        `eased` is what the caller has added to the limits of some totals.
+        """
         values: Values = {}
         for i, work in self.work.items():
             shares, kept = schedule.shares(i, self.instance.never), self._kept.get(i, (0, None))
@@ -274,7 +277,8 @@ class Formulation:
             if shares == kept[1]:
                 values[kept[0]] = 1
         if self._payments is not None:
-            values |= self._payments.values(self.instance.usage(schedule), self.instance.limit)
+            limits = [limit + (eased or {}).get(t, 0) for t, limit in enumerate(self.instance.limit)]
+            values |= self._payments.values(self.instance.usage(schedule), limits)
         return values | {c: 1 for (i, *ks), c in self._working.items() if any(self.work[i][k] in values for k in ks)}
 
     def schedule(self, values: Values) -> Schedule:
