@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 from schedcli.model.errors import Problem
@@ -82,10 +83,11 @@ def read_grid(
         for j, text in filled.items():
             if text.strip().casefold() in _MARKS:
                 row.marked.append(columns[j][0])
-            elif (amount := numbers.get(text)) is not None and amount >= 0:
+            elif (amount := numbers.get(text)) is not None and (amount >= 0 or project.income):
                 row.amounts[columns[j]] = amount
             else:
-                message = f"{quoted(text)} is not an amount of zero or more; give one, or x to start here, or nothing"
+                wanted = "an amount" if project.income else "an amount of zero or more"
+                message = f"{quoted(text)} is not {wanted}; give one, or x to start here, or nothing"
                 faults.extend([Problem(message, grid.file, line, header[j])])
     faults.raise_any()
     others = [(ids.find(cells[first]), cells) for _, cells in rows]
@@ -104,7 +106,7 @@ def plan_rows(i: int, row: GridRow, project: Project) -> list[PlanRow]:
         return []
     if row.marked and any(amounts.values()):
         raise ValueError(f"{activity.id} has both an x and amounts; clear the amounts to start it at the x")
-    if row.marked or not any(activity.cost):
+    if row.marked or _is_free(activity):
         if any(amounts.values()):
             raise ValueError(f"{activity.id} costs nothing in the project; put 0 or x in the period where it starts")
         if len(periods) > 1 and periods != list(range(periods[0], periods[0] + activity.duration)):
@@ -113,13 +115,27 @@ def plan_rows(i: int, row: GridRow, project: Project) -> list[PlanRow]:
     resources = sorted({r for _, r in amounts})
     rules = project.rules()
     if activity.profile or (len(periods) == 1 and not (rules.divides(activity) or rules.splits(activity))):
-        return [PlanRow(i, _start(activity, amounts, resources, project))]
-    return [PlanRow(i, k, _share(activity, amounts, resources, k, project)) for k in periods]
+        return [PlanRow(i, _start(i, amounts, resources, project))]
+    return [PlanRow(i, k, _share(i, amounts, resources, k, project)) for k in periods]
 
 
 def telling(amounts: Amounts, activity: Activity) -> Amounts:
     """The cells that say when there is work. A zero does so only for an activity that is free."""
-    return {place: amount for place, amount in amounts.items() if amount or not any(activity.cost)}
+    return {place: amount for place, amount in amounts.items() if amount or _is_free(activity)}
+
+
+def _is_free(activity: Activity) -> bool:
+    """Costs that only cancel out, such as a purchase and its refund, do not make it so."""
+    return not any(map(any, activity.costs))
+
+
+def _costs(i: int, start: int, project: Project) -> Amounts:
+    """By period from the activity's start, in the prices of this start. What runs past the last period is left off."""
+    return {
+        (k - start, r): amount * (1 if r else project.price_level(i, start, k))
+        for k, cost in zip(range(start, len(project.periods)), project.activities[i].costs, strict=False)
+        for r, amount in enumerate(cost)
+    }
 
 
 def is_about(cell: Number, exact: Number) -> bool:
@@ -135,17 +151,26 @@ def _is_shown(cell: Number, exact: Number) -> bool:
     return bool(cell and places and magnitude(cell - exact) * 2 * 10**places <= 1)
 
 
-def _start(activity: Activity, amounts: Amounts, resources: Sequence[int], project: Project) -> int:
-    """A resource whose cells are all empty follows the others."""
+def _start(i: int, amounts: Amounts, resources: Sequence[int], project: Project) -> int:
+    """A resource whose cells are all empty follows the others.
+
+    Under inflation the amounts may be in the prices of any start, since moving a cell does not change its figure.
+    """
+    activity = project.activities[i]
     costs = {(k, r): cost[r] for k, cost in enumerate(activity.costs) for r in resources if cost[r]}
     start = min(k for k, _ in amounts) - min((k for k, _ in costs), default=0)
-    due = {(start + k, r): cost for (k, r), cost in costs.items() if start + k < len(project.periods)}
-    if due.keys() != amounts.keys() or not all(_is_shown(amounts[place], due[place]) for place in due):
+    shown = {(k - start, r): amount for (k, r), amount in amounts.items()}
+    due = {(k, r) for k, r in costs if start + k < len(project.periods)}
+    priced = (_costs(i, k, project) for k in range(len(project.periods) if project.inflation else 0))
+    if due != shown.keys() or not any(
+        all(_is_shown(shown[place], each.get(place, 0)) for place in due) for each in chain([costs], priced)
+    ):
         each = (
             f"{', '.join(to_text(cost[r]) for cost in activity.costs)} {project.resources[r]}".strip()
             for r in resources
         )
         when = "in periods that follow one another" if activity.profile else "in one period"
+        when += ", before inflation" if project.inflation else ""
         raise ValueError(
             f"{activity.id} costs {' and '.join(each)} {when}, which is not what this row has; move all its amounts "
             "together, or clear them and type x where it starts; to change a cost, edit the project"
@@ -155,11 +180,13 @@ def _start(activity: Activity, amounts: Amounts, resources: Sequence[int], proje
     return start
 
 
-def _share(activity: Activity, amounts: Amounts, resources: Sequence[int], k: int, project: Project) -> Number:
-    paid = [(amounts.get((k, r), 0), activity.cost[r]) for r in resources]
-    share = ratio(*max(paid, key=lambda pair: pair[1])) if all(cost for _, cost in paid) else None
+def _share(i: int, amounts: Amounts, resources: Sequence[int], k: int, project: Project) -> Number:
+    activity, costs = project.activities[i], _costs(i, k, project)
+    paid = [(amounts.get((k, r), 0), costs[0, r]) for r in resources]
+    share = ratio(*max(paid, key=lambda pair: magnitude(pair[1]))) if all(cost for _, cost in paid) else None
     if share is None or not all(
-        _is_shown(cell, share * cost) or magnitude(cell - share * cost) <= TOLERANCE * cost for cell, cost in paid
+        _is_shown(cell, share * cost) or magnitude(cell - share * cost) <= TOLERANCE * magnitude(cost)
+        for cell, cost in paid
     ):
         raise ValueError(
             f"the amounts of {activity.id} in period {project.periods[k].id} are not the same share of each of its "
