@@ -8,10 +8,11 @@ from operator import le
 from typing import Literal, NamedTuple
 
 from schedcli.analysis.plans import FLOAT_ERROR, plan_file, waived
+from schedcli.analysis.sums import may_be_saved, sums_hold
 from schedcli.model.checker import Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
-from schedcli.model.errors import expect
+from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap, to_text
 from schedcli.model.phrases import listed
@@ -122,6 +123,9 @@ def check(
     rules = given.rules or usual
     judged = frozen(project, shares_of(given.plan), given.history)
     changes = {k: change for k, change in sorted(given.budget_changes.items()) if change}
+    if changes and project.pooled:
+        message = "the plan changes the periods' budgets, but this project has only funds; remove the changes"
+        raise InputError([Problem(message, field="budget_changes")])
     scored = score(judged, rules, given.plan, changes, rounded_shares=rounded)
     periods = period_rows(project, scored)
     negative = [
@@ -169,7 +173,7 @@ def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> Chec
     false, notes = [], []
     if claims.objective is not None:
         in_shares = sum(
-            magnitude(project.activities[i].effect * project.periods[k].q) for i, k, share in plan if share != 1
+            magnitude(project.activities[i].effect_in(k) * project.periods[k].q) for i, k, share in plan if share != 1
         )
         if magnitude(claims.objective - objective) > FLOAT_ERROR * magnitude(objective) + TOLERANCE * in_shares:
             false.append(f"it gives its objective as {to_text(claims.objective)}, but is worth {to_text(objective)}")
@@ -210,16 +214,19 @@ def _project_notes(project: Project, rules: Rules) -> Iterator[str]:
 
 def _unaffordable(project: Project, rules: Rules) -> list[str]:
     """The activities that could not be paid for if they had every budget to themselves."""
+    if not all(sums_hold(project, r) for r in range(len(project.resources))):
+        return []
+    carry_over = may_be_saved(project, rules)
     budgets = [period.budget for period in project.periods]
     saved = list(zip(*map(accumulate, zip(*budgets, strict=True)), strict=True))
-    at_once = saved[-1] if rules.carry_over else tuple(map(max, zip(*budgets, strict=True)))
+    at_once = saved[-1] if carry_over else tuple(map(max, zip(*budgets, strict=True)))
 
     def affordable(activity: Activity) -> bool:
         if not activity.profile:
             spread = rules.divides(activity) or rules.splits(activity)
             return all(map(le, activity.cost, saved[-1] if spread else at_once))
         due, room = activity.profile, budgets
-        if rules.carry_over:
+        if carry_over:
             due = tuple(zip(*map(accumulate, zip(*due, strict=True)), strict=True))
             room = saved
         first, last = project.window(activity)

@@ -50,6 +50,8 @@ class LinearModel:
     """For each id that no model file could hold, its stand-in and the id."""
     rescaled: dict[str, Number]
     """For each resource whose amounts are beyond what solvers read, its name here and what they were multiplied by."""
+    classes: tuple[tuple[str, ...], ...] = ()
+    """For each class of activities, counted from 1, the names here of the funds that may pay for it."""
 
 
 def linear_model(project: Project) -> LinearModel:
@@ -74,11 +76,11 @@ def linear_model(project: Project) -> LinearModel:
     for done, share in model.strict.items():
         name = names.of(("last", *model.labels[done][1:]))
         constraints.append(NamedConstraint(name, [(done, LAST_SHARE), (share, -1)], 0))
-    factors = [_readable(ratio(max(cost), scale)) for cost, scale in zip(scaled.cost, scaled.cost_scale, strict=True)]
+    factors = [_readable(_largest(project, r)) for r in range(len(project.resources))]
     for t, (total, row) in enumerate(zip(instance.totals, formulation.totals, strict=True)):
-        r = total.resource
-        factor = ratio(factors[r], scaled.cost_scale[r]) if total.measure is Measure.SPEND else 1
-        terms = [(column, ratio(weight * factor, 1)) for column, weight in row.terms.items()]
+        factor = ratio(factors[total.resource], instance.units[t]) if total.measure is Measure.SPEND else 1
+        # A column of money takes the new unit itself. Its other rows hold only such columns, and so stay as they are.
+        terms = [(c, weight if c in model.amounts else ratio(weight * factor, 1)) for c, weight in row.terms.items()]
         if total.carried:
             terms.append((len(variables) - 1, -1))
         if t + 1 < len(instance.totals) and instance.totals[t + 1].carried:
@@ -90,7 +92,16 @@ def linear_model(project: Project) -> LinearModel:
         constraints = [c._replace(terms=c.terms or [(len(variables), 0)]) for c in constraints]
         variables.append(Variable("nothing", 0, binary=False))
     rescaled = {names.safe(name) or "cost": f for name, f in zip(project.resources, factors, strict=True) if f != 1}
-    return LinearModel(variables, constraints, names.renamed, rescaled)
+    payers = instance.funding.terms.payers if instance.funding else ()
+    classes = tuple(tuple(names.funds[f] for f in funds) for funds in payers)
+    return LinearModel(variables, constraints, names.renamed, rescaled, classes)
+
+
+def _largest(project: Project, r: int) -> Number:
+    """The largest amount of a resource that any activity pays or brings in."""
+    scaled = project.scaled
+    steps = (amount for profile in scaled.profile[r].values() for amount in profile)
+    return ratio(max(map(abs, (*scaled.cost[r], *steps, *scaled.running[r].values()))), scaled.cost_scale[r])
 
 
 def _readable(largest: Number) -> Number:
@@ -112,12 +123,19 @@ class _Names:
         self._groups = instance.group_totals
         self._activities = [self.safe(activity.id) for activity in project.activities]
         self._periods = [self.safe(period.id) for period in project.periods]
+        self.funds = [self.safe(fund.id) for fund in project.funds]
 
     def of(self, label: Label) -> str:
         word = label[0]
         first, *rest = list(label[1:])
         if word == "exclusive":
             return self.joined(self._groups[first].name)
+        if word in ("owed", "covered"):
+            return f"{word}.{first + 1}.{self._periods[rest[0]]}"
+        if word in ("pay", "cap"):
+            return f"{word}.{self.funds[first]}.{rest[0] + 1}.{self._periods[rest[1]]}"
+        if word == "carry":  # by that word, a fund could be taken for a resource
+            return f"saved.{self.funds[first]}.{self._periods[rest[0]]}"
         if word in ("requires", "after"):
             return f"{word}.{self._activities[first]}.{self._activities[rest[0]]}.{self._periods[rest[1]]}"
         return ".".join([word, self._activities[first], *(self._periods[k] for k in rest[:1]), *map(str, rest[1:])])

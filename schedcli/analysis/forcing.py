@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from schedcli.analysis.remedies import SMALL_SET
 from schedcli.analysis.remedies.conflicts import clauses_of, find_conflict, in_words
+from schedcli.analysis.remedies.funds import closest
 from schedcli.model.project import Activity, Project, trusted_copy
 from schedcli.model.result import Result
 from schedcli.model.rules import in_force
-from schedcli.model.rules.rows import Demand, Row, Window
+from schedcli.model.rules.rows import Demand, Payment, Row, Window
 from schedcli.model.rules.unfunded import Unfunded
 from schedcli.model.rules.windows import Earliest, Latest
 from schedcli.solvers.general.feasibility import Prober
@@ -39,7 +40,7 @@ class Forcing(NamedTuple):
         return (0, k) if self.project.rules().splits(self.activity) else (k, k + self.activity.duration - 1)
 
     def own_obstacle(self) -> str | None:
-        """What the activity's own duration or window says against the choice, so that it needs no solve."""
+        """What the activity's own duration, window or effect says against the choice, so that it needs no solve."""
         if self.k is None:
             return None
         start, end = self._span(self.k)
@@ -48,8 +49,12 @@ class Forcing(NamedTuple):
             return f"it takes {self.activity.duration} periods, and would run past the last one"
         if self.k < first:
             return Earliest().words(self.project, Window(self.i, first, last))
-        late = start + self.activity.duration - 1 > last
-        return Latest().words(self.project, Window(self.i, first, last)) if late else None
+        if start + self.activity.duration - 1 > last:
+            return Latest().words(self.project, Window(self.i, first, last))
+        counts, effects = counts_in(self.project, self.activity, self.k), self.activity.effects
+        if effects and effects[counts] is None and not self.project.rules().splits(self.activity):
+            return f"its effect is null for period {self.project.periods[counts].id}"
+        return None
 
     def forced(self) -> Project:
         """Stated in the project's own keys where it can be, since the fastest search knows only those."""
@@ -79,8 +84,22 @@ class Forcing(NamedTuple):
         given: list[Row] = list(Unfunded(self.i).rows(self.project, self.project.rules()))
         if self.k is not None:
             given = [Demand(self.i), Window(self.i, *self._span(self.k))]
-        said = in_words(self.project, find_conflict(self.project, clauses_of(self.project), prober, given))
-        return tuple(said) if len(said) <= SMALL_SET else ()
+        project = self.project
+        clauses = clauses_of(project)
+        conflict = find_conflict(project, clauses, prober, given)
+        if len(said := in_words(project, conflict)) > SMALL_SET:
+            return ()
+        others = [clause for clause in conflict if not isinstance(clause.row, Payment)]
+        if len(others) < len(conflict) and not prober.spent:
+            for kept in (clauses, conflict):  # under all the rules, the amount is enough to allow the choice
+                if short := closest(project, [*given, *(clause.row for clause in kept)], prober.clock):
+                    return (*in_words(project, others), short.words(project))
+        return tuple(said)
+
+
+def counts_in(project: Project, activity: Activity, start: int) -> int:
+    """The period in which the activity's effect counts, if all of it is done from this start."""
+    return start + (activity.duration - 1 if project.effect_at == "finish" else 0)
 
 
 def with_activity(project: Project, activity: Activity) -> Project:

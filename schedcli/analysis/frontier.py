@@ -1,4 +1,4 @@
-"""The best objective as all budgets are scaled."""
+"""The best objective as all budgets and funds are scaled."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, expect
 from schedcli.model.numbers import Number, magnitude, ratio
-from schedcli.model.project import Amounts, Project, trusted_copy
+from schedcli.model.project import Amounts, Project, with_money_times
 from schedcli.model.result import Result, unscheduled
 from schedcli.model.rules import in_force
 from schedcli.model.rules.rows import Total
@@ -30,7 +30,7 @@ class Point:
 
     scale: Number
     budget: Amounts
-    """Of all periods together."""
+    """Of all periods together. Where they state none, it is the sum of the funds."""
     result: Result | None
     """None if the time was up before its turn."""
     gain: Number | None
@@ -64,7 +64,7 @@ def frontier(
     gap: float = 0.0,
     clock: Clock | None = None,
 ) -> Frontier:
-    """Solve the project with every budget times each scale. A limit that is a percentage follows the budgets.
+    """Solve the project with every budget and fund times each scale. A limit that is a percentage follows them.
 
     Args:
         project: The project, with today's budgets.
@@ -81,7 +81,7 @@ def frontier(
         raise InputError(f"scales: {error}") from None
     if not rising or rising[0] < 0:
         raise InputError("a frontier needs at least one scale, and each must be zero or more")
-    projects = {scale: _scaled(project, scale) for scale in rising}
+    projects = {scale: with_money_times(project, scale) for scale in rising}
     clock = clock or Clock(time_limit, gap, work_limit=work_limit)
     may_fall = _asks_more(projects[rising[0]], projects[rising[-1]])
     points = repeatably(partial(_points, projects, may_fall, clock), len(project.activities), clock)
@@ -129,11 +129,6 @@ def _with_gain(point: Point, before: Point, may_fall: bool) -> Point:
         gain_range=known,
         gain_per_unit_range=known.per(added) if added else None,
     )
-
-
-def _scaled(project: Project, scale: Number) -> Project:
-    periods = (p._replace(budget=tuple(ratio(amount * scale, 1) for amount in p.budget)) for p in project.periods)
-    return trusted_copy(project, periods=tuple(periods))
 
 
 def _asks_more(poor: Project, rich: Project) -> bool:

@@ -1,7 +1,7 @@
 """Versions of a project, each solved and set against the first."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from schedcli.analysis.edits import edits
@@ -37,6 +37,8 @@ class Version:
     change_range: Interval | None = None
     moves_known: bool = True
     """False if there was no time to tell the moves that matter from the rest, so that none is given."""
+    project: Project | None = field(default=None, repr=False)
+    """`what_if` gives it even where there is no result."""
 
 
 @dataclass(frozen=True)
@@ -88,8 +90,8 @@ def _versions(projects: list[Project], labels: Sequence[str], clock: Clock, solv
         change = None if before is None or after is None else after - before
         edited = tuple(edits(projects[0], project))
         settled = proved(first) and proved(result)
-        known = Interval(0, 0) if change is not None and project == projects[0] else rise(first, result)
-        versions.append(Version(label, result, change, settled, edited, moves, known, moves_known))
+        known = Interval(0, 0) if change is not None and project == projects[0] and not edited else rise(first, result)
+        versions.append(Version(label, result, change, settled, edited, moves, known, moves_known, project))
     return tuple(versions)
 
 

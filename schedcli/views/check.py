@@ -133,7 +133,12 @@ class CheckView(View):
             cost = figure(sum(activity.cost[r] for activity in project.activities))
             budget = figure(sum(period.budget[r] for period in project.periods))
             start = f"{resource}: the" if resource else "The"
-            yield f"{start} activities cost {cost} in all, against budgets of {budget}."
+            pots = [] if project.pooled else [f"budgets of {budget}"]
+            if project.funds and r == 0:
+                pots.append(f"funds of {figure(sum(sum(fund.budget) for fund in project.funds))}")
+            extras = {"inflation": project.inflation and r == 0, "running costs": project.uses("running")}
+            apart = " and ".join(name for name, used in extras.items() if used)
+            yield f"{start} activities cost {cost} in all{apart and f' before {apart}'}, against {' and '.join(pots)}."
 
     def _distance(self) -> Iterator[str]:
         report = self.report

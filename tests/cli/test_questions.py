@@ -5,6 +5,7 @@ import io
 import json
 import signal
 import time
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -153,3 +154,14 @@ def test_ctrl_c_prints_what_was_found(hard):
         assert process.wait(60) == 130
     assert points[5]["status"] == "feasible"
     assert {point["status"] for point in points} <= {"feasible", "unknown"}
+
+
+@pytest.mark.parametrize("question", [["why", "a"], ["frontier"], ["compare"], ["compare", "other.csv"]])
+def test_each_question_says_what_was_read_from_a_table(question):
+    Path("works.csv").write_text("id,effect,cost\na,5,3\nb,4,4\n")
+    Path("other.csv").write_text("id,effect,cost\na,5,3\nb,4,6\n")
+    asked = [question[0], "works.csv", *question[1:], "--budget", "5"]
+    for format in ("table", "markdown"):
+        assert "Read 2 activities asking for 7, from 'cost'." in run(*asked, "--format", format).out
+    answer = run(*asked, "--json").json
+    assert [each["read"]["asked"] for each in answer.get("versions", [answer])] == [7, 9][: 1 + ("other.csv" in asked)]

@@ -28,8 +28,8 @@ from schedcli.views.json_text import (
     record,
 )
 from schedcli.views.questions import parts
-from schedcli.views.result.data import RULES
-from schedcli.views.result.words import size_and_rules
+from schedcli.views.result.data import READ, RULES
+from schedcli.views.result.words import made_from, size_and_rules
 from schedcli.views.terminal import heading, line
 from schedcli.views.text import figure, percent
 from schedcli.views.view import View
@@ -41,7 +41,7 @@ class ComparisonView(View):
 
     def terminal(self, width: int) -> Iterator[RenderableType]:
         project = self.comparison.project
-        yield from heading(self._title(), size_and_rules(project, project.rules()))
+        yield from heading(self._title(), size_and_rules(project, project.rules()), *made_from(project))
         rows = [self._shown(row) for row in self.comparison.methods]
         yield parts.figures_table(["method", "status", "objective", "shortfall", "seconds"], rows, right=(2, 3, 4))
         yield Text()
@@ -66,7 +66,8 @@ class ComparisonView(View):
             )
             for row in self.comparison.methods
         ]
-        return Document(self._title(), [self._verdict(), *self._remarks()], [Grid("Methods", header, rows)])
+        lines = [self._verdict(), *made_from(self.comparison.project), *self._remarks()]
+        return Document(self._title(), lines, [Grid("Methods", header, rows)])
 
     def _title(self) -> str:
         name = self.comparison.project.name
@@ -136,5 +137,6 @@ COMPARISON = record(
     name=MAYBE_TEXT.at("project.name"),
     best=MAYBE_NUMBER.about("The best objective reached under the project's own rules."),
     best_proved=FLAG.at("proved"),
+    read=READ,
     methods=list_of(_METHOD),
 )

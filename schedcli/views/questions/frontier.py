@@ -25,8 +25,9 @@ from schedcli.views.json_text import (
     record,
 )
 from schedcli.views.questions import intervals, parts
+from schedcli.views.result.data import READ
 from schedcli.views.result.grids import per_resource
-from schedcli.views.result.words import size_and_rules
+from schedcli.views.result.words import made_from, size_and_rules
 from schedcli.views.terminal import bar, heading, line
 from schedcli.views.text import figure
 from schedcli.views.view import View
@@ -46,6 +47,7 @@ _POINT = record(
 FRONTIER = record(
     format=FORMAT,
     name=MAYBE_TEXT.at("project.name"),
+    read=READ,
     points=list_of(_POINT),
     may_fall=FLAG.about("A minimum is a percentage of the budgets, so more money can give a lower objective."),
     notes=TEXTS.at("project.notes"),
@@ -59,7 +61,7 @@ class FrontierView(View):
 
     def terminal(self, width: int) -> Iterator[RenderableType]:
         project, points = self.frontier.project, self.frontier.points
-        yield from heading(self._title(), size_and_rules(project, project.rules()))
+        yield from heading(self._title(), size_and_rules(project, project.rules()), *made_from(project))
         header = ["scale", *(name or "budget" for name in project.resources), "objective", "per unit"]
         rows = [
             [
@@ -119,7 +121,8 @@ class FrontierView(View):
         points, as_found = self.frontier.points, ("gain", "gain per unit", "gain proved")
         grid = intervals.for_people(self.grid(), (point.gain_range for point in points), as_found)
         moves = parts.moves_grid("percent", ((point.scale * 100, point.moves) for point in points))
-        return Document(self._title(), [self._verdict(), self._explanation(), *self._notes()], [grid, moves])
+        lines = [self._verdict(), *made_from(self.frontier.project), self._explanation(), *self._notes()]
+        return Document(self._title(), lines, [grid, moves])
 
     def html(self) -> str:
         from schedcli.views.page import page
@@ -132,7 +135,12 @@ class FrontierView(View):
         return f"{name}: what the budgets buy" if name else "What the budgets buy"
 
     def _explanation(self) -> str:
-        first, *others = self.frontier.project.resources
+        project = self.frontier.project
+        first, *others = project.resources
+        if project.pooled:
+            return "Per unit: the gain since the row above, for each unit added to the funds, which all rise alike."
+        if project.funds:
+            others.append("the funds")
         rest = f", with {' and '.join(others)} rising too" if others else ""
         return f"Per unit: the gain since the row above, for each added unit of {first or 'budget'}{rest}."
 

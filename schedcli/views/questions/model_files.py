@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from textwrap import wrap
 
 from schedcli.analysis.export import LinearModel, NamedConstraint, Variable
 from schedcli.model.numbers import Number, to_text
@@ -10,6 +11,10 @@ from schedcli.model.numbers import Number, to_text
 _KEY = (
     "do.A.P: activity A is done whole, starting in period P. share.A.P: the share of A that is paid in P.",
     "finish.A.P: A is finished in P. choose.A: A may get work. carry.P: what P leaves to the next period.",
+)
+_KEY_TO_FUNDS = (
+    "owed.C.P: what the activities of class C cost in P. pay.F.C.P: what fund F pays of that.",
+    "saved.F.P: what fund F carries over from P. A class is the activities that the same funds may pay for.",
 )
 _GUARD = Variable("must_maximise", -1, binary=False)
 """In no row, so it is 0 at the maximum, and a solver that minimises instead finds no bound, not the worst schedule."""
@@ -80,6 +85,10 @@ def _comments(model: LinearModel, minimise: bool) -> Iterator[str]:
     """Ids are written as JSON, so none can end its comment, and cut short, as readers limit a line's length."""
     yield f"The optimum is {'minus ' if minimise else ''}the objective of the best schedule."
     yield from _KEY
+    if model.classes:
+        yield from _KEY_TO_FUNDS
+    for number, funds in enumerate(model.classes, 1):
+        yield from wrap(f"Class {number} may be paid by {', '.join(funds) or 'no fund'}.", 120)
     yield from (f"{name} stands for {json.dumps(original)[:180]}" for name, original in model.renamed.items())
     yield from (f"Amounts of {name} are multiplied by {to_text(factor)}." for name, factor in model.rescaled.items())
 

@@ -19,7 +19,9 @@ from schedcli.views.json_text import (
     record,
 )
 from schedcli.views.questions import intervals, parts
+from schedcli.views.result.data import READ
 from schedcli.views.result.grids import without_idle_columns
+from schedcli.views.result.words import made_from
 from schedcli.views.terminal import line, table
 from schedcli.views.text import counted, signed
 from schedcli.views.view import View
@@ -29,6 +31,7 @@ MOST_MOVES = 40
 _VERSION = record(
     file=TEXT.at("label"),
     **parts.SOLVED,
+    read=READ.at(lambda version: version.project and version.project.read),
     change=MAYBE_NUMBER.about("The objective less that of the first version, as found."),
     proved=FLAG.about("Both this version and the first are settled."),
     edits=TEXTS.about("How the project differs from the first, in words."),
@@ -47,6 +50,8 @@ class WhatIfView(View):
 
     def terminal(self, width: int) -> Iterator[RenderableType]:
         first, *others = versions = self.what_if.versions
+        if read := self._made_from():
+            yield from (*map(line, read), Text())
         rows = [[first.label, parts.objective_text(first.result), ""]]
         rows += [[v.label, parts.objective_text(v.result), intervals.text(v.change_range, signed)] for v in others]
         yield parts.figures_table(["version", "objective", "change"], rows, right=(1, 2))
@@ -75,6 +80,7 @@ class WhatIfView(View):
     def document(self) -> Document:
         versions = self.what_if.versions
         lines = [self._summary(version) for version in versions[1:]]
+        lines += self._made_from()
         lines += [f"{v.label}: {text}" for v in versions for text in (*_edits(v), *_reasons(v))]
         grid = intervals.for_people(self.grid(), (version.change_range for version in versions), ("change",))
         moves = parts.moves_grid("version", ((v.label, v.moves) for v in versions))
@@ -95,6 +101,13 @@ class WhatIfView(View):
             for v in self.what_if.versions
         ]
         return Grid("Versions", header, rows)
+
+    def _made_from(self) -> list[str]:
+        """Said once, if it is the same for all."""
+        said = [(version.label, made_from(version.project)) for version in self.what_if.versions if version.project]
+        if all(texts == said[0][1] for _, texts in said):
+            return said[0][1] if said else []
+        return [f"{label}: {text}" for label, texts in said for text in texts]
 
     def _summary(self, version: Version) -> str:
         against = f"{version.label} against {self.what_if.versions[0].label}"

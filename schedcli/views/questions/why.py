@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from rich.console import RenderableType
 from rich.text import Text
 
+from schedcli.analysis.forcing import counts_in
 from schedcli.analysis.intervals import Interval
-from schedcli.analysis.threshold import Threshold
+from schedcli.analysis.threshold import Threshold, present_effect
 from schedcli.analysis.why import Choice, Why
+from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed, named
+from schedcli.model.project import Amounts, Percent
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import (
     FLAG,
@@ -23,8 +26,8 @@ from schedcli.views.json_text import (
     typed,
 )
 from schedcli.views.questions import intervals, parts
-from schedcli.views.result.data import STANDING
-from schedcli.views.result.words import verdict
+from schedcli.views.result.data import READ, STANDING
+from schedcli.views.result.words import made_from, verdict
 from schedcli.views.terminal import heading, line
 from schedcli.views.text import figure
 from schedcli.views.view import View
@@ -47,9 +50,12 @@ WHY = record(
     name=MAYBE_TEXT.at("result.name"),
     activity=TEXT.at("activity.id"),
     **parts.SOLVED,
+    read=READ.at("result.project.read"),
     places=parts.PLACES,
     choices=list_of(_CHOICE),
-    threshold=typed(Threshold).or_null().about("Above this effect, an unfunded activity earns a place."),
+    threshold=typed(Threshold)
+    .or_null()
+    .about("Above this effect, an unfunded activity earns a place. All the entries of a list rise alike."),
     notes=TEXTS.at("result.notes"),
     threshold_range=intervals.shape("the effect that earns a place"),
 )
@@ -66,7 +72,7 @@ class WhyView(View):
             choices = tuple(sorted(choices, key=lambda c: (c.loss is None, c.loss or 0))[:MOST_CHOICES])
         project = self.why.result.project
         choices = tuple(replace(c, moves=tuple(parts.dearest_first(c.moves, project))) for c in choices)
-        yield from heading(self._title(), self._facts())
+        yield from heading(self._title(), self._facts(), *made_from(project))
         if choices:
             rows = [[self._label(choice), *_figures(choice), _remark(choice)] for choice in choices]
             yield parts.figures_table(["forced", "objective", "loss", ""], rows, right=(1, 2))
@@ -111,7 +117,9 @@ class WhyView(View):
         choices = self.why.choices
         grid = intervals.for_people(self.grid(), (choice.loss_range for choice in choices), ("loss",))
         moves = parts.moves_grid("forced", ((self._label(choice), choice.moves) for choice in choices))
-        return Document(self._title(), [*self._lines(), self._facts()], [grid, moves])
+        answer, *rest = self._lines()
+        lines = [answer, *made_from(self.why.result.project), *rest, self._facts()]
+        return Document(self._title(), lines, [grid, moves])
 
     def _title(self) -> str:
         activity = self.why.activity
@@ -123,9 +131,24 @@ class WhyView(View):
 
     def _facts(self) -> str:
         activity, project = self.why.activity, self.why.result.project
-        costs = [f"{figure(cost)} {name}".rstrip() for cost, name in zip(activity.cost, project.resources, strict=True)]
-        over = f" over {activity.duration} periods" if activity.profile else ""
-        return f"Effect {figure(activity.effect)}, cost {listed(costs)}{over}."
+
+        def money(amounts: Amounts) -> str:
+            return listed([f"{figure(n)} {name}".rstrip() for n, name in zip(amounts, project.resources, strict=True)])
+
+        effect = figure(activity.effect)
+        if activity.effects:
+            entries = ["null" if each is None else figure(each) for each in activity.effects]
+            effect = f"by period {listed(entries, ' / ', ' / ')}"
+        cost = money(activity.cost) + (f" over {activity.duration} periods" if activity.profile else "")
+        if activity.running:
+            cost += f", then {money(activity.running)} a period to run"
+        if project.inflation:
+            cost += f", before inflation of {Percent(project.inflation)}"
+        facts = f"Effect {effect}, cost {cost}."
+        if project.funds:
+            payers = [project.funds[f].id for f in project.payers[project.activity_position[activity.id]]]
+            facts += f" It may be paid from {listed(payers) or 'no fund'}."
+        return facts
 
     def _label(self, choice: Choice) -> str:
         if choice.period is None:
@@ -171,10 +194,19 @@ class WhyView(View):
         else:
             yield f"{subject} loses {intervals.in_words(loss) if loss.most else 'nothing'}."
 
-    def _unproved_threshold(self, known: Interval) -> Iterator[str]:
-        effect, (least, most) = self.why.activity.effect, intervals.rounded(known)
-        yield f"It would surely earn a place at an effect above {figure(most, 'up')}; it has {figure(effect)}."
-        if least > effect:
+    def _against_its_own(self, threshold: Threshold, needed: Number) -> str:
+        activity, project = self.why.activity, self.why.result.project
+        effect = present_effect(project, activity, threshold.period)
+        said = f"at an effect above {figure(needed, 'up')}; it has {figure(effect)}"
+        if not activity.effects:
+            return f"{said}."
+        period = project.periods[counts_in(project, activity, project.period_position[threshold.period])]
+        return f"{said} in period {period.id}. Its effects in the other periods are taken to rise by as much."
+
+    def _unproved_threshold(self, threshold: Threshold, known: Interval) -> Iterator[str]:
+        least, most = intervals.rounded(known)
+        yield f"It would surely earn a place {self._against_its_own(threshold, most)}"
+        if least > present_effect(self.why.result.project, self.why.activity, threshold.period):
             yield f"Below {figure(least, 'down')} it would not. Between the two, this search cannot tell."
         else:
             yield "This search cannot tell whether less would do, or even the effect that it has."
@@ -182,12 +214,11 @@ class WhyView(View):
     def _threshold(self) -> Iterator[str]:
         rules, threshold, known = self.why.result.rules, self.why.threshold, self.why.threshold_range
         if threshold and known and not threshold.proved:
-            yield from self._unproved_threshold(known)
+            yield from self._unproved_threshold(threshold, known)
         elif threshold:
             yield (
                 f"It would earn a place, {'starting ' if self.why.activity.profile else ''}in period "
-                f"{threshold.period}, at an effect above {figure(threshold.effect, 'up')}; "
-                f"it has {figure(self.why.activity.effect)}."
+                f"{threshold.period}, {self._against_its_own(threshold, threshold.effect)}"
             )
         elif not (rules.divides(self.why.activity) or rules.split) and all(
             choice.status == "infeasible" for choice in self.why.choices[:-1]

@@ -104,7 +104,7 @@ def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, floor:
 
     # A move must earn more than can be spared. Among equally few, the objective decides, unless it may not fall at all.
     price = 1 + spare // 1
-    moved = part.totals[-1]
+    moved = part.totals[instance.funding.first - 1 if instance.funding else -1]
     model.gain = model.gain if spare else [0] * len(model.gain)
     for column, weight in moved.terms.items():
         model.gain[column] -= price * weight
