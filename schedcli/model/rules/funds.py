@@ -52,6 +52,7 @@ class Funds(Rule):
             _by_period(project, ("fund", fund.id), pieces, -1, fund.budget)
             for fund, pieces in zip(project.funds, earning, strict=True)
         ]
+        # If any fund carries over, a period may spend what earlier ones left, so only the running sums must hold.
         pooled = [
             Total(
                 ("funds", project.periods[k].id),

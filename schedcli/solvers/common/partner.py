@@ -64,7 +64,7 @@ class Partner(Generic[Message]):
         """Whether all that it will ever say up to this stamp has arrived."""
         return self.heard > work or self.finished or self.lost
 
-    def wait(self, work: float = math.inf, enough: Callable[[], bool] = bool) -> None:
+    def wait(self, work: float = math.inf, enough: Callable[[], bool] = lambda: False) -> None:
         """Until it has passed this stamp, the real time is up, or there is `enough`.
 
         If no process can be started, a wait with no stamp runs the job here, and any other wait returns at once.

@@ -38,13 +38,14 @@ def solve_general(
     clock = clock.part(clock.remaining, quiet=False)
     checking = CHECKING_IN_DETAIL if project.limits or project.uses("profile") else CHECKING
     clock.set_aside((CHECKING_FUNDS if project.funds else checking).seconds(len(project.activities)))
-    opening, stated = clock.with_grace(GRACE + time_to_open(project)), state(project, rules)
+    first_clock = clock.with_grace(GRACE + time_to_open(project))
+    stated = state(project, rules)
     known = Outcome(bound=ratio(int(stated.gain.most.sum()), unit))
     if not (given := score(project, rules, start or ())).violations:
         known = Outcome(start or (), given.objective, known.bound)
-    needed = opening if known.plan is not None else clock.with_grace(LONGEST_GRACE + time_to_open(project))
+    valid_clock = first_clock if known.plan is not None else clock.with_grace(LONGEST_GRACE + time_to_open(project))
     try:
-        instance = presolve(stated, needed)
+        instance = presolve(stated, valid_clock)
     except OutOfTime:
         return known
     if instance is None:
@@ -54,7 +55,7 @@ def solve_general(
     if known.plan is not None:
         best.offer(instance.schedule(known.plan))
     with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):  # minus infinity stands for "not allowed"
-        ranking = _open(best, opening, needed)
+        ranking = _open(best, first_clock, valid_clock)
         if not best.settled:
             clock.check()
             heuristics = Heuristics(best, ranking)
@@ -64,13 +65,16 @@ def solve_general(
     return known if best.schedule is None and known.plan is not None else _outcome(project, rules, best)
 
 
-def _open(best: Incumbent, opening: Clock, needed: Clock) -> SurrogateRanking:
-    """A first bound and schedule, and for a small project a proof."""
-    ranking = rank(best.instance, needed)
+def _open(best: Incumbent, first_clock: Clock, valid_clock: Clock) -> SurrogateRanking:
+    """A first bound and schedule, and for a small project a proof.
+
+    `valid_clock` times the steps without which there is no valid schedule, and `first_clock` the rest of this one.
+    """
+    ranking = rank(best.instance, valid_clock)
     best.tighten(ranking.bound)
     if not best.settled:
-        packed = construct(best.instance, ranking.order, ranking.period, opening, needed=needed)
-        best.offer(trimmed(best.instance, packed, ranking.order, opening))
+        packed = construct(best.instance, ranking.order, ranking.period, first_clock, needed=valid_clock)
+        best.offer(trimmed(best.instance, packed, ranking.order, first_clock))
     if not best.settled and best.instance.choices <= SMALL:
         prove_small(best)
     return ranking

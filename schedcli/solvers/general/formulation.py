@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from itertools import repeat
 from typing import cast
 
 import numpy as np
@@ -18,6 +19,11 @@ from schedcli.solvers.general.usage import Family
 
 Offered = Mapping[int, Iterable[int]]
 """The activities that are free to move, and the periods in which each may start or have shares."""
+
+FAR_DEARER = 16
+"""Work that costs this many times a limit can have only a small share, and its column is scaled to that."""
+CELLS_AT_ONCE = 500_000
+"""Choices times totals, between two looks at the clock."""
 
 
 class Formulation:
@@ -134,46 +140,60 @@ class Formulation:
         return first, last, must
 
     def _add_terms(self, family: Family, loose: bool) -> None:
-        """Each column's weight in a family's totals: what its choice uses, less what being unfunded would."""
-        free, never = np.array(list(self.work), np.intp), self.instance.never
-        at, places = family.find(free)
-        columns = [
-            (place, i, k, c)
-            for place, i in zip(places.tolist(), free[at].tolist(), strict=True)
-            for k, c in self.work[i].items()
-        ]
-        rows, step = [self.totals[row] for row in family.rows.tolist()], 1 + 500_000 // len(family.rows)
+        """Each column's weight in a family's totals."""
+        rows = [self.totals[row] for row in family.rows.tolist()]
         capped = not loose and not family.given_back
         counted: dict[tuple[int, int], tuple[int, list[int]]] = {}
-        for begin in range(0, len(columns), step):
-            self._clock.check()
-            chunk = columns[begin : begin + step]
-            place, _, start, _ = np.array(chunk, np.intp).T
-            used = family.uses(place, start)
-            if family.measure is Measure.CHANGED:
-                used = used - family.uses(place, 0 * start + never)
-            if family.at_finish and self.instance.has_shares:
-                ending = (
-                    family.finishing.uses(place, start) * (self.instance.kind[family.members[place]] == SPLIT)[:, None]
-                )
-                used = used - ending
-                for c, t, weight in _entries(ending):
-                    _, i, k, _ = chunk[c]
-                    rows[t].terms[self.done[i][k]] = weight
-            for c, t, weight in _entries(used):
-                _, i, k, column = chunk[c]
-                if self._kind[i] == WHOLE or family.measure in (Measure.SPEND, Measure.COUNTING):
-                    rows[t].terms[column] = weight
-                    if self._kind[i] != WHOLE and capped and weight >= 16 * rows[t].limit > 0:
-                        self._scale(column, weight // rows[t].limit)
-                elif family.measure is Measure.FINISHING:
-                    rows[t].terms[self.done[i][k]] = weight
-                    self.model.strict[self.done[i][k]] = column
-                elif not family.baseline.get(i):
-                    counted.setdefault((t, i), (weight, []))[1].append(k)
-        # An activity in shares adds to a count once, however many periods it has work in, and a kept one is no change.
+        for i, k, t, weight, at_finish in self._weights(family):
+            column = self.work[i][k]
+            if at_finish:
+                rows[t].terms[self.done[i][k]] = weight
+            elif self._kind[i] == WHOLE:
+                rows[t].terms[column] = weight
+            elif family.measure in (Measure.SPEND, Measure.COUNTING):
+                rows[t].terms[column] = weight
+                if capped and weight >= FAR_DEARER * rows[t].limit > 0:
+                    self._scale(column, weight // rows[t].limit)
+            elif family.measure is Measure.FINISHING:
+                rows[t].terms[self.done[i][k]] = weight
+                self.model.strict[self.done[i][k]] = column
+            elif not family.baseline.get(i):
+                counted.setdefault((t, i), (weight, []))[1].append(k)
+        # An activity in shares adds to a count once, however many periods it has work in.
         for (t, i), (weight, periods) in counted.items():
             rows[t].terms[self._any_work(i, periods)] = weight
+        if family.baseline:
+            self._credit_keeping(family, rows)
+
+    def _weights(self, family: Family) -> Iterator[tuple[int, int, int, int, bool]]:
+        """Each (activity, period, total, weight): what that choice adds, less what being unfunded would.
+
+        The last item is true for an amount that a split activity adds only in the period that finishes it.
+        """
+        instance, free = self.instance, np.array(list(self.work), np.intp)
+        at, places = family.find(free)
+        members = zip(places.tolist(), free[at].tolist(), strict=True)
+        choices = np.array([(place, i, k) for place, i in members for k in self.work[i]], np.intp)
+        step = 1 + CELLS_AT_ONCE // len(family.rows)
+        for begin in range(0, len(choices), step):
+            self._clock.check()
+            place, activity, start = choices[begin : begin + step].T
+            used = family.uses(place, start)
+            if family.measure is Measure.CHANGED:
+                used = used - family.uses(place, np.full(len(start), instance.never))
+            tables = {False: used}
+            if family.at_finish and instance.has_shares:
+                ending = family.finishing.uses(place, start) * (instance.kind[activity] == SPLIT)[:, None]
+                tables = {True: ending, False: used - ending}
+            for at_finish, table in tables.items():
+                choice, total = np.nonzero(table)
+                columns = activity[choice], start[choice], total, table[choice, total]
+                yield from zip(*(each.tolist() for each in columns), repeat(at_finish))
+
+    def _credit_keeping(self, family: Family, rows: list[Constraint]) -> None:
+        """An activity in shares that has a baseline counts as changed, unless it keeps those very shares."""
+        free = np.array(list(self.work), np.intp)
+        at, places = family.find(free)
         for place, i in zip(places.tolist(), free[at].tolist(), strict=True):
             if self._kind[i] != WHOLE and (shares := family.baseline.get(i)) and shares.keys() <= self.work[i].keys():
                 for row in rows:
@@ -294,12 +314,6 @@ def _with_term(row: Constraint, column: int, weight: Number) -> Constraint:
     """The whole row is multiplied by the weight's denominator, so that its weights stay whole."""
     terms = {other: each * weight.denominator for other, each in row.terms.items()}
     return row._replace(terms=terms | {column: weight.numerator}, limit=row.limit * weight.denominator)
-
-
-def _entries(table: Whole) -> Iterator[tuple[int, int, int]]:
-    """The row, the column and the value of each cell that is not 0."""
-    rows, columns = np.nonzero(table)
-    return zip(rows.tolist(), columns.tolist(), table[rows, columns].tolist(), strict=True)
 
 
 def _until(columns: dict[int, int], last: int) -> list[int]:

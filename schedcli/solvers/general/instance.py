@@ -52,7 +52,7 @@ class Instance:
     effect: Whole
     delay: Indices
     """These three are for the ranking alone, which needs gains that fall together: no choice gains more than its
-    effect times the q of the period that is `delay` after its start."""
+    effect times the q of the period that is `delay` after its start. Of effects by period, this one is the largest."""
     duration: Indices
     kind: Indices
     first: Indices
@@ -206,6 +206,7 @@ class Instance:
         return usage
 
     def _shared_usage(self, family: Family, i: int, place: int, shares: Shares) -> Whole | int:
+        """What one activity in shares adds to a family's totals. A count takes it once, and spending by its shares."""
         if family.measure is Measure.CHANGED:
             return 0 if shares == family.baseline.get(i) else int(family.amounts[place].sum())
         used = family.uses(np.full(len(shares), place), np.array(list(shares))).astype(object)
@@ -215,7 +216,7 @@ class Instance:
         if family.measure is Measure.FINISHING:
             return 0 if last is None else np.asarray(used[list(shares).index(last)])
         if last is None and family.sign < 0 and self.kind[i] == SPLIT:
-            return 0
+            return 0  # money that finishes nothing does not count towards a minimum
         parts = np.array(list(shares.values()), object)
         if not family.at_finish or self.kind[i] != SPLIT:
             return np.asarray(parts @ used)
@@ -384,6 +385,7 @@ def _timed_effects(project: Project) -> dict[int, list[int]]:
 
 
 def _is_group(total: Total, count: int) -> bool:
+    """Whether it says that at most one of its members has work, over all periods."""
     plain = total.members is not None and total.weights is None and not total.at_least and not total.carried
     return plain and total.measure is Measure.WORKING and total.limit == 1 and len(total.periods) == count
 

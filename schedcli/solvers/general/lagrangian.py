@@ -87,6 +87,7 @@ class Lagrangian(Smooth):
         if instance.has_shares:  # shares can use a limit's fraction of a unit
             self.limit += np.array([limit % 1 for limit in instance.limit], float)
         self.room = self.limit + 0.5
+        """For smoothing alone, which needs a slack above 0 even where a total is met exactly. Bounds use `limit`."""
         self.dearest = float(np.abs(self._finite).max(axis=1).sum()) + 1
         self.work = 25 * (len(instance.families) + len(forest.levels)) + self.gains.size / 130
         sampled = min(len(everyone), TUNING.sample)

@@ -93,6 +93,7 @@ class Measurer:
         return {later: int(level * self._price_scale) for later, level in self.project.price_levels.items()}
 
     def _factors(self, totals: list[Total], members: Indices, order: Indices) -> _Factors:
+        """`covered` is 1 for each total's periods. It runs on past the last, with zeros, for work that would too."""
         first, count = totals[0], self.count
         if first.measure is Measure.CHANGED:
             kept = [_start(first, i, int(self.duration[i]), count) for i in members.tolist()]
@@ -107,6 +108,7 @@ class Measurer:
         if first.measure is Measure.COUNTING:
             delays, one_hot = _kinds(np.minimum(self.delay[members], count))
             return _Factors(one_hot, _by_step(covered, count)[delays], at_finish=len(delays))
+        # `WORKING` and `FINISHING` agree for a whole activity: it counts if any of its periods is covered.
         lengths, one_hot = _kinds(self.duration[members])
         working = np.array([_by_step(covered, count)[:length].max(axis=0) for length in lengths.tolist()])
         return _Factors(one_hot, working.reshape(len(lengths), count + 1, len(totals)))

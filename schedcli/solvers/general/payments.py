@@ -46,6 +46,7 @@ class PaymentColumns:
         self.carried: dict[tuple[int, int], int] = {}
         for group, rows in enumerate(funding.claims):
             for k, t in enumerate(rows):
+                # The flow implies the claim's own limit, so that goes. What activities that are held claim stays.
                 totals[t] = totals[t]._replace(limit=totals[t].limit - limit[t])
                 if totals[t].terms or totals[t].limit:
                     self._add_claim(group, k, totals[t], [totals[fund[k]] for fund in funding.funds])

@@ -53,13 +53,14 @@ class Race:
                 if self._merge() <= self._now:
                     break
                 clock.check()
-        if self._merge() == math.inf:
+        if self._merge() == math.inf:  # this search has ended short of an answer, so the rest is up to the partner
             partner.wait(enough=lambda: self._merge() < math.inf)
         if self._merge() < math.inf:  # it may yet say something that settles the matter sooner
             partner.wait(self._its_stamp(self._settled_at))
         self._merge()
 
-        # Either search may have run on for a while, by chance. Whatever comes next must not depend on that.
+        # Either search may have run on for a while, by chance. Whatever comes next must not depend on that,
+        # so the clock is set to the stamp at which the race ended, which may move it back.
         ended = max(self._now, partner.heard) if self._settled_at == math.inf else self._settled_at
         clock.spend(min(ended, self._allowed) - self._now)
         self._merged.notes = () if self._merged.settled else (LOST,) if partner.lost else self._best.notes

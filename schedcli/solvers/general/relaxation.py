@@ -20,7 +20,7 @@ from schedcli.solvers.common.duals import Entries, safe_bound
 from schedcli.solvers.common.highs import Arrays, Programme
 from schedcli.solvers.general.exact.completion import rebuild, rounded
 from schedcli.solvers.general.exact.matrix import LARGEST_GAIN, power_above
-from schedcli.solvers.general.formulation import Formulation, Offered
+from schedcli.solvers.general.formulation import Formulation, Offered, entries
 from schedcli.solvers.general.instance import WHOLE, Instance, Schedule
 from schedcli.solvers.general.linear import Model
 
@@ -67,7 +67,9 @@ class Relaxation:
         self._period = np.array(
             [place[1] if word in _DATED else -1 for word, place in zip(words, places, strict=True)], np.intp
         )
-        self._once = {max(row.label[1:]): number for number, row in enumerate(model.rows) if row.label[0] == "once"}
+        labels = (row.label for row in model.rows)
+        self._once = {place[0]: number for number, (word, *place) in enumerate(labels) if word == "once"}
+        """For each activity, the row that lets it be done at most once."""
         self._held_to = np.zeros(self.activities, bool)
         """The activities of a part that must be finished, since one that stays as it is needs them."""
         self._held_to[[i for i, number in self._once.items() if model.rows[number].equal]] = True
@@ -84,6 +86,7 @@ class Relaxation:
         self.instance, rows, arrays = instance, self.model.rows, self.arrays
         stated, funding = self._stated, instance.funding
         for t, total in enumerate(self._formulation.totals):
+            # In the model, the claims on the funds and the funds' sums have no limits of their own.
             if funding is None or t < funding.first or any(t in fund for fund in funding.funds):
                 eased = ratio(instance.limit[t] * stated.units[t], instance.units[t]) - stated.limit[t]
                 rows[self._totals[t]] = total._replace(limit=total.limit + eased)
@@ -260,7 +263,10 @@ class WarmStarts:
         self._kept: Relaxation | None = None
 
     def relaxation(self, stated: Instance, presolved: Instance, clock: Clock) -> Relaxation:
+        """Only the model as stated can serve other variants. Where presolve leaves far less of it, none is kept."""
         if self._kept is None or not self._kept.serves(stated):
+            if entries(stated) > 2 * entries(presolved):
+                return Relaxation(presolved, clock)
             self._kept = Relaxation(stated, clock)
         self._kept.fit(presolved)
         return self._kept

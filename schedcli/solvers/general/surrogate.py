@@ -57,15 +57,16 @@ def capacities(instance: Instance) -> Iterator[Capacity]:
         if family.measure is Measure.SPEND and family.sign > 0 and len(family.members) == len(instance.effect):
             spans = [(instance.totals[row].periods, math.ceil(instance.limit[row])) for row in family.rows.tolist()]
             carried = any(len(periods) > 1 and periods[-1] == len(periods) - 1 for periods, _ in spans)
-            limits = [int(instance.reach[family.rows[0]])] * instance.never
+            cost = np.maximum(family.outlay, 0)
+            limits = [1 + int(cost.sum())] * instance.never
             for periods, limit in spans:
                 if len(periods) == (periods[-1] + 1 if carried else 1):
                     limits[periods[-1]] = min(limits[periods[-1]], limit)
-            if carried:
+            if carried:  # a limit on what is spent up to a later period also limits every earlier one
                 limits = [now - before for before, now in pairwise([0, *[*accumulate(limits[::-1], min)][::-1]])]
             # Money that comes in is taken as certain, and as there wherever it could be wanted.
             limits = [limit + family.given_back * (k == 0 or not carried) for k, limit in enumerate(limits)]
-            yield Capacity(np.maximum(family.outlay, 0), limits, carried)
+            yield Capacity(cost, limits, carried)
 
 
 class SurrogateRanking(NamedTuple):
@@ -240,6 +241,7 @@ def _knapsacks(effect: Floats, size: Floats, rate: Floats, limits: Floats) -> Fl
     """What is earned within each limit by taking activities in order, and a share of the cut run of equal rate."""
     count = np.count_nonzero(rate > 0)
     filled, earned = (np.concatenate(([0], amount[:count].cumsum())) for amount in (size, effect))
+    # `marginal` is the rate of the activity that each limit cuts, and `head` is where the run with that rate begins.
     marginal = np.append(rate[:count], 0)[np.searchsorted(filled, limits, side="right") - 1]
     head = np.searchsorted(-rate[:count], -marginal)
     return np.asarray(earned[head] + (limits - filled[head]) * marginal)

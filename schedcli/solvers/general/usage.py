@@ -36,7 +36,10 @@ class Family:
     at_finish: int
     """So many of the last columns of `amounts` come with the finish of a split activity, and not with each share."""
     outlay: Whole
-    """For a maximum on spending: the least that each member can cost, by period from its start."""
+    """For a maximum on spending: the least that each member can cost, by period from its start.
+
+    That is at the lowest price level. It covers periods that no total does, so `Instance.reach` may be less.
+    """
 
     @cached_property
     def floats(self) -> Floats:
@@ -112,7 +115,10 @@ class Family:
         return np.asarray(by_start[start, step] @ _as(self.pattern[step, start], by_start))
 
     def fits(self, room: Whole, members: Indices) -> Flags:
-        """For these members and every choice: false where one amount alone is more than a total could have room for."""
+        """For these members and every choice: false where one amount alone is more than a total could have room for.
+
+        Each amount is tried only against the tightest total that it counts in. Missing another only rules out less.
+        """
         tightest = np.argsort(room[self.rows], kind="stable")
         limits, starts = room[self.rows][tightest] + self.given_back, np.arange(self.pattern.shape[1])
         fits = np.ones((len(members), len(starts)), bool)

@@ -56,6 +56,7 @@ def money_project(rng, *, shares=True):
         Limit(where={"kind": "a"}, min_spend="20%"),
         Limit(per="period", max_spend=size * 9),
         Limit(each="kind", max_count=1),
+        *[Limit(periods=range(1, periods), max_spend=size * 7)] * (periods > 1),
     ]
     return Project(
         activities,
@@ -176,7 +177,9 @@ def _best_shares(project, options):
         if not project.pooled:
             programme.at_most(sum(budgets[t] for t in span), *(p[2:4] for p in payments if p[1] in span))
         for limit in project.limits:
-            if limit.max_spend:
+            if limit.max_spend and limit.periods:
+                programme.at_most(limit.max_spend, *(p[2:4] for p in payments if p[1] < count - 1 and not p[5]))
+            elif limit.max_spend:
                 programme.at_most(limit.max_spend, *(p[2:4] for p in payments if p[1] == k and not p[5]))
     if any(limit.min_spend for limit in project.limits):
         counted = (p for p in payments if p[0].labels["kind"] == "a" and not p[5])

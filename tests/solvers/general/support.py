@@ -1,5 +1,6 @@
 """Projects of whole activities, too large for the oracle, and a quick brute force for them."""
 
+import itertools
 import random
 from fractions import Fraction
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from schedcli.model.checker import score
 from schedcli.model.project import Activity, Limit, Period, Project
+from schedcli.model.work import started
 from tests.solvers.general.oracle import same
 
 
@@ -69,6 +71,17 @@ def best_of_programme(project):
             valid &= ((starts <= k) & (k < starts + years)).sum(axis=1) <= len(years) // never
         worth = worth[valid]
     return Fraction(round(worth.max() * 10), 10) if len(worth) else None
+
+
+def best_of_every_start(project):
+    """For whole activities under any rules, by the checker alone."""
+    periods = len(project.periods)
+    choices = [
+        [[], *(started(project, i, k) for k in range(periods - activity.duration + 1))]
+        for i, activity in enumerate(project.activities)
+    ]
+    scores = (score(project, project.rules(), [*itertools.chain(*plan)]) for plan in itertools.product(*choices))
+    return max((scored.objective for scored in scores if not scored.violations), default=None)
 
 
 def assert_honest(project, rules, outcome, best):

@@ -1,6 +1,5 @@
 """The linear relaxation and the search of its core, against brute force and on the shape of a real programme."""
 
-import itertools
 import random
 from fractions import Fraction
 
@@ -9,7 +8,6 @@ import pytest
 from schedcli.model.checker import score
 from schedcli.model.clock import Clock
 from schedcli.model.project import Activity, Limit, Period, Project, trusted_copy
-from schedcli.model.work import started
 from schedcli.solvers.choice import find
 from schedcli.solvers.general import driver, routes
 from schedcli.solvers.general.driver import solve_general
@@ -21,7 +19,7 @@ from schedcli.solvers.general.presolve import presolve
 from schedcli.solvers.general.relaxation import WarmStarts
 from schedcli.solvers.general.surrogate import rank
 from tests.solvers.general.oracle import best_objective, capital_project, same
-from tests.solvers.general.support import assert_solved, programme
+from tests.solvers.general.support import assert_solved, best_of_every_start, programme
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -69,7 +67,7 @@ def test_the_core_alone_never_claims_too_much_and_mostly_finds_the_best(numbers)
 
 
 def with_money_coming_in(seed):
-    """No file may state these amounts, so validation is bypassed."""
+    """Without `income`, so that only the amounts themselves can tell the search."""
     rng, project = random.Random(seed), programme(seed, 5, 3, long=0.5, limits=seed % 3 == 0, carry_over=seed % 2 == 0)
     activities = []
     for activity in project.activities:
@@ -77,16 +75,6 @@ def with_money_coming_in(seed):
         total = (sum(cost for (cost,) in costs),)
         activities.append(activity._replace(cost=total, profile=costs if activity.profile else ()))
     return trusted_copy(project, activities=tuple(activities))
-
-
-def best_of_every_start(project):
-    periods = len(project.periods)
-    choices = [
-        [[], *(started(project, i, k) for k in range(periods - activity.duration + 1))]
-        for i, activity in enumerate(project.activities)
-    ]
-    scores = (score(project, project.rules(), [*itertools.chain(*plan)]) for plan in itertools.product(*choices))
-    return max((scored.objective for scored in scores if not scored.violations), default=None)
 
 
 @pytest.mark.parametrize("small", [driver.SMALL, -1])

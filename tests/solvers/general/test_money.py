@@ -2,18 +2,20 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 import schedcli
 from schedcli.model.clock import Clock
-from schedcli.model.project import Activity, Fund, Period, Project
+from schedcli.model.project import Activity, Fund, Limit, Period, Project
 from schedcli.model.work import Part
 from schedcli.solvers.choice import find
 from schedcli.solvers.general import driver
 from schedcli.solvers.general.formulation import Formulation
 from schedcli.solvers.general.instance import state
 from tests.solvers.general.money_oracle import best_with_money, money_project
+from tests.solvers.general.support import assert_solved, best_of_every_start
 
 
 def assert_agrees(project):
@@ -72,3 +74,47 @@ def test_a_fund_can_carry_over_what_many_periods_of_running_will_need():
     values = formulation.values(instance.schedule([Part(0, 0)]))
     assert max(values.values()) == 25
     assert all(value <= formulation.model.upper[column] for column, value in values.items())
+
+
+def test_a_limit_on_early_periods_says_nothing_of_later_ones_under_inflation():
+    bridge, periods = Activity("bridge", 101, [10, 900], required=True), [Period(1, 1000), Period(2, 1000)]
+    project = Project([bridge], periods, inflation="3%", limits=[Limit(periods=[1], max_spend=25)])
+    assert schedcli.solve(project).objective == 101
+
+
+def with_any_limits(rng):
+    """Whole activities with uneven costs, limits of every form, and perhaps a second resource."""
+    project = money_project(rng, shares=False)
+    ids, size = [period.id for period in project.periods], max(max(a.cost[0], -a.cost[0]) for a in project.activities)
+    crew = not project.pooled and rng.random() < 0.4
+    activities = []
+    for activity in project.activities:
+        money = [cost * (1 if activity.draws else rng.choice([1, 1, 1, 20])) for (cost,) in activity.costs]
+        cost, running = money, activity.running
+        if crew:
+            cost = {"money": money, "crew": [rng.randint(-project.income, 4) for _ in money]}
+            running = {"money": sum(running), "crew": rng.randint(-1, 1)}
+        activities.append(activity._replace(cost=cost, profile=(), running=running))
+    periods = project.periods
+    if not project.pooled:
+        budgets = [period.budget[0] * rng.choice([1, 1, 30]) for period in periods]
+        periods = [
+            period._replace(budget={"money": budget, "crew": rng.randint(1, 7)} if crew else budget)
+            for period, budget in zip(periods, budgets, strict=True)
+        ]
+    limits = []
+    for _ in range(rng.randint(1, 2)):
+        key = rng.choice(["max_spend", "max_spend", "min_spend", "min_count", "max_count"])
+        figure = (
+            rng.choice([size * rng.randint(0, 3), f"{rng.randint(5, 90)}%"]) if "spend" in key else rng.randint(1, 2)
+        )
+        who = rng.choice([{}, {}, {"each": "kind"}, {"where": {"kind": "a"}}])
+        when = {"periods": sorted(rng.sample(ids, rng.randint(1, len(ids)))), "per": rng.choice(["plan", "period"])}
+        limits.append(Limit(**who, **when, **{key: figure}))
+    return replace(project, activities=activities, periods=periods, limits=limits)
+
+
+def test_limits_of_every_form_and_a_second_resource_agree_with_the_checker():
+    for seed in range(200):
+        project = with_any_limits(random.Random(seed))
+        assert_solved(project, project.rules(), find(project, project.rules(), Clock(60)), best_of_every_start(project))

@@ -28,6 +28,13 @@ PATIENCE = 9
 MANY, POOR = 3_000, 0.1
 """With more activities, or a wider gap, the priced choices are worth packing as they are, before the slower beam."""
 
+NEARLY_COLD = 20
+"""Prices are worth a bound once the entropy is below this much for each total."""
+SLOW_TO_COOL, COLDEST = 600, 30
+"""With up to so many activities, prices are cooled for the bound, to so many times colder than the beam's."""
+UNTANGLINGS = 12
+"""The most rounds of settling links that the forest left out."""
+
 LARGEST_RELAXATION = 400_000
 """With more coefficients than this, the linear relaxation takes seconds, so it is solved for a part at a time."""
 
@@ -109,12 +116,14 @@ class Heuristics:
             return
         for found in relaxation.cooling(clock):
             critical = critical or (found if found.entropy < 0 else None)
-            if found.entropy < 20 * len(found.prices) and (priced := relaxation.solve(found.prices)):
+            if found.entropy < NEARLY_COLD * len(found.prices) and (priced := relaxation.solve(found.prices)):
                 if self.priced is None or priced.bound < self.priced.bound:
                     self.priced = priced
                     self._bounded(ReducedCosts(priced.bound, priced.loss))
                 yield
-            if critical and (len(best.instance.live) > 600 or found.temperature < critical.temperature / 30):
+            if critical and (
+                len(best.instance.live) > SLOW_TO_COOL or found.temperature < critical.temperature / COLDEST
+            ):
                 break
         with suppress(np.linalg.LinAlgError):  # totals too unlike in size for floating point
             self._prepare(relaxation, critical or found)
@@ -123,7 +132,7 @@ class Heuristics:
         """The beam starts from the relaxation's choices, so the few links left out of the forest are settled first."""
         guide = relaxation.solve(critical.prices)
         tangled = self.forest.left_out and not self.forest.web
-        for step in range(12 if tangled else 0):
+        for step in range(UNTANGLINGS if tangled else 0):
             if guide is None or not relaxation.untangle(guide):
                 break
             if (untangled := relaxation.solve(critical.prices)) is None:
