@@ -4,12 +4,10 @@ name: City capital programme (money in thousands)
 discount_rate: 6%
 cost_range: [95%, 120%]     # for `schedcli risk`: what a cost may come to, unless its activity says otherwise
 correlation: 0.3
-periods:
-  - {id: 2027, budget: 7_500}
-  - {id: 2028, budget: 9_000}
-  - {id: 2029, budget: 9_000}
-  - {id: 2030, budget: 7_000}
-  - {id: 2031, budget: 5_000}
+periods: [{id: 2027}, {id: 2028}, {id: 2029}, {id: 2030}, {id: 2031}]
+funds:                      # the grant pays up to 60% of water works, and the city must match it with the rest
+  - {id: water-grant, budget: [2_000, 2_000, 2_000, 1_000, 0], where: {kind: water}, max_share: 60%}
+  - {id: city, budget: [6_000, 7_500, 7_500, 6_500, 5_000]}
 limits:
   - {name: Every ward gets its part, each: ward, min_spend: 25%}
   - {name: Roads take at most 30%, where: {kind: roads}, max_spend: 30%}

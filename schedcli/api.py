@@ -70,6 +70,7 @@ from schedcli.solvers.paper import twoperiod as twoperiod
 from schedcli.views.questions.frontier_charts import plot_frontier as plot_frontier
 from schedcli.views.questions.frontier_charts import plot_gains as plot_gains
 from schedcli.views.replan_chart import plot_trade_off as plot_trade_off
+from schedcli.views.result.fund_charts import plot_funds as plot_funds
 from schedcli.views.result.gantt import plot_gantt as plot_gantt
 from schedcli.views.result.plots import plot_effects as plot_effects
 from schedcli.views.result.plots import plot_labels as plot_labels

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from schedcli.analysis.plans import FLOAT_ERROR, plan_file, waived
 from schedcli.analysis.sums import may_be_saved, sums_hold
+from schedcli.model.accounts import Accounts
 from schedcli.model.checker import Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
@@ -59,6 +60,8 @@ class CheckReport(Displayed):
     frozen: str | None = None
     """The last period that a result of `replan` took as frozen. It is judged with the same work frozen."""
     spend_by_label: tuple[LabelRow, ...] = field(default=(), repr=False)
+    accounts: Accounts | None = field(default=None, repr=False, compare=False)
+    """How the plan's money adds up, for the views."""
 
     @property
     def valid(self) -> bool:
@@ -143,6 +146,7 @@ def check(
         budget_changes=tuple(BudgetChange(project.periods[k].id, change) for k, change in changes.items()),
         notes=(*project.notes, *waived(project, judged, rules, given.plan)),
         limits=limit_rows(scored.work),
+        accounts=Accounts(scored.work),
         spend_by_label=label_rows(scored.work),
         frozen=periods[given.history - 1].id if given.history else None,
     )

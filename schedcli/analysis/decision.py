@@ -35,6 +35,12 @@ class Decision(NamedTuple):
     in_part: Tally
     dropped: Tally
     asked: Amounts
+    """This, and the tallies, are at the prices in which the activities asked, without their running costs."""
+    funded: Amounts
+    inflation: Amounts
+    running: Amounts
+    spent: Amounts
+    """The sum of the three above."""
     budget: Amounts
     unspent: Amounts
     dated: bool
@@ -72,14 +78,22 @@ def decision_of(result: Result) -> Decision:
 
     begun = _cost_of(cuts, project)
     budget = _total((period.budget for period in result.periods), project)
+    spent = _total((period.spent for period in result.periods), project)
+    in_part = Tally(len(cuts), begun, less(begun, _total(cuts.values(), project)))
+    funded = _total([_cost_of([*as_asked, *late], project), in_part.funded], project)
+    running = _total(result.accounts.running if project.uses("running") else (), project)
     return Decision(
         as_asked=in_full(as_asked),
         delayed=in_full(late),
-        in_part=Tally(len(cuts), begun, less(begun, _total(cuts.values(), project))),
+        in_part=in_part,
         dropped=Tally(len(dropped), _cost_of(dropped, project), _cost_of([], project)),
         asked=_cost_of(range(len(activities)), project),
+        funded=funded,
+        inflation=less(less(spent, running), funded),
+        running=running,
+        spent=spent,
         budget=budget,
-        unspent=less(budget, _total((period.spent for period in result.periods), project)),
+        unspent=less(budget, spent),
         dated=bool(wanted),
         delays=[
             Delay(activities[i], periods[wanted[i]].id, periods[starts[i]].id, late[i]) for i in dearest_first(late)

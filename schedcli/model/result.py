@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from schedcli.model.accounts import Accounts
 from schedcli.model.chances import Confidence
 from schedcli.model.checker import Plan, Score, score
 from schedcli.model.display import Tabular
 from schedcli.model.errors import SolverError as SolverError
-from schedcli.model.funding import Funding, FundingRow, FundRow
+from schedcli.model.funding import FundingRow, FundRow
 from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Amounts, Percent, Project, Rules
@@ -106,17 +107,17 @@ class Result(Tabular):
         """What each value of each label gets. It is empty without labels, or without a schedule."""
         if self.objective is None or not self.project.uses("labels"):
             return ()
-        return label_rows(self._work)
+        return label_rows(self.accounts.work)
 
     @property
     def funding(self) -> tuple[FundingRow, ...]:
         """Who pays for each activity in each period. It is empty without funds."""
-        return self._funding.rows if self.project.funds else ()
+        return self.accounts.funding.rows if self.project.funds else ()
 
     @property
     def funds(self) -> tuple[FundRow, ...]:
         """What each fund has and spends in each period."""
-        return self._funding.accounts if self.project.funds else ()
+        return self.accounts.funding.accounts if self.project.funds else ()
 
     @cached_property
     def running(self) -> tuple[RunningRow, ...]:
@@ -124,19 +125,16 @@ class Result(Tabular):
         project, rows = self.project, []
         for i, activity in enumerate(project.activities):
             if activity.running:
-                costs = [self._work.running(i, r) for r in range(len(project.resources))]
+                costs = [self.accounts.work.running(i, r) for r in range(len(project.resources))]
                 for k in max(costs, key=len):
                     amounts = tuple(ratio(each.get(k, 0), 1) for each in costs)
                     rows.append(RunningRow(activity.id, project.periods[k].id, amounts))
         return tuple(rows)
 
     @cached_property
-    def _work(self) -> Work:
-        return Work(self.project, self.rules, self.plan, [row.budget for row in self.periods], 0)
-
-    @cached_property
-    def _funding(self) -> Funding:
-        return Funding(self._work)
+    def accounts(self) -> Accounts:
+        """How the money adds up, for the views."""
+        return Accounts(Work(self.project, self.rules, self.plan, [row.budget for row in self.periods], 0))
 
     @property
     def gap(self) -> Number | None:

@@ -79,8 +79,8 @@ class CheckView(View):
 
         report = self.report
         yield from heading(report.project.name, *self._setting())
-        if report.objective is not None:
-            yield from period_totals(report.periods, report.project.resources, report.rules.carry_over, width)
+        if report.accounts:
+            yield from period_totals(report.periods, report.accounts, width)
             yield from breakdown_screen(report, width, all_rows=False, hint="-o check.xlsx")
         if faults := self.grid().rows:
             yield Text("\n").join(line(f"{rule}: {message}", "red") for rule, _, _, message in faults)
@@ -91,7 +91,7 @@ class CheckView(View):
     def document(self) -> Document:
         report = self.report
         lines = [self.verdict(), *self._setting(), *self._remarks()]
-        periods = periods_grid(report.periods, report.project.resources)
+        periods = periods_grid(report.periods, report.project, report.accounts)
         grids = [self.grid(), periods, *breakdown_grids(report)]
         return Document(f"Check of {report.project.name or 'the project'}", lines, grids)
 

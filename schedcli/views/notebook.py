@@ -6,7 +6,7 @@ from typing import Any
 from schedcli.model.labels import label_names
 from schedcli.views.choice import view_of
 from schedcli.views.document import Cell, Grid, shown
-from schedcli.views.result.grids import apart, schedule_grid
+from schedcli.views.result.grids import apart, flat_grid
 
 MOST_ROWS, MOST_COLUMNS = 40, 30
 
@@ -24,7 +24,7 @@ def notebook_html(answer: object) -> str:
 
 def schedule_columns(result: Any, unfunded: bool) -> dict[str, list[Any]]:
     """Each column has one type, as a data frame needs: whole numbers are ints only if all in the column are."""
-    grid, project = schedule_grid(result, with_unfunded=unfunded), result.project
+    grid, project = flat_grid(result, with_unfunded=unfunded), result.project
     columns: dict[str, list[Any]] = {name: [row[j] for row in grid.rows] for j, name in enumerate(grid.header)}
     for name in grid.header[3:]:
         whole = name != "share" and all(number.denominator == 1 for number in columns[name])

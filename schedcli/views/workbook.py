@@ -86,17 +86,18 @@ class _Writer:
         sheet.freeze_panes(1, min(2, grid.bars.start))
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(grid.rows), len(grid.header) - 1)
+        self._totals(sheet, grid, len(grid.rows) + 2)  # an empty row keeps them out of any sorting
         if grid.bars:
             sheet.set_landscape()
-            self._foot(sheet, grid)
+            self._shade(sheet, grid)
         return sheet
 
-    def _foot(self, sheet: Any, grid: Grid) -> None:
-        """The totals, after an empty row that keeps them out of any sorting. One below zero shows in red."""
+    def _shade(self, sheet: Any, grid: Grid) -> None:
+        """The cells with work, and in red any figure below zero in the last row, which says what is left."""
         top = len(grid.rows) + 2
-        self._totals(sheet, grid, top)
+        last = top + len(grid.totals) - 1
         below_zero = {"type": "cell", "criteria": "<", "value": -1e-6, "format": self.overspent}
-        sheet.conditional_format(top, grid.bars[0], top + len(grid.totals) - 1, grid.bars[-1], below_zero)
+        sheet.conditional_format(last, grid.bars[0], last, grid.bars[-1], below_zero)
         sheet.conditional_format(1, grid.bars[0], top - 1, grid.bars[-1], {"type": "no_blanks", "format": self.filled})
 
     def _totals(self, sheet: Any, grid: Grid, top: int) -> None:

@@ -28,7 +28,8 @@ _MARKS = ("x", "×", "х")
 """The last is the Cyrillic letter."""
 _EMPTY = ("", "-", "–", "—", "·")
 _PERIOD = re.compile(r"(?:period |FY ?)?[0-9]", re.IGNORECASE)
-_FOOTER = ("spent", "budget", "left", "left so far", "weighted effect")
+_BUDGETS = ("budget", "all funds")
+_FOOTER = ("all works", "running costs", "spent", *_BUDGETS, "left", "left so far", "unspent so far", "weighted effect")
 
 
 class GridRow(NamedTuple):
@@ -66,7 +67,7 @@ def read_grid(
         name, i = cells[first].strip(), ids.find(cells[first])
         if i is None:
             title = plain(name or next((cell for cell in cells if cell.strip()), ""))
-            if title == "budget" and not all(_is_budget(numbers.get(cells[j]), project, *columns[j]) for j in columns):
+            if title in _BUDGETS and not all(_is_budget(numbers.get(cells[j]), project, *columns[j]) for j in columns):
                 stale.add("budgets")
             elif title in _FOOTER or is_total_label(title) or not filled:
                 continue
@@ -228,8 +229,9 @@ def _stale_figures(
 ) -> Iterator[str]:
     """The columns that only repeat the project's figures, where they no longer do."""
     costs = {f"full cost {name}".strip(): r for r, name in enumerate(project.resources)}
+    costs[f"{next(iter(costs))} before inflation"] = 0
     for j, name in enumerate(header):
-        if name == "effect" or name in costs:
+        if name in ("effect", "best effect") or name in costs:
             numbers = _numbers([cells[j] for _, cells in rows], decimal)
             for i, cells in rows:
                 if i is not None and cells[j] in numbers:

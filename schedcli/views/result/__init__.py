@@ -13,7 +13,9 @@ from schedcli.views.result import grids, words
 from schedcli.views.result.breakdown import breakdown_grids
 from schedcli.views.result.data import result_json
 from schedcli.views.result.decision import MOST_LARGEST, decision_grid, delayed_grid, headline, largest_grids, tiles
+from schedcli.views.result.funds import Sources
 from schedcli.views.result.plan import plan_grid
+from schedcli.views.result.running import running_grid
 from schedcli.views.view import View
 
 if TYPE_CHECKING:
@@ -32,6 +34,10 @@ _HOW_TO_EDIT = (
 _HOW_TO_EDIT_THE_GRID = (
     "You can also edit the Plan sheet. Move an activity's costs to other periods, clear them to drop it, "
     "or type x in the period where it should start. Costs, effects and budgets are changed in the project, not here."
+)
+_WHAT_DOES_NOT_FOLLOW = (
+    "Inflation, running costs and who pays are shown for the plan as it was written, and do not follow your edits. "
+    "Move amounts as they are, and check works them out again."
 )
 MOST_COLUMNS = 60
 """With more periods than this, counting each resource, the schedule is listed unless a grid is asked for."""
@@ -57,6 +63,7 @@ class ResultView(View):
         return schedule_screen(
             self.result,
             self._decision,
+            self._sources,
             width,
             self.extra_screen(width),
             as_grid=self._as_grid(),
@@ -71,7 +78,7 @@ class ResultView(View):
         return self._document([*self._lead(), *self._tables(self._as_grid())])
 
     def grid(self) -> Grid:
-        return grids.schedule_grid(self.result, with_unfunded=True)
+        return grids.flat_grid(self.result, with_unfunded=True)
 
     def workbook(self) -> bytes:
         from schedcli.views.workbook import workbook_bytes
@@ -82,17 +89,21 @@ class ResultView(View):
         schedule, fits = grids.schedule_grid(result), self._grid_fits()
         plan = [plan_grid(result, for_editing=True)] if fits and result.objective is not None else []
         summary = [*self._lead(), figures, self._periods()]
+        money = [*self._money(), *([self._sources.payments_grid()] if self._sources else [])]
         title, lines, tables = self._document(
-            [*summary, schedule, grids.unfunded_grid(result), *self._delayed(), *plan, *self.extra_grids()]
+            [*summary, schedule, grids.unfunded_grid(result), *self._delayed(), *plan, *money, *self.extra_grids()]
         )
         advice = _HOW_TO_EDIT_THE_GRID if plan else None if fits else "This project is too large for a Plan sheet."
         closing = [_HOW_TO_EDIT, *filter(None, [advice])]
+        if money or result.project.inflation:
+            closing.append(_WHAT_DOES_NOT_FOLLOW)
         # By this hidden copy, `check` tells which of the two sheets was edited.
         written = [schedule._replace(title="As written")] if plan else []
         return workbook_bytes(Document(title, lines, tables), on_summary=len(summary), hidden=written, closing=closing)
 
     def html(self) -> str:
         from schedcli.views.page import page, require_html
+        from schedcli.views.result.fund_charts import fund_charts
         from schedcli.views.result.plots import result_charts
 
         require_html()
@@ -102,13 +113,13 @@ class ResultView(View):
             tables.insert(0, decision_grid(decision, result.project))
         return page(
             self._document(tables),
-            [*self.extra_charts(), *result_charts(result)],
+            [*self.extra_charts(), *(fund_charts(self._sources) if self._sources else ()), *result_charts(result)],
             template="result.html",
             setting=words.setting(result),
-            made_from=words.made_from(result.project),
+            made_from=[*words.made_from(result.project), *words.prices(result)],
             status=result.status,
             verdict=words.verdict(result),
-            remarks=[*self.extra_lines(), *words.remarks(result)],
+            remarks=[*self.extra_lines(), *words.remarks(result, self._sources)],
             tiles=tiles(decision, result.project) if decision else [],
             largest=largest_grids(decision, result.project) if decision else [],
         )
@@ -136,6 +147,15 @@ class ResultView(View):
         is_exercise = result.method not in ("solve", "replan") and len(result.project.activities) <= MOST_IN_AN_EXERCISE
         return None if result.objective is None or is_exercise else decision_of(result)
 
+    @cached_property
+    def _sources(self) -> Sources | None:
+        return Sources(self.result) if self.result.project.funds and self.result.objective is not None else None
+
+    def _money(self) -> list[Grid]:
+        """The tables of funds and of running costs, for a result that has them."""
+        funds = [self._sources.accounts_grid(), self._sources.payers_grid()] if self._sources else []
+        return [*funds, running_grid(self.result)] if self.result.running else funds
+
     def _lead(self) -> list[Grid]:
         decision, project = self._decision, self.result.project
         return [decision_grid(decision, project), *largest_grids(decision, project)] if decision else []
@@ -154,7 +174,8 @@ class ResultView(View):
         in_shares = any(share != 1 and not result.project.activities[i].profile for i, _, share in result.plan)
         if in_shares or not as_grid:
             plan.append(grids.without_idle_columns(grids.schedule_grid(result)))
-        return [*self.extra_grids(), *plan, *self._delayed(), grids.without_idle_columns(grids.unfunded_grid(result))]
+        unfunded = grids.without_idle_columns(grids.unfunded_grid(result))
+        return [*self.extra_grids(), *plan, *self._money(), *self._delayed(), unfunded]
 
     def _as_grid(self) -> bool:
         if self.layout:
@@ -169,7 +190,8 @@ class ResultView(View):
         return len(self.result.periods) * len(self.result.project.resources)
 
     def _periods(self) -> Grid:
-        return grids.periods_grid(self.result.periods, self.result.project.resources)
+        result = self.result
+        return grids.periods_grid(result.periods, result.project, None if result.objective is None else result.accounts)
 
     def _document(self, tables: list[Grid]) -> Document:
         result = self.result
@@ -177,8 +199,9 @@ class ResultView(View):
             words.verdict(result),
             words.setting(result),
             *words.made_from(result.project),
+            *words.prices(result),
             *self.extra_lines(),
-            *words.remarks(result),
+            *words.remarks(result, self._sources),
         ]
         if self._decision:
             lines.insert(0, headline(self._decision, result.project))

@@ -29,13 +29,26 @@ class LabelLine(NamedTuple):
 
     got: LabelRow
     asked: Amounts
+    inflation: Number
+    """How much of what it spends of the first resource is due to inflation."""
+
+    @property
+    def funded(self) -> Number:
+        """Of the first resource, at the prices of `asked`."""
+        return self.got.spent[0] - self.inflation
 
 
 def label_lines(answer: Scored) -> list[LabelLine]:
     if not answer.spend_by_label:
         return []
-    asked = {label: asked_by_value(answer.project, label) for label in label_names(answer.project)}
-    return [LabelLine(row, asked[row.label][row.value]) for row in answer.spend_by_label]
+    project, labels = answer.project, label_names(answer.project)
+    asked = {label: asked_by_value(project, label) for label in labels}
+    accounts = answer.accounts if project.inflation else None
+    stated = {label: accounts.before_inflation(label) for label in labels} if accounts else None
+    return [
+        LabelLine(row, asked[row.label][row.value], row.spent[0] - stated[row.label][row.value] if stated else 0)
+        for row in answer.spend_by_label
+    ]
 
 
 def breakdown_grids(answer: Scored) -> list[Grid]:
@@ -54,11 +67,13 @@ def state(row: LimitRow) -> str:
 def labels_grid(answer: Scored) -> Grid:
     project, spending = answer.project, answer.spend_by_label
     amounts = [*per_resource("asked", project.resources), *per_resource("spent", project.resources)]
+    inflated = bool(project.inflation)
+    amounts += ["of it inflation"] * inflated
     start = ["label", "value", "activities", "funded", *amounts, "% of asked", "% of spend"]
     columns = period_columns(project, start) if len(project.periods) > 1 else []
     if len(columns) > _MOST_COLUMNS or len(columns) * len(spending) > _MOST_CELLS:
         columns = []
-    whole = sum(period.spent[0] for period in answer.periods)
+    whole = sum(row.spent[0] for row in spending if row.label == spending[0].label)
     rows = [
         (
             row.label,
@@ -67,17 +82,20 @@ def labels_grid(answer: Scored) -> Grid:
             row.funded,
             *asked,
             *row.spent,
-            per_cent(row.spent[0], asked[0]),
+            *[inflation] * inflated,
+            per_cent(row.spent[0] - inflation, asked[0]),
             per_cent(row.spent[0], whole),
             *(_by_period(row, project) if columns else ()),
         )
-        for row, asked in label_lines(answer)
+        for row, asked, inflation in label_lines(answer)
     ]
     return Grid("Spend by label", [*start, *columns], rows)
 
 
-def per_cent(part: Number, whole: Number) -> Number:
-    """To one decimal place. Only nothing is 0, and only the whole is 100."""
+def per_cent(part: Number, whole: Number) -> Number | None:
+    """To one decimal place. Only nothing is 0, and only the whole is 100. A whole that is net income has no parts."""
+    if whole < 0 or (part and not whole):
+        return None
     tenths = round(Fraction(1000 * part, whole)) if whole else 0
     if 0 < part < whole:
         tenths = min(max(tenths, 1), 999)

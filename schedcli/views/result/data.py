@@ -68,6 +68,9 @@ _LABEL = record(
     funded=INTEGER.about("How many of them have any work.").at("got.funded"),
     asked=AMOUNTS.about("What they would all cost."),
     spent=AMOUNTS.at("got.spent"),
+    inflation=NUMBER.about("How much of the first resource's spent is due to inflation. Present if any is.")
+    .at(lambda line: line.inflation or None)
+    .optional(),
     periods=_SPEND.at(lambda line: list(line.got.periods.items())),
 )
 BREAKDOWN = {
@@ -129,7 +132,13 @@ _DECISION = record(
     delayed=_TALLY.about("Funded in full, but later."),
     in_part=_TALLY,
     dropped=_TALLY,
-    unspent=AMOUNTS.about("Of all the budgets together."),
+    inflation=AMOUNTS.about("What inflation adds to the amounts that are funded. Present if it adds anything.")
+    .at(lambda decision: decision.inflation if any(decision.inflation) else None)
+    .optional(),
+    running=AMOUNTS.about("All the running costs. Present unless they come to nothing.")
+    .at(lambda decision: decision.running if any(decision.running) else None)
+    .optional(),
+    unspent=AMOUNTS.about("Of all the budgets together or, if the periods state none, of all the funds."),
     largest_delayed=list_of(_DELAY, "By the first resource.").at(lambda decision: decision.delays[:MOST_LARGEST]),
     largest_dropped=list_of(_DROP, "By the first resource.").at(lambda decision: decision.drops[:MOST_LARGEST]),
 ).about("Present if there is a schedule. Each activity counts in one of the first four.")

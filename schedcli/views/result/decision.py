@@ -8,7 +8,7 @@ from schedcli.analysis.decision import Decision, Delay, less
 from schedcli.model.project import Activity, Amounts, Project
 from schedcli.views.document import Cell, Grid
 from schedcli.views.result.breakdown import per_cent
-from schedcli.views.result.grids import per_resource, without_idle_columns
+from schedcli.views.result.grids import budget_title, per_resource, without_idle_columns
 from schedcli.views.text import counted, figure
 
 MOST_LARGEST = 10
@@ -47,24 +47,35 @@ def fates(decision: Decision) -> Iterator[Fate]:
     yield Fate("dropped", "Dropped", dropped.activities, dropped.asked)
 
 
+def additions(decision: Decision, project: Project) -> Iterator[Fate]:
+    """What is spent beyond the amounts that the funded activities asked for."""
+    if project.inflation:
+        yield Fate("added", "Inflation", None, decision.inflation)
+    if project.uses("running"):
+        yield Fate("added", "Running costs", None, decision.running)
+
+
 def headline(decision: Decision, project: Project) -> str:
     """The decision in a sentence or two, with the amounts of the first resource."""
     money = partial(_money, project=project)
     parts = [f"{count:,} {title.lower()} ({money(amounts)})" for _, title, count, amounts in fates(decision) if count]
     asked = f"{counted(len(project.activities), 'activity', 'activities')} asking for {money(decision.asked)}"
     unspent = f"{money(decision.unspent)} of {figure(decision.budget[0])}"
-    return f"Of {asked}: {', '.join(parts) or 'none'}. Unspent: {unspent}."
+    added = "".join(f" {each.title}: {money(each.amounts)}." for each in additions(decision, project))
+    return f"Of {asked}: {', '.join(parts) or 'none'}.{added} Unspent: {unspent}."
 
 
 def tiles(decision: Decision, project: Project) -> list[Tile]:
     """In the first resource."""
     made = []
     for key, title, count, amounts in fates(decision):
-        caption = f"{figure(per_cent(amounts[0], decision.asked[0]))}% of the amount asked"
-        if count is not None:
-            caption = f"{counted(count, 'activity', 'activities')}, {caption}"
-        made.append(Tile(key, title, _money(amounts, project), caption))
-    budget = f"of a budget of {figure(decision.budget[0])}"
+        part = per_cent(amounts[0], decision.asked[0])
+        said = [] if count is None else [counted(count, "activity", "activities")]
+        said += [] if part is None else [f"{figure(part)}% of the amount asked"]
+        made.append(Tile(key, title, _money(amounts, project), ", ".join(said)))
+    for key, title, _, amounts in additions(decision, project):
+        made.append(Tile(key, title, _money(amounts, project), "on top of what is funded"))
+    budget = f"of {'funds' if project.pooled else 'a budget'} of {figure(decision.budget[0])}"
     return [*made, Tile("unspent", "Unspent", _money(decision.unspent, project), budget)]
 
 
@@ -76,11 +87,12 @@ def decision_grid(decision: Decision, project: Project) -> Grid:
         (fate.title, fate.activities, *fate.amounts, per_cent(fate.amounts[0], decision.asked[0]))
         for fate in fates(decision)
     ]
-    totals: list[Sequence[Cell]] = [
-        ("Asked for", len(project.activities), *decision.asked, None),
-        ("Budget", None, *decision.budget, None),
-        ("Unspent", None, *decision.unspent, None),
-    ]
+    sums = [(each.title, each.amounts) for each in additions(decision, project)]
+    if sums:
+        sums = [("Funded in all", decision.funded), *sums, ("Spent", decision.spent)]
+    sums += [(budget_title(project), decision.budget), ("Unspent", decision.unspent)]
+    totals: list[Sequence[Cell]] = [("Asked for", len(project.activities), *decision.asked, None)]
+    totals += [(title, None, *amounts, None) for title, amounts in sums]
     return Grid("Decision", header, rows, totals)
 
 

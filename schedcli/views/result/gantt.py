@@ -35,6 +35,10 @@ def gantt_chart(result: Result) -> Chart:
     )
     if project.resources[1:]:
         said.append(f"The figures are for {project.resources[0]}.")
+    if project.inflation:
+        said.append("Costs include inflation.")
+    if project.uses("running"):
+        said.append("Running costs are not drawn.")
     if project.uses("requires") or project.uses("after"):
         said.append("An arrow leads to an activity from one that it waits for.")
     return chart(title, partial(plot_gantt, result), " ".join(said), wide_by=_height(min(funded, MOST_BARS)))

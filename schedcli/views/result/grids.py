@@ -1,7 +1,10 @@
 """The tables of a result. The schedule's headers are those of a plan, so that it can be edited and checked."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from schedcli.model.accounts import Accounts
+from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.result import PeriodRow, Result, ScheduleRow
 from schedcli.views.document import Grid
@@ -31,10 +34,38 @@ def rows_by_period(result: Result) -> dict[str, list[ScheduleRow]]:
     return rows
 
 
-def periods_grid(periods: Sequence[PeriodRow], resources: Sequence[str]) -> Grid:
-    amounts = [*per_resource("budget", resources), *per_resource("spent", resources)]
-    rows = [(row.id, *row.budget, *row.spent, row.effect, row.q, row.effect * row.q) for row in periods]
-    return Grid("Periods", ["period", *amounts, "effect", "q", "weighted effect"], rows)
+def budget_title(project: Project) -> str:
+    return "All funds" if project.pooled else "Budget"
+
+
+def stated_columns(project: Project, cost: str) -> list[str]:
+    """The headers of an activity's costs and effect as the project states them, whenever it may be done."""
+    costs = per_resource(cost, project.resources)
+    if project.inflation:
+        costs[0] += " before inflation"
+    return [*costs, "best effect" if project.uses("effects") else "effect"]
+
+
+def periods_grid(periods: Sequence[PeriodRow], project: Project, accounts: Accounts | None) -> Grid:
+    """Without a plan, there are no accounts."""
+    amounts = {"funds" if project.pooled else "budget": [row.budget for row in periods]}
+    if accounts and project.pooled and accounts.saves:
+        amounts["brought forward"] = accounts.brought_forward
+    if accounts and project.uses("running"):
+        amounts |= {"works": accounts.works, "running": accounts.running}
+    amounts["spent"] = [row.spent for row in periods]
+    header = [name for word in amounts for name in per_resource(word, project.resources)]
+    rows = [
+        (
+            row.id,
+            *(amount for column in amounts.values() for amount in column[k]),
+            row.effect,
+            row.q,
+            row.effect * row.q,
+        )
+        for k, row in enumerate(periods)
+    ]
+    return Grid("Periods", ["period", *header, "effect", "q", "weighted effect"], rows)
 
 
 def schedule_grid(result: Result, *, with_unfunded: bool = False) -> Grid:
@@ -46,8 +77,30 @@ def schedule_grid(result: Result, *, with_unfunded: bool = False) -> Grid:
     return Grid("Schedule", header, rows)
 
 
+def flat_grid(result: Result, *, with_unfunded: bool) -> Grid:
+    """The schedule as one table that stands alone: also what each fund pays of a row, and the running costs.
+
+    An activity's running costs, to the end of the plan, are in the row that finishes it.
+    """
+    project, grid = result.project, schedule_grid(result, with_unfunded=with_unfunded)
+    if not (project.funds or project.uses("running")):
+        return grid
+    payers = {fund.id: f"paid by {fund.id}" for fund in project.funds}
+    running = per_resource("later running", project.resources) if project.uses("running") else []
+    figures: dict[tuple[object, object, str], Number] = defaultdict(int)
+    for activity, period, fund, amount in result.funding:
+        figures[activity, period, payers[fund]] = amount
+    last = {row.activity: row.period for row in result.schedule}
+    for activity, _, costs in result.running:
+        for column, cost in zip(running, costs, strict=True):
+            figures[activity, last[activity], column] += cost
+    added = [*payers.values(), *running]
+    rows = [(*row, *(figures.get((row[0], row[2], column), 0) for column in added)) for row in grid.rows]
+    return Grid(grid.title, [*grid.header, *added], rows)
+
+
 def unfunded_grid(result: Result) -> Grid:
-    header = ["activity", "name", "share", *per_resource("cost", result.project.resources), "effect"]
+    header = ["activity", "name", "share", *stated_columns(result.project, "cost")]
     rows = [(row.activity, row.name, row.share, *row.cost, row.effect) for row in result.unfunded]
     return Grid("Unfunded", header, rows)
 

@@ -7,11 +7,11 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from schedcli.model.labels import label_names
-from schedcli.model.numbers import Number
+from schedcli.model.numbers import Number, magnitude
 from schedcli.model.project import Activity, Amounts
 from schedcli.model.result import Result
 from schedcli.views.document import Cell, Grid
-from schedcli.views.result.grids import apart, per_resource, period_columns
+from schedcli.views.result.grids import apart, budget_title, per_resource, period_columns, stated_columns
 
 _OF_A_LIST = ("period", "period id", "year", "период", "год")
 """With such a header, the grid would be read back as a list of activities and periods."""
@@ -32,7 +32,8 @@ class Bar(NamedTuple):
 
     def shows(self, r: int) -> bool:
         """It appears under the resources that it uses or, if it is free, under the first."""
-        return bool(self.activity.cost[r]) or (r == 0 and not any(self.activity.cost))
+        costs = self.activity.costs
+        return any(cost[r] for cost in costs) or (r == 0 and not any(map(any, costs)))
 
     def cells(self, r: int, periods: range) -> list[Number | None]:
         """None where it has no work. A period in which it works at no cost has 0."""
@@ -43,7 +44,8 @@ def plan_bars(result: Result, most: int | None = None) -> list[Bar]:
     """The funded activities, or the `most` costly of them: by start, then by finish, then as in the project."""
     funded: Collection[int] = dict.fromkeys(part.activity for part in result.plan)
     if most is not None:
-        funded = nlargest(most, funded, key=result.project.scaled.cost[0].__getitem__)
+        sizes = result.project.scaled.cost[0]
+        funded = nlargest(most, funded, key=lambda i: magnitude(sizes[i]))
     costs: dict[int, dict[int, Amounts]] = {i: {} for i in funded}
     effects: dict[int, Number] = dict.fromkeys(funded, 0)
     for (i, k, _), row in zip(result.plan, result.schedule, strict=True):
@@ -55,12 +57,29 @@ def plan_bars(result: Result, most: int | None = None) -> list[Bar]:
 
 
 def footer(result: Result, r: int) -> Iterator[tuple[str, list[Number], Number]]:
-    """The rows below the activities: a title, a figure for each period, and one for all of them."""
+    """The rows below the activities: a title, a figure for each period, and one for all of them.
+
+    The first is the sum of the activities' rows. The last three are what is spent, the budget, and what is left.
+    """
+    project = result.project
+    if project.uses("running"):
+        for title, amounts in (("All works", result.accounts.works), ("Running costs", result.accounts.running)):
+            figures = [each[r] for each in amounts]
+            yield title, figures, sum(figures)
     spent, budgets = [row.spent[r] for row in result.periods], [row.budget[r] for row in result.periods]
     left = [budget - used for budget, used in zip(budgets, spent, strict=True)]
     yield "Spent", spent, sum(spent)
-    yield "Budget", budgets, sum(budgets)
-    yield ("Left so far", list(accumulate(left)), sum(left)) if result.rules.carry_over else ("Left", left, sum(left))
+    yield budget_title(project), budgets, sum(budgets)
+    if not _saves(result):
+        yield "Left", left, sum(left)
+    else:
+        some_is_lost = project.pooled and not all(result.accounts.carrying)
+        yield "Unspent so far" if some_is_lost else "Left so far", list(accumulate(left)), sum(left)
+
+
+def _saves(result: Result) -> bool:
+    """The accounts take a moment to make, and only funds need them for this."""
+    return result.accounts.saves if result.project.pooled else result.rules.carry_over
 
 
 def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
@@ -75,8 +94,8 @@ def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
         bars += [Bar(activity, {}, 0) for activity in project.activities if activity.id not in funded]
     named = for_editing or project.uses("name")
     linked = not for_editing and (project.uses("requires") or project.uses("after"))
-    end = per_resource("total", project.resources) + per_resource("full cost", project.resources) * for_editing
-    end += ["effect"] + ["waits for"] * linked
+    end = per_resource("total", project.resources)
+    end += stated_columns(project, "full cost") if for_editing else ["effect"] + ["waits for"] * linked
     start = ["activity"] + ["name"] * named
     # Labels come last, so that the periods are in sight. For editing they are marked, and `check` passes over them.
     end += [_LABEL.format(label) for label in labels] if for_editing else apart(labels, [*start, *end], _LABEL)
@@ -99,17 +118,23 @@ def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
         row[named] = parts[0][0]
         totals.append(row + [None] * (len(end) - len(resources)))
     across = range(len(start), len(start) + len(columns))
-    formula = partial(_formula, across, len(periods), len(rows), result.rules.carry_over)
+    formula = partial(_formula, across, len(periods), len(rows), _saves(result), project.uses("running"))
     return Grid("Plan", [*start, *columns, *end], rows, totals, across, formula)
 
 
-def _formula(across: range, periods: int, rows: int, carry_over: bool, at: int, j: int) -> str | None:
+def _formula(
+    across: range, periods: int, rows: int, carry_over: bool, has_running: bool, at: int, j: int
+) -> str | None:
     """The sums take in the empty row above them, so that a row which is added at the end counts too."""
     from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
-    spent, budget, left = range(rows + 2, rows + 5)
+    works = rows + 2
+    spent = works + 2 if has_running else works
+    budget, left = spent + 1, spent + 2
+    if at == works:
+        return f"=SUM({xl_range(1, j, works - 1, j)})"
     if at == spent:
-        return f"=SUM({xl_range(1, j, spent - 1, j)})"
+        return f"=SUM({xl_range(works, j, spent - 1, j)})"
     if at == left:
         carried = carry_over and j in across and (j - across.start) % periods
         before = f"{xl_rowcol_to_cell(left, j - 1)}+" if carried else ""

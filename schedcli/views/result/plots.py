@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from heapq import nlargest
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from schedcli.analysis.decision import asked_by_value
 from schedcli.model.errors import expect
 from schedcli.model.labels import label_names
 from schedcli.model.project import Project
@@ -26,7 +25,7 @@ from schedcli.views.charts import (
     short_numbers,
 )
 from schedcli.views.page import Chart
-from schedcli.views.result.breakdown import NO_VALUE, per_cent
+from schedcli.views.result.breakdown import NO_VALUE, label_lines, per_cent
 from schedcli.views.result.gantt import gantt_chart, name_periods
 from schedcli.views.text import counted, figure
 
@@ -45,15 +44,17 @@ def result_charts(result: Result) -> Iterator[Chart]:
     if result.objective is None:
         return
     project = result.project
+    prices = "Both are before inflation." if project.inflation else ""
     values = Counter(row.label for row in result.spend_by_label)
     for label in [label for label, count in values.items() if count > 1][:_MOST_LABELS]:
-        yield chart(f"Asked and funded by {label}", partial(plot_labels, result, label))
+        yield chart(f"Asked and funded by {label}", partial(plot_labels, result, label), prices)
     if len(result.periods) > 1:
         yield from _spending_charts(result)
     if _effects_tell_more_than_costs(project):
-        yield chart(
-            "Effect against cost", partial(plot_effects, result), "Each activity, by the last period that funds it."
-        )
+        said = ["Each activity, by the last period that funds it."]
+        said += ["Costs are before inflation."] * bool(project.inflation)
+        said += ["An effect that depends on the period is drawn at its best."] * project.uses("effects")
+        yield chart("Effect against cost", partial(plot_effects, result), " ".join(said))
     if result.schedule and len(result.periods) > 1:
         yield gantt_chart(result)
 
@@ -69,10 +70,14 @@ def _spending_charts(result: Result) -> Iterator[Chart]:
     used = [r for r in range(len(resources)) if any(period.spent[r] for period in result.periods)]
     drawn = sorted(nlargest(_MOST_RESOURCES, used, key=lambda r: (r == 0, part_used(r))))
     said = ["Unspent budget carries over, so a bar may pass its own period's line."] if result.rules.carry_over else []
+    against = "Spend against budget"
+    if result.project.pooled:
+        said = ["A line includes what the funds bring forward."] if result.accounts.saves else []
+        against = "Spend against funds"
     if len(drawn) < len(used):
         said.append(f"The Periods table has all {len(resources):,} resources.")
     for r in drawn:
-        title = f"Spend against budget: {resources[r]}" if resources[r] else "Spend against budget"
+        title = f"{against}: {resources[r]}" if resources[r] else against
         yield chart(title, partial(plot_spending, result, resources[r]), " ".join(said))
 
 
@@ -86,7 +91,7 @@ def _effects_tell_more_than_costs(project: Project) -> bool:
 
 
 def plot_spending(result: Result, resource: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw what each period spends as a bar, and its budget as a line.
+    """Draw what each period spends as a bar, and its budget as a line. Running costs have their own colour.
 
     Args:
         result: What `solve` or another method returned.
@@ -96,13 +101,42 @@ def plot_spending(result: Result, resource: str | None = None, *, ax: "Axes | No
     expect(result, Result, "result")
     resources, periods = result.project.resources, result.periods
     r, ax, places = chosen("resource", resource, resources), axes_for(ax), range(len(periods))
-    ax.bar(places, [float(period.spent[r]) for period in periods], width=0.62, color=ACCENT)
+    spent = [float(period.spent[r]) for period in periods]
     budgets = [float(period.budget[r]) for period in periods]
+    if pooled := result.project.pooled:
+        budgets = [own + float(more[r]) for own, more in zip(budgets, result.accounts.brought_forward, strict=True)]
+    keys: dict[str, Any] = {}
+    if result.project.uses("running") and any(each[r] for each in result.accounts.running):
+        keys = _works_and_running(ax, result, r)
+    else:
+        ax.bar(places, spent, width=0.62, color=ACCENT)
     mark = ax.hlines(budgets, [k - 0.42 for k in places], [k + 0.42 for k in places], colors=INK, linewidth=1.6)
     name_periods(ax, result, _MOST_NAMED_PERIODS, room=55)
-    ax.set_ylim(bottom=0)
-    ax.legend([mark], ["budget"], loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)
+    if min(spent) < 0 or "net" in keys:
+        ax.axhline(0, color=GREY, linewidth=0.8)
+    else:
+        ax.set_ylim(bottom=0)
+    keys["funds" if pooled else "budget"] = mark
+    ax.legend(
+        keys.values(), keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(keys), frameon=False, borderpad=0
+    )
     return dress(ax, "period", charts.label(resources[r], 40) or "spend")
+
+
+def _works_and_running(ax: "Axes", result: Result, r: int) -> dict[str, Any]:
+    """Stacked bars, and their legend. If any is below zero, a dot shows what each period comes to."""
+    works, running = ([float(each[r]) for each in part] for part in (result.accounts.works, result.accounts.running))
+    places = range(len(works))
+    bases = [base if base * cost > 0 else 0 for base, cost in zip(works, running, strict=True)]
+    ax.use_sticky_edges = False
+    keys: dict[str, Any] = {
+        "works": ax.bar(places, works, width=0.62, color=ACCENT),
+        "running": ax.bar(places, running, width=0.62, bottom=bases, color=PALE),
+    }
+    if min(*works, *running) < 0:
+        net = [float(period.spent[r]) for period in result.periods]
+        keys["net"] = ax.scatter(places, net, s=22, color="white", edgecolors=INK, zorder=3)
+    return keys
 
 
 def plot_labels(
@@ -119,11 +153,10 @@ def plot_labels(
     expect(result, Result, "result")
     labels, resources = label_names(result.project), result.project.resources
     label, r = labels[chosen("label", label, labels)], chosen("resource", resource, resources)
-    asked = asked_by_value(result.project, label)
     bars = [
-        (row.value or NO_VALUE, asked[row.value][r], row.spent[r])
-        for row in result.spend_by_label
-        if row.label == label
+        (line.got.value or NO_VALUE, line.asked[r], line.got.spent[r] if r else line.funded)
+        for line in label_lines(result)
+        if line.got.label == label
     ]
     bars.sort(key=lambda bar: -bar[1])
     if len(rest := bars[_MOST_VALUES:]) > 1:
@@ -131,7 +164,8 @@ def plot_labels(
     ax, places = axes_for(ax), range(len(bars))
     funded = ax.barh(places, [float(spent) for _, _, spent in bars], height=0.62, color=ACCENT, zorder=2)
     whole = ax.barh(places, [float(cost) for _, cost, _ in bars], height=0.62, color=PALE, zorder=1)
-    ax.bar_label(whole, [f"{figure(per_cent(spent, cost))}%" if cost else "" for _, cost, spent in bars], padding=3)
+    parts = [per_cent(spent, cost) if cost else None for _, cost, spent in bars]
+    ax.bar_label(whole, ["" if part is None else f"{figure(part)}%" for part in parts], padding=3)
     ax.legend(
         [funded, whole],
         ["funded", "asked"],
@@ -180,7 +214,7 @@ def plot_effects(result: Result, *, ax: "Axes | None" = None) -> "Axes":
         ax.margins(0.12)
     ax.update_datalim([(0, 0)])
     ax.autoscale_view()
-    ax.set_xlim(left=0 if all(activity.cost[0] for activity in project.activities) else None)
+    ax.set_xlim(left=0 if all(activity.cost[0] > 0 for activity in project.activities) else None)
     ax.xaxis.set_major_formatter(short_numbers())
     named = range(len(shades))[:: 1 + (len(shades) - 1) // _MOST_NAMED_PERIODS]
     keys = [(project.periods[k].id, shades[k], shades[k]) for k in named]

@@ -11,14 +11,16 @@ from rich.segment import Segment
 from rich.text import Text
 
 from schedcli.analysis.decision import Decision
-from schedcli.model.project import Amounts
+from schedcli.model.accounts import Accounts
 from schedcli.model.result import PeriodRow, Result, ScheduleRow, UnfundedRow
 from schedcli.views.result import words
+from schedcli.views.result.funds import Sources
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
 from schedcli.views.result.terminal_breakdown import breakdown_screen
 from schedcli.views.result.terminal_decision import decision_screen
 from schedcli.views.result.terminal_grid import grid_screen
+from schedcli.views.result.terminal_money import funds_screen, running_screen
 from schedcli.views.terminal import PlainConsole, bar, heading, joined, line
 from schedcli.views.text import against, as_in_the_paper, counted, figure, share_text, visible
 
@@ -40,6 +42,7 @@ class _Excerpt(NamedTuple):
 def schedule_screen(
     result: Result,
     decision: Decision | None,
+    sources: Sources | None,
     width: int,
     extra: Iterable[RenderableType],
     *,
@@ -47,15 +50,15 @@ def schedule_screen(
     all_rows: bool,
     tables_if_they_fit: bool,
 ) -> Iterator[RenderableType]:
-    yield from heading(result.name, words.setting(result), *words.made_from(result.project))
+    yield from heading(result.name, words.setting(result), *words.made_from(result.project), *words.prices(result))
     if decision:
         yield from decision_screen(decision, result.project, width)
     yield from _working_tables(result, width, tables_if_they_fit)
     if result.objective is not None:
-        yield from _plan(result, width, as_grid, all_rows)
+        yield from _plan(result, sources, width, as_grid, all_rows)
         yield from breakdown_screen(result, width, all_rows=all_rows, hint="--all-rows or -o plan.xlsx")
     yield from extra
-    for note in words.remarks(result):
+    for note in words.remarks(result, sources):
         yield line(note)
     yield Text(words.verdict(result), _STYLES[result.status])
 
@@ -86,27 +89,31 @@ def _on_one_screen(tables: Sequence[RenderableType], width: int) -> RenderableTy
     return joined(lines)
 
 
-def _plan(result: Result, width: int, as_grid: bool, all_rows: bool) -> Iterator[RenderableType]:
+def _plan(
+    result: Result, sources: Sources | None, width: int, as_grid: bool, all_rows: bool
+) -> Iterator[RenderableType]:
     funded = len({part.activity for part in result.plan}) if as_grid else len(result.schedule)
     whole = all_rows or funded + len(result.unfunded) <= MOST_ROWS
     periods = result.periods if whole else result.periods[:SUMMARY_PERIODS]
     most = None if whole else max(3, min(10, SUMMARY_ROWS // len(periods)))
     by_period = rows_by_period(result)
     parts = [] if as_grid else [_largest(f"Period {period.id}", by_period[period.id], most) for period in periods]
-    parts.append(_largest(f"Unfunded ({len(result.unfunded):,})", result.unfunded, None if whole else 10))
+    title = f"Unfunded ({len(result.unfunded):,}){', before inflation' if result.project.inflation else ''}"
+    parts.append(_largest(title, result.unfunded, None if whole else 10))
     listing, (*sections, unfunded) = _listing(result, parts, width)
     if as_grid:
         yield from grid_screen(result, width, len(periods), whole)
-    for section, period, carried in zip(
-        sections, periods, _carried_over(periods, result.rules.carry_over), strict=False
-    ):
+    for k, section in enumerate(sections):
         yield listing.render(section)
-        yield _totals(period, carried, result.project.resources, width)
+        yield _totals(periods[k], k, result.accounts, width)
     if later := len(result.periods) - len(periods):
         yield Text(f"... and {counted(later, 'later period')}\n", "dim")
     if result.unfunded:
         yield listing.render(unfunded)
         yield Text()
+    yield from running_screen(result, width, len(periods), whole)
+    if sources:
+        yield from funds_screen(sources, width, len(periods), whole)
     if not whole:
         largest = "activities" if as_grid else "effects"
         yield Text(f"Only the largest {largest} are listed. For every row, add --all-rows or -o plan.xlsx.\n", "dim")
@@ -143,17 +150,15 @@ def _stages(result: Result) -> dict[tuple[str, str], str]:
     return stages
 
 
-def period_totals(
-    periods: Sequence[PeriodRow], resources: Sequence[str], carry_over: bool, width: int
-) -> Iterator[RenderableType]:
+def period_totals(periods: Sequence[PeriodRow], accounts: Accounts, width: int) -> Iterator[RenderableType]:
     """The periods without their activities."""
-    for period, carried in zip(periods, _carried_over(periods, carry_over), strict=True):
+    for k, period in enumerate(periods):
         yield line(f"Period {period.id}", "bold")
-        yield _totals(period, carried, resources, width)
+        yield _totals(period, k, accounts, width)
 
 
-def _totals(period: PeriodRow, carried: Amounts, resources: Sequence[str], width: int) -> RenderableType:
-    return Padding(Group(*_spending(period, carried, resources, width), _earning(period)), (0, 0, 1, INDENT))
+def _totals(period: PeriodRow, k: int, accounts: Accounts, width: int) -> RenderableType:
+    return Padding(Group(*_spending(period, k, accounts, width), _earning(period)), (0, 0, 1, INDENT))
 
 
 def _largest(title: str, rows: Sequence[ScheduleRow | UnfundedRow], most: int | None) -> _Excerpt:
@@ -162,22 +167,16 @@ def _largest(title: str, rows: Sequence[ScheduleRow | UnfundedRow], most: int | 
     return _Excerpt(title, nlargest(most, rows, key=lambda row: float(row.effect)), len(rows) - most)
 
 
-def _carried_over(periods: Sequence[PeriodRow], carry_over: bool) -> Iterator[Amounts]:
-    """What each period inherits from those before it."""
-    left: Amounts = (0,) * len(periods[0].budget)
-    for period in periods:
-        yield left
-        if carry_over:
-            left = tuple(had + new - spent for had, new, spent in zip(left, period.budget, period.spent, strict=True))
-
-
-def _spending(period: PeriodRow, carried: Amounts, resources: Sequence[str], width: int) -> Iterator[Text]:
+def _spending(period: PeriodRow, k: int, accounts: Accounts, width: int) -> Iterator[Text]:
     """For each resource, a bar and the figures."""
-    for resource, spent, budget, extra in zip(resources, period.spent, period.budget, carried, strict=True):
+    for r, resource in enumerate(accounts.project.resources):
+        spent, budget, extra = period.spent[r], period.budget[r], accounts.brought_forward[k][r]
         over = spent > budget + extra
         said = f"{visible(resource)}{': ' if resource else ''}spent {against(spent, budget)} of {figure(budget)}"
         if extra:
             said += f" + {figure(extra)} carried over" if extra > 0 else f" - {figure(-extra)} overspent before"
+        if running := accounts.running[k][r]:
+            said += f" (works {figure(accounts.works[k][r])}, running costs {figure(running)})"
         drawn = bar(spent, budget + extra, 20 if width >= 70 else 10, "red" if over else "cyan")
         gap = " " if INDENT + len(drawn) + 1 + len(said) <= width else "\n"
         yield Text.assemble(drawn, gap, (said, "red" if over else ""), overflow="fold")

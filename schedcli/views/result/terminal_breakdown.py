@@ -9,6 +9,7 @@ from rich.text import Text
 
 from schedcli.model.project import Project
 from schedcli.model.rules.limits import LimitRow
+from schedcli.views.document import shown as shown_cell
 from schedcli.views.result.breakdown import NO_VALUE, LabelLine, Scored, label_lines, limits_grid, per_cent, state
 from schedcli.views.result.grids import per_resource
 from schedcli.views.result.listing import Listing, Row, Section
@@ -67,11 +68,15 @@ def _labels(answer: Scored, width: int, all_rows: bool, hint: str) -> Iterator[R
     if cut:
         del labels[MOST_LABELS:]
 
+    inflated = bool(answer.project.inflation)
+
     def row(name: str, lines: Sequence[LabelLine]) -> Row:
         asked = sum(each.asked[0] for each in lines)
         spent = [sum(amounts) for amounts in zip(*(each.got.spent for each in lines), strict=True)]
         funded = f"{sum(each.got.funded for each in lines):,} of {sum(each.got.activities for each in lines):,}"
-        return Row("", name, [funded, figure(asked), *map(figure, spent), figure(per_cent(spent[0], asked))])
+        inflation = sum(each.inflation for each in lines)
+        figures = [asked, *spent, *[inflation] * inflated, per_cent(spent[0] - inflation, asked)]
+        return Row("", name, [funded, *map(shown_cell, figures)])
 
     sections = []
     for label, values in labels:
@@ -83,7 +88,8 @@ def _labels(answer: Scored, width: int, all_rows: bool, hint: str) -> Iterator[R
             cut = True
         sections.append(Section(f"Spend by {label}", rows))
     resources = answer.project.resources
-    headers = ["funded", per_resource("asked", resources)[0], *per_resource("spent", resources), "% of asked"]
+    headers = ["funded", per_resource("asked", resources)[0], *per_resource("spent", resources)]
+    headers += [*["of it inflation"] * inflated, "% of asked"]
     yield from map(Listing(sections, headers, width).render, sections)
     if cut:
         yield line(f"To see every label and value, add {hint}.", "dim")

@@ -26,13 +26,25 @@ def grid_screen(result: Result, width: int, periods: int, whole: bool) -> Iterat
         yield from _ResourceGrid(result, own, r, width, rest).render(periods)
 
 
+def runs_that_fit(everything: Listing) -> Iterator[range]:
+    """Runs of its columns, as few as will fit and about equally long."""
+    count = len(everything.widths)
+    figures = sum(everything.widths) + 2 * count
+    labels = min(_LEAST_NAMES, everything.width - 2 - figures - everything.spare)
+    room = everything.width - 2 - labels
+    across = count if figures <= room else max(1, room // (max(everything.widths) + 2))
+    blocks = -(-count // across)
+    across = -(-count // blocks)
+    return (range(first, min(first + across, count)) for first in range(0, count, across))
+
+
 class _ResourceGrid:
     def __init__(self, result: Result, bars: Sequence[Bar], r: int, width: int, rest: int) -> None:
         self.result, self.bars, self.r, self.width, self.rest = result, bars, r, width, rest
         self.footer = list(footer(result, r))
 
     def render(self, count: int) -> Iterator[RenderableType]:
-        for periods in self._runs(count):
+        for periods in runs_that_fit(self._block(range(count), 0)[0]):
             for extras in range(self._most_extras(periods), -1, -1):
                 listing, body, totals = self._block(periods, extras)
                 if listing.spare >= 0:
@@ -45,20 +57,10 @@ class _ResourceGrid:
             return 0
         return 2 if self.r == 0 else 1
 
-    def _runs(self, count: int) -> Iterator[range]:
-        """Runs of periods, as few as will fit and about equally long."""
-        everything, _, _ = self._block(range(count), 0)
-        figures = sum(everything.widths) + 2 * count
-        labels = min(_LEAST_NAMES, everything.width - 2 - figures - everything.spare)
-        room = self.width - 2 - labels
-        across = count if figures <= room else max(1, room // (max(everything.widths) + 2))
-        blocks = -(-count // across)
-        across = -(-count // blocks)
-        return (range(first, min(first + across, count)) for first in range(0, count, across))
-
     def _block(self, periods: range, extras: int) -> tuple[Listing, Section, Section]:
         """With so many of the columns `total` and `effect`."""
-        r, (_, spent, _), (_, budgets, _) = self.r, *self.footer[:2]
+        r, works = self.r, self.footer[0][1]
+        spent, budgets, _ = (figures for _, figures, _ in self.footer[-3:])
 
         def row(id: str, name: str | None, cells: Sequence[Number | None], *more: Number | None) -> Row:
             return Row(id, name, [*map(shown, cells), *(shown(cell) or " " for cell in (*more, None)[:extras])])
@@ -68,11 +70,11 @@ class _ResourceGrid:
             row(bar.activity.id, bar.activity.name, bar.cells(r, periods), bar.total(r), bar.effect) for bar in bars
         ]
         if self.rest:
-            others = [spent[k] - sum(bar.costs[k][r] for bar in bars if k in bar.costs) for k in periods]
+            others = [works[k] - sum(bar.costs[k][r] for bar in bars if k in bar.costs) for k in periods]
             rows.append(row("", counted(self.rest, "smaller one"), others, sum(others)))
         totals = [row("", title, [figures[k] for k in periods], whole) for title, figures, whole in self.footer]
-        totals[0] = Row(
-            "", "Spent", [*(against(spent[k], budgets[k]) for k in periods), *totals[0].cells[len(periods) :]]
+        totals[-3] = Row(
+            "", "Spent", [*(against(spent[k], budgets[k]) for k in periods), *totals[-3].cells[len(periods) :]]
         )
         resource = self.result.project.resources[r]
         body, foot = Section(f"Plan: {resource}" if resource else "Plan", rows), Section("", totals)

@@ -7,6 +7,7 @@ from schedcli.model.numbers import magnitude, ratio
 from schedcli.model.phrases import listed
 from schedcli.model.project import Amounts, Percent, Project, Rules
 from schedcli.model.result import BudgetChange, Result
+from schedcli.views.result.funds import Sources
 from schedcli.views.text import counted, figure, percent, signed
 
 _MOST_COLUMNS = 4
@@ -68,9 +69,21 @@ def made_from(project: Project) -> list[str]:
     return [f"{said} Left out: {', and '.join(left_out)}." if left_out else f"{said} Nothing was left out."]
 
 
-def remarks(result: Result) -> list[str]:
+def prices(result: Result) -> Iterator[str]:
+    """How to read the amounts, if there is inflation or income."""
+    project = result.project
+    if project.inflation and result.objective is not None:
+        yield (
+            f"Inflation is {Percent(project.inflation)} a period. What is asked for, funded, delayed or dropped is "
+            "before inflation. The plan, and all that is spent, are in the money of each period."
+        )
+    if project.income and result.objective is not None:
+        yield "Money that comes in is a cost below 0, and is taken off every sum of costs."
+
+
+def remarks(result: Result, sources: Sources | None = None) -> list[str]:
     """All that is said of a result besides its verdict."""
-    return [*changes(result.budget_changes), *result.notes, *_safety(result)]
+    return [*changes(result.budget_changes), *(sources.remarks() if sources else ()), *result.notes, *_safety(result)]
 
 
 def _safety(result: Result) -> Iterator[str]:
