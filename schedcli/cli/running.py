@@ -61,9 +61,14 @@ def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str
 
 
 def _cells(project: Project) -> int:
-    """The size of a result's tables: a row for each activity, for each period of its work, and for each period."""
+    """The size of a result's tables: a row for each activity, for each period of its work, and for each period.
+
+    Who pays, and running costs, have tables of their own.
+    """
     rows = sum(1 + activity.duration for activity in project.activities) + len(project.periods)
-    return rows * (2 + len(project.resources)) + sum(len(activity.labels) for activity in project.activities)
+    labels = sum(len(activity.labels) for activity in project.activities)
+    running = sum(len(activity.running) for activity in project.activities) * len(project.periods)
+    return rows * (2 + len(project.resources) + bool(project.funds)) + labels + running
 
 
 def note_the_limit(clock: Clock) -> None:

@@ -172,8 +172,11 @@ class Sources:
         had = sum(account.budget) + account.income
         said = f"Unclaimed: {figure(account.unspent)} of the {figure(had)} in {fund.id}."
         if 0 < fund.max_share < 1:
-            match = ratio(account.unspent * (1 - fund.max_share), fund.max_share)
-            said += f" It pays at most {Percent(fund.max_share)} of a cost, so that needs a match of {figure(match)}."
+            costs = ratio(account.unspent, fund.max_share)
+            said += (
+                f" At {Percent(fund.max_share)}, claiming it takes {figure(costs)} of eligible costs, "
+                f"with a match of {figure(costs - account.unspent)}."
+            )
         if general := next((other for other in self.project.funds[:f] if not _is_grant(other)), None):
             said += f" It is listed after {general.id}, which is therefore used first."
         return said

@@ -1,6 +1,6 @@
 """Running costs, the funds' accounts and who pays, on a terminal."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
@@ -67,7 +67,8 @@ def funds_screen(sources: Sources, width: int, periods: int, whole: bool) -> Ite
         if entries:
             parts.append(_Part(title, entries if whole else _largest(entries), [_sum("In all", entries)]))
     if parts:
-        yield from _blocks(parts, [fund.id for fund in project.funds], len(project.funds), width)
+        # If the funds do not fit across, each activity gets a phrase, which keeps its payers together.
+        yield from _block(parts, [*(fund.id for fund in project.funds), "total"], range(len(project.funds) + 1), width)
 
 
 def _largest(entries: Sequence[_Entry]) -> Sequence[_Entry]:
@@ -85,30 +86,37 @@ def _sum(title: str, entries: Sequence[_Entry]) -> _Entry:
     return _Entry("", title, figures, sum(figures))
 
 
-def _blocks(parts: Sequence[_Part], headers: Sequence[str], count: int, width: int) -> Iterator[RenderableType]:
-    """The first `count` columns, and a total if that is all of them. Those that do not fit go on in a block below."""
-    has_total = count == len(headers)
-    names = [*headers[:count], *["total"] * has_total]
+def _blocks(parts: Sequence[_Part], periods: Sequence[str], count: int, width: int) -> Iterator[RenderableType]:
+    """The first `count` periods, and a total if that is all of them. Those that do not fit go on in a block below."""
+    headers = [*periods, "total"]
+    everything, _ = _laid_out(parts, headers, range(len(headers) if count == len(periods) else count), width)
+    for columns in runs_that_fit(everything):
+        yield from _block(parts, headers, columns, width)
 
-    def cells(entry: _Entry) -> list[str]:
-        return [*map(shown, entry.figures[:count]), *[shown(entry.total) or " "] * has_total]
 
-    for columns in runs_that_fit(_laid_out(parts, names, cells, range(len(names)), width)[0]):
-        listing, sections = _laid_out(parts, names, cells, columns, width)
-        for body, foot in sections:
-            if body.rows:
-                yield listing.render(body)
-                yield from [listing.render_totals(foot)] if foot.rows else []
-        yield Text()
+def _block(parts: Sequence[_Part], headers: Sequence[str], columns: range, width: int) -> Iterator[RenderableType]:
+    listing, sections = _laid_out(parts, headers, columns, width)
+    for body, foot in sections:
+        if body.rows:
+            yield listing.render(body)
+            if foot.rows:
+                yield listing.render_totals(foot)
+    yield Text()
 
 
 def _laid_out(
-    parts: Sequence[_Part], names: Sequence[str], cells: Callable[[_Entry], list[str]], columns: range, width: int
+    parts: Sequence[_Part], headers: Sequence[str], columns: range, width: int
 ) -> tuple[Listing, list[tuple[Section, Section]]]:
+    """Rows that have nothing in these columns are left out."""
+
     def section(title: str, entries: Sequence[_Entry]) -> Section:
-        rows = (Row(entry.id, entry.name, cells(entry)[columns.start : columns.stop]) for entry in entries)
-        return Section(title, [row for row in rows if any(cell.strip() for cell in row.cells)])
+        rows = []
+        for entry in entries:
+            cells = [*map(shown, entry.figures), shown(entry.total) or " "][columns.start : columns.stop]
+            if any(cell.strip() for cell in cells):
+                rows.append(Row(entry.id, entry.name, cells))
+        return Section(title, rows)
 
     sections = [(section(part.title, part.entries), section("", part.foot)) for part in parts]
-    headers = names[columns.start : columns.stop]
-    return Listing([each for pair in sections for each in pair], headers, width, blank="·"), sections
+    every = [each for pair in sections for each in pair]
+    return Listing(every, headers[columns.start : columns.stop], width, blank="·"), sections
