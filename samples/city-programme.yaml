@@ -5,8 +5,8 @@ discount_rate: 6%
 cost_range: [95%, 120%]     # for `schedcli risk`: what a cost may come to, unless its activity says otherwise
 correlation: 0.3
 periods: [{id: 2027}, {id: 2028}, {id: 2029}, {id: 2030}, {id: 2031}]
-funds:                      # the grant pays up to 60% of water works, and the city must match it with the rest
-  - {id: water-grant, budget: [2_000, 2_000, 2_000, 1_000, 0], where: {kind: water}, max_share: 60%}
+funds:                      # the grant pays up to half of any water works, and the city must match it
+  - {id: water-grant, budget: [1_500, 1_500, 1_500, 1_500, 0], where: {kind: water}, max_share: 50%}
   - {id: city, budget: [6_000, 7_500, 7_500, 6_500, 5_000]}
 limits:
   - {name: Every ward gets its part, each: ward, min_spend: 25%}

@@ -116,7 +116,7 @@ class ResultView(View):
             [*self.extra_charts(), *(fund_charts(self._sources) if self._sources else ()), *result_charts(result)],
             template="result.html",
             setting=words.setting(result),
-            made_from=[*words.made_from(result.project), *words.prices(result)],
+            made_from=[*words.made_from(result.project), *words.how_to_read(result)],
             status=result.status,
             verdict=words.verdict(result),
             remarks=[*self.extra_lines(), *words.remarks(result, self._sources)],
@@ -199,7 +199,7 @@ class ResultView(View):
             words.verdict(result),
             words.setting(result),
             *words.made_from(result.project),
-            *words.prices(result),
+            *words.how_to_read(result),
             *self.extra_lines(),
             *words.remarks(result, self._sources),
         ]

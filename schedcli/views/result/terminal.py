@@ -50,7 +50,7 @@ def schedule_screen(
     all_rows: bool,
     tables_if_they_fit: bool,
 ) -> Iterator[RenderableType]:
-    yield from heading(result.name, words.setting(result), *words.made_from(result.project), *words.prices(result))
+    yield from heading(result.name, words.setting(result), *words.made_from(result.project), *words.how_to_read(result))
     if decision:
         yield from decision_screen(decision, result.project, width)
     yield from _working_tables(result, width, tables_if_they_fit)

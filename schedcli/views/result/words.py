@@ -69,16 +69,20 @@ def made_from(project: Project) -> list[str]:
     return [f"{said} Left out: {', and '.join(left_out)}." if left_out else f"{said} Nothing was left out."]
 
 
-def prices(result: Result) -> Iterator[str]:
-    """How to read the amounts, if there is inflation or income."""
+def how_to_read(result: Result) -> Iterator[str]:
+    """How to read the figures, where they depend on the period or may be below 0."""
     project = result.project
-    if project.inflation and result.objective is not None:
+    if result.objective is None:
+        return
+    if project.inflation:
         yield (
             f"Inflation is {Percent(project.inflation)} a period. What is asked for, funded, delayed or dropped is "
             "before inflation. The plan, and all that is spent, are in the money of each period."
         )
-    if project.income and result.objective is not None:
+    if project.income:
         yield "Money that comes in is a cost below 0, and is taken off every sum of costs."
+    if project.uses("effects") and result.unfunded:
+        yield "Where an effect depends on the period, an unfunded activity is shown with its best."
 
 
 def remarks(result: Result, sources: Sources | None = None) -> list[str]:
