@@ -146,7 +146,7 @@ def check(
         budget_changes=tuple(BudgetChange(project.periods[k].id, change) for k, change in changes.items()),
         notes=(*project.notes, *waived(project, judged, rules, given.plan)),
         limits=limit_rows(scored.work),
-        accounts=Accounts(scored.work),
+        accounts=Accounts(project, rules, given.plan, periods, scored.work.tolerance),
         spend_by_label=label_rows(scored.work),
         frozen=periods[given.history - 1].id if given.history else None,
     )

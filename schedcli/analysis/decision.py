@@ -81,7 +81,7 @@ def decision_of(result: Result) -> Decision:
     spent = _total((period.spent for period in result.periods), project)
     in_part = Tally(len(cuts), begun, less(begun, _total(cuts.values(), project)))
     funded = _total([_cost_of([*as_asked, *late], project), in_part.funded], project)
-    running = _total(result.accounts.running if project.uses("running") else (), project)
+    running = _total(result.accounts.running, project)
     return Decision(
         as_asked=in_full(as_asked),
         delayed=in_full(late),

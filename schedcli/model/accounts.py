@@ -1,19 +1,38 @@
 """How a plan's money adds up, for a result and for a checked plan alike."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from schedcli.model.funding import Funding
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Amounts
-from schedcli.model.work import Work
+from schedcli.model.project import Amounts, Project, Rules
+from schedcli.model.work import Plan, Work
+
+
+class PeriodRow(NamedTuple):
+    """A period's totals. `effect` is before q, `budget` includes any change, and `spent` includes running costs."""
+
+    id: str
+    q: Number
+    budget: Amounts
+    spent: Amounts
+    effect: Number
 
 
 class Accounts:
     """Each figure is worked out when it is first wanted. Lists go by period."""
 
-    def __init__(self, work: Work) -> None:
-        self.work, self.project = work, work.project
+    def __init__(
+        self, project: Project, rules: Rules, plan: Plan, periods: Sequence[PeriodRow], tolerance: Number = 0
+    ) -> None:
+        self.project, self.rules, self.plan, self.periods, self.tolerance = project, rules, plan, periods, tolerance
+
+    @cached_property
+    def work(self) -> Work:
+        """It takes a pass over the activities, which a project with nothing but budgets is spared."""
+        return Work(self.project, self.rules, self.plan, [row.budget for row in self.periods], self.tolerance)
 
     @cached_property
     def funding(self) -> Funding:
@@ -21,14 +40,16 @@ class Accounts:
 
     @cached_property
     def running(self) -> list[Amounts]:
+        if not self.project.uses("running"):
+            return [(0,) * len(self.project.resources)] * len(self.periods)
         return list(zip(*self.work.upkeep, strict=True))
 
     @cached_property
     def works(self) -> list[Amounts]:
         """What is spent, without the running costs."""
         return [
-            tuple(ratio(spent[k] - running, 1) for spent, running in zip(self.work.spent, amounts, strict=True))
-            for k, amounts in enumerate(self.running)
+            tuple(ratio(spent - running, 1) for spent, running in zip(period.spent, amounts, strict=True))
+            for period, amounts in zip(self.periods, self.running, strict=True)
         ]
 
     @cached_property
@@ -39,18 +60,18 @@ class Accounts:
     @property
     def saves(self) -> bool:
         """Whether a period may spend more than its own budget, out of what earlier ones left."""
-        return any(self.carrying) if self.project.pooled else self.work.rules.carry_over
+        return any(self.carrying) if self.project.pooled else self.rules.carry_over
 
     @cached_property
     def brought_forward(self) -> list[Amounts]:
         """What each period may spend beyond its budget. It is below 0 after an overspend."""
-        work, count = self.work, len(self.project.periods)
+        count = len(self.periods)
         if self.project.pooled:
             return [(sum(row.brought_forward for row in self.funding.accounts[k::count]),) for k in range(count)]
-        brought: list[Amounts] = [(0,) * len(work.spent)]
-        for k in range(count - 1):
-            left = (had + work.budget[k][r] - work.spent[r][k] for r, had in enumerate(brought[k]))
-            brought.append(tuple(left) if self.saves else brought[k])
+        brought: list[Amounts] = [(0,) * len(self.project.resources)]
+        for period in self.periods[:-1]:
+            left = (had + new - spent for had, new, spent in zip(brought[-1], period.budget, period.spent, strict=True))
+            brought.append(tuple(left) if self.saves else brought[-1])
         return brought
 
     def before_inflation(self, label: str) -> dict[str | None, Number]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from schedcli.model.accounts import Accounts
+from schedcli.model.accounts import PeriodRow as PeriodRow
 from schedcli.model.chances import Confidence
 from schedcli.model.checker import Plan, Score, score
 from schedcli.model.display import Tabular
@@ -17,19 +18,8 @@ from schedcli.model.project import Amounts, Percent, Project, Rules
 from schedcli.model.rules import in_force
 from schedcli.model.rules.limits import LimitRow, limit_rows
 from schedcli.model.steps import Step
-from schedcli.model.work import Work
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-
-
-class PeriodRow(NamedTuple):
-    """A period's totals. `effect` is before q, `budget` includes any change, and `spent` includes running costs."""
-
-    id: str
-    q: Number
-    budget: Amounts
-    spent: Amounts
-    effect: Number
 
 
 class ScheduleRow(NamedTuple):
@@ -134,7 +124,7 @@ class Result(Tabular):
     @cached_property
     def accounts(self) -> Accounts:
         """How the money adds up, for the views."""
-        return Accounts(Work(self.project, self.rules, self.plan, [row.budget for row in self.periods], 0))
+        return Accounts(self.project, self.rules, self.plan, self.periods)
 
     @property
     def gap(self) -> Number | None:

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from schedcli import check, from_dict, solve
+from schedcli import check, solve
 from schedcli.analysis.decision import decision_of
 from schedcli.views.check import CheckView
 from schedcli.views.result import ResultView
@@ -51,7 +51,8 @@ def test_the_terminal_leads_from_what_is_asked_to_who_pays():
         "bridge 50 65 115",
         "roads 1 of 1 100 115 15 100",
         "land 1 of 1 -20 -26.45 -6.45",
-        "Unclaimed: 93.39 of the 150 in grant. At 50%, claiming it takes 186.78 of eligible costs, with a match of 93.39.",
+        "Unclaimed: 93.39 of the 150 in grant. "
+        "At 50%, claiming it takes 186.78 of eligible costs, with a match of 93.39.",
     } - set(lines(ResultView(town()))) == set()
 
 
@@ -85,7 +86,6 @@ def test_the_report_draws_the_funds():
 @pytest.mark.parametrize("seed", range(30))
 def test_the_figures_add_up_and_the_files_read_back(seed, tmp_path):
     project = money_project(random.Random(seed))
-    project = from_dict(project) if isinstance(project, dict) else project
     result = solve(project, work_limit=0.2)
     view = ResultView(result)
     assert shown(view, 60)

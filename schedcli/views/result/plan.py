@@ -70,16 +70,11 @@ def footer(result: Result, r: int) -> Iterator[tuple[str, list[Number], Number]]
     left = [budget - used for budget, used in zip(budgets, spent, strict=True)]
     yield "Spent", spent, sum(spent)
     yield budget_title(project), budgets, sum(budgets)
-    if not _saves(result):
+    if not result.accounts.saves:
         yield "Left", left, sum(left)
     else:
         some_is_lost = project.pooled and not all(result.accounts.carrying)
         yield "Unspent so far" if some_is_lost else "Left so far", list(accumulate(left)), sum(left)
-
-
-def _saves(result: Result) -> bool:
-    """The accounts take a moment to make, and only funds need them for this."""
-    return result.accounts.saves if result.project.pooled else result.rules.carry_over
 
 
 def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
@@ -118,7 +113,7 @@ def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
         row[named] = parts[0][0]
         totals.append(row + [None] * (len(end) - len(resources)))
     across = range(len(start), len(start) + len(columns))
-    formula = partial(_formula, across, len(periods), len(rows), _saves(result), project.uses("running"))
+    formula = partial(_formula, across, len(periods), len(rows), result.accounts.saves, project.uses("running"))
     return Grid("Plan", [*start, *columns, *end], rows, totals, across, formula)
 
 

@@ -106,7 +106,7 @@ def plot_spending(result: Result, resource: str | None = None, *, ax: "Axes | No
     if pooled := result.project.pooled:
         budgets = [own + float(more[r]) for own, more in zip(budgets, result.accounts.brought_forward, strict=True)]
     keys: dict[str, Any] = {}
-    if result.project.uses("running") and any(each[r] for each in result.accounts.running):
+    if any(each[r] for each in result.accounts.running):
         keys = _works_and_running(ax, result, r)
     else:
         ax.bar(places, spent, width=0.62, color=ACCENT)
