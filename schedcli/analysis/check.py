@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import accumulate
 from operator import le
 from typing import Literal, NamedTuple
@@ -60,8 +61,12 @@ class CheckReport(Displayed):
     frozen: str | None = None
     """The last period that a result of `replan` took as frozen. It is judged with the same work frozen."""
     spend_by_label: tuple[LabelRow, ...] = field(default=(), repr=False)
-    accounts: Accounts | None = field(default=None, repr=False, compare=False)
-    """How the plan's money adds up, for the views."""
+    plan: Plan = field(default=(), repr=False, compare=False)
+    """The plan that was checked, by position."""
+
+    @cached_property
+    def _accounts(self) -> Accounts:
+        return Accounts(self.project, self.rules, self.plan, self.periods, TOLERANCE)
 
     @property
     def valid(self) -> bool:
@@ -146,7 +151,7 @@ def check(
         budget_changes=tuple(BudgetChange(project.periods[k].id, change) for k, change in changes.items()),
         notes=(*project.notes, *waived(project, judged, rules, given.plan)),
         limits=limit_rows(scored.work),
-        accounts=Accounts(project, rules, given.plan, periods, scored.work.tolerance),
+        plan=given.plan,
         spend_by_label=label_rows(scored.work),
         frozen=periods[given.history - 1].id if given.history else None,
     )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from schedcli.model.accounts import accounts_of
 from schedcli.model.numbers import ratio
 from schedcli.model.project import Activity, Amounts, Project
 from schedcli.model.result import Result
@@ -81,7 +82,7 @@ def decision_of(result: Result) -> Decision:
     spent = _total((period.spent for period in result.periods), project)
     in_part = Tally(len(cuts), begun, less(begun, _total(cuts.values(), project)))
     funded = _total([_cost_of([*as_asked, *late], project), in_part.funded], project)
-    running = _total(result.accounts.running, project)
+    running = _total(accounts_of(result).running, project)
     return Decision(
         as_asked=in_full(as_asked),
         delayed=in_full(late),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from schedcli.model.funding import Funding
 from schedcli.model.numbers import Number, ratio
@@ -82,3 +82,13 @@ class Accounts:
                 costs = self.work.priced(i, [cost[0] for cost in activity.costs], None)
                 stated[activity.labels.get(label)] += sum(costs.values())
         return stated
+
+
+class _Accounted(Protocol):
+    @cached_property
+    def _accounts(self) -> Accounts: ...
+
+
+def accounts_of(answer: _Accounted) -> Accounts:
+    """Of a result or a checked plan, which keeps them. They are for the views, and no part of the public API."""
+    return answer._accounts

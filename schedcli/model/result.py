@@ -97,17 +97,17 @@ class Result(Tabular):
         """What each value of each label gets. It is empty without labels, or without a schedule."""
         if self.objective is None or not self.project.uses("labels"):
             return ()
-        return label_rows(self.accounts.work)
+        return label_rows(self._accounts.work)
 
     @property
     def funding(self) -> tuple[FundingRow, ...]:
         """Who pays for each activity in each period. It is empty without funds."""
-        return self.accounts.funding.rows if self.project.funds else ()
+        return self._accounts.funding.rows if self.project.funds else ()
 
     @property
     def funds(self) -> tuple[FundRow, ...]:
         """What each fund has and spends in each period."""
-        return self.accounts.funding.accounts if self.project.funds else ()
+        return self._accounts.funding.accounts if self.project.funds else ()
 
     @cached_property
     def running(self) -> tuple[RunningRow, ...]:
@@ -115,15 +115,14 @@ class Result(Tabular):
         project, rows = self.project, []
         for i, activity in enumerate(project.activities):
             if activity.running:
-                costs = [self.accounts.work.running(i, r) for r in range(len(project.resources))]
+                costs = [self._accounts.work.running(i, r) for r in range(len(project.resources))]
                 for k in max(costs, key=len):
                     amounts = tuple(ratio(each.get(k, 0), 1) for each in costs)
                     rows.append(RunningRow(activity.id, project.periods[k].id, amounts))
         return tuple(rows)
 
     @cached_property
-    def accounts(self) -> Accounts:
-        """How the money adds up, for the views."""
+    def _accounts(self) -> Accounts:
         return Accounts(self.project, self.rules, self.plan, self.periods)
 
     @property

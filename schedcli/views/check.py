@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from schedcli.analysis.check import CheckReport, RuleDifference
+from schedcli.model.accounts import accounts_of
 from schedcli.model.checker import Violation
 from schedcli.model.numbers import relative_gap
 from schedcli.views.document import Document, Grid
@@ -79,8 +80,8 @@ class CheckView(View):
 
         report = self.report
         yield from heading(report.project.name, *self._setting())
-        if report.accounts:
-            yield from period_totals(report.periods, report.accounts, width)
+        if report.objective is not None:
+            yield from period_totals(accounts_of(report), width)
             yield from breakdown_screen(report, width, all_rows=False, hint="-o check.xlsx")
         if faults := self.grid().rows:
             yield Text("\n").join(line(f"{rule}: {message}", "red") for rule, _, _, message in faults)
@@ -91,7 +92,7 @@ class CheckView(View):
     def document(self) -> Document:
         report = self.report
         lines = [self.verdict(), *self._setting(), *self._remarks()]
-        periods = periods_grid(report.periods, report.project, report.accounts)
+        periods = periods_grid(report)
         grids = [self.grid(), periods, *breakdown_grids(report)]
         return Document(f"Check of {report.project.name or 'the project'}", lines, grids)
 

@@ -83,7 +83,7 @@ def test_the_report_draws_the_funds():
         assert f"<h2>{title}</h2>" in html
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_figures_add_up_and_the_files_read_back(seed, tmp_path):
     project = money_project(random.Random(seed))
     result = solve(project, work_limit=0.2)

@@ -13,7 +13,7 @@ from schedcli.views.result import grids, words
 from schedcli.views.result.breakdown import breakdown_grids
 from schedcli.views.result.data import result_json
 from schedcli.views.result.decision import MOST_LARGEST, decision_grid, delayed_grid, headline, largest_grids, tiles
-from schedcli.views.result.funds import Sources
+from schedcli.views.result.funds import SourcesAndUses
 from schedcli.views.result.plan import plan_grid
 from schedcli.views.result.running import running_grid
 from schedcli.views.view import View
@@ -148,8 +148,8 @@ class ResultView(View):
         return None if result.objective is None or is_exercise else decision_of(result)
 
     @cached_property
-    def _sources(self) -> Sources | None:
-        return Sources(self.result) if self.result.project.funds and self.result.objective is not None else None
+    def _sources(self) -> SourcesAndUses | None:
+        return SourcesAndUses(self.result) if self.result.project.funds and self.result.objective is not None else None
 
     def _money(self) -> list[Grid]:
         """The tables of funds and of running costs, for a result that has them."""
@@ -190,8 +190,7 @@ class ResultView(View):
         return len(self.result.periods) * len(self.result.project.resources)
 
     def _periods(self) -> Grid:
-        result = self.result
-        return grids.periods_grid(result.periods, result.project, None if result.objective is None else result.accounts)
+        return grids.periods_grid(self.result)
 
     def _document(self, tables: list[Grid]) -> Document:
         result = self.result

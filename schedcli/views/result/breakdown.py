@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from schedcli.analysis.decision import asked_by_value
+from schedcli.model.accounts import accounts_of
 from schedcli.model.labels import LabelRow, label_names
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import listed
@@ -43,7 +44,7 @@ def label_lines(answer: Scored) -> list[LabelLine]:
         return []
     project, labels = answer.project, label_names(answer.project)
     asked = {label: asked_by_value(project, label) for label in labels}
-    accounts = answer.accounts if project.inflation else None
+    accounts = accounts_of(answer) if project.inflation else None
     stated = {label: accounts.before_inflation(label) for label in labels} if accounts else None
     return [
         LabelLine(row, asked[row.label][row.value], row.spent[0] - stated[row.label][row.value] if stated else 0)

@@ -9,7 +9,7 @@ from schedcli.model.result import Result
 from schedcli.views import charts
 from schedcli.views.charts import ACCENT, PALE, axes_for, chart, colours, dress, legend, short_numbers
 from schedcli.views.page import Chart
-from schedcli.views.result.funds import Account, Sources, summed
+from schedcli.views.result.funds import Account, SourcesAndUses, summed
 from schedcli.views.result.gantt import name_periods
 from schedcli.views.text import counted
 
@@ -20,7 +20,7 @@ _MOST_FUNDS = 8
 _LOST = "#e0a100"
 
 
-def fund_charts(sources: Sources) -> Iterator[Chart]:
+def fund_charts(sources: SourcesAndUses) -> Iterator[Chart]:
     if len(sources.project.periods) > 1:
         has_income = any(account.income for account in sources.accounts)
         caption = "Before the income that they receive." if has_income else ""
@@ -38,10 +38,10 @@ def plot_funds(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     expect(result, Result, "result")
     if not result.project.funds:
         raise InputError("the project has no funds; plot_spending draws its budgets")
-    return _plot_payments(Sources(result), axes_for(ax))
+    return _plot_payments(SourcesAndUses(result), axes_for(ax))
 
 
-def _plot_payments(sources: Sources, ax: "Axes") -> "Axes":
+def _plot_payments(sources: SourcesAndUses, ax: "Axes") -> "Axes":
     accounts, places = _largest(sources), range(len(sources.project.periods))
     below, handles = [0.0] * len(places), []
     for account, colour in zip(accounts, colours(len(accounts)), strict=True):
@@ -54,7 +54,7 @@ def _plot_payments(sources: Sources, ax: "Axes") -> "Axes":
     return dress(ax, "period", charts.label(sources.project.resources[0], 40) or "paid")
 
 
-def _plot_uses(sources: Sources, ax: "Axes") -> None:
+def _plot_uses(sources: SourcesAndUses, ax: "Axes") -> None:
     accounts = _largest(sources)
     uses = {
         ("paid", ACCENT): [float(sum(account.paid)) for account in accounts],
@@ -73,7 +73,7 @@ def _plot_uses(sources: Sources, ax: "Axes") -> None:
     ax.xaxis.set_major_formatter(short_numbers())
 
 
-def _largest(sources: Sources) -> list[Account]:
+def _largest(sources: SourcesAndUses) -> list[Account]:
     """Every account or, if there are too many, the largest and the sum of the others."""
     if len(sources.accounts) <= _MOST_FUNDS:
         return sources.accounts

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from schedcli.model.accounts import accounts_of
 from schedcli.model.funding import FundingRow
 from schedcli.model.numbers import Number, magnitude, ratio
 from schedcli.model.project import Activity, Fund, Percent
@@ -17,7 +18,7 @@ _MOST_GRANTS = 4
 """Of those with money unclaimed, so many get a sentence."""
 
 
-class Line(NamedTuple):
+class AccountLine(NamedTuple):
     """A line of an account. A balance has no total."""
 
     title: str
@@ -50,11 +51,11 @@ class Account(NamedTuple):
     def unspent(self) -> Number:
         return sum(self.lost) + self.carried_forward[-1]
 
-    def lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[AccountLine]:
         """Those that say something."""
         carries = any(self.carried_forward)
         if carries:
-            yield Line("Brought forward", self.brought_forward, None)
+            yield AccountLine("Brought forward", self.brought_forward, None)
         yield _with_total("Budget", self.budget)
         if any(self.works_income):
             yield _with_total("Income from works", self.works_income)
@@ -66,7 +67,7 @@ class Account(NamedTuple):
         if any(self.lost) or not carries:
             yield _with_total("Lost", self.lost)
         if carries:
-            yield Line("Carried forward", self.carried_forward, self.carried_forward[-1])
+            yield AccountLine("Carried forward", self.carried_forward, self.carried_forward[-1])
 
 
 class Payers(NamedTuple):
@@ -77,7 +78,7 @@ class Payers(NamedTuple):
     amounts: list[Number]
 
 
-class Sources:
+class SourcesAndUses:
     """The funds of a result that has funds and a schedule."""
 
     def __init__(self, result: Result) -> None:
@@ -91,7 +92,7 @@ class Sources:
         earned: dict[tuple[str, str], Number] = defaultdict(int)
         for row in filter(self._is_running, self.result.funding):
             (running if row.amount > 0 else earned)[row.fund, row.period] += magnitude(row.amount)
-        for f, (fund, carries) in enumerate(zip(self.project.funds, self.result.accounts.carrying, strict=True)):
+        for f, (fund, carries) in enumerate(zip(self.project.funds, accounts_of(self.result).carrying, strict=True)):
             rows = self.result.funds[f * count : (f + 1) * count]
             left, nothing = [row.left for row in rows], [0] * count
             account = Account(
@@ -183,7 +184,7 @@ class Sources:
 
     def _is_running(self, row: FundingRow) -> bool:
         """An activity has no work in the periods in which it costs money to run."""
-        finish = self.result.accounts.work.finish[self.project.activity_position[row.activity]]
+        finish = accounts_of(self.result).work.finish[self.project.activity_position[row.activity]]
         return finish is not None and self.project.period_position[row.period] > finish
 
 
@@ -201,5 +202,5 @@ def _purpose(is_running: bool) -> str:
     return "running" if is_running else "works"
 
 
-def _with_total(title: str, figures: Sequence[Number]) -> Line:
-    return Line(title, figures, sum(figures))
+def _with_total(title: str, figures: Sequence[Number]) -> AccountLine:
+    return AccountLine(title, figures, sum(figures))

@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
-from schedcli.model.accounts import Accounts
+from schedcli.model.accounts import accounts_of
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
-from schedcli.model.result import PeriodRow, Result, ScheduleRow
+from schedcli.model.result import Result, ScheduleRow
 from schedcli.views.document import Grid
+
+if TYPE_CHECKING:
+    from schedcli.analysis.check import CheckReport
 
 
 def per_resource(word: str, resources: Sequence[str]) -> list[str]:
@@ -46,8 +50,9 @@ def stated_columns(project: Project, cost: str) -> list[str]:
     return [*costs, "best effect" if project.uses("effects") else "effect"]
 
 
-def periods_grid(periods: Sequence[PeriodRow], project: Project, accounts: Accounts | None) -> Grid:
-    """Without a plan, there are no accounts."""
+def periods_grid(answer: "Result | CheckReport") -> Grid:
+    project, periods = answer.project, answer.periods
+    accounts = None if answer.objective is None else accounts_of(answer)
     amounts = {"funds" if project.pooled else "budget": [row.budget for row in periods]}
     if accounts and project.pooled and accounts.saves:
         amounts["brought forward"] = accounts.brought_forward

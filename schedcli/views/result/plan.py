@@ -6,6 +6,7 @@ from heapq import nlargest
 from itertools import accumulate
 from typing import NamedTuple
 
+from schedcli.model.accounts import accounts_of
 from schedcli.model.labels import label_names
 from schedcli.model.numbers import Number, magnitude
 from schedcli.model.project import Activity, Amounts
@@ -63,17 +64,20 @@ def footer(result: Result, r: int) -> Iterator[tuple[str, list[Number], Number]]
     """
     project = result.project
     if project.uses("running"):
-        for title, amounts in (("All works", result.accounts.works), ("Running costs", result.accounts.running)):
+        for title, amounts in (
+            ("All works", accounts_of(result).works),
+            ("Running costs", accounts_of(result).running),
+        ):
             figures = [each[r] for each in amounts]
             yield title, figures, sum(figures)
     spent, budgets = [row.spent[r] for row in result.periods], [row.budget[r] for row in result.periods]
     left = [budget - used for budget, used in zip(budgets, spent, strict=True)]
     yield "Spent", spent, sum(spent)
     yield budget_title(project), budgets, sum(budgets)
-    if not result.accounts.saves:
+    if not accounts_of(result).saves:
         yield "Left", left, sum(left)
     else:
-        some_is_lost = project.pooled and not all(result.accounts.carrying)
+        some_is_lost = project.pooled and not all(accounts_of(result).carrying)
         yield "Unspent so far" if some_is_lost else "Left so far", list(accumulate(left)), sum(left)
 
 
@@ -113,7 +117,7 @@ def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
         row[named] = parts[0][0]
         totals.append(row + [None] * (len(end) - len(resources)))
     across = range(len(start), len(start) + len(columns))
-    formula = partial(_formula, across, len(periods), len(rows), result.accounts.saves, project.uses("running"))
+    formula = partial(_formula, across, len(periods), len(rows), accounts_of(result).saves, project.uses("running"))
     return Grid("Plan", [*start, *columns, *end], rows, totals, across, formula)
 
 

@@ -6,6 +6,7 @@ from functools import partial
 from heapq import nlargest
 from typing import TYPE_CHECKING, Any
 
+from schedcli.model.accounts import accounts_of
 from schedcli.model.errors import expect
 from schedcli.model.labels import label_names
 from schedcli.model.project import Project
@@ -72,7 +73,7 @@ def _spending_charts(result: Result) -> Iterator[Chart]:
     said = ["Unspent budget carries over, so a bar may pass its own period's line."] if result.rules.carry_over else []
     against = "Spend against budget"
     if result.project.pooled:
-        said = ["A line includes what the funds bring forward."] if result.accounts.saves else []
+        said = ["A line includes what the funds bring forward."] if accounts_of(result).saves else []
         against = "Spend against funds"
     if len(drawn) < len(used):
         said.append(f"The Periods table has all {len(resources):,} resources.")
@@ -104,9 +105,9 @@ def plot_spending(result: Result, resource: str | None = None, *, ax: "Axes | No
     spent = [float(period.spent[r]) for period in periods]
     budgets = [float(period.budget[r]) for period in periods]
     if pooled := result.project.pooled:
-        budgets = [own + float(more[r]) for own, more in zip(budgets, result.accounts.brought_forward, strict=True)]
+        budgets = [own + float(more[r]) for own, more in zip(budgets, accounts_of(result).brought_forward, strict=True)]
     keys: dict[str, Any] = {}
-    if any(each[r] for each in result.accounts.running):
+    if any(each[r] for each in accounts_of(result).running):
         keys = _works_and_running(ax, result, r)
     else:
         ax.bar(places, spent, width=0.62, color=ACCENT)
@@ -125,7 +126,9 @@ def plot_spending(result: Result, resource: str | None = None, *, ax: "Axes | No
 
 def _works_and_running(ax: "Axes", result: Result, r: int) -> dict[str, Any]:
     """Stacked bars, and their legend. If any is below zero, a dot shows what each period comes to."""
-    works, running = ([float(each[r]) for each in part] for part in (result.accounts.works, result.accounts.running))
+    works, running = (
+        [float(each[r]) for each in part] for part in (accounts_of(result).works, accounts_of(result).running)
+    )
     places = range(len(works))
     bases = [base if base * cost > 0 else 0 for base, cost in zip(works, running, strict=True)]
     ax.use_sticky_edges = False

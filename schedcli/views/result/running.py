@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from schedcli.model.accounts import accounts_of
 from schedcli.model.numbers import Number
 from schedcli.model.result import Result
 from schedcli.views.document import Cell, Grid
@@ -31,6 +32,6 @@ def running_grid(result: Result) -> Grid:
         activity, own = project.activities[i], [each.get(i, {}) for each in costs]
         row: list[Cell] = [activity.id, *[activity.name] * named, *(each.get(k) for each in own for k in periods)]
         rows.append([*row, *(sum(each.values()) for each in own)])
-    sums = result.accounts.work.upkeep
+    sums = accounts_of(result).work.upkeep
     totals: list[Cell] = ["In all", *[None] * named, *(amount for each in sums for amount in each), *map(sum, sums)]
     return Grid(TITLE, [*start, *period_columns(project, [*start, *end]), *end], rows, [totals])

@@ -11,10 +11,10 @@ from rich.segment import Segment
 from rich.text import Text
 
 from schedcli.analysis.decision import Decision
-from schedcli.model.accounts import Accounts
+from schedcli.model.accounts import Accounts, accounts_of
 from schedcli.model.result import PeriodRow, Result, ScheduleRow, UnfundedRow
 from schedcli.views.result import words
-from schedcli.views.result.funds import Sources
+from schedcli.views.result.funds import SourcesAndUses
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
 from schedcli.views.result.terminal_breakdown import breakdown_screen
@@ -42,7 +42,7 @@ class _Excerpt(NamedTuple):
 def schedule_screen(
     result: Result,
     decision: Decision | None,
-    sources: Sources | None,
+    sources: SourcesAndUses | None,
     width: int,
     extra: Iterable[RenderableType],
     *,
@@ -90,7 +90,7 @@ def _on_one_screen(tables: Sequence[RenderableType], width: int) -> RenderableTy
 
 
 def _plan(
-    result: Result, sources: Sources | None, width: int, as_grid: bool, all_rows: bool
+    result: Result, sources: SourcesAndUses | None, width: int, as_grid: bool, all_rows: bool
 ) -> Iterator[RenderableType]:
     funded = len({part.activity for part in result.plan}) if as_grid else len(result.schedule)
     whole = all_rows or funded + len(result.unfunded) <= MOST_ROWS
@@ -105,7 +105,7 @@ def _plan(
         yield from grid_screen(result, width, len(periods), whole)
     for k, section in enumerate(sections):
         yield listing.render(section)
-        yield _totals(periods[k], k, result.accounts, width)
+        yield _totals(periods[k], k, accounts_of(result), width)
     if later := len(result.periods) - len(periods):
         yield Text(f"... and {counted(later, 'later period')}\n", "dim")
     if result.unfunded:
@@ -150,9 +150,9 @@ def _stages(result: Result) -> dict[tuple[str, str], str]:
     return stages
 
 
-def period_totals(periods: Sequence[PeriodRow], accounts: Accounts, width: int) -> Iterator[RenderableType]:
+def period_totals(accounts: Accounts, width: int) -> Iterator[RenderableType]:
     """The periods without their activities."""
-    for k, period in enumerate(periods):
+    for k, period in enumerate(accounts.periods):
         yield line(f"Period {period.id}", "bold")
         yield _totals(period, k, accounts, width)
 

@@ -10,7 +10,7 @@ from rich.text import Text
 from schedcli.model.numbers import Number, magnitude
 from schedcli.model.result import Result
 from schedcli.views.document import shown
-from schedcli.views.result.funds import Sources
+from schedcli.views.result.funds import SourcesAndUses
 from schedcli.views.result.listing import Listing, Row, Section
 from schedcli.views.result.running import TITLE, running_costs
 from schedcli.views.result.terminal_grid import runs_that_fit
@@ -29,7 +29,7 @@ class _Entry(NamedTuple):
     total: Number | None
 
 
-class _Part(NamedTuple):
+class _Panel(NamedTuple):
     title: str
     entries: Sequence[_Entry]
     foot: Sequence[_Entry] = ()
@@ -45,14 +45,14 @@ def running_screen(result: Result, width: int, periods: int, whole: bool) -> Ite
             entries.append(_Entry(activity.id, activity.name, figures, sum(costs.values())))
         if entries:
             title = f"{TITLE}: {resource}" if resource else TITLE
-            part = _Part(title, entries if whole else _largest(entries), [_sum("In all", entries)])
+            part = _Panel(title, entries if whole else _largest(entries), [_sum("In all", entries)])
             yield from _blocks([part], [period.id for period in project.periods], periods, width)
 
 
-def funds_screen(sources: Sources, width: int, periods: int, whole: bool) -> Iterator[RenderableType]:
+def funds_screen(sources: SourcesAndUses, width: int, periods: int, whole: bool) -> Iterator[RenderableType]:
     project, accounts = sources.project, sources.accounts if whole else sources.accounts[:_MOST_FUNDS]
     titled = [(f"Fund: {each.name}", each) for each in accounts] + [(each.name, each) for each in sources.in_all]
-    parts = [_Part(title, [_Entry("", *line) for line in account.lines()]) for title, account in titled]
+    parts = [_Panel(title, [_Entry("", *line) for line in account.lines()]) for title, account in titled]
     yield from _blocks(parts, [period.id for period in project.periods], periods, width)
     if rest := len(sources.accounts) - len(accounts):
         yield Text(f"... and {counted(rest, 'more fund')}, which the sums include\n", "dim")
@@ -65,7 +65,7 @@ def funds_screen(sources: Sources, width: int, periods: int, whole: bool) -> Ite
             if is_running == wanted
         ]
         if entries:
-            parts.append(_Part(title, entries if whole else _largest(entries), [_sum("In all", entries)]))
+            parts.append(_Panel(title, entries if whole else _largest(entries), [_sum("In all", entries)]))
     if parts:
         # If the funds do not fit across, each activity gets a phrase, which keeps its payers together.
         yield from _block(parts, [*(fund.id for fund in project.funds), "total"], range(len(project.funds) + 1), width)
@@ -86,7 +86,7 @@ def _sum(title: str, entries: Sequence[_Entry]) -> _Entry:
     return _Entry("", title, figures, sum(figures))
 
 
-def _blocks(parts: Sequence[_Part], periods: Sequence[str], count: int, width: int) -> Iterator[RenderableType]:
+def _blocks(parts: Sequence[_Panel], periods: Sequence[str], count: int, width: int) -> Iterator[RenderableType]:
     """The first `count` periods, and a total if that is all of them. Those that do not fit go on in a block below."""
     headers = [*periods, "total"]
     everything, _ = _laid_out(parts, headers, range(len(headers) if count == len(periods) else count), width)
@@ -94,7 +94,7 @@ def _blocks(parts: Sequence[_Part], periods: Sequence[str], count: int, width: i
         yield from _block(parts, headers, columns, width)
 
 
-def _block(parts: Sequence[_Part], headers: Sequence[str], columns: range, width: int) -> Iterator[RenderableType]:
+def _block(parts: Sequence[_Panel], headers: Sequence[str], columns: range, width: int) -> Iterator[RenderableType]:
     listing, sections = _laid_out(parts, headers, columns, width)
     for body, foot in sections:
         if body.rows:
@@ -105,7 +105,7 @@ def _block(parts: Sequence[_Part], headers: Sequence[str], columns: range, width
 
 
 def _laid_out(
-    parts: Sequence[_Part], headers: Sequence[str], columns: range, width: int
+    parts: Sequence[_Panel], headers: Sequence[str], columns: range, width: int
 ) -> tuple[Listing, list[tuple[Section, Section]]]:
     """Rows that have nothing in these columns are left out."""
 

@@ -7,7 +7,7 @@ from schedcli.model.numbers import magnitude, ratio
 from schedcli.model.phrases import listed
 from schedcli.model.project import Amounts, Percent, Project, Rules
 from schedcli.model.result import BudgetChange, Result
-from schedcli.views.result.funds import Sources
+from schedcli.views.result.funds import SourcesAndUses
 from schedcli.views.text import counted, figure, percent, signed
 
 _MOST_COLUMNS = 4
@@ -85,7 +85,7 @@ def how_to_read(result: Result) -> Iterator[str]:
         yield "Where an effect depends on the period, an unfunded activity is shown with its best."
 
 
-def remarks(result: Result, sources: Sources | None = None) -> list[str]:
+def remarks(result: Result, sources: SourcesAndUses | None = None) -> list[str]:
     """All that is said of a result besides its verdict."""
     return [*changes(result.budget_changes), *(sources.remarks() if sources else ()), *result.notes, *_safety(result)]
 
