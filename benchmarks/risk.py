@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks.families import generate
 from benchmarks.measure import SCHEDCLI, measure, print_table
+from benchmarks.programmes import funded_programme
 
 RANGES = [["95%", "110%"], ["90%", "130%"], ["90%", "150%"], ["80%", "200%"]]
 PERIODS = 10
@@ -52,12 +53,28 @@ def _confidence(folder: Path, activities: int) -> None:
     print_table(["Family", "Correlation", "Seconds", "Least", "Mean", "Cost", "Gap"], rows)
 
 
+def _funds(folder: Path, activities: int) -> None:
+    print(f"10,000 trials of a plan for {activities:,} activities, with 8 funds, inflation and running costs.\n")
+    path, plan, rows = folder / "project.json", folder / "plan.json", []
+    path.write_text(json.dumps(funded_programme(activities, PERIODS)))
+    plan.write_text(measure([*SCHEDCLI, "solve", path, "--gap", "1%", "--json"]).stdout)
+    for correlation in (0, 0.3):
+        run = measure(
+            [*SCHEDCLI, "risk", path, plan, "--cost-range", "80%:120%", "--correlation", correlation, "--json"]
+        )
+        if run.exit_code:
+            raise RuntimeError(f"risk failed:\n{run.stderr}")
+        rows.append([correlation, json.loads(run.stdout)["trials"], f"{run.seconds:.1f}", f"{run.megabytes:.0f}"])
+    print_table(["Correlation", "Trials", "Seconds", "MB"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--activities", type=int, default=5000, help="for risk; --confidence gets a tenth as many")
+    parser.add_argument("--activities", type=int, default=5000, help="for risk; funds get half, --confidence a tenth")
     activities = parser.parse_args().activities
     with tempfile.TemporaryDirectory() as folder:
         _risk(Path(folder), activities)
+        _funds(Path(folder), activities // 2)
         _confidence(Path(folder), activities // 10)
 
 

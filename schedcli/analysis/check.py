@@ -129,7 +129,7 @@ def check(
     given = plan_file(project, plan)
     rounded = not isinstance(plan, Result)
     rules = given.rules or usual
-    judged = frozen(project, shares_of(given.plan), given.history)
+    judged = frozen(project, shares_of(given.plan), given.history, rules)
     changes = {k: change for k, change in sorted(given.budget_changes.items()) if change}
     if changes and project.pooled:
         message = "the plan changes the periods' budgets, but this project has only funds; remove the changes"

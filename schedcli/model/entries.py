@@ -115,9 +115,16 @@ class Fund(NamedTuple):
     """None leaves it to the project."""
 
 
+class Overspent(Fund):
+    """What the funds could not pay in frozen periods. It pays whatever funds an activity names, and takes no income."""
+
+    __slots__ = ()
+
+
 def pooled(periods: tuple[Period, ...], funds: tuple[Fund, ...]) -> tuple[Period, ...]:
     """The periods, each with the sum of the funds for its budget."""
-    sums = (ratio(sum(fund.budget[k] for fund in funds), 1) for k in range(len(periods)))
+    own = [fund for fund in funds if not isinstance(fund, Overspent)]
+    sums = (ratio(sum(fund.budget[k] for fund in own), 1) for k in range(len(periods)))
     return tuple(period._replace(budget=Pooled((total,))) for period, total in zip(periods, sums, strict=True))
 
 

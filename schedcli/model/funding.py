@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from schedcli.model.entries import Overspent
 from schedcli.model.flows import Flow, Terms
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, Rules
@@ -54,10 +55,17 @@ def pieces_of(project: Project, i: int) -> list[Piece]:
     running = activity.running[0] if activity.running else 0
     if not activity.draws:
         return [Piece(i, payers, tuple(cost[0] for cost in activity.costs), running)]
+    last_resort = tuple(f for f in payers if isinstance(project.funds[f], Overspent))
     pieces = [
-        Piece(i, tuple(f for f in payers if project.funds[f].id == fund), costs, 0) for fund, costs in activity.draws
+        Piece(i, tuple(f for f in payers if project.funds[f].id == fund) + last_resort, costs, 0)
+        for fund, costs in activity.draws
     ]
     return [*pieces, Piece(i, payers, (), running)] if running else pieces
+
+
+def receives(project: Project, piece: Piece) -> bool:
+    """Whether there is a fund to take what the piece brings in. It is the first of its payers."""
+    return bool(piece.payers) and not isinstance(project.funds[piece.payers[0]], Overspent)
 
 
 def terms_of(project: Project, rules: Rules, classes: list[Payers]) -> Terms:
@@ -91,11 +99,17 @@ class Funding:
                     *costs, running = (int(cost * cost_scale) for cost in (*piece.costs, piece.running))
                     self._enter(piece, work.priced(i, costs, levels) | work.ran(i, running, levels))
         self.terms = terms_of(self.project, work.rules, list(self.claimants))
-        money = [
+        self._money = [
             [budget * self.scale + sum(income.values()) for budget, income in zip(fund.budget, earners, strict=True)]
             for fund, earners in zip(self.project.funds, self.earners, strict=True)
         ]
-        self.flow = Flow(self.terms, money, [[sum(each.values()) for each in row] for row in self.claimants.values()])
+        self._claims = [[sum(each.values()) for each in row] for row in self.claimants.values()]
+        self.flow = Flow(self.terms, self._money, self._claims)
+
+    def unpaid_by(self, count: int) -> Number:
+        """The least that must stay unpaid of the claims of so many first periods, in the project's own units."""
+        claims = [[claim if k < count else 0 for k, claim in enumerate(row)] for row in self._claims]
+        return ratio(sum(short.amount for short in Flow(self.terms, self._money, claims).shortfalls()), self.scale)
 
     def _enter(self, piece: Piece, amounts: Mapping[int, Number]) -> None:
         if piece.payers not in self.claimants:
@@ -104,7 +118,7 @@ class Funding:
             if amount > 0:
                 claims = self.claimants[piece.payers][k]
                 claims[piece.activity] = claims[piece.activity] + amount if piece.activity in claims else amount
-            elif amount < 0 and piece.payers:
+            elif amount < 0 and receives(self.project, piece):
                 income = self.earners[piece.payers[0]][k]
                 income[piece.activity] = income.get(piece.activity, 0) - amount
 

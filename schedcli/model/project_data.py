@@ -6,7 +6,19 @@ from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
-from schedcli.model.entries import Activity, Amounts, Divisible, EffectAt, Fund, Limit, Period, Pooled, Range, Rules
+from schedcli.model.entries import (
+    Activity,
+    Amounts,
+    Divisible,
+    EffectAt,
+    Fund,
+    Limit,
+    Overspent,
+    Period,
+    Pooled,
+    Range,
+    Rules,
+)
 from schedcli.model.numbers import Number, on_common_scale, ratio
 
 
@@ -135,7 +147,7 @@ class ProjectData:
         found: list[tuple[int, ...]] = [()] * len(self.activities)
         for f, fund in enumerate(self.funds):
             for i in members_of(self, Limit(fund.activities, fund.where))[None]:
-                if not self.activities[i].funds or fund.id in self.activities[i].funds:
+                if not self.activities[i].funds or fund.id in self.activities[i].funds or isinstance(fund, Overspent):
                     found[i] += (f,)
         return found
 

@@ -11,8 +11,10 @@ from benchmarks.families import generate
 from benchmarks.replan import revised
 from schedcli import Activity, InputError, Part, Period, PlanFile, Project, check, replan, solve
 from schedcli.analysis.replan import search
+from schedcli.model.project import Fund, with_money_times
 from schedcli.model.rules.changes import shares_of
 from schedcli.model.work import started
+from tests.solvers.general import money_oracle
 from tests.solvers.general.oracle import best_by_changes, capital_project, random_project, same
 
 
@@ -47,10 +49,24 @@ def scattered(project, rng):
     return old, meant
 
 
-def agrees_with_brute_force(seed, most=3, scatter=False):
-    project, history, old, rng = case(seed, most)
+def money_case(seed):
+    """The old plan was made with more money, or with no thought of it, so the past is often overspent."""
+    rng = random.Random(seed)
+    project = money_oracle.money_project(rng, shares=seed % 3 == 0)
+    count, old = len(project.periods), []
+    if rng.random() < 0.4:
+        old = solve(with_money_times(project, Fraction(3, 2))).plan
+    else:
+        for i, a in enumerate(project.activities):
+            if (k := rng.randint(0, count)) + a.duration <= count:
+                old += [Part(i, k, Fraction(2, 5))] if a.divisible and rng.random() < 0.5 else started(project, i, k)
+    return project, rng.choice([rng.randrange(count), count - 1]), old, rng
+
+
+def agrees_with_brute_force(seed, most=3, scatter=False, money=False):
+    project, history, old, rng = money_case(seed) if money else case(seed, most)
     old, meant = scattered(project, rng) if scatter else (old, old)
-    best = best_by_changes(project, shares_of(meant), history)
+    best = (money_oracle.best_by_changes if money else best_by_changes)(project, shares_of(meant), history)
     cap, within = (rng.randint(0, 2), None) if rng.random() < 0.4 else (None, rng.choice([0, Fraction(1, 5)]))
     frozen = str(history) if history else None
     answer = replan(project, PlanFile(list(old)), frozen=frozen, within=within, max_changes=cap, time_limit=600)
@@ -81,6 +97,32 @@ def test_small_replans_agree_with_brute_force(seeds, large, monkeypatch):
 def test_old_plans_with_any_shares_agree_with_brute_force():
     for seed in range(40):
         agrees_with_brute_force(seed, scatter=True)
+
+
+@pytest.mark.parametrize(("seeds", "large"), [(range(20), 600), (range(20, 40), 0)])
+def test_replans_with_funds_and_money_over_time_agree_with_brute_force(seeds, large, monkeypatch):
+    monkeypatch.setattr(search, "TUNING", search.ReplanTuning(small=large, large=large))
+    for seed in seeds:
+        agrees_with_brute_force(seed, money=True)
+
+
+def test_what_the_funds_could_not_pay_in_the_past_is_shown_and_spares_no_fund():
+    """The sale has no fund to go to, so it cannot stand in for the bonds, of which 4 are left for the park or hall."""
+    activities = [
+        Activity("dam", 9, 8, funds=["grant"]),
+        Activity("road", 8, 6, funds=["bonds"]),
+        Activity("sale", 0, -5),
+        Activity("park", 2, 4),
+        Activity("hall", 7, 5),
+    ]
+    funds = [Fund("grant", [5, 0], ["dam"]), Fund("bonds", [10, 0], ["road", "park", "hall"], carry_over=True)]
+    project = Project(activities, [Period(2027), Period(2028)], funds=funds, income=True)
+    answer = replan(project, PlanFile([Part(0, 0), Part(1, 0), Part(2, 0)]), frozen=2027)
+    assert (answer.status, answer.objective) == ("optimal", 19)
+    assert [row for row in answer.funding if row.fund == "overspent"] == [("dam", "2027", "overspent", 3)]
+    assert answer.notes[0] == "In the frozen work, the fund grant falls 3 short of dam in period 2027."
+    assert [row.budget for row in answer.periods] == [(15,), (0,)]
+    assert "overspent" not in {row.id for row in replan(answer.project, answer).funds}
 
 
 def works(*activities, budgets=(10, 10, 10), **more):

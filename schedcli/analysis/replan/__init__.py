@@ -11,7 +11,7 @@ from typing import NamedTuple
 from schedcli.analysis.intervals import Interval
 from schedcli.analysis.moves import Move, differences, places
 from schedcli.analysis.plans import plan_file, waived
-from schedcli.analysis.replan.baseline import exactly, remarks
+from schedcli.analysis.replan.baseline import exactly, on_overspending, remarks
 from schedcli.analysis.replan.search import ANY, ANY_GAP, ROUGH_GAP, ReplanSearch
 from schedcli.analysis.sharing import Solves, repeatably
 from schedcli.analysis.solve import explained, result_of
@@ -23,7 +23,7 @@ from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, trusted_copy
 from schedcli.model.result import Result
 from schedcli.model.rules.changes import frozen as with_history
-from schedcli.model.rules.changes import shares_of
+from schedcli.model.rules.changes import shares_of, thawed
 from schedcli.model.validation import unknown_period
 from schedcli.read import PlanFile
 from schedcli.solvers.common.threads import same_on_any_cores
@@ -129,7 +129,7 @@ def replan(
     clock = clock or Clock(time_limit, gap, work_limit=work_limit)
     history = _history(project, frozen)
     within = _within(within, max_changes)
-    project = trusted_copy(project, history=0) if project.history else project  # it may be an earlier replan's
+    project = thawed(project)  # it may be an earlier replan's
     given = plan_file(project, plan, outdated=True)
     old = exactly(project, given.plan)
     today = with_history(project, shares_of(old), history)
@@ -144,9 +144,10 @@ def replan(
     if result.objective is None:
         notes = list(_no_schedule(project, search, cap, old, clock))
     else:
-        notes = waived(project, search.project, search.rules, result.plan)
+        notes = [*waived(project, today, search.rules, result.plan), *on_overspending(today)]
     notes += [*result.notes, *remarks(project, given), *search.notes]
-    result = replace(result, project=trusted_copy(project, history=history), notes=tuple(dict.fromkeys(notes)))
+    shown = trusted_copy(project, history=history, funds=today.funds)
+    result = replace(result, project=shown, notes=tuple(dict.fromkeys(notes)))
     before = score(search.project, search.rules, old)
     changes = differences([project], places(project, old), places(project, result.plan))
     return Replan(
@@ -272,12 +273,12 @@ def _no_schedule(project: Project, search: ReplanSearch, cap: int, old: Plan, cl
         return
     free = result_of(search.project, "replan", search.known(search.unlimited))
     if free.status == "infeasible" and search.project.history:
-        thawed = ReplanSearch(project, search.baseline, Solves(search.unlimited))
+        unfrozen = ReplanSearch(project, search.baseline, Solves(search.unlimited))
         part = clock.part(clock.remaining / 2, quiet=False)
-        thawed.offer(old)
-        thawed.solve(thawed.unlimited, part, 1, ROUGH_GAP)
-        thawed.narrow(ANY, part, 1, clock.gap)
-        if needed := _needed(thawed):
+        unfrozen.offer(old)
+        unfrozen.solve(unfrozen.unlimited, part, 1, ROUGH_GAP)
+        unfrozen.narrow(ANY, part, 1, clock.gap)
+        if needed := _needed(unfrozen):
             yield "The frozen work leaves no schedule, however much else is changed."
             yield f"Without --frozen there is one. {_would_do(needed)}."
     yield from explained(free, clock).notes

@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from operator import add
 
+from schedcli.model.entries import Overspent
 from schedcli.model.numbers import TOLERANCE, magnitude
-from schedcli.model.phrases import listed
+from schedcli.model.phrases import amount, listed
 from schedcli.model.project import Project, trusted_copy
+from schedcli.model.rules import in_force
 from schedcli.model.rules.changes import Baseline, shares_of
 from schedcli.model.work import Part, Plan, Shares, started
 from schedcli.read import PlanFile
+
+_MONEY = ("funds", "inflation", "income", "running")
 
 
 def exactly(project: Project, plan: Plan) -> list[Part]:
@@ -43,11 +47,14 @@ def _uneven(project: Project, plan: Plan) -> list[str]:
 def in_own_keys(project: Project, baseline: Baseline) -> Project | None:
     """A project with frozen work, restated by `required` and windows, which the fastest search knows.
 
-    Each frozen period's budget becomes what it spent. None where limits, carry-over or shares would tell the two apart.
+    Each frozen period's budget becomes what it spent. None where limits, carry-over or shares would tell the two apart,
+    or where a period's spending is more than a sum of stated costs against one budget.
     """
     history = project.history
     periods = list(project.periods)
     if not 0 < history < len(periods) or project.limits or project.carry_over or project.uses("profile"):
+        return None
+    if any(rule.key in _MONEY for rule in in_force(project, project.rules())):
         return None
     activities = []
     spent = [[0 * amount for amount in period.budget] for period in periods]
@@ -65,6 +72,16 @@ def in_own_keys(project: Project, baseline: Baseline) -> Project | None:
     return trusted_copy(
         project, activities=tuple(activities), periods=tuple(periods), history=0, added=project.added[:-1]
     )
+
+
+def on_overspending(project: Project) -> Iterator[str]:
+    """What the fund that freezing has added stands for."""
+    for fund in project.funds:
+        if isinstance(fund, Overspent):
+            yield (
+                f"The {amount(project, 0, sum(fund.budget))} that the funds could not pay in the frozen periods is "
+                f"shown as the fund {fund.id}. It is not taken from later periods."
+            )
 
 
 def remarks(project: Project, given: PlanFile) -> Iterator[str]:

@@ -3,6 +3,11 @@
 A period's spending is S = sum of w_i X_i, where w_i >= 0 is what activity i is stated to spend in it and X_i is its
 draw. If S reaches some linear figure with a chance above 1 - level whatever the w_i, then a plan that holds keeps
 that figure within its budget. Each function here gives such a figure. None depends on trials.
+
+The funds can pay if and only if every cut of their network has room, and each cut limits just such a sum. So a figure
+that holds whatever the w_i holds for all the cuts at once, which is to say that the funds can pay the priced costs.
+Running costs are certain, and only move the limit. An activity with income may have a w_i below 0. Unless an argument
+allows for that, the activity is left out of it, with its costs at their least and its income at its most.
 """
 
 import math
@@ -11,7 +16,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from schedcli.analysis.risk.pricing import SCALE, Pricing, PricingByPeriod, Terms
+from schedcli.analysis.risk.pricing import SCALE, Prices, Pricing, PricingByPeriod, Terms
 from schedcli.analysis.risk.spread import Array, Spread
 from schedcli.analysis.risk.trials import Exposure
 from schedcli.model.numbers import Number
@@ -26,8 +31,10 @@ _MOST_PRICES, _LEAST_GAIN = 200_000, 2e-3
 
 def relaxations(terms: Terms, level: Number, plan: Exposure) -> list[Pricing]:
     """The most promising first: those that this plan, a good one, comes nearest to breaking or breaks by most."""
-    if level == 1:  # spending comes as near to its largest as one likes, with a chance above zero
-        return [terms.pricing([[math.floor(high * SCALE) for _, high in terms.ranges]] * len(terms.largest))]
+    if terms.project.funds and terms.project.history:  # priced funds would have to pay for the past too
+        return []
+    if level == 1:
+        return [_at_the_ends(terms)]
     risk = float(1 - level) * (1 + _SAFETY)
     if risk > 1 - 1e-3:
         return []
@@ -45,15 +52,24 @@ def relaxations(terms: Terms, level: Number, plan: Exposure) -> list[Pricing]:
     return sorted([*sorted(general, key=strain)[-1:], *_singly(terms, risk, plan)], key=strain, reverse=True)
 
 
+def _at_the_ends(terms: Terms) -> Pricing:
+    """The draws come as near as one likes to any ends of their ranges or, if they move as one, to the tops of all."""
+    at_least = terms.earns & ~terms.spends & (terms.project.correlation < 1)
+    ends = [low if least else high for least, (low, high) in zip(at_least.tolist(), terms.ranges, strict=True)]
+    prices = Prices([math.floor(end * SCALE) for end in ends], [math.ceil(end * SCALE) for end in ends])
+    return terms.with_funds(terms.pricing([prices] * len(terms.largest)), prices)
+
+
 def _above_the_mean(terms: Terms, risk: float, plan: Exposure) -> Pricing:
     """A sum of independent triangular draws is log-concave, so it reaches mean + c sd with the chance `risk` or more.
 
     Its sd is the length of the vector of w_i sd_i, and so is at least the product of that vector with any other of
     length 1 (Cauchy and Schwarz). Each period takes the one that makes this exact for the given plan.
+    This holds for w_i of either sign.
     """
     spread = terms.spread
-    at_the_mean = _at(terms, spread.mean)
-    if terms.budgets.size * len(spread.mean) > _MOST_PRICES:
+    at_the_mean = _at(terms, spread.mean, any_sign=True)
+    if terms.project.pooled or terms.budgets.size * len(spread.mean) > _MOST_PRICES:
         return at_the_mean
     sd = np.sqrt(spread.variance)
     c = _least_deviations(risk)
@@ -62,8 +78,8 @@ def _above_the_mean(terms: Terms, risk: float, plan: Exposure) -> Pricing:
     if c * lengths.sum() <= _LEAST_GAIN * float(terms.budgets.sum()):
         return at_the_mean
     directions = np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 0)
-    by_period = [_prices(terms, spread.mean + c * sd * direction) for direction in directions]
-    return PricingByPeriod(at_the_mean.prices, at_the_mean.caps, by_period)
+    by_period = [_prices(terms, spread.mean + c * sd * direction, any_sign=True) for direction in directions]
+    return PricingByPeriod(at_the_mean.prices, at_the_mean.caps, by_period, funds=at_the_mean.funds)
 
 
 def _least_deviations(risk: float) -> float:
@@ -83,7 +99,9 @@ def _singly(terms: Terms, risk: float, plan: Exposure) -> Iterator[Pricing]:
     """One activity passes its own quantile with the chance `risk`, and the others are never below their least."""
     costs = plan.costs
     quantile = terms.spread.quantile(1 - risk)
-    sizes = np.bincount(costs.activity, costs.amount * (costs.spread.below + costs.spread.above))
+    sizes = np.bincount(
+        costs.activity, costs.amount * (costs.spread.below + costs.spread.above) * ~terms.earns[costs.activity]
+    )
     for i in np.argsort(-sizes, kind="stable")[: min(_SINGLES, np.count_nonzero(sizes))]:
         deviations = -terms.spread.below
         deviations[i] = quantile[i]
@@ -134,13 +152,26 @@ def _given(spread: Spread, common: float, correlation: float) -> tuple[Array, Ar
     return mean[kind.ravel()], np.maximum(squares[:-1], squares[1:]).mean(axis=0)[kind.ravel()]
 
 
-def _at(terms: Terms, deviations: Array, shift: Array | float = 0.0) -> Pricing:
-    """Prices at these deviations, against the budgets plus a shift for each resource."""
-    return terms.pricing(_prices(terms, deviations), shift)
+def _at(terms: Terms, deviations: Array, shift: Array | float = 0.0, *, any_sign: bool = False) -> Pricing:
+    """Prices at these deviations, against the budgets plus a shift for each resource.
+
+    Every cut must gain the shift, so every fund does: in each period or, if it carries over, in the first.
+    """
+    prices = _prices(terms, deviations, any_sign=any_sign)
+    for_funds = np.full((len(terms.carries), len(terms.budgets)), np.ravel(shift)[0])
+    for_funds[np.array(terms.carries, bool), 1:] = 0
+    return terms.with_funds(terms.pricing(prices, shift), prices[0], for_funds)
 
 
-def _prices(terms: Terms, deviations: Array) -> list[list[int]]:
-    """By resource and activity, rounded down."""
-    prices = np.floor(np.broadcast_to(1 + deviations, terms.largest.shape) * SCALE * (1 - 1e-12) - _SAFETY)
+def _prices(terms: Terms, deviations: Array, *, any_sign: bool) -> list[Prices]:
+    """By resource. Costs are rounded down, and income up."""
+    exact = np.broadcast_to(1 + deviations, terms.largest.shape) * SCALE
+    left_out = terms.earns & (not any_sign)
+    down = np.where(left_out, 0, np.floor(exact * (1 - 1e-12) - _SAFETY))
     least = [math.floor(low * SCALE) for low, _ in terms.ranges]
-    return [list(map(max, map(int, row), least)) for row in prices.tolist()]
+    costs = [list(map(max, map(int, row), least)) for row in down.tolist()]
+    if not terms.earns.any():
+        return [Prices(row, row) for row in costs]
+    most = [math.ceil(high * SCALE) for _, high in terms.ranges]
+    up = np.where(left_out, max(most), np.ceil(exact * (1 + 1e-12) + _SAFETY))
+    return [Prices(row, list(map(min, map(int, own), most))) for row, own in zip(costs, up.tolist(), strict=True)]

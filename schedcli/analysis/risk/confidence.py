@@ -15,9 +15,9 @@ import numpy as np
 
 from schedcli.analysis.risk.bounds import relaxations
 from schedcli.analysis.risk.pricing import Pricing, Terms
-from schedcli.analysis.risk.spread import Array, require_ranges
-from schedcli.analysis.risk.steering import Tried, at_the_worst, calibrated, with_periods_kept
-from schedcli.analysis.risk.trials import DEFAULT_TRIALS, FEWEST_TRIALS, Exposure, batches
+from schedcli.analysis.risk.spread import require_ranges
+from schedcli.analysis.risk.steering import Margins, Tried, at_the_worst, calibrated, with_periods_kept
+from schedcli.analysis.risk.trials import DEFAULT_TRIALS, FEWEST_TRIALS, Drawn, Exposure, batches
 from schedcli.model.chances import Chance, Confidence, chance
 from schedcli.model.checker import Part, Plan, score
 from schedcli.model.clock import Clock, Pace
@@ -37,6 +37,8 @@ class ConfidenceTuning(NamedTuple):
 
     draws: int = 12_000_000
     """About how many draws judge a plan."""
+    draws_a_fund: int = 25
+    """To pay for a trial takes about as long as so many draws, for each fund and period. Measured with 8 funds."""
     cells: int = 10_000_000
     """The most trials x periods x resources that are kept at once."""
     rough: float = 1e-3
@@ -71,8 +73,9 @@ class Trials(NamedTuple):
 
     @classmethod
     def of(cls, project: Project, level: float) -> "Trials":
-        affordable = TUNING.draws // max(len(project.activities), 100)
-        wanted = max(affordable, min(8 * affordable, 20_000), 200 / max(1 - level, 1e-9), 2000)
+        paying = TUNING.draws_a_fund * len(project.funds) * len(project.periods)
+        affordable = TUNING.draws // max(len(project.activities) + paying, 100)
+        wanted = max(affordable, min((2 if paying else 8) * affordable, 20_000), 200 / max(1 - level, 1e-9), 2000)
         judging = int(
             min(wanted, 400_000, max(20_000, TUNING.cells // (len(project.periods) * len(project.resources))))
         )
@@ -132,6 +135,7 @@ class _ConfidenceSearch:
         """The steering trials of the best that holds, and what the judging trials said of it."""
         self.seen: dict[frozenset[Part], Tried] = {}
         """For a small project, whose search often comes back to a plan."""
+        self.margins = Margins(project, self.trials.aim)
         self.cut = False
         """Whether some search ran out of its share of the time."""
 
@@ -195,8 +199,11 @@ class _ConfidenceSearch:
         while not self._done and (self.cut or stale < (patience if self.held else TUNING.patience)):
             before = self.best.objective
             share, gap = (0.25, rough) if self.held else (0.6, 2 * rough)
+            if self.project.funds:  # their margins need more rounds, and gain more than a small gap does
+                share = share / 2
+                gap = 2 * gap
             plan = self._find(self._next(tried, stale, failures), share, self.best.plan, gap).plan
-            tried = (self.held or tried) if plan is None else self._try(plan)
+            tried = (self.held or tried) if plan is None else self._steer_by(plan)
             now = self.best.objective
             gained = now is not None and (before is None or relative_gap(before, now) > rough / 4)
             stale = 0 if gained else stale + 1
@@ -222,11 +229,11 @@ class _ConfidenceSearch:
         if stale and not failures:
             holding = tried.holding
             right = (holding >= self.trials.promising) & (holding <= aim + (1 - aim) * random.uniform(0.1, 0.6))
-            kept = int(np.argmin(right)) if stale % 8 and self.size > TUNING.tiny else 0
+            kept = int(np.argmin(right)) if stale % 8 and self.size > TUNING.tiny and not self.project.funds else 0
             shake = min(1.0, math.sqrt(TUNING.small / (self.size + 1))) * random.random() ** 2
             caution += shake * random.normal(0.05, 0.3, caution.shape)
             tilt = 2 ** (shake * random.uniform(-1.5, 1.5))
-        priced = calibrated(self.terms, tried, aim, caution, tilt, kept).imposed(self.project)
+        priced = calibrated(self.terms, tried, aim, self.margins.values, caution, tilt, kept).imposed(self.project)
         return with_periods_kept(priced, tried.plan.work, kept)
 
     def _settle(self, tried: Tried) -> None:
@@ -241,9 +248,17 @@ class _ConfidenceSearch:
 
     def _cautious(self, tried: Tried, caution: float) -> Tried | None:
         """One quick round that leaves so many standard deviations more than the trials ask for."""
-        pricing = calibrated(self.terms, tried, self.trials.aim, caution)
+        pricing = calibrated(self.terms, tried, self.trials.aim, self.margins.values, caution)
         plan = self._find(pricing.imposed(self.project), 0.6, rough=0.02).plan
-        return None if plan is None else self._try(plan)
+        return None if plan is None else self._steer_by(plan, caution)
+
+    def _steer_by(self, plan: Plan, caution: float = 0) -> Tried:
+        """Try a plan that the funds' margins led to, and correct them. One that was only handed back shows nothing."""
+        handed_back = self.cut and set(plan) == set(self.best.plan or ())
+        tried = self._try(plan)
+        if self.project.funds and self.trials.aim < 1 and not handed_back:
+            self.margins.correct(tried, caution)
+        return tried
 
     def _try(self, plan: Plan) -> Tried:
         """Keep the plan if it is the best so far, keeps every rule at the stated figures, and holds."""
@@ -252,7 +267,7 @@ class _ConfidenceSearch:
         scored = score(self.project, self.rules, plan)
         exposure = Exposure(scored.work)
         self.clock.spend(2000 + 10 * len(self.project.activities))  # with the pricing that led to this plan
-        tried = Tried(exposure, self._draw(exposure, self.steering, self.trials.steering))
+        tried = Tried.of(exposure, self._draw(exposure, self.steering, self.trials.steering))
         if self.size <= TUNING.small and len(self.seen) < 2 * TUNING.patience and not self.clock.expired:
             self.seen[parts] = tried
         if scored.violations or (self.best.objective is not None and scored.objective <= self.best.objective):
@@ -267,9 +282,8 @@ class _ConfidenceSearch:
                 self._report()
         return tried
 
-    def _draw(self, plan: Exposure, random: np.random.Generator, trials: int) -> Array:
-        sizes = batches(trials, self.clock, plan.costs)
-        return plan.judged(np.concatenate([plan.draw(random, size) for size in sizes]))
+    def _draw(self, plan: Exposure, random: np.random.Generator, trials: int) -> Drawn:
+        return plan.draw(random, batches(trials, self.clock, plan.sums), self.clock)
 
     def result(self) -> Result:
         project, best = self.project, self.best
@@ -289,7 +303,8 @@ class _ConfidenceSearch:
         elif self.plain.plan is None:
             yield from self.plain.notes
         elif not self.held:
-            holding = f"keeps every period's budget with a chance of {level}"
+            kept = "every period within its money" if self.project.funds else "every period's budget"
+            holding = f"keeps {kept} with a chance of {level}"
             if self.best.infeasible:
                 yield f"No schedule {holding}: the work that must be done leaves too little room for overruns."
             else:

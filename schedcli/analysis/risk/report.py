@@ -2,8 +2,8 @@
 
 import math
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
@@ -12,7 +12,15 @@ import numpy as np
 from schedcli.analysis.plans import plan_file
 from schedcli.analysis.risk.drivers import Driver, cost_drivers, effect_drivers
 from schedcli.analysis.risk.spread import Array, ranges, require_ranges
-from schedcli.analysis.risk.trials import DEFAULT_TRIALS, FEWEST_TRIALS, DrawnSums, Exposure, batches, joint_quantile
+from schedcli.analysis.risk.trials import (
+    DEFAULT_TRIALS,
+    FEWEST_TRIALS,
+    Drawn,
+    DrawnSums,
+    Exposure,
+    batches,
+    joint_quantile,
+)
 from schedcli.analysis.solve import solve
 from schedcli.model.chances import Chance
 from schedcli.model.checker import Score, Violation, score
@@ -20,9 +28,10 @@ from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.phrases import span
+from schedcli.model.phrases import listed, span
 from schedcli.model.project import Amounts, Project, Rules, trusted_copy
 from schedcli.model.result import Result
+from schedcli.model.rules.changes import frozen, shares_of, thawed
 from schedcli.read import PlanFile
 from schedcli.solvers.common.threads import same_on_any_cores
 
@@ -51,11 +60,14 @@ class PeriodRisk(NamedTuple):
     """What it spends at the stated costs."""
     spend: Percentiles[Amounts]
     excess: Percentiles[Amounts]
-    """Spending less the budget, both counted from the first period if budgets carry over. Above zero is an overrun."""
+    """Spending less the budget, both counted from the first period if budgets carry over. Above zero is an overrun.
+
+    If the funds fall short by more, it is their shortfall. Where only funds limit spending, it is never below 0.
+    """
     overruns: Chance
-    """The trials in which any resource passed its budget, counting what is carried over."""
+    """The trials in which any resource passed its budget, counting what is carried over, or the funds fell short."""
     reserve: Amounts
-    """The extra budget that brings the chance of an overrun down to 10%."""
+    """The extra budget that brings the chance of an overrun down to 10%. With funds, it may pay for anything."""
 
     @property
     def overrun_chance(self) -> Number:
@@ -130,10 +142,17 @@ def risk(
     given = plan_file(project, plan)
     if not given.plan and given.claims and given.claims.status in ("infeasible", "unknown"):
         raise InputError(f"the plan is a result that is {given.claims.status}, so it has no schedule to test")
-    project = trusted_copy(project, history=given.history) if given.history else project
     rules = given.rules or project.rules()
     rounded = not isinstance(plan, Result)
-    scored = score(project, rules, given.plan, given.budget_changes, rounded_shares=rounded)
+
+    def judged(project: Project) -> Score:
+        return score(project, rules, given.plan, given.budget_changes, rounded_shares=rounded)
+
+    if given.history:  # the trials find for themselves what the past overspent, so they get no fund for it
+        violations = judged(frozen(project, shares_of(given.plan), given.history, rules)).violations
+        scored = replace(judged(trusted_copy(thawed(project), history=given.history)), violations=violations)
+    else:
+        scored = judged(project)
     return _report(scored, None, trials, seed, clock)
 
 
@@ -160,24 +179,28 @@ def _report(scored: Score, result: Result | None, trials: int, seed: int, clock:
     clock.report(task="drawing trials")
     exposure = Exposure(work)
     effects = _effects(scored)
-    deviations, gains = _draw(exposure, effects, trials, seed, clock)
-    judged = exposure.judged(deviations)
-    overruns = exposure.overruns(judged)
+    costs, gains = _draw(exposure, effects, trials, seed, clock)
+    deviations = costs.deviations
+    overruns = exposure.overruns(costs)
     chances = exposure.chances(overruns)
-    drawn = len(gains)
+    drawn = len(deviations)
+    judged = exposure.judged(deviations)
+    over_budget = np.mean((judged - exposure.room.astype(np.float32)) * exposure.over_budget(judged), axis=0)
+    needs = [_needs(exposure, costs, k, judged[:, k]) for k in range(len(project.periods))]
     periods = tuple(
         PeriodRisk(
             period.id,
             work.budget[k],
             scored.spent[k],
-            _by_resource(scored.spent[k], deviations[:, k]),
-            _by_resource(-exposure.exact_room[k], judged[:, k]),
+            _by_resource(scored.spent[k], deviations[:, k], map(_step, deviations[:, k].T)),
+            _by_resource(-needs[k].room, needs[k].amounts, needs[k].steps),
             chances[k],
-            _reserve(exposure, k, judged[:, k]),
+            _reserve(needs[k], exposure.safe[k]),
         )
         for k, period in enumerate(project.periods)
     )
     notes = [*(project.notes if result is None else result.notes), *_remarks(exposure, effects, result)]
+    notes += _on_funds(exposure, costs)
     if drawn < trials:
         why = "The run was interrupted" if clock.interrupted else f"The {clock.limit} was reached"
         notes.append(f"{why} after {drawn:,} of the {trials:,} trials, so the figures are less precise.")
@@ -188,10 +211,10 @@ def _report(scored: Score, result: Result | None, trials: int, seed: int, clock:
         result=result,
         trials=drawn,
         planned_objective=scored.objective,
-        objective=_percentiles(scored.objective, gains),
+        objective=_percentiles(scored.objective, gains, _step(gains)),
         periods=periods,
         overruns=Chance(int(overruns.any(axis=(1, 2)).sum()), drawn, not exposure.safe.all()),
-        cost_drivers=cost_drivers(exposure, np.mean((judged - exposure.room.astype(np.float32)) * overruns, axis=0)),
+        cost_drivers=cost_drivers(exposure, over_budget, costs),
         effect_drivers=effect_drivers(work, effects),
         violations=tuple(scored.violations),
         notes=tuple(notes),
@@ -206,42 +229,79 @@ def _effects(scored: Score) -> DrawnSums:
     return DrawnSums(worth, ranges(project, "effect_range"), 1)
 
 
-def _draw(exposure: Exposure, effects: DrawnSums, trials: int, seed: int, clock: Clock) -> tuple[Array, Array]:
+def _draw(exposure: Exposure, effects: DrawnSums, trials: int, seed: int, clock: Clock) -> tuple[Drawn, Array]:
     """Costs and effects have a stream each, so that a range for an effect does not change the chances."""
     for_costs, for_effects = np.random.default_rng(seed).spawn(2)
-    deviations, gains = [], []
-    for size in batches(trials, clock, exposure.costs, effects):
-        deviations.append(exposure.draw(for_costs, size))
-        gains.append(effects.draw(for_effects, size)[:, 0])
-    return np.concatenate(deviations), np.concatenate(gains)
+    gains = []
+
+    def with_effects() -> Iterator[int]:
+        for size in batches(trials, clock, exposure.sums, effects):
+            gains.append(effects.draw(for_effects, size)[:, 0])
+            yield size
+
+    costs = exposure.draw(for_costs, with_effects(), clock)
+    return costs, np.concatenate(gains)
 
 
-def _by_resource(stated: Iterable[Number], deviations: Array) -> Percentiles[Amounts]:
-    return Percentiles(*zip(*map(_percentiles, stated, deviations.T), strict=True))
+class _Needs(NamedTuple):
+    """One period overruns in a trial if, for some resource, the amount is more than the exact room."""
+
+    amounts: Array
+    room: Array
+    steps: list[Fraction]
+    """For each resource, the last digit that is worth showing."""
 
 
-def _percentiles(stated: Number, deviations: Array) -> Percentiles[Number]:
+def _needs(exposure: Exposure, drawn: Drawn, k: int, judged: Array) -> _Needs:
+    """Extra money must both raise the period's own budget and make up for the funds, so the larger need counts."""
+    room = exposure.exact_room[k]
+    steps = list(map(_step, judged.T))
+    if drawn.shortfalls is None:
+        return _Needs(judged, room, steps)
+    short = drawn.shortfalls.amounts[:, k]
+    if exposure.work.project.pooled:
+        return _Needs(short[:, None], 0 * room, [_step(short)])
+    amounts = judged.astype(float)
+    amounts[:, 0] = np.where(short > 0, np.maximum(amounts[:, 0], short + exposure.room[k, 0]), amounts[:, 0])
+    steps[0] = min(filter(None, (steps[0], _step(short))), default=Fraction(0))
+    return _Needs(amounts, room, steps)
+
+
+def _by_resource(stated: Iterable[Number], deviations: Array, steps: Iterable[Fraction]) -> Percentiles[Amounts]:
+    return Percentiles(*zip(*map(_percentiles, stated, deviations.T, steps), strict=True))
+
+
+def _percentiles(stated: Number, deviations: Array, step: Fraction) -> Percentiles[Number]:
     """A certain figure stays exact. Others keep only the digits that their range gives meaning to."""
-    if not (step := _step(deviations)):
-        return Percentiles(stated, stated, stated)
+    if not step:
+        certain = _without_noise(stated + Fraction(float(deviations[0]))) if deviations[0] else stated
+        return Percentiles(certain, certain, certain)
     figures = (stated + Fraction(deviation) for deviation in np.quantile(deviations, [0.1, 0.5, 0.9]).tolist())
     return Percentiles(*(ratio(round(figure / step) * step, 1) for figure in figures))
+
+
+def _without_noise(amount: Number) -> Number:
+    """For what the funds lack in every trial, which floats have worked out."""
+    return ratio(Fraction(f"{float(amount):.10g}"), 1)
 
 
 def _step(deviations: Array) -> Fraction:
     """A power of ten that cuts the range of these deviations into 100 to 1,000 parts; 0 if they do not vary."""
     width = float(np.ptp(deviations))
-    return Fraction(10) ** (math.floor(math.log10(width)) - 2) if width else Fraction(0)
+    return Fraction(10) ** (math.floor(math.log10(width)) - 2) if width > 1e-10 * abs(deviations[0]) else Fraction(0)
 
 
-def _reserve(exposure: Exposure, k: int, judged: Array) -> Amounts:
+def _reserve(needs: _Needs, safe: Array) -> Amounts:
     """Rounded up, so that it is enough."""
-    covered = np.where(exposure.safe[k], np.inf, exposure.room[k])
+    covered = np.where(safe, np.inf, needs.room.astype(float))
     reserve = []
-    for r, needed in enumerate(joint_quantile(judged, RESERVE_LEVEL, covered).tolist()):
-        short = 0 if exposure.safe[k, r] else max(0, Fraction(needed) - exposure.exact_room[k, r])
-        step = _step(judged[:, r])
-        reserve.append(ratio(math.ceil(short / step) * step if step else short, 1))
+    for r, needed in enumerate(joint_quantile(needs.amounts, RESERVE_LEVEL, covered).tolist()):
+        short = 0 if safe[r] else max(0, Fraction(needed) - needs.room[r])
+        if step := needs.steps[r]:
+            short = math.ceil(short / step) * step
+        elif needed:
+            short = _without_noise(short)
+        reserve.append(ratio(short, 1))
     return tuple(reserve)
 
 
@@ -258,9 +318,28 @@ def _remarks(exposure: Exposure, effects: DrawnSums, result: Result | None) -> l
         notes.append("Nothing that this plan funds has an uncertain figure, so every trial comes out the same.")
     if history := work.project.history:
         notes.append(f"The plan froze {span(work.project, 0, history - 1)}, so an overrun then is not counted.")
-    if work.rules.carry_over:
+    if work.project.uses("running"):
+        notes.append("Running costs are taken as certain: a range scales only an activity's own costs and income.")
+    if work.rules.carry_over and not work.project.pooled:
         notes.append(
             "With carry-over, a period overruns when all spending up to its end passes all budgets up to its end. "
             "Its reserve is the extra budget needed by then, so the reserves are not to be added up."
         )
     return notes
+
+
+def _on_funds(exposure: Exposure, drawn: Drawn) -> Iterator[str]:
+    if exposure.claims is None or drawn.shortfalls is None:
+        return
+    if exposure.claims.cumulative:
+        yield (
+            "A fund carries over, so a period overruns when the funds cannot pay for all the work up to its end. "
+            "Its reserve is the extra money needed by then, free for any use, so the reserves are not to be added up."
+        )
+    else:
+        yield "A period overruns when the funds cannot pay for its work. Its reserve must be free for any use."
+    counts = drawn.shortfalls.run_out.tolist()
+    trials = len(drawn.deviations)
+    ranked = sorted(zip(counts, exposure.work.project.funds, strict=True), key=lambda pair: -pair[0])
+    if short := [f"{fund.id} {Chance(count, trials)}" for count, fund in ranked if count]:
+        yield f"The chance that a fund runs out and leaves work unpaid, in some period: {listed(short)}."

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schedcli.analysis.risk.funds import FundClaims, Shortfalls
 from schedcli.analysis.risk.spread import CERTAIN, Array, Spread, normal_chance, ranges
 from schedcli.model.chances import Chance
 from schedcli.model.clock import Clock
@@ -76,10 +77,10 @@ class DrawnSums:
         return np.bincount(self.column, values, self.width).astype(float)
 
     def largest(self) -> list[Number]:
-        """Each column's deviation, exactly, with every amount at the top of its range."""
+        """Each column's deviation, exactly, with every cost at the top of its range and all income at the bottom."""
         alike: dict[tuple[int, Number], Number] = defaultdict(int)
         for i, column, amount in self.terms:
-            alike[column, self.ranges[i][1]] += amount
+            alike[column, self.ranges[i][amount > 0]] += amount
         deviations: list[Number] = [0] * self.width
         for (column, part), amount in alike.items():
             deviations[column] += amount * (part - 1)
@@ -102,10 +103,20 @@ class DrawnSums:
         return deviations
 
 
+class Drawn(NamedTuple):
+    """Trials of a plan's costs."""
+
+    deviations: Array
+    """By trial, period and resource: how far the period's own spending is from the stated figure."""
+    shortfalls: Shortfalls | None
+    """If there are funds."""
+
+
 class Exposure:
-    """What a plan may spend, against its budgets. Arrays go by period and resource, after any axis of trials.
+    """What a plan may spend, against its budgets and funds. Arrays go by period and resource, after any axis of trials.
 
     With carry-over, a period is judged on all that is spent and budgeted up to its end, as the checker judges it.
+    A draw scales an activity's costs, and any income among them. Running costs are certain.
     """
 
     def __init__(self, work: Work) -> None:
@@ -126,9 +137,20 @@ class Exposure:
         """What the stated costs leave of the budget."""
         self.room = self.exact_room.astype(float)
         most = self.judged(np.array(self.costs.largest(), dtype=object).reshape(self.shape))
-        self.safe: Array = most <= self.exact_room
-        """Where no trial can overrun. Floats are not asked about these."""
-        self.safe[: project.history] = True
+        self.within_budget: Array = (most <= self.exact_room) | project.pooled
+        """Where no trial can pass the period's own budget. Floats are not asked about these."""
+        self.within_budget[: project.history] = True
+        self.safe: Array = self.within_budget.copy()
+        """Where, besides, the funds can always pay."""
+        self.claims = FundClaims(work) if project.funds else None
+        self.sums = self.costs
+        """All that is drawn: the columns of `costs`, and then those of `claims`."""
+        if self.claims:
+            first = self.costs.width
+            claimed = [(i, first + column, amount) for i, column, amount in self.claims.uncertain]
+            self.sums = DrawnSums([*self.costs.terms, *claimed], self.costs.ranges, first + len(self.claims.stated))
+            self._payable = self.claims.payable(self.sums.largest()[first:])
+            self.safe[:, 0] &= self._payable
 
     def judged(self, amounts: Array) -> Array:
         """Amounts by period, as they count against the budgets."""
@@ -142,13 +164,40 @@ class Exposure:
         amounts[period, resource, costs.activity] = costs.amount
         return amounts.cumsum(axis=0) if self.work.rules.carry_over else amounts
 
-    def draw(self, random: np.random.Generator, trials: int) -> Array:
-        """How far each period's own spending is from the stated figure, in one batch of trials."""
-        return self.costs.draw(random, trials, self.correlation).astype(np.float32).reshape(trials, *self.shape)
+    def draw(self, random: np.random.Generator, sizes: Iterable[int], clock: Clock) -> Drawn:
+        """Trials in batches of these sizes. The clock is told of the work of paying for them."""
+        first = self.costs.width
+        deviations = []
+        waiting = []
+        paid = []
+        for size in sizes:
+            drawn = self.sums.draw(random, size, self.correlation).astype(np.float32)
+            deviations.append(drawn[:, :first].reshape(size, *self.shape).copy())
+            if self.claims:
+                waiting.append(drawn[:, first:])
+                if sum(map(len, waiting)) >= self.claims.batch:
+                    paid.append(self._shortfalls(self.claims, waiting, clock))
+                    waiting = []
+        if self.claims and waiting:
+            paid.append(self._shortfalls(self.claims, waiting, clock))
+        return Drawn(np.concatenate(deviations), Shortfalls.joined(paid) if paid else None)
 
-    def overruns(self, deviations: Array) -> Array:
-        """By trial, period and resource, from judged deviations."""
-        return (deviations > self.room) & ~self.safe
+    def _shortfalls(self, claims: FundClaims, deviations: list[Array], clock: Clock) -> Shortfalls:
+        shortfalls, work = claims.shortfalls(np.concatenate(deviations))
+        shortfalls.amounts[:, self._payable] = 0
+        clock.spend(work)
+        return shortfalls
+
+    def over_budget(self, judged: Array) -> Array:
+        """By trial, period and resource, from judged deviations: whether the period's own budget is passed."""
+        return (judged > self.room) & ~self.within_budget
+
+    def overruns(self, drawn: Drawn) -> Array:
+        """By trial, period and resource: whether the period's own budget is passed, or the funds fall short."""
+        overruns = self.over_budget(self.judged(drawn.deviations))
+        if drawn.shortfalls:
+            overruns[:, :, 0] |= drawn.shortfalls.amounts > 0
+        return overruns
 
     def chances(self, overruns: Array) -> tuple[Chance, ...]:
         """For each period. It overruns if any resource does."""

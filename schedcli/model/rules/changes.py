@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
+from schedcli.model.entries import Activity, Fund, Overspent
+from schedcli.model.funding import Funding
+from schedcli.model.numbers import ratio
 from schedcli.model.phrases import listed, named
 from schedcli.model.project import Project, Rules, trusted_copy
 from schedcli.model.rules.rows import Demand, Measure, Row, Total, Window
 from schedcli.model.rules.rule import Rule
-from schedcli.model.work import Plan, Shares, Violation, Work
+from schedcli.model.work import Part, Plan, Shares, Violation, Work
 
 Baseline = Mapping[int, Shares]
 """The agreed plan: the shares of each activity that has any work."""
@@ -98,19 +102,19 @@ class Frozen(Rule):
         return "frozen work"
 
 
-def frozen(project: Project, baseline: Baseline, history: int) -> Project:
+def frozen(project: Project, baseline: Baseline, history: int, rules: Rules | None = None) -> Project:
     """The project once its first `history` periods have passed as the baseline has them.
 
     What is begun cannot be undone, so it loses its own window and dependencies, and does not exclude other begun work.
-    It still excludes what is not begun, and what depends on it still waits for it.
+    It still excludes what is not begun, and what depends on it still waits for it. What the funds could not pay
+    in those periods, under `rules` or else the project's own, comes from one more fund.
     """
     if not history:
         return project
+    project = thawed(project)
     begun = {i: shares for i, shares in baseline.items() if min(shares) < history}
     ids = {project.activities[i].id for i in begun}
-    activities = (
-        a._replace(earliest=None, latest=None, requires=(), after=()) if a.id in ids else a for a in project.activities
-    )
+    activities = (_released(a) if a.id in ids else a for a in project.activities)
     groups = []
     for group in project.exclusive:
         surplus = [name for name in dict.fromkeys(group) if name in ids][1:]
@@ -121,4 +125,40 @@ def frozen(project: Project, baseline: Baseline, history: int) -> Project:
         exclusive=tuple(group for group in groups if len(group) > 1),
         history=history,
         added=(*project.added, Frozen(begun)),
+        funds=(*project.funds, *_overspent(project, rules or project.rules(), begun, history)),
     )
+
+
+def thawed(project: Project) -> Project:
+    """The project of an earlier replan, without its history. Any other, as it is."""
+    if not project.history:
+        return project
+    return trusted_copy(project, history=0, funds=tuple(f for f in project.funds if not isinstance(f, Overspent)))
+
+
+def _released(activity: Activity) -> Activity:
+    """Begun work earns nothing in a period for which its effect is now null, but breaks no rule by counting then."""
+    if None in activity.effects:
+        effects = tuple(effect or 0 for effect in activity.effects)
+        activity = activity._replace(effects=effects, effect=max(effects))
+    return activity._replace(earliest=None, latest=None, requires=(), after=())
+
+
+def _overspent(project: Project, rules: Rules, begun: Baseline, history: int) -> tuple[Fund, ...]:
+    """A fund that holds just what each past period leaves unpaid, once those before it have had all that they can.
+
+    Together that is the least that the past can leave unpaid. So every schedule needs all of it there, and the other
+    funds must still pay all that they can: none is spared anything to carry over.
+    """
+    if not project.funds:
+        return ()
+    plan = [Part(i, k, share) for i, shares in begun.items() for k, share in shares.items()]
+    funding = Funding(Work(project, rules, plan, [period.budget for period in project.periods], 0))
+    if not (total := funding.unpaid_by(history)):
+        return ()
+    unpaid = [*map(funding.unpaid_by, range(history)), *[total] * (len(project.periods) + 1 - history)]
+    name, taken = "overspent", {fund.id for fund in project.funds}
+    while name in taken:
+        name += "*"
+    budget = tuple(ratio(after - before, 1) for before, after in pairwise(unpaid))
+    return (Overspent(name, budget, tuple(project.activities[i].id for i in begun), carry_over=False),)

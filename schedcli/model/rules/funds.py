@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from schedcli.model.entries import Overspent
 from schedcli.model.flows import Shortfall
-from schedcli.model.funding import Funding, Payers, Piece, pieces_of, terms_of
+from schedcli.model.funding import Funding, Payers, Piece, pieces_of, receives, terms_of
 from schedcli.model.numbers import Number, magnitude, ratio
 from schedcli.model.phrases import amount, listed, named, span
 from schedcli.model.project import Percent, Project, Rules
@@ -34,7 +35,7 @@ class Funds(Rule):
             for piece in pieces_of(project, i):
                 if max((*piece.costs, piece.running)) > 0:
                     owing.setdefault(piece.payers, []).append(piece)
-                if min((*piece.costs, piece.running)) < 0 and piece.payers:
+                if min((*piece.costs, piece.running)) < 0 and receives(project, piece):
                     earning[piece.payers[0]].append(piece)
         terms, periods = terms_of(project, rules, list(owing)), range(len(project.periods))
 
@@ -120,8 +121,9 @@ def in_words(funding: Funding, shortfall: Shortfall) -> str:
     periods = [k for _, k in shortfall.claims]
     when, short = span(project, min(periods), max(periods)), amount(project, 0, ratio(shortfall.amount, funding.scale))
 
-    spent = sorted({f for f, _ in shortfall.funds})
-    capped = sorted({f for group, _ in shortfall.claims for f in classes[group][0]}.difference(spent))
+    own = {f for f, fund in enumerate(project.funds) if not isinstance(fund, Overspent)}
+    spent = sorted({f for f, _ in shortfall.funds} & own)
+    capped = sorted({f for group, _ in shortfall.claims for f in classes[group][0]}.difference(spent) & own)
     caps = listed([f"{project.funds[f].id} may pay only {Percent(project.funds[f].max_share)}" for f in capped])
     if not spent:
         return f"{short} of {who} in {when} has no payer, since {caps or 'no fund may pay for it'}"

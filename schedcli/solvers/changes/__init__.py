@@ -2,8 +2,9 @@
 
 Under such a cap the linear relaxation is weak, since it fills each budget with fractions of changes, and branch and
 bound is slow to find even one schedule. This gives it a start, and often a bound that makes it needless.
-It works from the rows of the general search, and so honours every rule. It takes only costs and budgets of zero or
-more; for any other project it finds and proves nothing.
+It works from the totals of the general search, and from what each change adds to them, which may have either sign.
+Those totals are only a relaxation of the funds. So the tree's bounds hold, but the beam stands aside, and the kernel
+search adds the funds' flow.
 """
 
 import math
@@ -20,7 +21,6 @@ from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number
 from schedcli.model.project import Project
 from schedcli.model.rules.changes import Baseline
-from schedcli.model.rules.switches import has_negative_amounts
 from schedcli.model.work import Plan
 from schedcli.solvers.changes.beam import ChangeBeam
 from schedcli.solvers.changes.options import Multipliers, options_of
@@ -37,9 +37,7 @@ class Nearby:
 
     def __init__(self, project: Project, baseline: Baseline) -> None:
         self._unit = project.scaled.effect_scale * project.scaled.q_scale
-        self._options = None
-        if not has_negative_amounts(project):
-            self._options = options_of(state(project, project.rules()), baseline)
+        self._options = options_of(state(project, project.rules()), baseline)
         self._relaxation = None if self._options is None else ChangeRelaxation(self._options)
         self._whole = not (project.split or project.uses("divisible"))
 
@@ -67,7 +65,7 @@ class Nearby:
 
         Past the cap it goes on only while it has no plan.
         """
-        if (options := self._options) is None or (relaxation := self._relaxation) is None:
+        if (options := self._options) is None or (relaxation := self._relaxation) is None or options.instance.funding:
             return
         wanted = float(target * self._unit) - options.value
         beam = None

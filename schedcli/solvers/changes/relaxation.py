@@ -1,17 +1,19 @@
 """The linear programme over a baseline's options, whose columns and rows others may add to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from schedcli.model.clock import Clock
+from schedcli.model.numbers import Number
 from schedcli.solvers.changes.options import ChangeOptions, Multipliers
 from schedcli.solvers.changes.tuning import TUNING
 from schedcli.solvers.common import highs
 from schedcli.solvers.common.arrays import Flags, Floats, Indices
 from schedcli.solvers.common.highs import LIGHT, Arrays, HighsTask, Programme
+from schedcli.solvers.general.payments import FundTotals
 
 
 class Entries(NamedTuple):
@@ -21,7 +23,10 @@ class Entries(NamedTuple):
 
 
 class ChangeModel:
-    """Maximise, over columns from 0 to 1: the options first, then `cap`, the part of all activities that change."""
+    """Maximise, over columns from 0 to 1: the options first, then `cap`, the part of all activities that change.
+
+    `add_payments` adds the only other columns that need not be 0 or 1.
+    """
 
     def __init__(self, options: ChangeOptions) -> None:
         count, self.activities = len(options.gain), len(options.base.start)
@@ -30,6 +35,9 @@ class ChangeModel:
         self.scale = np.ones(len(options.room))
         """What each of the options' rows is divided by. They come first too."""
         np.maximum.at(self.scale, options.row, np.abs(options.weight))
+        if (funding := options.instance.funding) is not None:  # money passes between these rows
+            paying = slice(funding.first, funding.pooled.start)
+            self.scale[paying] = self.scale[paying].max()
         self.gain, self.lower, self.upper = np.zeros(0), np.zeros(0), np.zeros(0)
         self._entries: list[Entries] = []
         every = self.add_columns(count, options.gain / self.unit)
@@ -40,6 +48,28 @@ class ChangeModel:
         (self.cap_row,) = self.add_rows(1, 0)
         self.put(self.cap_row, every, 1)
         self.put(self.cap_row, self.cap, -self.activities)
+        self._amounts = np.zeros(0, np.intp)
+
+    def add_payments(self, funding: FundTotals, limit: Sequence[Number]) -> None:
+        """The funds' flow, as in `general.payments`, so that they can pay for every solution."""
+        terms = funding.terms
+        first = len(self.gain)
+        for payers, rows in zip(terms.payers, funding.claims, strict=True):
+            for k, t in enumerate(rows):
+                (owed,) = self.add_columns(1)
+                self.upper[t] -= float(limit[t]) / self.scale[t]
+                self.put(t, owed, -1)
+                (covered,) = self.add_rows(1, 0)
+                self.put(covered, owed, 1)
+                for fund, pays in zip(payers, self.add_columns(len(payers)), strict=True):
+                    self.put([covered, funding.funds[fund][k]], pays, [-1, 1])
+                    if terms.shares[fund] < 1:
+                        self.put(self.add_rows(1, 0), [pays, owed], [1, -float(terms.shares[fund])])
+        for rows, carries in zip(funding.funds, terms.carries, strict=True):
+            if carries:
+                for t, carried in zip(rows, self.add_columns(len(rows) - 1), strict=False):
+                    self.put([t, t + 1], carried, [1, -1])
+        self._amounts = np.arange(first, len(self.gain))
 
     def add_columns(self, count: int, gain: ArrayLike = 0) -> Indices:
         self.gain = np.append(self.gain, np.broadcast_to(gain, count))
@@ -60,24 +90,25 @@ class ChangeModel:
     def ceilings(self, changes: int) -> Floats:
         ceilings = np.ones(len(self.gain))
         ceilings[self.cap] = changes / self.activities
+        ceilings[self._amounts] = np.inf
         return ceilings
 
     def arrays(self, ceilings: Floats, kept: Flags | None = None) -> Arrays:
-        """With only the columns that are `kept`, renumbered. All but `cap` are 0 or 1."""
+        """With only the columns that are `kept`, renumbered."""
         kept = np.ones(len(self.gain), bool) if kept is None else kept
         row, column, weight = self.entries()
         row, column, weight = row[kept[column]], column[kept[column]], weight[kept[column]]
         order = np.argsort(row, kind="stable")
         starts = np.searchsorted(row[order], np.arange(len(self.upper) + 1)).astype(np.int32)
         sparse = starts, (np.cumsum(kept) - 1)[column[order]].astype(np.int32), weight[order].astype(float)
-        integer = np.arange(len(kept)) != self.cap
+        integer = ~np.isin(np.arange(len(kept)), [self.cap, *self._amounts])
         return Arrays(self.gain[kept], ceilings[kept], integer[kept], self.lower, self.upper, *sparse)
 
     def best_among(
         self, columns: Indices, cap: int, above: float, nodes: int, clock: Clock
     ) -> tuple[float, Indices] | None:
         """The gain and the options of a solution that uses only these columns and gains more than `above`."""
-        kept = np.isin(np.arange(len(self.gain)), [self.cap, *columns])
+        kept = np.isin(np.arange(len(self.gain)), [self.cap, *self._amounts, *columns])
         settings = {**LIGHT, "objective_bound": -above / self.unit}
         found = highs.run(HighsTask(self.arrays(self.ceilings(cap), kept), nodes=nodes, options=settings), clock)
         if not found.points or found.value * self.unit <= above:
@@ -92,6 +123,8 @@ class ChangeRelaxation:
     def __init__(self, options: ChangeOptions) -> None:
         self._options = options
         self._model = ChangeModel(options)
+        if options.instance.funding is not None:
+            self._model.add_payments(options.instance.funding, options.instance.limit)
         self._programme = Programme.relaxing(self._model.arrays(self._model.ceilings(0)), Clock(0))
         self._prices = Multipliers(np.zeros(len(options.room)), 0.0)
         self._values = np.zeros(len(options.gain))

@@ -364,7 +364,7 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
         funding=funding,
     )
     shares = rules.split or rules.divisible == "all" or project.uses("divisible")
-    return replace(instance, kind=_kinds(project, rules, summed)) if shares else instance
+    return replace(instance, kind=_kinds(project, rules, summed, funding is not None)) if shares else instance
 
 
 def _add_payment(payment: Payment, totals: list[Total]) -> FundTotals:
@@ -390,7 +390,7 @@ def _is_group(total: Total, count: int) -> bool:
     return plain and total.measure is Measure.WORKING and total.limit == 1 and len(total.periods) == count
 
 
-def _kinds(project: Project, rules: Rules, totals: list[Total]) -> Indices:
+def _kinds(project: Project, rules: Rules, totals: list[Total], funded: bool) -> Indices:
     """Where only spending is limited, shares gain nothing for a free activity.
 
     Where, besides, each limit is a maximum on all spending up to some period, paying early gains nothing either,
@@ -398,7 +398,7 @@ def _kinds(project: Project, rules: Rules, totals: list[Total]) -> Indices:
     """
     spending = all(total.measure is Measure.SPEND for total in totals)
     saving = spending and all(not total.at_least and total.periods[-1] == len(total.periods) - 1 for total in totals)
-    saving = saving and not project.inflation and not project.funds
+    saving = saving and not project.inflation and not funded
 
     def kind(activity: Activity) -> int:
         if spending and not any(activity.cost) and not activity.draws:

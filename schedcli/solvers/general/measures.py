@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from schedcli.model.numbers import Number, magnitude
 from schedcli.model.project import Project
 from schedcli.model.rules.rows import Measure, Total
 from schedcli.solvers.common.arrays import Floats, Indices, Whole, whole
@@ -74,17 +75,21 @@ class Measurer:
     @cached_property
     def _reach(self) -> int:
         """More than the size of any sum that a search can make."""
-        project, scaled = self.project, self.project.scaled
+        scaled = self.project.scaled
         turnover = len(self.duration)
         for r, (cost, profiles) in enumerate(zip(scaled.cost, scaled.profile, strict=True)):
             amounts = sum(map(abs, cost)) + sum(sum(map(abs, profile)) for profile in profiles.values())
             amounts += self.count * sum(map(abs, scaled.running[r].values()))
-            if r == 0 and project.uses("draws"):
-                drawn = (cost for activity in project.activities for _, costs in activity.draws for cost in costs)
-                amounts += int(sum(max(cost, -cost) for cost in drawn) * scaled.cost_scale[0])
+            amounts = max(amounts, int(self._in_figures(r) * scaled.cost_scale[r]))
             turnover = max(turnover, amounts * max(self._levels(r).values()))
         heaviest = max((max(self.totals[rows[0]].weights or [1]) for rows in self._alike.values()), default=1)
         return 4 * heaviest * turnover
+
+    def _in_figures(self, r: int) -> Number:
+        """The size of all the amounts in totals that have figures of their own."""
+        totals = (self.totals[rows[0]] for rows in self._alike.values())
+        figures = (each for total in totals if total.resource == r for each in total.figures or ())
+        return sum(magnitude(amount) for costs, running in figures for amount in (*costs, self.count * running))
 
     def _levels(self, r: int) -> dict[int, int]:
         """`Project.price_levels` for one resource, in whole numbers."""

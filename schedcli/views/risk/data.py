@@ -32,7 +32,10 @@ _PERIOD = record(
     reserve=AMOUNTS.about("The extra budget that brings the chance of an overrun down to 10%."),
     budget=AMOUNTS,
     planned=AMOUNTS.about("What it spends at the stated costs."),
-    excess=_percentiles(AMOUNTS).about("Spending less the budget. With carry-over, both count from the first period."),
+    excess=_percentiles(AMOUNTS).about(
+        "Spending less the budget. With carry-over, both count from the first period. "
+        "Where the funds fall short by more, it is their shortfall; if only they limit spending, it is never below 0."
+    ),
     can_overrun=FLAG.at("overruns.possible").about("False if it keeps its budget even with every cost at its most."),
 )
 _DRIVER = record(

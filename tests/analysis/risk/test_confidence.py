@@ -78,7 +78,7 @@ def test_every_relaxation_keeps_every_set_that_holds(level, correlation):
     assert pricings
     for pricing in pricings:
         shift = float(pricing.caps[0][0] - project.periods[0].budget[0])
-        assert (sets @ pricing.prices_in(0, 0) / SCALE - shift <= quantiles * 1.015).all()
+        assert (sets @ pricing.prices_in(0, 0).costs / SCALE - shift <= quantiles * 1.015).all()
 
 
 @pytest.mark.parametrize("risk", [0.35, 0.2, 0.1, 0.01])

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from scipy.optimize import linprog
 
-from schedcli.model.project import Activity, Fund, Limit, Period, Project
+from schedcli.model.project import Activity, Fund, Limit, Period, Project, trusted_copy
 
 
 def money_project(rng, *, shares=True):
@@ -83,6 +83,47 @@ def best_with_money(project):
     return max((value for value in values if value is not None), default=None)
 
 
+def best_by_changes(project, baseline, history=0):
+    """`best_with_money` for each cap on changes from 0. `baseline` has shares by activity and period.
+
+    In the first `history` periods the funds leave unpaid just the least that they must, which is found first.
+    """
+    begun = {i for i, shares in baseline.items() if min(shares) < history}
+    activities = [
+        a._replace(earliest=None, latest=None, requires=(), after=(), effects=tuple(e or 0 for e in a.effects))
+        if i in begun
+        else a
+        for i, a in enumerate(project.activities)
+    ]
+    ids = {activities[i].id for i in begun}
+    today = trusted_copy(
+        project, activities=activities, exclusive=[g for g in project.exclusive if not set(g) <= ids], history=history
+    )
+    choices, past = [], []
+    for i, activity in enumerate(activities):
+        shares, options = baseline.get(i, {}), list(_options(today, activity))
+        same = (tuple(sorted(shares)), sum(shares.values()) == 1)
+        kept = [(*same, free and shares) for *way, free in options if tuple(way) == same]
+        others = [option for option in options if i not in begun and min(option[0], default=history) >= history]
+        choices.append([(option, 0) for option in kept] + [(option, 1) for option in others])
+        past.append(kept[0] if i in begun and kept else ((), False, False))
+    unpaid = _least_unpaid(today, past) if project.funds and history else 0
+    best = [None] * (len(activities) + 1)
+    for picked in itertools.product(*choices):
+        options, changes = zip(*picked, strict=True)
+        if _linked(today, options) and (value := _best_shares(today, options, unpaid)) is not None:
+            for cap in range(sum(changes), len(best)):
+                best[cap] = value if best[cap] is None else max(best[cap], value)
+    return best
+
+
+def _least_unpaid(project, options):
+    programme = _Programme()
+    _, payments = _gains_and_payments(project, programme, options)
+    unpaid = _pay(project, programme, [payment for payment in payments if payment[1] < project.history])
+    return -programme.maximise([(column, -1) for column in unpaid])
+
+
 def _options(project, activity):
     """Each (periods with work, whether the last finishes it, whether its shares are free)."""
     first, last = project.window(activity)
@@ -136,14 +177,15 @@ class _Programme:
         gain = [float(sum(weight for c, weight in terms if c == column)) for column in range(len(self.bounds))]
         rows = [[float(row.get(c, 0)) for c in range(len(gain))] for row in self.rows if len(row) > 1]
         if not rows:
-            return gain[0]
+            return sum(each * least for each, (least, _) in zip(gain, self.bounds, strict=True))
         tight = {"primal_feasibility_tolerance": 1e-10}
         found = linprog([-each for each in gain], rows, [0] * len(rows), bounds=self.bounds, options=tight)
         return -found.fun if found.status == 0 else None
 
 
-def _best_shares(project, options):
-    programme, count, gains = _Programme(), len(project.periods), []
+def _gains_and_payments(project, programme, options):
+    """In place of being free, an option's shares may be given. None if it counts where its effect is null."""
+    count, gains = len(project.periods), []
     payments = []
     """Each (activity, period, column, amount, the one fund that must pay or None, whether it is a running cost)."""
 
@@ -154,7 +196,10 @@ def _best_shares(project, options):
         if not periods:
             continue
         columns = [programme.column(_LAST_SHARE) if free else 0 for _ in periods]
-        if free:
+        if isinstance(free, dict):
+            for k, column in zip(periods, columns, strict=True):
+                programme.bounds[column] = (float(free[k]), float(free[k]))
+        elif free:
             programme.at_most(1, *((column, 1) for column in columns))
             programme.at_most(-finished, *((column, -1) for column in columns))
         counts = [(periods[0] if activity.profile and project.effect_at == "start" else periods[-1], 0)]
@@ -170,27 +215,35 @@ def _best_shares(project, options):
                 payments.append((activity, k, column, costs[step] * level(later), fund, False))
         for k in range(periods[-1] + 1, count) if activity.running else ():
             payments.append((activity, k, 0, activity.running[0] * level(k), None, True))
+    return gains, payments
 
+
+def _best_shares(project, options, unpaid=0):
+    programme = _Programme()
+    if (found := _gains_and_payments(project, programme, options)) is None:
+        return None
+    gains, payments = found
     budgets = [period.budget[0] for period in project.periods]
-    for k in range(count):
+    for k in range(project.history, len(budgets)):
         span = range(0 if project.carry_over else k, k + 1)
         if not project.pooled:
             programme.at_most(sum(budgets[t] for t in span), *(p[2:4] for p in payments if p[1] in span))
         for limit in project.limits:
-            if limit.max_spend and limit.periods:
-                programme.at_most(limit.max_spend, *(p[2:4] for p in payments if p[1] < count - 1 and not p[5]))
-            elif limit.max_spend:
+            if limit.max_spend and limit.periods and k == len(limit.periods) - 1:
+                programme.at_most(limit.max_spend, *(p[2:4] for p in payments if p[1] <= k and not p[5]))
+            elif limit.max_spend and not limit.periods:
                 programme.at_most(limit.max_spend, *(p[2:4] for p in payments if p[1] == k and not p[5]))
     if any(limit.min_spend for limit in project.limits):
         counted = (p for p in payments if p[0].labels["kind"] == "a" and not p[5])
         programme.at_most(-Fraction(sum(budgets), 5), *((p[2], -p[3]) for p in counted))
     if project.funds:
-        _pay(project, programme, payments)
+        programme.at_most(unpaid * (1 + 1e-11), *((column, 1) for column in _pay(project, programme, payments)))
     return programme.maximise(gains)
 
 
 def _pay(project, programme, payments):
-    spending = {fund.id: [] for fund in project.funds}
+    """Returns the columns of what stays unpaid in frozen periods."""
+    spending, unpaid = {fund.id: [] for fund in project.funds}, []
     for activity, k, column, amount, only, _ in payments:
         payers = [
             fund
@@ -203,7 +256,9 @@ def _pay(project, programme, payments):
             spending[payers[0].id].append((k, column, amount))
         elif amount > 0:
             paying = [programme.column() for _ in payers]
-            programme.at_most(0, (column, amount), *((pays, -1) for pays in paying))
+            left = [programme.column()] if k < project.history else []
+            unpaid += left
+            programme.at_most(0, (column, amount), *((pays, -1) for pays in paying + left))
             for fund, pays in zip(payers, paying, strict=True):
                 programme.at_most(0, (pays, 1), (column, -amount * fund.max_share))
                 spending[fund.id].append((k, pays, 1))
@@ -213,3 +268,4 @@ def _pay(project, programme, payments):
             span = range(0 if carries else k, k + 1)
             terms = ((column, weight) for t, column, weight in spending[fund.id] if t in span)
             programme.at_most(sum(fund.budget[t] for t in span), *terms)
+    return unpaid
