@@ -16,7 +16,7 @@ from rich.cells import cell_len, set_cell_size
 
 from schedcli.cli import STARTED
 from schedcli.cli.streams import CLEAR_LINE, aside_width, is_live, note, write_aside
-from schedcli.model.clock import PRINTING, WRITING, Clock, Progress
+from schedcli.model.clock import PRINTING, WRITING, WRITING_FUNDS, Clock, Progress
 from schedcli.model.numbers import relative_gap
 from schedcli.model.project import Project
 from schedcli.views.text import percent, visible
@@ -54,7 +54,8 @@ def leave_time_to_print(clock: Clock, project: Project, extensions: Iterable[str
     """The time limit is for the whole command, so the search of a large project must stop a little before it."""
     size = len(project.activities), len(project.periods)
     clock.postpone(-min(PRINTING.seconds(*size), clock.seconds_left / 2))
-    writing = sum(WRITING[kind].seconds(*size, _cells(project)) for kind in extensions if kind in WRITING)
+    paces = [WRITING, WRITING_FUNDS] if project.funds else [WRITING]
+    writing = sum(pace[kind].seconds(*size, _cells(project)) for kind in extensions for pace in paces if kind in pace)
     if writing > clock.seconds_left + _SLIGHT_OVERRUN:
         note(f"writing may take {writing:,.0f} seconds and pass the time limit; .csv and .json are much quicker")
     clock.postpone(-min(writing, clock.seconds_left * _MOST_FOR_WRITING))

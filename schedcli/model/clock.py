@@ -65,6 +65,8 @@ WRITING = {
     ".html": Pace(1.5, per_period=8e-4, per_cell=7e-6, per_grid_cell=7e-6),
 }
 """To write the slow kinds of file. Measured on up to 20,000 activities, 60 resources and work of seven periods."""
+WRITING_FUNDS = {".html": Pace(0.6)}
+"""More for a project with funds, which have charts of their own."""
 
 
 class Progress(NamedTuple):
