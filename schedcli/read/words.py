@@ -95,7 +95,12 @@ NOT_AN_EFFECT = RUNNING | _words("amt, amount, fee, fees, budget, fiscal, tax, s
 EARNED = _words("score, votes, revenue, gain")
 """More than a hint: `Maintenance score` and `Tax revenue` are effects all the same."""
 
-TOTAL = _words("total, totals, sum, всего, итого, gesamt, totaal, totale, 合计, 合計, 总计, 計, 합계, 계")
+TOTAL = _words(
+    "total, totals, sum, всего, итого, всього, разом, celkem, razem, ogółem, gesamt, totaal, totale,"
+    "合计, 合計, 总计, 計, 합계, 계"
+)
+PIVOT_TOTAL = _words("grand total, общий итог, gesamtergebnis, total général, total general, total geral")
+"""What a spreadsheet calls the last column of a pivot table, whose other headers may be figures."""
 SPENT = _words("spent, expended, actual, actuals, audited, outturn, освоено, факт")
 OUTSIDE = _words(
     "prior, previous, previously, past, earlier, ltd, itd, ptd, thru, through, pre, before, future, later, beyond,"
@@ -108,13 +113,13 @@ NEUTRAL = (
     SYNONYMS["cost"]
     | TOTAL
     | _words(
-        "amount, amounts, amt, budget, budgeted, spend, spending, expenditures, funding, funds, estimate,"
+        "grand, amount, amounts, amt, budget, budgeted, spend, spending, expenditures, funding, funds, estimate,"
         "estimated, est, adopted, approved, proposed, proposal, planned, plan, projected, projection, forecast,"
         "recommended, request, requested, revised, original, current, draft, indicative, capital, project,"
         "programme, program, cip, gross, appropriation, appropriations, main, allocation, allocated, outflow,"
         "fiscal, financial, year, years, yr, fy, in, for, of, by, the, and, three, four, five, six, ten, real,"
-        "nominal, prices, dollars, usd, eur, gbp, cad, aud, k, m, mn, s, thousand, thousands, million, millions,"
-        "сумма, бюджет, финансирование, финансирования, объем, план, прогноз, год, года, году, годам, г, гг, на,"
+        "nominal, prices, dollars, usd, eur, gbp, cad, aud, k, m, mn, thousand, thousands, million, millions,"
+        "сумма, бюджет, финансирование, финансирования, объем, план, прогноз, год, годы, года, году, годам, г, гг, на,"
         "за, в, по, том, числе, т, ч, тыс, млн, руб, рублей, 年, 年度, 년, 년도, 万元, 千円, 金额,"
         "金額, 预算, 予算, 예산"
     )
@@ -122,27 +127,35 @@ NEUTRAL = (
 """Words beside a year or a total that leave it the plain cost. With others, as in `Grant 2027`, it is in doubt."""
 
 MONEY = re.compile(
-    r"\b(?:costs?|amounts?|amt|budget\w*|fund(?:s|ing)|financ\w*|grants?|loans?|awards?|awarded|request(?:s|ed)?"
+    r"\b(?:costs?|amounts?|amt|budget\w*|fund(?:s|ing)|finan[cz]\w*|grants?|loans?|awards?|awarded|request(?:s|ed)?"
     r"|appropriat\w*|allocat\w*|expenditures?|capex|spend\w*|subsid\w*|contribu\w*|dollars|usd|eur|euros?|gbp|pln|czk"
     r"|huf|sek|dkk|nok|chf|ron|lei|brl|mxn|zar|kr|zł|kč|montants?|co[uû]ts?|dépenses?|subventions?|crédits?|montos?"
     r"|import[eio]s?|cost[eio]s?|presupuest\w*|pressupost|inversi\w*|gastos?|valor|valore|valoare\w*|custos?"
-    r"|orçamento|investi\w*|despesas?|spes[ae]|finanziament\w*|dotazion\w|dofinansowanie|kwota|wartość|koszt\w*|nakłady|wydatk\w*|částka"
+    r"|orçamento|investi\w*|despesas?|spes[ae]|dotazion\w|dofinansowanie|kwota|wartość|koszt\w*|nakłady|wydatk\w*|částka"
     r"|náklady|výdaje|suma|iznos|znesek|vrednost|вартість|сума|стойност|руб|грн)\b"
-    r"|amount|kost\b|kosten|kostnad|betrag|bedrag|summe|ausgaben|auszahlung|ansatz|uitgaven|belopp|beløb|beløp|udgift|utgift"
+    r"|amount|[ck]ost\b|kosten|kostnad|betrag|bedrag|summe|ausgaben|auszahlung|ansatz|uitgaven|belopp|beløb|beløp|udgift|utgift"
     r"|kustannu|költség|összeg|προ[υϋ]πολογισμ|δαπάν|[费費]|金[额額]|[预預予]算|投[资資]|예산|금액"
 )
 """Words for a sum of money, in the languages of many agencies. They prove nothing, but single out what to weigh."""
 REQUEST = re.compile(r"\b(?:request\w*|sought|applied for|solicit\w*|demandé\w*|richiest\w|wnioskowan\w+)\b|beantragt")
 A_PART = re.compile(r"\b(?:share|portion|component|match|contribution|co financ\w+)\b|(?:co|ko|med)finan|anteil")
+INCOME = re.compile(
+    r"\b(?:revenues?|income|receipts?|recettes?|ingresos?|receitas?|entrate|dochody|příjmy|доход[ыи]|baten)\b"
+    r"|einzahlung|einnahme|ertr[aä]g|inkomst|intäkt|[收収歳]入|세입"
+)
+SPENDING = re.compile(
+    r"\b(?:expenses?|expenditures?|spending|costs?|dépenses?|gastos?|egresos?|despesas?|spese|uscite|wydatki|výdaje"
+    r"|расходы|видатки|lasten)\b|auszahlung|ausgabe|aufw[ae]nd|uitgave|utgift|kostnad|[支歳]出|세출"
+)
 OTHER_MONEY = re.compile(
-    r"\b(?:revenues?|income|receipts?|inflows?|paid|payments?|disburs\w*|encumb\w*|balance|variance|unit"
-    r"|cumulative|recettes?|payés?|ingresos?|pagad\w+|ejecutad\w+|receitas?|pagos?|entrate"
-    r"|pagat\w|pagament\w+|dochody|доходы|ist)\b|einzahlung|einnahme|ertr[aä]g|inkomst|intäkt|[收収歳]入"
+    rf"{INCOME.pattern}|\b(?:inflows?|paid|payments?|disburs\w*|encumb\w*|balance|variance|unit|cumulative|payés?"
+    r"|pagad\w+|ejecutad\w+|pagos?|pagat\w|pagament\w+|ist)\b"
 )
 """Money that comes in, that has gone already, or that is a rate."""
 NOT_MONEY = _words(
-    "percent, percentage, pct, rate, ratio, per, rank, points, score, count, quantity, qty, fte, staff, crew, hours,"
-    "days, months, jobs, km, miles, length, area, population, lat, latitude, lon, long, lng, longitude, date, taux"
+    "percent, percentage, pct, rate, ratio, per, rank, rating, points, score, count, quantity, qty, fte, staff, crew,"
+    "hours, days, months, jobs, km, miles, length, area, population, lat, latitude, lon, long, lng, longitude, date,"
+    "taux"
 )
 CODES = _words("id, code, no, nr, number, zip, postcode, phone, codigo, código, codice, kod, код, инн")
 VERSION = re.compile(

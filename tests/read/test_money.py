@@ -71,6 +71,42 @@ ASKED = {
         "--where Side=out",
         8002,
     ),
+    "income beside spending": (
+        "Bezeichnung,Richtung,Betrag\nBad,Erträge,30\nBad,Aufwendungen,85\nZoo,Erträge,12\nZoo,Aufwendungen,41\n",
+        "--where Richtung=Aufwendungen",
+        126,
+    ),
+    "sides that only the header names": (
+        "Line,ExpenseRevenue,Amount\na,E,70\nb,R,200\nc,E,45\n",
+        "--where ExpenseRevenue=E",
+        115,
+    ),
+    "sides that nearly balance": (
+        "Line,Side,Cost\na,out,120100\nb,in,500000\nc,out,275011\nd,in,300130\ne,out,405100\n",
+        "--where Side=out",
+        800211,
+    ),
+    "a summary that restates a total": (
+        "Item,Cost\n" + "".join(f"w{n},{n * n}\n" for n in range(11, 23)) + "Total works and fees,3500\nReserve,7\n",
+        "--where 'Item!=Total works and fees'",
+        3417,
+    ),
+    "counts beside their year's total": (
+        "Name,fy27new,fy27old,fy27 total due\na,2,5,9000\nb,3,1,4000\n",
+        '--column "cost=fy27 total due"',
+        13000,
+    ),
+    "tabs and decimal commas": ("Lot\tA\tB\n1\t2043\t60,5\n2\t7\t10,5\n3\t9\t4,0\n", "--column cost=B", 75),
+    "two totals": (
+        "Nome,Despesa total,Fundo total\na,500,200\nb,400,100\n",
+        '--column "cost=Fundo total"',
+        300,
+    ),
+    "one description for each phase": (
+        "Description,Phase,Year,Cost\nRoof,design,2027,5\nRoof,build,2027,60\nRoof,build,2028,9\n",
+        "--merge",
+        74,
+    ),
     "versions": (
         "Project,Stage,Cost\na,Original,5\na,Revised,6\nb,Original,8\nb,Revised,11\n",
         "--where Stage=Revised",
@@ -118,6 +154,24 @@ READ = {
     "sources with their totals": (
         "id,Bond 2027,Grant 2027,Total 2027,Bond 2028,Grant 2028,Total 2028\na,1,2,3,4,5,9\n",
         12,
+    ),
+    "an unnamed part of a total": ("Naam,Totale projectkost,efro\na,500,200\nb,400,100\n", 900),
+    "a total in Ukrainian": ("Назва,Всього\na,520\nb,810\n", 1330),
+    "words run together": ("school,totalestcost\na,52\nb,81\n", 133),
+    "a rating": ("Name,Total FY2027 Spending ($M),Rating\na,$6.5,3\nb,$2.5,4\n", 9),
+    "a letter for a source": ("Name,fy27f,fy27s,fy27total\na,2,5,9000\nb,3,1,4000\n", 13000),
+    "thousands with an apostrophe": ("id,2027 ($000's),2028 ($000's)\na,5,7\n", 12),
+    "two columns of ids": ("code,ref,Cost\na,1.1,5\nb,1.2,7\n", 12),
+    "revenue as a source of funds": ("Project,Source,Cost\na,Revenue bonds,5\nb,Grant,7\nc,Grant,4\n", 16),
+    "a pivot table with working below": (
+        "Sum of FY 27,Fund,,\nDept,6001,6003,Grand Total\n"
+        + "".join(f"d{n},{n}00,5{n},{n * 100 + int(f'5{n}')}\n" for n in range(10, 20))
+        + "Grand Total,14500,5145,19645\n\n,9000,8000,\n",
+        19645,
+    ),
+    "grants that share a description": (
+        "Year,Recipient,Amount,Description\n" + "".join(f"{2027 + n % 2},r{n},{n}0,Support\n" for n in range(21, 33)),
+        3180,
     ),
     "marked totals": ("Project,Kind,Cost\na,Bond,30\nb,Grant,20\nall,Total,50\nc,Bond,7\nrest,Total,7\n", 57),
     "a title in another language": ("Investeringen;;\nStand;mei;\nNaam;Wijk;Bedrag\na;oost;5\nb;west;7\n", 12),

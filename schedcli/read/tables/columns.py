@@ -8,7 +8,6 @@ from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.model.numbers import Number
 from schedcli.read.conditions import header_and_operator
 from schedcli.read.faults import Fault, Fix, OnNote, ReadingChoice, Refusal, refusal
-from schedcli.read.formats import looks_numeric
 from schedcli.read.tables.advice import shell_word
 from schedcli.read.tables.cells import Cells
 from schedcli.read.tables.cost_columns import CostColumns, Doubt
@@ -237,11 +236,10 @@ class Columns:
         return names or ({"label": others[0]} if others else {})
 
     def _refusal(self) -> Refusal:
-        layout, (line, header) = self.layout, self.grid.header
-        figures = [cell for cell in header if looks_numeric(cell) and not year_of(cell)]
-        if figures and not layout.columns.keys() & {"effect", *layout.costs} and not layout.series:
+        layout, line, figure = self.layout, self.grid.header[0], self.layout.stray_figure
+        if figure and not layout.columns.keys() & {"effect", *layout.costs} and not layout.series:
             message = (
-                f"the table has no header: row {line} already has figures, such as {quoted(figures[0].strip())}. "
+                f"the table has no header: row {line} already has figures, such as {quoted(figure.strip())}. "
                 "Add a first row that names the columns, such as Project, Score and Cost"
             )
             return refusal(message, self.grid.file, line)

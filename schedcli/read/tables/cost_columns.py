@@ -11,7 +11,7 @@ from schedcli.read import words
 from schedcli.read.faults import Fix, ReadingChoice
 from schedcli.read.tables.advice import money as shown
 from schedcli.read.tables.headers import Layout
-from schedcli.read.tables.likeness import SURE, has_another_use, is_outside, is_total, likeness, own_words
+from schedcli.read.tables.likeness import SURE, has_another_use, is_outside, is_total, likeness, own_words, says_total
 from schedcli.read.tables.money import Money, Parts
 from schedcli.read.tables.series import Series, wordings
 from schedcli.read.tables.years import year_in
@@ -97,7 +97,7 @@ class CostColumns:
         """Every believable reading, with the plainest money first. `rivals` are among them, however slight."""
         money, layout = self.money, self.layout
         by_year = list(self._series_choices())
-        covered = {j for _, series in by_year for j in series.places}
+        covered = {j for _, series in by_year for j in series.places if len(series.columns) > 1}
         single = [j for j in self.figures if j not in covered and (j in self.amounts or j in rivals)]
         single = single or [j for j in self.figures if j not in covered and not by_year]
         if largest := max((money.size([j]) for j in single if money.is_named(j)), default=0):
@@ -145,18 +145,17 @@ class CostColumns:
     def _includes(self, j: int, k: int, *, by_header: bool) -> bool:
         """Whether `j` is headed as a whole, and `k` lies within it and is not a cost of every activity itself."""
         money, text = self.money, plain(self.header[j])
-        found = set(text.split())
+        found, is_whole = set(text.split()), says_total(self.header[j])
         is_request, is_cost = bool(words.REQUEST.search(text)), bool(found & words.SYNONYMS["cost"])
         if not money.is_within([k], [j]):
             return False
         if words.A_PART.search(plain(self.header[k])):
             return not words.A_PART.search(text)
-        if not (
-            found & words.TOTAL or ((is_request or is_cost or "project" in found) and not own_words(self.header[j]))
-        ):
+        if not (is_whole or ((is_request or is_cost or "project" in found) and not own_words(self.header[j]))):
             return False
         is_sparse = 3 * money.count(k) < 2 * money.count(j)
-        return is_sparse or is_request or (by_header and is_cost and not year_in(self.header[k]))
+        is_unnamed_part = is_whole and not (money.is_named(k) or says_total(self.header[k]))
+        return is_sparse or is_request or is_unnamed_part or (by_header and is_cost and not year_in(self.header[k]))
 
     def _add_up_to(self, parts: Parts, places: Parts) -> bool:
         """Whether dated columns only break a series down, as sources of funds do."""
@@ -166,7 +165,7 @@ class CostColumns:
         """Each way in which dated columns are worded, and all of them together, by the columns that would name it."""
         dated = {j: self.header[j] for j in self.figures}
         examples = [group[0] for group in wordings(dated) if not has_another_use(self.header[group[0]])]
-        parts = [j for j in examples if not set(plain(self.header[j]).split()) & words.TOTAL]
+        parts = [j for j in examples if not says_total(self.header[j])]
         seen: set[tuple[int, ...]] = set()
         for named in filter(None, [*([j] for j in examples), parts]):
             series = self.layout.series_named(named, dated)
@@ -180,7 +179,7 @@ class CostColumns:
         free = [j for j in columns if j in self.amounts and not has_another_use(self.header[j])]
         named = [j for j in free if money.is_named(j)]
         parts = named if len(named) > 1 else [j for j in free if not named or j in named or money.is_round(j)]
-        if any(words.TOTAL.intersection(plain(self.header[j]).split()) or money.parts_of(j, parts) for j in parts):
+        if any(says_total(self.header[j]) or money.parts_of(j, parts) for j in parts):
             return []
         return parts if len(parts) > 1 else []
 

@@ -7,7 +7,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import combinations, compress
+from heapq import nlargest
+from itertools import combinations, compress, takewhile
 from statistics import fmean
 
 from schedcli.model.faults import listed, quoted
@@ -24,6 +25,8 @@ from schedcli.read.words import is_total_label, plain, tidy
 
 _FEW_VALUES = 10
 """A column with no more than these sorts the rows into kinds."""
+_FEW_SIDES = 4
+"""Income and spending, each perhaps as current and as capital."""
 _MOST_CHOICES = 8
 _MOST_NOTES = 5
 _UNLIKELY = 0.005
@@ -58,8 +61,10 @@ class Doubts:
         checks = (
             self._blocks,
             self._repeated_amounts,
+            self._income_beside_spending,
             self._equal_kinds,
             self._sum_rows,
+            self._largest_rows,
             self._versions,
             self._namesakes,
         )
@@ -81,6 +86,15 @@ class Doubts:
             "that names the activity of each row"
         )
         return self._question(message, [], self.cells.grid.header[0])
+
+    def _income_beside_spending(self) -> Refusal | None:
+        """A budget may list both in one column of amounts. A column of kinds then names both, or its header does."""
+        for j in self._kinds:
+            header = self.layout.header[j]
+            if _names_both_sides(header, set(self.sample.filled(j))) and _names_both_sides(header, set(self.column(j))):
+                message = f"{quoted(self.layout.name_of(j))} seems to tell income from spending. Which rows are costs?"
+                return self._question(message, self._each_value(j))
+        return None
 
     def _equal_kinds(self) -> Refusal | None:
         """Levels of a hierarchy, or spending beside its financing, each come to the same sum."""
@@ -115,8 +129,8 @@ class Doubts:
         )
         by_activity = balanced > 1 and balanced == len(self._groups)
         unit = math.gcd(*figures)
-        is_rounding = miss <= unit * math.isqrt(len(figures))
-        return by_activity or (is_rounding and unit + 2 * miss < _UNLIKELY * spread)
+        may_miss = all(signs) or miss <= unit * math.isqrt(len(figures))  # of many pairs of kinds, one comes close
+        return by_activity or (may_miss and unit + 2 * miss < _UNLIKELY * spread)
 
     def _sum_rows(self) -> Refusal | None:
         rows, amounts = self.rows, self.amounts
@@ -144,6 +158,19 @@ class Doubts:
             "or say which rows are the activities"
         )
         return self._question(message, self._without_sums(found), self.cells.lines[example.row])
+
+    def _largest_rows(self) -> Refusal | None:
+        """A summary restates totals, so its rows do not add up their neighbours. But they dwarf all the others."""
+        amounts = self.amounts
+        largest = nlargest(_FEW_VALUES, range(len(amounts)), key=amounts.__getitem__)
+        for j in range(len(self.layout.header) if len(amounts) > _FEW_VALUES else 0):
+            found = list(takewhile(words.MENTION_OF_A_TOTAL.search, (self.cells.rows[i][j].strip() for i in largest)))
+            if len(found) < len(largest) and 3 * sum(amounts[i] for i in largest[: len(found)]) > sum(amounts):
+                message = (
+                    f"the rows {listed(found, 3)} speak of totals and hold much of the money. Are they activities?"
+                )
+                return self._question(message, [self._without(j, found)], self.cells.lines[largest[0]])
+        return None
 
     def _effects_agree(self, found: SumRow) -> bool:
         """A total has no score, or the sum of the scores."""
@@ -321,3 +348,10 @@ class Doubts:
 
     def _span(self, found: SumRow) -> str:
         return f"rows {self.cells.lines[found.parts[0]]} to {self.cells.lines[found.parts[-1]]}"
+
+
+def _names_both_sides(header: str, values: set[str]) -> bool:
+    if not 1 < len(values - {""}) <= _FEW_SIDES:
+        return False
+    texts = list(map(plain, (header, *values)))
+    return any(map(words.INCOME.search, texts)) and any(map(words.SPENDING.search, texts))

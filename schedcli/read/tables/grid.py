@@ -113,7 +113,9 @@ def _within(rows: Iterator[Row], span: Span | None) -> Iterator[Row]:
 
 def _merit_of_delimiter(rows: Sequence[Row], fit: Fit) -> tuple[bool, int, bool, int]:
     """It must part most rows. Then it goes by the header that it gives or, if none is known, by the rows' width."""
-    merit, has_cells = _best_header(rows, fit)[0]
+    (merit, has_cells), at = _best_header(rows, fit)
+    if rows and any("\t" in cell.strip() for cell in rows[at][1]):  # a row of another separator, cut at a decimal comma
+        merit = 0
     usual_width = median_low([len(cells) for _, cells in rows] or [0])
     return usual_width > 1, merit // FOUND, has_cells, merit if merit >= FOUND else usual_width
 

@@ -72,6 +72,8 @@ def header_fit(row: Sequence[str], chosen: Mapping[str, str], resources: Sequenc
     costed = bool(layout.series) or has >= set(layout.costs)
     rank = costed * (2 if "effect" in has else bool(layout.series) or bool(has & {"id", "name"}))
     years = max((len(series.columns) for series in layout.series), default=0)
+    if rank < 2 and layout.is_pivot:
+        return 2 * FOUND - 1
     if rank:
         return FOUND * rank + min(layout.merit + years, FOUND - 1)
     lacks_what_is_named = not layout.settled.isdisjoint(layout.faults)
@@ -107,8 +109,11 @@ class Layout:
         self.merit = 0
         self.name_is_sure = True
         """A name that was found by its cells, or by a weak header, is shown but does not become the id."""
-        figures = (cell for cell in self.free.values() if looks_numeric(cell) and not year_of(cell))
-        self.is_data = sample is None and any(figures)
+        texts = list(self.free.values())
+        self.is_pivot = len(texts) > 2 and plain(texts[-1]) in words.PIVOT_TOTAL
+        figures = (cell for cell in texts if looks_numeric(cell) and not year_of(cell))
+        self.stray_figure = None if self.is_pivot else next(figures, None)
+        self.is_data = sample is None and self.stray_figure is not None
         """In a row that has figures, only an unmistakable word counts for a header."""
         self.settled = {self._take_named(key, name) for key, name in chosen.items()}
         self._take_rules_and_names()
@@ -217,7 +222,8 @@ class Layout:
             if key in ("id", "name") and len(found) > 1:
                 found = [j for j in found if plain(self.header[j]) == key] or found
             if key == "id" and self.sample and len(found) > 1:
-                found = [j for j in found if not self.sample.repeats(j)] or found
+                whole = [j for j in found if len(self.sample.counts(j)) == len(self.sample.rows)]
+                found = whole[:1] or [j for j in found if not self.sample.repeats(j)] or found
             self._take_one(key, found[:1] if key == "name" else found, best)
         if self.sample is None and not self.columns.keys() & {"id", "name"} and not self.is_data:
             self._take_one("name", self.among(words.LIKELY_NAMES | words.LIKELY_IDS)[:1], 1)

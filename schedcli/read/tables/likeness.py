@@ -71,7 +71,8 @@ def has_another_use(header: str) -> bool:
 
 def own_words(text: str) -> frozenset[str]:
     """The words that make a column something else than the plain cost: `grant`, in `Approved grant ($000)`."""
-    return frozenset(word for word in plain(text).split() if word not in words.NEUTRAL and not word[0].isdigit())
+    found = re.sub(r"(?<=000) s\b", "", plain(text)).split()
+    return frozenset(word for word in found if word not in words.NEUTRAL and not word[0].isdigit())
 
 
 def is_total(header: str) -> bool:
@@ -79,9 +80,12 @@ def is_total(header: str) -> bool:
     found = year_in(header)
     if own_words(found[1] if found else header):
         return False
-    if found:
-        return found[0].last is not None or bool(set(plain(found[1]).split()) & words.TOTAL)
-    return bool(likeness("cost", header) or set(plain(header).split()) & words.TOTAL)
+    return says_total(header) or bool(found[0].last if found else likeness("cost", header))
+
+
+def says_total(header: str) -> bool:
+    dated = year_in(header)
+    return not words.TOTAL.isdisjoint(plain(dated[1] if dated else header).split())
 
 
 def is_outside(header: str) -> bool:

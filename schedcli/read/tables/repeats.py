@@ -11,6 +11,7 @@ from schedcli.read.tables.merging import Groups
 from schedcli.read.words import CODES, plain
 
 _MOST_IDS = 3
+_FEW_KINDS = 10
 
 
 def merge_question(cells: Cells, layout: Layout, key: str, groups: Groups, clash: Problem | None) -> Refusal:
@@ -43,6 +44,14 @@ def merge_question(cells: Cells, layout: Layout, key: str, groups: Groups, clash
         count = len(cells.lines) - sum(len(rows) - 1 for rows in groups.values())
         choices.insert(0, ReadingChoice({"merge": True}, f"{count:,} activities, each with the sum of its rows"))
     return Refusal([Fault.of(problem(advice), choices=choices)])
+
+
+def are_namesakes(cells: Cells, layout: Layout, groups: Groups) -> bool:
+    """Whether rows that share a text differ in a column of many values, such as recipients, and not just in phase."""
+    fewest = max(_FEW_KINDS, len({cell.strip() for cell in cells.columns["name"]}) // 2)
+    texts = (j for j in _differing(cells, layout, groups) if j not in layout.holders.values())
+    names = ({cell for row in cells.rows if (cell := row[j].strip())[:1].isalpha()} for j in texts)
+    return any(len(each) > fewest for each in names)
 
 
 def _differing(cells: Cells, layout: Layout, groups: Groups) -> list[int]:

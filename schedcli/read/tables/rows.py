@@ -19,7 +19,7 @@ from schedcli.read.tables.columns import Columns, CostKeys
 from schedcli.read.tables.figures import Figures
 from schedcli.read.tables.marks import evident_mark, mark_choices
 from schedcli.read.tables.other_rows import sift
-from schedcli.read.tables.repeats import merge_question
+from schedcli.read.tables.repeats import are_namesakes, merge_question
 from schedcli.read.tables.selection import chosen_rows
 from schedcli.read.validate import Entry
 from schedcli.read.words import LIKELY_NAMES, plain, tidy
@@ -287,6 +287,8 @@ class Rows:
         header = plain(self.cells.header("name"))
         holders = [self.cells.columns[key] for key in layout.holders]
         differ = any(len({column[i] for i in rows}) > 1 for column in holders for rows in groups.values())
+        if differ and header.endswith("description") and are_namesakes(self.cells, layout, groups):
+            return False
         return differ and (layout.name_is_sure or header in LIKELY_NAMES or header.endswith(" title"))
 
     def _disagreements(self, groups: merging.Groups) -> Iterator[Problem]:

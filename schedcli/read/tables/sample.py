@@ -13,6 +13,7 @@ from schedcli.read.tables.delimited import Row
 from schedcli.read.words import MENTION_OF_A_TOTAL, is_total_label
 
 _SIZE = 1000
+_LETTER = re.compile(r"[^\W\d_]")
 _UNKNOWN = re.compile(r"n/?a|n\.a\.|tb[acd]|unknown|none|nil|null|nan|\?+|#.*|=formula|н/д|нет", re.IGNORECASE)
 
 
@@ -32,7 +33,10 @@ class Sample:
             rows[1:] if len(numbering) > 3 and numbering == list(map(str, range(1, len(numbering) + 1))) else rows
         )
         """Without the row 1, 2, 3 that official forms put under their headers."""
-        self.some = [row for _, row in rows[:: -(-len(rows) // _SIZE) or 1]]
+        some = [row for _, row in rows[:: -(-len(rows) // _SIZE) or 1]]
+        worded = [row for row in some if any(map(_LETTER.search, row))]
+        self.some = worded if 10 * len(worded) > 9 * len(some) else some
+        """Without the odd row of bare figures, such as a sum that someone has worked out below the table."""
         self.wanted: Sequence[bool] | None = None
         """Which of `rows` count towards a `total`, if not all do."""
         self.filled = cache(self._filled)
