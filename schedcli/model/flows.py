@@ -16,7 +16,7 @@ Place = tuple[int, int]
 """A fund or a class, and a period."""
 
 
-class Terms(NamedTuple):
+class FundRules(NamedTuple):
     """What does not depend on the plan."""
 
     payers: Sequence[Sequence[int]]
@@ -44,7 +44,7 @@ class Flow:
     earlier can pay another, so no fund ever pays less for what comes after it in the list.
     """
 
-    def __init__(self, terms: Terms, money: Sequence[Sequence[Number]], claims: Sequence[Sequence[Number]]) -> None:
+    def __init__(self, terms: FundRules, money: Sequence[Sequence[Number]], claims: Sequence[Sequence[Number]]) -> None:
         amounts = [amount for row in (*money, *claims) for amount in row]
         self._scale = math.lcm(*{amount.denominator for amount in amounts})
         self._scale *= math.lcm(*{share.denominator for share in terms.shares})
@@ -96,7 +96,7 @@ class Flow:
                 ratio(sum(self._owed[node] for node in part), self._scale),
             )
 
-    def _connect(self, terms: Terms) -> None:
+    def _connect(self, terms: FundRules) -> None:
         periods, unlimited = self._periods, 1 + sum(self._owed)
         for group, payers in enumerate(terms.payers):
             for k in range(periods):

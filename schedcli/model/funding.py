@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from schedcli.model.entries import Overspent
-from schedcli.model.flows import Flow, Terms
+from schedcli.model.flows import Flow, FundRules
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, Rules
 from schedcli.model.work import Work
@@ -15,7 +15,7 @@ Payers = tuple[int, ...]
 """Positions of funds, in the project's order. Activities with the same payers form a class."""
 
 
-class Piece(NamedTuple):
+class CostPiece(NamedTuple):
     """A part of what an activity costs of the first resource, before inflation, and the funds that may pay it."""
 
     activity: int
@@ -49,28 +49,28 @@ class FundRow(NamedTuple):
     """Whether what is left passes to a later period. Otherwise it is lost."""
 
 
-def pieces_of(project: Project, i: int) -> list[Piece]:
+def pieces_of(project: Project, i: int) -> list[CostPiece]:
     """An activity is one piece, unless it `draws` set amounts from particular funds."""
     activity, payers = project.activities[i], project.payers[i]
     running = activity.running[0] if activity.running else 0
     if not activity.draws:
-        return [Piece(i, payers, tuple(cost[0] for cost in activity.costs), running)]
+        return [CostPiece(i, payers, tuple(cost[0] for cost in activity.costs), running)]
     last_resort = tuple(f for f in payers if isinstance(project.funds[f], Overspent))
     pieces = [
-        Piece(i, tuple(f for f in payers if project.funds[f].id == fund) + last_resort, costs, 0)
+        CostPiece(i, tuple(f for f in payers if project.funds[f].id == fund) + last_resort, costs, 0)
         for fund, costs in activity.draws
     ]
-    return [*pieces, Piece(i, payers, (), running)] if running else pieces
+    return [*pieces, CostPiece(i, payers, (), running)] if running else pieces
 
 
-def receives(project: Project, piece: Piece) -> bool:
+def receives(project: Project, piece: CostPiece) -> bool:
     """Whether there is a fund to take what the piece brings in. It is the first of its payers."""
     return bool(piece.payers) and not isinstance(project.funds[piece.payers[0]], Overspent)
 
 
-def terms_of(project: Project, rules: Rules, classes: list[Payers]) -> Terms:
+def terms_of(project: Project, rules: Rules, classes: list[Payers]) -> FundRules:
     carries = [rules.carry_over if fund.carry_over is None else fund.carry_over for fund in project.funds]
-    return Terms(classes, [fund.max_share for fund in project.funds], carries)
+    return FundRules(classes, [fund.max_share for fund in project.funds], carries)
 
 
 class Funding:
@@ -111,7 +111,7 @@ class Funding:
         claims = [[claim if k < count else 0 for k, claim in enumerate(row)] for row in self._claims]
         return ratio(sum(short.amount for short in Flow(self.terms, self._money, claims).shortfalls()), self.scale)
 
-    def _enter(self, piece: Piece, amounts: Mapping[int, Number]) -> None:
+    def _enter(self, piece: CostPiece, amounts: Mapping[int, Number]) -> None:
         if piece.payers not in self.claimants:
             self.claimants[piece.payers] = [{} for _ in self.project.periods]
         for k, amount in amounts.items():

@@ -77,8 +77,10 @@ def _is_budget(row: Row) -> bool:
 def other_terms(project: Project, plan: Plan, prober: Prober) -> Iterator[str]:
     """Where no amount of money could pay for some of a plan's activities: changes to one fund that give a schedule."""
     barred = sorted({part.activity for part in plan}.intersection(unpayable(project)))
+    if not barred:
+        return
     cures = 0
-    for f in range(len(project.funds)) if barred else ():
+    for f in range(len(project.funds)):
         for said, changed in _openings(project, f, barred):
             if cures < _MOST_CURES and not prober.spent and prober.feasible(changed):
                 cures += 1

@@ -16,7 +16,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from schedcli.analysis.risk.pricing import SCALE, Prices, Pricing, PricingByPeriod, Terms
+from schedcli.analysis.risk.pricing import SCALE, MarkUps, Pricing, PricingByPeriod, Terms
 from schedcli.analysis.risk.spread import Array, Spread
 from schedcli.analysis.risk.trials import Exposure
 from schedcli.model.numbers import Number
@@ -56,7 +56,7 @@ def _at_the_ends(terms: Terms) -> Pricing:
     """The draws come as near as one likes to any ends of their ranges or, if they move as one, to the tops of all."""
     at_least = terms.earns & ~terms.spends & (terms.project.correlation < 1)
     ends = [low if least else high for least, (low, high) in zip(at_least.tolist(), terms.ranges, strict=True)]
-    prices = Prices([math.floor(end * SCALE) for end in ends], [math.ceil(end * SCALE) for end in ends])
+    prices = MarkUps([math.floor(end * SCALE) for end in ends], [math.ceil(end * SCALE) for end in ends])
     return terms.with_funds(terms.pricing([prices] * len(terms.largest)), prices)
 
 
@@ -153,7 +153,7 @@ def _given(spread: Spread, common: float, correlation: float) -> tuple[Array, Ar
 
 
 def _at(terms: Terms, deviations: Array, shift: Array | float = 0.0, *, any_sign: bool = False) -> Pricing:
-    """Prices at these deviations, against the budgets plus a shift for each resource.
+    """Mark-ups at these deviations, against the budgets plus a shift for each resource.
 
     Every cut must gain the shift, so every fund does: in each period or, if it carries over, in the first.
     """
@@ -163,7 +163,7 @@ def _at(terms: Terms, deviations: Array, shift: Array | float = 0.0, *, any_sign
     return terms.with_funds(terms.pricing(prices, shift), prices[0], for_funds)
 
 
-def _prices(terms: Terms, deviations: Array, *, any_sign: bool) -> list[Prices]:
+def _prices(terms: Terms, deviations: Array, *, any_sign: bool) -> list[MarkUps]:
     """By resource. Costs are rounded down, and income up."""
     exact = np.broadcast_to(1 + deviations, terms.largest.shape) * SCALE
     left_out = terms.earns & (not any_sign)
@@ -171,7 +171,7 @@ def _prices(terms: Terms, deviations: Array, *, any_sign: bool) -> list[Prices]:
     least = [math.floor(low * SCALE) for low, _ in terms.ranges]
     costs = [list(map(max, map(int, row), least)) for row in down.tolist()]
     if not terms.earns.any():
-        return [Prices(row, row) for row in costs]
+        return [MarkUps(row, row) for row in costs]
     most = [math.ceil(high * SCALE) for _, high in terms.ranges]
     up = np.where(left_out, max(most), np.ceil(exact * (1 + 1e-12) + _SAFETY))
-    return [Prices(row, list(map(min, map(int, own), most))) for row, own in zip(costs, up.tolist(), strict=True)]
+    return [MarkUps(row, list(map(min, map(int, own), most))) for row, own in zip(costs, up.tolist(), strict=True)]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.analysis.risk.spread import Array
-from schedcli.model.flows import Terms
+from schedcli.model.flows import FundRules
 
 TrialSet = int
 
@@ -65,7 +65,7 @@ class FlowBatch:
     An amount of at most `crumb` counts as nothing, so that the rounding of floats is no shortfall.
     """
 
-    def __init__(self, terms: Terms, crumb: float) -> None:
+    def __init__(self, terms: FundRules, crumb: float) -> None:
         self._terms = terms
         self._crumb = crumb
         self._period = 0

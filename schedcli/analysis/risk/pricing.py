@@ -16,7 +16,7 @@ from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Activity, Amounts, Project, Rules, trusted_copy
 from schedcli.model.rules import Rule
 from schedcli.model.rules.funds import Funds
-from schedcli.model.rules.rows import Figures, Measure, Payment, Total
+from schedcli.model.rules.rows import Measure, OwnCosts, Payment, Total
 from schedcli.model.rules.switches import has_negative_amounts
 from schedcli.model.work import Part, Violation, Work
 
@@ -24,7 +24,7 @@ SCALE = 10_000
 """Prices are whole numbers of these parts of the stated cost."""
 
 
-class Prices(NamedTuple):
+class MarkUps(NamedTuple):
     """By activity: the price of its costs, and of those among them that are below 0. Running costs stay as stated."""
 
     costs: list[int]
@@ -39,7 +39,7 @@ class PricedFunds(Rule):
     """The priced costs can be paid from these budgets, which take the place of the funds' own."""
 
     project: Project
-    prices: Prices
+    prices: MarkUps
     budgets: list[list[Number]]
     """By fund and period, in the units of the stated costs."""
     key = "confidence"
@@ -68,7 +68,7 @@ class PricedFunds(Rule):
         for i in range(len(project.activities)):
             pieces = pieces_of(self._priced, i)
             costs = zip(*(piece.costs for piece in pieces if piece.costs), strict=True)
-            figures.append(Figures(tuple(map(sum, costs)), sum(piece.running for piece in pieces)))
+            figures.append(OwnCosts(tuple(map(sum, costs)), sum(piece.running for piece in pieces)))
         for payment in Funds().rows(self._priced, rules):
             yield replace(payment, pooled=[replace(total, figures=figures) for total in payment.pooled])
 
@@ -80,14 +80,14 @@ class PricedFunds(Rule):
 class Pricing(Rule):
     """No period's priced spending passes its cap. With carry-over, both count from the first period."""
 
-    prices: list[Prices]
+    prices: list[MarkUps]
     """By resource."""
     caps: list[list[Number]]
     """By resource and period, in the units of the stated costs."""
     funds: PricedFunds | None = field(default=None, kw_only=True)
     key = "confidence"
 
-    def prices_in(self, r: int, k: int) -> Prices:
+    def prices_in(self, r: int, k: int) -> MarkUps:
         """Those that count against the cap of this resource and period."""
         return self.prices[r]
 
@@ -122,7 +122,7 @@ class Pricing(Rule):
         everyone = range(len(project.activities))
         weighted = _only_costs(project)
         for r, resource in enumerate(project.resources):
-            figures: dict[int, list[Figures]] = {}
+            figures: dict[int, list[OwnCosts]] = {}
             for k in range(project.history, len(project.periods)):
                 name = (self.key, resource, project.periods[k].id)
                 periods = range(0 if rules.carry_over else k, k + 1)
@@ -176,10 +176,10 @@ class Pricing(Rule):
 class PricingByPeriod(Pricing):
     """Each cap has prices of its own, in place of `prices`."""
 
-    by_period: list[list[Prices]]
+    by_period: list[list[MarkUps]]
     """By period and resource."""
 
-    def prices_in(self, r: int, k: int) -> Prices:
+    def prices_in(self, r: int, k: int) -> MarkUps:
         return self.by_period[k][r]
 
     def markup(self, plan: Exposure) -> Array:
@@ -194,7 +194,7 @@ def _only_costs(project: Project) -> bool:
     return not (project.income or project.uses("running") or has_negative_amounts(project))
 
 
-def _priced(project: Project, by_resource: Sequence[Prices]) -> tuple[Activity, ...]:
+def _priced(project: Project, by_resource: Sequence[MarkUps]) -> tuple[Activity, ...]:
     def priced(i: int, activity: Activity) -> Activity:
         def times(cost: Amounts) -> Amounts:
             return tuple(prices.of(i, amount) for amount, prices in zip(cost, by_resource, strict=True))
@@ -209,10 +209,10 @@ def _priced(project: Project, by_resource: Sequence[Prices]) -> tuple[Activity, 
     return tuple(priced(i, activity) for i, activity in enumerate(project.activities))
 
 
-def _figures(project: Project, r: int, prices: Prices) -> Iterator[Figures]:
+def _figures(project: Project, r: int, prices: MarkUps) -> Iterator[OwnCosts]:
     for i, activity in enumerate(project.activities):
         running = activity.running[r] * SCALE if activity.running else 0
-        yield Figures(tuple(prices.of(i, cost[r]) for cost in activity.costs), running)
+        yield OwnCosts(tuple(prices.of(i, cost[r]) for cost in activity.costs), running)
 
 
 class Terms:
@@ -249,7 +249,7 @@ class Terms:
         largest[0] *= float(max(levels[later] for later in levels if later >= 0 or project.uses("priced_at")))
         return largest
 
-    def pricing(self, prices: list[Prices], shifts: Array | float = 0.0) -> Pricing:
+    def pricing(self, prices: list[MarkUps], shifts: Array | float = 0.0) -> Pricing:
         """The caps are the budgets plus these shifts. The funds are left as they are stated."""
         caps = []
         moved = np.broadcast_to(shifts, self.budgets.shape)
@@ -263,7 +263,7 @@ class Terms:
         scale = self.project.scaled.cost_scale[r] * SCALE
         return Fraction(math.ceil(Fraction(amount) * scale), scale)
 
-    def with_funds(self, pricing: Pricing, prices: Prices, shifts: Array | float = 0.0) -> Pricing:
+    def with_funds(self, pricing: Pricing, prices: MarkUps, shifts: Array | float = 0.0) -> Pricing:
         """The funds, if there are any, get these prices, and these shifts by fund and period."""
         project = self.project
         if not project.funds:

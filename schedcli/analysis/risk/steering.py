@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.analysis.risk.funds import FundClaims
-from schedcli.analysis.risk.pricing import SCALE, Prices, Pricing, Terms
+from schedcli.analysis.risk.pricing import SCALE, MarkUps, Pricing, Terms
 from schedcli.analysis.risk.spread import Array
 from schedcli.analysis.risk.trials import Drawn, Exposure, joint_quantile
 from schedcli.model.project import Project, trusted_copy
@@ -77,7 +77,7 @@ def with_periods_kept(project: Project, work: Work, count: int) -> Project:
 def at_the_worst(terms: Terms) -> Pricing:
     """A plan that keeps this pricing cannot overrun."""
     ranges = terms.ranges
-    prices = Prices([math.ceil(high * SCALE) for _, high in ranges], [math.floor(low * SCALE) for low, _ in ranges])
+    prices = MarkUps([math.ceil(high * SCALE) for _, high in ranges], [math.floor(low * SCALE) for low, _ in ranges])
     return terms.with_funds(terms.pricing([prices] * len(terms.largest)), prices)
 
 
@@ -118,7 +118,7 @@ def calibrated(
     return terms.with_funds(pricing, for_funds, -_kept_back(plan, plan.claims, np.maximum(margins, 0) / 2))
 
 
-def _prices(terms: Terms, plan: Exposure, typical: Array, aim: float, z: float, least: Array) -> list[Prices]:
+def _prices(terms: Terms, plan: Exposure, typical: Array, aim: float, z: float, least: Array) -> list[MarkUps]:
     """What each activity adds to mean + z sd in a period whose sd is `typical`, along the tangent at that point.
 
     No markup is above the activity's own quantile, or below `least`, which goes by resource. Income mirrors that.
@@ -134,7 +134,7 @@ def _prices(terms: Terms, plan: Exposure, typical: Array, aim: float, z: float, 
     up = np.maximum(np.clip(up, -spread.below, spread.quantile(level)), least[:, None])
     down = np.minimum(np.clip(down, spread.quantile(1 - level), spread.above), np.where(least < 0, np.inf, 0)[:, None])
     rows = zip(np.ceil((1 + up) * SCALE).tolist(), np.floor((1 + down) * SCALE).tolist(), strict=True)
-    return [Prices(list(map(int, paying)), list(map(int, earning))) for paying, earning in rows]
+    return [MarkUps(list(map(int, paying)), list(map(int, earning))) for paying, earning in rows]
 
 
 def _kept_back(plan: Exposure, claims: FundClaims, margins: Array) -> Array:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from schedcli.model.entries import Overspent
 from schedcli.model.flows import Shortfall
-from schedcli.model.funding import Funding, Payers, Piece, pieces_of, receives, terms_of
+from schedcli.model.funding import CostPiece, Funding, Payers, pieces_of, receives, terms_of
 from schedcli.model.numbers import Number, magnitude, ratio
 from schedcli.model.phrases import amount, listed, named, span
 from schedcli.model.project import Percent, Project, Rules
-from schedcli.model.rules.rows import Figures, Measure, Payment, Total
+from schedcli.model.rules.rows import Measure, OwnCosts, Payment, Total
 from schedcli.model.rules.rule import Rule
 from schedcli.model.work import Violation, Work
 
@@ -29,8 +29,8 @@ class Funds(Rule):
                 yield Violation(self.key, in_words(funding, shortfall), period=period)
 
     def rows(self, project: Project, rules: Rules) -> Iterator[Payment]:
-        owing: dict[Payers, list[Piece]] = {}
-        earning: list[list[Piece]] = [[] for _ in project.funds]
+        owing: dict[Payers, list[CostPiece]] = {}
+        earning: list[list[CostPiece]] = [[] for _ in project.funds]
         for i in range(len(project.activities)):
             for piece in pieces_of(project, i):
                 if max((*piece.costs, piece.running)) > 0:
@@ -86,17 +86,17 @@ def unpayable(project: Project) -> Iterator[int]:
 
 
 def _by_period(
-    project: Project, name: tuple[str, ...], pieces: list[Piece], side: int, limits: Sequence[Number]
+    project: Project, name: tuple[str, ...], pieces: list[CostPiece], side: int, limits: Sequence[Number]
 ) -> list[Total]:
     """Totals of these pieces' amounts that are above 0 or, on the `side` of -1, below it."""
     clip = max if side > 0 else min
-    own: dict[int, Figures] = {}
+    own: dict[int, OwnCosts] = {}
     for piece in pieces:
-        before = own.get(piece.activity, Figures((), 0))
+        before = own.get(piece.activity, OwnCosts((), 0))
         costs = [*before.costs, *[0] * (len(piece.costs) - len(before.costs))]
         for step, cost in enumerate(piece.costs):
             costs[step] += clip(cost, 0)
-        own[piece.activity] = Figures(tuple(costs), before.running + clip(piece.running, 0))
+        own[piece.activity] = OwnCosts(tuple(costs), before.running + clip(piece.running, 0))
     members, figures = list(own), list(own.values())
     return [
         Total((*name, period.id), Measure.SPEND, members, [k], limit, running=True, figures=figures)
@@ -104,7 +104,7 @@ def _by_period(
     ]
 
 
-def _most_income(project: Project, pieces: list[Piece]) -> Number:
+def _most_income(project: Project, pieces: list[CostPiece]) -> Number:
     """More than these pieces could bring in over the whole plan."""
     amounts = (amount for piece in pieces for amount in (*piece.costs, piece.running * len(project.periods)))
     return magnitude(sum(amount for amount in amounts if amount < 0)) * max(project.price_levels.values())

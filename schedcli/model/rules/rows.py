@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, NamedTuple, TypeVar
 
-from schedcli.model.flows import Terms
+from schedcli.model.flows import FundRules
 from schedcli.model.numbers import Number
 from schedcli.model.work import Shares
 
@@ -45,7 +45,7 @@ class Measure(Enum):
     CHANGED = "1 if its periods or shares differ from the baseline's, whichever the periods"
 
 
-class Figures(NamedTuple):
+class OwnCosts(NamedTuple):
     """What a member of a total costs, before inflation."""
 
     costs: tuple[Number, ...]
@@ -76,7 +76,7 @@ class Total:
     """Whatever its rule needs to put it into words."""
     running: bool = False
     """For `SPEND`: whether running costs count."""
-    figures: Sequence[Figures] | None = None
+    figures: Sequence[OwnCosts] | None = None
     """For `SPEND`: for each member in turn, the part of its costs that counts, if that is not all of them."""
 
 
@@ -88,7 +88,7 @@ class Payment:
     flows gets a relaxation.
     """
 
-    terms: Terms
+    terms: FundRules
     claims: list[list[Total]]
     """For each class, what it claims. The limit is all that its funds could have."""
     funds: list[list[Total]]

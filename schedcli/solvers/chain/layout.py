@@ -13,7 +13,7 @@ from schedcli.solvers.chain.instance import ChainInstance
 from schedcli.solvers.common.arrays import Indices
 
 
-class _Payment(NamedTuple):
+class _Instalment(NamedTuple):
     """Money for the activity in a `row` of the instance's `everything`."""
 
     row: int
@@ -29,14 +29,14 @@ def lay_out(instance: ChainInstance, rules: Rules, assignment: Indices) -> list[
     if not prepay and not len(instance.divisibles):
         return [*instance.settled, *map(Part, everything.activity[funded].tolist(), assignment[funded].tolist())]
     cost, activity = everything.cost.tolist(), everything.activity.tolist()
-    payments = list(map(_Payment, funded.tolist(), assignment[funded].tolist(), everything.cost[funded].tolist()))
+    payments = list(map(_Instalment, funded.tolist(), assignment[funded].tolist(), everything.cost[funded].tolist()))
     payments += _divisible_payments(instance, assignment)
     if prepay:
         payments = _prepay(instance, payments)
     return [*instance.settled, *(Part(activity[row], k, ratio(amount, cost[row])) for row, k, amount in payments)]
 
 
-def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_Payment]:
+def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_Instalment]:
     """Spend what the items leave on divisible activities: those due first, then by efficiency, harmful ones last."""
     ranking = instance.divisibles.by_efficiency
     ranked = instance.divisibles[ranking]
@@ -48,7 +48,7 @@ def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_P
         opening[first].append(j)
         if not optional[j]:
             due[last[j]].append(j)
-    payments: list[_Payment] = []
+    payments: list[_Instalment] = []
     queue: list[int] = []
     used = 0
     owed = instance.owed[0]
@@ -56,7 +56,7 @@ def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_P
     def pay(j: int, k: int, most: int) -> None:
         nonlocal used, owed
         if (amount := min(cost[j], room[k] - used, most)) > 0:
-            payments.append(_Payment(rows[j], k, amount))
+            payments.append(_Instalment(rows[j], k, amount))
             cost[j] -= amount
             used += amount
             if not optional[j]:
@@ -82,7 +82,7 @@ def _divisible_payments(instance: ChainInstance, assignment: Indices) -> list[_P
     return payments
 
 
-def _prepay(instance: ChainInstance, payments: list[_Payment]) -> list[_Payment]:
+def _prepay(instance: ChainInstance, payments: list[_Instalment]) -> list[_Instalment]:
     """With no carry-over, what a period cannot pay for is paid earlier, by the activities that can start earliest."""
     everything = instance.everything
     first, effect = everything.first.tolist(), everything.effect.tolist()
@@ -100,4 +100,4 @@ def _prepay(instance: ChainInstance, payments: list[_Payment]) -> list[_Payment]
             excess -= moved
             if excess <= 0:
                 break
-    return [_Payment(row, k, amount) for k, rows in enumerate(due) for row, amount in rows.items() if amount]
+    return [_Instalment(row, k, amount) for k, rows in enumerate(due) for row, amount in rows.items() if amount]

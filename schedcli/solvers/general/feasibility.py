@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.model.clock import Clock, OutOfTime
-from schedcli.model.flows import Terms
+from schedcli.model.flows import FundRules
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Amounts, Project, Rules
 from schedcli.model.rules.rows import Measure, Payment, Row, Total
@@ -128,7 +128,7 @@ def least_shortfall(project: Project, rules: Rules, rows: Sequence[Row], clock: 
     payment = next(row for row in rows if isinstance(row, Payment))
     payers, shares, carries = payment.terms
     spare = [replace(total, members=(), figures=(), limit=0) for total in payment.funds[0]]
-    terms = Terms([(*funds, len(shares)) for funds in payers], [*shares, 1], [*carries, False])
+    terms = FundRules([(*funds, len(shares)) for funds in payers], [*shares, 1], [*carries, False])
     helped = replace(payment, terms=terms, funds=[*payment.funds, spare])
     return least_relief(project, rules, [helped if r is payment else r for r in rows], dict.fromkeys(spare, 1), clock)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from schedcli.model.flows import Flow, Terms
+from schedcli.model.flows import Flow, FundRules
 from schedcli.model.numbers import Number, ratio
 from schedcli.solvers.general.linear import Constraint, Model, Values
 
@@ -15,7 +15,7 @@ class FundTotals(NamedTuple):
     funds to itself, and all spending is within the sum of the funds. `flow` decides exactly.
     """
 
-    terms: Terms
+    terms: FundRules
     claims: list[range]
     funds: list[range]
     pooled: range
