@@ -40,7 +40,7 @@ def uncertain(seed, *, shares=True):
 def test_every_trial_leaves_unpaid_what_the_exact_flow_does(seed):
     rng, draw = random.Random(seed), np.random.default_rng(seed)
     funds, classes, periods = rng.randint(1, 7), rng.randint(1, 9), rng.randint(1, 4)
-    terms = flows.Terms(
+    terms = flows.FundRules(
         [rng.sample(range(funds), rng.randint(0, min(funds, 3))) for _ in range(classes)],
         [rng.choice([1, 1, Fraction(4, 5), Fraction(1, 3)]) for _ in range(funds)],
         [rng.random() < 0.5 for _ in range(funds)],

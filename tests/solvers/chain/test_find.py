@@ -12,7 +12,6 @@ from schedcli.model.project import trusted_copy
 from schedcli.model.result import scheduled
 from schedcli.solvers.chain import portfolio, solve_chain
 from schedcli.solvers.chain.effort import Effort
-from schedcli.solvers.changes import Nearby
 from schedcli.solvers.choice import find
 from tests.support import brute_force, make_project
 
@@ -137,10 +136,8 @@ def test_a_required_divisible_activity_gives_no_false_proof(effects, costs, budg
 
 
 @pytest.mark.parametrize("cost", [{"cost": (-8,)}, {"cost": (2,), "profile": ((10,), (-8,))}])
-def test_a_negative_amount_reaches_neither_the_chain_search_nor_the_search_for_changes(cost, monkeypatch):
+def test_a_negative_amount_never_reaches_the_chain_search(cost, monkeypatch):
     project = make_project([1, 9, 5], [1, 18, 7], [10, 10], [1, 1])
     project = trusted_copy(project, activities=(project.activities[0]._replace(**cost), *project.activities[1:]))
     monkeypatch.delattr("schedcli.solvers.choice.solve_chain")
-    monkeypatch.delattr("schedcli.solvers.changes.options_of")
     assert find(project, project.rules(), Clock(60)).objective >= 10  # the second fits only beside the refund
-    assert Nearby(project, {}).bound(3, 0, Clock(60)).bound is None

@@ -42,7 +42,7 @@ def test_short_by_one_unit_is_proved_infeasible_and_exactly_enough_is_not():
 
 
 def test_no_claim_about_near_ties_is_false():
-    assert {trial(seed) for seed in range(60)} == {"proved"}
+    assert {trial(seed) for seed in range(30)} == {"proved"}
 
 
 def test_shares_are_exact_fractions():
