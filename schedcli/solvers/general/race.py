@@ -22,7 +22,7 @@ from schedcli.solvers.general.instance import Instance
 Steps = Iterable[None]
 """A search that pauses after each set amount of work."""
 
-LAG = 2
+LAG = 1.4
 """The partner's stamps count this many times, so that this process seldom has to wait for it to catch up."""
 
 

@@ -3,7 +3,7 @@
 - `by_core` is for a real programme, whose few largest works hold much of the money. This process searches the core of
   the linear relaxation. The partner does so too, and then gives the whole model to HiGHS.
 - `by_beam` is for activities of like size. This process runs prices, the beam and the enumeration, and the partner
-  the core and HiGHS.
+  a second beam, the core and HiGHS.
 - `by_tabu` is for a web of links. This process runs minimum cuts and tabu search, and the partner HiGHS.
 
 Every route comes to the core and to HiGHS in the end, so a project on the wrong one only takes longer.
@@ -19,10 +19,12 @@ from schedcli.model.clock import SECOND
 from schedcli.solvers.general.exact.deepening import Deepening
 from schedcli.solvers.general.exact.proof import TOO_LARGE, prove, worth_trying
 from schedcli.solvers.general.formulation import entries
+from schedcli.solvers.general.heuristics.improvement import Improver
 from schedcli.solvers.general.heuristics.rounds import LARGEST_RELAXATION, Heuristics, Steps
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import Instance
 from schedcli.solvers.general.lagrangian import Priced
+from schedcli.solvers.general.newton import Balance
 from schedcli.solvers.general.race import Race
 from schedcli.solvers.general.relaxation import Relaxation
 from schedcli.solvers.general.surrogate import SurrogateRanking
@@ -38,13 +40,13 @@ CORE_PATIENCE = 200
 """A descent that cannot win ends at once, so on `by_core` this many in a row may gain nothing."""
 FEW_CHOICES = 2_000
 """With no more, the beam and the enumeration may well settle a project before a partner could start."""
-ALONE = 0.6 * SECOND
-"""The work of enumeration after which the partner is started all the same."""
+ALONE, SOON_PROVED = 0.6 * SECOND, 50
+"""With fewer than so many activities, the enumeration has this much work before the partner is started."""
 BEAM_TURN = 1.0 * SECOND
 """The work that the beam gets once a quick enumeration has failed, with 70 activities or more."""
 BEFORE_PROOF = 2.0 * SECOND
 """The partner's work in the core, before HiGHS. The better its schedule, the more choices are ruled out."""
-CORE_HEAD_START, HEAD_START = 1.5 * SECOND, 0.3 * SECOND
+CORE_HEAD_START, HEAD_START = 1.5 * SECOND, 0.2 * SECOND
 """The work here before the partner's finds can count. On one core, it is not started until then."""
 
 Route = Callable[[Heuristics, Callable[[], Relaxation]], Incumbent]
@@ -94,12 +96,13 @@ def by_beam(heuristics: Heuristics, _: Callable[[], Relaxation]) -> Incumbent:
         if _settles(best, first_round):
             return best
         for planned in enumerations:
-            if best.settled or planned > ALONE:
+            if best.settled or planned > (ALONE if len(best.instance.live) < SOON_PROVED else 0):
                 break
     if best.settled:
         return best
     steps = chain(first_round, (None for _ in enumerations), heuristics.repeated(heuristics.round))
-    return _with_proof(heuristics, partial(_beside_beam, heuristics.ranking, heuristics.priced), steps)
+    guidance = None if heuristics.improver is None else heuristics.improver.guidance
+    return _with_proof(heuristics, partial(_beside_beam, heuristics.ranking, heuristics.priced, guidance), steps)
 
 
 def by_tabu(heuristics: Heuristics, _: Callable[[], Relaxation]) -> Incumbent:
@@ -146,8 +149,14 @@ def _beside_core(ranking: SurrogateRanking, best: Incumbent) -> Steps:
     yield from heuristics.repeated(heuristics.core_round)  # the model may have been too large for a proof
 
 
-def _beside_beam(ranking: SurrogateRanking, priced: Priced | None, best: Incumbent) -> Steps:
+def _beside_beam(
+    ranking: SurrogateRanking, priced: Priced | None, guidance: tuple[Priced, Balance] | None, best: Incumbent
+) -> Steps:
+    """What the beam finds soon is much a matter of luck, so a second one runs here first."""
     heuristics = Heuristics(best, ranking, seed=1, priced=priced)
+    if guidance is not None and len(best.instance.live) >= SOON_PROVED:
+        heuristics.improver = Improver(best, *guidance, heuristics.rng)
+        yield from heuristics.beam_until(BEAM_TURN)
     if best.instance.choices > FEW_CHOICES:
         yield from _before_proof(heuristics)
     prove(best, heuristics.reduced, rough=priced is None)

@@ -77,6 +77,8 @@ class Improver:
 
     def __init__(self, best: Incumbent, guide: Priced, critical: Balance, rng: np.random.Generator) -> None:
         self.best, self.guide, self.prices, self.rng = best, guide, critical.prices, rng
+        self.guidance = guide, critical
+        """What another process needs, to run a beam of its own."""
         instance = best.instance
         self.small = len(instance.live) <= TUNING.small
         self.width = TUNING.width_if_small if self.small else TUNING.width
