@@ -49,7 +49,7 @@ def _entries(old: Project, new: Project, part: Literal["activities", "periods", 
         if key in before and (before[key] != entry or not alike):
             was = _meaning(old, before[key], periods)
             for field, now in _meaning(new, entry, periods).items():
-                if now != was[field]:
+                if now != was[field] and (field != "priced_at" or (old.inflation and new.inflation)):
                     found.setdefault(f"changes `{field}` of", []).append(key)
     for edit, keys in found.items():
         if keys:

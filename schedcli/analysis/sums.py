@@ -12,9 +12,13 @@ def brings_money(activity: Activity, r: int) -> bool:
 
 
 def sums_hold(project: Project, r: int) -> bool:
-    """Whether no money comes in, and no activity can cost less than is stated. It may cost more."""
-    if (project.income or project.uses("running")) and any(brings_money(a, r) for a in project.activities):
-        return False
+    """Whether no money comes in, and no activity can cost less than is stated."""
+    may_earn = project.income or project.uses("running")
+    return never_cheaper(project, r) and not (may_earn and any(brings_money(a, r) for a in project.activities))
+
+
+def never_cheaper(project: Project, r: int) -> bool:
+    """Whether prices can only raise the stated costs."""
     if r or not project.inflation:
         return True
     before_its_prices = (project.window(a)[0] < project.planned_start(i) for i, a in enumerate(project.activities))

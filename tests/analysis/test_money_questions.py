@@ -146,6 +146,7 @@ A, (BONDS, GRANT) = BASE.activities[0], BASE.funds
         ({"funds": [BONDS, GRANT, Fund("rates", 1)]}, ["adds fund rates"]),
         ({"periods": [Period(1, 7), Period(2, 7)]}, ["changes `budget` of periods 1 and 2"]),
         ({"inflation": "3%", "income": True}, ["changes `inflation` from 0% to 3%", "income is on"]),
+        ({"inflation": "3%", "activities": [A._replace(priced_at=1)]}, ["changes `inflation` from 0% to 3%"]),
         ({"activities": [A._replace(running=2)]}, ["changes `running` of a"]),
         ({"activities": [A._replace(effects=(3, None))]}, ["changes `effect` of a"]),
         ({"activities": [A._replace(funds=["bonds"])]}, ["changes `funds` of a"]),

@@ -3,6 +3,7 @@
 import random
 import re
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -50,8 +51,8 @@ def raised(project, more):
 
 def named_increase(note):
     extra = Counter()
-    for fund, steps in re.findall(r"the (?:fund (\w+)|budget) by ((?:[\d.]+ in period \d(?:, | and )?)+)", note):
-        for amount, period in re.findall(r"([\d.]+) in period (\d)", steps):
+    for fund, steps in re.findall(r"the (?:fund (\w+)|budget) by ((?:[\d.]+ in period \d+(?:, | and )?)+)", note):
+        for amount, period in re.findall(r"([\d.]+) in period (\d+)", steps):
             extra[fund or None, period] = Fraction(amount)
     return extra
 
@@ -165,10 +166,33 @@ def test_work_that_no_fund_may_pay_for_is_cured_by_other_terms():
     ]
 
 
+def test_a_project_too_large_for_a_proof_still_gets_its_shortfall_and_a_cure(monkeypatch):
+    monkeypatch.setattr("schedcli.solvers.general.feasibility.LARGEST_MODEL", 0)
+    activities = [Activity("dam", 1, 30, required=True), Activity("park", 1, 4), Activity("pool", 1, 9)]
+    project = Project(activities, YEARS, funds=[Fund("bonds", 10)], limits=[Limit(["park", "pool"], min_count=1)])
+    said = solve(project).notes
+    assert any("in the closest plan found, the fund bonds falls" in note for note in said)
+    (richer,) = (each for note in said for each in cured(project, note))
+    assert solve(richer).status == "optimal"
+
+
 def test_a_rule_that_keeps_a_sale_out_is_part_of_the_conflict():
     activities = [Activity("hall", 5, 12, required=True, latest=1), Activity("sale", -1, -4, earliest=2)]
     reason = notes(activities, [Period(1, 10), Period(2, 10)], income=True)[0]
     assert reason.endswith("sale cannot start before period 2; period 1 has a budget of 10, counting income.")
+
+
+def test_a_sum_is_still_given_where_all_the_income_would_not_be_enough():
+    activities = [Activity("hall", 5, 30, required=True), Activity("sale", -1, -4), Activity("led", 1, 0, running=-1)]
+    reason = notes(activities, [Period(1, 10), Period(2, 10)], income=True)[0]
+    assert reason == "What must be finished costs 30, but the budgets total 20, and no more than 5 can come in."
+
+
+def test_a_limit_on_one_period_rules_out_nothing_else_when_prices_fall():
+    project = Project([Activity("a", 1, [3, 10, 12], required=True)], [Period(k, 99) for k in (1, 2, 3)])
+    project = replace(project, inflation="-10%", limits=[Limit(periods=[1], max_spend=9)])
+    rows = [clause.row for clause in clauses_of(project) if not clause.is_budget]
+    assert Prober(Clock(60)).feasible(project, rows) is True
 
 
 def test_budgets_are_not_said_to_add_up_where_inflation_breaks_them():

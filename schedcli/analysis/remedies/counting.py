@@ -1,10 +1,11 @@
 """Reasons that anyone can check with a sum."""
 
+import math
 from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
-from schedcli.analysis.sums import may_be_saved, sums_hold
+from schedcli.analysis.sums import may_be_saved, never_cheaper, sums_hold
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import amount, listed, span
 from schedcli.model.project import Project
@@ -33,7 +34,12 @@ def count_up(project: Project) -> Reason | None:
     if project.history:  # past budgets may be overspent
         return None
     for r in range(len(project.resources)):
-        if sums_hold(project, r) and (reason := _too_dear(project, r, windows) or _overloaded(project, r, windows)):
+        reason = None
+        if sums_hold(project, r):
+            reason = _too_dear(project, r, windows) or _overloaded(project, r, windows)
+        elif never_cheaper(project, r):
+            reason = _beyond_any_income(project, r, [i for members in windows.values() for i in members])
+        if reason:
             return reason
     return None
 
@@ -80,6 +86,26 @@ def _overloaded(project: Project, r: int, windows: dict[tuple[int, int], list[in
     have = f"{pots} {amount(project, r, ratio(room, scale))}"
     fewest = 1 + bisect_right(list(accumulate(sorted((cost[i] for i in inside), reverse=True))), room)
     return Reason(f"{who} {_cost(project, r, ratio(room + short, scale))}, but {have}.", fewest)
+
+
+def _beyond_any_income(project: Project, r: int, required: list[int]) -> Reason | None:
+    """Over the whole plan, as if all that could bring money in did so, for as long and as dearly as it could."""
+    periods, activities = project.periods, project.activities
+    costs = sorted((sum(max(cost[r], 0) for cost in activities[i].costs) for i in required), reverse=True)
+    income = -sum(min(cost[r], 0) for activity in activities for cost in activity.costs)
+    income -= (len(periods) - 1) * sum(min(activity.running[r], 0) for activity in activities if activity.running)
+    if r == 0 and project.inflation:
+        scale = project.scaled.cost_scale[0]
+        income = ratio(math.ceil(income * max(project.price_levels.values()) * scale), scale)
+    budget = sum(period.budget[r] for period in periods)
+    if sum(costs) <= budget + income:
+        return None
+    return Reason(
+        f"What must be finished costs {_cost(project, r, sum(costs))}, but the "
+        f"{'funds' if project.pooled else 'budgets'} total {amount(project, r, budget)}, "
+        f"and no more than {amount(project, r, income)} can come in.",
+        1 + bisect_right(list(accumulate(costs)), budget + income),
+    )
 
 
 def _cost(project: Project, r: int, stated: Number) -> str:

@@ -245,7 +245,22 @@ class _Levers:
         schedule = min(filter(None, (start, built)), key=self.cost, default=None)
         if schedule is not None and self.cost(schedule) <= self.floor():
             return schedule, True
-        return self.minimise(schedule, clock) if entries(self.instance) <= LARGEST_MODEL else (schedule, False)
+        if entries(self.instance) <= LARGEST_MODEL:
+            schedule, proved = self.minimise(schedule, clock)
+            if schedule is not None or proved:
+                return schedule, proved
+        return schedule or self._at_any_cost(builder.schedule, clock), False
+
+    def _at_any_cost(self, near: Schedule, clock: Clock) -> Schedule | None:
+        """A schedule close to `near` that keeps the totals which have no lever, such as minimums."""
+        instance = self.instance
+        first_of_funds = instance.funding.first if instance.funding else len(instance.limit)
+        limits = [
+            int(instance.reach[row]) if self.sources[row] or row >= first_of_funds else limit
+            for row, limit in enumerate(instance.limit)
+        ]
+        built = construct(replace(instance, limit=limits, funding=None), instance.live, near.start, clock, trust=True)
+        return None if built is None else self.if_enough(built)
 
     def minimise(self, schedule: Schedule | None, clock: Clock) -> tuple[Schedule | None, bool]:
         """Give each lever a column. Returns the best schedule, and whether that, or that there is none, is proved."""
