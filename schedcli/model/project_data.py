@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from operator import attrgetter
+from operator import attrgetter, countOf
 from typing import NamedTuple
 
 from schedcli.model.entries import (
@@ -20,6 +20,9 @@ from schedcli.model.entries import (
     Rules,
 )
 from schedcli.model.numbers import Number, on_common_scale, ratio
+from schedcli.model.record import defaults_of
+
+_MONEY = ("running", "funds", "effects", "priced_at", "draws")
 
 
 class Attachable:
@@ -123,8 +126,14 @@ class ProjectData:
     def uses(self, key: str) -> bool:
         """Whether any activity sets this field."""
         if key not in self._used:
-            self._used[key] = any(map(attrgetter(key), self.activities))
+            self._used[key] = (key not in _MONEY or self._uses_money) and any(map(attrgetter(key), self.activities))
         return self._used[key]
+
+    @cached_property
+    def _uses_money(self) -> bool:
+        """One pass rules out all of these fields, which most projects do without."""
+        unset = tuple(defaults_of(Activity)[key] for key in _MONEY)
+        return countOf(map(attrgetter(*_MONEY), self.activities), unset) < len(self.activities)
 
     @cached_property
     def _used(self) -> dict[str, bool]:
@@ -181,14 +190,16 @@ class ProjectData:
         count, end = len(self.activities), len(self.activities) + len(self.periods)
         timed = [effect or 0 for a in self._having("effects").values() for effect in a.effects]
         effect, effect_scale = on_common_scale([activity.effect for activity in self.activities] + timed)
+        del effect[count:]
         q, q_scale = on_common_scale([period.q for period in self.periods])
-        scaled = Scaled(effect[:count], effect_scale, q, q_scale, [], [], [], [])
+        scaled = Scaled(effect, effect_scale, q, q_scale, [], [], [], [])
         long, running = self._having("profile"), self._having("running")
         drawn = [cost for a in self._having("draws").values() for _, costs in a.draws for cost in costs]
         for r in range(len(self.resources)):
             figures = [a.cost[r] for a in self.activities] + [p.budget[r] for p in self.periods]
             figures += [cost[r] for a in long.values() for cost in a.profile] + [a.running[r] for a in running.values()]
-            amounts, scale = on_common_scale(figures if r else figures + drawn)
+            figures += [] if r else drawn
+            amounts, scale = on_common_scale(figures)
             scaled.cost.append(amounts[:count])
             scaled.budget.append(amounts[count:end])
             rest = iter(amounts[end:])

@@ -113,12 +113,11 @@ class Result(Tabular):
     def running(self) -> tuple[RunningRow, ...]:
         """Activity by activity. The periods' `spent` includes these costs, and the schedule's rows do not."""
         project, rows = self.project, []
-        for i, activity in enumerate(project.activities):
-            if activity.running:
-                costs = [self._accounts.work.running(i, r) for r in range(len(project.resources))]
-                for k in max(costs, key=len):
-                    amounts = tuple(ratio(each.get(k, 0), 1) for each in costs)
-                    rows.append(RunningRow(activity.id, project.periods[k].id, amounts))
+        for i in project.scaled.running[0]:
+            costs = [self._accounts.work.running(i, r) for r in range(len(project.resources))]
+            for k in max(costs, key=len):
+                amounts = tuple(ratio(each.get(k, 0), 1) for each in costs)
+                rows.append(RunningRow(project.activities[i].id, project.periods[k].id, amounts))
         return tuple(rows)
 
     @cached_property
@@ -211,15 +210,17 @@ def period_rows(project: Project, scored: Score) -> tuple[PeriodRow, ...]:
 
 
 def schedule_rows(project: Project, plan: Plan, scored: Score) -> tuple[ScheduleRow, ...]:
-    rows = []
+    rows, starts, timed = [], scored.work.start, project.uses("effects")
     for i, k, share in plan:
         activity = project.activities[i]
-        cost, effect, start = activity.cost, activity.effect_in(k), scored.work.start[i] or 0
+        cost, effect = activity.cost, activity.effect_in(k) if timed else activity.effect
         if share != 1:
-            cost = activity.profile[k - start] if activity.profile else tuple(amount * share for amount in cost)
+            cost = (
+                activity.profile[k - (starts[i] or 0)] if activity.profile else tuple(amount * share for amount in cost)
+            )
             effect = scored.work.earned(i).get(k, 0)
         if project.inflation:
-            cost = (ratio(cost[0] * project.price_level(i, start, k), 1), *cost[1:])
+            cost = (ratio(cost[0] * project.price_level(i, starts[i] or 0, k), 1), *cost[1:])
         rows.append(ScheduleRow(activity.id, project.periods[k].id, share, cost, effect, activity.name))
     return tuple(rows)
 
