@@ -86,13 +86,11 @@ class Funding:
         """For each class and period, what each activity claims."""
         self.earners: list[list[dict[int, Number]]] = [[{} for _ in periods] for _ in self.project.funds]
         """For each fund and period, what each activity brings in."""
-        cost_scale, price_levels = self.project.scaled.cost_scale[0], self.project.price_levels
-        price_scale = math.lcm(*(level.denominator for level in price_levels.values()))
-        price_scale *= math.lcm(*(fund.max_share.denominator for fund in self.project.funds))
-        self.scale, levels = (
-            cost_scale * price_scale,
-            {k: int(level * price_scale) for k, level in price_levels.items()},
-        )
+        cost_scale = self.project.scaled.cost_scale[0]
+        price_levels, price_scale = self.project.whole_price_levels
+        share_scale = math.lcm(*(fund.max_share.denominator for fund in self.project.funds))
+        self.scale = cost_scale * price_scale * share_scale
+        levels = {later: level * share_scale for later, level in price_levels.items()}
         for i, start in enumerate(work.start):
             if start is not None:
                 for piece in pieces_of(self.project, i):

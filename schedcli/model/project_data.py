@@ -169,6 +169,12 @@ class ProjectData:
         rise = 1 + Fraction(self.inflation)
         return {later: ratio(round(rise**later, 6), 1) for later in range(1 - count, count)}
 
+    @cached_property
+    def whole_price_levels(self) -> tuple[dict[int, int], int]:
+        """`price_levels` in whole numbers, and how many of those make one."""
+        levels, scale = on_common_scale(list(self.price_levels.values()))
+        return dict(zip(self.price_levels, levels, strict=True)), scale
+
     def planned_start(self, i: int) -> int:
         """The position of the activity's `priced_at`, or -1 if its costs are in the prices of the first period."""
         priced_at = self.activities[i].priced_at

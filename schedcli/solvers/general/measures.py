@@ -1,6 +1,5 @@
 """From the totals that the rules write to their families: the amounts and the pattern of each measure."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -30,7 +29,7 @@ class Measurer:
     def __init__(self, project: Project, totals: Sequence[Total], duration: Indices, delay: Indices) -> None:
         self.project, self.totals, self.duration, self.delay = project, totals, duration, delay
         self.count = len(project.periods)
-        self._price_scale = math.lcm(*(level.denominator for level in project.price_levels.values()))
+        self._price_levels, self._price_scale = project.whole_price_levels
         self._alike: dict[object, list[int]] = {}
         for row, t in enumerate(totals):
             shared = tuple(map(id, (t.members, t.weights, t.baseline, t.figures)))
@@ -93,9 +92,7 @@ class Measurer:
 
     def _levels(self, r: int) -> dict[int, int]:
         """`Project.price_levels` for one resource, in whole numbers."""
-        if r:
-            return dict.fromkeys(self.project.price_levels, 1)
-        return {later: int(level * self._price_scale) for later, level in self.project.price_levels.items()}
+        return dict.fromkeys(self._price_levels, 1) if r else self._price_levels
 
     def _factors(self, totals: list[Total], members: Indices, order: Indices) -> _Factors:
         """`covered` is 1 for each total's periods. It runs on past the last, with zeros, for work that would too."""
