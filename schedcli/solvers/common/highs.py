@@ -107,7 +107,7 @@ class Findings:
 class HighsWork:
     """What HiGHS's steps take, in the clock's units. A model's size is its rows, columns and coefficients together.
 
-    The figures are a least-squares fit to the times of 600 runs on seven capital programmes.
+    The figures were fitted to the times of runs on capital programmes, and then adjusted.
     """
 
     run: float = 150

@@ -30,10 +30,7 @@ from schedcli.solvers.general.relaxation import Relaxation
 from schedcli.solvers.general.surrogate import SurrogateRanking
 
 LUMPY = 0.35
-"""The part of the money that the largest twentieth of the works must hold, for `by_core`.
-
-They hold 45% to 75% in Toronto's programmes, and under 25% in the generated projects on which the beam wins.
-"""
+"""The part of the money that the largest twentieth of the works must hold, for `by_core`."""
 FEWEST_FOR_CORE = 100
 """With fewer activities, the enumeration soon proves the best, whatever their sizes."""
 CORE_PATIENCE = 200

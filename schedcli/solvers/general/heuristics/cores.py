@@ -26,7 +26,7 @@ from schedcli.solvers.general.relaxation import NOISE, Relaxation, Relaxed
 
 @dataclass(frozen=True)
 class CoreTuning:
-    """Measured on eleven programmes of 237 to 2,608 of the City of Toronto's works, over ten years.
+    """Chosen by trials on programmes of the City of Toronto's works, over ten years.
 
     Many quick descents that each differ a little did better there than a few thorough ones.
     """
