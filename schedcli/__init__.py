@@ -13,7 +13,7 @@ _SHORTCUTS = {
     "read": ("from_dict", "load"),
     "model.clock": ("Clock", "Progress"),
     "model.errors": ("InputError", "Problem"),
-    "model.project": ("Activity", "Fund", "Limit", "Period", "Project", "Rules"),
+    "model.project": ("Activity", "Fund", "Limit", "Period", "Project", "Rules", "Scenario"),
     "model.result": ("Result",),
     "analysis.check": ("check",),
     "analysis.solve": ("solve",),

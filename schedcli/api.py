@@ -39,13 +39,16 @@ from schedcli.model.funding import FundingRow as FundingRow
 from schedcli.model.funding import FundRow as FundRow
 from schedcli.model.labels import LabelRow as LabelRow
 from schedcli.model.project import Activity as Activity
+from schedcli.model.project import Figures as Figures
 from schedcli.model.project import Fund as Fund
+from schedcli.model.project import Goal as Goal
 from schedcli.model.project import Labels as Labels
 from schedcli.model.project import Limit as Limit
 from schedcli.model.project import Percent as Percent
 from schedcli.model.project import Period as Period
 from schedcli.model.project import Project as Project
 from schedcli.model.project import Rules as Rules
+from schedcli.model.project import Scenario as Scenario
 from schedcli.model.project import TableSummary as TableSummary
 from schedcli.model.result import BudgetChange as BudgetChange
 from schedcli.model.result import PeriodRow as PeriodRow

@@ -45,8 +45,9 @@ def classes_in(hint):
 
 def mentioned_by(thing):
     """The classes in a function's signature, or in the fields, properties and methods of a class."""
-    members = [member for name, member in vars(thing).items() if name[0] != "_" or name == "__init__"]
+    members = [member for name, member in vars(thing).items() if name[0] != "_" or name in ("__init__", "__new__")]
     members = [m.fget if isinstance(m, property) else m.func if isinstance(m, cached_property) else m for m in members]
+    members = [m.__func__ if isinstance(m, staticmethod) else m for m in members]
     functions = [m for m in members if inspect.isfunction(m) and m.__module__.startswith("schedcli.")]
     return {kind for each in (thing, *functions) for hint in hints(each) for kind in classes_in(hint)}
 

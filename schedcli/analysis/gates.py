@@ -37,10 +37,11 @@ class Gates(NamedTuple):
 
     max_gap: Number | None = None
     min_objective: Number | None = None
+    max_objective: Number | None = None
 
     def missed(self, result: Judged) -> list[str]:
         """A sentence for each gate that a schedule misses. One that is proved optimal passes any gate on the gap."""
-        objective, gap, least = result.objective, result.gap, self.min_objective
+        objective, gap, least, most = result.objective, result.gap, self.min_objective, self.max_objective
         if objective is None:
             return []
         missed = []
@@ -49,6 +50,8 @@ class Gates(NamedTuple):
             missed.append(f"the gap is {size}, and --max-gap is {to_text(self.max_gap)}")
         if least is not None and objective < least:
             missed.append(f"the objective is {to_text(objective)}, and --min-objective is {to_text(least)}")
+        if most is not None and objective > most:
+            missed.append(f"the objective is {to_text(objective)}, and --max-objective is {to_text(most)}")
         return missed
 
     def exit_code(self, result: "Result") -> ExitCode:

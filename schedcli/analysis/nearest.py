@@ -74,7 +74,7 @@ def nearest(
         start = plan_for(project, base)
         if local and not exact and len(differing) > FEW:
             repaired = few_moves_from(project, start, floor, part)
-            if repaired.plan is not None and (repaired.objective or 0) >= floor - new.width:
+            if repaired.plan is not None and (repaired.value or 0) >= floor - new.width:
                 return _by_way_of(repaired.plan, base, other)
         found = fewest_moves(project, other.rules, start, other.plan, floor, part)
         if found is not other.plan:

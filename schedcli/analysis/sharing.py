@@ -57,7 +57,7 @@ class Solves:
         """Go on from what is `known` of this project or, failing a schedule there, from that of a `near` variant."""
         starts = (plan_for(project, each) for each in (known, near) if each is not None and each.objective is not None)
         result = result_of(project, "solve", self.find(project, clock, next(starts, None)))
-        return result if known is None else with_bound(result, known.bound)
+        return result if known is None else with_bound(result, known.value_bound)
 
     @contextmanager
     def share(self, clock: Clock, share: float, label: str | None = None) -> Iterator[Clock]:
@@ -162,14 +162,10 @@ def plan_for(project: Project, result: Result) -> Plan:
 def with_plan(result: Result, plan: Plan) -> Result:
     """The result with this plan in place of its own, if that keeps the rules and is worth more."""
     scored = score(result.project, result.rules, plan)
-    if (
-        result.bound is None
-        or scored.violations
-        or (result.objective is not None and scored.objective <= result.objective)
-    ):
+    if result.bound is None or scored.violations or (result.value is not None and scored.value <= result.value):
         return result
     notes = () if result.objective is None else result.notes
-    return scheduled(result.project, result.rules, result.method, plan, result.bound, notes=notes)
+    return scheduled(result.project, result.rules, result.method, plan, result.value_bound, notes=notes)
 
 
 def with_better(result: Result, other: Result) -> Result:
@@ -180,9 +176,9 @@ def with_better(result: Result, other: Result) -> Result:
 
 
 def with_bound(result: Result, bound: Number | None) -> Result:
-    """The result with a bound that was proved elsewhere, if that is the tighter."""
-    if bound is None or proved(result) or (result.bound is not None and result.bound <= bound):
+    """The result with a bound on its value that was proved elsewhere, if that is the tighter."""
+    if bound is None or proved(result) or (result.value_bound is not None and result.value_bound <= bound):
         return result
-    if result.objective is None or relative_gap(result.objective, bound) > TOLERANCE:
-        return replace(result, bound=bound)
+    if result.value is None or relative_gap(result.value, bound) > TOLERANCE:
+        return replace(result, bound=result.project.goal.sign * bound)
     return scheduled(result.project, result.rules, result.method, result.plan, bound, notes=result.notes)

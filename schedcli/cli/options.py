@@ -341,9 +341,13 @@ class GateOptions:
     min_objective: Annotated[
         Fraction | None, option("--min-objective", "N", _GATES, "The least objective that passes.", parser=number)
     ] = None
+    max_objective: Annotated[
+        Fraction | None,
+        option("--max-objective", "N", _GATES, "The largest objective that passes, for --least.", parser=number),
+    ] = None
 
     def gates(self) -> Gates:
-        return Gates(self.max_gap, self.min_objective)
+        return Gates(self.max_gap, self.min_objective, self.max_objective)
 
     def announce(self, result: Judged) -> bool:
         """Say on standard error which gates are missed, and return whether all are passed."""

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from schedcli.model.funding import Funding
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Amounts, Project, Rules
+from schedcli.model.project import COST, EFFECT, Amounts, Project, Rules
 from schedcli.model.work import Plan, Work
 
 
@@ -33,6 +33,14 @@ class Accounts:
     def work(self) -> Work:
         """It takes a pass over the activities, which a project with nothing but budgets is spared."""
         return Work(self.project, self.rules, self.plan, [row.budget for row in self.periods], self.tolerance)
+
+    @cached_property
+    def totals(self) -> dict[str, Number]:
+        """Of the effect, the cost and every other measure. They are not weighted by q."""
+        totals = {EFFECT: sum(row.effect for row in self.periods), COST: sum(row.spent[0] for row in self.periods)}
+        for name, figures in self.project.measures.items():
+            totals[name] = sum(figure * sum(self.work.counted(i).values()) for i, figure in figures.items())
+        return {name: ratio(total, 1) for name, total in totals.items()}
 
     @cached_property
     def funding(self) -> Funding:

@@ -5,13 +5,28 @@ The readers make costs and limits with the same functions, so a file and a progr
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import zip_longest
 from operator import attrgetter, is_
 from typing import Any, NamedTuple, TypeVar
 
 from schedcli.model import caps
-from schedcli.model.entries import Activity, Amounts, Fund, Labels, Limit, Percent, Period, Pooled, Range, pooled
+from schedcli.model.entries import (
+    COST,
+    EFFECT,
+    Activity,
+    Amounts,
+    Figures,
+    Fund,
+    Labels,
+    Limit,
+    Percent,
+    Period,
+    Pooled,
+    Range,
+    Scenario,
+    pooled,
+)
 from schedcli.model.errors import Problem
 from schedcli.model.faults import Faults, KeyPath, field_name, listed, quoted, suggestion
 from schedcli.model.numbers import Number, ratio, to_text
@@ -35,7 +50,7 @@ from schedcli.model.values import (
 )
 
 Form = Callable[[object], Number]
-Entry = TypeVar("Entry", Activity, Period, Limit, Fund)
+Entry = TypeVar("Entry", Activity, Period, Limit, Fund, Scenario)
 
 _ACTIVITY_DEFAULTS = defaults_of(Activity)
 _optional_values = attrgetter(*_ACTIVITY_DEFAULTS)
@@ -54,6 +69,47 @@ def _where(value: Any) -> Labels:
     if len(wanted := labels(value)) < len(value):
         raise ValueError("must give every label a value, as in {ward: east}")
     return wanted
+
+
+def _figures(value: object, form: Form, example: str) -> Figures:
+    """A name whose figure is empty is left out."""
+    if not isinstance(value, Mapping):
+        raise ValueError(f"must be a mapping such as {example}, not {kind_of(value)}")
+    figures = {}
+    for key, figure in value.items():
+        name = identifier(key)
+        try:
+            if figure is not None:
+                figures[name] = form(figure)
+        except ValueError as error:
+            raise ValueError(f"{quoted(name)}: {error}") from None
+    return Figures(figures)
+
+
+def measures_of(value: object) -> Figures:
+    measures = _figures(value, exact, "{carbon: 40, jobs: 3}")
+    for name in measures:
+        if fold(name) in (EFFECT, COST):
+            raise ValueError(f"{quoted(name)} is a key of the activity itself; move it there, or give it another name")
+    return measures
+
+
+def _factor(value: object) -> Number:
+    if (factor := part(value)) < 0:
+        raise ValueError(f"must be zero or more, such as 70%, not {Percent(factor)}")
+    return factor
+
+
+def _probability(value: object) -> Number:
+    if not 0 <= (chance := part(value)) <= 1:
+        raise ValueError(f"must be from 0% to 100%, written as 25% or 0.25, not {Percent(chance)}")
+    return chance
+
+
+def _total_figure(value: object) -> Number:
+    if isinstance(value, Percent) or (isinstance(value, str) and "%" in value):
+        raise ValueError(f"must be an amount of the measure, such as 500, not the percentage {quoted(str(value))}")
+    return exact(value)
 
 
 def range_of(value: Any) -> Range:
@@ -121,11 +177,14 @@ def _added(value: Any) -> tuple[Attachable, ...]:
 
 
 _FORMS: dict[str, Callable[[Any], object]] = {
-    **dict.fromkeys(("id", "earliest", "latest", "each", "resource", "priced_at"), identifier),
+    **dict.fromkeys(
+        ("id", "earliest", "latest", "each", "resource", "priced_at", "measure", "most", "least"), identifier
+    ),
     **dict.fromkeys(("requires", "after", "activities", "periods", "funds"), identifiers),
     **dict.fromkeys(("divisible", "required", "require_all", "carry_over", "split", "income"), flag),
     **dict.fromkeys(("cost_range", "effect_range"), range_of),
     **dict.fromkeys(("min_spend", "max_spend"), _spend),
+    **dict.fromkeys(("min_total", "max_total"), _total_figure),
     **dict.fromkeys(("min_count", "max_count", "history"), _count),
     **dict.fromkeys(("sources", "notes"), _texts),
     **dict.fromkeys(("name", "total_header"), text),
@@ -133,6 +192,9 @@ _FORMS: dict[str, Callable[[Any], object]] = {
     "effect": exact,
     "q": not_negative,
     "labels": labels,
+    "measures": measures_of,
+    "probability": _probability,
+    "scale": _factor,
     "where": _where,
     "correlation": part,
     "inflation": part,
@@ -166,6 +228,7 @@ def build(project: ProjectData) -> None:
         ("periods", Period),
         ("limits", Limit),
         ("funds", Fund),
+        ("scenarios", Scenario),
         ("exclusive", object),
     ):
         given[key] = _entries(key, kind, state[key], faults)
@@ -185,6 +248,7 @@ def build(project: ProjectData) -> None:
         periods=_periods(given["periods"], resources, funds, faults),
         funds=funds,
         limits=tuple(limit_of(limit, resources, ("limits", n), faults) for n, limit in enumerate(given["limits"])),
+        scenarios=tuple(scenario_of(s, resources, ("scenarios", n), faults) for n, s in enumerate(given["scenarios"])),
         exclusive=tuple(_tried(group, g, (), ("exclusive", n), faults) for n, g in enumerate(given["exclusive"])),
     )
     if project.inflation and project.read:
@@ -227,6 +291,19 @@ def fund_of(fund: Fund, periods: int, path: KeyPath, faults: Faults) -> Fund:
         counts = f"has {len(budget)} amounts, but there are {periods} periods"
         faults.add(at, f"{counts}; give one for each period, or a single one that every period gets")
     return _entry(fund, path, faults, budget=tuple([*budget, *[0] * periods][:periods]))
+
+
+def scenario_of(scenario: Scenario, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Scenario:
+    """From one with plain values, such as `Scenario("no-grant", "25%", funds={"grant": "0%"})`."""
+    budgets = None
+    if is_list(scenario.budgets):
+        given = enumerate(scenario.budgets or ())
+        budgets = tuple(_budget(budget, resources, (*path, "budgets", k), faults) for k, budget in given)
+    elif scenario.budgets is not None:
+        faults.add((*path, "budgets"), "must be a list with a budget for each period, such as [60, 70, 70]")
+    factors = partial(_figures, form=_factor, example="{grant: 0%}")
+    funds = _tried(factors, {} if scenario.funds is None else scenario.funds, Figures(), (*path, "funds"), faults)
+    return _entry(scenario, path, faults, budgets=budgets, funds=funds)
 
 
 def effects_of(effect: Any, path: KeyPath, faults: Faults) -> tuple[Number, tuple[Number | None, ...]]:
@@ -343,10 +420,14 @@ def _is_unstated(budget: object) -> bool:
 
 
 def _period(period: Period, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Period:
-    at, budget = (*path, "budget"), _named(period.budget, resources)
+    return _entry(period, path, faults, budget=_budget(period.budget, resources, (*path, "budget"), faults))
+
+
+def _budget(given: object, resources: tuple[str, ...], path: KeyPath, faults: Faults) -> Amounts:
+    budget = _named(given, resources)
     if len(budget) < len(resources) if _is_named(budget) else len(resources) > 1:
-        faults.add(at, every_resource(resources))
-    return _entry(period, path, faults, budget=_amounts(budget, resources, not_negative, at, faults))
+        faults.add(path, every_resource(resources))
+    return _amounts(budget, resources, not_negative, path, faults)
 
 
 def every_resource(resources: tuple[str, ...]) -> str:
@@ -400,9 +481,9 @@ def _resources(given: Any, periods: list[Any], faults: Faults) -> tuple[str, ...
 
 
 def _entries(key: str, kind: type, given: Any, faults: Faults) -> list[Any]:
-    if given is None and key in ("limits", "funds", "exclusive"):
+    if given is None and key in ("limits", "funds", "scenarios", "exclusive"):
         return []
-    if not is_list(given) or isinstance(given, Activity | Period | Limit | Fund):
+    if not is_list(given) or isinstance(given, Activity | Period | Limit | Fund | Scenario):
         faults.add((key,), f"must be a list, even of one, not {kind_of(given)}")
         return []
     entries = list(given)
@@ -412,6 +493,8 @@ def _entries(key: str, kind: type, given: Any, faults: Faults) -> list[Any]:
         faults.add((key,), caps.TOO_MANY_ACTIVITIES)
     if key == "funds" and len(entries) > caps.MAX_FUNDS:
         faults.add((key,), caps.TOO_MANY_FUNDS)
+    if key == "scenarios" and len(entries) > caps.MAX_SCENARIOS:
+        faults.add((key,), caps.TOO_MANY_SCENARIOS)
     for i, entry in enumerate(entries):
         if not isinstance(entry, kind):
             advice = "`schedcli.from_dict` takes plain data"

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from schedcli.model.numbers import TOLERANCE, Number, ratio
-from schedcli.model.project import Amounts, Project, Rules
+from schedcli.model.numbers import TOLERANCE, Number
+from schedcli.model.project import EFFECT, Amounts, Project, Rules
 from schedcli.model.rules import in_force
 from schedcli.model.work import Part, Plan, Violation, Work
 
@@ -20,6 +20,11 @@ class Score:
     effect: list[Number]
     work: Work
     violations: list[Violation]
+
+    @property
+    def value(self) -> Number:
+        """The objective, with its sign turned under `least`, so that more is better."""
+        return self.work.project.goal.sign * self.objective
 
 
 def score(
@@ -38,24 +43,14 @@ def score(
     budget = [period.budget for period in project.periods]
     for k, change in (budget_changes or {}).items():
         budget[k] = (budget[k][0] + change, *budget[k][1:])
-    work, scaled = Work(project, rules, plan, budget, TOLERANCE if rounded_shares else 0), project.scaled
-
-    earned: list[Number] = [0] * len(project.periods)
-    in_detail = range(len(work.finish)) if project.uses("effects") else work.shared
-    for i, finish in enumerate(work.finish):
-        if finish is not None and i not in in_detail:
-            earned[finish] += scaled.effect[i]
-    for i in in_detail:
-        for k, amount in work.earned(i).items():
-            earned[k] += ratio(amount * scaled.effect_scale, 1)
-    weighted = sum(q * amount for q, amount in zip(scaled.q, earned, strict=True))
-
+    work = Work(project, rules, plan, budget, TOLERANCE if rounded_shares else 0)
+    effect, goal = work.total(EFFECT), project.goal.name
     violations = [*work.faults, *(broken for rule in in_force(project, rules) for broken in rule.violations(work))]
     violations.sort(key=lambda broken: _place(project, broken))
     return Score(
-        objective=ratio(weighted, scaled.effect_scale * scaled.q_scale),
+        objective=work.weighted(effect if goal == EFFECT else work.total(goal)),
         spent=list(zip(*work.spent, strict=True)),
-        effect=[ratio(amount, scaled.effect_scale) for amount in earned],
+        effect=effect,
         work=work,
         violations=violations,
     )

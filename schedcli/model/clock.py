@@ -235,9 +235,22 @@ class Clock:
         child._interruptible = interruptible and self._interruptible
         return child
 
+    def turned(self) -> "Clock":
+        """For a search under `least`: it reports values, and this clock shows them as objectives."""
+        child = self.part(math.inf)
+        if (show := self.on_progress) is not None:
+            child.on_progress = lambda now: show(
+                now._replace(objective=_negated(now.objective), bound=_negated(now.bound))
+            )
+        return child
+
     def report(self, objective: float | None = None, bound: float | None = None, task: str = "") -> None:
         if self.on_progress is not None:
             self.on_progress(Progress(time.monotonic() - self.started, objective, bound, task))
+
+
+def _negated(figure: float | None) -> float | None:
+    return None if figure is None else 0 - figure
 
 
 def stated_time_limit(time_limit: float, work_limit: float | None) -> float:

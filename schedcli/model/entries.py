@@ -1,37 +1,73 @@
-"""The entries of a project: activities, periods, limits, funds, and the switches of its rules."""
+"""The entries of a project: activities, periods, limits, funds, scenarios, its goal and the switches of its rules."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, NoReturn
+from typing import Literal, NamedTuple, NoReturn, TypeVar
 
 from schedcli.model.numbers import Number, ratio, to_text
-from schedcli.model.record import Record, all_fields
+from schedcli.model.record import Extended, Record, all_fields
 
 Amounts = tuple[Number, ...]
 """One amount for each of `Project.resources`, in that order."""
 
 Divisible = Literal["all", "none", "marked"]
 EffectAt = Literal["finish", "start"]
+Sense = Literal["most", "least"]
 
 Range = tuple[Number, Number]
 """The least and the most that a figure may be, as parts of the stated one: (9/10, 3/2) for 90% to 150%."""
 
 
-class Labels(dict[str, str]):
-    """Values by label, such as `{"ward": "east"}`. They are never changed once made, and so can be hashed."""
+EFFECT, COST = "effect", "cost"
+"""Either can stand for a measure. `cost` is all that is paid of the first resource, running costs included."""
+
+_Value = TypeVar("_Value")
+
+
+class _Unchanging(dict[str, _Value]):
+    """A mapping that is never changed once made, and so can be hashed."""
+
+    _ADVICE: str
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
 
-    def __reduce__(self) -> tuple[type, tuple[dict[str, str]]]:
-        return Labels, (dict(self),)
+    def __reduce__(self) -> tuple[type, tuple[dict[str, _Value]]]:
+        return type(self), (dict(self),)
 
     def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
-        raise TypeError("labels cannot be changed; use activity._replace(labels={...}) to make a new activity")
+        raise TypeError(self._ADVICE)
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
-NO_LABELS = Labels()
+class Labels(_Unchanging[str]):
+    """Values by label, such as `{"ward": "east"}`."""
+
+    _ADVICE = "labels cannot be changed; use activity._replace(labels={...}) to make a new activity"
+
+
+class Figures(_Unchanging[Number]):
+    """Numbers by name, such as `{"carbon": 40}`."""
+
+    _ADVICE = "these figures cannot be changed; use _replace, as in activity._replace(measures={...}), to make new ones"
+
+
+NO_LABELS, NO_FIGURES = Labels(), Figures()
+
+
+class Goal(NamedTuple):
+    """What is to be made as large, or as small, as it can be: a measure or `cost`, weighted by q."""
+
+    name: str = EFFECT
+    sense: Sense = "most"
+
+    @property
+    def sign(self) -> int:
+        """Times this, an objective is a *value*, of which more is always better. Searches know only values."""
+        return -1 if self.sense == "least" else 1
+
+    def __str__(self) -> str:
+        return f"{self.sense} {self.name}"
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -71,6 +107,8 @@ class Activity(Record):
     """For costs that are in the prices of their own years, as a table's year columns are: the start they assume."""
     draws: tuple[tuple[str, tuple[Number, ...]], ...] = ()
     """If its cost is held to particular funds: each one's id, and its amount in each of the activity's periods."""
+    measures: Figures = NO_FIGURES
+    """The other figures that it brings, such as carbon or jobs. They count when its effect does."""
 
     @property
     def duration(self) -> int:
@@ -84,6 +122,10 @@ class Activity(Record):
     def effect_in(self, period: int) -> Number:
         """Before q, if it counts in the period at this position."""
         return self.effects[period] or 0 if self.effects else self.effect
+
+    def measure_in(self, name: str, period: int) -> Number:
+        """`effect_in` for any measure. One that it leaves out is 0."""
+        return self.effect_in(period) if name == EFFECT else self.measures.get(name, 0)
 
 
 class Period(NamedTuple):
@@ -137,9 +179,7 @@ class Percent(NamedTuple):
         return f"{to_text(self.part * 100)}%"
 
 
-class Limit(NamedTuple):
-    """An entry of `limits`, with the keys of a project file. None is the default: everyone, all periods, no figure."""
-
+class _LimitItems(NamedTuple):
     activities: tuple[str, ...] | None = None
     where: Labels = NO_LABELS
     each: str | None = None
@@ -153,7 +193,53 @@ class Limit(NamedTuple):
     name: str | None = None
 
 
-LIMIT_FIGURES = ("min_spend", "max_spend", "min_count", "max_count")
+class Limit(Extended, _LimitItems):
+    """An entry of `limits`, with the keys of a project file. None is the default: everyone, all periods, no figure."""
+
+    _LATER = ("measure", "min_total", "max_total")
+    measure: str | None = None
+    min_total: Number | None = None
+    max_total: Number | None = None
+
+    def __new__(
+        cls,
+        activities: tuple[str, ...] | None = None,
+        where: Labels = NO_LABELS,
+        each: str | None = None,
+        periods: tuple[str, ...] | None = None,
+        per: Literal["plan", "period"] = "plan",
+        resource: str | None = None,
+        min_spend: Number | Percent | None = None,
+        max_spend: Number | Percent | None = None,
+        min_count: int | None = None,
+        max_count: int | None = None,
+        name: str | None = None,
+        *,
+        measure: str | None = None,
+        min_total: Number | None = None,
+        max_total: Number | None = None,
+    ) -> "Limit":
+        items = activities, where, each, periods, per, resource, min_spend, max_spend, min_count, max_count, name
+        limit = tuple.__new__(cls, items)
+        vars(limit).update(measure=measure, min_total=min_total, max_total=max_total)
+        return limit
+
+
+LIMIT_FIGURES = ("min_spend", "max_spend", "min_count", "max_count", "min_total", "max_total")
+
+
+class Scenario(NamedTuple):
+    """Budgets that may come about, for `rank`."""
+
+    id: str
+    probability: Number | None = None
+    """If no scenario has one, all are equally likely."""
+    scale: Number = 1
+    """What all budgets and funds are multiplied by."""
+    budgets: tuple[Amounts, ...] | None = None
+    """By period, in place of the periods' own. `scale` does not apply to them."""
+    funds: Figures = NO_FIGURES
+    """What particular funds are multiplied by, on top of `scale`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)

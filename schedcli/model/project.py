@@ -5,28 +5,38 @@ from typing import Any
 
 from schedcli.model.building import build, switches
 from schedcli.model.entries import (
+    COST,
+    EFFECT,
     Activity,
     Amounts,
     Divisible,
     EffectAt,
+    Figures,
     Fund,
+    Goal,
     Labels,
     Limit,
     Percent,
     Period,
     Range,
     Rules,
+    Scenario,
+    Sense,
     pooled,
 )
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project_data import ProjectData, Scaled, TableSummary
 
 __all__ = [
+    "COST",
+    "EFFECT",
     "Activity",
     "Amounts",
     "Divisible",
     "EffectAt",
+    "Figures",
     "Fund",
+    "Goal",
     "Labels",
     "Limit",
     "Percent",
@@ -35,6 +45,8 @@ __all__ = [
     "Range",
     "Rules",
     "Scaled",
+    "Scenario",
+    "Sense",
     "TableSummary",
     "trusted",
     "trusted_copy",
@@ -79,6 +91,11 @@ def trusted_copy(project: Project, **changes: Any) -> Project:
     return trusted(**{key: getattr(project, key) for key in Project.__dataclass_fields__} | changes)
 
 
+def with_goal(project: Project, goal: Goal) -> Project:
+    """A copy with this objective, which must be valid: see `goal_validation.goal_fault`."""
+    return trusted_copy(project, **{"most": None, "least": None, goal.sense: goal.name})
+
+
 def with_funds(project: Project, funds: tuple[Fund, ...]) -> Project:
     """A copy with these funds, which must be valid. Periods that state no budget follow their sum."""
     return trusted_copy(
@@ -95,3 +112,19 @@ def with_money_times(project: Project, factor: Number) -> Project:
         return with_funds(project, funds)
     periods = (p._replace(budget=tuple(ratio(each * factor, 1) for each in p.budget)) for p in project.periods)
     return trusted_copy(project, periods=tuple(periods), funds=funds)
+
+
+def in_scenario(project: Project, scenario: Scenario) -> Project:
+    """A copy with the scenario's budgets and funds."""
+    project = with_money_times(project, scenario.scale)
+    if scenario.funds:
+        factors = [scenario.funds.get(fund.id, 1) for fund in project.funds]
+        funds = (
+            fund._replace(budget=tuple(ratio(each * factor, 1) for each in fund.budget))
+            for fund, factor in zip(project.funds, factors, strict=True)
+        )
+        project = with_funds(project, tuple(funds))
+    if scenario.budgets is None:
+        return project
+    periods = (p._replace(budget=budget) for p, budget in zip(project.periods, scenario.budgets, strict=True))
+    return trusted_copy(project, periods=tuple(periods))

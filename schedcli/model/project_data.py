@@ -7,17 +7,21 @@ from operator import attrgetter, countOf
 from typing import NamedTuple
 
 from schedcli.model.entries import (
+    COST,
+    EFFECT,
     Activity,
     Amounts,
     Divisible,
     EffectAt,
     Fund,
+    Goal,
     Limit,
     Overspent,
     Period,
     Pooled,
     Range,
     Rules,
+    Scenario,
 )
 from schedcli.model.numbers import Number, on_common_scale, ratio
 from schedcli.model.record import defaults_of
@@ -47,6 +51,16 @@ class Scaled:
     """By resource, the cost in each period of the activities that take several."""
     running: list[dict[int, int]] = field(default_factory=list)
     """By resource, the running cost of the activities that have one."""
+
+
+class WholeMeasure(NamedTuple):
+    """Each true figure is the int over `scale`."""
+
+    figures: list[int]
+    """By activity."""
+    by_period: dict[int, list[int]]
+    """In place of that, for the activities whose effect is a list. A null is 0 here."""
+    scale: int
 
 
 class TableSummary(NamedTuple):
@@ -104,6 +118,56 @@ class ProjectData:
     """The rate at which the first resource's costs rise each period, such as 3/100."""
     income: bool = False
     """Whether a cost may be below 0."""
+    most: str | None = None
+    least: str | None = None
+    """One of these two may name a measure, or `cost`, as the objective. With neither, it is the most effect."""
+    scenarios: tuple[Scenario, ...] = ()
+    """Only `rank` uses them."""
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.most or EFFECT) if self.least is None else Goal(self.least, "least")
+
+    @cached_property
+    def measures(self) -> dict[str, dict[int, Number]]:
+        """For each measure but the effect, in order of first use, the figures that are not 0, by activity."""
+        found: dict[str, dict[int, Number]] = {}
+        for i, activity in self._having("measures").items():
+            for name, figure in activity.measures.items():
+                column = found.setdefault(name, {})
+                if figure:
+                    column[i] = figure
+        return found
+
+    def whole_measure(self, name: str) -> WholeMeasure:
+        """A measure, which may be the effect, in whole numbers."""
+        if name not in self._whole_measures:
+            if name == EFFECT:
+                scale, timed = self.scaled.effect_scale, self._having("effects").items()
+                by_period = {i: [int((effect or 0) * scale) for effect in a.effects] for i, a in timed}
+                self._whole_measures[name] = WholeMeasure(self.scaled.effect, by_period, scale)
+            else:
+                column, figures = self.measures.get(name, {}), [0] * len(self.activities)
+                amounts, scale = on_common_scale(list(column.values()))
+                for i, amount in zip(column, amounts, strict=True):
+                    figures[i] = amount
+                self._whole_measures[name] = WholeMeasure(figures, {}, scale)
+        return self._whole_measures[name]
+
+    @cached_property
+    def _whole_measures(self) -> dict[str, WholeMeasure]:
+        return {}
+
+    def scale_of(self, name: str) -> int:
+        """Whole activities bring whole multiples of 1 over this, of a measure or of `cost`."""
+        if name == COST:
+            return self.scaled.cost_scale[0] * self.whole_price_levels[1]
+        return self.whole_measure(name).scale
+
+    @property
+    def value_scale(self) -> int:
+        """How many of a search's whole units make 1 of the objective."""
+        return self.scale_of(self.goal.name) * self.scaled.q_scale
 
     def rules(self, divisible: Divisible = "marked", *, require_all: bool = False) -> Rules:
         """The rules for a method that treats `divisible` so, and has that default for `require_all`."""

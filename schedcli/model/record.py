@@ -1,4 +1,4 @@
-"""What lets a frozen dataclass stand in for the named tuple that it was in releases 1.0 and 1.1."""
+"""What lets an entry gain fields, and still stand in for the named tuple that it was in releases 1.0 and 1.1."""
 
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,7 +13,7 @@ Kind = TypeVar("Kind", bound="Record")
 
 def all_fields(record: Any) -> dict[str, Any]:
     """Every field of a record or a named tuple, by name."""
-    return {name: getattr(record, name) for name in record.__match_args__}
+    return {name: getattr(record, name) for name in (*record.__match_args__, *getattr(record, "_LATER", ()))}
 
 
 def from_columns(kind: type[Kind], columns: Mapping[str, Iterable[Any]], count: int) -> list[Kind]:
@@ -35,10 +35,48 @@ def defaults_of(kind: Any) -> dict[str, Any]:
     """The default of each field that has one, for a class of records or of named tuples."""
     if kind not in _DEFAULTS:
         if issubclass(kind, tuple):
-            _DEFAULTS[kind] = kind._field_defaults
+            later = {name: getattr(kind, name) for name in getattr(kind, "_LATER", ())}
+            _DEFAULTS[kind] = kind._field_defaults | later
         else:
             _DEFAULTS[kind] = {field.name: field.default for field in fields(kind) if field.default is not MISSING}
     return _DEFAULTS[kind]
+
+
+class Extended:
+    """The first base of a named tuple's subclass whose `_LATER` fields are attributes, and not items.
+
+    It stays a true tuple of its old length. The later fields count in `==`, and `_replace` and `pickle` keep them.
+    """
+
+    _LATER: ClassVar[tuple[str, ...]]
+
+    def _later(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._LATER if getattr(self, name) is not None}
+
+    def _replace(self, /, **changes: Any) -> Self:
+        values = all_fields(self)
+        if unknown := changes.keys() - values.keys():
+            raise ValueError(f"Got unexpected field names: {list(unknown)!r}")
+        return type(self)(**values | changes)
+
+    def _asdict(self) -> dict[str, Any]:
+        return {name: value for name, value in all_fields(self).items() if name not in self._LATER} | self._later()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"cannot set {name!r}; use _replace")
+
+    def __eq__(self, other: object) -> bool:
+        later = other._later() if isinstance(other, Extended) else {}
+        return super().__eq__(other) is True and self._later() == later
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return super().__hash__()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._asdict().items())})"
 
 
 class _ItemNames:

@@ -14,7 +14,7 @@ from schedcli.model.errors import SolverError as SolverError
 from schedcli.model.funding import FundingRow, FundRow
 from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
-from schedcli.model.project import Amounts, Percent, Project, Rules
+from schedcli.model.project import Amounts, Percent, Project, Rules, Sense
 from schedcli.model.rules import in_force
 from schedcli.model.rules.limits import LimitRow, limit_rows
 from schedcli.model.steps import Step
@@ -86,6 +86,26 @@ class Result(Tabular):
         return self.project.name
 
     @property
+    def sense(self) -> Sense:
+        """Under `least`, a lower objective is better, and the bound is never above the best."""
+        return self.project.goal.sense
+
+    @property
+    def value(self) -> Number | None:
+        """The objective, with its sign turned under `least`, so that more is always better."""
+        return _turned(self.project, self.objective)
+
+    @property
+    def value_bound(self) -> Number | None:
+        """The bound, likewise: no schedule has a higher value."""
+        return _turned(self.project, self.bound)
+
+    @property
+    def totals(self) -> dict[str, Number]:
+        """Of the effect, the cost and every other measure, before q. It is empty without a schedule."""
+        return {} if self.objective is None else self._accounts.totals
+
+    @property
     def scope(self) -> str:
         """Words for what the status holds under, beyond the project's rules. Usually there are none."""
         if self.confidence:
@@ -126,9 +146,14 @@ class Result(Tabular):
 
     @property
     def gap(self) -> Number | None:
-        if self.objective is None or self.bound is None:
+        if self.value is None or self.value_bound is None:
             return None
-        return relative_gap(self.objective, self.bound)
+        return relative_gap(self.value, self.value_bound)
+
+
+def _turned(project: Project, figure: Number | None) -> Number | None:
+    """From an objective to a value, or back."""
+    return None if figure is None else project.goal.sign * figure
 
 
 def scheduled(
@@ -142,12 +167,12 @@ def scheduled(
     notes: Iterable[str] = (),
     steps: Iterable[Step] | None = None,
 ) -> Result:
-    """Check `plan` and make its result. A `bound` of None says that the method has proved the plan best."""
+    """Check `plan` and make its result. The `bound` is on the value; None says that the plan is proved best."""
     plan = sorted(plan, key=lambda part: part.period * len(project.activities) + part.activity)
     scored = score(project, rules, plan, budget_changes)
     if scored.violations:
         raise SolverError(f"{method} made a schedule that breaks a rule: {scored.violations[0].message}")
-    gap = 0 if bound is None else relative_gap(scored.objective, bound)
+    gap = 0 if bound is None else relative_gap(scored.value, bound)
     if gap < -TOLERANCE:
         raise SolverError(f"{method} made a bound below its own schedule")
     standing = [note for rule in in_force(project, rules) for note in rule.notes(project, rules)]
@@ -155,7 +180,7 @@ def scheduled(
         method=method,
         status="optimal" if gap <= TOLERANCE else "feasible",
         objective=scored.objective,
-        bound=scored.objective if bound is None else max(bound, scored.objective),
+        bound=_turned(project, scored.value if bound is None else max(bound, scored.value)),
         rules=rules,
         periods=period_rows(project, scored),
         schedule=schedule_rows(project, plan, scored),
@@ -183,13 +208,13 @@ def unscheduled(
     bound: Number | None = None,
     steps: Iterable[Step] | None = None,
 ) -> Result:
-    """The result that has no schedule. `notes` give the reason and the remedy."""
+    """The result that has no schedule. `notes` give the reason and the remedy. The `bound` is on the value."""
     scored = score(project, rules, ())
     return Result(
         method=method,
         status=status,
         objective=None,
-        bound=bound,
+        bound=_turned(project, bound),
         rules=rules,
         periods=period_rows(project, scored),
         schedule=(),

@@ -8,8 +8,9 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from schedcli.model.caps import MAX_LIMITS, TOO_MANY_LIMITS
-from schedcli.model.entries import LIMIT_FIGURES, Activity, Fund, Limit, Percent, Period, Range
+from schedcli.model.entries import LIMIT_FIGURES, Activity, Fund, Limit, Percent, Period, Range, Scenario
 from schedcli.model.faults import Faults, KeyPath, listed, quoted, suggestion
+from schedcli.model.goal_validation import check_goal, check_measure_limit, check_scenarios
 from schedcli.model.graphs import components, shortest_path
 from schedcli.model.money_validation import check_activities_money, check_inflation
 from schedcli.model.numbers import to_text
@@ -28,11 +29,14 @@ def validate(project: ProjectData, faults: Faults) -> None:
     check_activities_money(project, faults)
     check_inflation(project, faults)
     _check_unique("funds", project.funds, faults)
+    _check_unique("scenarios", project.scenarios, faults)
+    check_scenarios(project, faults)
     for key in RANGES:
         _check_range((key,), getattr(project, key), faults)
     if not 0 <= project.correlation <= 1:
         faults.add(("correlation",), f"must be from 0 to 1, such as 0.5, not {to_text(project.correlation)}")
     if project.activities:
+        check_goal(project, faults)
         _check_exclusive(project, faults)
         if project.limits and project.periods:
             _check_limits(project, faults)
@@ -51,7 +55,7 @@ def unknown_period(name: str, project: ProjectData) -> str:
     return f"unknown period {quoted(name)}; the periods' ids are {listed(project.period_position)}"
 
 
-def _check_unique(key: str, entries: Sequence[Activity | Period | Fund], faults: Faults) -> None:
+def _check_unique(key: str, entries: Sequence[Activity | Period | Fund | Scenario], faults: Faults) -> None:
     first: dict[str, int] = {}
     for i, entry in enumerate(entries):
         if faults.paths and faults.at(key, i, "id"):
@@ -201,6 +205,7 @@ def _check_limits(project: ProjectData, faults: Faults) -> None:
         if limit.each is not None and limit.each not in values:
             faults.add(("limits", n, "each"), _unknown_label(limit.each, values))
         _check_choice(project, limit, ("limits", n), values, faults)
+        check_measure_limit(project, limit, ("limits", n), faults)
         _check_figures(limit, n, faults)
 
 
@@ -228,9 +233,9 @@ def _check_figures(limit: Limit, n: int, faults: Faults) -> None:
     """An amount is not held against a percentage: whether they clash depends on the budgets, which questions vary."""
     if any(faults.at("limits", n, key) for key in LIMIT_FIGURES):
         return
-    if all(getattr(limit, key) is None for key in LIMIT_FIGURES):
+    if limit.measure is None and all(getattr(limit, key) is None for key in LIMIT_FIGURES):
         faults.add(("limits", n), "this limit has no figure; add min_spend, max_spend, min_count or max_count")
-    for low, high in (("min_spend", "max_spend"), ("min_count", "max_count")):
+    for low, high in (("min_spend", "max_spend"), ("min_count", "max_count"), ("min_total", "max_total")):
         least, most = getattr(limit, low), getattr(limit, high)
         if None not in (least, most) and isinstance(least, Percent) == isinstance(most, Percent) and least > most:
             said = str if isinstance(least, Percent) else to_text

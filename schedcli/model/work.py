@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from schedcli.model.numbers import Number, magnitude, ratio, to_text
-from schedcli.model.project import Amounts, Project, Rules
+from schedcli.model.project import COST, EFFECT, Amounts, Project, Rules
 
 
 class Part(NamedTuple):
@@ -101,7 +101,31 @@ class Work:
 
     def earned(self, i: int) -> dict[int, Number]:
         """What activity i earns before q, by period."""
-        return {k: self.project.activities[i].effect_in(k) * share for k, share in self.counted(i).items()}
+        return self.brought(i, EFFECT)
+
+    def brought(self, i: int, name: str) -> dict[int, Number]:
+        """What activity i brings of a measure, or of `cost`, before q and by period."""
+        if name == COST:
+            return self.paid(i, 0) | self.running(i, 0)
+        return {k: self.project.activities[i].measure_in(name, k) * share for k, share in self.counted(i).items()}
+
+    def total(self, name: str) -> list[Number]:
+        """`brought`, by all activities together."""
+        if name == COST:
+            return self.spent[0]
+        figures, by_period, scale = self.project.whole_measure(name)
+        sums: list[Number] = [0] * len(self.project.periods)
+        for i, finish in enumerate(self.finish):
+            if finish is not None and i not in self.shared and i not in by_period:
+                sums[finish] += figures[i]
+        for i in self.shared.keys() | by_period.keys():
+            for k, share in self.counted(i).items():
+                sums[k] += (by_period[i][k] if i in by_period else figures[i]) * share
+        return [ratio(amount, scale) for amount in sums]
+
+    def weighted(self, amounts: Iterable[Number]) -> Number:
+        """The sum of an amount for each period, times its q."""
+        return ratio(sum(period.q * amount for period, amount in zip(self.project.periods, amounts, strict=True)), 1)
 
     def _levels(self, r: int) -> Mapping[int, Number] | None:
         return self.project.price_levels if r == 0 and self.project.inflation else None

@@ -39,7 +39,7 @@ def loose(monkeypatch):
 
     def loosely(*arguments):
         found = find(*arguments)
-        return Outcome(found.plan, found.objective, found.bound + 4)
+        return Outcome(found.plan, found.value, found.bound + 4)
 
     monkeypatch.setattr(Solves, "find", loosely)
 

@@ -50,7 +50,7 @@ def _stated(project: Project, lever: Lever) -> Any:
 def _with_figures(project: Project, figures: Mapping[Lever, Figure]) -> Project:
     limits = list(project.limits)
     for (n, key), figure in figures.items():
-        limits[n] = limits[n]._replace(**{key: figure})  # type: ignore[arg-type]
+        limits[n] = limits[n]._replace(**{key: figure})
     return trusted_copy(project, limits=tuple(limits))
 
 

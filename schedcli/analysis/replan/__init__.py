@@ -247,18 +247,18 @@ def _trade_off(search: ReplanSearch, cap: int) -> Iterator[TradeOff]:
     best = search.best(search.unlimited)
     for count in sorted({*_caps(search, cap), best.changes} if best else ()):
         known = search.known(count)
-        if known.objective is not None and known.bound is not None:
-            yield TradeOff(count, known.objective, known.bound, known.proved)
+        if known.value is not None and known.bound is not None:
+            yield TradeOff(count, known.value, known.bound, known.proved)
 
 
 def _is_fewest(search: ReplanSearch, cap: int, within: Number) -> bool:
     """These changes must be enough whatever the best turns out to be, and one fewer too few for the best so far."""
     best = search.known(search.unlimited)
     chosen = search.best(cap)
-    if chosen is None or best.objective is None or best.bound is None:
+    if chosen is None or best.value is None or best.bound is None:
         return False
-    enough = chosen.objective >= _target(best.objective if best.proved else best.bound, within)
-    return enough and search.falls_short(cap - 1, _target(best.objective, within))
+    enough = chosen.objective >= _target(best.value if best.proved else best.bound, within)
+    return enough and search.falls_short(cap - 1, _target(best.value, within))
 
 
 def _needed(search: ReplanSearch) -> Fewest | None:

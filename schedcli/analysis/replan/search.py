@@ -103,7 +103,7 @@ class ReplanSearch:
     def falls_short(self, cap: int, target: Number | float) -> bool:
         """Whether it is proved that no schedule within the cap reaches the target."""
         known = self.known(cap)
-        most = known.objective if known.proved else known.bound
+        most = known.value if known.proved else known.bound
         return known.infeasible or (most is not None and most < target)
 
     def reaches(self, cap: int, target: Number | float) -> bool:

@@ -169,7 +169,7 @@ class _ConfidenceSearch:
         return self.best.infeasible or self.best.within(self.clock.gap) or self.clock.expired
 
     def _report(self) -> None:
-        objective, bound = (None if value is None else float(value) for value in (self.best.objective, self.best.bound))
+        objective, bound = (None if value is None else float(value) for value in (self.best.value, self.best.bound))
         self.clock.report(objective, bound, f"confidence {Percent(self.level)}")
 
     def _find(self, project: Project, share: float, start: Plan | None = None, rough: float = 0) -> Outcome:
@@ -197,14 +197,14 @@ class _ConfidenceSearch:
         spread = float(tried.deviations.std(axis=0, dtype=float).sum() / float(self.terms.budgets.sum() or 1))
         rough = max(min(self.rough, spread / 25), TUNING.rough / 100)  # or the gap could hide much of a narrow range
         while not self._done and (self.cut or stale < (patience if self.held else TUNING.patience)):
-            before = self.best.objective
+            before = self.best.value
             share, gap = (0.25, rough) if self.held else (0.6, 2 * rough)
             if self.project.funds:  # their margins need more rounds, and gain more than a small gap does
                 share = share / 2
                 gap = 2 * gap
             plan = self._find(self._next(tried, stale, failures), share, self.best.plan, gap).plan
             tried = (self.held or tried) if plan is None else self._steer_by(plan)
-            now = self.best.objective
+            now = self.best.value
             gained = now is not None and (before is None or relative_gap(before, now) > rough / 4)
             stale = 0 if gained else stale + 1
             if self.held:
@@ -270,7 +270,7 @@ class _ConfidenceSearch:
         tried = Tried.of(exposure, self._draw(exposure, self.steering, self.trials.steering))
         if self.size <= TUNING.small and len(self.seen) < 2 * TUNING.patience and not self.clock.expired:
             self.seen[parts] = tried
-        if scored.violations or (self.best.objective is not None and scored.objective <= self.best.objective):
+        if scored.violations or (self.best.value is not None and scored.value <= self.best.value):
             return tried
         if tried.holding.min() >= min(1, self.trials.promising):
             unseen = self._draw(exposure, self.judging, FEWEST_TRIALS if exposure.safe.all() else self.trials.judging)
@@ -287,14 +287,14 @@ class _ConfidenceSearch:
 
     def result(self) -> Result:
         project, best = self.project, self.best
-        plain = self.plain.joined(Outcome(best.plan, best.objective))
-        cost = None if plain.objective is None or best.objective is None else plain.objective - best.objective
+        plain = self.plain.joined(Outcome(best.plan, best.value))
+        cost = None if plain.value is None or best.value is None else plain.value - best.value
         if best.plan is not None:
             result = scheduled(project, self.rules, "solve", best.plan, best.bound, notes=self._notes())
         else:
             status: Literal["infeasible", "unknown"] = "infeasible" if best.infeasible else "unknown"
             result = unscheduled(project, self.rules, "solve", status, self._notes(), bound=best.bound)
-        return replace(result, confidence=Confidence(self.level, self.chances, plain.objective, plain.within(0), cost))
+        return replace(result, confidence=Confidence(self.level, self.chances, plain.value, plain.within(0), cost))
 
     def _notes(self) -> Iterator[str]:
         level = Percent(self.level)

@@ -1,11 +1,12 @@
-"""`limits`: the least and the most that some activities may spend, or how many of them may have work."""
+"""`limits`: the least and the most that some activities may spend or bring, or how many of them may have work."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from schedcli.model.numbers import Number, magnitude, ratio, to_text
 from schedcli.model.phrases import amount, listed, span
-from schedcli.model.project import Limit, Percent, Project, Rules
+from schedcli.model.project import COST, Limit, Percent, Project, Rules
 from schedcli.model.project_data import members_of, spans_of
 from schedcli.model.rules.rows import Measure, Total
 from schedcli.model.rules.rule import Rule
@@ -16,6 +17,8 @@ MEASURES = {
     "max_spend": Measure.SPEND,
     "min_count": Measure.FINISHING,
     "max_count": Measure.WORKING,
+    "min_total": Measure.BROUGHT,
+    "max_total": Measure.BROUGHT,
 }
 
 
@@ -38,15 +41,19 @@ class LimitRow(NamedTuple):
     """Of the label that `each` names."""
     periods: tuple[str, ...]
     key: str
-    """`min_spend`, `max_spend`, `min_count` or `max_count`."""
+    """`min_spend`, `max_spend`, `min_count`, `max_count`, `min_total` or `max_total`."""
     resource: str | None
-    """None for a count, and for costs that name no resource."""
+    """What is added up: the resource or, for a total, the measure. None for a count, and for plain costs."""
     limit: Number
     """A percentage is given as the amount that it comes to."""
     reached: Number
     holds: bool
     binds: bool
     """It is met exactly, or so nearly that no member could be added to a maximum, or none taken from a minimum."""
+
+    @property
+    def measure(self) -> str | None:
+        return self.resource if MEASURES[self.key] is Measure.BROUGHT else None
 
 
 class Limits(Rule):
@@ -59,9 +66,8 @@ class Limits(Rule):
         project = work.project
         for row, standing in _standings(work, binding=False):
             if not standing.holds:
-                reached = (
-                    amount(project, row.resource, standing.reached) if "spend" in standing.key else standing.reached
-                )
+                spend = row.measure is Measure.SPEND
+                reached = amount(project, row.resource, standing.reached) if spend else to_text(standing.reached)
                 period = standing.periods[0] if len(standing.periods) == 1 else None
                 yield Violation(self.key, f"{self.words(project, row)}, but the plan has {reached}", period=period)
 
@@ -78,7 +84,8 @@ class Limits(Rule):
                             figure = ratio(figure.part * sum(project.periods[k].budget[r] for k in periods), 1)
                         if figure is not None and periods[-1] >= project.history:
                             name, edge = (key, str(number), *which), Edge(limit, key, value)
-                            yield Total(name, measure, members, periods, figure, "min" in key, r, about=edge)
+                            total = Total(name, measure, members, periods, figure, "min" in key, r, about=edge)
+                            yield replace(total, of=limit.measure, resource=0) if measure is Measure.BROUGHT else total
 
     def words(self, project: Project, row: Total) -> str:
         limit, key, value = row.about
@@ -87,6 +94,8 @@ class Limits(Rule):
         if row.measure is Measure.SPEND:
             share = f" ({figure} of the budget)" if isinstance(figure, Percent) else ""
             said = f"spending on {who} must be {bound} {amount(project, row.resource, row.limit)}{share}"
+        elif row.measure is Measure.BROUGHT:
+            said = f"the total {limit.measure} of {who} must be {bound} {to_text(row.limit)}"
         else:
             said = f"{bound} {figure} of {who} {'must' if row.at_least else 'may'} have work"
         when = "" if len(row.periods) == len(project.periods) else f" in {_when(project, row.periods)}"
@@ -97,6 +106,8 @@ def name_of(limit: Limit) -> str:
     """Its own name, or one such as `each ward` or `kind roads, per period`."""
     who = _who(limit, None if limit.each is None else f"each {limit.each}").removeprefix("the activities of ")
     when = [] if limit.periods is None else [f"in {listed(limit.periods, most=4)}"]
+    if limit.measure is not None:
+        who = f"{limit.measure} of {who}"
     return limit.name or ", ".join([who, *when, *(["per period"] if limit.per == "period" else [])])
 
 
@@ -134,11 +145,14 @@ def _standings(work: Work, *, binding: bool) -> Iterator[tuple[Total, LimitRow]]
                 for k in work.shares(i):
                     working.setdefault(k, []).append(i)
         inside, periods = {i for k in row.periods for i in working.get(k, ())}, set(row.periods)
+        if row.of == COST:  # a running cost comes after the work
+            inside = {i for activities in working.values() for i in activities}
         parts = {i: _part(work, row, i, periods) for i in inside}
         reached = ratio(sum(parts.values()), 1)
         spare = reached - row.limit if row.at_least else row.limit - reached
         spend = row.measure is Measure.SPEND
-        rounded = sum(magnitude(parts[i]) for i in inside if spend and work.tolerance and _in_shares(work, i))
+        amounts = spend or row.measure is Measure.BROUGHT
+        rounded = sum(magnitude(parts[i]) for i in inside if amounts and work.tolerance and _in_shares(work, i))
         limit, key, value = row.about
         yield (
             row,
@@ -147,11 +161,11 @@ def _standings(work: Work, *, binding: bool) -> Iterator[tuple[Total, LimitRow]]
                 value,
                 tuple(project.periods[k].id for k in row.periods),
                 key,
-                (spend and project.resources[row.resource]) or None,
+                project.resources[row.resource] or None if spend else row.of,
                 row.limit,
                 reached,
                 holds=spare + rounded * work.tolerance >= 0,
-                binds=spare <= 0 or (binding and spend and _too_little(work, row, parts, spare)),
+                binds=spare <= 0 or (binding and amounts and _too_little(work, row, parts, spare)),
             ),
         )
 
@@ -162,14 +176,15 @@ def _in_shares(work: Work, i: int) -> bool:
 
 def _part(work: Work, row: Total, i: int, periods: set[int]) -> Number:
     """What a member that has work in the periods adds to the total."""
-    if row.measure is Measure.SPEND:
+    if row.measure in (Measure.SPEND, Measure.BROUGHT):
         lost = row.at_least and work.finish[i] is None and not work.rules.divides(work.project.activities[i])
-        return 0 if lost else sum(paid for k, paid in work.paid(i, row.resource).items() if k in periods)
+        amounts = work.paid(i, row.resource) if row.of is None else work.brought(i, row.of)
+        return 0 if lost else sum(each for k, each in amounts.items() if k in periods)
     return int(row.measure is Measure.WORKING or not _in_shares(work, i) or work.finish[i] in periods)
 
 
 def _too_little(work: Work, row: Total, parts: dict[int, Number], spare: Number) -> bool:
-    """Whether some member could make the next step across this limit on spending, and each such step would break it.
+    """Whether some member could make the next step across this limit on amounts, and each such step would break it.
 
     A member that costs more than a whole maximum says nothing of how near the plan is to it.
     """
@@ -191,6 +206,9 @@ def _least_payment(project: Project, i: int, row: Total) -> Number:
     """The least above 0 that the activity would add to the total, from any start in its window; 0 if there is none."""
     activity = project.activities[i]
     (first, last), periods = project.window(activity), set(row.periods)
+    if row.of not in (None, COST):
+        figures = (activity.measure_in(str(row.of), k) for k in periods if first <= k <= last)
+        return min((figure for figure in figures if figure > 0), default=0)
     starts = {k - step for k in periods for step in range(activity.duration)}
     payments = (
         sum(

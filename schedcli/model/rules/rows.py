@@ -39,6 +39,7 @@ class Measure(Enum):
     """What a `Total` adds up over its members. `FINISHING` is for minimums; all after it are for maximums."""
 
     SPEND = "what it pays in the periods; towards a minimum, a split activity's money counts only if it is finished"
+    BROUGHT = "what it brings in the periods, of the measure that the total names, or of `cost` as `SPEND` has it"
     FINISHING = "as WORKING, but a divisible or split activity counts only if one of the periods finishes it"
     WORKING = "1 if it has work in the periods"
     COUNTING = "the share of its effect that counts in the periods"
@@ -78,6 +79,10 @@ class Total:
     """For `SPEND`: whether running costs count."""
     figures: Sequence[OwnCosts] | None = None
     """For `SPEND`: for each member in turn, the part of its costs that counts, if that is not all of them."""
+    of: str | None = None
+    """For `BROUGHT`: the name of the measure, or `cost`."""
+    by_q: bool = False
+    """For `BROUGHT`: whether each period's amount is weighted by its q, as in an objective."""
 
 
 @dataclass(frozen=True, eq=False)

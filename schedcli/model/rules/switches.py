@@ -1,4 +1,4 @@
-"""What changes an activity's choices or the budgets' meaning, and has no rows or check of its own.
+"""What changes an activity's choices, the budgets' meaning or the objective, and has no rows or check of its own.
 
 They are rules all the same, so that a solver which has not declared one never gets a project that uses it.
 """
@@ -6,7 +6,7 @@ They are rules all the same, so that a solver which has not declared one never g
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from schedcli.model.project import Project, Rules
+from schedcli.model.project import Goal, Project, Rules
 from schedcli.model.rules.rule import Rule
 from schedcli.model.work import Work
 
@@ -51,4 +51,5 @@ SWITCHES = (
     Switch("income", lambda p, _: p.income or has_negative_amounts(p)),
     Switch("inflation", lambda p, _: p.inflation != 0),
     Switch("running", lambda p, _: p.uses("running")),
+    Switch("goal", lambda p, _: p.goal != Goal(), lambda p: f"`{p.goal.sense}: {p.goal.name}`"),
 )

@@ -7,7 +7,7 @@ from functools import cache
 
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock, OutOfTime
-from schedcli.model.project import Project, Rules
+from schedcli.model.project import COST, Goal, Project, Rules
 from schedcli.model.rules import Honours, unkept
 from schedcli.solvers.chain.bounds.prices import prices_by_ranking
 from schedcli.solvers.chain.effort import Effort
@@ -22,7 +22,9 @@ from schedcli.solvers.common.arrays import Indices
 from schedcli.solvers.common.outcome import Outcome
 
 HONOURS = Honours(
-    keeps=frozenset({"budget", "carry_over", "split", "divisible", "required", "require_all", "earliest", "latest"}),
+    keeps=frozenset(
+        {"budget", "carry_over", "split", "divisible", "required", "require_all", "earliest", "latest", "goal"}
+    ),
     relaxes=frozenset({"requires", "after", "exclusive", "limits"}),
 )
 """It leaves `negative` out: its tables and bounds take only costs and budgets of zero or more."""
@@ -30,6 +32,11 @@ WIDE_COSTS = (
     "The costs have too many digits for 64-bit integers, so the bounds were worked out on costs rounded to the safe "
     "side. The schedule and the budgets are exact."
 )
+
+
+def takes_goal(project: Project, rules: Rules) -> bool:
+    """Any measure can stand in for the effect, except under `split`, where the effect says who may be split."""
+    return project.goal == Goal() or (project.goal.name != COST and not rules.split)
 
 
 def solve_chain(
@@ -70,14 +77,14 @@ def solve_chain(
     if not doubtful and best.assignment is not None:
         outcome = replace(outcome, plan=lay_out(instance, rules, best.assignment))
     if best.exhausted and len(instance.divisibles) and outcome.proved:
-        outcome = replace(outcome, bound=outcome.objective)  # all that is left is the allowance for rounding
+        outcome = replace(outcome, bound=outcome.value)  # all that is left is the allowance for rounding
     if not rules.split or relaxed or outcome.within(clock.gap) or clock.expired:
         return outcome
     # With `split` the search may find only what cannot be paid for. Without it, every plan is real.
     unsplit = solve_chain(project, rules._replace(split=False), clock.part(math.inf), rounds=ENGINE.patience)
-    return outcome.joined(Outcome(unsplit.plan, unsplit.objective))
+    return outcome.joined(Outcome(unsplit.plan, unsplit.value))
 
 
 def _checked(project: Project, rules: Rules, plan: Plan) -> Outcome:
     scored = score(project, rules, plan)
-    return Outcome() if scored.violations else Outcome(plan, scored.objective)
+    return Outcome() if scored.violations else Outcome(plan, scored.value)

@@ -57,7 +57,7 @@ class ChainIncumbent:
         self.assignment, self.value = assignment, value
         promised = instance.in_effect(value)
         self.found = self.found.joined(self.judge(assignment) if self.judge else Outcome(None, promised))
-        objective = self.found.objective
+        objective = self.found.value
         self.faithful = objective is not None and promised - objective <= magnitude(promised) * TOLERANCE / 10
         self._report()
 
@@ -80,7 +80,7 @@ class ChainIncumbent:
         return Outcome(None, self.instance.in_effect(value), self.instance.in_effect(self.bound)).within(self.clock.gap)
 
     def _report(self) -> None:
-        objective = self.found.objective
+        objective = self.found.value
         bound = self.instance.in_effect(self.bound)
         self.exhausted |= self.value == self.bound
         self._close = self.value is not None and self.close_enough(self.value)

@@ -223,17 +223,17 @@ def build_instance(project: Project, rules: Rules) -> ChainInstance:
     for i, activity in enumerate(activities):
         if activity.earliest is not None or activity.latest is not None:
             first[i], last[i] = project.window(activity)
+    figures = project.whole_measure(project.goal.name).figures
     everything = Items(
         activity=np.arange(len(activities)),
         cost=whole(scaled.cost[0], spend + sum(budgets)),
-        effect=whole(scaled.effect, sum(map(abs, scaled.effect))),
+        effect=project.goal.sign * whole(figures, sum(map(abs, figures))),
         first=first,
         last=last,
         optional=np.array([not rules.demands(activity) for activity in activities], dtype=bool),
     )
     divisible = np.array([rules.divides(activity) for activity in activities], dtype=bool)
-    scale = scaled.effect_scale * scaled.q_scale
-    return _simplified(everything, divisible, budgets, scaled.q, rules.carry_over or rules.split, scale)
+    return _simplified(everything, divisible, budgets, scaled.q, rules.carry_over or rules.split, project.value_scale)
 
 
 def _simplified(

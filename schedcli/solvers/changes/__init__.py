@@ -36,7 +36,7 @@ class Nearby:
     """The caller must check every plan that this gives."""
 
     def __init__(self, project: Project, baseline: Baseline) -> None:
-        self._unit = project.scaled.effect_scale * project.scaled.q_scale
+        self._unit = project.value_scale
         self._options = options_of(state(project, project.rules()), baseline)
         self._relaxation = None if self._options is None else ChangeRelaxation(self._options)
         self._whole = not (project.split or project.uses("divisible"))

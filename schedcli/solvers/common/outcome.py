@@ -8,10 +8,13 @@ from schedcli.model.numbers import TOLERANCE, Number, relative_gap
 
 @dataclass(frozen=True)
 class Outcome:
-    """The best plan found, if any, with its exact objective and a bound that no plan can beat."""
+    """The best plan found, if any, with its exact value and a bound that no plan can beat.
+
+    More value is always better: under `least`, a value is the objective with its sign turned.
+    """
 
     plan: Plan | None = None
-    objective: Number | None = None
+    value: Number | None = None
     bound: Number | None = None
     """Never None where there is a plan."""
     infeasible: bool = False
@@ -20,9 +23,9 @@ class Outcome:
 
     def within(self, gap: float) -> bool:
         """Whether there is a plan that is proved to be within this gap of the best."""
-        if self.objective is None or self.bound is None:
+        if self.value is None or self.bound is None:
             return False
-        reached = relative_gap(self.objective, self.bound)
+        reached = relative_gap(self.value, self.bound)
         return reached <= TOLERANCE or reached <= gap
 
     @property
@@ -32,9 +35,9 @@ class Outcome:
 
     def joined(self, other: "Outcome") -> "Outcome":
         """The better plan and the tighter bound of two searches of one problem."""
-        better = other.objective is not None and (self.objective is None or other.objective > self.objective)
+        better = other.value is not None and (self.value is None or other.value > self.value)
         best = other if better else self
         bound = min((b for b in (self.bound, other.bound) if b is not None), default=None)
         infeasible = best.plan is None and (self.infeasible or other.infeasible)
         notes = tuple(dict.fromkeys(self.notes + other.notes))
-        return Outcome(best.plan, best.objective, None if infeasible else bound, infeasible, notes)
+        return Outcome(best.plan, best.value, None if infeasible else bound, infeasible, notes)

@@ -34,7 +34,7 @@ def solve_general(
     project: Project, rules: Rules, clock: Clock, start: Plan | None = None, series: WarmStarts | None = None
 ) -> Outcome:
     """The best plan for any project within the clock. A `start` that breaks a rule is ignored."""
-    unit = project.scaled.effect_scale * project.scaled.q_scale
+    unit = project.value_scale
     clock = clock.part(clock.remaining, quiet=False)
     checking = CHECKING_IN_DETAIL if project.limits or project.uses("profile") else CHECKING
     clock.set_aside((CHECKING_FUNDS if project.funds else checking).seconds(len(project.activities)))
@@ -42,7 +42,7 @@ def solve_general(
     stated = state(project, rules)
     known = Outcome(bound=ratio(int(stated.gain.most.sum()), unit))
     if not (given := score(project, rules, start or ())).violations:
-        known = Outcome(start or (), given.objective, known.bound)
+        known = Outcome(start or (), given.value, known.bound)
     valid_clock = first_clock if known.plan is not None else clock.with_grace(LONGEST_GRACE + time_to_open(project))
     try:
         instance = presolve(stated, valid_clock)
@@ -88,6 +88,6 @@ def _outcome(project: Project, rules: Rules, best: Incumbent) -> Outcome:
     scored = score(project, rules, plan)
     if scored.violations:
         raise SolverError(f"the search made a schedule that breaks a rule: {scored.violations[0].message}")
-    if not best.instance.step and relative_gap(scored.objective, bound) <= TOLERANCE:  # only the allowance for rounding
-        bound = scored.objective
-    return Outcome(plan, scored.objective, bound, notes=best.notes)
+    if not best.instance.step and relative_gap(scored.value, bound) <= TOLERANCE:  # only the allowance for rounding
+        bound = scored.value
+    return Outcome(plan, scored.value, bound, notes=best.notes)

@@ -167,7 +167,7 @@ def least_increase(project: Project, rules: Rules, clock: Clock, start: Relief |
 
 def _bare(instance: Instance, clock: Clock, *, totals: bool) -> Instance | None:
     """Without effects, presolve leaves only the work that is required or could help a total, and what that needs."""
-    nothing = replace(instance.gain, size=0 * instance.gain.size)
+    nothing = replace(instance.gain, size=0 * instance.gain.size, paying=None)
     return presolve(replace(instance, gain=nothing, effect=0 * instance.effect), clock, totals=totals)
 
 

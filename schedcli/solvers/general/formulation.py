@@ -105,8 +105,8 @@ class Formulation:
             if kind == WHOLE:
                 work = done = {k: model.column(("do", i, k), gain(i, k)) for k in periods}
             elif kind == SPLIT:
-                work = {k: model.column(("share", i, k), integer=False) for k in periods}
-                done = {k: model.column(("finish", i, k), gain(i, k)) for k in periods}
+                work = {k: model.column(("share", i, k), instance.gain.as_paid(i, k), integer=False) for k in periods}
+                done = {k: model.column(("finish", i, k), instance.gain.finishing.at(i, k)) for k in periods}
                 if instance.exact_finish[i]:
                     model.strict |= {done[k]: work[k] for k in periods}
             else:
@@ -150,7 +150,7 @@ class Formulation:
                 rows[t].terms[self.done[i][k]] = weight
             elif self._kind[i] == WHOLE:
                 rows[t].terms[column] = weight
-            elif family.measure in (Measure.SPEND, Measure.COUNTING):
+            elif family.measure in (Measure.SPEND, Measure.BROUGHT, Measure.COUNTING):
                 rows[t].terms[column] = weight
                 if capped and weight >= FAR_DEARER * rows[t].limit > 0:
                     self._scale(column, weight // rows[t].limit)

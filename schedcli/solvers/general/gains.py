@@ -15,13 +15,15 @@ class Gains:
 
     Activities whose gains change alike from period to period share a row of the table, so that it stays small. One
     whose gains follow no pattern can have a row to itself. A share of a divisible activity gains that share of the
-    gain for its period, and a split activity has the gain of the period that finishes it.
+    gain for its period, and a split activity has the gain of the period that finishes it, apart from `paying`.
     """
 
     size: Whole
     shape: Indices
     table: Whole
     """It has a column for each period, and a last one of zeros. Any sum of gains fits the type of both arrays."""
+    paying: "Gains | None" = None
+    """If the goal is a cost: the part of each split activity's gain that comes with its shares, as they are paid."""
 
     @classmethod
     def weighted(cls, effect: list[int], timed: dict[int, list[int]], delay: Indices, q: list[int]) -> "Gains":
@@ -37,6 +39,20 @@ class Gains:
         own_rows = np.take_along_axis(effects * weights, counts_in[shape[own]], axis=1)
         size[own], shape[own] = 1, len(delays) + np.arange(len(own))
         return cls(size, shape, np.vstack((weights[counts_in], own_rows)))
+
+    @classmethod
+    def listed(cls, table: Whole, paying: Whole | None = None) -> "Gains":
+        """From a row for each activity."""
+        size, shape = np.ones(len(table), table.dtype), np.arange(len(table))
+        return cls(size, shape, table, None if paying is None else cls(size, shape, paying))
+
+    @cached_property
+    def finishing(self) -> "Gains":
+        """All but `paying`."""
+        return self if self.paying is None else Gains.listed(self.table - self.paying.table)
+
+    def as_paid(self, i: int, period: int) -> int:
+        return 0 if self.paying is None else self.paying.at(i, period)
 
     @cached_property
     def rising(self) -> Flags:
@@ -59,14 +75,16 @@ class Gains:
     @cached_property
     def most(self) -> Whole:
         """For each activity, the gain of its best choice, whatever the rules. It is 0 or more."""
-        return np.asarray(np.maximum(*self._ends))
+        return np.asarray(np.maximum(*self._ends) if self.paying is None else self.paying.most + self.finishing.most)
 
     @cached_property
     def least(self) -> Whole:
-        return np.asarray(np.minimum(*self._ends))
+        return np.asarray(np.minimum(*self._ends) if self.paying is None else self.paying.least + self.finishing.least)
 
     def same(self, other: "Gains") -> bool:
-        return all(np.array_equal(getattr(self, key), getattr(other, key)) for key in ("size", "shape", "table"))
+        pairs = ((self, other), (self.finishing, other.finishing))
+        keys = ("size", "shape", "table")
+        return all(np.array_equal(getattr(mine, key), getattr(theirs, key)) for mine, theirs in pairs for key in keys)
 
     def step(self, activities: Indices) -> int:
         """Every gain of these activities is a multiple of this."""

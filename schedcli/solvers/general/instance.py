@@ -13,9 +13,10 @@ from schedcli.model.project import Activity, Project, Rules
 from schedcli.model.rules import in_force
 from schedcli.model.rules.rows import Demand, Measure, Payment, Precedence, Row, Total, Window, accumulated
 from schedcli.model.work import Part, Plan, Shares
-from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole, whole
+from schedcli.solvers.common.arrays import Flags, Floats, Indices, Whole
 from schedcli.solvers.general.gains import Gains
 from schedcli.solvers.general.measures import Measurer
+from schedcli.solvers.general.objective import objective
 from schedcli.solvers.general.payments import FundTotals
 from schedcli.solvers.general.usage import Family
 
@@ -98,7 +99,7 @@ class Instance:
     @cached_property
     def exact_finish(self) -> Flags:
         """The split activities that could gain by seeming to finish later than they do."""
-        matters = self.gain.rising.copy()
+        matters = self.gain.finishing.rising.copy()
         for family in self.families:
             if family.at_finish:
                 matters[family.members] |= (family.finishing.amounts != 0).any(axis=1)
@@ -108,7 +109,7 @@ class Instance:
     def step(self) -> int:
         """Every schedule's value is a multiple of this; 0 if shares earn."""
         divides = (self.kind[self.live] == DIVISIBLE).any()
-        return 0 if divides else self.gain.step(self.live)
+        return 0 if divides or self.gain.paying is not None else self.gain.step(self.live)
 
     @cached_property
     def reach(self) -> Whole:
@@ -234,8 +235,8 @@ class Instance:
         """What one activity gains with these shares."""
         if self.kind[i] == DIVISIBLE:
             return sum(self.gain.at(i, k) * share for k, share in shares.items())
-        last = finish(shares)
-        return 0 if last is None else self.gain.at(i, last)
+        last, paying = finish(shares), sum(self.gain.as_paid(i, k) * share for k, share in shares.items())
+        return paying + (0 if last is None else self.gain.finishing.at(i, last))
 
     def ready(self, schedule: Schedule) -> Indices:
         """For each activity, the start from which its followers' gaps count; `never` if it is not finished."""
@@ -344,13 +345,13 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
     delay = duration - 1 if rules.effect_at == "finish" else 0 * duration
     measurer = Measurer(project, totals, duration, delay)
     units = list(map(measurer.unit, totals))
-    instance = Instance(
-        gain=Gains.weighted(scaled.effect, _timed_effects(project), delay, scaled.q),
+    shares = rules.split or rules.divisible == "all" or project.uses("divisible")
+    kind = _kinds(project, rules, summed, funding is not None) if shares else 0 * duration
+    return Instance(
+        **objective(project, duration, delay, kind == SPLIT)._asdict(),
         q=scaled.q,
-        effect=whole(scaled.effect, sum(map(abs, scaled.effect))),
-        delay=delay,
         duration=duration,
-        kind=0 * duration,
+        kind=kind,
         first=np.array(first, np.intp),
         last=np.array(last, np.intp) - duration + 1,
         must=must,
@@ -363,8 +364,6 @@ def state(project: Project, rules: Rules, rows: Iterable[Row] | None = None, *, 
         units=units,
         funding=funding,
     )
-    shares = rules.split or rules.divisible == "all" or project.uses("divisible")
-    return replace(instance, kind=_kinds(project, rules, summed, funding is not None)) if shares else instance
 
 
 def _add_payment(payment: Payment, totals: list[Total]) -> FundTotals:
@@ -375,13 +374,6 @@ def _add_payment(payment: Payment, totals: list[Total]) -> FundTotals:
         return range(len(totals) - len(more), len(totals))
 
     return FundTotals(payment.terms, [*map(added, payment.claims)], [*map(added, payment.funds)], added(payment.pooled))
-
-
-def _timed_effects(project: Project) -> dict[int, list[int]]:
-    if not project.uses("effects"):
-        return {}
-    scale, timed = project.scaled.effect_scale, ((i, a) for i, a in enumerate(project.activities) if a.effects)
-    return {i: [int((effect or 0) * scale) for effect in activity.effects] for i, activity in timed}
 
 
 def _is_group(total: Total, count: int) -> bool:

@@ -103,7 +103,7 @@ class Lagrangian(Smooth):
         net = self.gains.copy()
         for family in self.instance.families:
             members = slice(None) if len(family.members) == len(net) else family.members
-            net[members] -= family.floats @ (family.pattern @ prices[family.rows])
+            net[members] -= family.floats @ (family.float_pattern @ prices[family.rows])
         return net
 
     def solve(self, prices: Floats) -> Priced | None:
@@ -209,7 +209,7 @@ class Lagrangian(Smooth):
         mean = np.zeros(len(self.room))
         for family in self.instance.families:
             mine = chance if len(family.members) == len(chance) else chance[family.members]
-            mean[family.rows] = np.einsum("ds,dst->t", family.floats.T @ mine, family.pattern)
+            mean[family.rows] = np.einsum("ds,dst->t", family.floats.T @ mine, family.float_pattern)
         return mean
 
     def gain(self) -> float:
@@ -239,7 +239,7 @@ class Lagrangian(Smooth):
             amounts, their_chance = family.floats[places], chance[members]
             for step in np.flatnonzero(amounts.any(axis=0)).tolist():
                 paying = np.flatnonzero(amounts[:, step])
-                falls_in = their_chance[paying] @ family.pattern[step]
+                falls_in = their_chance[paying] @ family.float_pattern[step]
                 means[members[paying, None], family.rows] += amounts[paying, step, None] * falls_in
         return means
 
@@ -277,7 +277,7 @@ class Lagrangian(Smooth):
         """For each start, what turns a choice's `_factors` into its use of each total."""
         blocks = []
         for family in self.instance.families:
-            uses = family.pattern.transpose(1, 0, 2) if _has_few_amounts(family) else np.eye(len(family.rows))
+            uses = family.float_pattern.transpose(1, 0, 2) if _has_few_amounts(family) else np.eye(len(family.rows))
             block = np.zeros((self.instance.never + 1, uses.shape[-2], len(self.room)))
             block[:, :, family.rows] = uses
             blocks.append(block)

@@ -1,6 +1,7 @@
 """From the totals that the rules write to their families: the amounts and the pattern of each measure."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,9 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from schedcli.model.numbers import Number, magnitude
-from schedcli.model.project import Project
+from schedcli.model.project import COST, Project
 from schedcli.model.rules.rows import Measure, Total
-from schedcli.solvers.common.arrays import Floats, Indices, Whole, whole
+from schedcli.solvers.common.arrays import Indices, Whole, whole
 from schedcli.solvers.general.usage import Family
 
 
@@ -18,7 +19,7 @@ class _Factors(NamedTuple):
     """A family's `amounts` and `pattern`, before its weights and its sign."""
 
     amounts: Whole
-    pattern: Floats
+    pattern: Whole
     at_finish: int = 0
     outlay: Whole | None = None
 
@@ -33,13 +34,14 @@ class Measurer:
         self._alike: dict[object, list[int]] = {}
         for row, t in enumerate(totals):
             shared = tuple(map(id, (t.members, t.weights, t.baseline, t.figures)))
-            self._alike.setdefault((t.measure, t.at_least, t.resource, t.running, _is_pooled(t), shared), []).append(
-                row
-            )
+            kind = t.measure, t.at_least, t.resource, t.running, t.of, t.by_q, _is_pooled(t)
+            self._alike.setdefault((kind, shared), []).append(row)
         self._costs: dict[int, Whole] = {}
 
     def unit(self, total: Total) -> int:
         """How many of the instance's units make one of the project's."""
+        if total.of is not None:
+            return self.project.scale_of(total.of) * (self.project.scaled.q_scale if total.by_q else 1)
         if total.measure is not Measure.SPEND:
             return 1
         return self.project.scaled.cost_scale[total.resource] * (1 if total.resource else self._price_scale)
@@ -48,7 +50,7 @@ class Measurer:
         found = []
         for rows in self._alike.values():
             first = self.totals[rows[0]]
-            listed = np.arange(len(self.duration)) if first.members is None else np.array(first.members, np.intp)
+            listed = self._members(first)
             order = np.argsort(listed, kind="stable")
             members, sign = listed[order], -1 if first.at_least else 1
             factors = self._factors([self.totals[row] for row in rows], members, order)
@@ -71,18 +73,32 @@ class Measurer:
             )
         return found
 
+    def _members(self, total: Total) -> Indices:
+        """Most activities may have nothing of a measure, and those are left out."""
+        listed = np.arange(len(self.duration)) if total.members is None else np.array(total.members, np.intp)
+        if total.of is None or total.of not in self.project.measures:
+            return listed
+        return listed[np.isin(listed, list(self.project.measures[total.of]))]
+
     @cached_property
     def _reach(self) -> int:
         """More than the size of any sum that a search can make."""
         scaled = self.project.scaled
-        turnover = len(self.duration)
+        turnover, firsts = len(self.duration), [self.totals[rows[0]] for rows in self._alike.values()]
         for r, (cost, profiles) in enumerate(zip(scaled.cost, scaled.profile, strict=True)):
             amounts = sum(map(abs, cost)) + sum(sum(map(abs, profile)) for profile in profiles.values())
             amounts += self.count * sum(map(abs, scaled.running[r].values()))
             amounts = max(amounts, int(self._in_figures(r) * scaled.cost_scale[r]))
             turnover = max(turnover, amounts * max(self._levels(r).values()))
-        heaviest = max((max(self.totals[rows[0]].weights or [1]) for rows in self._alike.values()), default=1)
-        return 4 * heaviest * turnover
+        heaviest = max((max(total.weights or [1]) for total in firsts), default=1)
+        reach = heaviest * turnover
+        for name, by_q in {(total.of, total.by_q) for total in firsts if total.of is not None}:
+            brought = turnover
+            if name != COST:
+                figures, by_period, _ = self.project.whole_measure(name)
+                brought = 1 + sum(map(abs, figures)) + sum(sum(map(abs, each)) for each in by_period.values())
+            reach = max(reach, brought * (max(1, *scaled.q) if by_q else 1))
+        return 4 * reach
 
     def _in_figures(self, r: int) -> Number:
         """The size of all the amounts in totals that have figures of their own."""
@@ -95,18 +111,22 @@ class Measurer:
         return dict.fromkeys(self._price_levels, 1) if r else self._price_levels
 
     def _factors(self, totals: list[Total], members: Indices, order: Indices) -> _Factors:
-        """`covered` is 1 for each total's periods. It runs on past the last, with zeros, for work that would too."""
+        """`covered` is 1, or q, for each total's periods. It runs on past the last with zeros, as work might."""
         first, count = totals[0], self.count
         if first.measure is Measure.CHANGED:
             kept = [_start(first, i, int(self.duration[i]), count) for i in members.tolist()]
             kinds, one_hot = _kinds(np.array(kept, np.intp))
             changed = (kinds[:, None] != np.arange(count + 1)).astype(float)
             return _Factors(one_hot, np.repeat(changed[:, :, None], len(totals), axis=2))
-        covered = np.zeros((2 * count + 1, len(totals)))
+        weights = self.project.scaled.q if first.by_q else [1] * count
+        too_large = max(weights) * max(self._price_levels.values()) * count >= 2**53
+        covered = np.zeros((2 * count + 1, len(totals)), object if too_large else float)
         for t, total in enumerate(totals):
-            covered[total.periods, t] = 1
-        if first.measure is Measure.SPEND:
-            return self._spending(first, members, order, covered)
+            covered[total.periods, t] = [weights[k] for k in total.periods]
+        if first.measure is Measure.SPEND or first.of == COST:
+            return self._spending(replace(first, running=first.running or first.of == COST), members, order, covered)
+        if first.of is not None:
+            return self._bringing(first.of, members, covered)
         if first.measure is Measure.COUNTING:
             delays, one_hot = _kinds(np.minimum(self.delay[members], count))
             return _Factors(one_hot, _by_step(covered, count)[delays], at_finish=len(delays))
@@ -115,7 +135,21 @@ class Measurer:
         working = np.array([_by_step(covered, count)[:length].max(axis=0) for length in lengths.tolist()])
         return _Factors(one_hot, working.reshape(len(lengths), count + 1, len(totals)))
 
-    def _spending(self, total: Total, members: Indices, order: Indices, covered: Floats) -> _Factors:
+    def _bringing(self, name: str, members: Indices, covered: Whole) -> _Factors:
+        """A column for each delay until a measure counts. Effects by period have one for each period too."""
+        figures, by_period, _ = self.project.whole_measure(name)
+        count, places = self.count, np.flatnonzero(np.isin(members, list(by_period)))
+        delays, one_hot = _kinds(np.minimum(self.delay[members], count))
+        plain = whole([0 if i in by_period else figures[i] for i in members.tolist()], self._reach)
+        amounts, patterns = [plain[:, None] * one_hot], [_by_step(covered, count)[delays]]
+        for k in range(count if len(places) else 0):
+            timed, only_then = 0 * plain, 0 * covered
+            timed[places], only_then[k] = [by_period[i][k] for i in members[places].tolist()], covered[k]
+            amounts.append(timed[:, None] * one_hot)
+            patterns.append(_by_step(only_then, count)[delays])
+        return _Factors(np.hstack(amounts), np.concatenate(patterns), at_finish=len(delays) * len(amounts))
+
+    def _spending(self, total: Total, members: Indices, order: Indices, covered: Whole) -> _Factors:
         """Costs have a column for each period from the start, and running costs one for each duration.
 
         Under inflation, costs that are in the prices of their own years have columns of their own for each such start.
@@ -127,7 +161,7 @@ class Measurer:
             return _Factors(costs, _by_step(covered, count)[: costs.shape[1]])
 
         priced = covered.copy()
-        priced[:count] *= np.array([levels[k] for k in range(count)], float)[:, None]
+        priced[:count] *= np.array([levels[k] for k in range(count)], covered.dtype)[:, None]
         planned = np.full(len(members), -1)
         if inflated and project.uses("priced_at"):
             planned = np.array([project.planned_start(i) for i in members.tolist()], np.intp)
@@ -135,7 +169,7 @@ class Measurer:
         for start in np.unique(planned[planned >= 0]).tolist():
             own = costs * (planned == start)[:, None]
             steps = np.flatnonzero((own != 0).any(axis=0))
-            slipped = np.array([*(levels[k - start] for k in range(count)), 0], float)
+            slipped = np.array([*(levels[k - start] for k in range(count)), 0], covered.dtype)
             amounts.append(own[:, steps])
             patterns.append(_by_step(covered, count)[steps] * slipped[:, None])
 
@@ -175,7 +209,7 @@ def _is_pooled(total: Total) -> bool:
     return total.name[0] == "funds"
 
 
-def _by_step(by_period: Floats, count: int) -> Floats:
+def _by_step(by_period: Whole, count: int) -> Whole:
     """For each step from the start, each start and each total: the entry for that period."""
     return sliding_window_view(by_period, count + 1, axis=0).transpose(0, 2, 1)
 

@@ -31,7 +31,8 @@ class Family:
     """In rising order."""
     amounts: Whole
     """Of either sign. One below 0 gives room back, as money that comes in or a step towards a minimum does."""
-    pattern: Floats
+    pattern: Whole
+    """Whole numbers. They are held as floats, unless some is too large for that to be exact."""
     baseline: Mapping[int, Shares]
     at_finish: int
     """So many of the last columns of `amounts` come with the finish of a split activity, and not with each share."""
@@ -44,6 +45,10 @@ class Family:
     @cached_property
     def floats(self) -> Floats:
         return self.amounts.astype(float)
+
+    @cached_property
+    def float_pattern(self) -> Floats:
+        return np.asarray(self.pattern, float)
 
     @cached_property
     def takes_room(self) -> bool:
@@ -131,5 +136,7 @@ class Family:
         return fits
 
 
-def _as(pattern: Floats, like: Whole) -> Whole:
-    return pattern if like.dtype == float else pattern.astype(np.int64).astype(like.dtype, copy=False)
+def _as(pattern: Whole, like: Whole) -> Whole:
+    if pattern.dtype == float and like.dtype != float:
+        pattern = pattern.astype(np.int64)
+    return pattern.astype(like.dtype, copy=False)

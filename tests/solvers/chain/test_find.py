@@ -60,13 +60,13 @@ def assert_sound(project, outcome, best):
     assert outcome.bound >= best - abs(best) * TOLERANCE / 10 * any(a.divisible for a in project.activities)
     if outcome.plan is not None:
         result = scheduled(project, project.rules(), "solve", outcome.plan, outcome.bound)
-        assert result.objective == outcome.objective <= best
+        assert result.objective == outcome.value <= best
 
 
 def assert_proved(project, outcome, best):
     assert_sound(project, outcome, best)
     assert outcome.proved
-    assert best is None or best - outcome.objective <= abs(best) * TOLERANCE
+    assert best is None or best - outcome.value <= abs(best) * TOLERANCE
 
 
 @pytest.mark.parametrize("batch", range(4))
@@ -132,7 +132,7 @@ def test_a_required_divisible_activity_gives_no_false_proof(effects, costs, budg
     project = make_project(effects, costs, budgets, q, divisible)
     project = replace(project, activities=(project.activities[0]._replace(required=True), *project.activities[1:]))
     outcome = find(project, project.rules(), Clock(60))
-    assert outcome.objective == best <= outcome.bound
+    assert outcome.value == best <= outcome.bound
 
 
 @pytest.mark.parametrize("cost", [{"cost": (-8,)}, {"cost": (2,), "profile": ((10,), (-8,))}])
@@ -140,4 +140,4 @@ def test_a_negative_amount_never_reaches_the_chain_search(cost, monkeypatch):
     project = make_project([1, 9, 5], [1, 18, 7], [10, 10], [1, 1])
     project = trusted_copy(project, activities=(project.activities[0]._replace(**cost), *project.activities[1:]))
     monkeypatch.delattr("schedcli.solvers.choice.solve_chain")
-    assert find(project, project.rules(), Clock(60)).objective >= 10  # the second fits only beside the refund
+    assert find(project, project.rules(), Clock(60)).value >= 10  # the second fits only beside the refund

@@ -52,7 +52,7 @@ def test_a_few_activities_to_a_period_agree_with_a_programme_over_subsets(seed):
     best = best_by_subsets(project)
     for effort in Effort(), Effort(width=1, cells=8, choices=1000, alone=True), Effort(width=2, core=1, alone=True):
         outcome = solve_chain(project, project.rules(), Clock(60), effort)
-        assert outcome.infeasible if best == -np.inf else outcome.objective == outcome.bound == best
+        assert outcome.infeasible if best == -np.inf else outcome.value == outcome.bound == best
 
 
 def test_effects_that_follow_costs_reach_the_bound_on_how_many_fit():
@@ -83,13 +83,13 @@ def test_a_large_project_with_windows_is_priced_in_groups_and_reaches_a_small_ga
 
 def test_sweeping_the_trail_and_narrowing_for_memory_lose_no_truth(monkeypatch):
     project = from_dict(generate("weak", 40, 4))
-    best = find(project, project.rules(), Clock(60)).objective
+    best = find(project, project.rules(), Clock(60)).value
     monkeypatch.setattr(trail, "SWEEP_AT", 50)
     swept = find(project, project.rules(), Clock(60))
     monkeypatch.setattr(beam, "TUNING", beam.ChainBeamTuning(longest_trail=100))
     narrowed = solve_chain(project, project.rules(), Clock(60), rounds=2)
-    assert swept.objective == swept.bound == best
-    assert narrowed.objective <= best <= narrowed.bound
+    assert swept.value == swept.bound == best
+    assert narrowed.value <= best <= narrowed.bound
 
 
 def test_with_no_time_at_all_there_is_still_a_schedule_and_the_fractional_bound():
@@ -117,7 +117,7 @@ def test_with_no_time_at_all_windows_and_required_work_still_get_a_schedule(monk
 def test_an_interrupt_at_any_report_leaves_a_true_answer():
     project = from_dict(generate("weak", 20, 4))
     seen = []
-    best = find(project, project.rules(), Clock(60, on_progress=seen.append)).objective
+    best = find(project, project.rules(), Clock(60, on_progress=seen.append)).value
     assert [p.bound for p in seen] == sorted((p.bound for p in seen), reverse=True)
     for stop in range(len(seen)):
         reports = iter(range(len(seen) + 1))
@@ -144,4 +144,4 @@ def test_a_dependency_that_the_best_schedule_obeys_anyway_costs_no_proof():
     next(activity for activity in data["activities"] if activity["id"] == last)["after"] = [first]
     project = from_dict(data)
     outcome = solve_chain(project, project.rules(), Clock(60))
-    assert outcome.objective == outcome.bound == free.objective
+    assert outcome.value == outcome.bound == free.objective

@@ -5,6 +5,7 @@ fund and period, so that nothing here shares the search's classes, flow or check
 """
 
 import itertools
+from dataclasses import replace
 from fractions import Fraction
 
 from scipy.optimize import linprog
@@ -72,12 +73,37 @@ def money_project(rng, *, shares=True):
     )
 
 
+def goal_project(rng, *, shares=True):
+    """A `money_project` with two measures, limits on measures, and any objective."""
+    project = money_project(rng, shares=shares)
+    activities = [
+        a._replace(measures={"carbon": rng.randint(-2, 9), "jobs": Fraction(rng.randint(0, 12), 4) * rng.randint(0, 1)})
+        for a in project.activities
+    ]
+    cost = max(1, *(a.cost[0] for a in activities))
+    limits = list(project.limits)
+    for _ in range(rng.choice([0, 1, 1, 1, 2])):
+        name, key = rng.choice(["carbon", "carbon", "jobs", "effect", "cost"]), rng.choice(["min"] * 2 + ["max"])
+        choice = rng.choice([{}, {}, {}, {"each": "kind"}, {"per": "period"}, {"periods": [len(project.periods)]}])
+        figure = {"carbon": 8, "jobs": 2, "effect": 15, "cost": cost}[name] * Fraction(rng.randint(0, 10), 10)
+        limits.append(Limit(measure=name, **choice, **{f"{key}_total": figure}))
+    goals = [{"least": "cost"}] * 4 + [{"most": "carbon"}, {"least": "carbon"}, {"least": "effect"}, {}]
+    q = rng.choice([[1, 1, 1], [5, 4, 0], [1, "0.943", "0.89"], [1, "0.925925925925926", "0.857338820301783"]])
+    return replace(
+        project,
+        activities=activities,
+        periods=[period._replace(q=weight) for period, weight in zip(project.periods, q, strict=False)],
+        limits=limits,
+        **rng.choice(goals + [{"most": "cost"}] * (not project.split)),
+    )
+
+
 _CHANCES = {"funds": 0.65, "income": 0.4, "running": 0.4, "inflation": 0.4, "timed": 0.35}
 _LAST_SHARE = 1e-6
 
 
 def best_with_money(project):
-    """As a float; None if there is no schedule."""
+    """The best value, as a float; None if there is no schedule."""
     options = [list(_options(project, activity)) for activity in project.activities]
     values = (_best_shares(project, each) for each in itertools.product(*options) if _linked(project, each))
     return max((value for value in values if value is not None), default=None)
@@ -119,7 +145,7 @@ def best_by_changes(project, baseline, history=0):
 
 def _least_unpaid(project, options):
     programme = _Programme()
-    _, payments = _gains_and_payments(project, programme, options)
+    _, payments = _brought_and_paid(project, programme, options)
     unpaid = _pay(project, programme, [payment for payment in payments if payment[1] < project.history])
     return -programme.maximise([(column, -1) for column in unpaid])
 
@@ -183,9 +209,9 @@ class _Programme:
         return -found.fun if found.status == 0 else None
 
 
-def _gains_and_payments(project, programme, options):
+def _brought_and_paid(project, programme, options):
     """In place of being free, an option's shares may be given. None if it counts where its effect is null."""
-    count, gains = len(project.periods), []
+    count, brought = len(project.periods), []
     payments = []
     """Each (activity, period, column, amount, the one fund that must pay or None, whether it is a running cost)."""
 
@@ -207,7 +233,9 @@ def _gains_and_payments(project, programme, options):
             effect = activity.effects[k] if activity.effects else activity.effect
             if effect is None:
                 return None
-            gains.append((column, effect * project.periods[k].q))
+            brought += [
+                (name, activity, k, column, figure) for name, figure in {"effect": effect, **activity.measures}.items()
+            ]
         for fund, costs in activity.draws or [(None, [cost for (cost,) in activity.costs])]:
             for step, (k, column) in enumerate(zip(periods, columns, strict=True)):
                 step = step if activity.profile else 0
@@ -215,14 +243,14 @@ def _gains_and_payments(project, programme, options):
                 payments.append((activity, k, column, costs[step] * level(later), fund, False))
         for k in range(periods[-1] + 1, count) if activity.running else ():
             payments.append((activity, k, 0, activity.running[0] * level(k), None, True))
-    return gains, payments
+    return brought + [("cost", *payment[:4]) for payment in payments], payments
 
 
 def _best_shares(project, options, unpaid=0):
     programme = _Programme()
-    if (found := _gains_and_payments(project, programme, options)) is None:
+    if (found := _brought_and_paid(project, programme, options)) is None:
         return None
-    gains, payments = found
+    brought, payments = found
     budgets = [period.budget[0] for period in project.periods]
     for k in range(project.history, len(budgets)):
         span = range(0 if project.carry_over else k, k + 1)
@@ -238,7 +266,32 @@ def _best_shares(project, options, unpaid=0):
         programme.at_most(-Fraction(sum(budgets), 5), *((p[2], -p[3]) for p in counted))
     if project.funds:
         programme.at_most(unpaid * (1 + 1e-11), *((column, 1) for column in _pay(project, programme, payments)))
-    return programme.maximise(gains)
+
+    def weighted(goal):
+        return [
+            (c, goal.sign * amount * project.periods[k].q) for name, _, k, c, amount in brought if name == goal.name
+        ]
+
+    for limit in project.limits:
+        _limit_measure(project, programme, limit, brought)
+    for floor in project.added:
+        programme.at_most(-floor.goal.sign * floor.level, *((c, -amount) for c, amount in weighted(floor.goal)))
+    return programme.maximise(weighted(project.goal))
+
+
+def _limit_measure(project, programme, limit, brought):
+    periods = [k for k, period in enumerate(project.periods) if period.id in (limit.periods or [period.id])]
+    for span in [[k] for k in periods] if limit.per == "period" else [periods]:
+        for kind in "ab" if limit.each else [None]:
+            terms = [
+                (column, amount)
+                for name, activity, k, column, amount in brought
+                if name == limit.measure and k in span and kind in (None, activity.labels["kind"])
+            ]
+            if limit.max_total is not None:
+                programme.at_most(limit.max_total, *terms)
+            if limit.min_total is not None:
+                programme.at_most(-limit.min_total, *((column, -amount) for column, amount in terms))
 
 
 def _pay(project, programme, payments):

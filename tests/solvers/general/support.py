@@ -81,7 +81,7 @@ def best_of_every_start(project):
         for i, activity in enumerate(project.activities)
     ]
     scores = (score(project, project.rules(), [*itertools.chain(*plan)]) for plan in itertools.product(*choices))
-    return max((scored.objective for scored in scores if not scored.violations), default=None)
+    return max((scored.value for scored in scores if not scored.violations), default=None)
 
 
 def assert_honest(project, rules, outcome, best):
@@ -89,7 +89,7 @@ def assert_honest(project, rules, outcome, best):
     if outcome.plan is not None:
         scored = score(project, rules, outcome.plan)
         assert not scored.violations
-        assert scored.objective == outcome.objective <= best
+        assert scored.value == outcome.value <= best
     if outcome.bound is not None and best is not None:
         assert outcome.bound >= best or same(outcome.bound, best)
 
@@ -97,4 +97,4 @@ def assert_honest(project, rules, outcome, best):
 def assert_solved(project, rules, outcome, best):
     assert_honest(project, rules, outcome, best)
     assert outcome.proved
-    assert same(outcome.objective, best)
+    assert same(outcome.value, best)

@@ -32,12 +32,12 @@ def test_a_schedule_over_budget_by_one_unit_is_never_taken(size, unit):
     )
     outcome = solved(project)
     assert outcome.proved
-    assert outcome.objective == brute_force(project, project.rules())
+    assert outcome.value == brute_force(project, project.rules())
 
 
 def test_short_by_one_unit_is_proved_infeasible_and_exactly_enough_is_not():
     costs = [10**15 + 3, 10**15 + 4, 10**15 + 5, 10**15 + 6]
-    assert solved(make_project([1] * 4, costs, [2 * 10**15 + 9] * 2, require_all=True)).objective == 4
+    assert solved(make_project([1] * 4, costs, [2 * 10**15 + 9] * 2, require_all=True)).value == 4
     assert solved(make_project([1] * 4, costs, [2 * 10**15 + 6, 2 * 10**15 + 12], require_all=True)).infeasible
 
 
@@ -47,13 +47,13 @@ def test_no_claim_about_near_ties_is_false():
 
 def test_shares_are_exact_fractions():
     outcome = solved(make_project([10, 9, 5], [4, 9, 7], [11, 9], [3, 1], divisible={0, 1, 2}))
-    assert outcome.objective == 58
+    assert outcome.value == 58
     assert {part.share for part in outcome.plan} == {1, Fraction(7, 9), Fraction(2, 9)}
 
 
 def test_an_activity_far_dearer_than_the_budget_gets_its_tiny_share():
     outcome = solved(make_project([10**18, 3, 4], [10**17, 2, 3], [4], divisible={0}))
-    assert (outcome.objective, outcome.proved) == (40, True)
+    assert (outcome.value, outcome.proved) == (40, True)
 
 
 TRAP = make_project([7, 5, 5], [6, 5, 5], [10])
@@ -76,7 +76,7 @@ def test_our_own_search_is_right_whatever_highs_says_of_each_relaxation(monkeypa
 
     monkeypatch.setattr(highs.Programme, "solve", lie)
     outcome = solved(TRAP)
-    assert (outcome.objective, outcome.proved) == (10, True)
+    assert (outcome.value, outcome.proved) == (10, True)
 
 
 def test_the_simplex_method_is_exact_and_knows_when_rows_cannot_hold():

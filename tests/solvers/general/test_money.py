@@ -23,7 +23,7 @@ def assert_agrees(project):
     assert outcome.proved
     assert outcome.infeasible == (truth is None)
     if truth is not None:
-        assert float(outcome.objective) == pytest.approx(truth, abs=2e-3)
+        assert float(outcome.value) == pytest.approx(truth, abs=2e-3)
     return outcome
 
 

@@ -54,14 +54,14 @@ def test_a_gap_stops_the_search_at_the_same_schedule_each_time_and_progress_only
     assert outcome == solved(HARD, Clock(600, 0.004, workers=1))
     objectives = [report.objective for report in reports if report.objective is not None]
     assert len(set(objectives)) > 1 and objectives == sorted(objectives)
-    assert objectives[-1] == pytest.approx(float(outcome.objective))
+    assert objectives[-1] == pytest.approx(float(outcome.value))
 
 
 def test_a_process_of_its_own_gives_the_same_proof_on_one_core_or_two_and_prints_nothing(request, capfd):
     here = solved(EASY, Clock(600))
     children = request.getfixturevalue("children")
     apart = solved(EASY, Clock(600))
-    assert here.proved and apart.proved and apart.objective == here.objective
+    assert here.proved and apart.proved and apart.value == here.value
     assert apart == solved(EASY, Clock(600, workers=1))
     assert children and all(child.poll() is not None for child in children)
     assert capfd.readouterr() == ("", "")

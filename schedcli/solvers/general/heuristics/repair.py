@@ -88,7 +88,7 @@ def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, floor:
     before = instance.schedule(base)
     after = instance.schedule(found)
     never = instance.never
-    spare = instance.value(after) - floor * project.scaled.effect_scale * project.scaled.q_scale
+    spare = instance.value(after) - floor * project.value_scale
     if instance.allows(before) and instance.value(before) >= instance.value(after) - spare:
         return instance.plan(before)
 
