@@ -84,7 +84,7 @@ class Choices:
             plan = repair(result.project, result.rules, start, clock)
         result = result if plan is None else with_plan(result, plan)
         self._learn(k, result)
-        if few is not None and self.best is best and (result.objective or 0) >= wanted:
+        if few is not None and self.best is best and (result.value or 0) >= wanted:
             self.nearest[k] = Nearest(result, moves(best, result))
 
     def _search_each(self, clock: Clock) -> None:
@@ -113,15 +113,15 @@ class Choices:
     def _from_best(self, k: int | None) -> Result:
         """What is known of a choice, with the best schedule if that makes it, and in any case with its bound."""
         known = self.results.get(k) or unscheduled(self.possible[k].forced(), self.best.rules, "solve", "unknown", ())
-        known = with_bound(known, self.best.bound)
+        known = with_bound(known, self.best.value_bound)
         return with_better(known, self.best) if k in self._made else known
 
     def _learn(self, k: int | None, result: Result) -> None:
         """A forced schedule keeps every rule, so it may better a free search that was cut short."""
         if k in self.results and self.results[k].plan != result.plan:
             self.nearest.pop(k, None)
-        self.results[k] = with_bound(result, self.best.bound)
-        if result.objective is not None and (self.best.objective is None or result.objective > self.best.objective):
+        self.results[k] = with_bound(result, self.best.value_bound)
+        if result.value is not None and (self.best.value is None or result.value > self.best.value):
             self._promote(with_better(self.best, result))
 
     def _promote(self, best: Result) -> None:
@@ -131,7 +131,7 @@ class Choices:
         made = self._made_by(best)
         self.results |= {k: self._from_best(k) for k in self.possible if k in self._made and k not in made}
         self.best, self._made = best, made
-        self.results = {k: with_bound(result, best.bound) for k, result in self.results.items()}
+        self.results = {k: with_bound(result, best.value_bound) for k, result in self.results.items()}
 
     def _find_moves(self) -> None:
         """Putting activities back can give a better schedule than the best. Then the moves are found again, from it."""

@@ -24,7 +24,7 @@ class MethodRow:
     """None if the method refused, or the time was up before its turn."""
     seconds: float
     shortfall: Number | None
-    """The best objective less this one. Under other rules it may be negative."""
+    """How much worse this objective is than the best. Under other rules it may be negative."""
     different_rules: tuple[str, ...]
     """The keys of `Rules` that make a difference between this method and `solve` on this project."""
     refusal: str | None
@@ -66,19 +66,19 @@ def compare(
     results = [run.result for run in runs.values()]
     differing = [() if result is None else _differences(project, result.rules) for result in results]
     alike = [result for result, keys in zip(results, differing, strict=True) if result is not None and not keys]
-    best = max((result.objective for result in alike if result.objective is not None), default=None)
+    best = max((result.value for result in alike if result.value is not None), default=None)
     rows = tuple(
         MethodRow(
             method=name,
             result=result,
             seconds=run.seconds,
-            shortfall=None if best is None or result is None or result.objective is None else best - result.objective,
+            shortfall=None if best is None or result is None or result.value is None else best - result.value,
             different_rules=keys,
             refusal=run.refusal,
         )
         for (name, run), result, keys in zip(runs.items(), results, differing, strict=True)
     )
-    return Comparison(project, rows, best, any(map(proved, alike)))
+    return Comparison(project, rows, best and project.goal.sign * best, any(map(proved, alike)))
 
 
 class _MethodRun(NamedTuple):
@@ -110,8 +110,8 @@ def _run_each(project: Project, clock: Clock, solves: Solves) -> dict[str, _Meth
 
 
 def _merit(result: Result) -> tuple[object, ...]:
-    """Orders the results for one project: proved, then with a schedule, then by objective, then by bound."""
-    return proved(result), result.objective is not None, result.objective or 0, -(result.bound or 0)
+    """Orders the results for one project: proved, then with a schedule, then by value, then by bound."""
+    return proved(result), result.objective is not None, result.value or 0, -(result.value_bound or 0)
 
 
 def _differences(project: Project, rules: Rules) -> tuple[str, ...]:

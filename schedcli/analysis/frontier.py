@@ -34,7 +34,10 @@ class Point:
     result: Result | None
     """None if the time was up before its turn."""
     gain: Number | None
-    """Between the two schedules found. Unless it is proved, rely on `gain_range`."""
+    """How much better the objective is, between the two schedules found: under `least`, a saving.
+
+    Unless it is proved, rely on `gain_range`.
+    """
     gain_per_unit: Number | None
     """For each unit added to the first resource. Any other resources rise with it."""
     gain_proved: bool
@@ -156,7 +159,7 @@ def _reconciled(results: list[Result], may_fall: bool) -> list[Result]:
         elif result.status == "unknown" and richer.status == "infeasible":
             results[at] = unscheduled(result.project, result.rules, "solve", "infeasible", ())
         else:
-            results[at] = _borrowing(with_bound(result, richer.bound), richer)
+            results[at] = _borrowing(with_bound(result, richer.value_bound), richer)
     for at in range(1, len(results)):
         results[at] = _borrowing(results[at], results[at - 1])
     return results
@@ -164,6 +167,6 @@ def _reconciled(results: list[Result], may_fall: bool) -> list[Result]:
 
 def _borrowing(result: Result, other: Result) -> Result:
     """A schedule is worth the same at every scale, so most need not be checked to see that they will not do."""
-    if other.objective is None or result.bound is None or other.objective > result.bound:
+    if other.value is None or result.value_bound is None or other.value > result.value_bound:
         return result
-    return with_better(result, other) if result.objective is None or other.objective > result.objective else result
+    return with_better(result, other) if result.value is None or other.value > result.value else result

@@ -32,19 +32,23 @@ class Interval(NamedTuple):
         """Divided by a number above zero."""
         return Interval(ratio(self.least, units), ratio(self.most, units))
 
+    def signed(self, sign: int) -> "Interval":
+        """Times 1 or -1. With a goal's `sign`, this turns values into objectives."""
+        return self if sign > 0 else Interval(-self.most, -self.least)
+
     def never_negative(self) -> "Interval":
         """For a figure of which that is known on other grounds."""
         return Interval(max(0, self.least), max(0, self.most))
 
 
 def optimum(result: Result | None) -> Interval | None:
-    """From the best objective found to the bound. None without a schedule."""
-    if result is None or result.objective is None or result.bound is None:
+    """In values, not objectives: from the best that was found up to the bound. None without a schedule."""
+    if result is None or result.value is None or result.value_bound is None:
         return None
-    return Interval(result.objective, result.objective if result.status == "optimal" else result.bound)
+    return Interval(result.value, result.value if result.status == "optimal" else result.value_bound)
 
 
 def rise(before: Result | None, after: Result | None) -> Interval | None:
-    """By how much the optimum of `after` is above that of `before`. None unless both have a schedule."""
+    """By how much the optimum of `after` is better than that of `before`. None unless both have a schedule."""
     old, new = optimum(before), optimum(after)
     return None if old is None or new is None else new.less(old)

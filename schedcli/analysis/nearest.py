@@ -85,7 +85,7 @@ def nearest(
 
 
 def few_moves_from(project: Project, plan: Plan, wanted: Number, clock: Clock) -> Outcome:
-    """The schedule with the fewest moves from this plan that is worth what is `wanted`, or else the best with a `FEW`.
+    """The schedule with the fewest moves from this plan that has the `wanted` value, or else the best with a `FEW`.
 
     It is a quick search, and may find none. Raises `OutOfTime`.
     """
@@ -94,7 +94,7 @@ def few_moves_from(project: Project, plan: Plan, wanted: Number, clock: Clock) -
     by_highs = islice(nearby.improved(FEW, None, -math.inf, clock), 1)  # better where many rows are broken at once
     for repaired in chain([nearby.quickly(wanted, FEW, clock)], by_highs):
         if repaired is not None and not (scored := score(project, project.rules(), repaired)).violations:
-            return Outcome(repaired, scored.objective)
+            return Outcome(repaired, scored.value)
     return Outcome()
 
 
@@ -103,6 +103,6 @@ def _by_way_of(plan: Plan, base: Result, other: Result) -> Nearest:
     scored = score(other.project, other.rules, plan)
     if scored.violations:
         raise SolverError(f"putting activities back broke a rule: {scored.violations[0].message}")
-    if scored.objective >= (other.objective or 0):
-        other = scheduled(project, other.rules, other.method, plan, other.bound, notes=other.notes)
+    if scored.value >= (other.value or 0):
+        other = scheduled(project, other.rules, other.method, plan, other.value_bound, notes=other.notes)
     return Nearest(other, differences([base.project, project], places(base.project, base.plan), places(project, plan)))

@@ -34,7 +34,7 @@ class Choice:
     objective: Number | None = None
     bound: Number | None = None
     loss: Number | None = None
-    """The best objective less this one, as found. Unless it is proved, rely on `loss_range`."""
+    """How much worse this objective is than the best, as found. Unless it is proved, rely on `loss_range`."""
     proved: bool = False
     """Whether `loss` is exact, or the choice is proved impossible."""
     current: bool = False
@@ -120,7 +120,7 @@ def _choice(known: Choices, forcing: Forcing, prober: Prober) -> Choice:
         return Choice(period, "infeasible", proved=True, ruled_out_by=(obstacle,))
     if result is not None and result.status == "infeasible":
         return Choice(period, "infeasible", proved=True, ruled_out_by=forcing.obstacles(prober))
-    if result is None or result.objective is None or best.objective is None:
+    if result is None or result.value is None or best.value is None:
         return Choice(period, "unknown")
     _, moves, moves_known = known.nearest[forcing.k]
     return Choice(
@@ -128,7 +128,7 @@ def _choice(known: Choices, forcing: Forcing, prober: Prober) -> Choice:
         result.status,
         result.objective,
         result.bound,
-        loss=max(0, best.objective - result.objective),
+        loss=max(0, best.value - result.value),
         proved=proved(best) and proved(result),
         moves=tuple(move for move in moves if move.activity != forcing.activity.id),
         loss_range=_loss(best, result),

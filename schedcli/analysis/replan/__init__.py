@@ -184,7 +184,7 @@ def _within(within: Number | float | str | None, max_changes: int | None) -> Num
 
 
 def _target(best: Number, within: Number) -> Number:
-    """The least objective whose gap to `best`, as a result measures gaps, is at most `within`."""
+    """The least value whose gap to `best`, as a result measures gaps, is at most `within`."""
     return best * (1 - within) if best >= 0 else ratio(best, 1 - within)
 
 
@@ -197,7 +197,7 @@ def _explore(search: ReplanSearch, within: Number | None, max_changes: int | Non
 
     def target() -> Number | float:
         best = search.best(search.unlimited)
-        return ANY if best is None or within is None else _target(best.objective, within)
+        return ANY if best is None or within is None else _target(best.value, within)
 
     def cap() -> int:
         if max_changes is not None:
@@ -216,13 +216,13 @@ def _explore(search: ReplanSearch, within: Number | None, max_changes: int | Non
             if max_changes is None:
                 search.sketch(target(), search.unlimited, clock, share=0.5)
             else:
-                search.sketch(best.objective, max_changes, clock, share=0.5)
+                search.sketch(best.value, max_changes, clock, share=0.5)
         if within is not None:
             search.narrow(target(), clock, share=0.5, gap=gap)
         search.solve(cap(), clock, share=0.85, gap=gap)
         if (chosen := search.best(cap())) and within is None and search.known(cap()).proved:
             # A change that gains nothing is not worth making.
-            search.narrow(chosen.objective, clock, share=0.3, gap=gap)
+            search.narrow(chosen.value, clock, share=0.3, gap=gap)
         search.narrow(ANY, clock, share=0.3 if chosen else 0.9, gap=gap)
         search.solve_each(_caps(search, cap()), clock, share=1 if gap == clock.gap else 0.3, gap=_LOOSER * gap)
     return cap()
@@ -257,7 +257,7 @@ def _is_fewest(search: ReplanSearch, cap: int, within: Number) -> bool:
     chosen = search.best(cap)
     if chosen is None or best.value is None or best.bound is None:
         return False
-    enough = chosen.objective >= _target(best.value if best.proved else best.bound, within)
+    enough = chosen.value >= _target(best.value if best.proved else best.bound, within)
     return enough and search.falls_short(cap - 1, _target(best.value, within))
 
 

@@ -1,4 +1,4 @@
-"""The best objective for each number of changes, as far as it is known.
+"""The best value for each number of changes, as far as it is known.
 
 A schedule with n changes serves every larger cap, and a bound for a cap holds for every smaller one. So all the solves
 of a replan share one store of schedules and bounds, and each starts from the best that the others have found.
@@ -47,7 +47,7 @@ TUNING = ReplanTuning()
 
 class Found(NamedTuple):
     changes: int
-    objective: Number
+    value: Number
     plan: Plan
 
 
@@ -79,17 +79,17 @@ class ReplanSearch:
         """Keep the plan if it keeps the rules, and is the best so far with its number of changes."""
         scored = score(self.project, self.rules, plan)
         count = len(changed(self.baseline, plan))
-        if not scored.violations and (count not in self._found or scored.objective > self._found[count].objective):
-            self._found[count] = Found(count, scored.objective, plan)
+        if not scored.violations and (count not in self._found or scored.value > self._found[count].value):
+            self._found[count] = Found(count, scored.value, plan)
 
     def best(self, cap: int) -> Found | None:
         """Of those that tie, the one with the fewest changes."""
         within = (found for found in self._found.values() if found.changes <= cap)
-        return max(within, key=lambda found: (found.objective, -found.changes), default=None)
+        return max(within, key=lambda found: (found.value, -found.changes), default=None)
 
     def first(self, target: Number | float) -> Found | None:
         """The schedule with the fewest changes that is known to reach the target."""
-        return min((found for found in self._found.values() if found.objective >= target), default=None)
+        return min((found for found in self._found.values() if found.value >= target), default=None)
 
     def known(self, cap: int) -> Outcome:
         if (cap := min(cap, self.unlimited)) < self.least:
@@ -98,7 +98,7 @@ class ReplanSearch:
         best = self.best(cap)
         if best is None or bound is None:
             return Outcome(bound=bound)
-        return Outcome(best.plan, best.objective, max(bound, best.objective))
+        return Outcome(best.plan, best.value, max(bound, best.value))
 
     def falls_short(self, cap: int, target: Number | float) -> bool:
         """Whether it is proved that no schedule within the cap reaches the target."""
@@ -107,7 +107,7 @@ class ReplanSearch:
         return known.infeasible or (most is not None and most < target)
 
     def reaches(self, cap: int, target: Number | float) -> bool:
-        return (best := self.best(cap)) is not None and best.objective >= target
+        return (best := self.best(cap)) is not None and best.value >= target
 
     def sketch(self, target: Number | float, cap: int, clock: Clock, share: float) -> None:
         """Find good schedules for all small numbers of changes at once, unless the project is quickly solved anyway."""
@@ -130,7 +130,7 @@ class ReplanSearch:
         """A quick try for a better schedule within the cap, once for each cap. It proves nothing."""
         if self._nearby and self._size > TUNING.large and cap < self.unlimited and self._first_time("kernel", cap):
             best = self.best(cap)
-            for plan in self._nearby.improved(cap, best and best.plan, best.objective if best else ANY, clock):
+            for plan in self._nearby.improved(cap, best and best.plan, best.value if best else ANY, clock):
                 self.offer(plan)
                 if target is not None and self.reaches(cap, target):
                     return
@@ -156,7 +156,7 @@ class ReplanSearch:
             return not (told or late or known.infeasible or known.within(gap) or self._solved.get(cap, math.inf) <= gap)
 
         def floor() -> Number | float:
-            return best.objective if (best := self.best(cap)) else ANY
+            return best.value if (best := self.best(cap)) else ANY
 
         def enough() -> Number | float:
             """A bound below this would settle it."""

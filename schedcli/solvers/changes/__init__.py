@@ -33,7 +33,7 @@ from schedcli.solvers.general.routes import FEWEST_FOR_CORE, LUMPY, lumpiness
 
 
 class Nearby:
-    """The caller must check every plan that this gives."""
+    """Targets and bounds are values, as in `Outcome`. The caller must check every plan that this gives."""
 
     def __init__(self, project: Project, baseline: Baseline) -> None:
         self._unit = project.value_scale
@@ -53,7 +53,7 @@ class Nearby:
         return CutTree(options) if suits(options) else None
 
     def estimate(self, target: Number | float, cap: int, clock: Clock) -> int:
-        """Rather more changes than the relaxation needs to reach the target objective, but at most the cap."""
+        """Rather more changes than the relaxation needs to reach the target value, but at most the cap."""
         with suppress(OutOfTime):
             if self._options is not None and self._relaxation is not None:
                 wanted = float(target * self._unit) - self._options.value
@@ -61,7 +61,7 @@ class Nearby:
         return cap
 
     def plans(self, target: Number | float, cap: int, clock: Clock) -> Iterator[Plan]:
-        """The best plan found for each number of changes, until they reach the `target` objective or number `cap`.
+        """The best plan found for each number of changes, until they reach the `target` value or number `cap`.
 
         Past the cap it goes on only while it has no plan.
         """
@@ -95,11 +95,11 @@ class Nearby:
         best = max(beam.best.values(), key=itemgetter(0), default=None)
         return None if best is None else options.plan(best[1])
 
-    def improved(self, cap: int, start: Plan | None, objective: Number | float, clock: Clock) -> Iterator[Plan]:
-        """A quick search for plans within the cap that are worth more than `start`, which has this objective."""
+    def improved(self, cap: int, start: Plan | None, value: Number | float, clock: Clock) -> Iterator[Plan]:
+        """A quick search for plans within the cap that are worth more than `start`, which has this value."""
         if (options := self._options) is not None and self._relaxation is not None:
             taken = np.zeros(0, np.intp) if start is None else options.chosen_by(start)
-            above = float(objective * self._unit) - options.value
+            above = float(value * self._unit) - options.value
             with suppress(OutOfTime):
                 yield from map(options.plan, self._relaxation.kernel_search(cap, taken, above, clock))
 
@@ -111,9 +111,9 @@ class Nearby:
         known = Fraction(bound) / self._unit if math.isfinite(bound) else None
         return Outcome(bound=known, infeasible=bound == -math.inf)
 
-    def better(self, cap: int, objective: Number | float, clock: Clock) -> Plan | None:
+    def better(self, cap: int, value: Number | float, clock: Clock) -> Plan | None:
         """After `bound`, a longer search for a plan within the cap that is worth more than this."""
-        return None if self._tree is None else self._tree.core_plan(cap, float(objective * self._unit), clock)
+        return None if self._tree is None else self._tree.core_plan(cap, float(value * self._unit), clock)
 
 
 class _Goal(NamedTuple):
