@@ -3,12 +3,14 @@
 import os
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 from schedcli.model.checker import score
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.phrases import listed
 from schedcli.model.project import Project, Rules
 from schedcli.model.result import Result
+from schedcli.model.rules import in_force
 from schedcli.model.work import Part, Plan
 from schedcli.read import Claims, PlanFile, load_plan
 from schedcli.read.plan_rows import PlanRow, parts_of, with_todays_durations
@@ -38,6 +40,21 @@ def waived(project: Project, frozen: Project, rules: Rules, plan: Plan) -> list[
     standing = {(fault.rule, fault.activity, fault.period) for fault in faults}
     past = (each for each in broken if (each.rule, each.activity, each.period) not in standing)
     return [f"In the frozen work, {each.message}." for each in past]
+
+
+def added_rules(result: Result) -> tuple[str, ...]:
+    """What a question added to the project's rules, a clause for each. The status and the bound hold only under them.
+
+    A result of `replan` has none, since it states its cap on changes by itself.
+    """
+    if result.method == "replan":
+        return ()
+    project, clauses = result.project, []
+    for rule in in_force(project, result.rules):
+        if rule in project.added:
+            rows = list(islice(rule.rows(project, result.rules), 2))
+            clauses.append(rule.words(project, rows[0]) if len(rows) == 1 else rule.mention(project))
+    return tuple(clauses)
 
 
 def _restored(project: Project, part: Part) -> Part:

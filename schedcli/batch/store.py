@@ -37,6 +37,8 @@ class Store:
         self.folder, self.resume = Path(folder), resume
         # Folders saved by a release that had none of the later options must still match.
         options = {key: value for key, value in asdict(work).items() if value is not None or key not in _LATER_OPTIONS}
+        if work.gates.max_objective is None:
+            options["gates"] = (work.gates.max_gap, work.gates.min_objective)
         self.options = digest(json.dumps([__version__, options], sort_keys=True, default=str).encode())
         try:
             (self.folder / _RECORDS).mkdir(parents=True, exist_ok=True)

@@ -8,7 +8,7 @@ as exact decimals; the standard encoder would pass every `Fraction` through a fl
 
 import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import repeat
@@ -148,6 +148,10 @@ def _through(first: Getter, second: Getter, value: object) -> object:
     return second(first(value))
 
 
+def _by_name(numbers: Mapping[str, Number]) -> str:
+    return "{" + ", ".join(f"{quote(name)}: {to_text(number)}" for name, number in numbers.items()) + "}"
+
+
 def _amounts(resources: Sequence[str]) -> Encoder:
     if not resources[0]:
         return lambda amounts: to_text(amounts[0])
@@ -163,6 +167,7 @@ SHARE = NUMBER.about(exclusiveMinimum=0, maximum=1)
 AMOUNTS = Shape({"type": ["number", "object"], "additionalProperties": NUMBER.schema}, _amounts).about(
     "With named resources, a number for each."
 )
+NUMBERS_BY_NAME = Shape({"type": "object", "additionalProperties": NUMBER.schema}, lambda resources: _by_name)
 FORMAT = constant(1)
 """The `format` of every JSON document. It rises only if a key changes its meaning."""
 PROBLEMS = list_of(record(file=MAYBE_TEXT, line=INTEGER.or_null(), field=MAYBE_TEXT, message=TEXT))

@@ -5,7 +5,8 @@ from typing import Any, get_args
 
 from schedcli.analysis.decision import decision_of
 from schedcli.analysis.methods import METHOD_NAMES
-from schedcli.model.project import Divisible, EffectAt
+from schedcli.analysis.plans import added_rules
+from schedcli.model.project import Divisible, EffectAt, Sense
 from schedcli.model.result import BudgetChange, Result, Status
 from schedcli.model.rules.limits import MEASURES
 from schedcli.model.steps import Step
@@ -17,6 +18,7 @@ from schedcli.views.json_text import (
     MAYBE_NUMBER,
     MAYBE_TEXT,
     NUMBER,
+    NUMBERS_BY_NAME,
     SHARE,
     TEXT,
     TEXTS,
@@ -32,10 +34,16 @@ from schedcli.views.result.decision import MOST_LARGEST
 
 STANDING = record(
     status=one_of(*get_args(Status)).about("optimal and infeasible are proved."),
-    objective=MAYBE_NUMBER.about("The sum of q x effect."),
-    bound=MAYBE_NUMBER.about("No schedule under the same rules and budgets is worth more."),
-    gap=MAYBE_NUMBER.about("(bound - objective) / max(|bound|, |objective|), or 0 if both are 0.", minimum=0),
+    objective=MAYBE_NUMBER.about("The sum of q x effect, or of q x what the goal names."),
+    bound=MAYBE_NUMBER.about("No schedule under the same rules and budgets has a better objective."),
+    gap=MAYBE_NUMBER.about("|bound - objective| / max(|bound|, |objective|), or 0 if both are 0.", minimum=0),
 )
+GOAL = record(
+    sense=one_of(*get_args(Sense)).about("Under least, a lower objective is better.").at("sense"),
+    goal=TEXT.about("What the objective adds up: effect, cost or another measure.").at("name"),
+)
+"""Read from a `Goal`."""
+TOTALS = NUMBERS_BY_NAME.about("Of the effect, the cost and each other measure, before q. Empty without a schedule.")
 RULES = record(
     require_all=FLAG,
     carry_over=FLAG,
@@ -54,7 +62,10 @@ _LIMIT = record(
     value=MAYBE_TEXT.about("Of the label that `each` names."),
     periods=TEXTS,
     key=one_of(*MEASURES),
-    resource=MAYBE_TEXT.about("Null for a count, and for costs that name no resource."),
+    resource=MAYBE_TEXT.about("Null for a count, for a total, and for costs that name no resource.").at(
+        lambda row: None if row.measure else row.resource
+    ),
+    measure=TEXT.about("What min_total or max_total adds up. Present only for those.").optional(),
     limit=NUMBER.about("A percentage is given as the amount that it comes to."),
     reached=NUMBER,
     holds=FLAG,
@@ -101,7 +112,7 @@ _CONFIDENCE = record(
     overrun_chances=list_of(CHANCE, "For each period.").at(lambda held: [each.value for each in held.overruns]),
     plain_objective=MAYBE_NUMBER.about("The best objective found when the stated costs are taken as certain."),
     plain_proved=FLAG,
-    cost=MAYBE_NUMBER.about("What this schedule gives up: plain_objective less the objective."),
+    cost=MAYBE_NUMBER.about("What this schedule gives up: how much worse than plain_objective it is."),
 ).about("Only with --confidence. The status and the bound are then among the schedules that hold with that chance.")
 READ = (
     record(
@@ -178,6 +189,13 @@ RESULT = record(
     name=MAYBE_TEXT,
     method=one_of(*METHOD_NAMES, "replan"),
     **STANDING.members,
+    **GOAL.within(attrgetter("project.goal")),
+    totals=TOTALS,
+    added_rules=TEXTS.about(
+        "Present if a question added rules to the project's. Status and bound hold only under them."
+    )
+    .at(lambda result: added_rules(result) or None)
+    .optional(),
     read=READ,
     decision=_DECISION.at(lambda result: None if result.objective is None else decision_of(result)).optional(),
     rules=RULES,

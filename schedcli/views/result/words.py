@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from schedcli.analysis.goal_words import is_worth, objective_title
+from schedcli.analysis.plans import added_rules
 from schedcli.model.chances import Chance
 from schedcli.model.numbers import magnitude, ratio
 from schedcli.model.phrases import listed
-from schedcli.model.project import Amounts, Percent, Project, Rules
+from schedcli.model.project import Amounts, Goal, Percent, Project, Rules
 from schedcli.model.result import BudgetChange, Result
 from schedcli.views.result.funds import SourcesAndUses
 from schedcli.views.text import counted, figure, percent, signed
@@ -16,14 +18,16 @@ _MOST_COLUMNS = 4
 def verdict(result: Result) -> str:
     """The gap is rounded up, so a schedule never looks nearer to the best than it is."""
     scope = f" {result.scope}" if result.scope else ""
+    if clauses := added_rules(result):
+        scope += f", given that {listed(clauses)}"
     if result.status == "infeasible":
         return f"No schedule exists{scope}: proved infeasible."
     if result.objective is None or result.bound is None or result.gap is None:
         return f"No schedule was found{scope}, and none was ruled out."
-    objective = figure(result.objective)
+    objective = f"{objective_title(result.project.goal)} {figure(result.objective)}"
     if result.status == "optimal":
-        return f"Objective {objective}: proved best{scope}."
-    return f"Objective {objective}: not proved best{scope} (gap {percent(result.gap)}, bound {figure(result.bound)})."
+        return f"{objective}: proved best{scope}."
+    return f"{objective}: not proved best{scope} (gap {percent(result.gap)}, bound {figure(result.bound)})."
 
 
 def setting(result: Result) -> str:
@@ -36,6 +40,7 @@ def size_and_rules(project: Project, rules: Rules) -> str:
     if project.history:
         size.append(f"frozen to the end of {project.periods[project.history - 1].id}")
     switches = {
+        str(project.goal): project.goal != Goal(),
         "all required": rules.require_all,
         "all divisible": rules.divisible == "all",
         "none divisible": rules.divisible == "none",
@@ -105,12 +110,12 @@ def _safety(result: Result) -> Iterator[str]:
         yield "No period can overrun, even with every cost at the top of its range."
     plain = f"the best schedule{'' if held.plain_proved else ' found'} at the stated costs"
     part = f" ({percent(ratio(held.cost, magnitude(held.plain_objective)))})" if held.plain_objective else ""
-    worth = f"{plain} is worth {figure(held.plain_objective)}"
+    worth = f"{plain} {is_worth(result.project.goal, figure(held.plain_objective))}"
     if held.plain_proved and result.status == "optimal":
         yield f"This safety costs {figure(held.cost) + part if held.cost else 'nothing'}: {worth}."
         return
     yield f"This schedule gives up {figure(held.cost) + part if held.cost else 'nothing'}: {worth}."
-    if result.bound is not None and (least := held.plain_objective - result.bound) > 0:
+    if result.bound is not None and (least := result.project.goal.sign * (held.plain_objective - result.bound)) > 0:
         yield f"Any schedule that is as safe gives up at least {figure(least, 'down')}."
 
 
