@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from schedcli.read import PlanFile
 
 _PERIODS, _TABLE, _RULES = "Periods", "Reading a table", "Rules (these override the file)"
-_MONEY, _RANGES = "Funds and prices", "Uncertain figures"
+_MONEY, _GOAL, _RANGES = "Funds and prices", "Goal and measures", "Uncertain figures"
 _SEARCH, _GATES, _OUTPUT = "Search", "Gates (exit 1 if one is missed)", "Output"
 
 
@@ -158,6 +158,13 @@ class TableOptions:
     income: Annotated[
         bool, option("--income", None, _MONEY, "A cost may be negative: money that comes in, such as a sale.")
     ] = False
+    most: Annotated[
+        str | None, option("--most", "NAME", _GOAL, "Seek the most of this measure or column. Default: effect.")
+    ] = None
+    least: Annotated[str | None, option("--least", "NAME", _GOAL, "Seek the least of this measure, or of cost.")] = None
+    measure: Annotated[
+        list[str] | None, option("--measure", "HEADER", _GOAL, "Also read and report this column. May be repeated.")
+    ] = None
     sheet: Annotated[str | None, option("--sheet", "NAME", _TABLE, "The sheet of a workbook.")] = None
     encoding: Annotated[
         str | None, option("--encoding", "NAME", _TABLE, "The encoding of a text file, such as cp1251.")
@@ -185,6 +192,7 @@ class TableOptions:
             "funds_are": self.funds,
             "income": self.income,
         }
+        rarer |= {"most": self.most, "least": self.least, "measures": self.measure}
         rarer |= {"merge": self.merge, "where": where, "rows": self.rows, "skip_bad_rows": self.skip_bad_rows}
         return {key: value for key, value in rarer.items() if value} | {
             "columns": dict(_pairs(self.column, "--column", "KEY=HEADER, such as effect=points")) or None,

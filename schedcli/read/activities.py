@@ -13,9 +13,12 @@ from schedcli.model.values import exact
 from schedcli.read.schema import ActivityEntry
 from schedcli.read.validate import valid_entries
 
+_NO_EFFECT = "is missing; add `effect:` with a number"
+_OTHER_GOAL = ", or let no goal or limit use it: `most:` or `least:` names another goal"
+
 
 def read_activities(
-    entries: Iterable[object], resources: tuple[str, ...], faults: Faults, *, income: bool
+    entries: Iterable[object], resources: tuple[str, ...], faults: Faults, *, income: bool, needs_effect: bool
 ) -> tuple[Activity, ...]:
     """`resources` is empty if the budgets could not be read; costs are then not held against them."""
     single, form = len(resources) == 1, exact if income else plain_cost
@@ -27,8 +30,12 @@ def read_activities(
             cost = (cost,)
         else:
             cost, entry["profile"] = costs_of(cost, resources, ("activities", i, "cost"), faults, form)
-        effect = entry.pop("effect")
-        if type(effect) is list:
+        effect = entry.pop("effect", None)
+        if effect is None:
+            effect = 0
+            if needs_effect:
+                faults.add(("activities", i, "effect"), _NO_EFFECT + (_OTHER_GOAL if "measures" in entry else ""))
+        elif type(effect) is list:
             effect, entry["effects"] = effects_of(effect, ("activities", i, "effect"), faults)
         ids.append(entry.pop("id", None) or str(i + 1))
         effects.append(effect)

@@ -8,12 +8,13 @@ from schedcli.model import caps
 from schedcli.model.entries import pooled
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Faults, nearest
-from schedcli.model.project import Activity, Labels, Limit, Project, trusted, trusted_copy
+from schedcli.model.project import EFFECT, Activity, Labels, Limit, Project, trusted, trusted_copy
 from schedcli.model.validation import validate
 from schedcli.model.values import fold, kind_of
 from schedcli.read.activities import read_activities
 from schedcli.read.document import Parsed
 from schedcli.read.faults import Ask, CommandOption, Fix, OnNote, ignore
+from schedcli.read.goals import SENSES, check_measures, named_measures, read_scenarios
 from schedcli.read.limits import MAX_VALUES, TOO_MANY_VALUES
 from schedcli.read.listed import TypedFund, TypedLimit, funds_over, given_funds, periods_of, read_limits
 from schedcli.read.periods import Overrides, given_periods, weighted_periods
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
 _AS_THEY_ARE = (
     *("name", "require_all", "carry_over", "split", "effect_at", "inflation", "income"),
-    *("cost_range", "effect_range", "correlation"),
+    *("cost_range", "effect_range", "correlation", *SENSES),
 )
 """The keys that are fields of a project, with nothing more to settle."""
 _FOR_READING = ("columns", "sheet", "rows", "merge", "skip_bad_rows", "labels")
@@ -84,10 +85,13 @@ class Assembly:
             in_file["columns"] = columns
         if self.overrides.budgets and "funds_are" not in in_file | options:
             in_file.pop("budget_share", None)
+        if any(sense in options for sense in SENSES):
+            in_file = {key: value for key, value in in_file.items() if key not in SENSES}
         settings = in_file | options
         for key in ("columns", "where"):
             settings[key] = in_file.get(key, {}) | options.get(key, {})
-        settings["labels"] = (*in_file.get("labels", ()), *options.get("labels", ()))
+        for key in ("labels", "measures"):
+            settings[key] = (*in_file.get(key, ()), *options.get(key, ()))
         if len(ways := _sources_of_effect(settings)) > 1:
             faults.add((ways[0],), f"the effect is also given by `{ways[1]}`; keep one of the two")
         return settings
@@ -107,9 +111,11 @@ class Assembly:
         elif funds and not entries and not faults.at("periods"):
             entries, resources = periods_of(funds), ("",)
         limits = read_limits(settings, self.limits, resources, faults, self._note)
+        measures = named_measures(settings, limits, faults)
         if self.table_path is None:
             income = settings.get("income", False) or faults.at("income")
-            activities = read_activities(self._listed(settings, resources, faults), resources, faults, income=income)
+            listed = self._listed(settings, resources, faults)
+            activities = read_activities(listed, resources, faults, income=income, needs_effect=EFFECT in measures)
         else:
             table = self._read_table(settings, entries, resources, limits, funds, faults)
             activities, entries = table.activities, table.periods
@@ -117,6 +123,7 @@ class Assembly:
             funds = [fund | {"where": _by_headers(fund.get("where"), table)} for fund in table.funds]
         project = self._built(settings, activities, entries, resources, limits, funds, faults)
         validate(project, faults)
+        check_measures(project, settings["measures"], faults)
         faults.raise_any()
         if self.table is None:
             return project
@@ -146,6 +153,7 @@ class Assembly:
             exclusive=tuple(settings.get("exclusive", ())),
             sources=tuple(path for path in paths if path not in (None, "", STDIN, FRAME)),
             limits=limits,
+            scenarios=read_scenarios(settings, resources, faults, self._note),
             **{key: settings[key] for key in _AS_THEY_ARE if key in settings},
         )
 
@@ -179,7 +187,7 @@ class Assembly:
         for key in _FOR_PLANNING:
             if settings.get(key, {}) != {}:
                 faults.add((key,), "this is for a table, but the activities are listed in the file; leave it out")
-        entries, remarks = settle_numbers(given, ("effect", "cost", "running"), settings.get("decimal"))
+        entries, remarks = settle_numbers(given, ("effect", "cost", "running", "measures"), settings.get("decimal"))
         for remark in remarks:
             self._note(remark)
         return entries
@@ -255,4 +263,4 @@ def _is_rows(given: object, settings: Entry) -> bool:
     if any(settings.get(key) for key in (*_FOR_PLANNING, *_FOR_READING[2:])) or (unknown and settings["columns"]):
         return True
     meant = {keys.get(fold(str(key))) or nearest(str(key), ("effect", "cost")) for key in first if len(str(key)) < 8}
-    return bool(unknown) and not meant >= {"effect", "cost"}
+    return bool(unknown) and not meant >= {"effect", "cost"} and not isinstance(first.get("measures"), Mapping)

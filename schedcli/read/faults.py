@@ -22,7 +22,8 @@ class CommandOption(NamedTuple):
     @classmethod
     def of(cls, key: str) -> "CommandOption":
         """The option that stands for a key of a project file. One that is repeated has the singular for its name."""
-        names = {"columns": "column", "labels": "label", "weights": "weight", "funds_are": "funds"}
+        names = {"columns": "column", "labels": "label", "weights": "weight", "measures": "measure"}
+        names["funds_are"] = "funds"
         return cls("--" + names.get(key, key).replace("_", "-"))
 
     def problem(self, path: KeyPath, message: str) -> Problem:

@@ -8,6 +8,7 @@ from schedcli.model.building import fund_of, limit_of
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Faults, KeyPath, quoted
 from schedcli.model.project import Fund, Limit, Percent
+from schedcli.model.record import all_fields
 from schedcli.model.values import Numeral, fold, is_list, kind_of, several
 from schedcli.read.faults import OnNote, ignore
 from schedcli.read.schema import FundEntry, LimitEntry
@@ -79,7 +80,7 @@ def read_limits(
         listed.add(given)
         if isinstance(given, Limit):
             listed.entries[n] = _keys_of(limit_of(given, resources, ("limits", n), faults))
-    settled = _settled(listed.entries, ("min_spend", "max_spend"), settings, on_note)
+    settled = _settled(listed.entries, ("min_spend", "max_spend", "min_total", "max_total"), settings, on_note)
     valid = valid_entries(LimitEntry, "limits", settled, faults)
     limits = tuple(limit_of(Limit(**entry), resources, ("limits", n), faults) for n, entry in enumerate(valid))
     faults.paths |= {path[:2] for path in faults.paths if path[:1] == ("limits",)}  # half a limit is not judged
@@ -140,7 +141,7 @@ def _keys_of(entry: object) -> object:
     """A `Limit` or a `Fund` as a file would have it."""
     if not isinstance(entry, Limit | Fund):
         return entry
-    given = {key: value for key, value in entry._asdict().items() if not isinstance(value, dict) or value}
+    given = {key: value for key, value in all_fields(entry).items() if not isinstance(value, dict) or value}
     return {key: str(value) if isinstance(value, Percent) else value for key, value in given.items()}
 
 

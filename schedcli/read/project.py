@@ -31,6 +31,9 @@ def load(
     funds: Sequence[TypedFund] = (),
     inflation: Typed | None = None,
     income: bool | None = None,
+    most: str | None = None,
+    least: str | None = None,
+    measures: Sequence[str] = (),
     cost_range: str | Sequence[Typed] | None = None,
     effect_range: str | Sequence[Typed] | None = None,
     correlation: Typed | None = None,
@@ -67,6 +70,9 @@ def load(
             or changes the one that has its id. `"kept"` or `"free"`, in place of a list, stands for `funds_are`.
         inflation: How much costs rise each period, such as `"3%"`.
         income: A cost may be negative.
+        most: The objective is the most of this measure, or of `"cost"`. It replaces the file's `most` or `least`.
+        least: The same for the least. Give at most one of the two.
+        measures: Further measures that will be used or reported. In a table, each is the header of a column.
         cost_range: For the activities that state none, such as `("90%", "150%")`.
         effect_range: The same for effects.
         correlation: How far uncertain costs move together, from 0 to 1.
@@ -162,6 +168,9 @@ def _opened(
         raise InputError([Problem(message, field="path")])
     if isinstance(funds, str) and ":" not in funds:
         funds, keys["funds_are"] = (), funds
+    if keys.get("most") is not None and keys.get("least") is not None:
+        advice = "keep one, and give the other a limit, or ask `schedcli tradeoff` about both"
+        raise InputError([Problem(f"there is one objective, but --most is given too; {advice}", field="--least")])
     assembly = Assembly(
         FRAME if in_memory else os.fspath(path),
         source,

@@ -30,6 +30,8 @@ def _costs(one: dict[str, Any]) -> dict[str, Any]:
     return {"anyOf": [_over_time(one), _mapping(_over_time(one))]}
 
 
+_BUDGET = {"anyOf": [_SIZE, _mapping(_SIZE)]}
+
 Text = Annotated[str, PlainValidator(text), WithJsonSchema(_TEXT)]
 Id = Annotated[str, PlainValidator(identifier), WithJsonSchema(_ID)]
 Ids = Annotated[tuple[str, ...], PlainValidator(identifiers), WithJsonSchema({"anyOf": [_ID_LIST, _ID]})]
@@ -41,12 +43,14 @@ Effect = Annotated[
 Running = Annotated[Any, PlainValidator(values.running), WithJsonSchema({"anyOf": [_NUMBER, _mapping(_NUMBER)]})]
 Where = Annotated[Any, PlainValidator(values.once_each), WithJsonSchema(_mapping(_TEXT))]
 Size = Annotated[Any, PlainValidator(not_negative), WithJsonSchema(_SIZE)]
-Budget = Annotated[Any, PlainValidator(values.budget), WithJsonSchema({"anyOf": [_SIZE, _mapping(_SIZE)]})]
+Budget = Annotated[Any, PlainValidator(values.budget), WithJsonSchema(_BUDGET)]
 Cost = Annotated[Any, PlainValidator(values.cost), WithJsonSchema(_costs(_NUMBER))]
 Spend = Annotated[Any, WithJsonSchema(_SIZE)]
 Count = Annotated[Any, WithJsonSchema({"type": "integer", "minimum": 0})]
 Range = Annotated[Any, PlainValidator(values.figure_range), WithJsonSchema(_RANGE)]
 Columns = Annotated[dict[str, str], PlainValidator(values.column_keys), WithJsonSchema({"type": "object"})]
+MeasureName = Annotated[str, PlainValidator(values.measure_name), WithJsonSchema(_ID)]
+Total = Annotated[Any, WithJsonSchema(_NUMBER)]
 Mark = Annotated[str, PlainValidator(values.decimal_mark), WithJsonSchema({"enum": [".", ","]})]
 
 
@@ -56,7 +60,7 @@ class ActivityEntry(TypedDict):
 
     id: NotRequired[Id]
     name: NotRequired[Text]
-    effect: Effect
+    effect: NotRequired[Effect]
     cost: Cost
     divisible: NotRequired[Flag]
     required: NotRequired[Flag]
@@ -76,6 +80,7 @@ class ActivityEntry(TypedDict):
             Field(description="Only these funds may pay for it. Default: all that allow it."),
         ]
     ]
+    measures: NotRequired[Annotated[Any, PlainValidator(values.measures), WithJsonSchema(_mapping(_NUMBER))]]
 
 
 @with_config(ConfigDict(extra="forbid", title="Period"))
@@ -89,7 +94,7 @@ class PeriodEntry(TypedDict):
 
 @with_config(ConfigDict(extra="forbid", title="Limit"))
 class LimitEntry(TypedDict, total=False):
-    """The least or the most that some activities may spend, or how many of them may have work."""
+    """The least or the most that some activities may spend or bring, or how many of them may have work."""
 
     # The figures are put in their proper form by `model.building.limit_of`.
     name: Annotated[Text, Field(description="How results and explanations refer to it. Default: made from its keys.")]
@@ -103,6 +108,9 @@ class LimitEntry(TypedDict, total=False):
     max_spend: Spend
     min_count: Count
     max_count: Count
+    measure: MeasureName
+    min_total: Total
+    max_total: Total
 
 
 @with_config(ConfigDict(extra="forbid", title="Fund"))
@@ -126,6 +134,25 @@ class FundEntry(TypedDict):
     ]
 
 
+@with_config(ConfigDict(extra="forbid", title="Scenario"))
+class ScenarioEntry(TypedDict, total=False):
+    """Budgets that may come about."""
+
+    # The probability and the budgets are judged by `model.building.scenario_of`.
+    id: Id
+    probability: Annotated[Any, PlainValidator(values.part), WithJsonSchema({**_SIZE, "maximum": 1})]
+    scale: Annotated[Any, PlainValidator(values.budget_share), WithJsonSchema(_SIZE)]
+    budgets: Annotated[
+        Any, WithJsonSchema({"type": "array", "items": _BUDGET, "minItems": 1, "maxItems": caps.MAX_PERIODS})
+    ]
+    funds: Annotated[
+        Any,
+        PlainValidator(values.fund_factors),
+        WithJsonSchema(_mapping(_SIZE)),
+        Field(description="What particular funds are multiplied by, on top of scale, such as {grant: 0%}."),
+    ]
+
+
 @with_config(ConfigDict(extra="forbid", title="schedcli project"))
 class Settings(TypedDict, total=False):
     """Activities, the periods that may fund them, and the rules."""
@@ -145,6 +172,15 @@ class Settings(TypedDict, total=False):
     funds: Any
     inflation: Annotated[Any, PlainValidator(values.part), WithJsonSchema(_NUMBER)]
     income: Flag
+    most: MeasureName
+    least: MeasureName
+    measures: Annotated[
+        Any,
+        PlainValidator(values.measure_names),
+        WithJsonSchema({"anyOf": [{**_ID_LIST, "maxItems": caps.MAX_MEASURES}, _ID]}),
+        Field(description="Measures to report that no goal or limit names. For a table, the headers of their columns."),
+    ]
+    scenarios: Any
     cost_range: Range
     effect_range: Range
     correlation: Annotated[Any, PlainValidator(values.part), WithJsonSchema({**_SIZE, "maximum": 1})]
@@ -181,8 +217,18 @@ class Settings(TypedDict, total=False):
 _MEANINGS = {
     "id": "Unique text, exactly as typed. Default: the position, from 1.",
     "name": "A name to show.",
-    "effect": "What the finished activity is worth. May be negative. "
+    "effect": "What the finished activity is worth. May be negative, and may be left out if nothing uses it. "
     "A list gives its effect if it counts in each period, with null where it may not count.",
+    "measures": "The other figures that it brings, such as {carbon: 40, jobs: 3}. One that is left out is 0.",
+    "most": "The objective is the most of this measure, or of cost, weighted by q. Default: effect.",
+    "least": "In place of most: the objective is the least of this measure, or of cost, weighted by q.",
+    "measure": "What min_total and max_total add up: a measure, effect or cost.",
+    "min_total": "The least that the activities must bring of the measure in the periods. It is not weighted by q.",
+    "max_total": "The most that the activities may bring of the measure in the periods. It is not weighted by q.",
+    "scenarios": "The budgets that may come about. Only rank uses them.",
+    "probability": "Such as 25%; on all scenarios or on none. Default: all are equally likely.",
+    "scale": "What all budgets and funds are multiplied by, such as 70%. Default: 100%.",
+    "budgets": "One for each period, in place of its own. The scale does not apply to them.",
     "running": "What it costs in every period after the one that finishes it. Below 0, it is a saving or an income.",
     "funds": "The sources of money that pay for the first resource. Earlier ones are used first.",
     "max_share": "The most that it pays of an activity's cost in a period, such as 80%. Default: 100%.",
@@ -202,7 +248,7 @@ _MEANINGS = {
     "effect_range": "The same as cost_range, for the effect.",
     "correlation": "From 0 to 1: how far uncertain costs move together. Default: 0.",
     "effect_at": "For work that takes several periods: whether its effect counts in its last (finish) or its first.",
-    "limits": "The least or the most that some activities may spend, or how many of them may have work.",
+    "limits": "The least or the most that some activities may spend or bring, or how many of them may have work.",
     "each": "The name of a label. The limit holds for each of its values by itself.",
     "per": "plan (the default): the periods are judged together. period: each is judged by itself.",
     "resource": "What is spent. Default: the first resource that the budgets name.",
@@ -237,17 +283,22 @@ _MEANINGS = {
 }
 
 
+def _has_other_goal(sense: str) -> dict[str, Any]:
+    return {"required": [sense], "properties": {sense: {"not": {"const": "effect"}}}}
+
+
 def project_schema() -> dict[str, Any]:
     """The JSON Schema of a project file, in its usual spelling. The readers accept more, such as `yes` for true."""
-    kinds = (Settings, ActivityEntry, PeriodEntry, LimitEntry, FundEntry)
-    project, activity, period, limit, fund = (TypeAdapter(kind).json_schema() for kind in kinds)
+    kinds = (Settings, ActivityEntry, PeriodEntry, LimitEntry, FundEntry, ScenarioEntry)
+    project, activity, period, limit, fund, scenario = (TypeAdapter(kind).json_schema() for kind in kinds)
     funds = {"type": "array", "items": fund, "maxItems": caps.MAX_FUNDS}
     project["properties"]["funds"] = {"anyOf": [funds, {"enum": ["kept", "free"]}]}
     project["properties"]["limits"] = {"type": "array", "items": limit}
+    project["properties"]["scenarios"] = {"type": "array", "items": scenario, "maxItems": caps.MAX_SCENARIOS}
     activities = {"type": "array", "items": activity, "minItems": 1, "maxItems": caps.MAX_ACTIVITIES}
     project["properties"]["activities"] = {"anyOf": [activities, {"type": "string"}]}
     project["properties"]["periods"] = {"type": "array", "items": period, "minItems": 1, "maxItems": caps.MAX_PERIODS}
-    for schema in (project, activity, period, limit, fund):
+    for schema in (project, activity, period, limit, fund, scenario):
         for key, entry in schema["properties"].items():
             entry.pop("title", None)
             entry["description"] = entry.get("description") or _MEANINGS[key]
@@ -261,6 +312,11 @@ def project_schema() -> dict[str, Any]:
             "if": {"required": ["income"], "properties": {"income": {"const": True}}},
             "else": {"properties": {"activities": {"items": {"properties": {"cost": _costs(_SIZE)}}}}},
         },
+        {
+            "if": {"anyOf": [_has_other_goal("most"), _has_other_goal("least")]},
+            "else": {"properties": {"activities": {"items": {"required": ["effect"]}}}},
+        },
+        {"not": {"required": ["most", "least"]}},
     ]
     project["properties"]["$schema"] = {"type": "string", "description": "For editors; not read."}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **project, "required": ["activities"]}

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 from schedcli.model.faults import Faults, KeyPath, nearest, quoted
 from schedcli.model.values import Unreadable, fold, kind_of
 from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
-from schedcli.read.schema import ActivityEntry, FundEntry, LimitEntry, PeriodEntry, Settings
+from schedcli.read.schema import ActivityEntry, FundEntry, LimitEntry, PeriodEntry, ScenarioEntry, Settings
 from schedcli.read.values import PartFaults
 from schedcli.read.words import KEY_FOR_WORD
 
@@ -24,6 +24,7 @@ _EXAMPLES = {
     PeriodEntry: "{budget: 17, q: 1}",
     LimitEntry: "{each: ward, min_spend: 15%}",
     FundEntry: "{id: grant, budget: 20}",
+    ScenarioEntry: "{id: cut, scale: 70%}",
     Settings: "{activities: [...], periods: [...]}",
 }
 _HOMES = {
@@ -32,6 +33,7 @@ _HOMES = {
     Settings: "the top level",
     LimitEntry: "a limit",
     FundEntry: "a fund",
+    ScenarioEntry: "a scenario",
 }
 
 
@@ -94,7 +96,7 @@ def _second_look(column: Column, typed: list[object], key: str, decimal: str | N
     """
     at = column.assumed or 0
     text, values = str(typed[at]), list(column.values)
-    if decimal and key in ("effect", "cost", "running"):
+    if decimal and key in ("effect", "cost", "running", "measures"):
         remark = f"decimal comma, so {quoted(text)} was read as {text.replace('.', '')}"
         return replace(read_column(typed, decimal, table=True), remarks=[remark])
     if decimal:

@@ -7,10 +7,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from schedcli.model import building
+from schedcli.model import building, caps
 from schedcli.model.faults import quoted, suggestion
 from schedcli.model.numbers import Number, to_text
-from schedcli.model.project import Labels, Range
+from schedcli.model.project import COST, EFFECT, Figures, Labels, Range
 from schedcli.model.values import (
     Unreadable,
     exact,
@@ -109,6 +109,43 @@ def once_each(value: object) -> object:
 
 def labels(value: object) -> Labels:
     return building.labels(once_each(value))
+
+
+def measures(value: object) -> Figures:
+    """An activity's figures by name. One that is empty is left out."""
+    if not isinstance(value, Mapping):
+        raise ValueError(f"must be a mapping such as {{carbon: 40, jobs: 3}}, not {kind_of(value)}")
+    if len(value) > caps.MAX_MEASURES:
+        raise ValueError(caps.TOO_MANY_MEASURES)
+    return building.measures_of(_by_name(value, _measure))
+
+
+def _measure(value: object) -> Number | None:
+    if is_list(value):
+        raise ValueError("must be one number, not a list; only `effect` may differ from period to period")
+    return None if value is None else exact(value)
+
+
+def measure_name(value: object) -> str:
+    """`effect` and `cost` are keys, and so may be spelt in any case."""
+    if is_list(value) or isinstance(value, Mapping):
+        raise ValueError(f"must be the name of one measure, or cost, not {kind_of(value)}")
+    name = identifier(value)
+    return fold(name) if fold(name) in (EFFECT, COST) else name
+
+
+def measure_names(value: object) -> tuple[str, ...]:
+    if isinstance(value, Mapping):
+        raise ValueError("must be a list of names here, such as [carbon, jobs]; the figures belong to the activities")
+    if len(names := identifiers(value)) > caps.MAX_MEASURES:
+        raise ValueError(caps.TOO_MANY_MEASURES)
+    return tuple(map(measure_name, names))
+
+
+def fund_factors(value: object) -> dict[str, Number]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"must give a part of each fund's budget, such as {{grant: 0%}}, not {kind_of(value)}")
+    return _by_name(value, budget_share)
 
 
 def part(value: object) -> Number:
@@ -227,14 +264,18 @@ def rounded(value: object) -> Rounded:
 def _by_header(value: object, read: Callable[[object], Any], example: str) -> dict[str, Any]:
     if not isinstance(value, Mapping) or not value:
         raise ValueError(f"must be a mapping by the headers of columns, such as {example}")
+    return _by_name(value, read)
+
+
+def _by_name(value: Mapping[Any, Any], read: Callable[[object], Any]) -> dict[str, Any]:
     done = {}
-    for header, given in value.items():
+    for name, given in value.items():
         try:
-            if isinstance(header, RepeatedKey):
+            if isinstance(name, RepeatedKey):
                 raise ValueError("is repeated; keep one")
-            done[identifier(header)] = read(given)
+            done[identifier(name)] = read(given)
         except ValueError as error:
-            raise PartFaults([(header, str(error))]) from None
+            raise PartFaults([(name, str(error))]) from None
     return done
 
 
