@@ -8,7 +8,7 @@ from schedcli.model.checker import Plan, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, SOLVING, Clock
 from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number
-from schedcli.model.project import Project
+from schedcli.model.project import COST, EFFECT, Project
 from schedcli.model.result import Result, scheduled, unscheduled
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.common.threads import same_on_any_cores
@@ -88,9 +88,13 @@ def result_of(project: Project, method: str, outcome: Outcome) -> Result:
 
 
 def explained(result: Result, clock: Clock) -> Result:
-    """A result that has no schedule, with the reason and the cures at the head of its notes. Any other, as it is."""
+    """A result that has no schedule, with the reason and the cures at the head of its notes.
+
+    One whose best schedule is to do nothing is told why. Any other comes back as it is.
+    """
     if result.objective is not None:
-        return result
+        is_idle = result.sense == "least" and result.status == "optimal" and not result.plan
+        return replace(result, notes=(*result.notes, _nothing_is_asked(result.project))) if is_idle else result
 
     from schedcli.analysis.remedies import explain, raise_budgets
 
@@ -104,3 +108,13 @@ def explained(result: Result, clock: Clock) -> Result:
     last_look = clock.with_grace(_LAST_LOOK, gap=0).part(_LAST_LOOK)
     cure = raise_budgets(project, last_look, proved=False) if quick else []
     return replace(result, notes=(reason, *result.notes, *cure))
+
+
+def _nothing_is_asked(project: Project) -> str:
+    goal = project.goal
+    others = [*project.measures, *[EFFECT] * project.uses("effect"), COST]
+    example = next((name for name in others if name != goal.name), "NAME")
+    return (
+        f"Doing nothing gives the {goal}, because no rule calls for any work. Set a target, such as "
+        f"`limits: [{{measure: {example}, min_total: 100}}]`, or mark some activities as `required`."
+    )

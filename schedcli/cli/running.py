@@ -17,7 +17,7 @@ from rich.cells import cell_len, set_cell_size
 from schedcli.cli import STARTED
 from schedcli.cli.streams import CLEAR_LINE, aside_width, is_live, note, write_aside
 from schedcli.model.clock import PRINTING, WRITING, WRITING_FUNDS, Clock, Progress
-from schedcli.model.numbers import relative_gap
+from schedcli.model.numbers import TOLERANCE, magnitude, relative_gap
 from schedcli.model.project import Project
 from schedcli.views.text import percent, visible
 
@@ -66,10 +66,13 @@ def _cells(project: Project) -> int:
 
     Who pays, and running costs, have tables of their own.
     """
+    from schedcli.views.result.measures import ON_A_SHEET
+
     rows = sum(1 + activity.duration for activity in project.activities) + len(project.periods)
     labels = sum(len(activity.labels) for activity in project.activities)
     running = sum(len(activity.running) for activity in project.activities) * len(project.periods)
-    return rows * (2 + len(project.resources) + bool(project.funds)) + labels + running
+    measures = min(len(project.measures), ON_A_SHEET)
+    return rows * (2 + len(project.resources) + bool(project.funds) + measures) + labels + running
 
 
 def note_the_limit(clock: Clock) -> None:
@@ -178,4 +181,5 @@ def _figures(progress: Progress) -> str:
     best = f"best {objective:,.0f}" if abs(objective) >= 1e6 else f"best {objective:,.7g}"
     if bound is None or not math.isfinite(bound):
         return best
-    return f"{best}  gap {percent(relative_gap(Fraction(objective), Fraction(max(bound, objective))))}"
+    gap = magnitude(relative_gap(Fraction(objective), Fraction(bound)))  # under `least`, the bound is the lower
+    return f"{best}  gap {percent(gap if gap > TOLERANCE else 0)}"

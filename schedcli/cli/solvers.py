@@ -162,6 +162,7 @@ def _placed(problem: Problem, project: Project) -> Problem:
 def _remark(result: Result, output: Output, clock: Clock, tables: bool) -> None:
     """What standard output will not say."""
     from schedcli.views.result import words
+    from schedcli.views.result.measures import totals_line
 
     if clock.interrupted:
         note("interrupted; this is the best so far")
@@ -172,5 +173,5 @@ def _remark(result: Result, output: Output, clock: Clock, tables: bool) -> None:
     if output.printed == "csv":
         if tables:
             note("CSV holds the schedule alone; for the working tables use another format")
-        for line in (*words.remarks(result), words.verdict(result)):
+        for line in (*totals_line(result), *words.remarks(result), words.verdict(result)):
             say(line)

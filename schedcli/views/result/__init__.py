@@ -12,10 +12,20 @@ from schedcli.views.document import Document, Grid
 from schedcli.views.result import grids, words
 from schedcli.views.result.breakdown import breakdown_grids
 from schedcli.views.result.data import result_json
-from schedcli.views.result.decision import MOST_LARGEST, decision_grid, delayed_grid, headline, largest_grids, tiles
+from schedcli.views.result.decision import (
+    MOST_LARGEST,
+    Tile,
+    decision_grid,
+    delayed_grid,
+    headline,
+    largest_grids,
+    tiles,
+)
 from schedcli.views.result.funds import SourcesAndUses
+from schedcli.views.result.measures import has_measures, is_weighted, totals_line
 from schedcli.views.result.plan import plan_grid
 from schedcli.views.result.running import running_grid
+from schedcli.views.text import figure
 from schedcli.views.view import View
 
 if TYPE_CHECKING:
@@ -116,11 +126,11 @@ class ResultView(View):
             [*self.extra_charts(), *(fund_charts(self._sources) if self._sources else ()), *result_charts(result)],
             template="result.html",
             setting=words.setting(result),
-            made_from=[*words.made_from(result.project), *words.how_to_read(result)],
+            made_from=[*totals_line(result), *words.made_from(result.project), *words.how_to_read(result)],
             status=result.status,
             verdict=words.verdict(result),
             remarks=[*self.extra_lines(), *words.remarks(result, self._sources)],
-            tiles=tiles(decision, result.project) if decision else [],
+            tiles=[*self._goal_tile(), *tiles(decision, result.project)] if decision else [],
             largest=largest_grids(decision, result.project) if decision else [],
         )
 
@@ -150,6 +160,13 @@ class ResultView(View):
     @cached_property
     def _sources(self) -> SourcesAndUses | None:
         return SourcesAndUses(self.result) if self.result.project.funds and self.result.objective is not None else None
+
+    def _goal_tile(self) -> list[Tile]:
+        result = self.result
+        if result.objective is None or not has_measures(result.project):
+            return []
+        caption = "weighted by q" if is_weighted(result.project) else ""
+        return [Tile("goal", words.goal_title(result), figure(result.objective), caption)]
 
     def _money(self) -> list[Grid]:
         """The tables of funds and of running costs, for a result that has them."""
@@ -204,6 +221,7 @@ class ResultView(View):
         ]
         if self._decision:
             lines.insert(0, headline(self._decision, result.project))
+        lines = [*words.goal_and_totals(result), *lines]
         return Document(result.name or "Schedule", lines, [*tables, *breakdown_grids(result), *self._working_tables()])
 
     def _working_tables(self) -> list[Grid]:

@@ -1,8 +1,8 @@
-"""The tables of limits and of spend by label, for a result and for a checked plan alike."""
+"""The tables of totals, of limits and of spend by label, for a result and for a checked plan alike."""
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from schedcli.analysis.decision import asked_by_value
 from schedcli.model.accounts import accounts_of
@@ -10,15 +10,10 @@ from schedcli.model.labels import LabelRow, label_names
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import listed
 from schedcli.model.project import Amounts, Project
-from schedcli.model.result import Result
 from schedcli.model.rules.limits import LimitRow
 from schedcli.views.document import Cell, Grid
 from schedcli.views.result.grids import per_resource, period_columns
-
-if TYPE_CHECKING:
-    from schedcli.analysis.check import CheckReport
-
-Scored: TypeAlias = "Result | CheckReport"
+from schedcli.views.result.measures import Scored, totals_grid
 
 NO_VALUE = "(none)"
 _MOST_COLUMNS, _MOST_CELLS = 60, 200_000
@@ -53,7 +48,8 @@ def label_lines(answer: Scored) -> list[LabelLine]:
 
 
 def breakdown_grids(answer: Scored) -> list[Grid]:
-    return [grid for grid in (limits_grid(answer.limits, answer.project), labels_grid(answer)) if grid.rows]
+    grids = totals_grid(answer), limits_grid(answer.limits, answer.project), labels_grid(answer)
+    return [grid for grid in grids if grid.rows]
 
 
 def limits_grid(limits: Sequence[LimitRow], project: Project) -> Grid:

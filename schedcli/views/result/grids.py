@@ -2,16 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from schedcli.model.accounts import accounts_of
 from schedcli.model.numbers import Number
-from schedcli.model.project import Project
-from schedcli.model.result import Result, ScheduleRow
-from schedcli.views.document import Grid
+from schedcli.model.project import EFFECT, Project
+from schedcli.model.result import Result, ScheduleRow, UnfundedRow
+from schedcli.views.document import Cell, Grid
+from schedcli.views.result.measures import (
+    ON_A_SHEET,
+    Scored,
+    by_period,
+    measure_headers,
+    row_figures,
+    shown_measures,
+)
 
-if TYPE_CHECKING:
-    from schedcli.analysis.check import CheckReport
+_MOST_FLAT_FIGURES = 1_000_000
+"""A table that stands alone has every measure, unless they would fill more cells than this."""
 
 
 def per_resource(word: str, resources: Sequence[str]) -> list[str]:
@@ -42,15 +49,16 @@ def budget_title(project: Project) -> str:
     return "All funds" if project.pooled else "Budget"
 
 
-def stated_columns(project: Project, cost: str) -> list[str]:
-    """The headers of an activity's costs and effect as the project states them, whenever it may be done."""
+def stated_columns(project: Project, cost: str, measures: Sequence[str]) -> list[str]:
+    """The headers of an activity's costs and measures as the project states them, whenever it may be done."""
     costs = per_resource(cost, project.resources)
     if project.inflation:
         costs[0] += " before inflation"
-    return [*costs, "best effect" if project.uses("effects") else "effect"]
+    effect = "best effect" if project.uses("effects") else EFFECT
+    return [*costs, *(effect if name == EFFECT else name for name in measure_headers(measures, project))]
 
 
-def periods_grid(answer: "Result | CheckReport") -> Grid:
+def periods_grid(answer: Scored) -> Grid:
     project, periods = answer.project, answer.periods
     accounts = None if answer.objective is None else accounts_of(answer)
     amounts = {"funds" if project.pooled else "budget": [row.budget for row in periods]}
@@ -60,26 +68,35 @@ def periods_grid(answer: "Result | CheckReport") -> Grid:
         amounts |= {"works": accounts.works, "running": accounts.running}
     amounts["spent"] = [row.spent for row in periods]
     header = [name for word in amounts for name in per_resource(word, project.resources)]
+    names = shown_measures(project)
+    *brought, goal = (by_period(accounts_of(answer), name) for name in (*names, project.goal.name))
     rows = [
         (
             row.id,
             *(amount for column in amounts.values() for amount in column[k]),
-            row.effect,
+            *(column[k] for column in brought),
             row.q,
-            row.effect * row.q,
+            goal[k] * row.q,
         )
         for k, row in enumerate(periods)
     ]
-    return Grid("Periods", ["period", *header, "effect", "q", "weighted effect"], rows)
+    return Grid(
+        "Periods", ["period", *header, *measure_headers(names, project), "q", f"weighted {project.goal.name}"], rows
+    )
 
 
-def schedule_grid(result: Result, *, with_unfunded: bool = False) -> Grid:
+def schedule_grid(result: Result, *, with_unfunded: bool = False, most_measures: int = ON_A_SHEET) -> Grid:
     """An unfunded activity has an empty period."""
-    header = ["activity", "name", "period", "share", *per_resource("cost", result.project.resources), "effect"]
-    rows = [(row.activity, row.name, row.period, row.share, *row.cost, row.effect) for row in result.schedule]
+    project, names = result.project, shown_measures(result.project, most_measures)
+    header = ["activity", "name", "period", "share", *per_resource("cost", project.resources)]
+
+    def cells(row: ScheduleRow | UnfundedRow, period: str | None) -> tuple[Cell, ...]:
+        return row.activity, row.name, period, row.share, *row.cost, *row_figures(result, row, names)
+
+    rows = [cells(row, row.period) for row in result.schedule]
     if with_unfunded:
-        rows += [(row.activity, row.name, None, row.share, *row.cost, row.effect) for row in result.unfunded]
-    return Grid("Schedule", header, rows)
+        rows += [cells(row, None) for row in result.unfunded]
+    return Grid("Schedule", [*header, *measure_headers(names, project)], rows)
 
 
 def flat_grid(result: Result, *, with_unfunded: bool) -> Grid:
@@ -87,7 +104,9 @@ def flat_grid(result: Result, *, with_unfunded: bool) -> Grid:
 
     An activity's running costs, to the end of the plan, are in the row that finishes it.
     """
-    project, grid = result.project, schedule_grid(result, with_unfunded=with_unfunded)
+    project = result.project
+    most = max(ON_A_SHEET, _MOST_FLAT_FIGURES // (len(project.activities) or 1))
+    grid = schedule_grid(result, with_unfunded=with_unfunded, most_measures=most)
     if not (project.funds or project.uses("running")):
         return grid
     payers = {fund.id: f"paid by {fund.id}" for fund in project.funds}
@@ -105,8 +124,9 @@ def flat_grid(result: Result, *, with_unfunded: bool) -> Grid:
 
 
 def unfunded_grid(result: Result) -> Grid:
-    header = ["activity", "name", "share", *stated_columns(result.project, "cost")]
-    rows = [(row.activity, row.name, row.share, *row.cost, row.effect) for row in result.unfunded]
+    names = shown_measures(result.project, ON_A_SHEET)
+    header = ["activity", "name", "share", *stated_columns(result.project, "cost", names)]
+    rows = [(row.activity, row.name, row.share, *row.cost, *row_figures(result, row, names)) for row in result.unfunded]
     return Grid("Unfunded", header, rows)
 
 

@@ -1,9 +1,10 @@
 """The plan as planners print it: a row for each activity, a column for each period, and the costs in the cells."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from heapq import nlargest
 from itertools import accumulate
+from operator import add
 from typing import NamedTuple
 
 from schedcli.model.accounts import accounts_of
@@ -13,6 +14,7 @@ from schedcli.model.project import Activity, Amounts
 from schedcli.model.result import Result
 from schedcli.views.document import Cell, Grid
 from schedcli.views.result.grids import apart, budget_title, per_resource, period_columns, stated_columns
+from schedcli.views.result.measures import measure_headers, row_figures, shown_measures, stated
 
 _OF_A_LIST = ("period", "period id", "year", "период", "год")
 """With such a header, the grid would be read back as a list of activities and periods."""
@@ -25,8 +27,8 @@ class Bar(NamedTuple):
     activity: Activity
     costs: dict[int, Amounts]
     """By the positions of the periods in which it has work, in order."""
-    effect: Number
-    """What it earns, before q."""
+    figures: Sequence[Number]
+    """What it brings of each of the `shown_measures`, before q."""
 
     def total(self, r: int = 0) -> Number:
         return sum(cost[r] for cost in self.costs.values())
@@ -48,13 +50,15 @@ def plan_bars(result: Result, most: int | None = None) -> list[Bar]:
         sizes = result.project.scaled.cost[0]
         funded = nlargest(most, funded, key=lambda i: magnitude(sizes[i]))
     costs: dict[int, dict[int, Amounts]] = {i: {} for i in funded}
-    effects: dict[int, Number] = dict.fromkeys(funded, 0)
+    names = shown_measures(result.project)
+    brought: dict[int, list[Number]] = {}
     for (i, k, _), row in zip(result.plan, result.schedule, strict=True):
         if i in costs:
             costs[i][k] = row.cost
-            effects[i] += row.effect
+            figures = row_figures(result, row, names)
+            brought[i] = list(map(add, brought[i], figures)) if i in brought else figures
     order = sorted(costs, key=lambda i: (min(costs[i]), max(costs[i]), i))
-    return [Bar(result.project.activities[i], costs[i], effects[i]) for i in order]
+    return [Bar(result.project.activities[i], costs[i], brought[i]) for i in order]
 
 
 def footer(result: Result, r: int) -> Iterator[tuple[str, list[Number], Number]]:
@@ -90,11 +94,13 @@ def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
     periods, resources, labels = range(len(project.periods)), range(len(project.resources)), label_names(project)
     if for_editing:
         funded = {bar.activity.id for bar in bars}
-        bars += [Bar(activity, {}, 0) for activity in project.activities if activity.id not in funded]
+        bars += [Bar(activity, {}, ()) for activity in project.activities if activity.id not in funded]
     named = for_editing or project.uses("name")
     linked = not for_editing and (project.uses("requires") or project.uses("after"))
     end = per_resource("total", project.resources)
-    end += stated_columns(project, "full cost") if for_editing else ["effect"] + ["waits for"] * linked
+    names = shown_measures(project)
+    end += stated_columns(project, "full cost", names) if for_editing else measure_headers(names, project)
+    end += ["waits for"] * linked
     start = ["activity"] + ["name"] * named
     # Labels come last, so that the periods are in sight. For editing they are marked, and `check` passes over them.
     end += [_LABEL.format(label) for label in labels] if for_editing else apart(labels, [*start, *end], _LABEL)
@@ -107,7 +113,7 @@ def plan_grid(result: Result, *, for_editing: bool = False) -> Grid:
         for r in resources:
             row += bar.cells(r, periods) if bar.shows(r) else [None] * len(periods)
         row += map(bar.total, resources)
-        row += (*activity.cost, activity.effect) if for_editing else (bar.effect,)
+        row += (*activity.cost, *(stated(activity, name) for name in names)) if for_editing else bar.figures
         row += [", ".join(activity.requires + activity.after) or None] * linked
         rows.append([*row, *map(activity.labels.get, labels)])
 

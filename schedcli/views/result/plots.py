@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from schedcli.model.accounts import accounts_of
 from schedcli.model.errors import expect
 from schedcli.model.labels import label_names
-from schedcli.model.project import Project
+from schedcli.model.project import EFFECT, Project
 from schedcli.model.result import Result
 from schedcli.views import charts
 from schedcli.views.charts import (
@@ -28,6 +28,7 @@ from schedcli.views.charts import (
 from schedcli.views.page import Chart
 from schedcli.views.result.breakdown import NO_VALUE, label_lines, per_cent
 from schedcli.views.result.gantt import gantt_chart, name_periods
+from schedcli.views.result.measures import leading_measure, stated
 from schedcli.views.text import counted, figure
 
 if TYPE_CHECKING:
@@ -51,11 +52,15 @@ def result_charts(result: Result) -> Iterator[Chart]:
         yield chart(f"Asked and funded by {label}", partial(plot_labels, result, label), prices)
     if len(result.periods) > 1:
         yield from _spending_charts(result)
-    if _effects_tell_more_than_costs(project):
+    measure = leading_measure(project)
+    if measure is not None and _tells_more_than_costs(project, measure):
         said = ["Each activity, by the last period that funds it."]
         said += ["Costs are before inflation."] * bool(project.inflation)
-        said += ["An effect that depends on the period is drawn at its best."] * project.uses("effects")
-        yield chart("Effect against cost", partial(plot_effects, result), " ".join(said))
+        said += ["An effect that depends on the period is drawn at its best."] * (
+            measure == EFFECT and project.uses("effects")
+        )
+        title = f"{measure[:1].upper()}{measure[1:]} against cost"
+        yield chart(title, partial(plot_effects, result, measure), " ".join(said))
     if result.schedule and len(result.periods) > 1:
         yield gantt_chart(result)
 
@@ -82,9 +87,9 @@ def _spending_charts(result: Result) -> Iterator[Chart]:
         yield chart(title, partial(plot_spending, result, resources[r]), " ".join(said))
 
 
-def _effects_tell_more_than_costs(project: Project) -> bool:
-    """They do not if each follows from its cost along one straight line, as when they are equal to it or all alike."""
-    points = list(dict.fromkeys(zip(project.scaled.cost[0], project.scaled.effect, strict=True)))
+def _tells_more_than_costs(project: Project, measure: str) -> bool:
+    """It does not if its figures follow from the costs along one line, as when they are equal to them or all alike."""
+    points = list(dict.fromkeys(zip(project.scaled.cost[0], project.whole_measure(measure).figures, strict=True)))
     if len(points) < 3:
         return False
     (x0, y0), (x1, y1) = points[:2]
@@ -187,23 +192,27 @@ def plot_labels(
     return ax
 
 
-def plot_effects(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+def plot_effects(result: Result, measure: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
     """Draw each activity's effect against its whole cost, in the colour of the last period that works on it.
 
     Args:
         result: What `solve` or another method returned.
+        measure: A measure to draw in place of the effect. By default it is the goal or, if that is the cost, the first
+            measure that has a limit.
         ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
     """
     from matplotlib.lines import Line2D
 
     expect(result, Result, "result")
+    known = [EFFECT, *result.project.measures]
+    measure = known[chosen("measure", leading_measure(result.project) if measure is None else measure, known)]
     project, ax, shades = result.project, axes_for(ax), colours(len(result.periods))
     last = {part.activity: part.period for part in result.plan}
     order = sorted(range(len(project.activities)), key=last.__contains__)
     count = len(order)
     ax.scatter(
         [float(project.activities[i].cost[0]) for i in order],
-        [float(project.activities[i].effect) for i in order],
+        [float(stated(project.activities[i], measure)) for i in order],
         s=55 if count <= 20 else 28 if count <= 200 else 9 if count <= _MOST_VECTOR_POINTS else 2,
         facecolors=[shades[last[i]] if i in last else "none" for i in order],
         edgecolors=["none" if i in last else GREY for i in order],
@@ -212,7 +221,7 @@ def plot_effects(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     )
     if count <= 12:
         for activity in project.activities:
-            place, name = (float(activity.cost[0]), float(activity.effect)), charts.label(activity.id)
+            place, name = (float(activity.cost[0]), float(stated(activity, measure))), charts.label(activity.id)
             ax.annotate(name, place, xytext=(0, 6), textcoords="offset points", ha="center", parse_math=False)
         ax.margins(0.12)
     ax.update_datalim([(0, 0)])
@@ -224,4 +233,4 @@ def plot_effects(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     keys += [("unfunded", "none", GREY)] * (len(last) < count)
     handles = [Line2D([], [], linestyle="", marker="o", mfc=face, mec=edge) for _, face, edge in keys]
     legend(ax, handles, [name for name, _, _ in keys], "period")
-    return dress(ax, f"cost {charts.label(project.resources[0], 40)}".strip(), "effect")
+    return dress(ax, f"cost {charts.label(project.resources[0], 40)}".strip(), charts.label(measure, 40))

@@ -12,11 +12,14 @@ from rich.text import Text
 
 from schedcli.analysis.decision import Decision
 from schedcli.model.accounts import Accounts, accounts_of
+from schedcli.model.numbers import Number
+from schedcli.model.project import COST, EFFECT
 from schedcli.model.result import PeriodRow, Result, ScheduleRow, UnfundedRow
 from schedcli.views.result import words
 from schedcli.views.result.funds import SourcesAndUses
 from schedcli.views.result.grids import rows_by_period
 from schedcli.views.result.listing import INDENT, Listing, Row, Section
+from schedcli.views.result.measures import MOST_TOTALS, by_period, measure_headers, row_figures, shown_measures
 from schedcli.views.result.terminal_breakdown import breakdown_screen
 from schedcli.views.result.terminal_decision import decision_screen
 from schedcli.views.result.terminal_grid import grid_screen
@@ -51,6 +54,8 @@ def schedule_screen(
     tables_if_they_fit: bool,
 ) -> Iterator[RenderableType]:
     yield from heading(result.name, words.setting(result), *words.made_from(result.project), *words.how_to_read(result))
+    if lead := words.goal_and_totals(result, None if all_rows else MOST_TOTALS):
+        yield from (line(lead[0], "bold"), *map(line, lead[1:]), Text())
     if decision:
         yield from decision_screen(decision, result.project, width)
     yield from _working_tables(result, width, tables_if_they_fit)
@@ -96,16 +101,15 @@ def _plan(
     whole = all_rows or funded + len(result.unfunded) <= MOST_ROWS
     periods = result.periods if whole else result.periods[:SUMMARY_PERIODS]
     most = None if whole else max(3, min(10, SUMMARY_ROWS // len(periods)))
-    by_period = rows_by_period(result)
-    parts = [] if as_grid else [_largest(f"Period {period.id}", by_period[period.id], most) for period in periods]
+    rows = rows_by_period(result)
+    parts = [] if as_grid else [_largest(result, f"Period {period.id}", rows[period.id], most) for period in periods]
     title = f"Unfunded ({len(result.unfunded):,}){', before inflation' if result.project.inflation else ''}"
-    parts.append(_largest(title, result.unfunded, None if whole else 10))
+    parts.append(_largest(result, title, result.unfunded, None if whole else 10))
     listing, (*sections, unfunded) = _listing(result, parts, width)
     if as_grid:
         yield from grid_screen(result, width, len(periods), whole)
-    for k, section in enumerate(sections):
-        yield listing.render(section)
-        yield _totals(periods[k], k, accounts_of(result), width)
+    for section, totals in zip(sections, _totals(accounts_of(result), width), strict=False):
+        yield from (listing.render(section), totals)
     if later := len(result.periods) - len(periods):
         yield Text(f"... and {counted(later, 'later period')}\n", "dim")
     if result.unfunded:
@@ -115,19 +119,20 @@ def _plan(
     if sources:
         yield from funds_screen(sources, width, len(periods), whole)
     if not whole:
-        largest = "activities" if as_grid else "effects"
+        goal = result.project.goal.name
+        largest = "activities" if as_grid else f"{goal}s" if goal in (EFFECT, COST) else f"amounts of {visible(goal)}"
         yield Text(f"Only the largest {largest} are listed. For every row, add --all-rows or -o plan.xlsx.\n", "dim")
 
 
 def _listing(result: Result, parts: Sequence[_Excerpt], width: int) -> tuple[Listing, list[Section]]:
     """Work that takes several periods shows which of them this is, as `2 of 3`, in place of a share."""
-    project = result.project
+    project, names = result.project, shown_measures(result.project)
     stages = _stages(result) if project.uses("profile") else {}
     shares = [row.share for part in parts for row in part.rows if row.share != 1]
     write = share_text if result.method == "solve" else as_in_the_paper(shares)
 
     def cells(row: ScheduleRow | UnfundedRow) -> list[str]:
-        figures = [*map(figure, row.cost), figure(row.effect)]
+        figures = [*map(figure, (*row.cost, *row_figures(result, row, names)))]
         if not shares:
             return figures
         stage = stages.get((row.activity, row.period)) if isinstance(row, ScheduleRow) else None
@@ -136,7 +141,8 @@ def _listing(result: Result, parts: Sequence[_Excerpt], width: int) -> tuple[Lis
     sections = [
         Section(title, [Row(row.activity, row.name, cells(row)) for row in rows], more) for title, rows, more in parts
     ]
-    headers = [*["share"] * bool(shares), *(resource or "cost" for resource in project.resources), "effect"]
+    headers = [*["share"] * bool(shares), *(resource or "cost" for resource in project.resources)]
+    headers += measure_headers(names, project)
     return Listing(sections, headers, width), sections
 
 
@@ -152,19 +158,28 @@ def _stages(result: Result) -> dict[tuple[str, str], str]:
 
 def period_totals(accounts: Accounts, width: int) -> Iterator[RenderableType]:
     """The periods without their activities."""
-    for k, period in enumerate(accounts.periods):
-        yield line(f"Period {period.id}", "bold")
-        yield _totals(period, k, accounts, width)
+    for period, totals in zip(accounts.periods, _totals(accounts, width), strict=True):
+        yield from (line(f"Period {period.id}", "bold"), totals)
 
 
-def _totals(period: PeriodRow, k: int, accounts: Accounts, width: int) -> RenderableType:
-    return Padding(Group(*_spending(period, k, accounts, width), _earning(period)), (0, 0, 1, INDENT))
+def _totals(accounts: Accounts, width: int) -> Iterator[RenderableType]:
+    """For each period in turn."""
+    goal = accounts.project.goal.name
+    for k, (period, amount) in enumerate(zip(accounts.periods, by_period(accounts, goal), strict=True)):
+        earning = _earning(goal, amount, period.q)
+        yield Padding(Group(*_spending(period, k, accounts, width), earning), (0, 0, 1, INDENT))
 
 
-def _largest(title: str, rows: Sequence[ScheduleRow | UnfundedRow], most: int | None) -> _Excerpt:
+def _largest(result: Result, title: str, rows: Sequence[ScheduleRow | UnfundedRow], most: int | None) -> _Excerpt:
+    """By what the goal adds up."""
     if most is None or len(rows) <= most + 1:
         return _Excerpt(title, rows, 0)
-    return _Excerpt(title, nlargest(most, rows, key=lambda row: float(row.effect)), len(rows) - most)
+    goal = result.project.goal.name
+
+    def size(row: ScheduleRow | UnfundedRow) -> float:
+        return float(row.cost[0] if goal == COST else row_figures(result, row, [goal])[0])
+
+    return _Excerpt(title, nlargest(most, rows, key=size), len(rows) - most)
 
 
 def _spending(period: PeriodRow, k: int, accounts: Accounts, width: int) -> Iterator[Text]:
@@ -182,7 +197,6 @@ def _spending(period: PeriodRow, k: int, accounts: Accounts, width: int) -> Iter
         yield Text.assemble(drawn, gap, (said, "red" if over else ""), overflow="fold")
 
 
-def _earning(period: PeriodRow) -> Text:
-    weighted = figure(period.effect * period.q)
-    working = "" if period.q == 1 else f" = {figure(period.effect)} × q {figure(period.q)}"
-    return Text.assemble("weighted effect ", (weighted, "bold"), working, overflow="fold")
+def _earning(name: str, amount: Number, q: Number) -> Text:
+    working = "" if q == 1 else f" = {figure(amount)} × q {figure(q)}"
+    return Text.assemble(f"weighted {visible(name)} ", (figure(amount * q), "bold"), working, overflow="fold")

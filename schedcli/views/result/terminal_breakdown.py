@@ -7,12 +7,14 @@ from itertools import groupby
 from rich.console import RenderableType
 from rich.text import Text
 
+from schedcli.model.numbers import relative_gap
 from schedcli.model.project import Project
 from schedcli.model.rules.limits import LimitRow
 from schedcli.views.document import shown as shown_cell
-from schedcli.views.result.breakdown import NO_VALUE, LabelLine, Scored, label_lines, limits_grid, per_cent, state
+from schedcli.views.result.breakdown import NO_VALUE, LabelLine, label_lines, limits_grid, per_cent, state
 from schedcli.views.result.grids import per_resource
 from schedcli.views.result.listing import Listing, Row, Section
+from schedcli.views.result.measures import Scored
 from schedcli.views.terminal import line
 from schedcli.views.text import against, counted, figure
 
@@ -59,7 +61,7 @@ def _limits(
 
 def _urgency(row: LimitRow) -> tuple[bool, bool, float]:
     """Those that are broken come first, then those that bind, then those with the least room."""
-    return row.holds, not row.binds, abs(float(row.limit - row.reached)) / float(max(row.limit, row.reached) or 1)
+    return row.holds, not row.binds, abs(float(relative_gap(row.reached, row.limit)))
 
 
 def _labels(answer: Scored, width: int, all_rows: bool, hint: str) -> Iterator[RenderableType]:

@@ -9,6 +9,7 @@ from schedcli.model.numbers import Number
 from schedcli.model.result import Result
 from schedcli.views.document import shown
 from schedcli.views.result.listing import Listing, Row, Section
+from schedcli.views.result.measures import measure_headers, shown_measures
 from schedcli.views.result.plan import Bar, footer, plan_bars
 from schedcli.views.text import against, counted
 
@@ -42,6 +43,7 @@ class _ResourceGrid:
     def __init__(self, result: Result, bars: Sequence[Bar], r: int, width: int, rest: int) -> None:
         self.result, self.bars, self.r, self.width, self.rest = result, bars, r, width, rest
         self.footer = list(footer(result, r))
+        self.measures = measure_headers(shown_measures(result.project), result.project)
 
     def render(self, count: int) -> Iterator[RenderableType]:
         for periods in runs_that_fit(self._block(range(count), 0)[0]):
@@ -52,22 +54,24 @@ class _ResourceGrid:
             yield from (listing.render(body), listing.render_totals(totals), Text())
 
     def _most_extras(self, periods: range) -> int:
-        """A total needs all the periods beside it, and the effect is shown once, with the first resource."""
+        """A total needs all the periods beside it, and the measures are shown once, with the first resource."""
         if len(periods) < len(self.result.periods):
             return 0
-        return 2 if self.r == 0 else 1
+        return 1 + len(self.measures) if self.r == 0 else 1
 
     def _block(self, periods: range, extras: int) -> tuple[Listing, Section, Section]:
-        """With so many of the columns `total` and `effect`."""
+        """With so many of the columns that follow the periods: the total, and then the measures."""
         r, works = self.r, self.footer[0][1]
         spent, budgets, _ = (figures for _, figures, _ in self.footer[-3:])
 
         def row(id: str, name: str | None, cells: Sequence[Number | None], *more: Number | None) -> Row:
-            return Row(id, name, [*map(shown, cells), *(shown(cell) or " " for cell in (*more, None)[:extras])])
+            return Row(
+                id, name, [*map(shown, cells), *(shown(cell) or " " for cell in (*more, *[None] * extras)[:extras])]
+            )
 
         bars = [bar for bar in self.bars if any(k in periods for k in bar.costs)]
         rows = [
-            row(bar.activity.id, bar.activity.name, bar.cells(r, periods), bar.total(r), bar.effect) for bar in bars
+            row(bar.activity.id, bar.activity.name, bar.cells(r, periods), bar.total(r), *bar.figures) for bar in bars
         ]
         if self.rest:
             others = [works[k] - sum(bar.costs[k][r] for bar in bars if k in bar.costs) for k in periods]
@@ -78,5 +82,5 @@ class _ResourceGrid:
         )
         resource = self.result.project.resources[r]
         body, foot = Section(f"Plan: {resource}" if resource else "Plan", rows), Section("", totals)
-        headers = [*(self.result.periods[k].id for k in periods), *("total", "effect")[:extras]]
+        headers = [*(self.result.periods[k].id for k in periods), *("total", *self.measures)[:extras]]
         return Listing([body, foot], headers, self.width, blank="·"), body, foot

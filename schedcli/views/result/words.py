@@ -10,6 +10,7 @@ from schedcli.model.phrases import listed
 from schedcli.model.project import Amounts, Goal, Percent, Project, Rules
 from schedcli.model.result import BudgetChange, Result
 from schedcli.views.result.funds import SourcesAndUses
+from schedcli.views.result.measures import MOST_TOTALS, has_measures, is_weighted, totals_line
 from schedcli.views.text import counted, figure, percent, signed
 
 _MOST_COLUMNS = 4
@@ -28,6 +29,22 @@ def verdict(result: Result) -> str:
     if result.status == "optimal":
         return f"{objective}: proved best{scope}."
     return f"{objective}: not proved best{scope} (gap {percent(result.gap)}, bound {figure(result.bound)})."
+
+
+def goal_and_totals(result: Result, most_totals: int | None = MOST_TOTALS) -> list[str]:
+    """What leads a result, unless its project has only effects and costs."""
+    if result.objective is None or not has_measures(result.project):
+        return []
+    weighted = ", weighted by q" if is_weighted(result.project) else ""
+    return [f"{goal_title(result)}{weighted}: {figure(result.objective)}.", *totals_line(result, most_totals)]
+
+
+def goal_title(result: Result) -> str:
+    """`Least cost`, or `Least cost found`. A schedule that had more to keep to than its project is neither."""
+    goal = result.project.goal
+    if result.scope or result.project.added or result.method != "solve":
+        return objective_title(goal)
+    return f"{goal.sense.capitalize()} {goal.name}{'' if result.status == 'optimal' else ' found'}"
 
 
 def setting(result: Result) -> str:
