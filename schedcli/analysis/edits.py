@@ -10,7 +10,10 @@ from schedcli.model.rules.limits import MEASURES, figure_text, name_of
 
 
 def edits(old: Project, new: Project) -> Iterator[str]:
+    if old.goal != new.goal:
+        yield f"changes the goal from {old.goal} to {new.goal}"
     yield from _entries(old, new, "activities")
+    yield from _measures(old, new)
     yield from _entries(old, new, "periods")
     yield from _entries(old, new, "funds")
     if _shared_funds(old, new) != _shared_funds(new, old):
@@ -29,6 +32,17 @@ def edits(old: Project, new: Project) -> Iterator[str]:
     for key in ("cost_range", "effect_range", "correlation"):
         if getattr(old, key) != getattr(new, key):
             yield f"changes the project's `{key}`"
+    if set(old.scenarios) != set(new.scenarios):
+        yield "changes the `scenarios`, which only `rank` uses"
+
+
+def _measures(old: Project, new: Project) -> Iterator[str]:
+    """Of the activities that both have. A measure that is left out is 0."""
+    shared = old.activity_position.keys() & new.activity_position.keys()
+    for name in old.measures | new.measures:
+        was, now = ({p.activities[i].id: n for i, n in p.measures.get(name, {}).items()} for p in (old, new))
+        if keys := [key for key in was | now if key in shared and was.get(key) != now.get(key)]:
+            yield f"changes the measure {name} of {listed(keys, most=6)}"
 
 
 def _shared_funds(project: Project, other: Project) -> list[str]:
@@ -78,7 +92,7 @@ def _meaning(project: Project, entry: Activity | Period | Fund, periods: set[str
         "requires": set(entry.requires),
         "after": set(entry.after),
         "funds": (set(entry.funds), dict(entry.draws)),
-        **dict.fromkeys(("name", "profile", "effects", "draws")),
+        **dict.fromkeys(("name", "profile", "effects", "draws", "measures")),
     }
 
 
@@ -101,6 +115,6 @@ def _by_scope(project: Project) -> dict[object, list[Limit]]:
     found: dict[object, list[Limit]] = {}
     for limit in project.limits:
         who, when = (None if ids is None else frozenset(ids) for ids in (limit.activities, limit.periods))
-        scope = (who, limit.where, limit.each, when, limit.per, limit.resource or project.resources[0])
+        scope = (who, limit.where, limit.each, when, limit.per, limit.measure, limit.resource or project.resources[0])
         found.setdefault(scope, []).append(limit)
     return found

@@ -13,7 +13,7 @@ from schedcli.model.rules.unfunded import Unfunded
 from schedcli.model.rules.windows import Earliest, Latest
 from schedcli.solvers.general.feasibility import Prober
 
-_UNLINKED = {"budget", "carry_over", "split", "divisible", "required", "earliest", "latest"}
+_UNLINKED = {"budget", "carry_over", "split", "divisible", "required", "earliest", "latest", "goal"}
 """Under these rules alone, an optional activity can be forced out by taking it from the project."""
 
 

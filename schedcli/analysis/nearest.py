@@ -69,7 +69,8 @@ def nearest(
     project = other.project
     if exact and not local and len(differing) > MANY and old != new:
         return Nearest(other, differing)
-    floor = new.least if exact else new.least - old.width - NEGLIGIBLE * magnitude(new.least)
+    luck = old.width if base.project.goal == project.goal else 0
+    floor = new.least if exact else new.least - luck - NEGLIGIBLE * magnitude(new.least)
     with solves.share(clock, min(1, _SHARES / waiting), "the moves that matter") as part, suppress(OutOfTime):
         start = plan_for(project, base)
         if local and not exact and len(differing) > FEW:

@@ -27,7 +27,10 @@ class Version:
     result: Result | None
     """None if the time was up before its turn."""
     change: Number | None
-    """Its objective less that of the first version. Unless it is proved, rely on `change_range`."""
+    """Its objective less that of the first version, if their goals are the same. Under `least`, lower is better.
+
+    Unless it is proved, rely on `change_range`.
+    """
     proved: bool
     """Whether both this version and the first are settled, so that `change` is exact."""
     edits: tuple[str, ...]
@@ -86,13 +89,21 @@ def _versions(projects: list[Project], labels: Sequence[str], clock: Clock, solv
     first = results.get(0)
     for at, (label, project) in enumerate(zip(labels, projects, strict=True)):
         result, moves, moves_known = nearest(first, results.get(at), solves, clock, len(projects) - at)
-        before, after = (each.objective if each else None for each in (first, result))
-        change = None if before is None or after is None else after - before
         edited = tuple(edits(projects[0], project))
         settled = proved(first) and proved(result)
-        known = Interval(0, 0) if change is not None and project == projects[0] and not edited else rise(first, result)
+        change, known = _change(first, result, edited=bool(edited))
         versions.append(Version(label, result, change, settled, edited, moves, known, moves_known, project))
     return tuple(versions)
+
+
+def _change(first: Result | None, result: Result | None, *, edited: bool) -> tuple[Number | None, Interval | None]:
+    """In the objective: as found, and as proved. Objectives for different goals cannot be compared."""
+    better = rise(first, result)
+    if first is None or result is None or better is None or first.project.goal != result.project.goal:
+        return None, None
+    same = result.project == first.project and not edited
+    known = Interval(0, 0) if same else better.signed(result.project.goal.sign)
+    return (result.objective or 0) - (first.objective or 0), known
 
 
 def _solve_each(projects: list[Project], labels: Sequence[str], clock: Clock, solves: Solves) -> dict[int, Result]:

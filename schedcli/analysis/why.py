@@ -9,7 +9,7 @@ from schedcli.analysis.intervals import Interval, rise
 from schedcli.analysis.moves import Move, Place, places
 from schedcli.analysis.sharing import Solves, proved, repeatably
 from schedcli.analysis.solve import explained
-from schedcli.analysis.threshold import Threshold, threshold
+from schedcli.analysis.threshold import Threshold, threshold, why_no_threshold
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, Problem, expect
@@ -60,6 +60,8 @@ class Why(Displayed):
     """For an activity that gets no work, unless no effect was found to earn it any."""
     threshold_range: Interval | None = None
     """Where the effect of `threshold` is proved to lie."""
+    no_threshold: str | None = None
+    """For an activity that gets no work: why no threshold was sought, if none was."""
 
 
 @same_on_any_cores
@@ -101,12 +103,13 @@ def _ask(project: Project, i: int, clock: Clock, solves: Solves) -> Why:
 
     where = places(project, best.plan).get(subject.id, ())
     earns = earns_range = None
-    if not where:
+    no_threshold = None if where else why_no_threshold(project, i)
+    if not where and no_threshold is None:
         funding = {k: known.results.get(k) for k in known.possible if k is not None}
         earns, earns_range = threshold(best, subject, funding, solves, clock)
     prober = Prober(clock)
     choices = tuple(_choice(known, forcing, prober) for forcing in forcings)
-    return Why(subject, best, where, choices, earns, earns_range)
+    return Why(subject, best, where, choices, earns, earns_range, no_threshold)
 
 
 def _choice(known: Choices, forcing: Forcing, prober: Prober) -> Choice:

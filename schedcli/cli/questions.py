@@ -75,7 +75,7 @@ def why(
 ) -> int:
     """What forcing an activity into each period, or out, would cost and displace.
 
-    For an unfunded one, also the effect at which it would earn a place.
+    For an unfunded one, also the effect, or the goal's measure, at which it would earn a place.
 
     Example:
       schedcli why project.yaml bridge

@@ -54,7 +54,7 @@ class Confidence(NamedTuple):
     plain_proved: bool = False
     """Whether that is proved to be the best."""
     cost: Number | None = None
-    """`plain_objective` less this schedule's objective."""
+    """How much worse this schedule's objective is than `plain_objective`."""
 
     @property
     def trials(self) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from schedcli.analysis.goal_words import is_worth, worse_side
 from schedcli.analysis.moves import Move
 from schedcli.analysis.replan import Fewest, Replan, TradeOff
 from schedcli.model.numbers import Number, relative_gap
@@ -45,7 +46,7 @@ REPLAN = record(
     wins_back=list_of(intervals.shape("the gain over the point before"), "One for each point of trade_off."),
     best_proved=FLAG.about("No number of changes does better than the last of trade_off."),
     changes_needed=typed(Fewest).or_null().about("The fewest changes that give any schedule."),
-    old_objective=NUMBER.about("What the old plan is worth at today's figures, even if it breaks a rule."),
+    old_objective=NUMBER.about("The old plan's objective for today's goal and figures, even if it breaks a rule."),
     old_violations=list_of(typed(Violation), "The rules that the old plan now breaks."),
 )
 
@@ -101,9 +102,10 @@ class ReplanView(ResultView):
 
         if len(self.result.trade_off) < 2:
             return []
+        side = "above" if self.result.sense == "most" else "below"
         caption = (
             "The best objective with at most so many changes. "
-            "A hollow point is not proved best: the true best lies in the band above it."
+            f"A hollow point is not proved best: the true best lies in the band {side} it."
         )
         return [chart("What each change wins back", partial(plot_trade_off, self.result), caption, wide_by=3.2)]
 
@@ -116,14 +118,18 @@ class ReplanView(ResultView):
 
     def _old_plan(self) -> str:
         result = self.result
-        worth = f"At today's figures the old plan is worth {figure(result.old_objective)}"
+        worth = f"At today's figures the old plan {is_worth(result.project.goal, figure(result.old_objective))}"
         if result.old_violations:
             return f"{worth}, but it breaks {counted(len(result.old_violations), 'rule')}:"
         return f"{worth}, and it keeps every rule{' outside the frozen work' if result.frozen else ''}."
 
+    def _values(self) -> list[Number]:
+        """Of the points of the trade-off. More is better, whatever the goal."""
+        return [self.result.project.goal.sign * point.objective for point in self.result.trade_off]
+
     def _gains(self) -> list[Number | None]:
-        objectives = [point.objective for point in self.result.trade_off]
-        return [value - objectives[at - 1] if at else None for at, value in enumerate(objectives)]
+        values = self._values()
+        return [value - values[at - 1] if at else None for at, value in enumerate(values)]
 
     def _bars(self, width: int) -> Iterator["RenderableType"]:
         """Each bar is the part won back of what lies between the first row and the last."""
@@ -134,10 +140,11 @@ class ReplanView(ResultView):
             for point, gain in zip(points, result.wins_back, strict=True)
         ]
         room = min(30, width - sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)) - 14)
-        low, high = points[0].objective, points[-1].objective
-        for row, point in zip(rows, points, strict=True):
+        values = self._values()
+        low, high = values[0], values[-1]
+        for row, point, value in zip(rows, points, values, strict=True):
             chosen = result.objective is not None and point.changes == len(result.changes)
-            row += ["" if room < 5 else bar(point.objective - low, high - low, room).plain, "this plan" * chosen]
+            row += ["" if room < 5 else bar(value - low, high - low, room).plain, "this plan" * chosen]
         table = parts.figures_table([*header, "", ""], rows, right=range(3))
         table.columns[3].style = "cyan"
         yield table
@@ -150,7 +157,7 @@ class ReplanView(ResultView):
 
     def _answer(self) -> Iterator[str]:
         result = self.result
-        if result.objective is None or not result.trade_off:
+        if result.value is None or not result.trade_off:
             return
         best, count = result.trade_off[-1], len(result.changes)
         top = f"the best {'possible' if result.best_proved else 'found'}, {figure(best.objective)}"
@@ -164,9 +171,8 @@ class ReplanView(ResultView):
                 yield f"It takes {counted(count, 'change')} to be {near}, and no fewer will do."
             else:
                 yield f"With {counted(count, 'change')} the plan is {near}. Fewer changes might be enough."
-        elif best.objective > result.objective:
-            short = percent(relative_gap(result.objective, best.objective))
-            yield f"With {counted(count, 'change')} the plan is {short} below {top}."
+        elif (gap := relative_gap(result.value, self._values()[-1])) > 0:
+            yield f"With {counted(count, 'change')} the plan is {percent(gap)} {worse_side(result.project.goal)} {top}."
         else:
             yield f"With {counted(count, 'change')} the plan reaches {top}."
 

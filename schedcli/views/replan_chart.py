@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from schedcli.analysis.replan import Replan
 from schedcli.model.errors import expect
-from schedcli.views.charts import ACCENT, GREY, INK, axes_for, band, dress
+from schedcli.views.charts import ACCENT, GREY, INK, axes_for, band, dress, label
+from schedcli.views.questions.parts import objective_header
 from schedcli.views.text import counted
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ def plot_trade_off(replan: Replan, *, ax: "Axes | None" = None) -> "Axes":
     from matplotlib.ticker import MaxNLocator
 
     expect(replan, Replan, "replan")
-    ax = dress(axes_for(ax), "changes to the old plan", "objective")
+    ax = dress(axes_for(ax), "changes to the old plan", label(objective_header(replan.project.goal), 40))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if not replan.trade_off:
         return ax
@@ -31,10 +32,10 @@ def plot_trade_off(replan: Replan, *, ax: "Axes | None" = None) -> "Axes":
     if not points or best.changes <= 2 * points[-1].changes + 3:
         points.append(best)
     changes, objectives = [point.changes for point in points], [float(point.objective) for point in points]
-    label = f"the best {'possible' if replan.best_proved else 'found'}, with {counted(best.changes, 'change')}"
-    ax.axhline(float(best.objective), color=GREY, linestyle="--", label=label)
+    name = f"the best {'possible' if replan.best_proved else 'found'}, with {counted(best.changes, 'change')}"
+    ax.axhline(float(best.objective), color=GREY, linestyle="--", label=name)
     ax.plot(changes, objectives, color=ACCENT)
-    band(ax, changes, objectives, [float(point.optimum.most) for point in points])
+    band(ax, changes, objectives, [float(point.objective if point.proved else point.bound) for point in points])
     ax.scatter(changes, objectives, c=[ACCENT if p.proved else "white" for p in points], edgecolors=ACCENT, zorder=3)
     if replan.objective is not None:
         chosen = len(replan.changes), float(replan.objective)

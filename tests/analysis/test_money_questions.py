@@ -12,7 +12,7 @@ from schedcli.analysis.edits import edits
 from schedcli.analysis.forcing import with_activity
 from schedcli.analysis.methods import METHOD_NAMES
 from schedcli.analysis.moves import places
-from schedcli.analysis.threshold import present_effect, with_effect
+from schedcli.analysis.threshold import bettered, present_figure
 from schedcli.model.checker import Part, score
 from schedcli.model.project import Fund, with_money_times
 from schedcli.read import PlanFile
@@ -56,10 +56,10 @@ def judge_why(project, _):
         assert choice.ruled_out_by if objective is None else same(choice.loss, free - objective)
 
     def worth(rise):
-        return best_with_money(with_activity(project, with_effect(subject, subject.effect + rise)))
+        return best_with_money(with_activity(project, bettered(subject, project.goal, rise)))
 
     if threshold := answer.threshold:
-        rise = threshold.effect - present_effect(project, subject, threshold.period)
+        rise = threshold.effect - present_figure(project, subject, threshold.period)
         assert threshold.proved and rise >= 0 and same(worth(rise - Fraction(1, 100)), free)
         assert worth(rise + Fraction(1, 10)) > free + 1e-4
     elif not answer.places:

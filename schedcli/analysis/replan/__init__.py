@@ -45,7 +45,8 @@ class TradeOff(NamedTuple):
 
     @property
     def optimum(self) -> Interval:
-        return Interval(self.objective, self.objective if self.proved else self.bound)
+        """Where the true best objective lies."""
+        return Interval(*sorted((self.objective, self.objective if self.proved else self.bound)))
 
 
 class Fewest(NamedTuple):
@@ -72,7 +73,7 @@ class Replan(Result):
     changes_needed: Fewest | None
     """The fewest changes that give any schedule at all."""
     old_objective: Number
-    """What the old plan is worth at today's figures, even if it breaks a rule."""
+    """The old plan's objective for today's goal and at today's figures, even if it breaks a rule."""
     old_violations: tuple[Violation, ...]
     """The rules that the old plan now breaks, apart from what is frozen."""
 
@@ -86,8 +87,9 @@ class Replan(Result):
 
     @property
     def wins_back(self) -> tuple[Interval | None, ...]:
-        """For each point of `trade_off`, what it is proved to gain over the one before. The first has None."""
-        gains = (more.optimum.less(fewer.optimum).never_negative() for fewer, more in pairwise(self.trade_off))
+        """For each point of `trade_off`, by how much it is proved to better the one before. The first has None."""
+        values = (point.optimum.signed(self.project.goal.sign) for point in self.trade_off)
+        gains = (more.less(fewer).never_negative() for fewer, more in pairwise(values))
         return (None, *gains) if self.trade_off else ()
 
     @property
@@ -244,11 +246,11 @@ def _caps(search: ReplanSearch, cap: int) -> list[int]:
 
 
 def _trade_off(search: ReplanSearch, cap: int) -> Iterator[TradeOff]:
-    best = search.best(search.unlimited)
+    best, sign = search.best(search.unlimited), search.project.goal.sign
     for count in sorted({*_caps(search, cap), best.changes} if best else ()):
         known = search.known(count)
         if known.value is not None and known.bound is not None:
-            yield TradeOff(count, known.value, known.bound, known.proved)
+            yield TradeOff(count, sign * known.value, sign * known.bound, known.proved)
 
 
 def _is_fewest(search: ReplanSearch, cap: int, within: Number) -> bool:

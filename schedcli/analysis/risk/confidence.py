@@ -23,7 +23,7 @@ from schedcli.model.checker import Part, Plan, score
 from schedcli.model.clock import Clock, Pace
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.numbers import Number, relative_gap
-from schedcli.model.project import Percent, Project
+from schedcli.model.project import COST, Percent, Project
 from schedcli.model.result import Result, scheduled, unscheduled
 from schedcli.solvers.choice import find
 from schedcli.solvers.common.outcome import Outcome
@@ -169,7 +169,8 @@ class _ConfidenceSearch:
         return self.best.infeasible or self.best.within(self.clock.gap) or self.clock.expired
 
     def _report(self) -> None:
-        objective, bound = (None if value is None else float(value) for value in (self.best.value, self.best.bound))
+        sign, best = self.project.goal.sign, self.best
+        objective, bound = (None if value is None else float(sign * value) for value in (best.value, best.bound))
         self.clock.report(objective, bound, f"confidence {Percent(self.level)}")
 
     def _find(self, project: Project, share: float, start: Plan | None = None, rough: float = 0) -> Outcome:
@@ -276,7 +277,7 @@ class _ConfidenceSearch:
             unseen = self._draw(exposure, self.judging, FEWEST_TRIALS if exposure.safe.all() else self.trials.judging)
             chances = exposure.chances(exposure.overruns(unseen))
             if all(holds(overruns, self.level) for overruns in chances):
-                self.best = Outcome(plan, scored.objective, self.best.bound)
+                self.best = Outcome(plan, scored.value, self.best.bound)
                 self.held, self.chances = tried, chances
                 self.clock = self.whole_clock
                 self._report()
@@ -294,10 +295,13 @@ class _ConfidenceSearch:
         else:
             status: Literal["infeasible", "unknown"] = "infeasible" if best.infeasible else "unknown"
             result = unscheduled(project, self.rules, "solve", status, self._notes(), bound=best.bound)
-        return replace(result, confidence=Confidence(self.level, self.chances, plain.value, plain.within(0), cost))
+        objective = None if plain.value is None else project.goal.sign * plain.value
+        return replace(result, confidence=Confidence(self.level, self.chances, objective, plain.within(0), cost))
 
     def _notes(self) -> Iterator[str]:
         level = Percent(self.level)
+        if self.held and self.project.goal.name == COST:
+            yield "The objective is at the stated costs. `schedcli risk` shows how far it may be out."
         if self.held and self.held.plan.safe.all() and self.trials.aim == 1 and self.level < 1:
             yield f"Trials cannot show a chance as high as {level}, so every cost was allowed the top of its range."
         elif self.plain.plan is None:

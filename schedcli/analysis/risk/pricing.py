@@ -13,7 +13,7 @@ from schedcli.analysis.risk.spread import Array, Spread, ranges
 from schedcli.analysis.risk.trials import Exposure
 from schedcli.model.funding import Funding, pieces_of, terms_of
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Activity, Amounts, Project, Rules, trusted_copy
+from schedcli.model.project import COST, Activity, Amounts, Project, Rules, trusted_copy
 from schedcli.model.rules import Rule
 from schedcli.model.rules.funds import Funds
 from schedcli.model.rules.rows import Measure, OwnCosts, Payment, Total
@@ -149,11 +149,10 @@ class Pricing(Rule):
     def imposed(self, project: Project) -> Project:
         """The project under these prices. Any plan for it must still be checked against the real one.
 
-        Where no rule but the budgets reads a cost, the prices and the caps simply take the place of the costs and
+        Where nothing but the budgets reads a cost, the prices and the caps simply take the place of the costs and
         the budgets, so that a plain project stays one that the fast search can take.
         """
-        spending = any(limit.min_spend is not None or limit.max_spend is not None for limit in project.limits)
-        if spending or project.added or project.history or project.funds or not _only_costs(project):
+        if _reads_costs(project) or project.added or project.history or project.funds or not _only_costs(project):
             return self._added_to(project)
         caps = np.array(self.caps, dtype=object)
         if project.carry_over:  # spending so far never falls, so a later cap holds for the periods before it too
@@ -187,6 +186,13 @@ class PricingByPeriod(Pricing):
 
     def imposed(self, project: Project) -> Project:
         return self._added_to(project)
+
+
+def _reads_costs(project: Project) -> bool:
+    """Whether the goal or a limit does. They must see the stated costs, and not the prices."""
+    return project.goal.name == COST or any(
+        limit.min_spend is not None or limit.max_spend is not None or limit.measure == COST for limit in project.limits
+    )
 
 
 def _only_costs(project: Project) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from schedcli.analysis.plans import plan_file
 from schedcli.analysis.risk.drivers import Driver, cost_drivers, effect_drivers
-from schedcli.analysis.risk.spread import Array, ranges, require_ranges
+from schedcli.analysis.risk.spread import Array, has_ranges, ranges, require_ranges
 from schedcli.analysis.risk.trials import (
     DEFAULT_TRIALS,
     FEWEST_TRIALS,
@@ -29,7 +29,7 @@ from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import listed, span
-from schedcli.model.project import Amounts, Project, Rules, trusted_copy
+from schedcli.model.project import COST, EFFECT, Amounts, Project, Rules, trusted_copy
 from schedcli.model.result import Result
 from schedcli.model.rules.changes import frozen, shares_of, thawed
 from schedcli.read import PlanFile
@@ -86,15 +86,16 @@ class RiskReport(Displayed):
     trials: int = 0
     """How many were drawn: fewer than were asked for if the time ran out."""
     planned_objective: Number | None = None
-    """At the stated effects."""
+    """At the stated figures."""
     objective: Percentiles[Number] | None = None
+    """It varies with the effects or the costs, if the goal is one of those. Under `least`, `p90` is the bad side."""
     periods: tuple[PeriodRisk, ...] = ()
     overruns: Chance | None = None
     """The trials in which at least one period overran."""
     cost_drivers: tuple[Driver, ...] = ()
     """The activities that add most to the risk of an overrun, the largest first."""
     effect_drivers: tuple[Driver, ...] = ()
-    """Those that add most to the variance of the objective."""
+    """Those that add most to the variance of the objective. There are none unless the goal is the effect."""
     violations: tuple[Violation, ...] = ()
     """The rules that the plan breaks at the stated figures."""
     notes: tuple[str, ...] = ()
@@ -181,6 +182,8 @@ def _report(scored: Score, result: Result | None, trials: int, seed: int, clock:
     effects = _effects(scored)
     costs, gains = _draw(exposure, effects, trials, seed, clock)
     deviations = costs.deviations
+    if project.goal.name == COST:
+        gains = deviations[:, :, 0] @ np.array([period.q for period in project.periods], dtype=float)
     overruns = exposure.overruns(costs)
     chances = exposure.chances(overruns)
     drawn = len(deviations)
@@ -200,7 +203,7 @@ def _report(scored: Score, result: Result | None, trials: int, seed: int, clock:
         for k, period in enumerate(project.periods)
     )
     notes = [*(project.notes if result is None else result.notes), *_remarks(exposure, effects, result)]
-    notes += _on_funds(exposure, costs)
+    notes += [*_on_measures(project), *_on_funds(exposure, costs)]
     if drawn < trials:
         why = "The run was interrupted" if clock.interrupted else f"The {clock.limit} was reached"
         notes.append(f"{why} after {drawn:,} of the {trials:,} trials, so the figures are less precise.")
@@ -222,8 +225,9 @@ def _report(scored: Score, result: Result | None, trials: int, seed: int, clock:
 
 
 def _effects(scored: Score) -> DrawnSums:
+    """What the effects add to the objective, which is nothing under another goal."""
     work, project = scored.work, scored.work.project
-    uncertain = project.effect_range or project.uses("effect_range")
+    uncertain = project.goal.name == EFFECT and has_ranges(project, "effect_range")
     funded = [i for i, start in enumerate(work.start) if start is not None] if uncertain else []
     worth = ((i, 0, sum(project.periods[k].q * amount for k, amount in work.earned(i).items())) for i in funded)
     return DrawnSums(worth, ranges(project, "effect_range"), 1)
@@ -315,7 +319,8 @@ def _remarks(exposure: Exposure, effects: DrawnSums, result: Result | None) -> l
     if all(start is None for start in work.start):
         notes.append("This plan funds nothing.")
     elif not (exposure.costs.terms or effects.terms):
-        notes.append("Nothing that this plan funds has an uncertain figure, so every trial comes out the same.")
+        kind = "figure" if work.project.goal.name == EFFECT else "cost"
+        notes.append(f"Nothing that this plan funds has an uncertain {kind}, so every trial comes out the same.")
     if history := work.project.history:
         notes.append(f"The plan froze {span(work.project, 0, history - 1)}, so an overrun then is not counted.")
     if work.project.uses("running"):
@@ -326,6 +331,16 @@ def _remarks(exposure: Exposure, effects: DrawnSums, result: Result | None) -> l
             "Its reserve is the extra budget needed by then, so the reserves are not to be added up."
         )
     return notes
+
+
+def _on_measures(project: Project) -> Iterator[str]:
+    """What a range might be thought to bear on, but does not."""
+    uncertain = {EFFECT: has_ranges(project, "effect_range"), COST: has_ranges(project, "cost_range")}
+    if uncertain[EFFECT] and project.goal.name != EFFECT:
+        yield f"The goal is the {project.goal}, so `effect_range` does not touch the objective."
+    limited = {limit.measure for limit in project.limits}
+    if names := [name for name in uncertain if uncertain[name] and name in limited]:
+        yield f"Limits on the total {listed(names)} are judged at the stated figures, and not in the trials."
 
 
 def _on_funds(exposure: Exposure, drawn: Drawn) -> Iterator[str]:

@@ -18,9 +18,13 @@ CERTAIN: Range = (1, 1)
 _STEPS, _REACH = 1 << 16, 6.0
 
 
+def has_ranges(project: Project, key: Key) -> bool:
+    return bool(getattr(project, key)) or project.uses(key)
+
+
 def require_ranges(project: Project, *keys: Key) -> None:
     """Refuse a project in which none of these keys is set, as its trials would say that nothing can go wrong."""
-    if not any(getattr(project, key) or project.uses(key) for key in keys):
+    if not any(has_ranges(project, key) for key in keys):
         message = (
             f"no {'figure' if len(keys) > 1 else 'cost'} has a range, so there is nothing to draw; add "
             "--cost-range 90%:150%, give the project or an activity `cost_range: [90%, 150%]`, "

@@ -28,7 +28,7 @@ from schedcli.views.json_text import (
     record,
 )
 from schedcli.views.questions import parts
-from schedcli.views.result.data import READ, RULES
+from schedcli.views.result.data import GOAL, READ, RULES
 from schedcli.views.result.words import made_from, size_and_rules
 from schedcli.views.terminal import heading, line
 from schedcli.views.text import figure, percent
@@ -101,7 +101,8 @@ class ComparisonView(View):
         if best is None:
             return f"Under the project's own rules, no schedule {'exists' if proved else 'was found'}."
         claim = "proved best" if proved else "not proved best"
-        return f"Under the project's own rules the best objective is {figure(best)}: {claim}."
+        objective = parts.objective_header(self.comparison.project.goal)
+        return f"Under the project's own rules the best {objective} is {figure(best)}: {claim}."
 
 
 def _status(row: MethodRow) -> str:
@@ -126,7 +127,7 @@ def _other_rules(row: MethodRow) -> str:
 _METHOD = record(
     method=one_of(*METHOD_NAMES),
     **parts.SOLVED | {"status": one_of(*get_args(Status), "refused").at(_status)},
-    shortfall=MAYBE_NUMBER.about("best - objective."),
+    shortfall=MAYBE_NUMBER.about("How much worse the objective is than best."),
     seconds=NUMBER.at(_seconds),
     rules=RULES.or_null().at(lambda row: row.result and row.result.rules),
     different_rules=list_of(one_of(*all_fields(Rules())), "The rules in which it differs from solve on this project."),
@@ -135,6 +136,7 @@ _METHOD = record(
 COMPARISON = record(
     format=FORMAT,
     name=MAYBE_TEXT.at("project.name"),
+    **GOAL.within(lambda comparison: comparison.project.goal),
     best=MAYBE_NUMBER.about("The best objective reached under the project's own rules."),
     best_proved=FLAG.at("proved"),
     read=READ,

@@ -12,6 +12,7 @@ from schedcli.analysis.intervals import Interval
 from schedcli.analysis.sharing import proved
 from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed
+from schedcli.model.project import Goal
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import (
     AMOUNTS,
@@ -25,7 +26,7 @@ from schedcli.views.json_text import (
     record,
 )
 from schedcli.views.questions import intervals, parts
-from schedcli.views.result.data import READ
+from schedcli.views.result.data import GOAL, READ
 from schedcli.views.result.grids import per_resource
 from schedcli.views.result.words import made_from, size_and_rules
 from schedcli.views.terminal import bar, heading, line
@@ -36,7 +37,9 @@ _POINT = record(
     scale=NUMBER,
     budget=AMOUNTS,
     **parts.SOLVED,
-    gain=MAYBE_NUMBER.about("The objective less that of the point before, as found."),
+    gain=MAYBE_NUMBER.about(
+        "How much better the objective is than at the point before, as found. Under least, a saving."
+    ),
     gain_per_unit=MAYBE_NUMBER.about("For each unit added to the first resource."),
     gain_proved=FLAG,
     moves=parts.MOVES,
@@ -47,9 +50,10 @@ _POINT = record(
 FRONTIER = record(
     format=FORMAT,
     name=MAYBE_TEXT.at("project.name"),
+    **GOAL.within(lambda frontier: frontier.project.goal),
     read=READ,
     points=list_of(_POINT),
-    may_fall=FLAG.about("A minimum is a percentage of the budgets, so more money can give a lower objective."),
+    may_fall=FLAG.about("A minimum is a percentage of the budgets, so more money can give a worse objective."),
     notes=TEXTS.at("project.notes"),
 )
 
@@ -130,6 +134,10 @@ class FrontierView(View):
 
         return page(self.document(), charts(self.frontier))
 
+    @property
+    def _goal(self) -> Goal:
+        return self.frontier.project.goal
+
     def _title(self) -> str:
         name = self.frontier.project.name
         return f"{name}: what the budgets buy" if name else "What the budgets buy"
@@ -137,12 +145,13 @@ class FrontierView(View):
     def _explanation(self) -> str:
         project = self.frontier.project
         first, *others = project.resources
+        gain = "gain" if self._goal.sense == "most" else f"fall in {self._goal.name}"
         if project.pooled:
-            return "Per unit: the gain since the row above, for each unit added to the funds, which all rise alike."
+            return f"Per unit: the {gain} since the row above, for each unit added to the funds, which all rise alike."
         if project.funds:
             others.append("the funds")
         rest = f", with {' and '.join(others)} rising too" if others else ""
-        return f"Per unit: the gain since the row above, for each added unit of {first or 'budget'}{rest}."
+        return f"Per unit: the {gain} since the row above, for each added unit of {first or 'budget'}{rest}."
 
     def _notes(self) -> Iterator[str]:
         yield from self.frontier.project.notes
@@ -159,19 +168,20 @@ class FrontierView(View):
         if any(point.moves and not point.gain_proved for point in points):
             yield parts.ONE_WAY
         if self.frontier.may_fall:
+            worse = "lower" if self._goal.sense == "most" else "higher"
             yield (
                 "A minimum that is a percentage rises with the budgets, "
-                "so more money can give a lower objective, or no schedule at all."
+                f"so more money can give a {worse} objective, or no schedule at all."
             )
 
     def _verdict(self) -> str:
         """What the first step above today's budgets buys, or else the last step."""
-        points = self.frontier.points
+        points, objective = self.frontier.points, parts.objective_header(self._goal)
         steps = [(old, new, new.gain_range) for old, new in pairwise(points) if new.gain_range]
         if not steps:
             found = [point for point in points if _objective(point) is not None]
             if found:
-                return f"At {_percent(found[0].scale)} the objective is {parts.objective_text(found[0].result)}."
+                return f"At {_percent(found[0].scale)} the {objective} is {parts.objective_text(found[0].result)}."
             settled = all(proved(point.result) for point in points)
             return f"No schedule {'exists' if settled else 'was found'} at these budgets."
         old, new, gain = next((step for step in steps if step[1].scale > 1), steps[-1])
@@ -180,12 +190,13 @@ class FrontierView(View):
             return f"The gain {going} is {intervals.untold(gain, _objective(new))}: it lies {intervals.in_words(gain)}."
 
         def size(known: Interval) -> str:
-            return intervals.in_words(intervals.negated(known) if known.most < 0 else known)
+            return intervals.in_words(known.signed(-1) if known.most < 0 else known)
 
         unit, per_unit = self.frontier.project.resources[0] or "budget", new.gain_per_unit_range
         rate = "" if per_unit is None else f", or {size(per_unit)} for each unit of {unit}"
-        effect = f"takes {size(gain)} from" if gain.most < 0 else f"adds {size(gain)} to"
-        return f"Going {going} {effect} the objective{rate}."
+        falls = (gain.most < 0) == (self._goal.sense == "most")
+        effect = f"takes {size(gain)} from" if falls else f"adds {size(gain)} to"
+        return f"Going {going} {effect} the {objective}{rate}."
 
 
 def _percent(scale: Number) -> str:

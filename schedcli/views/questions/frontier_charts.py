@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from schedcli.analysis.frontier import Frontier
 from schedcli.analysis.intervals import optimum
 from schedcli.model.errors import expect
-from schedcli.views.charts import ACCENT, GREY, PALE, axes_for, band, chart, dress
+from schedcli.views.charts import ACCENT, GREY, PALE, axes_for, band, chart, dress, label
 from schedcli.views.page import Chart
+from schedcli.views.questions.parts import objective_header
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,8 +18,9 @@ if TYPE_CHECKING:
 def charts(frontier: Frontier) -> list[Chart]:
     if all(point.result is None or point.result.objective is None for point in frontier.points):
         return []
-    hollow = "A hollow point is not proved best. The true best lies in the band above it, which ends at the bound."
-    pale = "Objective gained for each unit added. The dark part is proved, and the true gain ends in the pale part."
+    side, gained = ("above", "gained") if frontier.project.goal.sense == "most" else ("below", "saved")
+    hollow = f"A hollow point is not proved best. The true best lies in the band {side} it, which ends at the bound."
+    pale = f"Objective {gained} for each unit added. The dark part is proved, and the true gain ends in the pale part."
     return [
         chart("The best objective", lambda ax: plot_frontier(frontier, ax=ax), hollow),
         chart("What one more unit buys", lambda ax: plot_gains(frontier, ax=ax), pale),
@@ -33,12 +35,12 @@ def plot_frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
     """
     expect(frontier, Frontier, "frontier")
-    ax = _against_budgets(ax, "objective")
+    goal = frontier.project.goal
+    ax = _against_budgets(ax, label(objective_header(goal), 40))
     scales, known = [float(point.scale) for point in frontier.points], [optimum(p.result) for p in frontier.points]
-    objectives = [
-        math.nan if each is None else float(each.least) for each in known
-    ]  # no line is drawn across a point with none
-    bounds = [math.nan if each is None else float(each.most) for each in known]
+    # No line is drawn across a point that has no schedule.
+    objectives = [math.nan if each is None else float(goal.sign * each.least) for each in known]
+    bounds = [math.nan if each is None else float(goal.sign * each.most) for each in known]
     if scales[0] <= 1 <= scales[-1]:
         ax.axvline(1, color=GREY, linestyle=":")
     ax.plot(scales, objectives, color=ACCENT)
@@ -56,7 +58,7 @@ def plot_gains(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         ax: The Matplotlib axes to draw on, which are returned. By default, those of a new figure.
     """
     expect(frontier, Frontier, "frontier")
-    ax = _against_budgets(ax, "gain per unit")
+    ax = _against_budgets(ax, "gain per unit" if frontier.project.goal.sense == "most" else "saving per unit")
     for old, new in pairwise(frontier.points):
         if (known := new.gain_per_unit_range) is not None:
             left, width = float(old.scale), float(new.scale - old.scale)

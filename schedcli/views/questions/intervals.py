@@ -55,10 +55,6 @@ def in_words(known: Interval, write: Callable[[Number], str] = figure) -> str:
     return write(known.least) if known.exact else "between " + " and ".join(map(write, rounded(known)))
 
 
-def negated(known: Interval) -> Interval:
-    return Interval(-known.most, -known.least)
-
-
 def rounded(known: Interval) -> Interval:
     """Outwards, so that it still holds: to two digits of its width, since further ones would say nothing."""
     width = known.width

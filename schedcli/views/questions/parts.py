@@ -8,11 +8,12 @@ from rich.console import RenderableType
 from rich.padding import Padding
 from rich.table import Table
 
+from schedcli.analysis.goal_words import objective_title
 from schedcli.analysis.intervals import Interval
 from schedcli.analysis.moves import Move, Place, Run
 from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed
-from schedcli.model.project import Project
+from schedcli.model.project import Goal, Project
 from schedcli.model.result import Result
 from schedcli.views.document import Cell, Grid
 from schedcli.views.json_text import (
@@ -69,6 +70,12 @@ def objective_text(result: Result | None) -> str:
     if result is None or result.objective is None:
         return "unknown" if result is None else result.status
     return marked(result.objective, result.status == "optimal")
+
+
+def objective_header(goal: Goal) -> str:
+    """For a column or an axis: `objective`, or `objective (least cost)`."""
+    title = objective_title(goal)
+    return title[0].lower() + title[1:]
 
 
 def figures_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Iterable[int]) -> Table:

@@ -7,12 +7,13 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from schedcli.analysis.forcing import counts_in
+from schedcli.analysis.goal_words import outwards
 from schedcli.analysis.intervals import Interval
-from schedcli.analysis.threshold import Threshold, present_effect
+from schedcli.analysis.threshold import Threshold, present_figure
 from schedcli.analysis.why import Choice, Why
 from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed, named
-from schedcli.model.project import Amounts, Percent
+from schedcli.model.project import EFFECT, Amounts, Percent
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import (
     FLAG,
@@ -26,7 +27,7 @@ from schedcli.views.json_text import (
     typed,
 )
 from schedcli.views.questions import intervals, parts
-from schedcli.views.result.data import READ, STANDING
+from schedcli.views.result.data import GOAL, READ, STANDING
 from schedcli.views.result.words import made_from, verdict
 from schedcli.views.terminal import heading, line
 from schedcli.views.text import figure
@@ -37,7 +38,7 @@ MOST_CHOICES = 30
 _CHOICE = record(
     period=MAYBE_TEXT.about("Null forces the activity out."),
     **{key: STANDING.members[key] for key in ("status", "objective", "bound")},
-    loss=MAYBE_NUMBER.about("The best objective less this one, as found."),
+    loss=MAYBE_NUMBER.about("How much worse this objective is than the best, as found."),
     proved=FLAG.about("The loss is exact, or the choice is proved impossible."),
     current=FLAG.about("The best schedule makes this choice."),
     moves=parts.MOVES,
@@ -50,14 +51,19 @@ WHY = record(
     name=MAYBE_TEXT.at("result.name"),
     activity=TEXT.at("activity.id"),
     **parts.SOLVED,
+    **GOAL.within(lambda why: why.result.project.goal),
     read=READ.at("result.project.read"),
     places=parts.PLACES,
     choices=list_of(_CHOICE),
     threshold=typed(Threshold)
     .or_null()
-    .about("Above this effect, an unfunded activity earns a place. All the entries of a list rise alike."),
+    .about(
+        "Above this effect, an unfunded activity earns a place. All the entries of a list move alike. "
+        "Under another goal it is the figure for that measure, and under least the place is earned below it."
+    ),
     notes=TEXTS.at("result.notes"),
     threshold_range=intervals.shape("the effect that earns a place"),
+    no_threshold=MAYBE_TEXT.about("For an unfunded activity: why no threshold was sought, if none was."),
 )
 
 
@@ -75,7 +81,7 @@ class WhyView(View):
         yield from heading(self._title(), self._facts(), *made_from(project))
         if choices:
             rows = [[self._label(choice), *_figures(choice), _remark(choice)] for choice in choices]
-            yield parts.figures_table(["forced", "objective", "loss", ""], rows, right=(1, 2))
+            yield parts.figures_table(["forced", parts.objective_header(project.goal), "loss", ""], rows, right=(1, 2))
             if left_out := len(self.why.choices) - len(choices):
                 yield line(f"... and {left_out:,} more, none found to lose less; --all-rows lists them.", "dim")
             yield from parts.legend((row[1:3] for row in rows), (choice.loss_range for choice in choices))
@@ -145,6 +151,10 @@ class WhyView(View):
         if project.inflation:
             cost += f", before inflation of {Percent(project.inflation)}"
         facts = f"Effect {effect}, cost {cost}."
+        if project.goal.name != EFFECT and not (project.uses("effect") or project.uses("effects")):
+            facts = f"Cost {cost}."
+        if brings := [f"{name} {figure(n)}" for name, n in activity.measures.items()]:
+            facts += f" Measures: {listed(brings, most=8)}."
         if project.funds:
             payers = [project.funds[f].id for f in project.payers[project.activity_position[activity.id]]]
             facts += f" It may be paid from {listed(payers) or 'no fund'}."
@@ -192,28 +202,41 @@ class WhyView(View):
             said, most = intervals.untold(loss, nearest.objective), figure(intervals.rounded(loss).most)
             yield f"{subject} has a loss that is {said}: at most {most}, and perhaps none."
         else:
-            yield f"{subject} loses {intervals.in_words(loss) if loss.most else 'nothing'}."
+            goal = self.why.result.project.goal
+            amount = intervals.in_words(loss) if loss.most else "nothing"
+            worse = f"loses {amount}" if goal.sense == "most" else f"adds {amount} to the {goal.name}"
+            yield f"{subject} {worse}."
 
     def _against_its_own(self, threshold: Threshold, needed: Number) -> str:
         activity, project = self.why.activity, self.why.result.project
-        effect = present_effect(project, activity, threshold.period)
-        said = f"at an effect above {figure(needed, 'up')}; it has {figure(effect)}"
-        if not activity.effects:
+        goal, own = project.goal, present_figure(project, activity, threshold.period)
+        subject = "at an effect" if goal.name == EFFECT else f"with {goal.name}"
+        side, move = ("above", "rise") if goal.sense == "most" else ("below", "fall")
+        said = f"{subject} {side} {figure(needed, outwards(goal))}; it has {figure(own)}"
+        if goal.name != EFFECT or not activity.effects:
             return f"{said}."
         period = project.periods[counts_in(project, activity, project.period_position[threshold.period])]
-        return f"{said} in period {period.id}. Its effects in the other periods are taken to rise by as much."
+        return f"{said} in period {period.id}. Its effects in the other periods are taken to {move} by as much."
 
     def _unproved_threshold(self, threshold: Threshold, known: Interval) -> Iterator[str]:
-        least, most = intervals.rounded(known)
-        yield f"It would surely earn a place {self._against_its_own(threshold, most)}"
-        if least > present_effect(self.why.result.project, self.why.activity, threshold.period):
-            yield f"Below {figure(least, 'down')} it would not. Between the two, this search cannot tell."
+        project = self.why.result.project
+        goal, own = project.goal, present_figure(project, self.why.activity, threshold.period)
+        futile, enough = intervals.rounded(known)[:: goal.sign]
+        side, way = ("Below", "less") if goal.sense == "most" else ("Above", "more")
+        yield f"It would surely earn a place {self._against_its_own(threshold, enough)}"
+        if goal.sign * (futile - own) > 0:
+            shown = figure(futile, "down" if goal.sense == "most" else "up")
+            yield f"{side} {shown} it would not. Between the two, this search cannot tell."
         else:
-            yield "This search cannot tell whether less would do, or even the effect that it has."
+            yield f"This search cannot tell whether {way} would do, or even the {goal.name} that it has."
 
     def _threshold(self) -> Iterator[str]:
         rules, threshold, known = self.why.result.rules, self.why.threshold, self.why.threshold_range
-        if threshold and known and not threshold.proved:
+        goal = self.why.result.project.goal
+        subject = "effect" if goal.name == EFFECT else f"figure for {goal.name}"
+        if self.why.no_threshold:
+            yield f"No {subject} is given at which it would earn a place: {self.why.no_threshold}."
+        elif threshold and known and not threshold.proved:
             yield from self._unproved_threshold(threshold, known)
         elif threshold:
             yield (
@@ -223,9 +246,9 @@ class WhyView(View):
         elif not (rules.divides(self.why.activity) or rules.split) and all(
             choice.status == "infeasible" for choice in self.why.choices[:-1]
         ):
-            yield "No effect, however large, would earn it a place."
+            yield f"No {subject}, however {'large' if goal.sense == 'most' else 'low'}, would earn it a place."
         else:
-            yield "No effect was found that would earn it a place."
+            yield f"No {subject} was found that would earn it a place."
 
 
 def _figures(choice: Choice) -> list[str]:

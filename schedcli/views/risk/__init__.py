@@ -9,8 +9,9 @@ from rich.text import Text
 
 from schedcli.model.numbers import Number
 from schedcli.model.phrases import listed
+from schedcli.model.project import COST, EFFECT
 from schedcli.views.document import Cell, Document, Grid, shown
-from schedcli.views.questions.parts import figures_table
+from schedcli.views.questions.parts import figures_table, objective_header
 from schedcli.views.result import words
 from schedcli.views.result.grids import per_resource
 from schedcli.views.risk.data import RISK
@@ -113,14 +114,18 @@ class RiskView(View):
         planned, objective = self.report.planned_objective, self.report.objective
         if planned is None or objective is None:
             return
-        if not self.report.effect_drivers:
-            yield f"The objective is {figure(planned)} in every trial, as no effect in this plan is uncertain."
-        else:
+        goal = self.report.project.goal
+        subject = f"The {objective_header(goal)}"
+        if self.report.effect_drivers or objective.p10 != objective.p90:
             low, middle, high = map(figure, objective)
             yield (
-                f"The objective is between {low} and {high} in eight trials out of ten, with a median of {middle}. "
-                f"At the stated effects it is {figure(planned)}."
+                f"{subject} is between {low} and {high} in eight trials out of ten, with a median of {middle}. "
+                f"At the stated {goal.name}s it is {figure(planned)}."
             )
+        elif goal.name in (EFFECT, COST):
+            yield f"{subject} is {figure(planned)} in every trial, as no {goal.name} in this plan is uncertain."
+        else:
+            yield f"{subject} is {figure(planned)} in every trial, as only costs and effects have ranges."
 
     def _broken(self) -> Iterator[str]:
         if broken := [violation.message for violation in self.report.violations]:

@@ -17,7 +17,7 @@ from schedcli.views.json_text import (
     record,
     typed,
 )
-from schedcli.views.result.data import CHANCE, READ, RULES, STANDING
+from schedcli.views.result.data import CHANCE, GOAL, READ, RULES, STANDING
 
 
 def _percentiles(figure: Shape) -> Shape:
@@ -51,17 +51,18 @@ RISK = record(
     trials=INTEGER.about("How many were drawn: fewer than asked for at the time limit, and 0 with no schedule."),
     seed=INTEGER,
     correlation=NUMBER.at("project.correlation"),
+    **GOAL.within(lambda report: report.project.goal),
     read=READ,
     rules=RULES,
     search=STANDING.at("result").or_null().about("What solve gave, or null if a plan was given."),
-    planned_objective=MAYBE_NUMBER.about("At the stated effects."),
+    planned_objective=MAYBE_NUMBER.about("At the stated figures."),
     objective=_percentiles(NUMBER).or_null(),
     any_overrun_chance=CHANCE.or_null()
     .at(lambda report: report.overruns and report.overruns.value)
     .about("That at least one period overruns."),
     periods=list_of(_PERIOD),
     cost_drivers=list_of(_DRIVER, "The activities that add most to the risk of an overrun, the largest first."),
-    effect_drivers=list_of(_DRIVER, "Those that add most to the variance of the objective."),
+    effect_drivers=list_of(_DRIVER, "Those that add most to the variance of the objective, if the goal is the effect."),
     violations=list_of(typed(Violation), "The rules that the plan breaks at the stated figures."),
     notes=TEXTS,
 )

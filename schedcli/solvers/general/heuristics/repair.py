@@ -77,7 +77,7 @@ def _yielding(instance: Instance, schedule: Schedule, ranking: SurrogateRanking,
 
 
 def fewest_moves(project: Project, rules: Rules, base: Plan, found: Plan, floor: Number, clock: Clock) -> Plan:
-    """`found`, with as many activities as may be put back where `base` has them, while its value is the `floor` or more.
+    """`found`, with as many activities as may be put back where `base` has them, while its value reaches `floor`.
 
     `found` must keep the rules and reach the floor; `base` need not. Raises `OutOfTime` if there is no time to begin.
     """
