@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, cast, get_args
 from schedcli.model import caps
 from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.faults import Faults, KeyPath, quoted
+from schedcli.model.funding import FundingRow
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.phrases import listed
-from schedcli.model.project import Divisible, Project, Rules
+from schedcli.model.project import Divisible, Goal, Project, Rules
 from schedcli.model.validation import unknown_activity, unknown_period
 from schedcli.model.values import exact, flag, identifier, kind_of, one_of, text
 from schedcli.model.work import Part
@@ -23,6 +24,7 @@ from schedcli.read.files import collector_paused, is_table, parse_document
 from schedcli.read.plan_rows import PlanRow, parts_of, with_todays_durations
 from schedcli.read.project import valid_options
 from schedcli.read.source import Source, label, read_bytes
+from schedcli.read.words import plain
 
 _WHAT_TO_GIVE = "give a result saved with --json, or a table with activity and period columns"
 _MOST_ROWS = 2 * caps.MAX_ACTIVITIES
@@ -55,6 +57,12 @@ class PlanFile:
     """The ids of an outdated plan that the project no longer has."""
     notes: tuple[str, ...] = ()
     """What was done to bring an outdated plan up to date, as sentences for a result."""
+    goal: Goal | None = None
+    """The one that a JSON result was made for."""
+    added_rules: tuple[str, ...] = ()
+    """What a JSON result says that a question added to the project's rules."""
+    funding: tuple[FundingRow, ...] | None = None
+    """Who a JSON result says pays. It is a claim, and no part of the plan."""
 
 
 def load_plan(
@@ -98,7 +106,7 @@ def load_plan(
         else:
             document = parse_document(data, file, encoding, on_note, _MOST_ROWS)
             if not isinstance(document.data, dict) or not isinstance(document.data.get("schedule"), list):
-                raise refusal(f"this is not a plan; {_WHAT_TO_GIVE}", file, field="schedule")
+                raise refusal(_why_not_a_plan(document.data), file, field="schedule")
             rows, stated = _ResultReader(project, Faults(document), gone).read(document.data)
     if gone and not rows:
         example = quoted(next(iter(gone)))
@@ -111,6 +119,21 @@ def load_plan(
     if outdated:
         rows = with_todays_durations(rows, project, notes.append)
     return replace(stated, plan=parts_of(rows, project), dropped=dropped, notes=tuple(notes))
+
+
+def _why_not_a_plan(data: object) -> str:
+    keys = data.keys() if isinstance(data, dict) else set()
+    if keys >= {"points", "complete"}:
+        return (
+            "this is the whole answer of `tradeoff`, with a plan for each point; "
+            "save one of them with `tradeoff --point N -o plan.json`"
+        )
+    if keys >= {"scenarios", "list"}:
+        return (
+            "this is the whole answer of `rank`, with a plan for each scenario; "
+            "save one of them with `rank --scenario ID -o plan.json`"
+        )
+    return f"this is not a plan; {_WHAT_TO_GIVE}"
 
 
 @contextmanager
@@ -175,9 +198,36 @@ class _ResultReader:
         if data.get("confidence") is not None:
             held = self._mapping(data["confidence"], ("confidence",))
             figures.append(self._value(held, ("confidence", "level"), _figure))
+        stated = PlanFile(
+            [],
+            rules,
+            changes,
+            Claims(*words, *figures),
+            history,
+            goal=self._goal(data),
+            added_rules=self._value(data, ("added_rules",), _texts, ()),
+            funding=None if data.get("funding") is None else self._funding(data),
+        )
         self.faults.raise_any()
-        stated = PlanFile([], rules, changes, Claims(*words, *figures), history)
         return [row for row in rows if row.activity >= 0], stated
+
+    def _goal(self, data: Mapping[str, Any]) -> Goal | None:
+        """A result of a release that had no goals names its method, and was made for the most effect."""
+        if data.get("sense") is None and data.get("goal") is None:
+            return None if data.get("method") is None else Goal()
+        usual = self.project.goal
+        sense = self._value(data, ("sense",), lambda word: one_of(word, "most", "least"), usual.sense)
+        name = self._value(data, ("goal",), text, usual.name)
+        if self.project.read and name and name not in self.project.measures:  # a header may be typed in several ways
+            name = next((known for known in self.project.measures if plain(known) == plain(name) != ""), name)
+        return Goal(name, sense)
+
+    def _funding(self, data: Mapping[str, Any]) -> tuple[FundingRow, ...]:
+        readers = {"activity": identifier, "period": identifier, "fund": identifier, "amount": _figure}
+        return tuple(
+            FundingRow(**{key: self._value(row, (*path, key), read) for key, read in readers.items()})
+            for path, row in self._rows(data, "funding")
+        )
 
     def _rules(self, given: Mapping[str, Any]) -> Rules:
         usual = self.project.rules()
@@ -226,6 +276,12 @@ class _ResultReader:
         elif name and name not in known:
             self.faults.add(path, unknown_activity(name, self.project, self.faults))
         return known.get(name, -1)
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    if not isinstance(value, list):
+        raise ValueError(f"must be a list, not {kind_of(value)}")
+    return tuple(map(text, value))
 
 
 def _figure(value: object) -> Number:
