@@ -23,6 +23,10 @@ from schedcli.analysis.risk.report import RiskReport as RiskReport
 from schedcli.analysis.risk.report import risk as risk
 from schedcli.analysis.solve import solve as solve
 from schedcli.analysis.threshold import Threshold as Threshold
+from schedcli.analysis.tradeoff import CoreShare as CoreShare
+from schedcli.analysis.tradeoff import Front as Front
+from schedcli.analysis.tradeoff import FrontPoint as FrontPoint
+from schedcli.analysis.tradeoff import tradeoff as tradeoff
 from schedcli.analysis.what_if import Version as Version
 from schedcli.analysis.what_if import WhatIf as WhatIf
 from schedcli.analysis.what_if import what_if as what_if
@@ -82,3 +86,4 @@ from schedcli.views.risk.charts import plot_risk as plot_risk
 from schedcli.views.saving import export as export
 from schedcli.views.saving import render as render
 from schedcli.views.saving import save as save
+from schedcli.views.tradeoff.chart import plot_front as plot_front

@@ -38,14 +38,18 @@ class _Sketched(NamedTuple):
 
 
 def sketch(
-    solves: Solves, labels: Mapping[Key, str], project_of: Callable[[Key], Project], clock: Clock
+    solves: Solves,
+    labels: Mapping[Key, str],
+    project_of: Callable[[Key], Project],
+    clock: Clock,
+    shares: float = SHARES,
 ) -> dict[Key, Result]:
     """A result for as many of the variants as there is time for. Where this would not pay, there is none."""
     if solves.activities not in ACTIVITIES or len(labels) < 2 or clock.expired:
         return {}
     keys = list(islice(labels, MOST))
     projects = list(map(project_of, keys))
-    each = math.inf if solves.patient else max(SHARES * clock.remaining / len(keys), solves.least_seconds(anew=False))
+    each = math.inf if solves.patient else max(shares * clock.remaining / len(keys), solves.least_seconds(anew=False))
     clock = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
     clock.set_aside(len(keys) / 2 * CHECKING_IN_DETAIL.seconds(solves.activities))  # for the partner's schedules
     results: dict[Key, Result] = {}

@@ -29,6 +29,7 @@ COMMANDS = {
     "compare": ("questions", "Ask about a project"),
     "why": ("questions", "Ask about a project"),
     "frontier": ("questions", "Ask about a project"),
+    "tradeoff": ("tradeoff", "Ask about a project"),
     "risk": ("risk", "Ask about a project"),
     "batch": ("batch", "Make a schedule"),
     "init": ("starter", "Files"),

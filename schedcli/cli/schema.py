@@ -8,11 +8,24 @@ import typer
 from schedcli.cli.streams import print_json
 
 Kind = Annotated[
-    Literal["project", "result", "replan", "risk", "check", "errors", "batch", "compare", "what-if", "why", "frontier"],
+    Literal[
+        "project",
+        "result",
+        "replan",
+        "risk",
+        "check",
+        "errors",
+        "batch",
+        "compare",
+        "what-if",
+        "why",
+        "frontier",
+        "tradeoff",
+    ],
     typer.Argument(
         metavar="KIND",
         help="project (the default), result, replan, risk, check, errors, batch (one of its lines), "
-        "compare, what-if (compare with several files), why or frontier.",
+        "compare, what-if (compare with several files), why, frontier or tradeoff.",
     ),
 ]
 

@@ -13,6 +13,7 @@ _VIEWS = {
     "WhatIf": ("questions.what_if", "WhatIfView"),
     "Why": ("questions.why", "WhyView"),
     "Frontier": ("questions.frontier", "FrontierView"),
+    "Front": ("tradeoff", "FrontView"),
     "RiskReport": ("risk", "RiskView"),
 }
 """By name, so that showing one kind of answer does not load the code behind all the others."""

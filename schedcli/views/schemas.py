@@ -10,6 +10,7 @@ from schedcli.views.replan import REPLAN
 from schedcli.views.result.data import RESULT
 from schedcli.views.risk.data import RISK
 from schedcli.views.table_check import TABLE_CHECK
+from schedcli.views.tradeoff.data import FRONT
 
 SHAPES = {
     "result": RESULT,
@@ -21,6 +22,7 @@ SHAPES = {
     "what-if": WHAT_IF,
     "why": WHY,
     "frontier": FRONTIER,
+    "tradeoff": FRONT,
     "risk": RISK,
 }
 

@@ -1,0 +1,58 @@
+"""Points that are evenly spread along a curve, of which only some points are known.
+
+Lengths are measured as on a chart, where each goal's range is 1. So a steep stretch gets as many points as a flat one.
+"""
+
+import heapq
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from schedcli.analysis.tradeoff.survey import A, B, Pair
+
+BOW = 1.4, 0.4
+"""With only the ends known: how fast B rises at each of them, against its mean. A front mostly bows outwards."""
+
+
+def lengths(pairs: Sequence[Pair]) -> list[float]:
+    """Of each stretch between two neighbours."""
+    across, up = (float(pairs[-1][side] - pairs[0][side]) for side in (A, B))
+    return [math.hypot(float(q[A] - p[A]) / across, float(q[B] - p[B]) / up) for p, q in pairwise(pairs)]
+
+
+def shared_out(stretches: Sequence[float], count: int) -> list[int]:
+    """How many of `count` new points each stretch gets, so that the longest piece is as short as it can be."""
+    given = [0] * len(stretches)
+    longest = sorted((-length, at) for at, length in enumerate(stretches) if length)
+    for _ in range(count if longest else 0):
+        at = longest[0][1]
+        given[at] += 1
+        heapq.heapreplace(longest, (-stretches[at] / (given[at] + 1), at))
+    return given
+
+
+def rise(pairs: Sequence[Pair], stretches: Sequence[float], at: int, along: float) -> float:
+    """The part of a stretch's gain in B that is likely to be made by this part of its length.
+
+    It is a cubic that rises at each end as the stretches on both sides do on average (Hermite interpolation).
+    """
+
+    def slope(stretch: int) -> float:
+        return float(pairs[stretch + 1][B] - pairs[stretch][B]) / stretches[stretch]
+
+    first, last = BOW
+    if len(stretches) > 1:
+        beside = [(slope(other) / slope(at) + 1) / 2 for other in (at - 1, at + 1) if 0 <= other < len(stretches)]
+        first = 2 - beside[0] if at == 0 else beside[0]
+        last = 2 - beside[0] if at == len(stretches) - 1 else beside[-1]
+    first, last = (min(max(each, 0.1), 2) for each in (first, last))  # within these, the cubic never falls
+    return along**2 * (3 - 2 * along) + along * (1 - along) * (first * (1 - along) - last * along)
+
+
+def thinned(pairs: Sequence[Pair], count: int) -> list[Pair]:
+    """At most so many, with both ends. The point that is nearest to its neighbours goes first."""
+    kept = list(pairs)
+    while len(kept) > count:
+        spans = [before + after for before, after in pairwise(lengths(kept))]
+        del kept[1 + spans.index(min(spans))]
+    return kept
