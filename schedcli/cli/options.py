@@ -135,6 +135,9 @@ class TableOptions:
     ] = None
     label: Annotated[list[str] | None, option("--label", "HEADER", _TABLE, "Keep this column as a label.")] = None
     merge: Annotated[bool, option("--merge", None, _TABLE, "Rows with the same id are one activity.")] = False
+    add_up: Annotated[
+        list[str] | None, option("--add-up", "HEADER", _TABLE, "With --merge: each row holds a part of this measure.")
+    ] = None
     funds: Annotated[
         str | None,
         option(
@@ -192,7 +195,7 @@ class TableOptions:
             "funds_are": self.funds,
             "income": self.income,
         }
-        rarer |= {"most": self.most, "least": self.least, "measures": self.measure}
+        rarer |= {"most": self.most, "least": self.least, "measures": self.measure, "add_up": self.add_up}
         rarer |= {"merge": self.merge, "where": where, "rows": self.rows, "skip_bad_rows": self.skip_bad_rows}
         return {key: value for key, value in rarer.items() if value} | {
             "columns": dict(_pairs(self.column, "--column", "KEY=HEADER, such as effect=points")) or None,

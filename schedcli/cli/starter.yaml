@@ -36,4 +36,12 @@ split: false         # true: an activity may be paid over several periods, and c
 #   exclusive: [[junction, cycleway]]
 # Several resources: cost: {money: 5, crew: 2} on activities, with budget: {money: 17, crew: 6} on periods.
 
+# More than one goal. An activity may bring other figures, called measures: measures: {carbon: 40, jobs: 3}
+#   most: carbon          at the top level, seek the most of a measure in place of the effect
+#   least: cost           or the least of one, or of the cost
+#   limits: [{measure: carbon, min_total: 50}]
+
+# For `schedcli rank`, the budgets that may come about:
+#   scenarios: [{id: cut, probability: 25%, scale: 70%}, {id: hoped, probability: 75%}]
+
 # For `schedcli risk`, say how uncertain the costs are, here or on an activity: cost_range: [90%, 150%]

@@ -67,7 +67,7 @@ def _setting(key: str, value: Any) -> str:
 
 
 def _columns(table: TableReport, given: Mapping[str, str], assumed: Mapping[str, str]) -> Iterator[str]:
-    columns = dict(table.columns)
+    columns = {key: header for key, header in table.columns.items() if not key.startswith("measure.")}
     if "id" not in columns:
         columns.pop("name", None)  # if it were named here, it would become the id
     elif columns["id"] == columns.get("name"):
@@ -142,6 +142,15 @@ def _choices(table: TableReport, keys: Mapping[str, Any]) -> Iterator[str]:
             f"The column {table.could_be_source} may name each row's source of funds. To give each source a budget of "
             "its own, run `init` again with --funds kept or --funds free."
         )
+    if table.could_be_scores:
+        first = _value(table.could_be_scores[0])
+        yield ""
+        yield from _comment(
+            f"These columns could be measures, for a goal or for limits: {_names(table.could_be_scores)}. For example, "
+            f"`most: {first}` makes one the goal, and `{{measure: {first}, min_total: 100}}` is a limit."
+        )
+        if "measures" not in keys:
+            yield f"# measures: {_value(table.could_be_scores[:8])}"
     if table.could_be_labels and "labels" not in keys:
         counts = [f"{header} ({count} values)" for header, count in table.could_be_labels.items()]
         yield ""

@@ -30,7 +30,7 @@ _AS_THEY_ARE = (
     *("cost_range", "effect_range", "correlation", *SENSES),
 )
 """The keys that are fields of a project, with nothing more to settle."""
-_FOR_READING = ("columns", "sheet", "rows", "merge", "skip_bad_rows", "labels")
+_FOR_READING = ("columns", "sheet", "rows", "merge", "skip_bad_rows", "labels", "add_up")
 _FOR_PLANNING = ("slip", "budget_share", "effect", "weights", "where", "expect_total", "funds_are")
 """The keys of a table. Beside a list of activities, the first kind would change nothing, and the second would."""
 
@@ -90,8 +90,9 @@ class Assembly:
         settings = in_file | options
         for key in ("columns", "where"):
             settings[key] = in_file.get(key, {}) | options.get(key, {})
-        for key in ("labels", "measures"):
+        for key in ("labels", "add_up"):
             settings[key] = (*in_file.get(key, ()), *options.get(key, ()))
+        settings["measures"] = (*options.get("measures", ()), *in_file.get("measures", ()))
         if len(ways := _sources_of_effect(settings)) > 1:
             faults.add((ways[0],), f"the effect is also given by `{ways[1]}`; keep one of the two")
         return settings
@@ -117,13 +118,14 @@ class Assembly:
             listed = self._listed(settings, resources, faults)
             activities = read_activities(listed, resources, faults, income=income, needs_effect=EFFECT in measures)
         else:
-            table = self._read_table(settings, entries, resources, limits, funds, faults)
+            table = self._read_table(settings, entries, resources, limits, measures, funds, faults)
             activities, entries = table.activities, table.periods
             limits = tuple(_with_headers(limit, table) for limit in limits)
             funds = [fund | {"where": _by_headers(fund.get("where"), table)} for fund in table.funds]
         project = self._built(settings, activities, entries, resources, limits, funds, faults)
         validate(project, faults)
-        check_measures(project, settings["measures"], faults)
+        if self.table is None:
+            check_measures(project, settings["measures"], faults)
         faults.raise_any()
         if self.table is None:
             return project
@@ -198,13 +200,16 @@ class Assembly:
         entries: list[Entry],
         resources: tuple[str, ...],
         limits: Sequence[Limit],
+        measures: Sequence[str],
         funds: list[Entry],
         faults: Faults,
     ) -> "ActivityTable":
         from schedcli.read.tables.reader import read_table
         from schedcli.read.tables.request import Request
 
-        if any(map(faults.at, _FOR_PLANNING)) or any(path[:1] == ("funds",) for path in faults.paths):
+        if any(map(faults.at, (*_FOR_PLANNING, *SENSES, "add_up"))) or any(
+            path[:1] == ("funds",) for path in faults.paths
+        ):
             # or the table would be refused for want of that key
             faults.raise_any()
         path = self.table_path or ""
@@ -219,6 +224,7 @@ class Assembly:
             bool(self.overrides.budgets),
             needs_budgets,
             funds,
+            measures=measures,
         )
         try:
             content = self.source(path) if self.content is None else self.content
@@ -242,7 +248,8 @@ def _sources_of_effect(settings: Entry) -> list[str]:
 
 def _with_headers(limit: Limit, table: "ActivityTable") -> Limit:
     each = None if limit.each is None else table.label_name(limit.each)
-    return limit._replace(where=Labels(_by_headers(limit.where, table)), each=each)
+    measure = None if limit.measure is None else table.measure_name(limit.measure)
+    return limit._replace(where=Labels(_by_headers(limit.where, table)), each=each, measure=measure)
 
 
 def _by_headers(where: Any, table: "ActivityTable") -> Any:
@@ -262,5 +269,20 @@ def _is_rows(given: object, settings: Entry) -> bool:
     unknown = [str(key) for key in first if fold(str(key)) not in keys]
     if any(settings.get(key) for key in (*_FOR_PLANNING, *_FOR_READING[2:])) or (unknown and settings["columns"]):
         return True
+    if isinstance(first.get("measures"), Mapping):
+        return False
+    if not _names_of_measures(settings).isdisjoint(map(fold, unknown)):
+        return True
+    has_other_goal = any(settings.get(sense, EFFECT) != EFFECT for sense in SENSES)
+    if has_other_goal and all(nearest(key, keys.values()) for key in unknown):
+        return False
     meant = {keys.get(fold(str(key))) or nearest(str(key), ("effect", "cost")) for key in first if len(str(key)) < 8}
-    return bool(unknown) and not meant >= {"effect", "cost"} and not isinstance(first.get("measures"), Mapping)
+    return bool(unknown) and not meant >= {"effect", "cost"}
+
+
+def _names_of_measures(settings: Entry) -> set[str]:
+    """Folded, and taken from the limits before those are validated."""
+    limits = settings["limits"] if isinstance(settings.get("limits"), list | tuple) else ()
+    limited = (limit.get("measure") for limit in limits if isinstance(limit, Mapping))
+    names = (*map(settings.get, SENSES), *settings["measures"], *limited)
+    return {fold(name) for name in names if isinstance(name, str)}

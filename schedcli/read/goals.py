@@ -1,10 +1,10 @@
 """The objective, the measures that a project names, and its scenarios."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from schedcli.model import caps
 from schedcli.model.building import scenario_of
-from schedcli.model.faults import Faults, KeyPath, quoted
+from schedcli.model.faults import Faults, quoted
 from schedcli.model.goal_validation import measure_fault
 from schedcli.model.project import EFFECT, Limit, Project, Scenario
 from schedcli.model.values import fold, is_list, kind_of, several
@@ -15,25 +15,13 @@ from schedcli.read.validate import Entry, settle_numbers, valid_entries
 SENSES = ("most", "least")
 
 
-def named_measures(settings: Entry, limits: Sequence[Limit], faults: Faults) -> dict[str, KeyPath]:
-    """What the goal, the limits and `measures` name, with the first place that does. `effect` is the default goal."""
-    named: dict[str, KeyPath] = {}
-    for name, path in _namings(settings, limits):
-        named.setdefault(name, path)
-    if not any(sense in settings or faults.at(sense) for sense in SENSES):
-        named.setdefault(EFFECT, ("most",))
-    return named
-
-
-def _namings(settings: Entry, limits: Sequence[Limit]) -> Iterator[tuple[str, KeyPath]]:
-    for sense in SENSES:
-        if sense in settings:
-            yield settings[sense], (sense,)
-    for n, limit in enumerate(limits):
-        if limit.measure is not None:
-            yield limit.measure, ("limits", n, "measure")
-    for name in settings.get("measures", ()):
-        yield name, ("measures",)
+def named_measures(settings: Entry, limits: Sequence[Limit], faults: Faults) -> list[str]:
+    """What the goal, `measures` and the limits name, in that order. A goal that could not be read names nothing."""
+    goals = [settings[sense] for sense in SENSES if sense in settings]
+    if not goals and not any(map(faults.at, SENSES)):
+        goals = [EFFECT]
+    limited = (limit.measure for limit in limits if limit.measure is not None)
+    return list(dict.fromkeys((*goals, *settings["measures"], *limited)))
 
 
 def check_measures(project: Project, further: Sequence[str], faults: Faults) -> None:

@@ -43,6 +43,7 @@ def load(
     labels: Sequence[str] = (),
     slip: int | str | None = None,
     merge: bool | None = None,
+    add_up: Sequence[str] = (),
     funds_are: str | None = None,
     where: Mapping[str, Any] | Sequence[str] | None = None,
     expect_total: Typed | None = None,
@@ -82,6 +83,7 @@ def load(
         labels: The headers of columns to keep as labels.
         slip: How many periods late work in year columns may start, or `"any"`.
         merge: Rows with the same id are one activity.
+        add_up: With `merge`, the measures of which each row holds a part. Any other is counted once.
         funds_are: With a row for each source of funds, `"kept"` holds each amount to its own source, and `"free"`
             lets an activity draw on any that it names.
         where: Read only the rows that have this value, or one of these values, under each header. Or a list of

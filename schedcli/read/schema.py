@@ -200,6 +200,7 @@ class Settings(TypedDict, total=False):
     ]
     budget_share: Annotated[Any, PlainValidator(values.budget_share), WithJsonSchema(_SIZE)]
     merge: Flag
+    add_up: Annotated[Any, PlainValidator(values.added_measures), WithJsonSchema({"anyOf": [_ID_LIST, _ID]})]
     funds_are: Annotated[str, PlainValidator(values.funds_are), WithJsonSchema({"enum": ["kept", "free"]})]
     where: Annotated[
         Any,
@@ -270,6 +271,7 @@ _MEANINGS = {
     "slip": "For a table with year columns: how many periods late work may start, or any. Default: 0.",
     "budget_share": "For a table: a period with no budget gets this part of what its year asks for, such as 85%.",
     "merge": "For a table: rows with the same id are one activity, and their costs add up.",
+    "add_up": "With merge: the headers of the measures of which each row holds a part. Any other is counted once.",
     "funds_are": "For a table with a row for each source of funds. kept: each amount is held to its own source. "
     "free: an activity may draw on any source that it names. With no fund to list, `funds: kept` says the same.",
     "where": "For a table: read only the rows that have this value, or one of these values, under each header. "

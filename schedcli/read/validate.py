@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from schedcli.model.faults import Faults, KeyPath, nearest, quoted
 from schedcli.model.values import Unreadable, fold, kind_of
-from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, read_column
+from schedcli.read.formats import MARK_NAMES, Column, cannot_tell, looks_numeric, read_column
 from schedcli.read.schema import ActivityEntry, FundEntry, LimitEntry, PeriodEntry, ScenarioEntry, Settings
 from schedcli.read.values import PartFaults
 from schedcli.read.words import KEY_FOR_WORD
@@ -209,6 +209,8 @@ def _unknown(kind: Any, key: str, value: object, meant: str | None) -> str:
     if meant:
         return f"{start}; did you mean {quoted(meant)}?"
     hint = "; inside { } a comma ends a value, so put text in quotes and a list in [ ]" if value is None else ""
+    if kind is ActivityEntry and isinstance(value, int | float | str) and looks_numeric(str(value)):
+        hint = f"; a figure of your own is a measure, as in measures: {{{quoted(key)}: 40}}"
     return f"{start}; the keys are {', '.join(kind.__annotations__)}{hint}"
 
 

@@ -29,6 +29,7 @@ from schedcli.read.formats import read_column
 from schedcli.read.words import COLUMN_KEYS
 
 _MOST_DIGITS = 30
+_CUT_NUMBER = "has no figure; inside { } a comma ends a value, so write a number without one, or in quotes"
 
 
 class PartFaults(ValueError):
@@ -117,6 +118,9 @@ def measures(value: object) -> Figures:
         raise ValueError(f"must be a mapping such as {{carbon: 40, jobs: 3}}, not {kind_of(value)}")
     if len(value) > caps.MAX_MEASURES:
         raise ValueError(caps.TOO_MANY_MEASURES)
+    for name, figure in value.items():
+        if figure is None and (str(name)[:1].isdigit() or ":" in str(name)):
+            raise PartFaults([(str(name), _CUT_NUMBER if ":" not in str(name) else "put a space after the colon")])
     return building.measures_of(_by_name(value, _measure))
 
 
@@ -140,6 +144,13 @@ def measure_names(value: object) -> tuple[str, ...]:
     if len(names := identifiers(value)) > caps.MAX_MEASURES:
         raise ValueError(caps.TOO_MANY_MEASURES)
     return tuple(map(measure_name, names))
+
+
+def added_measures(value: object) -> tuple[str, ...]:
+    names = measure_names(value)
+    if EFFECT in names:
+        raise ValueError("the rows of an activity must agree on its effect; only other measures can be added up")
+    return names
 
 
 def fund_factors(value: object) -> dict[str, Number]:

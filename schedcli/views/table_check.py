@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 _FIRST, _SECOND = itemgetter(0), itemgetter(1)
 _TABLE = record(
     header_row=INTEGER,
-    columns=list_of(record(key=TEXT.at(_FIRST), header=TEXT.at(_SECOND))).at(lambda t: list(t.columns.items())),
+    columns=list_of(record(key=TEXT.at(_FIRST), header=TEXT.at(_SECOND)), "A measure's key is measure.NAME.").at(
+        lambda t: list(t.columns.items())
+    ),
     year_columns=TEXTS,
     unused=TEXTS.about("The headers of the columns that were not read."),
     kept=INTEGER.about("The number of activities."),
@@ -98,7 +100,7 @@ class TableCheckView(CheckView):
         shown = {
             key: header for key, header in table.columns.items() if key != "name" or header != table.columns.get("id")
         }
-        rows: list[list[Cell]] = [[key.replace("_", " "), header] for key, header in shown.items()]
+        rows: list[list[Cell]] = [[_use(key), header] for key, header in shown.items()]
         if "id" not in table.columns:
             rows.insert(0, ["id", "(the row's position)"])
         others = {"cost by year": table.year_columns, "not used": table.unused}
@@ -125,3 +127,7 @@ class TableCheckView(CheckView):
         rows = [row(period, amounts) for period, amounts in table.asked.items()]
         rows += [row(f"{header} (left out)", amounts) for header, amounts in table.outside.items()]
         return Grid("Years", ["period", *names], rows)
+
+
+def _use(key: str) -> str:
+    return "measure" if key.startswith("measure.") else key.replace("_", " ")

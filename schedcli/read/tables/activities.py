@@ -48,6 +48,11 @@ class ActivityTable:
         """A label goes by its column's header, however a limit spells it."""
         return self.rows.cells.header(self.columns.labels[given])
 
+    def measure_name(self, given: str) -> str:
+        """A measure goes by the first name that its column was given, so that a result has the user's own word."""
+        measures = self.columns.measures
+        return next(name for name in measures if measures[name] == measures[given]) if given in measures else given
+
     def problem(self, path: KeyPath, message: str) -> Problem:
         rows = self.rows
         if len(path) < 3 or not isinstance(path[1], int):
@@ -70,6 +75,8 @@ class ActivityTable:
             named["year"] = cells.header("year")
         if columns.by_source:
             named["source"] = cells.header("source")
+        for name, key in columns.measures.items():
+            named[f"measure.{self.measure_name(name)}"] = cells.header(key)
         return TableReport(
             cells.grid.file,
             cells.grid.header[0],
@@ -93,6 +100,8 @@ class ActivityTable:
             rows.check_readable(key, "effect", needed=False)
         for key in self.columns.funding.running:
             rows.check_readable(key, "running cost", needed=False)
+        for key in self.columns.measure_keys:
+            rows.check_readable(key, "figure", needed=False)
         doubts = Doubts(costs)
         if doubts.skip_marked_totals():
             doubts = Doubts(costs)
@@ -100,7 +109,7 @@ class ActivityTable:
             raise doubt
         self.sources = Sources(costs, self.request.funds) if self.columns.by_source else None
         rows.identify([*costs.inside, *costs.outside], costs.totals() if self.settings.get("merge") else ())
-        for key in self.columns.weights:
+        for key in self.columns.needed_scores:
             rows.check_readable(key, "effect" if key == "effect" else "score", needed=True)
         if not self.settings.get("income"):
             costs.check_signs()
@@ -129,7 +138,7 @@ class ActivityTable:
         if values.keys() & _RANGES["cost_range"]:
             found["cost_range"] = rule_columns.ranges(self.rows, "cost", self.costs.totals())
         if values.keys() & _RANGES["effect_range"]:
-            found["effect_range"] = rule_columns.ranges(self.rows, "effect", values["effect"])
+            found["effect_range"] = rule_columns.ranges(self.rows, "effect", self.rows.figures.amounts("effect"))
         return found
 
     def _build(self) -> None:
@@ -149,6 +158,13 @@ class ActivityTable:
             fields["labels"] = rule_columns.labels(rows, labels)
         if self.columns.funding.running:
             fields["running"] = rule_columns.running(rows)
+        for key in self.columns.optional_scores:
+            if empty := rows.figures.values[key].count(None):
+                rows.note(f"{empty:,} empty cell(s) under {quoted(rows.cells.header(key))} count as 0")
+        if self.columns.measures:
+            fields["measures"] = rule_columns.measures(
+                rows, dict.fromkeys(map(self.measure_name, self.columns.measures))
+            )
         dated = costs.dated(tables, self.sources.busy() if self.sources else ()) if costs.timeline else None
         if dated:
             windows = self._windows(dated, ids, fields.get("earliest"), fields.get("latest"))
@@ -210,10 +226,11 @@ class ActivityTable:
     def _effects(self, whole: Sequence[Amounts]) -> Iterable[Number]:
         figures, weights = self.rows.figures, self.columns.weights
         if not weights:
-            return [cost[0] for cost in whole] if self.settings["effect"] == "cost" else repeat(1)
+            given = self.settings.get("effect")
+            return [cost[0] for cost in whole] if given == "cost" else repeat(1 if given == "one" else 0)
         parts = {key: ratio(weight, figures.scale[key]) for key, weight in weights.items()}
         scale = math.lcm(*(part.denominator for part in parts.values()))
-        factors = [(figures.values[key], int(part * scale)) for key, part in parts.items()]
+        factors = [(figures.amounts(key), int(part * scale)) for key, part in parts.items()]
         scaled = [column if factor == 1 else [value * factor for value in column] for column, factor in factors]
         sums = scaled[0] if len(scaled) == 1 else list(map(sum, zip(*scaled, strict=True)))
         return unscaled(sums, scale)

@@ -85,6 +85,8 @@ def _options(fix: Fix) -> Iterator[str]:
         elif key == "budgets":
             named = (budget if isinstance(budget, dict) else {"": budget} for budget in value)
             texts = [",".join(f"{r}={to_text(n)}".removeprefix("=") for r, n in budget.items()) for budget in named]
+        elif key == "add_up":
+            texts = list(value)
         elif key == "rows":
             texts = [f"{value[0]}:{value[1]}"]
         else:

@@ -73,15 +73,23 @@ def is_error_value(cell: str) -> bool:
 
 
 def gather(
-    grid: CellGrid, places: Mapping[str, int], numeric: Sequence[str], most: int, decimal: str | None = None
+    grid: CellGrid,
+    places: Mapping[str, int],
+    numeric: Sequence[str],
+    most: int,
+    decimal: str | None = None,
+    optional: Sequence[str] = (),
 ) -> Cells:
-    """Read at most `most` rows, keeping the columns in `places`. Those of the keys in `numeric` hold figures."""
+    """Read at most `most` rows, keeping the columns in `places`.
+
+    Those of the keys in `numeric` hold figures. So do the `optional` ones, but a row may do without them.
+    """
     cells = Cells(grid, dict(places))
     header, is_text = grid.header[1], grid.delimiter is not None
     width, below = len(header), iter(grid.rows)
     sample = list(islice(below, SAMPLE))
     read = {j for key, j in places.items() if key not in ("label", "year", "source")}
-    slips = Slips(grid, sample, [places[key] for key in numeric], read)
+    slips = Slips(grid, sample, [places[key] for key in numeric], [places[key] for key in optional], read)
     rows, lines, spills = cells.rows, cells.lines, slips.spills
     short: list[int] = []
     overlong: list[Row] = []
@@ -90,7 +98,7 @@ def gather(
         if is_text and ("\n" in (joined := "".join(row)) or "\r" in joined):
             cells.problems += slips.swallows(line, row)
         if len(row) < width:
-            if is_text and max(slips.numeric, default=width) < len(row) < slips.width:
+            if is_text and max(slips.needed, default=width) < len(row) < slips.width:
                 if problem := slips.lacks_a_cell(line, row):
                     cells.spoil(problem)
                 else:

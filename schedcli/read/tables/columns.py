@@ -6,6 +6,7 @@ from contextlib import suppress
 from schedcli.model.errors import Problem
 from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.model.numbers import Number
+from schedcli.model.project import COST, EFFECT
 from schedcli.read.conditions import header_and_operator
 from schedcli.read.faults import Fault, Fix, OnNote, ReadingChoice, Refusal, refusal
 from schedcli.read.tables.advice import shell_word
@@ -14,6 +15,8 @@ from schedcli.read.tables.cost_columns import CostColumns, Doubt
 from schedcli.read.tables.fund_columns import FundColumns
 from schedcli.read.tables.grid import CellGrid
 from schedcli.read.tables.headers import Layout, headed, header_names
+from schedcli.read.tables.likeness import likeness
+from schedcli.read.tables.measure_columns import double_uses, like_the_cost, set_aside, why_no_measure
 from schedcli.read.tables.money import Money
 from schedcli.read.tables.naming import improve_id, improve_name
 from schedcli.read.tables.request import Request
@@ -22,6 +25,7 @@ from schedcli.read.tables.selection import Condition, chosen_rows
 from schedcli.read.tables.series import Series
 from schedcli.read.tables.year_columns import YearChoice, YearsOrTotal
 from schedcli.read.tables.years import Year, year_of
+from schedcli.read.words import plain
 
 _MOST_LABEL_VALUES = 60
 
@@ -50,6 +54,13 @@ class Columns:
         for name, weight in settings.get("weights", {}).items():
             key = self._named(name, "weight")
             self.weights[key] = self.weights.get(key, 0) + weight
+        self.measures = {name: self._measure(name) for name in request.measure_headers}
+        """The key of each measure's column, by every name that the user gave it."""
+        self.measure_keys = [key for key in dict.fromkeys(self.measures.values()) if key in self.places]
+        self.measured = [self.places[key] for key in self.measure_keys]
+        """The columns of those keys."""
+        self.added_up = {self.measures[name] for name in settings.get("add_up", ()) if name in self.measures}
+        """The measures of which each row of an activity holds a part."""
         scored = "effect" not in settings and "weights" not in settings
         reserved = {j for key, j in self.places.items() if not key.startswith("where")}
         self.decimal = settings.get("decimal")
@@ -59,14 +70,17 @@ class Columns:
             request.resources,
             sample,
             reserved=reserved,
+            set_aside=set_aside(grid.header[1], self.measured, request.resources),
             needs_effect=scored,
             budgets=None if any(year_of(entry.get("id", "")) for entry in request.periods) else len(request.periods),
         )
         self.money = Money(layout.header, sample, self.decimal)
-        self.funding = FundColumns(layout, self.money, request, reserved)
+        self.funding = FundColumns(layout, self.money, request, reserved.difference(self.measured))
         improve_id(layout, sample)
         improve_name(layout, sample, reserved)
         self.remarks: list[str] = []
+        if scored and not request.needs_effect:
+            self._do_without_an_effect(named=bool(settings["columns"].get("effect")))
         self.questions: dict[str, Doubt] = {}
         """By the key of each cost that is in doubt."""
         by_year, years = self._choose_years(request)
@@ -76,7 +90,11 @@ class Columns:
         if layout.faults or self.problems:
             raise self._refusal()
 
-        self.weights |= {"effect": 1} if scored else {}
+        self.weights |= {"effect": 1} if "effect" in layout.columns and scored else {}
+        self.needed_scores = list(self.weights) if request.needs_effect else []
+        """Those of the keys in `weights` for which every row must have a figure."""
+        self.scores = list(self.weights) or self.measure_keys[:1]
+        """The figures that help to tell a total from an activity. A measure stands in for a missing effect."""
         known = {year.number: year for series in reversed(by_year.values()) for year in series.columns}
         self.years: list[Year] = sorted(known.values())
         self.sums: dict[str, list[str]] = {}
@@ -102,6 +120,8 @@ class Columns:
         idle = {"label", *([] if self.by_source else ["source"]), *([] if self.year_in_rows else ["year"])}
         used = {j for key, j in self.places.items() if key not in idle}
         self.unused = [j for j in layout.free if j not in used]
+        of_costs = [self.places[part] for key in self.cost_keys for part in self.sums.get(key, [key])]
+        self.remarks += double_uses(layout, self.measured, of_costs)
         self._tell(on_note)
         if settings.get("merge") and not (self.years or self.year_in_rows or "year" in layout.settled):
             for name in (layout.name_of(j) for j in self.unused if _holds_years(sample, j)):
@@ -112,6 +132,18 @@ class Columns:
     def cost_keys(self) -> list[str]:
         return [key for by_year in self.costs.values() for key in by_year.values()]
 
+    @property
+    def optional_scores(self) -> list[str]:
+        """The keys of the measures, and of the effect if nothing uses it. An empty cell of theirs is 0."""
+        return [*self.measure_keys, *(key for key in self.weights if key not in self.needed_scores)]
+
+    @property
+    def idle_headers(self) -> list[str]:
+        """Those of an effect that nothing uses and nobody named, and of its range."""
+        if "effect" not in self.optional_scores or "effect" in self.layout.settled:
+            return []
+        return [self.layout.name_of(j) for key, j in self.places.items() if key.startswith("effect")]
+
     def groups(self) -> list[list[str]]:
         """The keys of figures, together where they are written in one format."""
         groups = [
@@ -119,7 +151,8 @@ class Columns:
         ]
         groups[0] += [*self.outside, *(key for key in (self.total, "cost_low", "cost_high") if key in self.places)]
         effects: list[str] = [key for key in ("effect", "effect_low", "effect_high") if key in self.places]
-        return [effects, *([key] for key in (*self.weights, *self.funding.running) if key != "effect"), *groups]
+        others = (*self.weights, *self.measure_keys, *self.funding.running)
+        return [effects, *([key] for key in others if key != "effect"), *groups]
 
     def could_be_labels(self) -> dict[str, int]:
         found = {}
@@ -179,6 +212,8 @@ class Columns:
         layout = self.layout
         for key in layout.costs:
             evidence, parts, doubt = self._evidence(key), layout.parts(key), None
+            if key not in by_year and self._asks_if_a_measure_is_the_cost(key, vouched=vouched):
+                continue
             if key in by_year and not by_year[key].resource:
                 doubt = evidence.doubt_of_years(by_year[key], years.total if years.adds_up else None)
             elif len(parts) == 1 and (key == "cost" or len(layout.costs) == 1) and not years.adds_up:
@@ -196,6 +231,41 @@ class Columns:
                 self.remarks += [] if vouched else [f"the costs were read as you named them, although {doubt.reason}"]
             elif doubt and not vouched:
                 self._ask(key, Doubt(f"{doubt.reason}. Which is the cost?", [*parts, *doubt.rivals]))
+
+    def _asks_if_a_measure_is_the_cost(self, key: str, *, vouched: bool) -> bool:
+        layout, taken = self.layout, self.layout.parts(key)
+        if key in layout.settled or len(layout.costs) > 1 or (taken and (vouched or key != "cost")):
+            return False
+        rivals = like_the_cost(layout, [j for j in self.measured if j not in layout.free], layout.columns.get(key))
+        if rivals:
+            layout.set_free(rivals)
+            reason = (
+                f"{quoted(layout.name_of(rivals[0]))} is named as a measure, so it was not taken for the cost. "
+                "In a goal or a limit, the cost is called `cost`, whatever its header. Which column is the cost?"
+            )
+            self._ask(key, Doubt(reason, [*rivals, *taken]))
+        return bool(rivals)
+
+    def _do_without_an_effect(self, *, named: bool) -> None:
+        """An effect that nothing uses is read if it is plain which column holds it, and is never asked for."""
+        layout = self.layout
+        if named or "effect" in layout.columns:
+            return
+        if rivals := layout.doubts.get("effect"):
+            names = listed([layout.name_of(j) for j in rivals])
+            self.remarks.append(f"no effect was read, since nothing uses it and {names} could each be it")
+        layout.release("effect")
+        for end in ("effect_low", "effect_high"):
+            if end in layout.settled and end in layout.columns:
+                layout.faults[end] = "this needs a column of effects; name one with --column effect=HEADER"
+            elif end not in layout.settled:
+                layout.release(end)
+
+    def _measure(self, name: str) -> str:
+        key = self._named(name, "measure")
+        if key in self.places and (fault := why_no_measure(self.sample, self.places[key], name)):
+            self.problems.append(Problem(fault, self.grid.file, self.grid.header[0], "measure"))
+        return key
 
     def _ask(self, key: str, doubt: Doubt) -> None:
         self.layout.faults[key], self.questions[key] = doubt.reason, doubt
@@ -219,7 +289,10 @@ class Columns:
             message = f"{len(found)} columns are headed {quoted(name)}; give them different headers"
         else:
             names = header_names(header)
-            advice = suggestion(name, names, f"the headers are {listed(names, 25)}")
+            known = [COST, EFFECT, *names] if role == "measure" else names
+            longer = [header for header in names if set(plain(header).split()) >= set(plain(name).split()) > set()]
+            otherwise = f"did you mean {listed(longer, 5)}?" if longer else f"the headers are {listed(names, 25)}"
+            advice = suggestion(name, known, otherwise)
             message = f"no column is headed {quoted(name)}; {advice}"
         self.problems.append(Problem(message, self.grid.file, line, role))
         return role
@@ -230,7 +303,7 @@ class Columns:
         names: dict[str, int] = {key: layout.columns[key] for key in ("id", "name") if key in layout.columns}
         taken = {
             *layout.columns.values(),
-            *(j for key, j in self.places.items() if key.startswith(("cost", "part", "weight"))),
+            *(j for key, j in self.places.items() if key.startswith(("cost", "part", "weight", "measure"))),
         }
         others = [j for j in (*layout.free, *range(len(layout.header))) if j not in taken]
         return names or ({"label": others[0]} if others else {})
@@ -245,9 +318,19 @@ class Columns:
             return refusal(message, self.grid.file, line)
         fix: Fix = {}
         if "effect" in layout.faults and "effect" not in {*layout.settled, *layout.doubts}:
-            fix["effect"] = "cost"
-            scores = [j for j in layout.could_be_scores() if not self.money.is_named(j)]
-            layout.faults["effect"] = _no_effect(list(map(layout.name_of, scores)))
+            if measures := [j for j in self.measured if likeness("effect", layout.header[j])]:
+                name = quoted(layout.name_of(measures[0]))
+                layout.doubts["effect"] = measures
+                layout.faults["effect"] = (
+                    f"{name} is named as a measure, so it was not taken for the effect, and no other column is. "
+                    "In a goal or a limit, the effect is called `effect`, whatever its header. Is it the effect too?"
+                )
+            else:
+                fix["effect"] = "cost"
+                scores = [j for j in layout.could_be_scores() if not self.money.is_named(j)]
+                layout.faults["effect"] = _no_effect(
+                    list(map(layout.name_of, scores)), has_measures=bool(self.measures)
+                )
         problems = [
             Fault.of(Problem(message, self.grid.file, line, key), choices=self._choices(key))
             for key, message in layout.faults.items()
@@ -304,7 +387,7 @@ def _holds_years(sample: Sample, j: int) -> bool:
     return len(cells) > 1 and all(map(year_of, cells))
 
 
-def _no_effect(numbers: list[str]) -> str:
+def _no_effect(numbers: list[str], *, has_measures: bool) -> str:
     message = (
         "no column holds the effect, which says what each activity is worth. With no scores, --effect cost keeps as "
         "much of the money as possible, and --effect one keeps as many of the activities"
@@ -314,4 +397,6 @@ def _no_effect(numbers: list[str]) -> str:
             f". If the scores are among {listed(numbers, 8)}, name one with --column effect=HEADER, "
             "or add up several with --weight HEADER=N for each"
         )
+    if has_measures:
+        message += ". No effect is needed if --most or --least names another goal, and no limit uses it"
     return message

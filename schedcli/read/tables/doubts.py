@@ -174,7 +174,7 @@ class Doubts:
 
     def _effects_agree(self, found: SumRow) -> bool:
         """A total has no score, or the sum of the scores."""
-        for key in self.rows.columns.weights:
+        for key in self.rows.columns.scores:
             values = self.rows.figures.values[key]
             if values[found.row] and values[found.row] != sum(values[i] or 0 for i in found.parts):
                 return False
@@ -182,7 +182,7 @@ class Doubts:
 
     def _is_worth_a_note(self, found: SumRow) -> bool:
         """In a long table of round figures, many a row is the sum of its neighbours."""
-        return found.chance * len(self.amounts) < (10 if self.rows.columns.weights else 1)
+        return found.chance * len(self.amounts) < (10 if self.rows.columns.scores else 1)
 
     def _without_sums(self, found: Sequence[SumRow]) -> list[ReadingChoice]:
         """By the columns whose values best set those rows apart."""

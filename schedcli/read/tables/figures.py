@@ -89,7 +89,8 @@ class Figures:
             if group.doubt:
                 key = next(key for key in group.keys if group.doubt[0] in self.cells.columns[key])
                 faults.append((self.cells.columns[key].index(group.doubt[0]), key, group.doubt[1]))
-            names = self.cells.header(group.keys[0]) + (" and the other years" if "@" in group.keys[-1] else "")
+            has_years = len(group.keys) > 1 and "@" in group.keys[-1]
+            names = self.cells.header(group.keys[0]) + (" and the other years" if has_years else "")
             self.cells.notes += [f"{self.cells.grid.file}: {names}: {remark}" for remark in group.remarks]
         return faults
 

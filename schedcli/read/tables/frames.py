@@ -6,6 +6,7 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
+from schedcli.model.project import Activity
 from schedcli.model.values import Numeral, is_list, kind_of
 from schedcli.read.faults import refusal
 from schedcli.read.formats import numeral
@@ -13,7 +14,7 @@ from schedcli.read.source import FRAME
 from schedcli.read.tables.delimited import Row
 from schedcli.read.tables.likeness import likeness
 
-_NESTED = ("cost", "profile", "labels", "cost_range", "effect_range")
+_NESTED = ("cost", "profile", "labels", "cost_range", "effect_range", "measures")
 _MISSING = ("NoneType", "NAType", "NaTType")
 
 
@@ -55,11 +56,18 @@ def _records(given: Any) -> Iterable[Any]:
         yield given.columns
         yield from _widened(given.iter_rows(), getattr(given, "dtypes", ()))
     else:
-        rows = [row._asdict() if hasattr(row, "_asdict") else row for row in given]
+        rows = list(map(_as_mapping, given))
         if rows and all(isinstance(row, Mapping) for row in rows):
             header = list({key: None for row in rows for key in row})
             rows = [header, *([row.get(key) for key in header] for row in rows)]
         yield from rows
+
+
+def _as_mapping(row: Any) -> Any:
+    """A named tuple, with its keys. An `Activity` keeps its measures in sight, since a table would lose them."""
+    if isinstance(row, Activity) and row.measures:
+        return row._asdict() | {"measures": row.measures}
+    return row._asdict() if hasattr(row, "_asdict") else row
 
 
 def _is_named_by_its_index(frame: Any) -> bool:

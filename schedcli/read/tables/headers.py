@@ -1,6 +1,6 @@
 """Which column holds which key. A column is judged by its header, and by its cells where there is a `Sample`."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 
 from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.read import words
@@ -65,12 +65,16 @@ def header_names(header: Sequence[str]) -> list[str]:
     return [column_name(header, j) for j, text in enumerate(header) if text.strip()]
 
 
-def header_fit(row: Sequence[str], chosen: Mapping[str, str], resources: Sequence[str]) -> int:
-    """A row could be the header if it has costs and something else. With an effect as well, it ranks higher."""
+def header_fit(row: Sequence[str], chosen: Mapping[str, str], resources: Sequence[str], measures: Set[str]) -> int:
+    """A row could be the header if it has costs and something else. With an effect or a measure, it ranks higher.
+
+    `measures` are the plain words of their names.
+    """
     layout = Layout(row, chosen, resources)
     has = layout.columns.keys() | layout.doubts.keys()
     costed = bool(layout.series) or has >= set(layout.costs)
-    rank = costed * (2 if "effect" in has else bool(layout.series) or bool(has & {"id", "name"}))
+    scored = "effect" in has or (bool(measures) and not measures.isdisjoint(map(plain, layout.free.values())))
+    rank = costed * (2 if scored else bool(layout.series) or bool(has & {"id", "name"}))
     years = max((len(series.columns) for series in layout.series), default=0)
     if rank < 2 and layout.is_pivot:
         return 2 * FOUND - 1
@@ -92,9 +96,11 @@ class Layout:
         sample: Sample | None = None,
         *,
         reserved: Collection[int] = (),
+        set_aside: Collection[int] = (),
         needs_effect: bool = True,
         budgets: int | None = None,
     ) -> None:
+        """`reserved` columns are never guessed to be a figure. Nothing is guessed of those `set_aside`."""
         self.header, self.sample, self.budgets = header, sample, budgets
         self.columns: dict[str, int] = {}
         self.faults: dict[str, str] = {}
@@ -103,7 +109,7 @@ class Layout:
         self.doubts: dict[str, list[int]] = {}
         """The columns of each key that several could hold."""
         self.guessed: set[str] = set()
-        self.free = {j: text for j, text in enumerate(header[:16384]) if text.strip()}
+        self.free = {j: text for j, text in enumerate(header[:16384]) if text.strip() and j not in set_aside}
         """The columns that no key has taken."""
         self.costs = [f"cost.{name}" if name else "cost" for name in resources] or ["cost"]
         self.merit = 0
@@ -136,10 +142,13 @@ class Layout:
     def release(self, key: str) -> None:
         """Leave a key without a column, and without a fault."""
         if key in self.columns and (column := self.columns.pop(key)) not in self.columns.values():
-            self.free = dict(sorted({**self.free, column: self.header[column]}.items()))
+            self.set_free([column])
         self.faults.pop(key, None)
         self.doubts.pop(key, None)
         self.guessed.discard(key)
+
+    def set_free(self, columns: Collection[int]) -> None:
+        self.free = dict(sorted((self.free | {j: self.header[j] for j in columns}).items()))
 
     def name_of(self, column: int) -> str:
         return column_name(self.header, column)

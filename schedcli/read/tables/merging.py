@@ -64,6 +64,13 @@ def disagreements(figures: Figures, groups: Groups, exempt: Collection[str]) -> 
                 yield Fault.of(cells.problem(other, key, message), Kind.DISAGREEMENT)
 
 
+def filled_several_times(figures: Figures, groups: Groups, key: str) -> list[list[int]]:
+    """For each activity that has a figure other than 0 in several of its rows, those rows."""
+    values = figures.values[key]
+    filled = ([i for i in rows if values[i]] for rows in groups.values())
+    return [rows for rows in filled if len(rows) > 1]
+
+
 def merge(figures: Figures, groups: Groups, added: Sequence[str], costs: Sequence[int]) -> list[bool]:
     """Put all of each activity in its first row, and return which rows remain. `costs` are those of whole rows."""
     cells, values = figures.cells, figures.values
@@ -75,8 +82,10 @@ def merge(figures: Figures, groups: Groups, added: Sequence[str], costs: Sequenc
         for rows in groups.values():
             if any(column[i] is not None for i in rows):
                 column[rows[0]] = sum(costs[i] if column[i] is None else column[i] for i in rows)
-    for key in _shared(cells):
+    for key in (key for key in _shared(cells) if key not in added):
         filled = _comparable(figures, key)
+        if key.startswith("measure@"):  # a 0 in one row says no more than an empty cell
+            filled = [figure or None for figure in filled]
         for rows in groups.values():
             source = next((i for i in rows if filled[i] is not None), rows[0])
             for table in (cells.columns, *([values] if key in values else [])):

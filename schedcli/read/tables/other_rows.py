@@ -17,10 +17,10 @@ _FOOTNOTE = re.compile(r"^[*#(]|:|\.$|^(?:notes?|source|prepared|generated|expor
 _LAST_ROWS = 30
 
 
-def sift(figures: Figures, effects: Sequence[str], costs: Sequence[str], *, bounded: bool) -> Sifting:
-    """Find such rows. `effects` and `costs` are the keys of the figures that every activity has.
+def sift(figures: Figures, effects: Sequence[str], costs: Sequence[str], *, bounded: bool, scored: bool) -> Sifting:
+    """Find such rows. `effects` and `costs` are the keys of the figures that activities have.
 
-    `bounded` says that the user has chosen the rows.
+    `bounded` says that the user has chosen the rows, and `scored` that an activity's effect may not be empty.
     """
     rows = Sifting(figures, effects, costs)
     if rows.count:
@@ -31,7 +31,7 @@ def sift(figures: Figures, effects: Sequence[str], costs: Sequence[str], *, boun
         if not bounded:
             totals.refuse_a_summary_below()
         _skip_footnotes(rows, totals.found)
-        _skip_headings(rows, totals.found)
+        _skip_headings(rows, totals.found, scored=scored)
         _query_statistics(rows)
     return rows
 
@@ -80,7 +80,7 @@ def _skip_footnotes(rows: Sifting, totals: Sequence[int]) -> None:
             rows.skip(i, f"the text below the table, {quoted(texts[0])}")
 
 
-def _skip_headings(rows: Sifting, totals: Sequence[int]) -> None:
+def _skip_headings(rows: Sifting, totals: Sequence[int], *, scored: bool) -> None:
     """A lone text with no numbers could also be an activity that lacks them, so it needs another sign.
 
     Either it opens a section that a subtotal closes. Or empty cells mean 0 here, so that it would pass for an
@@ -91,7 +91,7 @@ def _skip_headings(rows: Sifting, totals: Sequence[int]) -> None:
     lone = [i for i in blank if i not in rows.skipped and rows.is_blank(i) and len(_texts(cells.rows[i])) == 1]
     figures = {cells.places[key] for key in rows.numeric}
     widths = (len(_texts([c for j, c in enumerate(row) if j not in figures])) for row in cells.rows[:200])
-    lacks_cells = rows.figures.optional and not rows.effects and 2 * sum(w > 1 for w in widths) > min(rows.count, 200)
+    lacks_cells = rows.figures.optional and not scored and 2 * sum(w > 1 for w in widths) > min(rows.count, 200)
     for i in lone:
         opens = (i == 0 or i - 1 in rows.skipped) and len(totals) > 1 and totals[-1] > i
         if opens or lacks_cells:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from schedcli.model import caps
 from schedcli.model.errors import InputError, Problem
-from schedcli.model.faults import listed
+from schedcli.model.faults import listed, quoted
 from schedcli.read.faults import Ask, Fault, Fix, OnNote, ReadingChoice, Refusal, choices_of, ignore, refusal
 from schedcli.read.tables.activities import ActivityTable
 from schedcli.read.tables.advice import by_cause, combined, of_rows
@@ -18,7 +18,7 @@ from schedcli.read.tables.request import Request
 from schedcli.read.tables.rows import NO_ACTIVITIES, ROOM_FOR_TOTALS
 from schedcli.read.tables.sample import Sample
 from schedcli.read.tables.sections import one_table
-from schedcli.read.words import MENTION_OF_A_TOTAL, is_unit
+from schedcli.read.words import MENTION_OF_A_TOTAL, is_unit, plain
 
 _CHOOSE_THE_ROWS = ("sheet", "encoding", "rows")
 _MOST_BYTES_TO_TRY = 2_000_000
@@ -52,7 +52,7 @@ def read_table(content: Any, file: str, request: Request, on_note: OnNote, ask: 
         try:
             of_file = of_file if opened else []
             opened = opened or _opened(content, file, request, of_file.append)
-            table = ActivityTable(Columns(*opened, request, of_table.append), request, of_table.append)
+            table = _table(*opened, request, of_table)
         except InputError as error:
             found = [_with_sums(problem, content, file, request) for problem in error.problems]
             problems |= dict.fromkeys(found)
@@ -74,6 +74,21 @@ def read_table(content: Any, file: str, request: Request, on_note: OnNote, ask: 
     for note in notes[-1 if ask else 0]:
         on_note(note)
     return TableRead(table, by_cause(problems), fix, answers, [] if table else questions)
+
+
+def _table(grid: CellGrid, sample: Sample, request: Request, notes: list[str]) -> ActivityTable:
+    """A column that was only guessed to be an effect that nothing uses is given up at its first fault."""
+    columns = Columns(grid, sample, request, notes.append)
+    try:
+        return ActivityTable(columns, request, notes.append)
+    except InputError as error:
+        fault = next((problem for problem in error.problems if problem.field in columns.idle_headers), None)
+        if fault is None:
+            raise
+    header = quoted(columns.layout.name_of(columns.places["effect"]))
+    remark = f"{header} was not read as the effect, since nothing uses it and it has a fault in this row"
+    notes[:] = [f"{grid.file}:{fault.line}: {remark}"]
+    return _table(grid, sample, request.with_fix({"columns": {"effect": ""}}), notes)
 
 
 def _with_sums(problem: Problem, content: Any, file: str, request: Request) -> Problem:
@@ -113,10 +128,10 @@ def _surely_activities(rows: list[Row]) -> int:
 
 def _opened(content: Any, file: str, request: Request, on_note: OnNote) -> tuple[CellGrid, Sample]:
     settings = request.settings
-    span = settings.get("rows")
+    span, measures = settings.get("rows"), set(map(plain, request.measure_headers)) - {""}
 
     def fit(row: Any) -> int:
-        return header_fit(row, settings["columns"], request.resources)
+        return header_fit(row, settings["columns"], request.resources, measures)
 
     if isinstance(content, bytes):
         sheet, encoding = settings.get("sheet"), settings.get("encoding")

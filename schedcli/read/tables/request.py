@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from schedcli.model.project import COST, EFFECT
 from schedcli.read.faults import Fix
 from schedcli.read.tables.advice import combined
 from schedcli.read.validate import Entry
@@ -23,6 +24,18 @@ class Request(NamedTuple):
     """As they were given. A source's may lack its budget."""
     is_trial: bool = False
     """Whether it is read only to describe an answer to a question."""
+    measures: Sequence[str] = ()
+    """What the goal, the limits and `measures` name, `effect` and `cost` among them."""
+
+    @property
+    def needs_effect(self) -> bool:
+        return EFFECT in self.measures
+
+    @property
+    def measure_headers(self) -> list[str]:
+        """The names that stand for columns."""
+        named = (*self.measures, *self.settings.get("add_up", ()))
+        return [name for name in dict.fromkeys(named) if name not in (EFFECT, COST)]
 
     def with_fix(self, fix: Fix) -> "Request":
         settings = combined(self.settings, fix)

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import compress
+from typing import TYPE_CHECKING
 
 from schedcli.model import caps
 from schedcli.model.errors import Problem
@@ -10,9 +11,10 @@ from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import Number
 from schedcli.model.table_report import LeftOut
 from schedcli.model.values import Unreadable, not_a_number
-from schedcli.read.faults import Fault, Fix, Kind, Refusal, refusal
+from schedcli.read.faults import Fault, Fix, Kind, ReadingChoice, Refusal, refusal
 from schedcli.read.formats import UnclearMark, looks_numeric
 from schedcli.read.tables import merging
+from schedcli.read.tables.advice import money, shell_word
 from schedcli.read.tables.bad_rows import asking_to_skip, flaw_of, is_safe_to_skip, negatives
 from schedcli.read.tables.cells import gather, is_error_value
 from schedcli.read.tables.columns import Columns, CostKeys
@@ -23,6 +25,9 @@ from schedcli.read.tables.repeats import are_namesakes, merge_question
 from schedcli.read.tables.selection import chosen_rows
 from schedcli.read.validate import Entry
 from schedcli.read.words import LIKELY_NAMES, plain, tidy
+
+if TYPE_CHECKING:
+    from schedcli.read.tables.workbook import Merged
 
 ROOM_FOR_TOTALS = 1000
 NO_ACTIVITIES = "the table has a header but no activities; add a row for each"
@@ -48,8 +53,12 @@ class Rows:
     def __init__(self, columns: Columns, settings: Entry) -> None:
         self.columns, self.settings = columns, settings
         grid, decimal = columns.grid, settings.get("decimal")
-        numeric = [*columns.weights, *(part for key in columns.cost_keys for part in columns.sums.get(key, [key]))]
-        self.cells = gather(grid, columns.places, numeric, caps.MAX_ACTIVITIES + ROOM_FOR_TOTALS, decimal)
+        numeric = [
+            *columns.needed_scores,
+            *(part for key in columns.cost_keys for part in columns.sums.get(key, [key])),
+        ]
+        most = caps.MAX_ACTIVITIES + ROOM_FOR_TOTALS
+        self.cells = gather(grid, columns.places, numeric, most, decimal, columns.optional_scores)
         self.cells.sums = columns.sums
         self._fill_merged_cells()
         merging.fill_continued_rows(self.cells)
@@ -76,6 +85,7 @@ class Rows:
         self._select()
         self._settle_formats()
         self._check_merged_costs()
+        self._check_merged_scores()
 
     def keep(self, kept: Sequence[bool], reason: str) -> None:
         if not all(kept):
@@ -122,6 +132,11 @@ class Rows:
                     f"{count:,} cell(s) of costs look empty and count as 0. In .xls and .xlsb files a formula that "
                     "failed looks the same, so save the workbook as .xlsx to be sure."
                 )
+            if count := sum(values[key].count(None) for key in self.columns.measure_keys):
+                yield (
+                    f"{count:,} cell(s) of measures look empty and count as 0. In .xls and .xlsb files a formula that "
+                    "failed looks the same, so save the workbook as .xlsx to be sure."
+                )
 
     def note(self, text: str) -> None:
         self.cells.notes.append(f"{self.cells.grid.file}: {text}")
@@ -156,9 +171,8 @@ class Rows:
         if self.settings.get("merge"):
             self._merge(groups, added, costs)
         elif groups and not (by_name and ("id" in layout.settled or not self._has_parts(groups))):
-            raise merge_question(
-                self.cells, self.columns.layout, self.id_key or "", groups, next(self._disagreements(groups), None)
-            )
+            clash = next(self._disagreements(groups, self.columns.optional_scores), None)
+            raise merge_question(self.cells, self.columns.layout, self.id_key or "", groups, clash)
         elif groups or not self.id_key or (by_name and not layout.name_is_sure):
             if groups:
                 self.note(
@@ -177,7 +191,8 @@ class Rows:
         """Refuse the table if it has faults, unless `skip_bad_rows` gets past them. Returns what a result must say."""
         cells = self.cells
         self._excuse({line for line, total in self.stated_totals.items() if total == sum(costs)})
-        problems = [problem for problem in cells.problems if problem not in cells.spoiled]
+        idle = self.columns.idle_headers  # their faults are no reason to leave a row out
+        problems = [problem for problem in cells.problems if problem not in cells.spoiled or problem.field in idle]
         unsound = {problem.line for problem in cells.spoiled}
         if unsound.issuperset(cells.lines):
             problems = asking_to_skip(self.figures, self.columns, costs) if negatives(cells) else cells.problems
@@ -220,12 +235,27 @@ class Rows:
             rows = range(bisect_left(cells.lines, merged.first), bisect_right(cells.lines, merged.last))
             one_activity = self.settings.get("merge") and len(set(self.ids[rows.start : rows.stop])) == 1
             shared = len(spanned) > 1 or (len(rows) > 1 and not (one_activity and not self.columns.year_in_rows))
-            if spanned and shared and looks_numeric(merged.text) and any(digit in merged.text for digit in "123456789"):
-                where = f"rows {merged.first} to {merged.last}" if len(rows) > 1 else "several columns"
-                message = f"is in a cell that is merged over {where}; give each its own part of {quoted(merged.text)}"
-                for i in rows:
-                    cells.spoil(self.fault(i, spanned[0], "cost", message, Kind.MERGED_CELL))
-                    self.figures.values[spanned[0]][i] = self.figures.values[spanned[0]][i] or 0
+            if spanned and shared:
+                self._spoil_merged(merged, rows, spanned[0], "cost")
+
+    def _check_merged_scores(self) -> None:
+        """Where an empty cell is 0, a figure in a cell that spans several activities would go to the first alone."""
+        cells = self.cells
+        keys = {cells.places[key]: key for key in self.columns.optional_scores}
+        for merged in cells.grid.merged if keys else ():
+            spanned = [keys[j] for j in range(merged.column, merged.last_column + 1) if j in keys]
+            rows = range(bisect_left(cells.lines, merged.first), bisect_right(cells.lines, merged.last))
+            one_activity = self.settings.get("merge") and len(set(self.ids[rows.start : rows.stop])) == 1
+            if spanned and (len(spanned) > 1 or (len(rows) > 1 and not one_activity)):
+                self._spoil_merged(merged, rows, spanned[0], "figure")
+
+    def _spoil_merged(self, merged: "Merged", rows: range, key: str, what: str) -> None:
+        if looks_numeric(merged.text) and any(digit in merged.text for digit in "123456789"):
+            where = f"rows {merged.first} to {merged.last}" if len(rows) > 1 else "several columns"
+            message = f"is in a cell that is merged over {where}; give each its own part of {quoted(merged.text)}"
+            for i in rows:
+                self.cells.spoil(self.fault(i, key, what, message, Kind.MERGED_CELL))
+                self.figures.values[key][i] = self.figures.values[key][i] or 0
 
     @property
     def _merged_lines(self) -> Iterable[int]:
@@ -242,7 +272,8 @@ class Rows:
 
     def _leave_out_other_rows(self) -> None:
         cells, file = self.cells, self.cells.grid.file
-        sifted = sift(self.figures, list(self.columns.weights), self.columns.cost_keys, bounded="rows" in self.settings)
+        scored, bounded = bool(self.columns.needed_scores), "rows" in self.settings
+        sifted = sift(self.figures, self.columns.scores, self.columns.cost_keys, bounded=bounded, scored=scored)
         if len(notes := sifted.notes) > _MOST_NOTES:
             notes[_MOST_NOTES - 1 :] = [f"{file}: and {len(notes) - _MOST_NOTES + 1:,} more rows like these"]
         cells.notes[:0] = notes
@@ -291,16 +322,19 @@ class Rows:
             return False
         return differ and (layout.name_is_sure or header in LIKELY_NAMES or header.endswith(" title"))
 
-    def _disagreements(self, groups: merging.Groups) -> Iterator[Problem]:
+    def _disagreements(self, groups: merging.Groups, exempt: Collection[str]) -> Iterator[Problem]:
         """A column that was only guessed to be the name may as well describe each part."""
-        return merging.disagreements(self.figures, groups, () if self.columns.layout.name_is_sure else ("name",))
+        exempt = exempt if self.columns.layout.name_is_sure else (*exempt, "name")
+        return merging.disagreements(self.figures, groups, exempt)
 
     def _merge(self, groups: merging.Groups, added: Sequence[str], costs: Sequence[int]) -> None:
         cells = self.cells
         if not self.id_key:
             message = "--merge needs a column that says which rows belong together; name it with --column id=HEADER"
             raise refusal(message, cells.grid.file, cells.grid.header[0], "id")
-        cells.problems += self._disagreements(groups)
+        cells.problems += self._disagreements(groups, self.columns.measure_keys)
+        for key in self.columns.measure_keys:
+            self._check_merged_measure(key, groups)
         unsound = {problem.line: problem for problem in cells.spoiled}
         if unsound:  # the rest of an activity would understate its cost
             for rows in groups.values():
@@ -309,7 +343,35 @@ class Rows:
         if groups:
             count = sum(map(len, groups.values()))
             self.note(f"--merge made {len(groups):,} activit{'y' if len(groups) == 1 else 'ies'} of {count:,} rows")
-        self.keep(merging.merge(self.figures, groups, added, costs), _MERGED)
+        self.keep(merging.merge(self.figures, groups, [*added, *self.columns.added_up], costs), _MERGED)
+
+    def _check_merged_measure(self, key: str, groups: merging.Groups) -> None:
+        """Its rows may each repeat an activity's figure, or each hold a part of it. Only the user knows which."""
+        cells, name = self.cells, self.columns.layout.name_to_type(self.cells.places[key])
+        several = merging.filled_several_times(self.figures, groups, key)
+        differing = [rows for rows in several if len({self.figures.values[key][i] for i in rows}) > 1]
+        if not several or (differing and key in self.columns.added_up):
+            return
+        header = quoted(cells.header(key))
+        if differing:
+            first, other = differing[0][0], differing[0][1:]
+            second = next(i for i in other if self.figures.values[key][i] != self.figures.values[key][first])
+            texts = [quoted(cells.columns[key][i].strip()) for i in (second, first)]
+            message = (
+                f"the rows of {quoted(self.title(first))} differ under {header}, with {texts[0]} here and {texts[1]} "
+                f"in row {cells.lines[first]}. If the figure is the whole activity's, make them the same, or keep it "
+                "in one row. Does each row hold a part of it?"
+            )
+            total = money(self.figures.total(key, range(len(cells.lines))))
+            answer = ReadingChoice({"add_up": (*self.settings.get("add_up", ()), name)}, f"their sum: {total} in all")
+            cells.problems.append(self.fault(second, key, "", message, Kind.DISAGREEMENT, key).asking([answer]))
+            return
+        example = quoted(self.title(several[0][0]))
+        said = f"{len(several):,} of the activities, such as {example}, repeat a figure in their rows under {header}"
+        if key in self.columns.added_up:
+            self.note(f"{said}; they were added up, as you asked")
+        else:
+            self.note(f"{said}; it was counted once. If each row holds a part, give --add-up {shell_word(name)}")
 
 
 _MERGED = "merged into an earlier row"

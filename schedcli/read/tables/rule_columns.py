@@ -1,11 +1,11 @@
 """The optional columns: switches, windows, dependencies, funds, labels and more. Each gives a value for each row."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from schedcli.model.faults import listed, quoted
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Amounts, Labels, Range
+from schedcli.model.project import Amounts, Figures, Labels, Range
 from schedcli.model.values import flag, not_a_number
 from schedcli.read.faults import Fault, Kind
 from schedcli.read.formats import DASHES, narrow
@@ -170,6 +170,13 @@ def labels(rows: Rows, keys: Sequence[str]) -> list[Labels]:
                 )
                 break
     return list(map(made.__getitem__, values))
+
+
+def measures(rows: Rows, names: Collection[str]) -> list[Figures]:
+    """An empty cell is 0."""
+    figures, keys = rows.figures, [rows.columns.measures[name] for name in names]
+    columns = (unscaled(figures.amounts(key), figures.scale[key]) for key in keys)
+    return [Figures(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def ranges(rows: Rows, what: str, stated: Sequence[int]) -> list[Range | None]:

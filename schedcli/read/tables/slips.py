@@ -25,11 +25,19 @@ _AFTER_COMMA = re.compile(r"\d{1,3}(?:\.\d+)?\W*")
 
 
 class Slips:
-    """Judges the rows of one table. `numeric` and `read` are positions of columns."""
+    """Judges the rows of one table. Of the columns that are `read`, the `needed` and the `optional` hold figures."""
 
-    def __init__(self, grid: CellGrid, sample: Sequence[Row], numeric: Sequence[int], read: Collection[int]) -> None:
+    def __init__(
+        self,
+        grid: CellGrid,
+        sample: Sequence[Row],
+        needed: Sequence[int],
+        optional: Sequence[int],
+        read: Collection[int],
+    ) -> None:
         self.grid, self.header = grid, grid.header[1]
-        self.numeric, self.read = numeric, read
+        self.needed, self.optional, self.read = needed, optional, read
+        self.numeric = numeric = [*needed, *optional]
         self.width = max(j for j, text in enumerate(self.header) if text.strip()) + 1
         """Up to the last header. Unnamed columns after it need no cells."""
         self.full = [row for _, row in sample if len(row) >= self.width]
@@ -48,7 +56,7 @@ class Slips:
             for j in range(last + 1, self.width):
                 if j in self.read and cell and cell in self.values(j) and cell not in self.values(last):
                     return self._short(line, row, last, j)
-        j = max(self.numeric)
+        j = max(self.needed)
         if 2 * len(self.full) >= self.rows and j + 1 not in self.prose and self._looks_like(row[j], j + 1):
             return self._short(line, row, j, j + 1)
         return None
@@ -87,7 +95,8 @@ class Slips:
             if delimiter in cell and ("\n" in cell or "\r" in cell):
                 first, second, *_ = (*cell.splitlines(), "")
                 for pieces in (row[:j] + first.split(delimiter), second.split(delimiter)):
-                    numbers = [pieces[at] for at in self.numeric if at < len(pieces)]
+                    numbers = [pieces[at] for at in self.needed if at < len(pieces)]
+                    numbers += [pieces[at] for at in self.optional if at < len(pieces) and pieces[at].strip()]
                     whole = len(pieces) == len(row) and len(numbers) > 1 and all(map(_NUMBER_LIKE.fullmatch, numbers))
                     if whole and (j <= max(self.numeric) or pieces[0] == second.partition(delimiter)[0]):
                         message = "a quoted cell here runs on over what look like other rows; close its quote"
@@ -108,9 +117,9 @@ class Slips:
         return j in self.prose or 2 * sum(row[j].strip() in self.numbers(j) for row in self._reaching(j)) <= self.rows
 
     def _looks_like(self, cell: str, j: int) -> bool:
-        """Any number could be from an unused column that always has one. A rule is often left out, so it must match."""
+        """Any number could be from a measure, or from an unused column that always has one. A rule must match."""
         numbers = self.numbers(j) if j < self.width else set()
-        always = j not in self.read and bool(numbers) and len(numbers) == len(self.values(j))
+        always = (j not in self.read or j in self.optional) and bool(numbers) and len(numbers) == len(self.values(j))
         return bool(_NUMBER_LIKE.fullmatch(cell)) and (always or cell.strip() in numbers)
 
     def _reaching(self, j: int) -> Iterator[list[str]]:
