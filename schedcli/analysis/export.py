@@ -5,12 +5,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 from schedcli.model.clock import Clock
 from schedcli.model.errors import InputError
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Project
+from schedcli.model.project import COST, Project, Sense
 from schedcli.model.rules.rows import Measure
 from schedcli.solvers.general.formulation import Formulation, entries
 from schedcli.solvers.general.instance import Instance, state
@@ -42,30 +43,29 @@ class NamedConstraint(NamedTuple):
 
 @dataclass(frozen=True)
 class LinearModel:
-    """Maximise the sum of gain x variable. Its optimum is the objective of the best schedule."""
+    """Maximise the sum of gain x variable. Its optimum is the best objective, with its sign turned under `least`."""
 
     variables: list[Variable]
     constraints: list[NamedConstraint]
     renamed: dict[str, str]
     """For each id that no model file could hold, its stand-in and the id."""
     rescaled: dict[str, Number]
-    """For each resource whose amounts are beyond what solvers read, its name here and what they were multiplied by."""
+    """For each resource or measure with amounts beyond what solvers read: its name here, and their multiplier."""
     classes: tuple[tuple[str, ...], ...] = ()
     """For each class of activities, counted from 1, the names here of the funds that may pay for it."""
+    sense: Sense = "most"
 
 
 def linear_model(project: Project) -> LinearModel:
     """The model that `solve` gives HiGHS, with nothing left out or rounded."""
     instance = state(project, project.rules(), accumulate=False)
-    scaled = project.scaled
     if entries(instance) > LARGEST:
         raise InputError(f"the model would have more than {LARGEST:,} coefficients; export a smaller project")
     formulation = Formulation(instance, Clock(math.inf), loose=True)
     model = formulation.model
     names = _Names(project, instance)
-    unit = scaled.effect_scale * scaled.q_scale
     variables = [
-        Variable(names.of(label), ratio(gain, unit), binary)
+        Variable(names.of(label), ratio(gain, project.value_scale), binary)
         for label, gain, binary in zip(model.labels, model.gain, model.integer, strict=True)
     ]
     constraints = [
@@ -77,8 +77,12 @@ def linear_model(project: Project) -> LinearModel:
         name = names.of(("last", *model.labels[done][1:]))
         constraints.append(NamedConstraint(name, [(done, LAST_SHARE), (share, -1)], 0))
     factors = [_readable(_largest(project, r)) for r in range(len(project.resources))]
+    limited = dict.fromkeys(total.of for total in instance.totals if total.of and total.of != COST)
+    measures = {name: _readable(_largest_figure(project, name)) for name in limited}
     for t, (total, row) in enumerate(zip(instance.totals, formulation.totals, strict=True)):
-        factor = ratio(factors[total.resource], instance.units[t]) if total.measure is Measure.SPEND else 1
+        factor: Number = 1
+        if total.measure in (Measure.SPEND, Measure.BROUGHT):
+            factor = ratio(measures.get(total.of or COST, factors[total.resource]), instance.units[t])
         # A column of money takes the new unit itself. Its other rows hold only such columns, and so stay as they are.
         terms = [(c, weight if c in model.amounts else ratio(weight * factor, 1)) for c, weight in row.terms.items()]
         if total.carried:
@@ -92,9 +96,10 @@ def linear_model(project: Project) -> LinearModel:
         constraints = [c._replace(terms=c.terms or [(len(variables), 0)]) for c in constraints]
         variables.append(Variable("nothing", 0, binary=False))
     rescaled = {names.safe(name) or "cost": f for name, f in zip(project.resources, factors, strict=True) if f != 1}
+    rescaled |= {names.safe(name): f for name, f in measures.items() if f != 1}
     payers = instance.funding.terms.payers if instance.funding else ()
     classes = tuple(tuple(names.funds[f] for f in funds) for funds in payers)
-    return LinearModel(variables, constraints, names.renamed, rescaled, classes)
+    return LinearModel(variables, constraints, names.renamed, rescaled, classes, project.goal.sense)
 
 
 def _largest(project: Project, r: int) -> Number:
@@ -102,6 +107,11 @@ def _largest(project: Project, r: int) -> Number:
     scaled = project.scaled
     steps = (amount for profile in scaled.profile[r].values() for amount in profile)
     return ratio(max(map(abs, (*scaled.cost[r], *steps, *scaled.running[r].values()))), scaled.cost_scale[r])
+
+
+def _largest_figure(project: Project, name: str) -> Number:
+    figures, by_period, scale = project.whole_measure(name)
+    return ratio(max(map(abs, chain(figures, *by_period.values())), default=0), scale)
 
 
 def _readable(largest: Number) -> Number:

@@ -38,7 +38,7 @@ def check(
     if file == plan == "-":
         raise InputError("only one of FILE and PLAN can be standard input")
     if plan is None and gates.gates() != Gates():
-        raise InputError("--max-gap and --min-objective judge a plan; give one after FILE")
+        raise InputError("--max-gap, --min-objective and --max-objective judge a plan; give one after FILE")
     project, table = reading.survey(file) if plan is None else (reading.load(file), None)
     output.check([file, *project.sources, *([] if plan is None else [plan])])
     given = None if plan is None else reading.load_plan(plan, project)

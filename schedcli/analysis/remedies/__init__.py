@@ -1,12 +1,14 @@
 """Why a project has no schedule, and what would give it one. Each cure is tried before it is named."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from schedcli.analysis.remedies.conflicts import Clause, beyond_costs, clauses_of, find_conflict, in_words
 from schedcli.analysis.remedies.counting import count_up
 from schedcli.analysis.remedies.funds import other_terms, shortage
 from schedcli.analysis.remedies.limits import ease_each, ease_together
 from schedcli.analysis.remedies.money import INCURABLE, raise_budgets
+from schedcli.analysis.remedies.targets import is_whole_figure, targets_among, tell_reach
 from schedcli.model.clock import Clock
 from schedcli.model.phrases import listed
 from schedcli.model.project import Project
@@ -23,8 +25,24 @@ SMALL_SET = 12
 def explain(project: Project, clock: Clock) -> list[str]:
     """For a project that is proved infeasible: the reason first, then the cures."""
     clock.report(task="finding the reason")
-    reason = count_up(project)
     clauses = clauses_of(project)
+    has_targets = any(limit.measure for limit in project.limits)
+    found = _diagnose(project, clauses, clock.part(clock.remaining / 2) if has_targets else clock)
+    # This search comes last, because it is the only one that does not stop by itself after a set amount of work.
+    told = tell_reach(project, clauses, found.targets, clock)
+    reasons = [*told.reasons, *found.reasons] or [_in_general(project, _is_ruled(clauses))]
+    return [*reasons, *told.cures, *found.cures]
+
+
+class _Diagnosis(NamedTuple):
+    reasons: list[str]
+    cures: list[str]
+    targets: list[Total]
+    """The limits on measures that may be to blame."""
+
+
+def _diagnose(project: Project, clauses: list[Clause], clock: Clock) -> _Diagnosis:
+    reason, targets = count_up(project), []
     reasons = [reason.sentence] if reason else []
     unpaid = None
     if project.funds and (short := shortage(project, clock.part(clock.remaining / 3))):
@@ -33,16 +51,20 @@ def explain(project: Project, clock: Clock) -> list[str]:
     cures = raise_budgets(project, clock.part(clock.remaining / 3), proved=True, start=unpaid)
     if unpaid is not None:
         cures += other_terms(project, unpaid.plan, Prober(clock.part(clock.remaining / 3)))
-    ruled = any(not clause.is_budget and clause.rule.key != "require_all" for clause in clauses)
-    if ruled and (reason is None or reason.activities <= SMALL_SET or INCURABLE in cures):
+    if _is_ruled(clauses) and (reason is None or reason.activities <= SMALL_SET or INCURABLE in cures):
         conflict = find_conflict(project, clauses, Prober(clock.part(clock.remaining / 2)))
         said = in_words(project, conflict)
         if len(said) == 1 and not reason:
             reasons.append(f"This cannot hold, even by itself: {said[0]}.")
         elif 1 < len(said) <= (SMALL_SET if reason else 3 * SMALL_SET):
             reasons.append(f"These cannot all hold: {'; '.join(said)}.")
-        cures += _rule_changes(project, clauses, conflict, Prober(clock))
-    return [*(reasons or [_in_general(project, ruled)]), *cures, *_switches(project, Prober(clock))]
+        targets = targets_among(project, conflict)
+        cures += _rule_changes(project, clauses, conflict, targets, Prober(clock))
+    return _Diagnosis(reasons, [*cures, *_switches(project, Prober(clock))], targets)
+
+
+def _is_ruled(clauses: list[Clause]) -> bool:
+    return any(not clause.is_budget and clause.rule.key != "require_all" for clause in clauses)
 
 
 def _in_general(project: Project, ruled: bool) -> str:
@@ -59,9 +81,17 @@ def _in_general(project: Project, ruled: bool) -> str:
     return f"The activities that must be finished cannot be packed into {within}."
 
 
-def _rule_changes(project: Project, clauses: list[Clause], conflict: list[Clause], prober: Prober) -> Iterator[str]:
-    """A limit is eased by its figure, since a user cannot drop just one of its rows. A question's own rules stay."""
-    edges = [row.about for _, row in conflict if isinstance(row, Total) and isinstance(row.about, Edge)]
+def _rule_changes(
+    project: Project, clauses: list[Clause], conflict: list[Clause], targets: list[Total], prober: Prober
+) -> Iterator[str]:
+    """A limit is eased by its figure, since a user cannot drop just one of its rows. A question's own rules stay.
+
+    Of the `targets`, those that are a whole figure are left to `tell_reach`, which finds exactly how far to ease them.
+    """
+    left = list(filter(is_whole_figure, targets))
+    edges = [
+        row.about for _, row in conflict if isinstance(row, Total) and isinstance(row.about, Edge) and row not in left
+    ]
     own = [clause for clause in conflict if _can_be_dropped(project, clause)]
     eased = list(ease_each(project, edges, lambda changed: _works(prober, changed)))
     yield from eased
@@ -75,7 +105,9 @@ def _rule_changes(project: Project, clauses: list[Clause], conflict: list[Clause
     elif freeing:
         which = "this rule" if len(freeing) == 1 else "any one of these rules"
         yield f"Dropping {which} gives a schedule: {listed(freeing, '; ', '; ')}."
-    elif (own or edges) and not eased:
+    elif (own or edges or left) and not eased:
+        if any(_works(prober, project, [row for _, row in clauses if row is not target]) for target in left):
+            return
         steps = _several_changes(project, clauses, Prober(prober.clock))
         if len(steps) == 1:
             yield f"{steps[0][0].upper()}{steps[0][1:]} gives a schedule."

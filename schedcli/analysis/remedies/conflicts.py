@@ -7,7 +7,7 @@ from schedcli.analysis.sums import brings_money
 from schedcli.model.phrases import listed, span
 from schedcli.model.project import Project
 from schedcli.model.rules import Rule, in_force
-from schedcli.model.rules.rows import Demand, Payment, Precedence, Row, Total, accumulated
+from schedcli.model.rules.rows import Demand, Measure, Payment, Precedence, Row, Total, accumulated
 from schedcli.solvers.general.feasibility import Prober
 
 _BUDGETS_IN_FULL = 3
@@ -71,7 +71,7 @@ def _earners(project: Project) -> list[int]:
 def _relevant(clauses: list[Clause], given: Sequence[Row], earners: list[int]) -> list[Clause]:
     """Without the rows on activities that can always be left unfunded: those that no row wants, even at a remove.
 
-    The `earners` bring money in, so any budget may want them.
+    The `earners` bring money in, so any budget may want them. A maximum on a measure may want a figure below 0.
     """
     wanted = set(earners)
     needs: dict[int, list[int]] = {}
@@ -80,7 +80,7 @@ def _relevant(clauses: list[Clause], given: Sequence[Row], earners: list[int]) -
             wanted.add(row.activity)
         elif isinstance(row, Precedence):
             needs.setdefault(row.activity, []).append(row.needs)
-        elif isinstance(row, Total) and (row.at_least or row.baseline):
+        elif isinstance(row, Total) and (row.at_least or row.baseline or row.measure is Measure.BROUGHT):
             if row.members is None:
                 return clauses
             wanted.update(row.members)
@@ -96,7 +96,7 @@ def _relevant(clauses: list[Clause], given: Sequence[Row], earners: list[int]) -
             return True
         if not isinstance(row, Total):
             return row.activity in wanted
-        return row.at_least or row.members is None or not wanted.isdisjoint(row.members)
+        return row.at_least or row.limit < 0 or row.members is None or not wanted.isdisjoint(row.members)
 
     return [clause for clause in clauses if matters(clause.row)]
 

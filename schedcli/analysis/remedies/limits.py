@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from schedcli.model.numbers import Number, magnitude, ratio
-from schedcli.model.project import Percent, Project, trusted_copy
+from schedcli.model.project import COST, Percent, Project, trusted_copy
 from schedcli.model.rules.limits import MEASURES, Edge, figure_text, name_of
 
 Figure = Number | Percent | None
@@ -28,8 +28,13 @@ def ease_each(project: Project, edges: Iterable[Edge], feasible: Callable[[Proje
     levers = list(dict.fromkeys(Lever(project.limits.index(edge.limit), edge.key) for edge in edges))
     for lever in levers[:_MOST_TRIED]:
         if feasible(_with_figures(project, {lever: None})):
-            said = _words(project, lever, _nearest(project, lever, {}, feasible))
-            yield f"{said[0].upper()}{said[1:]} gives a schedule."
+            yield easing(project, lever, _nearest(project, lever, {}, feasible))
+
+
+def easing(project: Project, lever: Lever, figure: Figure) -> str:
+    """The sentence for a figure that is known to cure the project. None stands for dropping it."""
+    said = _words(project, lever, figure)
+    return f"{said[0].upper()}{said[1:]} gives a schedule."
 
 
 def ease_together(project: Project, feasible: Callable[[Project], bool]) -> list[str]:
@@ -68,14 +73,14 @@ def _nearest(
     def enough(steps: int) -> bool:
         return feasible(_with_figures(project, {**others, lever: figure(steps)}))
 
-    if lever.key.startswith("min"):
+    is_minimum = lever.key.startswith("min")
+    bad = good = math.ceil(size / step) if is_minimum else size // step
+    if is_minimum and lever.key != "min_total":  # only a total of a measure may have to go below 0
         good = 0
-        bad = math.ceil(size / step)
     else:
-        bad = good = size // step
         for stride in range(_MOST_STRIDES):
             bad = good
-            good = good + 4**stride
+            good += -(4**stride) if is_minimum else 4**stride
             if enough(good):
                 break
         else:
@@ -83,7 +88,7 @@ def _nearest(
     while abs(good - bad) > 1:
         middle = (good + bad) // 2
         good, bad = (middle, bad) if enough(middle) else (good, middle)
-    return figure(good) if good else None
+    return figure(good) if good or lever.key.endswith("total") else None
 
 
 def _step(project: Project, lever: Lever) -> Fraction:
@@ -95,10 +100,15 @@ def _step(project: Project, lever: Lever) -> Fraction:
     if "count" in lever.key:
         return Fraction(1)
     r = 0 if limit.resource is None else project.resources.index(limit.resource)
-    size = magnitude(stated) or min((magnitude(a.cost[r]) for a in project.activities if a.cost[r]), default=1)
+    amounts, scale = project.scaled.cost[r], project.scaled.cost_scale[r]
+    if lever.key.endswith("total"):
+        amounts, scale = project.scaled.cost[0], project.scaled.cost_scale[0]
+        if limit.measure not in (None, COST):
+            amounts, _, scale = project.whole_measure(str(limit.measure))
+    size = magnitude(stated) or ratio(min(map(abs, filter(None, amounts)), default=scale), scale)
     step = Fraction(10) ** (math.floor(math.log10(size)) - 2)
     shares = project.split or project.uses("divisible")
-    return step if shares or project.scaled.cost_scale[r] > 1 else max(step, Fraction(1))
+    return step if shares or scale > 1 else max(step, Fraction(1))
 
 
 def _words(project: Project, lever: Lever, figure: Figure) -> str:

@@ -51,7 +51,8 @@ class Setting:
 
     def _admit(self) -> None:
         for rule in unkept(HONOURS, self.project, self.rules):
-            self.refuse(rule.mention(self.project), "cost" if rule.key == "duration" else rule.key)
+            field = {"duration": "cost", "goal": self.project.goal.sense}.get(rule.key, rule.key)
+            self.refuse(rule.mention(self.project), field)
         if self.prepaid and self.rules.require_all and min(self.effect, default=0) < 0:
             self.refuse("`split` with `require_all` where an effect is negative", "split")
 

@@ -25,6 +25,8 @@ _ON_GUARD = (
 
 
 def lp_text(model: LinearModel, minimise: bool = False) -> str:
+    """Under `least` the file minimises the objective itself, whatever `minimise` says."""
+    minimise = minimise or model.sense == "least"
     model = _prepared(model, minimise)
     variables = model.variables
     lines = [*(f"\\ {comment}" for comment in _comments(model, minimise)), "Minimize" if minimise else "Maximize"]
@@ -40,6 +42,7 @@ def lp_text(model: LinearModel, minimise: bool = False) -> str:
 
 def mps_text(model: LinearModel, minimise: bool = False) -> str:
     """No one file suits all: GLPK refuses OBJSENSE and CBC ignores it, but without it an optimum changes its sign."""
+    minimise = minimise or model.sense == "least"
     model = _prepared(model, minimise)
     lines = [f"* {comment}" for comment in (*_comments(model, minimise), *(() if minimise else _ON_GUARD))]
     if minimise:
@@ -83,7 +86,7 @@ def _prepared(model: LinearModel, minimise: bool) -> LinearModel:
 
 def _comments(model: LinearModel, minimise: bool) -> Iterator[str]:
     """Ids are written as JSON, so none can end its comment, and cut short, as readers limit a line's length."""
-    yield f"The optimum is {'minus ' if minimise else ''}the objective of the best schedule."
+    yield f"The optimum is {'minus ' if minimise and model.sense == 'most' else ''}the objective of the best schedule."
     yield from _KEY
     if model.classes:
         yield from _KEY_TO_FUNDS
