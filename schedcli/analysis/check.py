@@ -1,13 +1,16 @@
 """Judge a plan that came from anywhere: what it is worth, what it breaks, and how far it is from the best."""
 
 import os
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, islice
 from operator import le
 from typing import Literal, NamedTuple
 
+from schedcli.analysis.goal_words import is_worth, worth
+from schedcli.analysis.payments import false_payments
 from schedcli.analysis.plans import FLOAT_ERROR, plan_file, waived
 from schedcli.analysis.sums import may_be_saved, sums_hold
 from schedcli.model.accounts import Accounts
@@ -15,16 +18,20 @@ from schedcli.model.checker import Plan, Violation, score
 from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, Problem, expect
+from schedcli.model.goal_validation import measure_fault
 from schedcli.model.labels import LabelRow, label_rows
 from schedcli.model.numbers import TOLERANCE, Number, magnitude, relative_gap, to_text
 from schedcli.model.phrases import listed
-from schedcli.model.project import Activity, Percent, Project, Rules, trusted_copy
+from schedcli.model.project import COST, Activity, Goal, Percent, Project, Rules, Sense, trusted_copy
 from schedcli.model.result import BudgetChange, PeriodRow, Result, period_rows
 from schedcli.model.rules import in_force
 from schedcli.model.rules.changes import frozen, shares_of
 from schedcli.model.rules.limits import LimitRow, limit_rows
+from schedcli.model.work import Work
 from schedcli.read import Claims, PlanFile
 from schedcli.solvers.common.threads import same_on_any_cores
+
+_MOST_FALSE_PAYMENTS = 10
 
 
 class RuleDifference(NamedTuple):
@@ -69,6 +76,16 @@ class CheckReport(Displayed):
         return Accounts(self.project, self.rules, self.plan, self.periods, TOLERANCE)
 
     @property
+    def sense(self) -> Sense:
+        """Under `least`, a lower objective is better."""
+        return self.project.goal.sense
+
+    @property
+    def totals(self) -> dict[str, Number]:
+        """As in a result. It is empty without a plan."""
+        return {} if self.objective is None else self._accounts.totals
+
+    @property
     def valid(self) -> bool:
         return not (self.violations or self.false_claims)
 
@@ -86,16 +103,18 @@ class CheckReport(Displayed):
         """As in a result. A plan that breaks a rule has none."""
         if self.violations or self.objective is None or self.bound is None:
             return None
-        return relative_gap(self.objective, self.bound)
+        return _gap(self.project.goal, self.objective, self.bound)
 
     @property
     def shortfall(self) -> Number | None:
-        """`best` less the objective. Only a plan that breaks a rule can make it negative."""
-        return None if self.best is None or self.objective is None else self.best - self.objective
+        """How much worse than `best` the plan is. Only a plan that breaks a rule can make it negative."""
+        if self.best is None or self.objective is None:
+            return None
+        return self.project.goal.sign * (self.best - self.objective)
 
     @property
     def best_proved(self) -> bool:
-        return self.best is not None and self.bound is not None and not _beats(self.bound, self.best)
+        return self.best is not None and self.bound is not None and not _beats(self.project.goal, self.bound, self.best)
 
 
 @same_on_any_cores
@@ -111,6 +130,7 @@ def check(
     """Judge a plan: what it is worth, which rules it breaks, and how far it is from the best.
 
     A result is judged under its own rules, budget changes and frozen periods, and a table under the project's rules.
+    The objective is always the project's, even if the result was made for another goal.
 
     Args:
         project: The project. With no plan, the report holds only the notes on it.
@@ -157,7 +177,7 @@ def check(
     )
     if not negative:
         report = _with_best(report, judged, given.plan, clock)
-    return report if given.claims is None else _with_claims_judged(report, given.claims, given.plan)
+    return report if given.claims is None else _with_claims_judged(report, given.claims, given, scored.work)
 
 
 def _with_best(report: CheckReport, project: Project, plan: Plan, clock: Clock) -> CheckReport:
@@ -168,50 +188,81 @@ def _with_best(report: CheckReport, project: Project, plan: Plan, clock: Clock) 
         budgets = zip(project.periods, report.periods, strict=True)
         project = trusted_copy(project, periods=tuple(period._replace(budget=row.budget) for period, row in budgets))
     outcome = find(project, report.rules, clock, plan if keeps_rules else None)
-    known = (outcome.value, report.objective if keeps_rules else None)
+    sign = project.goal.sign
+    known = (outcome.value, sign * (report.objective or 0) if keeps_rules else None)
     best = max((value for value in known if value is not None), default=None)
     bound = outcome.bound if best is None or outcome.bound is None else max(outcome.bound, best)
+    best, bound = (None if value is None else sign * value for value in (best, bound))
     return replace(report, best=best, bound=bound, infeasible=outcome.infeasible, notes=report.notes + outcome.notes)
 
 
-def _with_claims_judged(report: CheckReport, claims: Claims, plan: Plan) -> CheckReport:
+def _with_claims_judged(report: CheckReport, claims: Claims, given: PlanFile, work: Work) -> CheckReport:
     """A claim is called false only on the evidence of a schedule, never because the search ran out of time."""
-    project = report.project
-    objective = report.objective or 0
-    best = report.best
-    false, notes = [], []
-    if claims.objective is not None:
-        in_shares = sum(
-            magnitude(project.activities[i].effect_in(k) * project.periods[k].q) for i, k, share in plan if share != 1
-        )
-        if magnitude(claims.objective - objective) > FLOAT_ERROR * magnitude(objective) + TOLERANCE * in_shares:
-            false.append(f"it gives its objective as {to_text(claims.objective)}, but is worth {to_text(objective)}")
-    if question := _other_question(claims):
+    goal, objective, best = report.project.goal, report.objective or 0, report.best
+    own_goal = given.goal or goal
+    false, notes = list(_false_objective(claims, own_goal, work, given.plan)), []
+    if own_goal != goal:
+        notes.append(_on_another_goal(report.project, own_goal))
+    elif question := _other_question(claims, given):
         notes.append(f"The result's status and bound were not tested, because they hold only for {question}.")
     elif best is not None:
-        evidence = f"but a schedule worth {to_text(best)} exists"
-        if claims.status == "infeasible" or (claims.status == "optimal" and _beats(best, objective)):
+        evidence = f"but a schedule {worth(goal, to_text(best))} exists"
+        if claims.status == "infeasible" or (claims.status == "optimal" and _beats(goal, best, objective)):
             false.append(f"it says {claims.status}, {evidence}")
         elif claims.status == "optimal" and report.status == "feasible":
             notes.append("The result says that it is optimal. This check could neither confirm nor refute that.")
-        if claims.bound is not None and _beats(best, claims.bound):
+        if claims.bound is not None and _beats(goal, best, claims.bound):
             false.append(f"it gives {to_text(claims.bound)} as a bound, {evidence}")
+    # Frozen work may have overspent its funds, and a plan that cannot be paid for has that fault already.
+    payable = report.frozen is None and not any(broken.rule == "funds" for broken in report.violations)
+    if given.funding and report.project.funds and payable:
+        false += islice(false_payments(work, given.funding), _MOST_FALSE_PAYMENTS)
     if report.frozen is not None:
         notes.append(f"The plan was made with --frozen {report.frozen}, so it is judged with the same work frozen.")
-    if claims.status in ("infeasible", "unknown") and not plan:
+    if claims.status in ("infeasible", "unknown") and not given.plan:
         notes.append(f"This result is {claims.status} and holds no schedule, so it is judged as doing nothing.")
     return replace(report, false_claims=tuple(false), notes=(*notes, *report.notes))
 
 
-def _other_question(claims: Claims) -> str | None:
+def _false_objective(claims: Claims, goal: Goal, work: Work, plan: Plan) -> Iterator[str]:
+    """Under the goal that the result was made for, if the project has that measure."""
+    project = work.project
+    if claims.objective is None or measure_fault(project, goal.name):
+        return
+
+    def whole(i: int, k: int) -> Number:
+        activity = project.activities[i]
+        return activity.cost[0] * project.price_levels[k] if goal.name == COST else activity.measure_in(goal.name, k)
+
+    objective = work.weighted(work.total(goal.name))
+    in_shares = sum(magnitude(whole(i, k) * project.periods[k].q) for i, k, share in plan if share != 1)
+    if magnitude(claims.objective - objective) > FLOAT_ERROR * magnitude(objective) + TOLERANCE * in_shares:
+        yield f"it gives its objective as {to_text(claims.objective)}, but {is_worth(goal, to_text(objective))}"
+
+
+def _on_another_goal(project: Project, own: Goal) -> str:
+    untested = "objective, status and bound" if measure_fault(project, own.name) else "status and bound"
+    return (
+        f"The result was made for the {own}, but is judged here for the {project.goal}, so its {untested} were not "
+        f"tested. To test them, add --{own.sense} {shlex.quote(own.name)}."
+    )
+
+
+def _other_question(claims: Claims, given: PlanFile) -> str | None:
     """What a result was asked to keep to, beyond the project's rules."""
+    if given.added_rules:
+        return f"a project in which {listed(given.added_rules)}"
     if claims.confidence is not None:
         return f"a confidence of {Percent(claims.confidence)}, which `schedcli risk` can test"
     return "a limited number of changes to an older plan" if claims.method == "replan" else None
 
 
-def _beats(one: Number, other: Number) -> bool:
-    return relative_gap(other, one) > TOLERANCE
+def _gap(goal: Goal, objective: Number, better: Number) -> Number:
+    return relative_gap(goal.sign * objective, goal.sign * better)
+
+
+def _beats(goal: Goal, one: Number, other: Number) -> bool:
+    return _gap(goal, other, one) > TOLERANCE
 
 
 def _project_notes(project: Project, rules: Rules) -> Iterator[str]:

@@ -97,4 +97,6 @@ def _by_id(result: Result, project: Project, outdated: bool) -> PlanFile:
         dropped=gone,
         notes=tuple(notes),
         history=periods[frozen[0]] + 1 if frozen else 0,
+        goal=result.project.goal,
+        added_rules=added_rules(result),
     )

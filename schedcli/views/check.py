@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from schedcli.analysis.check import CheckReport, RuleDifference
+from schedcli.analysis.goal_words import better_than, is_worth, objective_title, worse_side
 from schedcli.model.accounts import accounts_of
 from schedcli.model.checker import Violation
-from schedcli.model.numbers import relative_gap
+from schedcli.model.numbers import magnitude, relative_gap
 from schedcli.views.document import Document, Grid
 from schedcli.views.json_text import (
     FLAG,
@@ -23,8 +25,9 @@ from schedcli.views.json_text import (
 )
 from schedcli.views.result import words
 from schedcli.views.result.breakdown import breakdown_grids
-from schedcli.views.result.data import BREAKDOWN, BUDGET_CHANGES, PERIODS, READ, RULES, STANDING
+from schedcli.views.result.data import BREAKDOWN, BUDGET_CHANGES, GOAL, PERIODS, READ, RULES, STANDING, TOTALS
 from schedcli.views.result.grids import periods_grid
+from schedcli.views.result.measures import totals_line
 from schedcli.views.text import counted, figure, percent
 from schedcli.views.view import View
 
@@ -48,9 +51,11 @@ CHECK = record(
     name=MAYBE_TEXT.at("project.name"),
     valid=FLAG.about("No rule is broken and no claim is false."),
     **STANDING.members | {"status": one_of("optimal", "feasible", "broken", None).about("Null without a plan.")},
+    **GOAL.within(attrgetter("project.goal")),
+    totals=TOTALS,
     best=MAYBE_NUMBER.about("The best objective known."),
     best_proved=FLAG.about("It is proved that no schedule is better than best."),
-    shortfall=MAYBE_NUMBER.about("best - objective."),
+    shortfall=MAYBE_NUMBER.about("How much worse than best the objective is."),
     violations=list_of(typed(Violation), "A rule is its key in a project file, or share for senseless shares."),
     false_claims=TEXTS.about("Each thing that a JSON result says of itself and that was refuted."),
     read=READ,
@@ -110,7 +115,7 @@ class CheckView(View):
             joint = "and" if report.violations else "but"
             faults.append(f"{joint} makes {counted(len(report.false_claims), 'false claim')}")
         proof = ": proved best" if report.status == "optimal" else ""
-        return f"The plan {' '.join(faults)}. Objective {figure(report.objective)}{proof}."
+        return f"The plan {' '.join(faults)}. {objective_title(report.project.goal)} {figure(report.objective)}{proof}."
 
     def _setting(self) -> list[str]:
         project = self.report.project
@@ -120,6 +125,7 @@ class CheckView(View):
         report = self.report
         if report.objective is None:
             yield from self._demand()
+        yield from totals_line(report)
         for rule, plan, project in report.rule_differences:
             yield f"Judged under the result's own {rule}: {str(plan).lower()} (the project has {str(project).lower()})."
         if report.frozen is not None:
@@ -145,15 +151,19 @@ class CheckView(View):
         report = self.report
         if report.best is None or report.objective is None or report.status == "optimal":
             return
-        best, short = figure(report.best), report.best - report.objective
-        said = (
-            f"The best schedule is worth {best} (proved)." if report.best_proved else f"The best found is worth {best}."
-        )
+        goal, short = report.project.goal, report.shortfall or 0
+        best = is_worth(goal, figure(report.best))
+        said = f"The best schedule {best} (proved)." if report.best_proved else f"The best found {best}."
         if short > 0:
-            said += f" This plan is {figure(short)} below it ({percent(relative_gap(report.objective, report.best))})."
+            part = percent(magnitude(relative_gap(report.objective, report.best)))
+            said += f" This plan is {figure(short)} {worse_side(goal)} it ({part})."
         elif not report.violations:
             said = "No better schedule was found."
         if not report.best_proved:
             said += " A better one may exist"
-            said += "." if report.bound is None else f", but none is worth more than {figure(report.bound)}."
+            said += (
+                "."
+                if report.bound is None
+                else f", but none {is_worth(goal, better_than(goal, figure(report.bound)))}."
+            )
         yield said

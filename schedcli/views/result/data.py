@@ -43,7 +43,7 @@ GOAL = record(
     goal=TEXT.about("What the objective adds up: effect, cost or another measure.").at("name"),
 )
 """Read from a `Goal`."""
-TOTALS = NUMBERS_BY_NAME.about("Of the effect, the cost and each other measure, before q. Empty without a schedule.")
+TOTALS = NUMBERS_BY_NAME.about("Of the effect, the cost and each other measure, before q. Empty with no schedule.")
 RULES = record(
     require_all=FLAG,
     carry_over=FLAG,
