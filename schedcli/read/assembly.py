@@ -14,7 +14,7 @@ from schedcli.model.values import fold, kind_of
 from schedcli.read.activities import read_activities
 from schedcli.read.document import Parsed
 from schedcli.read.faults import Ask, CommandOption, Fix, OnNote, ignore
-from schedcli.read.goals import SENSES, check_measures, named_measures, read_scenarios
+from schedcli.read.goals import SENSES, check_measures, check_typed_periods, named_measures, read_scenarios
 from schedcli.read.limits import MAX_VALUES, TOO_MANY_VALUES
 from schedcli.read.listed import TypedFund, TypedLimit, funds_over, given_funds, periods_of, read_limits
 from schedcli.read.periods import Overrides, given_periods, weighted_periods
@@ -146,6 +146,9 @@ class Assembly:
     ) -> Project:
         periods = weighted_periods(entries, resources, settings, self.overrides, faults)
         funds = funds_over(len(periods), fund_entries, faults)
+        scenarios = read_scenarios(settings, resources, faults, self._note)
+        if self.overrides.budgets:
+            check_typed_periods(scenarios, len(periods), faults)
         paths = dict.fromkeys((self.path, self.table_path))
         return trusted(
             activities,
@@ -155,7 +158,7 @@ class Assembly:
             exclusive=tuple(settings.get("exclusive", ())),
             sources=tuple(path for path in paths if path not in (None, "", STDIN, FRAME)),
             limits=limits,
-            scenarios=read_scenarios(settings, resources, faults, self._note),
+            scenarios=scenarios,
             **{key: settings[key] for key in _AS_THEY_ARE if key in settings},
         )
 

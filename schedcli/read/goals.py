@@ -54,6 +54,14 @@ def read_scenarios(
     return tuple(scenario_of(each, resources, ("scenarios", n), faults) for n, each in enumerate(scenarios))
 
 
+def check_typed_periods(scenarios: Sequence[Scenario], periods: int, faults: Faults) -> None:
+    """If `--budget` has changed the number of periods, it is not the file that needs mending."""
+    for n, scenario in enumerate(scenarios):
+        if scenario.budgets is not None and len(scenario.budgets) != periods:
+            counts = f"has {len(scenario.budgets)} amounts, but --budget makes {periods} period(s)"
+            faults.add(("scenarios", n, "budgets"), f"{counts}; give --budget once for each, or change this scenario")
+
+
 def _settle_budgets(entries: Sequence[Entry], decimal: str | None, on_note: OnNote) -> None:
     """The format of their numbers is decided for all the scenarios together, as it is for the periods."""
     having = [entry for entry in entries if is_list(entry.get("budgets"))]

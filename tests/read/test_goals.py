@@ -122,6 +122,11 @@ def test_a_faulty_key_is_traced_to_its_line(read, line, field, said):
     assert said in problem.message
 
 
+def test_a_scenario_that_the_typed_budgets_do_not_fit_names_the_option():
+    with pytest.raises(InputError, match="--budget makes 1 period"):
+        load(SAMPLE, budgets=[20])
+
+
 def test_too_many_measures_are_refused():
     measures = dict.fromkeys(map("m{}".format, range(caps.MAX_MEASURES + 1)), 1)
     with pytest.raises(InputError, match="limit of 10,000 measures"):
