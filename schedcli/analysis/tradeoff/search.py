@@ -19,7 +19,7 @@ from schedcli.model.numbers import Number, ratio
 from schedcli.solvers.common.outcome import Outcome
 
 MOST_POINTS = 1_000
-USUAL_POINTS = 11
+USUAL_POINTS, FEW_POINTS = 11, 3
 MOST_SKETCHED = 21
 EASING = Fraction(1, 50)
 """At the B end the curve is so steep that a search can say little of A. So until that end is settled, a plan may stand
@@ -44,7 +44,8 @@ class Search:
     def __init__(self, survey: Survey, wanted: int | None, solves: Solves, clock: Clock) -> None:
         self.survey, self.wanted, self.solves = survey, wanted, solves
         self.clock = clock.part(clock.remaining, quiet=False)
-        self._spread = wanted or USUAL_POINTS
+        self._large = solves.activities >= ACTIVITIES.start
+        self._spread = wanted or (USUAL_POINTS if self._large else FEW_POINTS)
         """How many points are placed with care. To find all the rest, it is quicker to go from each to the next."""
         self._ended: set[_Task] = set()
         """Those that more time would not help."""
@@ -131,7 +132,7 @@ class Search:
 
     def _stages(self) -> Iterator[Iterable[_Task]]:
         survey, pairs, gap = self.survey, self.survey.pairs, self.clock.gap
-        rough = max(gap, ROUGH_GAP) if self.solves.activities in ACTIVITIES else gap
+        rough = max(gap, ROUGH_GAP) if self._large else gap
         if not pairs:
             yield [_Task(Probe(A), rough)]
             return
@@ -179,7 +180,8 @@ class Search:
         if self.survey.closed(corner):
             return []
         in_steps = any(self.survey.steps)
-        floors = (self._between(before, after, Fraction(1, 2**n)) for n in range(1, 3 if in_steps else HALVINGS))
+        halvings = HALVINGS if not in_steps else 2 if self._large else 0
+        floors = (self._between(before, after, Fraction(1, 2**n)) for n in range(1, 1 + halvings))
         tasks = [task for probe in floors if self._may_find(task := _Task(probe, gap), after)]
         if in_steps and (last := self._decisive(corner)) not in self._ended:
             tasks.append(last)
