@@ -12,7 +12,6 @@ from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.exact.optimiser import SMALL
-from schedcli.solvers.general.exact.proof import prove_small
 from schedcli.solvers.general.heuristics.construction import construct, time_to_open
 from schedcli.solvers.general.heuristics.rounds import Heuristics
 from schedcli.solvers.general.heuristics.trimming import trimmed
@@ -20,7 +19,7 @@ from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import state
 from schedcli.solvers.general.presolve import presolve
 from schedcli.solvers.general.relaxation import WarmStarts
-from schedcli.solvers.general.routes import route_for
+from schedcli.solvers.general.routes import route_for, small_proof
 from schedcli.solvers.general.surrogate import SurrogateRanking, rank
 
 GRACE = 0.6
@@ -55,10 +54,11 @@ def solve_general(
     if known.plan is not None:
         best.offer(instance.schedule(known.plan))
     with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):  # minus infinity stands for "not allowed"
-        ranking = _open(best, first_clock, valid_clock)
+        heuristics = Heuristics(best, _open(best, first_clock, valid_clock))
+        if not best.settled and instance.choices <= SMALL:
+            small_proof(heuristics, started=bool(start) and known.plan is not None)
         if not best.settled:
             clock.check()
-            heuristics = Heuristics(best, ranking)
             best = route_for(heuristics)(
                 heuristics, partial((series or WarmStarts()).relaxation, stated, instance, clock)
             )
@@ -66,17 +66,16 @@ def solve_general(
 
 
 def _open(best: Incumbent, first_clock: Clock, valid_clock: Clock) -> SurrogateRanking:
-    """A first bound and schedule, and for a small project a proof.
+    """A first bound and schedule.
 
     `valid_clock` times the steps without which there is no valid schedule, and `first_clock` the rest of this one.
     """
     ranking = rank(best.instance, valid_clock)
     best.tighten(ranking.bound)
     if not best.settled:
-        packed = construct(best.instance, ranking.order, ranking.period, first_clock, needed=valid_clock)
+        order, period = ranking.order, ranking.period
+        packed = construct(best.instance, order, period, first_clock, needed=valid_clock, insist=best.value is None)
         best.offer(trimmed(best.instance, packed, ranking.order, first_clock))
-    if not best.settled and best.instance.choices <= SMALL:
-        prove_small(best)
     return ranking
 
 

@@ -11,13 +11,13 @@ Every route comes to the core and to HiGHS in the end, so a project on the wrong
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
 from schedcli.model.clock import SECOND
 from schedcli.solvers.general.exact.deepening import Deepening
-from schedcli.solvers.general.exact.proof import TOO_LARGE, prove, worth_trying
+from schedcli.solvers.general.exact.proof import TOO_LARGE, prove, prove_small, worth_trying
 from schedcli.solvers.general.formulation import entries
 from schedcli.solvers.general.heuristics.improvement import Improver
 from schedcli.solvers.general.heuristics.rounds import LARGEST_RELAXATION, Heuristics, Steps
@@ -39,6 +39,8 @@ FEW_CHOICES = 2_000
 """With no more, the beam and the enumeration may well settle a project before a partner could start."""
 ALONE, SOON_PROVED = 0.6 * SECOND, 50
 """With fewer than so many activities, the enumeration has this much work before the partner is started."""
+FEW_TO_BRANCH = 24
+"""With no more choices, our own branch and bound is as quick as the enumeration. With 50 it takes five times as long."""
 BEAM_TURN = 1.0 * SECOND
 """The work that the beam gets once a quick enumeration has failed, with 70 activities or more."""
 BEFORE_PROOF = 2.0 * SECOND
@@ -47,6 +49,19 @@ CORE_HEAD_START, HEAD_START = 1.5 * SECOND, 0.2 * SECOND
 """The work here before the partner's finds can count. On one core, it is not started until then."""
 
 Route = Callable[[Heuristics, Callable[[], Relaxation]], Incumbent]
+
+
+def small_proof(heuristics: Heuristics, *, started: bool) -> None:
+    """A set amount of work for a small project, before any route.
+
+    One that is `started` from a schedule is mostly one of a question's many solves, so the quickest way goes first.
+    """
+    best, instance = heuristics.best, heuristics.best.instance
+    if started and instance.choices > FEW_TO_BRANCH and not instance.has_shares and instance.funding is None:
+        first_enumeration = (None for _ in islice(_enumerations(heuristics), 2))
+        if _settles(best, chain(heuristics.pricing(), heuristics.round(), first_enumeration)):
+            return
+    prove_small(best)
 
 
 def route_for(heuristics: Heuristics) -> Route:

@@ -52,17 +52,19 @@ def construct(
     *,
     trust: bool = False,
     needed: Clock | None = None,
+    insist: bool = True,
 ) -> Schedule | None:
     """A schedule that may yet fall short of a minimum, or None if the required work could not be packed.
 
     `period` is where each activity is expected, or `never`. With `trust`, it starts no earlier than that at first.
     Required work and what meets the minimums are given room first, and move up when their turn comes.
     A `needed` clock, if given, times that part, without which there is no schedule. It may raise `OutOfTime`.
+    Without `insist`, which suits a caller who has a schedule already, the minimums get only one try.
     """
     first = _with_required_work(instance, order, period, needed or clock)
     if first is None:
         return None
-    builder = _with_minimums(first, order) if first.short else first
+    builder = _with_minimums(first, order, TUNING.retries if insist else 0) if first.short else first
     builder.draft.clock = clock
     with contextlib.suppress(OutOfTime):
         builder.fill(order, trust=trust)
@@ -81,7 +83,7 @@ def _with_required_work(instance: Instance, order: Indices, period: Indices, clo
     return None
 
 
-def _with_minimums(begun: "Construction", order: Indices) -> "Construction":
+def _with_minimums(begun: "Construction", order: Indices, retries: int) -> "Construction":
     """The first try that meets them all, or else the last. Each starts from a copy of `begun`.
 
     A minimum that needs one of a few large works is lost if small ones take the room first. So after the first try
@@ -91,7 +93,7 @@ def _with_minimums(begun: "Construction", order: Indices) -> "Construction":
     builder.meet_as_expected(order)
     bulk = begun.bulk_in_minimums()
     missed = np.zeros(len(begun.period))
-    for _ in range(TUNING.retries):
+    for _ in range(retries):
         if not builder.short:
             break
         builder = begun.copy()

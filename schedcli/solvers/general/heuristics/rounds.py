@@ -145,7 +145,8 @@ class Heuristics:
         poor = self.best.value is None or relative_gap(self.best.value, self.best.bound) > POOR
         if guide is not None and (len(self.best.instance.live) > MANY or poor or not every_total):
             order = self.ranking.order[np.argsort(guide.start[self.ranking.order], kind="stable")]
-            packed = construct(self.best.instance, order, guide.start, self.best.clock, trust=True)
+            insist = self.best.value is None
+            packed = construct(self.best.instance, order, guide.start, self.best.clock, trust=True, insist=insist)
             self.best.offer(trimmed(self.best.instance, packed, self.ranking.order, self.best.clock))
         if guide is not None and every_total:
             self.improver = Improver(self.best, guide, critical, self.rng)
