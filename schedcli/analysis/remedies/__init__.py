@@ -27,7 +27,7 @@ def explain(project: Project, clock: Clock) -> list[str]:
     clock.report(task="finding the reason")
     clauses = clauses_of(project)
     has_targets = any(limit.measure for limit in project.limits)
-    found = _diagnose(project, clauses, clock.part(clock.remaining / 2) if has_targets else clock)
+    found = _diagnose(project, clauses, clock.part(clock.remaining / 3) if has_targets else clock)
     # This search comes last, because it is the only one that does not stop by itself after a set amount of work.
     told = tell_reach(project, clauses, found.targets, clock)
     reasons = [*told.reasons, *found.reasons] or [_in_general(project, _is_ruled(clauses))]

@@ -75,7 +75,7 @@ def _nearest(
 
     is_minimum = lever.key.startswith("min")
     bad = good = math.ceil(size / step) if is_minimum else size // step
-    if is_minimum and lever.key != "min_total":  # only a total of a measure may have to go below 0
+    if is_minimum and (lever.key != "min_total" or (size > 0 and enough(0))):  # only a total may have to go below 0
         good = 0
     else:
         for stride in range(_MOST_STRIDES):
@@ -88,7 +88,7 @@ def _nearest(
     while abs(good - bad) > 1:
         middle = (good + bad) // 2
         good, bad = (middle, bad) if enough(middle) else (good, middle)
-    return figure(good) if good or lever.key.endswith("total") else None
+    return figure(good) if good or not is_minimum else None
 
 
 def _step(project: Project, lever: Lever) -> Fraction:

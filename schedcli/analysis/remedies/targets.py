@@ -1,7 +1,7 @@
 """The most, or the least, of a measure that can be reached where a limit asks for too much."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ from schedcli.solvers.general.reach import Reach, reach
 
 _MOST_TOLD = 3
 _PLACES = 6
+_FEW_ACTIVITIES, _ROUGHLY = 200, 0.002
+"""With more activities, this gap will do for a target that is tried alone."""
 
 
 class Told(NamedTuple):
@@ -37,23 +39,35 @@ def is_whole_figure(target: Total) -> bool:
 
 
 def tell_reach(project: Project, clauses: Sequence[Clause], targets: Sequence[Total], clock: Clock) -> Told:
-    """For a project that is proved infeasible. Where other targets are out of reach too, they are set aside."""
-    told, every = Told([], []), set(_targets(clauses))
-    for at, target in enumerate(targets):
-        if clock.expired:
-            break
-        share = clock.part(clock.remaining / (len(targets) - at), gap=0)
-        others = [row for _, row in clauses if row is not target]
-        if found := _checked_reach(project, others, target, share):
-            told.reasons.append(_in_words(project, target, found, "under the other rules"))
+    """For a project that is proved infeasible.
+
+    With several targets, each is first tried alone. If two are out of reach even so, neither can be eased to cure it.
+    """
+    rows, every = [row for _, row in clauses], set(_targets(clauses))
+    reasons: dict[Total, str] = {}
+    if len(every) > 1:
+        alone = clock.part(clock.remaining * 2 / 3, gap=0 if len(project.activities) <= _FEW_ACTIVITIES else _ROUGHLY)
+        for target, found in _reaches(project, [row for row in rows if row not in every], targets, alone):
+            if _falls_short(target, found.found):
+                reasons[target] = _in_words(project, target, found, "even without the other limits on measures")
+    cures = []
+    if len(reasons) <= 1:
+        for target, found in _reaches(project, rows, list(reasons) or targets, clock.part(clock.remaining, gap=0)):
+            reasons[target] = _in_words(project, target, found, "under the other rules")
             if is_whole_figure(target):
                 lever = Lever(project.limits.index(target.about.limit), target.about.key)
-                told.cures.append(easing(project, lever, _typable(found.found, up=not target.at_least)))
-        elif len(every) > 1 and not share.expired:
-            found = _checked_reach(project, [row for row in others if row not in every], target, share)
-            if found and _falls_short(target, found.bound):
-                told.reasons.append(_in_words(project, target, found, "even without the other limits on measures"))
-    return told
+                cures.append(easing(project, lever, _typable(found.found, up=not target.at_least)))
+    return Told(list(reasons.values()), cures)
+
+
+def _reaches(
+    project: Project, rows: Sequence[Row], targets: Sequence[Total], clock: Clock
+) -> Iterator[tuple[Total, Reach]]:
+    """Each target in turn, under the other rows and with an equal part of the time, if a schedule is found."""
+    for at, target in enumerate(targets):
+        others, share = [row for row in rows if row is not target], clock.part(clock.remaining / (len(targets) - at))
+        if not clock.expired and (found := _checked_reach(project, others, target, share)):
+            yield target, found
 
 
 def _targets(clauses: Iterable[Clause]) -> list[Total]:
