@@ -96,5 +96,7 @@ def remarks(project: Project, given: PlanFile) -> Iterator[str]:
     for key, was, now in (given.rules or usual).differences(usual):
         old, new = str(was).lower(), str(now).lower()
         yield f"The old plan was made with {key}: {old}. The new one follows the project, which has {new}."
+    if given.goal not in (None, project.goal):
+        yield f"The old plan was made for the {given.goal}. The new one follows the project, and seeks the {project.goal}."
     if any(given.budget_changes.values()):
         yield "The old plan was made with changed budgets. The new one keeps to the project's budgets."
