@@ -9,7 +9,7 @@ from schedcli.analysis.moves import Move
 from schedcli.analysis.nearest import left_for_solves, nearest
 from schedcli.analysis.sharing import Solves, doubt, repeatably, with_better, with_bound
 from schedcli.analysis.sketch import sketch
-from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.clock import CHECKING_IN_DETAIL, DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, expect
 from schedcli.model.numbers import Number, magnitude, ratio
@@ -22,6 +22,8 @@ from schedcli.model.values import part, several
 from schedcli.solvers.common.threads import same_on_any_cores
 
 SCALES = tuple(ratio(percent, 100) for percent in range(50, 151, 10))
+_LAST_LOOK = 0.2
+"""The seconds allowed, once the time is up, for trying the neighbours' schedules at scales that got no turn."""
 
 
 @dataclass(frozen=True)
@@ -109,11 +111,26 @@ def _solve_each(projects: dict[Number, Project], may_fall: bool, clock: Clock, s
     outwards = sorted(projects, key=lambda scale: magnitude(scale - 1))
     labels = {scale: f"budgets at {float(scale * 100):g}%" for scale in outwards}
     results = sketch(solves, labels, projects.__getitem__, clock)
+
+    def ruled_out(scale: Number) -> bool:
+        """Under a target, the small budgets often have no schedule, and one proof serves for them all."""
+        return not may_fall and any(other > scale and each.status == "infeasible" for other, each in results.items())
+
+    def doubtful(scale: Number) -> float:
+        return 0 if ruled_out(scale) else doubt(results.get(scale), clock)
+
     with solves.share(clock, left_for_solves(len(projects) - 1, solves, clock)) as searching:
-        for scale, turn in solves.turns(labels, lambda scale: doubt(results.get(scale), clock), searching):
+        for scale, turn in solves.turns(labels, doubtful, searching):
             poorer = (other for other, result in results.items() if other < scale and result.objective is not None)
             near = max(poorer, default=scale)  # a schedule for more money would hardly fit
             results[scale] = solves.solve(projects[scale], turn, results.get(scale), results.get(near))
+    # Those that got no turn can still borrow from the neighbours on either side, if there is time to check that.
+    between = [scale for scale in projects if scale not in results and min(results) < scale < max(results)]
+    if len(between) * CHECKING_IN_DETAIL.seconds(solves.activities) > max(clock.remaining, _LAST_LOOK):
+        between = []
+    for scale, project in projects.items():
+        if scale not in results and (scale in between or ruled_out(scale)):
+            results[scale] = unscheduled(project, project.rules(), "solve", "unknown", ())
     rising = sorted(results)
     return dict(zip(rising, _reconciled([results[scale] for scale in rising], may_fall), strict=True))
 

@@ -97,6 +97,6 @@ def remarks(project: Project, given: PlanFile) -> Iterator[str]:
         old, new = str(was).lower(), str(now).lower()
         yield f"The old plan was made with {key}: {old}. The new one follows the project, which has {new}."
     if given.goal not in (None, project.goal):
-        yield f"The old plan was made for the {given.goal}. The new one follows the project, and seeks the {project.goal}."
+        yield f"The old plan was made for the {given.goal}. The new one seeks the {project.goal}."
     if any(given.budget_changes.values()):
         yield "The old plan was made with changed budgets. The new one keeps to the project's budgets."
