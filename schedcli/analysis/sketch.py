@@ -5,13 +5,15 @@ the back, until the two meet. Where they meet goes by the work that each has don
 """
 
 import math
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from schedcli.analysis.sharing import Key, Solves, doubt
+from schedcli.analysis.sharing import Key, Solves
 from schedcli.analysis.solve import result_of
+from schedcli.model.checker import Plan
 from schedcli.model.clock import CHECKING_IN_DETAIL, SECOND, SOLVING, Clock
 from schedcli.model.project import Project
 from schedcli.model.result import Result
@@ -37,58 +39,78 @@ class _Sketched(NamedTuple):
     cut: bool
 
 
+class Variant(NamedTuple):
+    """What is to be solved. The `label` is for the progress line."""
+
+    project: Project
+    label: str
+    start: Plan | None = None
+
+
 def sketch(
-    solves: Solves,
-    labels: Mapping[Key, str],
-    project_of: Callable[[Key], Project],
-    clock: Clock,
-    shares: float = SHARES,
+    solves: Solves, labels: Mapping[Key, str], project_of: Callable[[Key], Project], clock: Clock
 ) -> dict[Key, Result]:
     """A result for as many of the variants as there is time for. Where this would not pay, there is none."""
     if solves.activities not in ACTIVITIES or len(labels) < 2 or clock.expired:
         return {}
-    keys = list(islice(labels, MOST))
-    projects = list(map(project_of, keys))
-    each = math.inf if solves.patient else max(shares * clock.remaining / len(keys), solves.least_seconds(anew=False))
+    variants = {key: Variant(project_of(key), labels[key]) for key in islice(labels, MOST)}
+    each = SHARES * clock.remaining / len(variants)
+    clock = clock.part(clock.remaining, quiet=False)
+    clock.set_aside(len(variants) * CHECKING_IN_DETAIL.seconds(solves.activities))  # for making the results
+    outcomes = rough_outcomes(solves, variants, each, clock)
+    return {key: result_of(variants[key].project, "solve", outcome) for key, outcome in outcomes.items()}
+
+
+def rough_outcomes(solves: Solves, variants: Mapping[Key, Variant], each: float, clock: Clock) -> dict[Key, Outcome]:
+    """For as many of the variants as there is time for, each in at most so many seconds."""
+    keys = list(variants)
+    each = math.inf if solves.patient else max(each, solves.least_seconds(anew=False))
     clock = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
-    clock.set_aside(len(keys) / 2 * CHECKING_IN_DETAIL.seconds(solves.activities))  # for the partner's schedules
-    results: dict[Key, Result] = {}
+    outcomes: dict[Key, Outcome] = {}
     began = clock.spent
     theirs = dict[int, _Sketched]()
-    with Partner[_Sketched](partial(_from_the_back, projects, each, clock.runs_on_work), clock) as partner:
+    with Partner[_Sketched](partial(_from_the_back, [*variants.values()], each, clock.runs_on_work), clock) as partner:
         clock.workers = 1
-        for at, key in enumerate(keys):
+        for at, (key, (project, label, start)) in enumerate(variants.items()):
             stamp = clock.spent - began - HEAD_START
             partner.wait(stamp)
             theirs = {message.at: message for when, message in partner.messages[:] if when <= stamp}
+            if at and at + len(theirs) + 1 == len(keys) and stamp > -HEAD_START / 2:
+                theirs |= _awaited(partner, len(theirs), stamp, clock)
             if at in theirs or (at and clock.remaining <= SOLVING.seconds(solves.activities)):
                 solves.cut |= at not in theirs
                 break
-            label = f"{labels[key]}, {at + len(theirs) + 1} of {len(keys)}"
-            with solves.turn(key, clock, each, label) as part:
-                results[key] = solves.solve(projects[at], part)
+            with solves.turn(key, clock, each, f"{label}, {at + len(theirs) + 1} of {len(keys)}") as part:
+                outcomes[key] = solves.find(project, part, start)
         if solves.cut and not clock.runs_on_work:  # the answer depends on the machine's speed in any case
             theirs = {message.at: message for _, message in partner.messages[:]}
     for message in theirs.values():
         key = keys[message.at]
-        if mine := doubt(results.get(key), clock):
-            result = result_of(projects[message.at], "solve", message.outcome)
-            solves.cut |= message.cut
-            if key not in results or doubt(result, clock) < mine:
-                results[key], solves.took[key] = result, message.seconds
-    return results
+        solves.cut |= message.cut
+        outcomes[key] = outcomes.get(key, Outcome()).joined(message.outcome)
+        solves.took.setdefault(key, message.seconds)
+    return outcomes
+
+
+def _awaited(partner: Partner[_Sketched], number: int, stamp: float, clock: Clock) -> dict[int, _Sketched]:
+    """The last variant is the one that the partner is busy with, so it is quicker to wait than to begin it here."""
+    partner.wait(sys.float_info.max, enough=lambda: len(partner.messages) > number)
+    for when, message in partner.messages[number : number + 1]:
+        clock.spend(min(when - stamp, clock.work_left))
+        return {message.at: message}
+    return {}
 
 
 def _from_the_back(
-    projects: Sequence[Project], each: float, on_work: bool, clock: Clock, tell: Callable[[_Sketched], None]
+    variants: Sequence[Variant], each: float, on_work: bool, clock: Clock, tell: Callable[[_Sketched], None]
 ) -> None:
     """The partner's job. Its own clock always runs on work, but `each` is in the seconds of the caller's."""
-    solves = Solves(len(projects[0].activities))
-    for at in reversed(range(1, len(projects))):
+    solves = Solves(len(variants[0].project.activities))
+    for at in reversed(range(1, len(variants))):
         clock.check()
         timer = clock if on_work else Clock(math.inf)
         started = timer.now
         part = clock.part(each) if on_work else clock.cut_off_after(each)
-        outcome = solves.find(projects[at], part)
+        outcome = solves.find(variants[at].project, part, variants[at].start)
         seconds = timer.now - started
         tell(_Sketched(at, outcome, seconds, solves.ran_out(timer.part(each - seconds))))

@@ -10,6 +10,7 @@ from schedcli.cli.options import AllRows, File, Output, Reading, SearchLimits, o
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
 from schedcli.cli.streams import note, say
 from schedcli.model.errors import InputError, Problem
+from schedcli.model.faults import quoted
 from schedcli.model.project import Goal, Project
 from schedcli.views.text import counted
 from schedcli.views.view import View
@@ -90,7 +91,24 @@ def _load(file: str, reading: Reading, goals: tuple[Goal, Goal]) -> Project:
         raise InputError([Problem(message, field="--least" if reading.most is None else "--most")])
     names = [*(goal.name for goal in goals), *(reading.measure or ())]
     most, least = (goals[0].name if goals[0].sense == sense else None for sense in ("most", "least"))
-    return replace(reading, most=most, least=least, measure=names).load(file)
+    try:
+        return replace(reading, most=most, least=least, measure=names).load(file)
+    except InputError as error:
+        raise InputError(dict.fromkeys(_as_typed(problem, goals) for problem in error.problems)) from None
+
+
+def _as_typed(problem: Problem, goals: tuple[Goal, Goal]) -> Problem:
+    """A goal reaches the reader as an option, but was typed as an argument."""
+    if problem.field in ("--most", "--least"):
+        return problem._replace(field="A")
+    keys = [
+        key for key, goal in zip("AB", goals, strict=True) if problem.field == "--measure" and _names(problem, goal)
+    ]
+    return problem._replace(field=keys[0]) if keys else problem
+
+
+def _names(problem: Problem, goal: Goal) -> bool:
+    return quoted(goal.name) in problem.message.partition(";")[0]
 
 
 def _view(front: "Front", point: int | None, all_rows: bool) -> View:

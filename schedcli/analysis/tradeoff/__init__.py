@@ -15,7 +15,7 @@ from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.faults import quoted
 from schedcli.model.goal_validation import goal_fault
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import COST, Goal, Project
+from schedcli.model.project import COST, EFFECT, Goal, Project
 from schedcli.model.result import Result, Status, scheduled
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.common.threads import same_on_any_cores
@@ -116,10 +116,10 @@ def _goal(given: str | Goal, key: str) -> Goal:
         raise InputError([Problem(f"must be a measure's name, not a value of type {type(text).__name__}", field=key)])
     sense, colon, name = (part.strip() for part in text.partition(":"))
     if not colon or sense not in ("most", "least"):
-        sense, name = "least" if text.strip() == COST else "most", text.strip()
+        sense, name = "least" if text.strip().lower() == COST else "most", text.strip()
     if not name:
         raise InputError([Problem("names no measure; write one such as effect, cost or least:noise", field=key)])
-    return Goal(name, "least" if sense == "least" else "most")
+    return Goal(name.lower() if name.lower() in (COST, EFFECT) else name, "least" if sense == "least" else "most")
 
 
 def points_wanted(points: object, key: str = "points") -> int | None:
@@ -151,8 +151,7 @@ def _front(search: Search) -> Front:
     points = tuple(_point(survey, pair) for pair in chosen)
     whole = len(chosen) == len(survey.pairs)
     complete = whole and all(map(survey.closed, survey.corners()))
-    ends = chosen[-1] == survey.pairs[-1] and not (survey.doubt(Probe(A)) or survey.doubt(Probe(B)))
-    proved = ends and all(point.proved for point in points) and (complete or len(points) == search.wanted)
+    proved = search.settled and (complete or len(points) == search.wanted)
     funded = Counter(i for pair in chosen for i in {part.activity for part in survey.plans[pair]})
     core = tuple(CoreShare(a.id, ratio(funded[i], len(points)), a.name) for i, a in enumerate(project.activities))
     notes = [*project.notes, *_on_the_sense(project, goals), *(() if proved else survey.notes)]

@@ -7,29 +7,49 @@ first, on two cores.
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from schedcli.analysis.sharing import LONGER, Solves
-from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP, sketch
+from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP, Variant, rough_outcomes
 from schedcli.analysis.tradeoff import spacing
 from schedcli.analysis.tradeoff.survey import A, B, Corner, Pair, Probe, Survey
 from schedcli.model.clock import Clock, Pace
-from schedcli.model.numbers import Number, ratio
-from schedcli.solvers.common.outcome import Outcome
+from schedcli.model.numbers import Number, ratio, relative_gap
 
 MOST_POINTS = 1_000
-USUAL_POINTS, FEW_POINTS = 11, 3
-MOST_SKETCHED = 21
-EASING = Fraction(1, 50)
-"""At the B end the curve is so steep that a search can say little of A. So until that end is settled, a plan may stand
-in for it that falls short by up to this part of B's range."""
-CLOSE = 5e-3
-"""A point with no wider gap needs no stand-in."""
-HALVINGS = 10
-"""Where both goals come in shares, a stretch is taken to be empty after so many floors, each nearer to its start."""
-SHOWING = Pace(2e-3, 2e-5)
-"""To check one point's plan, and print it."""
+USUAL_POINTS = 11
+
+
+@dataclass(frozen=True)
+class FrontTuning:
+    """Set on `benchmarks/tradeoff.py`, and on Toronto's programmes."""
+
+    most_sketched: int = 21
+    spread_if_small: int = 3
+    """For all the points of a small project, so many are spread out. It is quicker to go from each to the next."""
+    middle: float = 0.7
+    """At this part of B's range, the floor that shows how the curve bends."""
+    first_waves: float = 0.15
+    """The part of the time that each solve may take, until the floors are planned."""
+    starting: float = 0.6
+    """The seconds until the second process is at work. From then on, the two share the floors equally."""
+    close: float = 5e-3
+    """Every point of a large project is brought within this gap before any is taken further."""
+    easing: float = 0.02
+    """At the B end the curve is so steep that a search can say little of A. So its floor is eased by this part of B's
+    range, and the plan found there stands in for the end until that is `close` too."""
+    reach: float = 0.1
+    """A stand-in may fall short by this part of the range, since a better end may yet be found."""
+    halvings: int = 10
+    """Where both goals come in shares, a stretch is left alone after so many floors, each nearer to its start."""
+    showing: Pace = Pace(2e-3, 4e-5)  # noqa: RUF009 - it is immutable
+    """To check one point's plan, and print it."""
+
+
+TUNING = FrontTuning()
 
 
 class _Task(NamedTuple):
@@ -45,81 +65,105 @@ class Search:
         self.survey, self.wanted, self.solves = survey, wanted, solves
         self.clock = clock.part(clock.remaining, quiet=False)
         self._large = solves.activities >= ACTIVITIES.start
-        self._spread = wanted or (USUAL_POINTS if self._large else FEW_POINTS)
-        """How many points are placed with care. To find all the rest, it is quicker to go from each to the next."""
+        self._rough = max(clock.gap, ROUGH_GAP) if self._large else clock.gap
+        self._spread = wanted or (USUAL_POINTS if self._large else TUNING.spread_if_small)
+        """How many points are placed with care."""
         self._ended: set[_Task] = set()
         """Those that more time would not help."""
         self._shown = 0
         """How many points have had time set aside."""
 
     def run(self) -> None:
-        self._leave_time_to_show(min(self._spread, MOST_SKETCHED))
+        self._leave_time_to_show(min(self._spread, TUNING.most_sketched))
         if self.solves.activities in ACTIVITIES:
             self._sketch()
-        while tasks := self._tasks():
-            task, least = tasks[0], self.solves.least_seconds(anew=not self.survey.pairs)
-            if self.solves.took and self.clock.remaining <= least / 2:
-                self.solves.cut = True
-                return
-            to_come = max(len(tasks), self._spread - len(self.survey.pairs)) if self.survey.pairs else 4
-            self._solve(task, max(self.clock.remaining / to_come, least, LONGER * self.solves.took.get(task, 0)))
-            self._leave_time_to_show(min(len(self.survey.pairs), self.wanted or MOST_POINTS))
+        self._solve_in_turn()
+        if self.wanted is not None and self.settled and not spacing.is_even(self.chosen()):
+            self._spread = 2 * self.wanted - 1  # to choose from
+            self._solve_in_turn()
 
     def chosen(self) -> list[Pair]:
-        """The points of the answer, as things stand."""
-        return spacing.thinned(self._curve(), self.wanted or MOST_POINTS)
+        """The points of the answer, as things stand. If there are enough that are proved, only those count."""
+        curve, count = self._curve(), self.wanted or MOST_POINTS
+        if self.wanted is not None and len(curve) < count:
+            return self.survey.pairs[:count]
+        if len(curve) > count:
+            proved = [curve[0], *filter(self.survey.unbeaten, curve[1:-1]), curve[-1]]
+            curve = proved if len(proved) >= count else curve
+        return spacing.thinned(curve, count)
+
+    @property
+    def settled(self) -> bool:
+        """Whether both ends and every chosen point are proved."""
+        survey, chosen = self.survey, self.chosen()
+        ends = chosen[-1:] == survey.pairs[-1:] and not (survey.doubt(Probe(A)) or survey.doubt(Probe(B)))
+        return ends and all(map(survey.unbeaten, chosen))
 
     def _curve(self) -> list[Pair]:
         """The plans found, up to the one that stands for the B end."""
-        survey, pairs = self.survey, self.survey.pairs
-        if len(pairs) < 3 or survey.doubt(Probe(A, pairs[-1][B])) <= max(CLOSE, self.clock.gap):
+        survey, pairs, close = self.survey, self.survey.pairs, max(TUNING.close, self.clock.gap)
+        if len(pairs) < 3 or survey.doubt(Probe(A, pairs[-1][B])) <= close:
             return pairs
-        eased = self._eased().floor
-        doubts = {at: survey.doubt(Probe(A, b)) for at, (_, b) in enumerate(pairs) if b >= eased}
-        return pairs[: 1 + min(doubts, key=lambda at: (max(doubts[at], CLOSE), -at))]
+        lowest = self._between(pairs[0], pairs[-1], 1 - TUNING.reach).floor
+        doubts = {at: survey.doubt(Probe(A, b)) for at, (_, b) in enumerate(pairs) if b >= lowest}
+        least = min(doubts.values())
+        return pairs[: 1 + max(at for at, doubt in doubts.items() if doubt <= (close if least <= close else 2 * least))]
 
     def _eased(self) -> Probe:
-        first, last = self.survey.pairs[0], self.survey.pairs[-1]
-        return self._between(first, last, 1 - EASING)
+        return self._between(self.survey.pairs[0], self.survey.pairs[-1], 1 - TUNING.easing)
 
-    def _between(self, before: Pair, after: Pair, part: float | Fraction) -> Probe:
+    def _between(self, before: Pair, after: Pair, part: float) -> Probe:
         """A floor at this part of the way from one plan's B to another's, on a step of B if there are any."""
         span: Number = after[B] - before[B]
-        step = self.survey.steps[B] or ratio(span, 2**HALVINGS)
+        step = self.survey.steps[B] or ratio(span, 2**TUNING.halvings)
         return Probe(A, ratio(before[B] + step * math.ceil(Fraction(part) * ratio(span, step or 1)), 1))
+
+    def _aimed(self, curve: list[Pair], stretches: list[float], at: int, along: float) -> Probe:
+        """The floor for a point at this part of the length of a stretch."""
+        return self._between(curve[at], curve[at + 1], spacing.rise(curve, stretches, at, along))
 
     # The sketch.
 
     def _sketch(self) -> None:
         """In three waves, since each must know more of the curve than the last."""
-        survey = self.survey
-        self._wave([Probe(A), Probe(B)], 0.15)
-        if len(survey.pairs) < 2:
+        survey, each = self.survey, TUNING.first_waves * self.clock.remaining
+        self._wave([Probe(A), Probe(B)], each)
+        if len(survey.pairs) < 2 or self._spread < 3:
             return
-        first, last = survey.pairs[0], survey.pairs[-1]
-        self._wave([self._between(first, last, 0.7), self._eased()][self._spread < 4 :], 0.2)
-        count = self._spread
-        while count > MOST_SKETCHED:
+        middle = self._between(survey.pairs[0], survey.pairs[-1], TUNING.middle)
+        self._wave([middle, self._eased()], each)
+        first, there = survey.pairs[0], survey.best(middle)
+        if there and there != first and relative_gap(there[A], first[A]) <= ROUGH_GAP and not self.clock.expired:
+            self._solve(_Task(Probe(B, first[A]), self._rough), each)  # the A end has left out B that is to be had free
+        count, curve = self._spread, self._curve()
+        while count > TUNING.most_sketched:
             count = (count + 1) // 2
-        curve = self._curve()
         stretches = spacing.lengths(curve)
         given = spacing.shared_out(stretches, count - len(curve))
         floors = [
-            self._between(curve[at], curve[at + 1], spacing.rise(curve, stretches, at, (n + 1) / (new + 1)))
-            for at, new in enumerate(given)
-            for n in range(new)
+            self._aimed(curve, stretches, at, (n + 1) / (new + 1)) for at, new in enumerate(given) for n in range(new)
         ]
-        self._wave(floors, 1)
+        self._wave(floors, (self.clock.remaining - TUNING.starting) / (math.ceil(len(floors) / 2) or 1))
 
-    def _wave(self, probes: Iterable[Probe], share: float) -> None:
-        labels = {probe: self._label(probe) for probe in probes}
-        with self.solves.share(self.clock, share) as part:
-            results = sketch(self.solves, labels, self.survey.variant, part, shares=2)
-        for probe, result in results.items():
-            plan = None if result.value is None else result.plan
-            self.survey.record(probe, Outcome(plan, result.value, result.value_bound, result.status == "infeasible"))
+    def _wave(self, probes: Iterable[Probe], each: float) -> None:
+        survey = self.survey
+        variants = {p: Variant(survey.variant(p), self._label(p), survey.start(p)) for p in probes if survey.doubt(p)}
+        if len(variants) > 1 and not self.clock.expired:
+            for probe, outcome in rough_outcomes(self.solves, variants, each, self.clock).items():
+                survey.record(probe, outcome)
 
     # One solve at a time.
+
+    def _solve_in_turn(self) -> None:
+        solves, pairs = self.solves, self.survey.pairs
+        while tasks := self._tasks():
+            task, least = tasks[0], solves.least_seconds(anew=not pairs)
+            if solves.took and self.clock.remaining <= least / 2:
+                solves.cut = True
+                return
+            to_come = max(len(tasks), self._spread - len(pairs)) if pairs else 2
+            self._solve(task, max(self.clock.remaining / to_come, least, LONGER * solves.took.get(task, 0)))
+            self._leave_time_to_show(min(len(pairs), self.wanted or MOST_POINTS))
 
     def _tasks(self) -> list[_Task]:
         """Those of the first stage that has any left. Of them, the ones that have had least time come first."""
@@ -131,70 +175,65 @@ class Search:
         return []
 
     def _stages(self) -> Iterator[Iterable[_Task]]:
-        survey, pairs, gap = self.survey, self.survey.pairs, self.clock.gap
-        rough = max(gap, ROUGH_GAP) if self._large else gap
+        survey, pairs, gap, rough = self.survey, self.survey.pairs, self.clock.gap, self._rough
         if not pairs:
             yield [_Task(Probe(A), rough)]
             return
         yield (_Task(probe, rough) for probe in (Probe(A), Probe(B)) if survey.bound(probe) == math.inf)
-        ends = self._open([Probe(A, pairs[-1][B]), Probe(B, pairs[0][A])], rough)
-        if len(pairs) < 3:  # each end may still be poor on the other goal, which would mislead the spacing
-            yield (task for task in ends if task not in self.solves.took)
-        chosen = self.chosen()
-        yield self._spreading(chosen, rough)
-        on_a = [Probe(A), *(Probe(A, b) for _, b in chosen)]
-        yield self._open(on_a[1:], max(rough, CLOSE) if rough > gap else gap, rough)
-        if self.wanted is not None:
-            yield self._open([*on_a, Probe(B), *(Probe(B, a) for a, _ in chosen if not self._doubt_on_a(a))], gap)
-        yield self._open([Probe(A), Probe(B), Probe(A, pairs[-1][B])], gap)
-        if len(pairs) <= (self.wanted or MOST_POINTS) and any(survey.steps):
-            yield self._closing()
-        yield self._open([*on_a, *(Probe(B, a) for a, _ in chosen)], gap)
 
-    def _doubt_on_a(self, a: Number) -> bool:
-        pair = self.survey.best(Probe(B, a))
-        return pair is None or self.survey.doubt(Probe(A, pair[B])) > self.clock.gap
+        # Each end may still be poor on the other goal, which would mislead the spacing.
+        if len(pairs) < 3:
+            ends = [self._eased() if self._large else Probe(A, pairs[-1][B]), Probe(B, pairs[0][A])]
+            yield (task for task in self._open(ends, rough) if task not in self.solves.took)
+        curve = self._curve()
+        yield self._spreading(curve)
+
+        points = curve if self.wanted is None or self._spread > self.wanted else self.chosen()
+        if self.wanted is None and len(points) > self._spread:  # the proof that none is missing will prove them
+            points = []
+        on_a = [Probe(A, b) for _, b in points]
+        yield self._open(on_a, max(rough, TUNING.close) if self._large else gap, rough)
+        yield self._open(on_a, gap)
+        yield self._open([Probe(A), Probe(B), Probe(A, pairs[-1][B])], gap)
+        if self.wanted is not None:
+            yield self._open((Probe(B, a) for a, _ in points), gap)
+        if len(pairs) <= (self.wanted or MOST_POINTS) and any(survey.steps):
+            yield (self._decisive(corner) for corner in survey.corners() if not survey.closed(corner))
+        yield self._open((probe for a, b in self.chosen() for probe in (Probe(A, b), Probe(B, a))), gap)
 
     def _open(self, probes: Iterable[Probe], above: float, gap: float | None = None) -> list[_Task]:
         """For the probes whose gap is `above` this, the widest first."""
         doubts = {probe: doubt for probe in probes if (doubt := self.survey.doubt(probe)) > above}
         return [_Task(probe, above if gap is None else gap) for probe in sorted(doubts, key=lambda p: -doubts[p])]
 
-    def _spreading(self, chosen: list[Pair], gap: float) -> Iterator[_Task]:
+    def _spreading(self, curve: list[Pair]) -> Iterator[_Task]:
         """For each stretch that should get new points, the longest first, a floor for the middle one of them."""
-        if not 1 < len(chosen) < self._spread:
+        if not 1 < len(curve) < self._spread:
             return
-        stretches = spacing.lengths(chosen)
-        ways = {at: self._ways_into(chosen[at], chosen[at + 1], gap) for at in range(len(stretches))}
-        hopeful = [length if ways[at] else 0 for at, length in enumerate(stretches)]
-        given = spacing.shared_out(hopeful, self._spread - len(chosen))
-        for at in sorted(ways, key=lambda at: -stretches[at]):
-            if given[at]:
-                along = (given[at] + 1) // 2 / (given[at] + 1)
-                aimed = self._between(chosen[at], chosen[at + 1], spacing.rise(chosen, stretches, at, along))
-                yield _Task(aimed, gap) if self._may_find(_Task(aimed, gap), chosen[at + 1]) else ways[at][0]
+        stretches = spacing.lengths(curve)
+        ways = [next(self._ways_into(before, after), None) for before, after in pairwise(curve)]
+        hopeful = [length if way else 0 for length, way in zip(stretches, ways, strict=True)]
+        given = spacing.shared_out(hopeful, self._spread - len(curve))
+        for at in sorted(range(len(ways)), key=lambda at: -stretches[at]):
+            if given[at] and (way := ways[at]):
+                aimed = _Task(self._aimed(curve, stretches, at, (given[at] + 1) // 2 / (given[at] + 1)), self._rough)
+                yield aimed if self._may_find(aimed, curve[at + 1]) else way
 
-    def _ways_into(self, before: Pair, after: Pair, gap: float) -> list[_Task]:
+    def _ways_into(self, before: Pair, after: Pair) -> Iterator[_Task]:
         """What is left to try for a plan between two others: ever lower floors, and then the lowest of all."""
-        corner = after[A], before[B]
+        corner, in_steps = (after[A], before[B]), any(self.survey.steps)
         if self.survey.closed(corner):
-            return []
-        in_steps = any(self.survey.steps)
-        halvings = HALVINGS if not in_steps else 2 if self._large else 0
-        floors = (self._between(before, after, Fraction(1, 2**n)) for n in range(1, 1 + halvings))
-        tasks = [task for probe in floors if self._may_find(task := _Task(probe, gap), after)]
+            return
+        for n in range(TUNING.halvings if not in_steps else 2 if self._large else 0):
+            if self._may_find(task := _Task(self._between(before, after, 0.5 ** (n + 1)), self._rough), after):
+                yield task
         if in_steps and (last := self._decisive(corner)) not in self._ended:
-            tasks.append(last)
-        return tasks
+            yield last
 
     def _may_find(self, task: _Task, after: Pair) -> bool:
         """Whether a floor may give a plan other than the next one above it."""
         tried = task in self._ended or task in self.solves.took
-        return not tried and task.probe.floor < after[B] and self.survey.doubt(task.probe) > 0
-
-    def _closing(self) -> Iterator[_Task]:
-        """For each two neighbours between which a plan may be missing."""
-        return (self._decisive(corner) for corner in self.survey.corners() if not self.survey.closed(corner))
+        return not tried and task.probe.floor < after[B] and self.survey.doubt(task.probe) > task.gap
 
     def _decisive(self, corner: Corner) -> _Task:
         """The solve that finds a plan beyond a corner or proves that there is none, and so allows no gap.
@@ -211,10 +250,9 @@ class Search:
 
     def _solve(self, task: _Task, seconds: float) -> None:
         survey, probe = self.survey, task.probe
-        known = survey.best(probe)
         with self.solves.turn(task, self.clock, seconds, self._label(probe)) as turn:
             part = turn.part(math.inf, gap=task.gap, quiet=False)
-            outcome = self.solves.find(survey.variant(probe), part, None if known is None else survey.plans[known])
+            outcome = self.solves.find(survey.variant(probe), part, survey.start(probe))
         survey.record(probe, outcome)
         if outcome.infeasible or outcome.within(task.gap) or not self.solves.ran_out(turn):
             self._ended.add(task)
@@ -229,5 +267,5 @@ class Search:
 
     def _leave_time_to_show(self, points: int) -> None:
         if points > self._shown:
-            self.clock.set_aside((points - self._shown) * SHOWING.seconds(self.solves.activities))
+            self.clock.set_aside((points - self._shown) * TUNING.showing.seconds(self.solves.activities))
             self._shown = points

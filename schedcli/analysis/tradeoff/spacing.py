@@ -8,10 +8,14 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from schedcli.analysis.tradeoff.survey import A, B, Pair
 
 BOW = 1.4, 0.4
 """With only the ends known: how fast B rises at each of them, against its mean. A front mostly bows outwards."""
+EVEN = 2
+"""Points are spread well enough if no stretch is more than this many times as long as another."""
 
 
 def lengths(pairs: Sequence[Pair]) -> list[float]:
@@ -49,10 +53,25 @@ def rise(pairs: Sequence[Pair], stretches: Sequence[float], at: int, along: floa
     return along**2 * (3 - 2 * along) + along * (1 - along) * (first * (1 - along) - last * along)
 
 
+def is_even(pairs: Sequence[Pair]) -> bool:
+    stretches = lengths(pairs)
+    return len(stretches) < 2 or max(stretches) <= EVEN * min(stretches)
+
+
 def thinned(pairs: Sequence[Pair], count: int) -> list[Pair]:
-    """At most so many, with both ends. The point that is nearest to its neighbours goes first."""
-    kept = list(pairs)
-    while len(kept) > count:
-        spans = [before + after for before, after in pairwise(lengths(kept))]
-        del kept[1 + spans.index(min(spans))]
-    return kept
+    """At most so many, with both ends, and with the least sum of the squares of the stretches between them."""
+    if len(pairs) <= count:
+        return list(pairs)
+    along = np.cumsum([0, *lengths(pairs)])
+    longest_jump = min(len(pairs) - count + 1, 4 * math.ceil(len(pairs) / count))
+    before = np.arange(len(pairs)) - np.arange(1, longest_jump + 1)[:, None]
+    squares = np.where(before >= 0, (along - along[before]) ** 2, np.inf)
+    least, came_from = np.where(np.arange(len(pairs)) == 0, 0, np.inf), []
+    for _ in range(count - 1):
+        sums = least[before] + squares
+        least = sums.min(axis=0)
+        came_from.append(np.arange(len(pairs)) - 1 - sums.argmin(axis=0))
+    kept = [len(pairs) - 1]
+    for places in reversed(came_from):
+        kept.append(int(places[kept[-1]]))
+    return [pairs[at] for at in reversed(kept)]

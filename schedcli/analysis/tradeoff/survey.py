@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from schedcli.model.checker import Plan, score
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import COST, Goal, Project, trusted_copy, with_goal
 from schedcli.model.rules.floor import Floor
+from schedcli.model.work import Plan, Work
 from schedcli.solvers.common.outcome import Outcome
 
 A, B = 0, 1
@@ -69,6 +69,7 @@ class Survey:
         """The values on A that several plans were found to share."""
         self.notes: dict[str, None] = {}
         self._ceilings = _Ceilings(), _Ceilings()
+        self._closed: set[Corner] = set()
 
     def variant(self, probe: Probe) -> Project:
         """The project that a probe solves."""
@@ -88,7 +89,7 @@ class Survey:
 
     def offer(self, plan: Plan) -> None:
         """Keep a plan, which keeps the project's rules, unless one that is known is as good on both sides."""
-        work = score(self.project, self.project.rules(), plan).work
+        work = Work(self.project, self.project.rules(), plan, [period.budget for period in self.project.periods], 0)
         a, b = (goal.sign * work.weighted(work.total(goal.name)) for goal in self.goals)
         if (rival := self.best(Probe(A, b))) is not None and rival[A] >= a:
             return
@@ -107,6 +108,9 @@ class Survey:
         else:
             at = bisect_right(self.pairs, -probe.floor, key=lambda pair: -pair[A]) - 1
         return self.pairs[at] if 0 <= at < len(self.pairs) else None
+
+    def start(self, probe: Probe) -> Plan | None:
+        return None if (best := self.best(probe)) is None else self.plans[best]
 
     def bound(self, probe: Probe) -> Level:
         """No answer to a probe is better. Where the other side cannot reach the floor, this side must stay lower."""
@@ -136,7 +140,9 @@ class Survey:
 
     def closed(self, corner: Corner) -> bool:
         """Whether it is proved that no plan is better than the corner on both sides."""
-        return any(self.bound(self.past(corner, side)) <= corner[side] for side in (A, B))
+        if corner not in self._closed and any(self.bound(self.past(corner, side)) <= corner[side] for side in (A, B)):
+            self._closed.add(corner)
+        return corner in self._closed
 
     @property
     def infeasible(self) -> bool:

@@ -12,8 +12,9 @@ from schedcli.model.project import Project, Rules
 from schedcli.model.result import SolverError
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.general.exact.optimiser import SMALL
+from schedcli.solvers.general.formulation import entries
 from schedcli.solvers.general.heuristics.construction import construct, time_to_open
-from schedcli.solvers.general.heuristics.rounds import Heuristics
+from schedcli.solvers.general.heuristics.rounds import LARGEST_RELAXATION, Heuristics
 from schedcli.solvers.general.heuristics.trimming import trimmed
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import state
@@ -54,28 +55,33 @@ def solve_general(
     if known.plan is not None:
         best.offer(instance.schedule(known.plan))
     with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):  # minus infinity stands for "not allowed"
-        heuristics = Heuristics(best, _open(best, first_clock, valid_clock))
-        if not best.settled and instance.choices <= SMALL:
-            small_proof(heuristics, started=bool(start) and known.plan is not None)
+        follows = series is not None and start is not None and best.schedule is not None
+        ranking = _open(best, first_clock, valid_clock, follows=follows)
         if not best.settled:
             clock.check()
+            heuristics = Heuristics(best, ranking)
             best = route_for(heuristics)(
                 heuristics, partial((series or WarmStarts()).relaxation, stated, instance, clock)
             )
     return known if best.schedule is None and known.plan is not None else _outcome(project, rules, best)
 
 
-def _open(best: Incumbent, first_clock: Clock, valid_clock: Clock) -> SurrogateRanking:
-    """A first bound and schedule.
+def _open(best: Incumbent, first_clock: Clock, valid_clock: Clock, *, follows: bool = False) -> SurrogateRanking:
+    """A first bound and schedule, and for a small project a proof.
 
     `valid_clock` times the steps without which there is no valid schedule, and `first_clock` the rest of this one.
+    A solve that `follows` another of a series starts from its schedule. To construct one that meets minimums would
+    then take as long as the relaxation's first descent, which finds a far better one.
     """
     ranking = rank(best.instance, valid_clock)
     best.tighten(ranking.bound)
-    if not best.settled:
+    needless = follows and bool((best.instance.room < 0).any()) and entries(best.instance) <= LARGEST_RELAXATION
+    if not best.settled and not needless:
         order, period = ranking.order, ranking.period
         packed = construct(best.instance, order, period, first_clock, needed=valid_clock, insist=best.value is None)
         best.offer(trimmed(best.instance, packed, ranking.order, first_clock))
+    if not best.settled and best.instance.choices <= SMALL:
+        small_proof(Heuristics(best, ranking), follows=follows)
     return ranking
 
 

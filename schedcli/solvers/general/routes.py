@@ -40,7 +40,7 @@ FEW_CHOICES = 2_000
 ALONE, SOON_PROVED = 0.6 * SECOND, 50
 """With fewer than so many activities, the enumeration has this much work before the partner is started."""
 FEW_TO_BRANCH = 24
-"""With no more choices, our own branch and bound is as quick as the enumeration. With 50 it takes five times as long."""
+"""With no more choices, our own branch and bound is as quick as the enumeration. With 50 it is five times slower."""
 BEAM_TURN = 1.0 * SECOND
 """The work that the beam gets once a quick enumeration has failed, with 70 activities or more."""
 BEFORE_PROOF = 2.0 * SECOND
@@ -51,13 +51,13 @@ CORE_HEAD_START, HEAD_START = 1.5 * SECOND, 0.2 * SECOND
 Route = Callable[[Heuristics, Callable[[], Relaxation]], Incumbent]
 
 
-def small_proof(heuristics: Heuristics, *, started: bool) -> None:
+def small_proof(heuristics: Heuristics, *, follows: bool) -> None:
     """A set amount of work for a small project, before any route.
 
-    One that is `started` from a schedule is mostly one of a question's many solves, so the quickest way goes first.
+    If it `follows` another of a question's many solves, and so has a schedule, the quickest way goes first.
     """
     best, instance = heuristics.best, heuristics.best.instance
-    if started and instance.choices > FEW_TO_BRANCH and not instance.has_shares and instance.funding is None:
+    if follows and instance.choices > FEW_TO_BRANCH and not instance.has_shares and instance.funding is None:
         first_enumeration = (None for _ in islice(_enumerations(heuristics), 2))
         if _settles(best, chain(heuristics.pricing(), heuristics.round(), first_enumeration)):
             return

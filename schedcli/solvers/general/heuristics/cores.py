@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schedcli.model.numbers import relative_gap
 from schedcli.solvers.common import highs
 from schedcli.solvers.common.arrays import Flags, Floats
 from schedcli.solvers.common.highs import LIGHT, HighsTask
@@ -55,6 +56,8 @@ class CoreTuning:
 
     The first descent also takes such a step on the side, much earlier, so that there is soon a good schedule.
     """
+    fineness_in_gap: float = 1 / 16
+    """Where a gap is good enough, the last step comes at this part of it, if that is sooner."""
     last_reach: float = 1.5
     last_gap: float = 0.2
     """In place of `reach` and `step_gap`, for that step."""
@@ -68,6 +71,8 @@ class CoreTuning:
     """A polish takes its prices from the relaxation with at least so many of the largest works held."""
     polishing: float = 0.1
     """The part of all work that goes to polishing."""
+    poor: float = 0.015
+    """The first descent ignores a schedule with a wider gap, so that it may still retreat and pass totals."""
     nodes: int = 40
     nodes_for_any: int = 600
     """While there is no schedule, a search that has found nothing goes on for this many nodes."""
@@ -113,7 +118,10 @@ class Cores:
     def round(self) -> Iterator[None]:
         """One descent, and polishing in proportion."""
         clock = self.best.clock
-        self._catch_up()
+        if self.descents or (
+            self.best.value is not None and relative_gap(self.best.value, self.best.bound) <= TUNING.poor
+        ):
+            self._catch_up()
         before = clock.spent
         yield from self.descend()
         self._descending += clock.spent - before
@@ -141,9 +149,10 @@ class Cores:
             return
         size = self.size * self.rng.lognormal(0, 0.2, len(self.size))
         previous, retreats, drafted = stage, 0, not first
+        fineness = max(TUNING.fineness, min(TUNING.draft_fineness, TUNING.fineness_in_gap * self.best.clock.gap))
         while stage is not None and self._value(stage.point) > self.value:
             lump = self._lump(stage.point, size)
-            if lump < TUNING.fineness * abs(self._value(stage.point)) or lump == 0:
+            if lump < fineness * abs(self._value(stage.point)) or lump == 0:
                 self._finish(stage, lump)
                 return
             if not drafted and lump < TUNING.draft_fineness * abs(self._value(stage.point)):
