@@ -12,6 +12,10 @@ from schedcli.analysis.frontier import frontier as frontier
 from schedcli.analysis.intervals import Interval as Interval
 from schedcli.analysis.moves import Move as Move
 from schedcli.analysis.moves import Place as Place
+from schedcli.analysis.rank import CutLine as CutLine
+from schedcli.analysis.rank import Ranked as Ranked
+from schedcli.analysis.rank import Ranking as Ranking
+from schedcli.analysis.rank import rank as rank
 from schedcli.analysis.replan import Fewest as Fewest
 from schedcli.analysis.replan import Replan as Replan
 from schedcli.analysis.replan import TradeOff as TradeOff
@@ -76,6 +80,7 @@ from schedcli.solvers.paper import multiperiod as multiperiod
 from schedcli.solvers.paper import twoperiod as twoperiod
 from schedcli.views.questions.frontier_charts import plot_frontier as plot_frontier
 from schedcli.views.questions.frontier_charts import plot_gains as plot_gains
+from schedcli.views.rank.chart import plot_ranking as plot_ranking
 from schedcli.views.replan_chart import plot_trade_off as plot_trade_off
 from schedcli.views.result.fund_charts import plot_funds as plot_funds
 from schedcli.views.result.gantt import plot_gantt as plot_gantt

@@ -30,6 +30,7 @@ COMMANDS = {
     "why": ("questions", "Ask about a project"),
     "frontier": ("questions", "Ask about a project"),
     "tradeoff": ("tradeoff", "Ask about a project"),
+    "rank": ("rank", "Ask about a project"),
     "risk": ("risk", "Ask about a project"),
     "batch": ("batch", "Make a schedule"),
     "init": ("starter", "Files"),

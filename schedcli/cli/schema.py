@@ -21,11 +21,12 @@ Kind = Annotated[
         "why",
         "frontier",
         "tradeoff",
+        "rank",
     ],
     typer.Argument(
         metavar="KIND",
         help="project (the default), result, replan, risk, check, errors, batch (one of its lines), "
-        "compare, what-if (compare with several files), why, frontier or tradeoff.",
+        "compare, what-if (compare with several files), why, frontier, tradeoff or rank.",
     ),
 ]
 

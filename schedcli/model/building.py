@@ -94,10 +94,12 @@ def measures_of(value: object) -> Figures:
     return measures
 
 
-def _factor(value: object) -> Number:
-    if (factor := part(value)) < 0:
-        raise ValueError(f"must be zero or more, such as 70%, not {Percent(factor)}")
-    return factor
+def factor(value: object) -> Number:
+    """What a scenario multiplies money by."""
+    if not 0 <= (times := part(value)) <= caps.MAX_SCALE:
+        limit = Percent(caps.MAX_SCALE)
+        raise ValueError(f"must be from 0% to {limit}, written as 70% or 0.7, not {Percent(times)}")
+    return times
 
 
 def _probability(value: object) -> Number:
@@ -194,7 +196,7 @@ _FORMS: dict[str, Callable[[Any], object]] = {
     "labels": labels,
     "measures": measures_of,
     "probability": _probability,
-    "scale": _factor,
+    "scale": factor,
     "where": _where,
     "correlation": part,
     "inflation": part,
@@ -301,7 +303,7 @@ def scenario_of(scenario: Scenario, resources: tuple[str, ...], path: KeyPath, f
         budgets = tuple(_budget(budget, resources, (*path, "budgets", k), faults) for k, budget in given)
     elif scenario.budgets is not None:
         faults.add((*path, "budgets"), "must be a list with a budget for each period, such as [60, 70, 70]")
-    factors = partial(_figures, form=_factor, example="{grant: 0%}")
+    factors = partial(_figures, form=factor, example="{grant: 0%}")
     funds = _tried(factors, {} if scenario.funds is None else scenario.funds, Figures(), (*path, "funds"), faults)
     return _entry(scenario, path, faults, budgets=budgets, funds=funds)
 

@@ -8,6 +8,8 @@ MAX_LIMITS = 10_000
 MAX_FUNDS = 50
 MAX_MEASURES = 10_000
 MAX_SCENARIOS = 50
+MAX_SCALE = 10
+"""A scenario may have at most this many times the money. So a 70 that was meant as 70% is refused."""
 MAX_PRICE_LEVEL = 1_000
 """Inflation may make the last period's prices at most this many times the first's, or this many times less."""
 MAX_NUMBER = 10**18

@@ -14,6 +14,7 @@ _VIEWS = {
     "Why": ("questions.why", "WhyView"),
     "Frontier": ("questions.frontier", "FrontierView"),
     "Front": ("tradeoff", "FrontView"),
+    "Ranking": ("rank", "RankingView"),
     "RiskReport": ("risk", "RiskView"),
 }
 """By name, so that showing one kind of answer does not load the code behind all the others."""

@@ -6,6 +6,7 @@ from schedcli.views.questions.compare import COMPARISON
 from schedcli.views.questions.frontier import FRONTIER
 from schedcli.views.questions.what_if import WHAT_IF
 from schedcli.views.questions.why import WHY
+from schedcli.views.rank.data import RANKING
 from schedcli.views.replan import REPLAN
 from schedcli.views.result.data import RESULT
 from schedcli.views.risk.data import RISK
@@ -23,6 +24,7 @@ SHAPES = {
     "why": WHY,
     "frontier": FRONTIER,
     "tradeoff": FRONT,
+    "rank": RANKING,
     "risk": RISK,
 }
 

@@ -109,6 +109,17 @@ def best_with_money(project):
     return max((value for value in values if value is not None), default=None)
 
 
+def best_by_funded_set(project):
+    """`best_with_money` for each set of activities that a schedule can finish, while the others have no work."""
+    best = {}
+    for options in itertools.product(*(list(_options(project, activity)) for activity in project.activities)):
+        funded = frozenset(i for i, (periods, _, _) in enumerate(options) if periods)
+        complete = all(options[i][1] for i in funded) and _linked(project, options)
+        if complete and (value := _best_shares(project, options)) is not None:
+            best[funded] = max(value, best.get(funded, value))
+    return best
+
+
 def best_by_changes(project, baseline, history=0):
     """`best_with_money` for each cap on changes from 0. `baseline` has shares by activity and period.
 

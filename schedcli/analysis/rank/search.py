@@ -1,0 +1,253 @@
+"""The search for schedules, one for each scenario, whose funded sets are nested.
+
+Each scenario is first solved by itself, which gives the bound. From one of those schedules the list is then built
+outwards: each poorer scenario is solved among what the one before funds, and each richer one on top of it. Last, a
+model of all the scenarios together betters the list and, if it is small enough, proves it best in any order.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import NamedTuple
+
+from schedcli.analysis.rank.yardsticks import Yardstick, measure
+from schedcli.analysis.sharing import Solves, doubt, with_plan
+from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP
+from schedcli.analysis.solve import result_of
+from schedcli.model.checker import Plan, score
+from schedcli.model.clock import CHECKING_IN_DETAIL, Clock, OutOfTime
+from schedcli.model.numbers import Number, ratio
+from schedcli.model.project import Project, trusted_copy
+from schedcli.model.result import Result
+from schedcli.model.rules.shortlist import Shortlist
+from schedcli.solvers.common.outcome import Outcome
+from schedcli.solvers.common.partner import Partner
+from schedcli.solvers.lists.together import Together
+
+ALONE, SORTING, REBUILDING = 0.45, 0.15, 0.3
+"""The part of the time that is left which each of these steps may have."""
+UNEVEN = 1.4
+"""A scenario may take this many times its part of a pass, since a solve that is cut short has little to show."""
+
+
+class Case(NamedTuple):
+    """One scenario."""
+
+    name: str
+    probability: Number
+    project: Project
+    """With its budgets."""
+
+
+def funded_in(plan: Plan) -> frozenset[int]:
+    return frozenset(part.activity for part in plan)
+
+
+class ListSearch:
+    """Lists go by scenario, and all figures are values: more is better."""
+
+    def __init__(self, cases: Sequence[Case], clock: Clock, solves: Solves) -> None:
+        self.cases, self.clock, self.solves = cases, clock, solves
+        self.alone: dict[int, Result] = {}
+        """Each scenario that has been solved by itself."""
+        self.by_sorting: dict[int, Outcome] = {}
+        """What is known of each scenario's best cut line in the `sorted_list`."""
+        self.plans: Sequence[Plan] | None = None
+        self.values: Sequence[Number] = ()
+        """These two are of the best list so far."""
+        self.no_list = False
+        """Proved: each scenario may have a schedule, but no list serves them all."""
+        self.too_large = False
+        """Whether the list is unproved, and no search of every order could be begun."""
+        self._joint_bound: Number | None = None
+        self._by_money = sorted(range(len(cases)), key=lambda s: _money(cases[s].project))
+        self._projects = [case.project for case in cases]
+
+    @cached_property
+    def together(self) -> Together:
+        return Together(self._projects, [case.probability for case in self.cases])
+
+    @property
+    def value(self) -> Number | None:
+        return self.expected(self.values) if self.values else None
+
+    @property
+    def bound(self) -> Number:
+        bound = self.expected([self.bound_alone(s) for s in range(len(self.cases))])
+        return bound if self._joint_bound is None else min(bound, self._joint_bound)
+
+    def bound_alone(self, s: int) -> Number:
+        bound = self.alone[s].value_bound if s in self.alone else None
+        return self.together.most if bound is None else bound
+
+    def best_alone(self, s: int) -> Number:
+        """Once there is a list: the value of the best schedule known for this scenario, on the list or not."""
+        value = self.alone[s].value if s in self.alone else None
+        return self.values[s] if value is None else max(value, self.values[s])
+
+    def expected(self, values: Sequence[Number]) -> Number:
+        return ratio(sum(case.probability * value for case, value in zip(self.cases, values, strict=True)), 1)
+
+    @property
+    def impossible(self) -> list[int]:
+        """The scenarios that are proved to have no schedule."""
+        return sorted(s for s, result in self.alone.items() if result.status == "infeasible")
+
+    @property
+    def settled(self) -> bool:
+        return self.no_list or (self.value is not None and Outcome(None, self.value, self.bound).within(self.clock.gap))
+
+    def run(self) -> "ListSearch":
+        clock = self.clock.part(self.clock.remaining, quiet=False)
+        clock.set_aside(len(self.cases) * CHECKING_IN_DETAIL.seconds(self.solves.activities))
+        if self.solves.activities in ACTIVITIES:
+            self._on_two_cores(clock)
+        else:
+            self._on_one_core(clock)
+        if self.plans is not None:
+            for s, result in self.alone.items():
+                if result.value is None or result.value < self.values[s]:
+                    self.alone[s] = with_plan(result, self.plans[s])
+            if not clock.expired:
+                self._solve_alone(self._by_money, clock, 1)
+        return self
+
+    def _on_one_core(self, clock: Clock) -> None:
+        self._solve_alone(self._by_money, clock, ALONE)
+        if not self.impossible:
+            self._first_list(clock)
+            with self.solves.share(clock, 1 - SORTING) as part:
+                self._better_list(part)
+        if not self.impossible and not self.no_list:
+            heard: list[Yardstick] = []
+            with self.solves.share(clock, 1, "sorting by effect for the cost") as part, suppress(OutOfTime):
+                measure(self._projects, (), part, heard.append)
+            self._take(heard)
+
+    def _on_two_cores(self, clock: Clock) -> None:
+        """The first list is only rough, so that there is one soon."""
+        *poorer, richest = self._by_money
+        with Partner[Yardstick](partial(measure, self._projects, poorer), clock) as partner:
+
+            def heard() -> list[Yardstick]:
+                return [message for _, message in partner.messages[:]]
+
+            rough = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
+            rough.workers = 1
+            self._solve_alone([richest], rough, min(1, UNEVEN / len(self.cases)))
+            self._first_list(rough)
+            partner.wait(enough=lambda: sum(not each.of_sorting for each in heard()) == len(poorer))
+            self._take(each for each in heard() if not each.of_sorting)
+            lacking = [s for s in self._by_money if doubt(self.alone.get(s), rough) == math.inf]
+            if lacking and not self.impossible and not clock.expired:
+                self._solve_alone(lacking, rough, ALONE)
+            if not self.impossible:
+                self._better_list(clock)
+                partner.wait()
+                self._take(each for each in heard() if each.of_sorting)
+
+    def _solve_alone(self, scenarios: Sequence[int], clock: Clock, share: float) -> None:
+        alone, labels = self.alone, {s: f"scenario {self.cases[s].name} by itself" for s in reversed(scenarios)}
+        with self.solves.share(clock, share) as part:
+            for s, turn in self.solves.turns(labels, lambda s: doubt(alone.get(s), part), part, first_pass=1):
+                alone[s] = self.solves.solve(self.cases[s].project, turn, alone.get(s))
+
+    def _take(self, yardsticks: Iterable[Yardstick]) -> None:
+        """The sorted list is a list too, and may be the best one so far."""
+        for s, outcome, of_sorting in yardsticks:
+            if of_sorting:
+                self.by_sorting[s] = outcome
+            else:
+                self.alone[s] = result_of(self.cases[s].project, "solve", outcome)
+        self._offer([outcome.plan for _, outcome in sorted(self.by_sorting.items()) if outcome.plan is not None])
+
+    def _first_list(self, clock: Clock) -> None:
+        """From the richest scenario downwards is the surest way, since doing less breaks no maximum."""
+        self._offer([self.alone[s].plan for s in sorted(self.alone) if self.alone[s].value is not None])
+        if not self.settled:
+            self._build_outwards(len(self.cases) - 1, clock)
+
+    def _better_list(self, clock: Clock) -> None:
+        if (poorest := self.alone.get(self._by_money[0])) and poorest.value is not None and self.plans is None:
+            self._offer([poorest.plan] * len(self.cases))
+        for anchor in dict.fromkeys([(len(self.cases) - 1) // 2, 0]):
+            share = REBUILDING if self.plans else 1 - REBUILDING
+            in_time = share * clock.remaining >= (len(self.cases) - 1) * self.solves.least_seconds(anew=not self.plans)
+            self.solves.cut |= not (in_time or self.settled)
+            if in_time and not self.settled:
+                with self.solves.share(clock, share) as part:
+                    self._build_outwards(anchor, part)
+        if self.settled or clock.expired:
+            return
+        with self.solves.share(clock, 1) as part, suppress(OutOfTime):
+            self._report()
+            self.too_large = not self.together.provable
+            for found in self.together.search(self.plans, part):
+                self._offer(found.plans or ())
+                self._joint_bound, self.no_list = found.bound, found.infeasible
+                self._report()
+                if self.settled:
+                    break
+
+    def _build_outwards(self, anchor: int, clock: Clock) -> None:
+        """From the schedule that the scenario at this place, from the poorest, has by itself."""
+        order, everyone = self._by_money, frozenset(range(self.solves.activities))
+        if (start := self.alone.get(order[anchor])) is None or start.value is None:
+            return
+        plans = {order[anchor]: start.plan}
+        steps = [*pairwise(order[anchor::-1]), *pairwise(order[anchor:])]
+        for step, (known, s) in enumerate(steps):
+            funded = funded_in(plans[known])
+            shortlist = Shortlist(unfunded=sorted(everyone - funded)) if step < anchor else Shortlist(sorted(funded))
+            label = f"scenario {self.cases[s].name} within the list, {step + 1} of {len(steps)}"
+            with self.solves.share(clock, min(1, UNEVEN / (len(steps) - step)), label) as part:
+                plan = None if self.clock.expired and self.plans else self._solve(s, shortlist, plans[known], part)
+            if plan is None:
+                return
+            plans[s] = plan
+        self._offer([plans[s] for s in sorted(plans)])
+
+    def _solve(self, s: int, shortlist: Shortlist, start: Plan, clock: Clock) -> Plan | None:
+        """A list funds work in full or not at all, so what is left unfinished is dropped, or else finished."""
+        project = self.cases[s].project
+        plan = self.solves.find(trusted_copy(project, added=(*project.added, shortlist)), clock, start).plan
+        if plan is None or not (begun := _unfinished(project, plan)):
+            return plan
+        others = sorted(set(range(len(project.activities))) - funded_in(plan))
+        for last in (Shortlist(sorted(funded_in(plan) - begun), [*others, *begun]), Shortlist(funded_in(plan), others)):
+            if found := self.solves.find(trusted_copy(project, added=(*project.added, last)), clock).plan:
+                return found
+        return None
+
+    def _offer(self, plans: Sequence[Plan]) -> None:
+        """Keep these schedules if there is one for each scenario, a list can give them, and it is the best so far."""
+        if len(plans) < len(self.cases) or not all(a <= b for a, b in pairwise(sorted(map(funded_in, plans), key=len))):
+            return
+        values = []
+        for (_, _, project), plan in zip(self.cases, plans, strict=True):
+            scored = score(project, project.rules(), plan)
+            if scored.violations or any(scored.work.finish[i] is None for i in scored.work.shared):
+                return
+            values.append(scored.value)
+        if self.value is None or self.expected(values) > self.value:
+            self.plans, self.values = plans, values
+
+    def _report(self) -> None:
+        sign = self.cases[0].project.goal.sign
+        objective = None if self.value is None else float(sign * self.value)
+        self.clock.report(objective, float(sign * self.bound), "all scenarios together")
+
+
+def _money(project: Project) -> Number:
+    """What all the periods may spend of the first resource."""
+    budgets = sum(period.budget[0] for period in project.periods)
+    return min(budgets, sum(sum(fund.budget) for fund in project.funds)) if project.funds else budgets
+
+
+def _unfinished(project: Project, plan: Plan) -> frozenset[int]:
+    if not (project.split or project.uses("divisible")):
+        return frozenset()
+    work = score(project, project.rules(), plan).work
+    return frozenset(i for i in work.shared if work.finish[i] is None)
