@@ -142,7 +142,7 @@ def export(file: File, output: ModelFiles, reading: Reading, minimise: Minimise 
     for path in output:
         write_atomically(path, WRITERS[Path(path).suffix.lower()](model, minimise).encode("ascii"))
         say(f"Wrote {path}: {size}")
-        if Path(path).suffix.lower() == ".mps" and not minimise:
+        if Path(path).suffix.lower() == ".mps" and not minimise and project.goal.sense == "most":
             note("CBC and GLPK cannot maximise an MPS file; for them, add --minimise or write an .lp file")
 
 
