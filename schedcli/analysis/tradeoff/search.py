@@ -180,6 +180,8 @@ class Search:
             yield [_Task(Probe(A), rough)]
             return
         yield (_Task(probe, rough) for probe in (Probe(A), Probe(B)) if survey.bound(probe) == math.inf)
+        if len(pairs) == 1:
+            yield self._open([Probe(A), Probe(B)], rough)
 
         # Each end may still be poor on the other goal, which would mislead the spacing.
         if len(pairs) < 3:

@@ -41,6 +41,8 @@ ALONE, SOON_PROVED = 0.6 * SECOND, 50
 """With fewer than so many activities, the enumeration has this much work before the partner is started."""
 FEW_TO_BRANCH = 24
 """With no more choices, our own branch and bound is as quick as the enumeration. With 50 it is five times slower."""
+FEW_FOR_BEAM = 24
+"""With no more activities, the enumeration gains less from a better schedule than the beam takes to find one."""
 BEAM_TURN = 1.0 * SECOND
 """The work that the beam gets once a quick enumeration has failed, with 70 activities or more."""
 BEFORE_PROOF = 2.0 * SECOND
@@ -59,7 +61,8 @@ def small_proof(heuristics: Heuristics, *, follows: bool) -> None:
     best, instance = heuristics.best, heuristics.best.instance
     if follows and instance.choices > FEW_TO_BRANCH and not instance.has_shares and instance.funding is None:
         first_enumeration = (None for _ in islice(_enumerations(heuristics), 2))
-        if _settles(best, chain(heuristics.pricing(), heuristics.round(), first_enumeration)):
+        beam = heuristics.round() if len(instance.live) > FEW_FOR_BEAM else ()
+        if _settles(best, chain(heuristics.pricing(), beam, first_enumeration)):
             return
     prove_small(best)
 
