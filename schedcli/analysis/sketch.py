@@ -44,6 +44,7 @@ class Variant(NamedTuple):
 
     project: Project
     label: str
+    gap: float
     start: Plan | None = None
 
 
@@ -53,7 +54,7 @@ def sketch(
     """A result for as many of the variants as there is time for. Where this would not pay, there is none."""
     if solves.activities not in ACTIVITIES or len(labels) < 2 or clock.expired:
         return {}
-    variants = {key: Variant(project_of(key), labels[key]) for key in islice(labels, MOST)}
+    variants = {key: Variant(project_of(key), labels[key], max(clock.gap, ROUGH_GAP)) for key in islice(labels, MOST)}
     each = SHARES * clock.remaining / len(variants)
     clock = clock.part(clock.remaining, quiet=False)
     clock.set_aside(len(variants) * CHECKING_IN_DETAIL.seconds(solves.activities))  # for making the results
@@ -65,13 +66,13 @@ def rough_outcomes(solves: Solves, variants: Mapping[Key, Variant], each: float,
     """For as many of the variants as there is time for, each in at most so many seconds."""
     keys = list(variants)
     each = math.inf if solves.patient else max(each, solves.least_seconds(anew=False))
-    clock = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
+    clock = clock.part(clock.remaining, quiet=False)
     outcomes: dict[Key, Outcome] = {}
     began = clock.spent
     theirs = dict[int, _Sketched]()
     with Partner[_Sketched](partial(_from_the_back, [*variants.values()], each, clock.runs_on_work), clock) as partner:
         clock.workers = 1
-        for at, (key, (project, label, start)) in enumerate(variants.items()):
+        for at, (key, (project, label, gap, start)) in enumerate(variants.items()):
             stamp = clock.spent - began - HEAD_START
             partner.wait(stamp)
             theirs = {message.at: message for when, message in partner.messages[:] if when <= stamp}
@@ -81,7 +82,7 @@ def rough_outcomes(solves: Solves, variants: Mapping[Key, Variant], each: float,
                 solves.cut |= at not in theirs
                 break
             with solves.turn(key, clock, each, f"{label}, {at + len(theirs) + 1} of {len(keys)}") as part:
-                outcomes[key] = solves.find(project, part, start)
+                outcomes[key] = solves.find(project, part.part(math.inf, gap=gap, quiet=False), start)
         if solves.cut and not clock.runs_on_work:  # the answer depends on the machine's speed in any case
             theirs = {message.at: message for _, message in partner.messages[:]}
     for message in theirs.values():
@@ -111,6 +112,6 @@ def _from_the_back(
         timer = clock if on_work else Clock(math.inf)
         started = timer.now
         part = clock.part(each) if on_work else clock.cut_off_after(each)
-        outcome = solves.find(variants[at].project, part, variants[at].start)
+        outcome = solves.find(variants[at].project, part.part(math.inf, gap=variants[at].gap), variants[at].start)
         seconds = timer.now - started
         tell(_Sketched(at, outcome, seconds, solves.ran_out(timer.part(each - seconds))))

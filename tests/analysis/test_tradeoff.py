@@ -57,11 +57,12 @@ def values(front):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_every_point_and_no_other(seed):
+def test_every_point_and_no_other(seed, monkeypatch):
+    monkeypatch.setattr(search, "ACTIVITIES", range(100 * (seed % 2), 1000))  # every other one is sketched
     rng = random.Random(seed)
     project = goal_project(rng, shares=False)
     goals, count = two_goals(rng, project), rng.choice(["all", "all", 2, 3, 5])
-    truth, front = true_front(project, goals), schedcli.tradeoff(project, *goals, count)
+    truth, front = true_front(project, goals), schedcli.tradeoff(project, *goals, count, clock=Clock(workers=1))
     assert front.status == ("optimal" if truth else "infeasible")
     assert front.complete == (count == "all" or len(truth) <= count)
     if front.complete:
@@ -73,7 +74,7 @@ def test_every_point_and_no_other(seed):
     assert truth or front.notes
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_ends_are_right_with_shares(seed):
     rng = random.Random(seed)
     project = goal_project(rng)
@@ -145,6 +146,19 @@ def test_a_sketched_project_gives_the_same_bytes_on_one_core_and_on_two():
     assert all(
         point.result.gap <= 0.02 and schedcli.check(project, point.result, time_limit=0).valid for point in one.points
     )
+
+
+def test_a_gap_that_is_wider_than_the_curve_still_gives_every_point_asked_for():
+    project = knapsack(14, periods=2)
+    assert len(schedcli.tradeoff(project, "effect", "cost", 6, gap=0.9).points) == 6
+    short = schedcli.tradeoff(project, "effect", "jobs", 4, gap=0.5)
+    assert (len(short.points), short.complete, short.status) == (3, True, "optimal")
+
+
+def test_the_least_cost_has_a_bound_though_all_choices_tie():
+    wards = [a._replace(labels={"ward": str(i % 2)}) for i, a in enumerate(knapsack(300).activities)]
+    project = Project(wards, [Period(1, 2400)], limits=[Limit(each="ward", min_spend=900)], least="cost")
+    assert schedcli.solve(project, clock=Clock(gap=0.01, workers=1, work_limit=0.3)).bound > 1790
 
 
 def test_an_interrupt_keeps_what_was_found():

@@ -16,7 +16,7 @@ from schedcli.analysis.sharing import LONGER, Solves
 from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP, Variant, rough_outcomes
 from schedcli.analysis.tradeoff import spacing
 from schedcli.analysis.tradeoff.survey import A, B, Corner, Pair, Probe, Survey
-from schedcli.model.clock import Clock, Pace
+from schedcli.model.clock import SECOND, Clock, Pace
 from schedcli.model.numbers import Number, ratio, relative_gap
 
 MOST_POINTS = 1_000
@@ -34,6 +34,10 @@ class FrontTuning:
     """At this part of B's range, the floor that shows how the curve bends."""
     first_waves: float = 0.15
     """The part of the time that each solve may take, until the floors are planned."""
+    easy: float = 1.0 * SECOND
+    """If the ends take less work than this, the B end is tried at once without easing too."""
+    distinct: float = 0.5
+    """A new point is solved to this part of what it should differ from its neighbours by."""
     starting: float = 0.6
     """The seconds until the second process is at work. From then on, the two share the floors equally."""
     close: float = 5e-3
@@ -66,6 +70,7 @@ class Search:
         self.clock = clock.part(clock.remaining, quiet=False)
         self._large = solves.activities >= ACTIVITIES.start
         self._rough = max(clock.gap, ROUGH_GAP) if self._large else clock.gap
+        self._close = max(clock.gap, TUNING.close)
         self._spread = wanted or (USUAL_POINTS if self._large else TUNING.spread_if_small)
         """How many points are placed with care."""
         self._ended: set[_Task] = set()
@@ -83,13 +88,13 @@ class Search:
             self._solve_in_turn()
 
     def chosen(self) -> list[Pair]:
-        """The points of the answer, as things stand. If there are enough that are proved, only those count."""
+        """The points of the answer, as things stand. If enough are proved, or else close, only those count."""
         curve, count = self._curve(), self.wanted or MOST_POINTS
         if self.wanted is not None and len(curve) < count:
             return self.survey.pairs[:count]
-        if len(curve) > count:
-            proved = [curve[0], *filter(self.survey.unbeaten, curve[1:-1]), curve[-1]]
-            curve = proved if len(proved) >= count else curve
+        for is_good in (self.survey.unbeaten, lambda pair: self.survey.doubt(Probe(A, pair[B])) <= self._close):
+            if len(curve) > count and len(good := [curve[0], *filter(is_good, curve[1:-1]), curve[-1]]) >= count:
+                curve = good
         return spacing.thinned(curve, count)
 
     @property
@@ -101,16 +106,16 @@ class Search:
 
     def _curve(self) -> list[Pair]:
         """The plans found, up to the one that stands for the B end."""
-        survey, pairs, close = self.survey, self.survey.pairs, max(TUNING.close, self.clock.gap)
+        survey, pairs, close = self.survey, self.survey.pairs, self._close
         if len(pairs) < 3 or survey.doubt(Probe(A, pairs[-1][B])) <= close:
             return pairs
-        lowest = self._between(pairs[0], pairs[-1], 1 - TUNING.reach).floor
+        lowest = self._eased(TUNING.reach).floor
         doubts = {at: survey.doubt(Probe(A, b)) for at, (_, b) in enumerate(pairs) if b >= lowest}
         least = min(doubts.values())
         return pairs[: 1 + max(at for at, doubt in doubts.items() if doubt <= (close if least <= close else 2 * least))]
 
-    def _eased(self) -> Probe:
-        return self._between(self.survey.pairs[0], self.survey.pairs[-1], 1 - TUNING.easing)
+    def _eased(self, by: float = TUNING.easing) -> Probe:
+        return self._between(self.survey.pairs[0], self.survey.pairs[-1], 1 - by)
 
     def _between(self, before: Pair, after: Pair, part: float) -> Probe:
         """A floor at this part of the way from one plan's B to another's, on a step of B if there are any."""
@@ -118,36 +123,47 @@ class Search:
         step = self.survey.steps[B] or ratio(span, 2**TUNING.halvings)
         return Probe(A, ratio(before[B] + step * math.ceil(Fraction(part) * ratio(span, step or 1)), 1))
 
-    def _aimed(self, curve: list[Pair], stretches: list[float], at: int, along: float) -> Probe:
-        """The floor for a point at this part of the length of a stretch."""
-        return self._between(curve[at], curve[at + 1], spacing.rise(curve, stretches, at, along))
+    def _aimed(self, curve: list[Pair], stretches: list[float], at: int, number: int, count: int) -> _Task:
+        """For the point with this number, of so many that are to be spread over a stretch."""
+        part = spacing.rise(curve, stretches, at, number / (count + 1))
+        return self._inside(curve[at], curve[at + 1], part, count)
+
+    def _inside(self, before: Pair, after: Pair, part: float, count: int = 1) -> _Task:
+        """Its gap is less than the points will differ by. Otherwise a neighbour would pass for its answer."""
+        apart = float(relative_gap(after[A], before[A])) / (count + 1)
+        return _Task(self._between(before, after, part), min(self._rough, apart * TUNING.distinct))
 
     # The sketch.
 
     def _sketch(self) -> None:
         """In three waves, since each must know more of the curve than the last."""
-        survey, each = self.survey, TUNING.first_waves * self.clock.remaining
-        self._wave([Probe(A), Probe(B)], each)
-        if len(survey.pairs) < 2 or self._spread < 3:
+        survey, rough, began = self.survey, self._rough, self.clock.spent
+        pairs, each = survey.pairs, TUNING.first_waves * self.clock.remaining
+        self._wave([_Task(Probe(A), rough), _Task(Probe(B), rough)], each)
+        if len(pairs) < 2 or self._spread < 3:
             return
-        middle = self._between(survey.pairs[0], survey.pairs[-1], TUNING.middle)
-        self._wave([middle, self._eased()], each)
-        first, there = survey.pairs[0], survey.best(middle)
-        if there and there != first and relative_gap(there[A], first[A]) <= ROUGH_GAP and not self.clock.expired:
-            self._solve(_Task(Probe(B, first[A]), self._rough), each)  # the A end has left out B that is to be had free
-        count, curve = self._spread, self._curve()
+        middle = self._inside(pairs[0], pairs[-1], TUNING.middle)
+        end = [_Task(Probe(A, pairs[-1][B]), rough)] if self.clock.spent - began < TUNING.easy else []
+        self._wave([middle, _Task(self._eased(), rough), *end], each)
+        if survey.bound(middle.probe) >= pairs[0][A] and not self.clock.expired:
+            self._solve(_Task(Probe(B, pairs[0][A]), rough), each)  # much of B may be had for nothing
+
+        count = self._spread
         while count > TUNING.most_sketched:
             count = (count + 1) // 2
+        curve = spacing.uncrowded(self._curve(), count)
         stretches = spacing.lengths(curve)
         given = spacing.shared_out(stretches, count - len(curve))
-        floors = [
-            self._aimed(curve, stretches, at, (n + 1) / (new + 1)) for at, new in enumerate(given) for n in range(new)
-        ]
-        self._wave(floors, (self.clock.remaining - TUNING.starting) / (math.ceil(len(floors) / 2) or 1))
+        tasks = [self._aimed(curve, stretches, at, n + 1, new) for at, new in enumerate(given) for n in range(new)]
+        self._wave(tasks, (self.clock.remaining - TUNING.starting) / (math.ceil(len(tasks) / 2) or 1))
 
-    def _wave(self, probes: Iterable[Probe], each: float) -> None:
+    def _wave(self, tasks: Iterable[_Task], each: float) -> None:
         survey = self.survey
-        variants = {p: Variant(survey.variant(p), self._label(p), survey.start(p)) for p in probes if survey.doubt(p)}
+        variants = {
+            probe: Variant(survey.variant(probe), self._label(probe), gap, survey.start(probe))
+            for probe, gap in tasks
+            if survey.doubt(probe) > gap
+        }
         if len(variants) > 1 and not self.clock.expired:
             for probe, outcome in rough_outcomes(self.solves, variants, each, self.clock).items():
                 survey.record(probe, outcome)
@@ -161,7 +177,7 @@ class Search:
             if solves.took and self.clock.remaining <= least / 2:
                 solves.cut = True
                 return
-            to_come = max(len(tasks), self._spread - len(pairs)) if pairs else 2
+            to_come = max(len(tasks), self._spread - len(pairs), 2) if pairs else 2
             self._solve(task, max(self.clock.remaining / to_come, least, LONGER * solves.took.get(task, 0)))
             self._leave_time_to_show(min(len(pairs), self.wanted or MOST_POINTS))
 
@@ -188,15 +204,20 @@ class Search:
             ends = [self._eased() if self._large else Probe(A, pairs[-1][B]), Probe(B, pairs[0][A])]
             yield (task for task in self._open(ends, rough) if task not in self.solves.took)
         curve = self._curve()
-        yield self._spreading(curve)
+        yield self._spreading(curve, self._spread)
 
         points = curve if self.wanted is None or self._spread > self.wanted else self.chosen()
         if self.wanted is None and len(points) > self._spread:  # the proof that none is missing will prove them
             points = []
         on_a = [Probe(A, b) for _, b in points]
-        yield self._open(on_a, max(rough, TUNING.close) if self._large else gap, rough)
-        yield self._open(on_a, gap)
-        yield self._open([Probe(A), Probe(B), Probe(A, pairs[-1][B])], gap)
+        if self._large:
+            yield self._open(on_a, self._close, rough)
+            nearer = [Probe(A, pairs[-1][B]), self._eased(TUNING.easing / 4)]
+            yield (task for task in self._open(nearer, self._close, rough) if task not in self.solves.took)
+            if len(curve) < 2 * self._spread and not spacing.is_even(points):
+                yield self._spreading(curve, len(curve) + 1)
+        yield self._open([*on_a, Probe(A), Probe(B)], gap)
+        yield self._open([Probe(A, pairs[-1][B])], gap)
         if self.wanted is not None:
             yield self._open((Probe(B, a) for a, _ in points), gap)
         if len(pairs) <= (self.wanted or MOST_POINTS) and any(survey.steps):
@@ -208,17 +229,17 @@ class Search:
         doubts = {probe: doubt for probe in probes if (doubt := self.survey.doubt(probe)) > above}
         return [_Task(probe, above if gap is None else gap) for probe in sorted(doubts, key=lambda p: -doubts[p])]
 
-    def _spreading(self, curve: list[Pair]) -> Iterator[_Task]:
+    def _spreading(self, curve: list[Pair], count: int) -> Iterator[_Task]:
         """For each stretch that should get new points, the longest first, a floor for the middle one of them."""
-        if not 1 < len(curve) < self._spread:
+        if not 1 < len(curve) < count:
             return
         stretches = spacing.lengths(curve)
         ways = [next(self._ways_into(before, after), None) for before, after in pairwise(curve)]
         hopeful = [length if way else 0 for length, way in zip(stretches, ways, strict=True)]
-        given = spacing.shared_out(hopeful, self._spread - len(curve))
+        given = spacing.shared_out(hopeful, count - len(curve))
         for at in sorted(range(len(ways)), key=lambda at: -stretches[at]):
             if given[at] and (way := ways[at]):
-                aimed = _Task(self._aimed(curve, stretches, at, (given[at] + 1) // 2 / (given[at] + 1)), self._rough)
+                aimed = self._aimed(curve, stretches, at, (given[at] + 1) // 2, given[at])
                 yield aimed if self._may_find(aimed, curve[at + 1]) else way
 
     def _ways_into(self, before: Pair, after: Pair) -> Iterator[_Task]:
@@ -227,7 +248,7 @@ class Search:
         if self.survey.closed(corner):
             return
         for n in range(TUNING.halvings if not in_steps else 2 if self._large else 0):
-            if self._may_find(task := _Task(self._between(before, after, 0.5 ** (n + 1)), self._rough), after):
+            if self._may_find(task := self._inside(before, after, 0.5 ** (n + 1)), after):
                 yield task
         if in_steps and (last := self._decisive(corner)) not in self._ended:
             yield last

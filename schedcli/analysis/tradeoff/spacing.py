@@ -54,8 +54,15 @@ def rise(pairs: Sequence[Pair], stretches: Sequence[float], at: int, along: floa
 
 
 def is_even(pairs: Sequence[Pair]) -> bool:
-    stretches = lengths(pairs)
-    return len(stretches) < 2 or max(stretches) <= EVEN * min(stretches)
+    return len(pairs) < 3 or max(stretches := lengths(pairs)) <= EVEN * min(stretches)
+
+
+def uncrowded(pairs: Sequence[Pair], count: int) -> list[Pair]:
+    """Without the points that are too near to another to be among `count` that are evenly spread. The ends stay."""
+    kept = list(pairs)
+    while len(kept) > 2 and min(stretches := lengths(kept)) * EVEN < sum(stretches) / (count - 1):
+        del kept[max(1, stretches.index(min(stretches)))]
+    return kept
 
 
 def thinned(pairs: Sequence[Pair], count: int) -> list[Pair]:

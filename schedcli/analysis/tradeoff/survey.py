@@ -4,6 +4,7 @@ Figures here are values, of which more is always better. The first goal is side 
 """
 
 import math
+import sys
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from fractions import Fraction
@@ -51,8 +52,8 @@ class _Ceilings:
             self.floors[first:last], self.bounds[first:last] = [floor], [bound]
 
     def first_below(self, value: Level) -> Level:
-        """The lowest floor at which this value is out of reach."""
-        at = bisect_right(self.bounds, -value, key=lambda bound: -bound)
+        """The lowest floor at which this value is out of reach. Where there is no plan at all, every value is."""
+        at = bisect_right(self.bounds, min(-value, sys.float_info.max), key=lambda bound: -bound)
         return self.floors[at] if at < len(self.floors) else math.inf
 
 

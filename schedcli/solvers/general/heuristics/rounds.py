@@ -30,6 +30,8 @@ MANY, POOR = 3_000, 0.1
 
 NEARLY_COLD = 20
 """Prices are worth a bound once the entropy is below this much for each total."""
+STALLED, TIED = 0.9, 5e-4
+"""Cooling also ends if a stage keeps that part of the entropy, while the smoothing is under this part of the bound."""
 SLOW_TO_COOL, COLDEST = 600, 30
 """With up to so many activities, prices are cooled for the bound, to so many times colder than the beam's."""
 UNTANGLINGS = 12
@@ -114,7 +116,12 @@ class Heuristics:
             best.rule_out()
             yield
             return
+        entropy = np.inf
         for found in relaxation.cooling(clock):
+            stalled, entropy = found.entropy > max(STALLED * entropy, NEARLY_COLD * len(found.prices)), found.entropy
+            if stalled and self._has_ties(relaxation, found):
+                yield
+                break
             critical = critical or (found if found.entropy < 0 else None)
             if found.entropy < NEARLY_COLD * len(found.prices) and (priced := relaxation.solve(found.prices)):
                 if self.priced is None or priced.bound < self.priced.bound:
@@ -127,6 +134,17 @@ class Heuristics:
                 break
         with suppress(np.linalg.LinAlgError):  # totals too unlike in size for floating point
             self._prepare(relaxation, critical or found)
+
+    def _has_ties(self, relaxation: Lagrangian, found: Balance) -> bool:
+        """Whether it is so cold that the doubt which is left must be ties. If so, these prices give the bound.
+
+        Schedules then never become scarce. That is so of the least cost under minimums of spending.
+        """
+        priced = relaxation.solve(found.prices)
+        if priced is None or found.temperature * found.entropy > TIED * abs(float(priced.bound)):
+            return False
+        self._bounded(ReducedCosts(priced.bound, priced.loss))
+        return True
 
     def _prepare(self, relaxation: Lagrangian, critical: Balance) -> None:
         """The beam starts from the relaxation's choices, so the few links left out of the forest are settled first."""
