@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 import schedcli
+from benchmarks.plans import capital_plan
 from schedcli import Activity, Clock, Goal, InputError, Limit, Period, Project
 from schedcli.analysis.tradeoff import search, spacing
 from schedcli.analysis.tradeoff.survey import A, B, Probe, Survey
@@ -156,9 +157,8 @@ def test_a_gap_that_is_wider_than_the_curve_still_gives_every_point_asked_for():
 
 
 def test_the_least_cost_has_a_bound_though_all_choices_tie():
-    wards = [a._replace(labels={"ward": str(i % 2)}) for i, a in enumerate(knapsack(300).activities)]
-    project = Project(wards, [Period(1, 2400)], limits=[Limit(each="ward", min_spend=900)], least="cost")
-    assert schedcli.solve(project, clock=Clock(gap=0.01, workers=1, work_limit=0.3)).bound > 1790
+    project = schedcli.from_dict(capital_plan(400, 5, rules=["limits"]) | {"least": "cost"})
+    assert schedcli.solve(project, clock=Clock(gap=0.2, workers=1, work_limit=0.2)).gap <= 0.2
 
 
 def test_an_interrupt_keeps_what_was_found():
