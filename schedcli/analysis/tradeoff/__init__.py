@@ -97,7 +97,8 @@ def tradeoff(
         )
         raise InputError([Problem(message, field="points")])
     clock = clock or Clock(time_limit, gap, work_limit=work_limit)
-    search = repeatably(partial(_searched, project, goals, wanted, clock), len(project.activities), clock)
+    searching = clock.part(clock.remaining, quiet=False)
+    search = repeatably(partial(_searched, project, goals, wanted, searching), len(project.activities), searching)
     return _front(search) if search.survey.pairs else _without_schedule(search.survey, clock)
 
 
@@ -157,6 +158,8 @@ def _front(search: Search) -> Front:
     notes = [*project.notes, *_on_the_sense(project, goals), *(() if proved else survey.notes)]
     if search.wanted is None and len(chosen) == MOST_POINTS and not whole:
         notes.append(f"There are more points than the limit of {MOST_POINTS:,}, so only that many are given.")
+    if search.wanted is not None and len(chosen) < search.wanted and not complete:
+        notes.append(f"The search found {len(chosen):,} of the {search.wanted:,} points that were asked for.")
     bounds = _best_possible(survey, A), _best_possible(survey, B)
     return Front(project, goals, "optimal" if proved else "feasible", points, complete, bounds, core, tuple(notes))
 

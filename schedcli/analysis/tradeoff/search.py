@@ -63,11 +63,10 @@ class _Task(NamedTuple):
 
 
 class Search:
-    """`wanted` is the number of points, or None for all of them."""
+    """`wanted` is the number of points, or None for all of them. Time to show them is taken off `clock`."""
 
     def __init__(self, survey: Survey, wanted: int | None, solves: Solves, clock: Clock) -> None:
-        self.survey, self.wanted, self.solves = survey, wanted, solves
-        self.clock = clock.part(clock.remaining, quiet=False)
+        self.survey, self.wanted, self.solves, self.clock = survey, wanted, solves, clock
         self._large = solves.activities >= ACTIVITIES.start
         self._rough = max(clock.gap, ROUGH_GAP) if self._large else clock.gap
         self._close = max(clock.gap, TUNING.close)
@@ -79,7 +78,6 @@ class Search:
         """How many points have had time set aside."""
 
     def run(self) -> None:
-        self._leave_time_to_show(min(self._spread, TUNING.most_sketched))
         if self.solves.activities in ACTIVITIES:
             self._sketch()
         self._solve_in_turn()
@@ -137,6 +135,10 @@ class Search:
 
     def _sketch(self) -> None:
         """In three waves, since each must know more of the curve than the last."""
+        count = self._spread
+        while count > TUNING.most_sketched:
+            count = (count + 1) // 2
+        self._leave_time_to_show(count)
         survey, rough, began = self.survey, self._rough, self.clock.spent
         pairs, each = survey.pairs, TUNING.first_waves * self.clock.remaining
         self._wave([_Task(Probe(A), rough), _Task(Probe(B), rough)], each)
@@ -148,9 +150,6 @@ class Search:
         if survey.bound(middle.probe) >= pairs[0][A] and not self.clock.expired:
             self._solve(_Task(Probe(B, pairs[0][A]), rough), each)  # much of B may be had for nothing
 
-        count = self._spread
-        while count > TUNING.most_sketched:
-            count = (count + 1) // 2
         curve = spacing.uncrowded(self._curve(), count)
         stretches = spacing.lengths(curve)
         given = spacing.shared_out(stretches, count - len(curve))
@@ -179,7 +178,7 @@ class Search:
                 return
             to_come = max(len(tasks), self._spread - len(pairs), 2) if pairs else 2
             self._solve(task, max(self.clock.remaining / to_come, least, LONGER * solves.took.get(task, 0)))
-            self._leave_time_to_show(min(len(pairs), self.wanted or MOST_POINTS))
+            self._leave_time_to_show(min(len(pairs) + 1, self.wanted or MOST_POINTS))
 
     def _tasks(self) -> list[_Task]:
         """Those of the first stage that has any left. Of them, the ones that have had least time come first."""
@@ -284,9 +283,8 @@ class Search:
         goal, other = self.survey.goals[probe.side], self.survey.goals[1 - probe.side]
         if isinstance(probe.floor, float):
             return str(goal)
-        found = len(self.survey.pairs)
-        count = f"{found} found" if self.wanted is None else f"{min(found, self.wanted)} of {self.wanted} found"
-        return f"{count}; {goal} for {other.name} {float(other.sign * probe.floor):,.10g}"
+        level = float(other.sign * probe.floor)
+        return f"{len(self.survey.pairs)} found, {other.name} at {level:{',.0f' if abs(level) >= 1e4 else ',.5g'}}"
 
     def _leave_time_to_show(self, points: int) -> None:
         if points > self._shown:
