@@ -32,11 +32,14 @@ class FrontTuning:
     """For all the points of a small project, so many are spread out. It is quicker to go from each to the next."""
     middle: float = 0.7
     """At this part of B's range, the floor that shows how the curve bends."""
-    first_waves: float = 0.15
-    """The part of the time that each solve may take, until the floors are planned."""
+    first_wave: float = 0.2
+    second_wave: float = 0.18
+    """The part of the time left that each solve may take, until the floors are planned."""
+    first_descent: float = 0.9 * SECOND
+    """A solve that is cut before this much work often has nothing to show. On a slow machine, fewer get that much."""
     easy: float = 1.0 * SECOND
     """If the ends take less work than this, the B end is tried at once without easing too."""
-    distinct: float = 0.5
+    distinct: float = 0.8
     """A new point is solved to this part of what it should differ from its neighbours by."""
     starting: float = 0.6
     """The seconds until the second process is at work. From then on, the two share the floors equally."""
@@ -76,6 +79,7 @@ class Search:
         """Those that more time would not help."""
         self._shown = 0
         """How many points have had time set aside."""
+        self._began = clock.now, clock.spent
 
     def run(self) -> None:
         if self.solves.activities in ACTIVITIES:
@@ -88,7 +92,7 @@ class Search:
     def chosen(self) -> list[Pair]:
         """The points of the answer, as things stand. If enough are proved, or else close, only those count."""
         curve, count = self._curve(), self.wanted or MOST_POINTS
-        if self.wanted is not None and len(curve) < count:
+        if self.wanted is not None and len(curve) < count <= len(self.survey.pairs):
             return self.survey.pairs[:count]
         for is_good in (self.survey.unbeaten, lambda pair: self.survey.doubt(Probe(A, pair[B])) <= self._close):
             if len(curve) > count and len(good := [curve[0], *filter(is_good, curve[1:-1]), curve[-1]]) >= count:
@@ -140,13 +144,13 @@ class Search:
             count = (count + 1) // 2
         self._leave_time_to_show(count)
         survey, rough, began = self.survey, self._rough, self.clock.spent
-        pairs, each = survey.pairs, TUNING.first_waves * self.clock.remaining
+        pairs, each = survey.pairs, TUNING.first_wave * self.clock.remaining
         self._wave([_Task(Probe(A), rough), _Task(Probe(B), rough)], each)
         if len(pairs) < 2 or self._spread < 3:
             return
         middle = self._inside(pairs[0], pairs[-1], TUNING.middle)
         end = [_Task(Probe(A, pairs[-1][B]), rough)] if self.clock.spent - began < TUNING.easy else []
-        self._wave([middle, _Task(self._eased(), rough), *end], each)
+        self._wave([middle, _Task(self._eased(), rough), *end], TUNING.second_wave * self.clock.remaining)
         if survey.bound(middle.probe) >= pairs[0][A] and not self.clock.expired:
             self._solve(_Task(Probe(B, pairs[0][A]), rough), each)  # much of B may be had for nothing
 
@@ -163,6 +167,9 @@ class Search:
             for probe, gap in tasks
             if survey.doubt(probe) > gap
         }
+        if work := self.clock.spent - self._began[1]:
+            seconds = TUNING.first_descent * (self.clock.now - self._began[0]) / work
+            each = max(each, min(seconds, self.clock.remaining / 3))
         if len(variants) > 1 and not self.clock.expired:
             for probe, outcome in rough_outcomes(self.solves, variants, each, self.clock).items():
                 survey.record(probe, outcome)
