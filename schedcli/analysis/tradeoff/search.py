@@ -37,6 +37,8 @@ class FrontTuning:
     """The part of the time left that each solve may take, until the floors are planned."""
     first_descent: float = 0.9 * SECOND
     """A solve that is cut before this much work often has nothing to show. On a slow machine, fewer get that much."""
+    cut_short: float = 0.04
+    """With a wider gap, a solve's bound says more of the curve than its plan does."""
     easy: float = 1.0 * SECOND
     """If the ends take less work than this, the B end is tried at once without easing too."""
     distinct: float = 0.8
@@ -150,15 +152,26 @@ class Search:
             return
         middle = self._inside(pairs[0], pairs[-1], TUNING.middle)
         end = [_Task(Probe(A, pairs[-1][B]), rough)] if self.clock.spent - began < TUNING.easy else []
-        self._wave([middle, _Task(self._eased(), rough), *end], TUNING.second_wave * self.clock.remaining)
+        eased = _Task(self._eased(), rough)
+        self._wave([middle, eased, *end], TUNING.second_wave * self.clock.remaining)
         if survey.bound(middle.probe) >= pairs[0][A] and not self.clock.expired:
             self._solve(_Task(Probe(B, pairs[0][A]), rough), each)  # much of B may be had for nothing
 
-        curve = spacing.uncrowded(self._curve(), count)
+        hoped = self._hoped_for(eased.probe)
+        curve = spacing.uncrowded(hoped or self._curve(), count)
         stretches = spacing.lengths(curve)
         given = spacing.shared_out(stretches, count - len(curve))
         tasks = [self._aimed(curve, stretches, at, n + 1, new) for at, new in enumerate(given) for n in range(new)]
+        tasks += [eased] if hoped else []
         self._wave(tasks, (self.clock.remaining - TUNING.starting) / (math.ceil(len(tasks) / 2) or 1))
+
+    def _hoped_for(self, probe: Probe) -> list[Pair]:
+        """If a solve was cut before it had a plan of its own, the curve as far as its floor, ending at its bound."""
+        bound, floor = self.survey.bound(probe), probe.floor
+        if self.survey.doubt(probe) <= TUNING.cut_short or isinstance(bound, float) or isinstance(floor, float):
+            return []
+        before = [(a, b) for a, b in self.survey.pairs if a > bound and b < floor]
+        return [*before, (bound, floor)] if before else []
 
     def _wave(self, tasks: Iterable[_Task], each: float) -> None:
         survey = self.survey
