@@ -1,7 +1,10 @@
 """A general solver on the textbook 0-1 model of a project: `python -m benchmarks.textbook SOLVER FILE SECONDS`.
 
-It prints the objective and each funded activity's first period, as JSON. The model is built from the file, without
-schedcli. Each solver needs its own process: OR-Tools carries a build of HiGHS that cannot be loaded beside highspy.
+It prints the objective and each funded activity's first period, as JSON. Given scales after those, such as 0.7 1, it
+seeks a priority list for them, and prints the expected objective.
+
+The model is built from the file, without schedcli. Each solver needs its own process: OR-Tools carries a build of HiGHS
+that cannot be loaded beside highspy.
 """
 
 import json
@@ -246,6 +249,41 @@ class Model:
         ]
 
 
+class ListModel(Model):
+    """A copy of the model for each scale of the budgets, in which each funds all that the one before does.
+
+    The scales are equally likely. That the richer fund more is assumed, which only makes the model easier.
+    """
+
+    def __init__(self, project: Data, scales: list[Number]) -> None:
+        self.gains, self.whole, self.upper, self.rows, self.starts, self.shares = [], [], [], [], {}, {}
+        poorer: dict[str, Terms] = {}
+        for scale in sorted(scales):
+            part, offset = Model(_scaled(project, scale)), len(self.gains)
+            self.gains += [Fraction(gain) / len(scales) for gain in part.gains]
+            self.whole += part.whole
+            self.upper += part.upper
+            self.rows += [({offset + c: weight for c, weight in terms.items()}, most) for terms, most in part.rows]
+            funded: dict[str, Terms] = {
+                name: {offset + column: 1 for column in starts.values()} for name, starts in part.starts.items()
+            }
+            self.rows += [(terms | _negated(funded[name]), 0) for name, terms in poorer.items() if terms]
+            poorer = funded
+
+
+def _scaled(project: Data, scale: Number) -> Data:
+    def times(budget: Any) -> Any:
+        if isinstance(budget, dict):
+            return {resource: scale * amount for resource, amount in budget.items()}
+        return [scale * amount for amount in budget] if isinstance(budget, list) else scale * budget
+
+    entries = {key: project[key] for key in ("periods", "funds") if key in project}
+    return project | {
+        key: [entry | {"budget": times(entry["budget"])} if "budget" in entry else entry for entry in listed]
+        for key, listed in entries.items()
+    }
+
+
 def highs(model: Model, seconds: float) -> Answer:
     import highspy
 
@@ -310,8 +348,9 @@ SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat}
 
 
 def main() -> None:
-    name, path, seconds = sys.argv[1:]
-    model = Model(json.loads(Path(path).read_text(), parse_float=Fraction))
+    name, path, seconds, *scales = sys.argv[1:]
+    project = json.loads(Path(path).read_text(), parse_float=Fraction)
+    model = ListModel(project, [*map(Fraction, scales)]) if scales else Model(project)
     values, proved = SOLVERS[name](model, float(seconds))
     answer: Data = {"starts": None, "objective": None, "proved": proved}
     if values is not None:
