@@ -11,7 +11,7 @@ from benchmarks.measure import SCHEDCLI, measure, percent, print_table
 from benchmarks.tradeoff import SHAPES
 
 SCALES = ["0.5", "0.6", "0.7", "0.8", "0.9", "1"]
-WITH_FLOORS = ["0.9", "0.95", "1", "1.05", "1.1", "1.15"]
+WITH_FLOORS = ["1", "1.05", "1.1", "1.15", "1.2", "1.25"]
 """For a project with minimums that are amounts, which half of the money could not meet."""
 RIVAL_SECONDS = 100
 
@@ -22,7 +22,7 @@ def _scales(project: dict[str, Any]) -> list[str]:
 
 
 def _rivals(python: str, path: Path, scales: list[str], ours: float) -> list[str]:
-    """By how much each one's list is ahead of ours, or behind. They take a core each, and their lists are not checked."""
+    """By how much each one's list is ahead of ours. They take a core each, and their lists are not checked."""
     commands = (
         [python, "-m", "benchmarks.textbook", name, path, str(RIVAL_SECONDS), *scales] for name in ("HiGHS", "SCIP")
     )

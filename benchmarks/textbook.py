@@ -71,7 +71,10 @@ class Model:
     """
 
     def __init__(self, project: Data) -> None:
-        self.project, self.activities = project, {row["id"]: row for row in project["activities"]}
+        self.project, self.activities = (
+            project,
+            {row.get("id", str(i)): row for i, row in enumerate(project["activities"], 1)},
+        )
         for entries, known in (
             ([project], PROJECT_KEYS),
             (project["activities"], ACTIVITY_KEYS),

@@ -13,11 +13,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from schedcli.analysis.rank.yardsticks import Yardstick, measure
-from schedcli.analysis.sharing import Solves, doubt, with_plan
+from schedcli.analysis.sharing import Solves, doubt, with_bound, with_plan
 from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP
 from schedcli.analysis.solve import result_of
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import CHECKING_IN_DETAIL, Clock, OutOfTime
+from schedcli.model.clock import CHECKING_IN_DETAIL, Clock, OutOfTime, Pace
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project, trusted_copy
 from schedcli.model.result import Result
@@ -26,10 +26,12 @@ from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.common.partner import Partner
 from schedcli.solvers.lists.together import Together
 
-ALONE, SORTING, REBUILDING = 0.45, 0.15, 0.3
+ALONE, SORTING, REBUILDING = 0.25, 0.12, 0.45
 """The part of the time that is left which each of these steps may have."""
 UNEVEN = 1.4
 """A scenario may take this many times its part of a pass, since a solve that is cut short has little to show."""
+FIRST_SOLVE = Pace(0.35, per_activity=6e-4)
+"""The seconds for each solve of the first list. On Toronto's programmes, a good schedule takes about half of that."""
 
 
 class Case(NamedTuple):
@@ -116,6 +118,8 @@ class ListSearch:
 
     def _on_one_core(self, clock: Clock) -> None:
         self._solve_alone(self._by_money, clock, ALONE)
+        if lacking := self._lacking(clock):
+            self._solve_alone(lacking, clock, 1 - ALONE)
         if not self.impossible:
             self._first_list(clock)
             with self.solves.share(clock, 1 - SORTING) as part:
@@ -128,25 +132,32 @@ class ListSearch:
 
     def _on_two_cores(self, clock: Clock) -> None:
         """The first list is only rough, so that there is one soon."""
-        *poorer, richest = self._by_money
-        with Partner[Yardstick](partial(measure, self._projects, poorer), clock) as partner:
+        richest = self._by_money[-1]
+        with Partner[Yardstick](partial(measure, self._projects, self._by_money), clock) as partner:
 
             def heard() -> list[Yardstick]:
                 return [message for _, message in partner.messages[:]]
 
+            def solves_heard() -> list[Yardstick]:
+                return [each for each in heard() if not each.of_sorting]
+
             rough = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
             rough.workers = 1
-            self._solve_alone([richest], rough, min(1, UNEVEN / len(self.cases)))
+            self._solve_alone([richest], rough, self._share(len(self.cases), rough, quickly=True))
             self._first_list(rough)
-            partner.wait(enough=lambda: sum(not each.of_sorting for each in heard()) == len(poorer))
-            self._take(each for each in heard() if not each.of_sorting)
-            lacking = [s for s in self._by_money if doubt(self.alone.get(s), rough) == math.inf]
-            if lacking and not self.impossible and not clock.expired:
-                self._solve_alone(lacking, rough, ALONE)
+            partner.wait(enough=lambda: len(solves_heard()) >= len(self.cases) - 1)
+            self._take(solves_heard()[: len(self.cases) - 1])
+            if lacking := self._lacking(rough):
+                self._solve_alone(lacking, rough, ALONE if self.plans else 1 - ALONE)
             if not self.impossible:
                 self._better_list(clock)
                 partner.wait()
-                self._take(each for each in heard() if each.of_sorting)
+                self._take(heard())
+
+    def _lacking(self, clock: Clock) -> list[int]:
+        """The scenarios that have no schedule of their own yet, if it is still worth looking for one."""
+        hopeless = self.impossible or clock.expired
+        return [] if hopeless else [s for s in self._by_money if doubt(self.alone.get(s), clock) == math.inf]
 
     def _solve_alone(self, scenarios: Sequence[int], clock: Clock, share: float) -> None:
         alone, labels = self.alone, {s: f"scenario {self.cases[s].name} by itself" for s in reversed(scenarios)}
@@ -159,57 +170,97 @@ class ListSearch:
         for s, outcome, of_sorting in yardsticks:
             if of_sorting:
                 self.by_sorting[s] = outcome
-            else:
+            elif (known := self.alone.get(s)) is None or (outcome.infeasible and known.value is None):
                 self.alone[s] = result_of(self.cases[s].project, "solve", outcome)
+            else:
+                better = outcome.value is not None and (known.value is None or outcome.value > known.value)
+                known = with_bound(known, outcome.bound)
+                self.alone[s] = with_plan(known, outcome.plan or ()) if better else known
         self._offer([outcome.plan for _, outcome in sorted(self.by_sorting.items()) if outcome.plan is not None])
 
     def _first_list(self, clock: Clock) -> None:
         """From the richest scenario downwards is the surest way, since doing less breaks no maximum."""
         self._offer([self.alone[s].plan for s in sorted(self.alone) if self.alone[s].value is not None])
         if not self.settled:
-            self._build_outwards(len(self.cases) - 1, clock)
+            self._build_outwards(len(self.cases) - 1, clock, quickly=True)
 
     def _better_list(self, clock: Clock) -> None:
-        if (poorest := self.alone.get(self._by_money[0])) and poorest.value is not None and self.plans is None:
-            self._offer([poorest.plan] * len(self.cases))
-        for anchor in dict.fromkeys([(len(self.cases) - 1) // 2, 0]):
+        """Build it in other ways, for as long as there is time for a whole pass. Then search the joint model."""
+        last = len(self.cases) - 1
+        anchors = [last // 2] if self.plans else [0, last // 2, last]  # the poorest finds minimums hardest
+        passes = [partial(self._build_outwards, anchor) for anchor in dict.fromkeys(anchors)]
+        passes.insert(0 if self.plans else 1, self._build_round_the_largest)
+        for build in passes if last else ():
             share = REBUILDING if self.plans else 1 - REBUILDING
-            in_time = share * clock.remaining >= (len(self.cases) - 1) * self.solves.least_seconds(anew=not self.plans)
+            in_time = share * clock.remaining >= last * self.solves.least_seconds(anew=not self.plans)
             self.solves.cut |= not (in_time or self.settled)
             if in_time and not self.settled:
-                with self.solves.share(clock, share) as part:
-                    self._build_outwards(anchor, part)
-        if self.settled or clock.expired:
-            return
+                with self.solves.share(clock, share) as part, suppress(OutOfTime):
+                    build(part)
+        if (poorest := self.alone.get(self._by_money[0])) and poorest.value is not None and self.plans is None:
+            self._offer([poorest.plan] * len(self.cases))
+        if not self.settled and not clock.expired:
+            self._search_together(clock)
+
+    def _search_together(self, clock: Clock) -> None:
         with self.solves.share(clock, 1) as part, suppress(OutOfTime):
-            self._report()
+            self._report(self.value)
             self.too_large = not self.together.provable
-            for found in self.together.search(self.plans, part):
+            for found in self.together.search(self.plans, part, self._report):
                 self._offer(found.plans or ())
                 self._joint_bound, self.no_list = found.bound, found.infeasible
-                self._report()
+                self._report(self.value)
                 if self.settled:
                     break
 
-    def _build_outwards(self, anchor: int, clock: Clock) -> None:
+    def _build_outwards(self, anchor: int, clock: Clock, *, quickly: bool = False) -> None:
         """From the schedule that the scenario at this place, from the poorest, has by itself."""
+        order = self._by_money
+        if (start := self.alone.get(order[anchor])) is not None and start.value is not None:
+            self._build({order[anchor]: start.plan}, [*order[:anchor][::-1], *order[anchor + 1 :]], clock, quickly)
+
+    def _build_round_the_largest(self, clock: Clock) -> None:
+        if self.together.has_many_choices:
+            with self.solves.share(clock, 1 / 2, "the largest works") as part:
+                largest = self.together.largest_works(self._by_money, part)
+            if largest is not None:
+                self._build({}, self._by_money[::-1], clock, quickly=True, settled=largest)
+
+    def _build(
+        self,
+        plans: dict[int, Plan],
+        others: Sequence[int],
+        clock: Clock,
+        quickly: bool,
+        settled: Sequence[Shortlist] = (),
+    ) -> None:
+        """Solve the other scenarios in turn: each funds all that the poorer ones do, and no more than the richer."""
         order, everyone = self._by_money, frozenset(range(self.solves.activities))
-        if (start := self.alone.get(order[anchor])) is None or start.value is None:
-            return
-        plans = {order[anchor]: start.plan}
-        steps = [*pairwise(order[anchor::-1]), *pairwise(order[anchor:])]
-        for step, (known, s) in enumerate(steps):
-            funded = funded_in(plans[known])
-            shortlist = Shortlist(unfunded=sorted(everyone - funded)) if step < anchor else Shortlist(sorted(funded))
-            label = f"scenario {self.cases[s].name} within the list, {step + 1} of {len(steps)}"
-            with self.solves.share(clock, min(1, UNEVEN / (len(steps) - step)), label) as part:
-                plan = None if self.clock.expired and self.plans else self._solve(s, shortlist, plans[known], part)
+        for step, s in enumerate(others):
+            poorer = [plans[t] for t in order[: order.index(s)] if t in plans][-1:]
+            richer = [plans[t] for t in order[order.index(s) :] if t in plans][:1]
+            funded = {i for plan in poorer for i in funded_in(plan)}
+            unfunded = {i for plan in richer for i in everyone - funded_in(plan)}
+            if settled:
+                funded, unfunded = funded.union(settled[s].funded), unfunded.union(settled[s].unfunded)
+            if self.clock.expired and self.plans:
+                return
+            label = f"scenario {self.cases[s].name} within the list, {step + 1} of {len(others)}"
+            with self.solves.share(clock, self._share(len(others) - step, clock, quickly=quickly), label) as part:
+                plan = self._solve(
+                    s, Shortlist(sorted(funded), sorted(unfunded)), next(iter(poorer + richer), None), part
+                )
             if plan is None:
                 return
             plans[s] = plan
         self._offer([plans[s] for s in sorted(plans)])
 
-    def _solve(self, s: int, shortlist: Shortlist, start: Plan, clock: Clock) -> Plan | None:
+    def _share(self, solves_left: int, clock: Clock, *, quickly: bool) -> float:
+        """The part of the time for the next of so many solves."""
+        share, seconds = min(1, UNEVEN / solves_left), FIRST_SOLVE.seconds(self.solves.activities)
+        return seconds / clock.remaining if quickly and seconds < share * clock.remaining < math.inf else share
+
+    def _solve(self, s: int, shortlist: Shortlist, start: Plan | None, clock: Clock) -> Plan | None:
         """A list funds work in full or not at all, so what is left unfinished is dropped, or else finished."""
         project = self.cases[s].project
         plan = self.solves.find(trusted_copy(project, added=(*project.added, shortlist)), clock, start).plan
@@ -234,9 +285,9 @@ class ListSearch:
         if self.value is None or self.expected(values) > self.value:
             self.plans, self.values = plans, values
 
-    def _report(self) -> None:
+    def _report(self, value: Number | None) -> None:
         sign = self.cases[0].project.goal.sign
-        objective = None if self.value is None else float(sign * self.value)
+        objective = None if value is None else float(sign * value)
         self.clock.report(objective, float(sign * self.bound), "all scenarios together")
 
 

@@ -3,14 +3,17 @@
 For a large project they are worked out on the second core, while this process builds the list.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from schedcli.analysis.rank.order import sorted_list
 from schedcli.analysis.sharing import Solves
 from schedcli.analysis.sketch import ROUGH_GAP
+from schedcli.model.checker import Plan
 from schedcli.model.clock import SECOND, Clock
-from schedcli.model.project import Project
+from schedcli.model.project import Project, trusted_copy
+from schedcli.model.rules.shortlist import Shortlist
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.lists.cut_lines import cut_lines
 
@@ -27,15 +30,28 @@ class Yardstick(NamedTuple):
 
 
 def measure(projects: Sequence[Project], alone: Sequence[int], clock: Clock, tell: Callable[[Yardstick], None]) -> None:
-    """Solve these scenarios roughly, and find the cut lines of the sorted list in all. Raises `OutOfTime`."""
-    sorting, solves = cut_lines(projects, sorted_list(projects[0]), clock), Solves(len(projects[0].activities))
-    until = clock.spent + FIRST_LOOK
-    for s, outcome in sorting:
-        tell(Yardstick(s, outcome, True))
-        if clock.spent > until:
-            break
-    for s in alone:
+    """Solve these scenarios roughly, in order, and find the cut lines of the sorted list in all. Raises `OutOfTime`."""
+    order, solves = sorted_list(projects[0]), Solves(len(projects[0].activities))
+    sorting, by_sorting = cut_lines(projects, order, clock), dict[int, Outcome]()
+
+    def roughly(project: Project, start: Plan | None = None) -> Outcome:
         clock.check()
-        tell(Yardstick(s, solves.find(projects[s], clock.part(EACH, gap=max(clock.gap, ROUGH_GAP))), False))
-    for s, outcome in sorting:
-        tell(Yardstick(s, outcome, True))
+        return solves.find(project, clock.part(EACH, gap=max(clock.gap, ROUGH_GAP)), start)
+
+    def sort_until(work: float) -> None:
+        for s, outcome in sorting:
+            by_sorting[s] = outcome
+            tell(Yardstick(s, outcome, True))
+            if clock.spent > work:
+                return
+
+    sort_until(clock.spent + FIRST_LOOK)
+    for s in alone:
+        tell(Yardstick(s, roughly(projects[s]), False))
+    sort_until(math.inf)
+    for s, known in by_sorting.items():  # in a large project, a cut line has had only a first schedule
+        if known.plan is not None and not known.within(ROUGH_GAP):
+            count = len({part.activity for part in known.plan})
+            top = Shortlist(order[:count], order[count:])
+            found = roughly(trusted_copy(projects[s], added=(*projects[s].added, top)), known.plan)
+            tell(Yardstick(s, known.joined(Outcome(found.plan, found.value)), True))

@@ -173,12 +173,22 @@ class _Solver:
 
     @property
     def pivots(self) -> int:
-        return max(0, int(self.highs.getInfoValue("simplex_iteration_count")[1]))
+        """After a run that failed, HiGHS has no count, and gives whatever was in memory."""
+        status, count = self.highs.getInfoValue("simplex_iteration_count")
+        return max(0, int(count)) if status == self.api.HighsStatus.kOk else 0
 
     def run(self, seconds: float) -> str:
         """The name of the status at which it ends."""
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + seconds)  # it counts over all runs
-        running = threading.Thread(target=self.highs.run)
+        raised: list[Exception] = []
+
+        def in_thread() -> None:
+            try:
+                self.highs.run()
+            except Exception as error:
+                raised.append(error)
+
+        running = threading.Thread(target=in_thread)
         running.start()
         try:
             while running.is_alive():
@@ -186,6 +196,8 @@ class _Solver:
         except BaseException:
             self.stop = True
             raise
+        if raised:
+            raise raised[0]
         return str(self.highs.getModelStatus().name)
 
 
@@ -323,7 +335,17 @@ class Programme:
 
     def solve(self) -> Solution | None:
         """None if it has no solution, or if HiGHS failed. Raises `OutOfTime`."""
-        solver, ended, self.pivots = self._solver, "kIterationLimit", 0
+        self.pivots = 0
+        if (ended := self._run()) == "kNotset":  # a basis with very large duals can make it give up at once
+            self._highs.clearSolver()
+            ended = self._run()
+        if ended != "kOptimal":
+            return None
+        solution = self._highs.getSolution()
+        return Solution(self._highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
+
+    def _run(self) -> str:
+        solver, ended = self._solver, "kIterationLimit"
         pivot = WORK.pivot + WORK.pivot_by_size * solver.size
         self._highs.setOptionValue("simplex_iteration_limit", max(500, int(WORK.slice / pivot)))
         while ended == "kIterationLimit":
@@ -331,10 +353,7 @@ class Programme:
             self.pivots += solver.pivots
             self.clock.spend(WORK.run + WORK.run_by_size * solver.size + pivot * solver.pivots)
             self.clock.check()
-        if ended != "kOptimal":
-            return None
-        solution = self._highs.getSolution()
-        return Solution(self._highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
+        return ended
 
     def ray(self) -> Floats | None:
         """After a solve with no solution: multipliers of the rows that should show why, give or take their sign."""

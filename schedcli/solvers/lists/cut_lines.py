@@ -8,6 +8,7 @@ activities above it are required, those below it are left out, and the relaxatio
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ from schedcli.solvers.general.relaxation import WarmStarts
 
 MOST_WORK = 4 * SECOND
 """The answer is only for comparison, so it is left as a range once it has had this much."""
+FIRST_RANGES = (0, 0.5, 0.75, 0.9, 0.97, 1)
+"""As parts of the longest top that is not ruled out at once. The best cut line is usually near that."""
 SMALL_MODEL, NODES = 5_000, 200
 """With no more coefficients, the best schedule for one cut line is searched for, in so many nodes."""
 
@@ -64,10 +67,12 @@ class _CutLines:
         self.best = Outcome()
         self.unsettled: list[Number] = []
         """The bounds of single cut lines whose best schedule was not proved."""
-        self.tried: set[int] = set()
+        self._tried, self._longest = set[int](), -1
+        """The cut lines for which a schedule was to be built, and the greatest for which one was."""
         count = len(order)
         too_long = bisect_left(range(count + 1), True, key=lambda cut: self._narrowed(cut, count) is None)
-        self.open = self._ranges(0, too_long - 1)
+        ends = [int(part * too_long) for part in FIRST_RANGES]
+        self.open = sorted(each for first, end in pairwise(ends) for each in self._ranges(first, end - 1))
         """The most promising is last."""
 
     @property
@@ -102,8 +107,7 @@ class _CutLines:
             return None
         if self.best.value is not None and bound <= self.best.value:
             return None
-        if first not in self.tried:
-            self.tried.add(first)
+        if first > self._longest and first not in self._tried:
             self._construct(first)
         return self._searched(narrowed, bound) if first == last else bound
 
@@ -132,9 +136,11 @@ class _CutLines:
         return None if bounded is None else min(known, ratio(bounded[0], self.project.value_scale))
 
     def _construct(self, cut: int) -> None:
+        self._tried.add(cut)
         if (narrowed := self._narrowed(cut, cut)) is not None:
             built = construct(narrowed, self.order[:cut], narrowed.first, self.clock)
             if built is not None and narrowed.allows(built):
+                self._longest = cut
                 self._offer(narrowed, built)
 
     def _searched(self, narrowed: Instance, known: Number) -> Number | None:

@@ -5,12 +5,13 @@ need not follow from their budgets: with more money, it may be best to do fewer 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise
 
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
+from schedcli.solvers.common.arrays import Floats
 from schedcli.solvers.general.formulation import Formulation, Offered
 from schedcli.solvers.general.instance import DIVISIBLE, Instance, Schedule
 from schedcli.solvers.general.linear import Constraint, Model, Terms, Values
@@ -88,6 +89,16 @@ class Joint:
         first, second = ([column for columns in self._funding[each].values() for column in columns] for each in (s, t))
         terms = dict.fromkeys(second, 1) | dict.fromkeys(first, -1) | {within: -1 - len(self._funding[t])}
         self.model.rows.append(Constraint(("tie", s, t), terms, -1))
+
+    def relax_all_but(self, whole: Collection[int]) -> None:
+        """Let every other activity be done in fractions. Solutions are then only a guide."""
+        for column, (word, *place) in enumerate(self.model.labels):
+            if word != "within" and place[0] not in whole:
+                self.model.integer[column] = False
+
+    def funded(self, point: Floats) -> list[set[int]]:
+        """For each scenario, the activities of which this point funds more than half."""
+        return [{i for i, columns in each.items() if point[columns].sum() > 0.5} for each in self._funding]
 
     def values(self, schedules: Sequence[Schedule]) -> Values | None:
         """Nested schedules as a solution of the model; None if it has no columns for them."""

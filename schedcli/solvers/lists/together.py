@@ -1,6 +1,7 @@
 """The search of the joint model: a few activities at a time, then all in the present order, then in any order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -8,9 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcli.model.checker import Plan
-from schedcli.model.clock import Clock
+from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import Number, ratio
 from schedcli.model.project import Project
+from schedcli.model.rules.shortlist import Shortlist
+from schedcli.solvers.common import highs
+from schedcli.solvers.common.highs import LIGHT, HighsTask
+from schedcli.solvers.general.exact.matrix import to_matrix
 from schedcli.solvers.general.exact.optimiser import improve, optimise
 from schedcli.solvers.general.formulation import Offered, entries
 from schedcli.solvers.general.instance import Instance, Schedule, state
@@ -20,8 +25,15 @@ LARGEST_MODEL = 150_000
 """The most coefficients for the whole joint model. HiGHS runs in this process, and must heed the clock."""
 FEW_CHOICES = 600
 """With no more choices in all the scenarios together, the whole model is as quick as its parts."""
-PART_CHOICES, PART_NODES = 300, 40
-"""A part has about so many choices, and is searched for so many nodes."""
+PART_CHOICES, FEWEST_IN_A_PART, PART_NODES = 150, 4, 40
+"""A part has about so many choices, and at least so many activities, and is searched for so many nodes."""
+LARGEST, ROUGH_GAP, NODES_FOR_ANY = 6, 0.005, 1_000
+"""So many of the dearest activities are settled together, to within this gap, in at most so many nodes.
+
+On generated programmes of 60 to 300 works, 12 or 25 of them took longer, and mostly gave a worse list.
+"""
+WORK_OF_A_PART = 1_500
+"""For each scenario, to state a part and read its answer, besides what grows with the project."""
 PATIENCE = 30
 """The parts end after so many in a row that gain nothing."""
 ORDERED_NODES, ALL_NODES = 5_000, 2**31 - 1
@@ -56,17 +68,42 @@ class Together:
         return ratio(int(state(project, project.rules(), ()).gain.most.sum()), project.value_scale)
 
     @property
+    def has_many_choices(self) -> bool:
+        return self.instances[0].choices * len(self.instances) > FEW_CHOICES
+
+    @property
     def provable(self) -> bool:
         """Whether the model of all the scenarios, in any order, is small enough to be searched whole."""
         first, count = self.instances[0], len(self.instances)
         return count * (entries(first) + 3 * (count - 1) * first.choices) <= LARGEST_MODEL
 
-    def search(self, plans: Sequence[Plan] | None, clock: Clock) -> Iterator[Found]:
-        """Ever better lists from these plans, and last of all a bound if the model is `provable`."""
+    def largest_works(self, order: Sequence[int], clock: Clock) -> list[Shortlist] | None:
+        """For each scenario, which of the dearest activities to fund, if the scenarios are nested in this order.
+
+        Solves of one scenario at a time settle those badly, since each is blind to the others. Here they alone are
+        whole, and the smaller ones take up the slack in fractions. Raises `OutOfTime`.
+        """
+        if len(self.instances) * (entries(self.instances[0]) + 2 * self.instances[0].choices) > LARGEST_MODEL:
+            return None
+        costs = self.projects[0].scaled.cost[0]
+        largest = set(sorted(self.instances[0].live.tolist(), key=lambda i: -abs(costs[i]))[:LARGEST])
+        joint = Joint(self.instances, self.weights, clock, order)
+        joint.relax_all_but(largest)
+        task = HighsTask(to_matrix(joint.model, clock, grid=False), None, NODES_FOR_ANY, ROUGH_GAP, LIGHT, PART_NODES)
+        if not (points := highs.run(task, clock).points):
+            return None
+        return [Shortlist(largest & funded, largest - funded) for funded in joint.funded(points[-1])]
+
+    def search(self, plans: Sequence[Plan] | None, clock: Clock, report: Callable[[Number], None]) -> Iterator[Found]:
+        """Ever better lists from these plans, and last of all a bound if the model is `provable`. Raises `OutOfTime`.
+
+        `report` is told of each better expected value, also between the lists.
+        """
         schedules = None if plans is None else [i.schedule(p) for i, p in zip(self.instances, plans, strict=True)]
-        if schedules is not None and self.instances[0].choices * len(self.instances) > FEW_CHOICES:
-            for schedules in self._in_parts(schedules, clock):  # noqa: B020
-                yield Found(self._plans(schedules))
+        if schedules is not None and self.has_many_choices:
+            schedules = self._in_parts(schedules, clock, report)
+            yield Found(self._plans(schedules))
+            clock.check()
         if not self.provable:
             return
         if schedules is not None:
@@ -82,25 +119,33 @@ class Together:
             answer.infeasible,
         )
 
-    def _in_parts(self, schedules: list[Schedule], clock: Clock) -> Iterator[list[Schedule]]:
+    def _in_parts(self, schedules: list[Schedule], clock: Clock, report: Callable[[Number], None]) -> list[Schedule]:
         """Free a few activities in every scenario at once, which no solve of one scenario can do."""
-        rng, in_vain = np.random.default_rng(0), 0
-        while in_vain < PATIENCE:
-            clock.check()
-            order = self._order(schedules)
-            joint = Joint(self.instances, self.weights, clock, order, self._part(schedules, rng), schedules)
-            values = improve(joint.model, clock, joint.values(schedules), PART_NODES)
-            in_vain = in_vain + 1 if values is None else 0
-            if values is not None:
-                yield (schedules := joint.schedules(values))
+        rng, in_vain, first = np.random.default_rng(0), 0, self.instances[0]
+        with suppress(OutOfTime):
+            while in_vain < PATIENCE:
+                clock.spend(len(schedules) * (WORK_OF_A_PART + len(first.kind) * len(first.families) / 2))
+                clock.check()
+                order, offered = self._order(schedules), self._part(rng)
+                joint = Joint(self.instances, self.weights, clock, order, offered, schedules)
+                values = improve(joint.model, clock, joint.values(schedules), PART_NODES)
+                in_vain = in_vain + 1 if values is None else 0
+                if values is not None:
+                    schedules = joint.schedules(values)
+                    report(sum(self._values(schedules)))
+        return schedules
 
-    def _part(self, schedules: list[Schedule], rng: np.random.Generator) -> Offered:
+    def _part(self, rng: np.random.Generator) -> Offered:
+        """At random. On city programmes, to favour large works, or those near a cut line, did no better."""
         instance = self.instances[0]
-        live = instance.live
-        score = rng.random(len(live))
-        chosen = live[np.argsort(score, kind="stable")]
-        choices = (instance.last - instance.first + 1)[chosen].cumsum() * len(schedules)
-        return dict.fromkeys(chosen[: max(4, np.searchsorted(choices, PART_CHOICES))].tolist(), range(instance.never))
+        chosen = rng.permutation(instance.live)
+        choices = (instance.last - instance.first + 1)[chosen].cumsum() * len(self.instances)
+        count = max(FEWEST_IN_A_PART, int(np.searchsorted(choices, PART_CHOICES)))
+        return dict.fromkeys(chosen[:count].tolist(), range(instance.never))
+
+    def _values(self, schedules: Sequence[Schedule]) -> list[Number]:
+        """What each adds to the expected value."""
+        return [w * each.value(s) for w, each, s in zip(self.weights, self.instances, schedules, strict=True)]
 
     def _order(self, schedules: Sequence[Schedule]) -> list[int]:
         """The scenarios, from the one that funds least. Of two that fund the same, the one that gains less is first."""
