@@ -17,6 +17,7 @@ ANSWERS = {
     "check p.yaml plan.json": lambda project: schedcli.check(project, "plan.json"),
     "replan p.yaml plan.json": lambda project: schedcli.replan(project, "plan.json"),
     "why p.yaml 1": lambda project: schedcli.why(project, "1"),
+    "rank p.yaml --scale 90% --scale 1": lambda project: schedcli.rank(project, [0.9, 1]),
     "frontier p.yaml --from 90 --to 100": lambda project: schedcli.frontier(project, [0.9, 1]),
     "compare p.yaml p.yaml": lambda project: schedcli.what_if([project, project], ["p.yaml", "p.yaml"]),
     "risk p.yaml plan.json --trials 1000 --cost-range 90%:150%": lambda project: schedcli.risk(

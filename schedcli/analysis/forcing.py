@@ -9,7 +9,7 @@ from schedcli.model.project import Activity, Project, trusted_copy
 from schedcli.model.result import Result
 from schedcli.model.rules import in_force
 from schedcli.model.rules.rows import Demand, Payment, Row, Window
-from schedcli.model.rules.unfunded import Unfunded
+from schedcli.model.rules.shortlist import Shortlist
 from schedcli.model.rules.windows import Earliest, Latest
 from schedcli.solvers.general.feasibility import Prober
 
@@ -67,7 +67,7 @@ class Forcing(NamedTuple):
         keys = {rule.key for rule in in_force(project, project.rules())}
         if keys <= _UNLINKED and not activity.required and len(project.activities) > 1:
             return trusted_copy(project, activities=project.activities[: self.i] + project.activities[self.i + 1 :])
-        return trusted_copy(project, added=(*project.added, Unfunded(self.i)))
+        return trusted_copy(project, added=(*project.added, Shortlist(unfunded=(self.i,))))
 
     def made_by(self, result: Result) -> bool:
         """Whether this schedule makes the choice."""
@@ -81,7 +81,7 @@ class Forcing(NamedTuple):
         """For a choice that is proved impossible: the project's rules that rule it out, if a few can be named."""
         if prober.spent:
             return ()
-        given: list[Row] = list(Unfunded(self.i).rows(self.project, self.project.rules()))
+        given: list[Row] = list(Shortlist(unfunded=(self.i,)).rows(self.project, self.project.rules()))
         if self.k is not None:
             given = [Demand(self.i), Window(self.i, *self._span(self.k))]
         project = self.project

@@ -40,6 +40,7 @@ def slow_down(monkeypatch):
         "check hard.json plan.csv",
         "why hard.json a1",
         "frontier hard.json --from 80 --to 100",
+        "rank hard.json --scale 80% --scale 100%",
         "compare hard.json",
         "replan hard.json plan.csv",
         "risk hard.json --trials 1000000",

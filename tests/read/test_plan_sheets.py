@@ -128,7 +128,7 @@ def test_an_edit_that_cannot_count_is_named():
     edit(book["Schedule"], "fine", cost_crew=1)
     plan, notes = read(saved(book))
     assert plan == plan_with()
-    assert "other budgets and costs and effects" in notes and "cost or effect of 'fine' was not used" in notes
+    assert "other budgets and costs and effects" in notes and "or measure of 'fine' was not used" in notes
     book["Draft"] = book.pop("Plan")
     assert "only Schedule was read" in read(saved(book))[1]
 

@@ -6,7 +6,7 @@ model of all the scenarios together betters the list and, if it is small enough,
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import pairwise
@@ -28,6 +28,8 @@ from schedcli.solvers.lists.together import Together
 
 ALONE, SORTING, REBUILDING = 0.25, 0.12, 0.45
 """The part of the time that is left which each of these steps may have."""
+ON_TWO_CORES = range(45, ACTIVITIES.stop)
+"""The numbers of activities. With fewer, each scenario is mostly proved before a second process could start."""
 UNEVEN = 1.4
 """A scenario may take this many times its part of a pass, since a solve that is cut short has little to show."""
 FIRST_SOLVE = Pace(0.35, per_activity=6e-4)
@@ -104,7 +106,7 @@ class ListSearch:
     def run(self) -> "ListSearch":
         clock = self.clock.part(self.clock.remaining, quiet=False)
         clock.set_aside(len(self.cases) * CHECKING_IN_DETAIL.seconds(self.solves.activities))
-        if self.solves.activities in ACTIVITIES:
+        if self.solves.activities in ON_TWO_CORES:
             self._on_two_cores(clock)
         else:
             self._on_one_core(clock)
@@ -188,7 +190,9 @@ class ListSearch:
         """Build it in other ways, for as long as there is time for a whole pass. Then search the joint model."""
         last = len(self.cases) - 1
         anchors = [last // 2] if self.plans else [0, last // 2, last]  # the poorest finds minimums hardest
-        passes = [partial(self._build_outwards, anchor) for anchor in dict.fromkeys(anchors)]
+        passes: list[Callable[[Clock], None]] = [
+            partial(self._build_outwards, anchor) for anchor in dict.fromkeys(anchors)
+        ]
         passes.insert(0 if self.plans else 1, self._build_round_the_largest)
         for build in passes if last else ():
             share = REBUILDING if self.plans else 1 - REBUILDING

@@ -101,9 +101,11 @@ class PlanTables:
         return None
 
     def _figures(self, table: CellGrid) -> dict[int, Amounts]:
-        """The costs and effects in a list that has our own headers."""
+        """The costs, effects and measures in a list that has our own headers."""
         project, header = self.project, table.header[1]
         names = {f"cost {name}" if name else "cost": r for r, name in enumerate(project.resources)} | {"effect": -1}
+        for n, name in enumerate(project.measures, 2):
+            names.setdefault(f"measure {name}" if f"measure {name}" in header or name == "share" else name, -n)
         columns = {j: r for j, r in enumerate(map(Ids(names).find, header)) if r is not None}
         activities, periods = Ids(project.activity_position), Ids(project.period_position)
         found: dict[int, Amounts] = {}
@@ -123,7 +125,7 @@ class PlanTables:
             if (before := written.amounts.get(i, {})).keys() == figures.keys() and not _same_amounts(figures, before)
         ]:
             self.on_note(
-                f"{self.file}: on {_LIST}, the edited cost or effect of {listed(edited, 5)} was not used; "
+                f"{self.file}: on {_LIST}, the edited cost, effect or measure of {listed(edited, 5)} was not used; "
                 "they follow from the share and the project"
             )
 

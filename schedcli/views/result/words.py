@@ -7,7 +7,7 @@ from schedcli.analysis.plans import added_rules
 from schedcli.model.chances import Chance
 from schedcli.model.numbers import magnitude, ratio
 from schedcli.model.phrases import listed
-from schedcli.model.project import Amounts, Goal, Percent, Project, Rules
+from schedcli.model.project import COST, Amounts, Goal, Percent, Project, Rules
 from schedcli.model.result import BudgetChange, Result
 from schedcli.views.result.funds import SourcesAndUses
 from schedcli.views.result.measures import MOST_TOTALS, has_measures, is_weighted, totals_line
@@ -127,12 +127,13 @@ def _safety(result: Result) -> Iterator[str]:
         yield "No period can overrun, even with every cost at the top of its range."
     plain = f"the best schedule{'' if held.plain_proved else ' found'} at the stated costs"
     part = f" ({percent(ratio(held.cost, magnitude(held.plain_objective)))})" if held.plain_objective else ""
-    worth = f"{plain} {is_worth(result.project.goal, figure(held.plain_objective))}"
+    goal, objective = result.project.goal, figure(held.plain_objective)
+    worth = f"{plain} comes to {objective}" if goal.name == COST else f"{plain} {is_worth(goal, objective)}"
     if held.plain_proved and result.status == "optimal":
         yield f"This safety costs {figure(held.cost) + part if held.cost else 'nothing'}: {worth}."
         return
     yield f"This schedule gives up {figure(held.cost) + part if held.cost else 'nothing'}: {worth}."
-    if result.bound is not None and (least := result.project.goal.sign * (held.plain_objective - result.bound)) > 0:
+    if result.bound is not None and (least := goal.sign * (held.plain_objective - result.bound)) > 0:
         yield f"Any schedule that is as safe gives up at least {figure(least, 'down')}."
 
 
