@@ -42,7 +42,9 @@ class FrontTuning:
     easy: float = 1.0 * SECOND
     """If the ends take less work than this, the B end is tried at once without easing too."""
     distinct: float = 0.8
-    """A new point is solved to this part of what it should differ from its neighbours by."""
+    """A new point is solved to this part of the gap that its neighbour would have."""
+    flat: float = 0.05
+    """If A's range is less than this part of A, the sketch's gaps blur the flat stretch, so that gets fewer points."""
     starting: float = 0.6
     """The seconds until the second process is at work. From then on, the two share the floors equally."""
     close: float = 5e-3
@@ -55,7 +57,8 @@ class FrontTuning:
     halvings: int = 10
     """Where both goals come in shares, a stretch is left alone after so many floors, each nearer to its start."""
     showing: Pace = Pace(2e-3, 4e-5)  # noqa: RUF009 - it is immutable
-    """To check one point's plan, and print it."""
+    showing_funds: Pace = Pace(2e-3, 1.1e-4)  # noqa: RUF009
+    """To check one point's plan and print it, without funds and with them."""
 
 
 TUNING = FrontTuning()
@@ -94,8 +97,9 @@ class Search:
     def chosen(self) -> list[Pair]:
         """The points of the answer, as things stand. If enough are proved, or else close, only those count."""
         curve, count = self._curve(), self.wanted or MOST_POINTS
-        if self.wanted is not None and len(curve) < count <= len(self.survey.pairs):
-            return self.survey.pairs[:count]
+        enough = self.survey.pairs[:count]
+        if len(curve) < len(enough) == count and self.survey.doubt(Probe(A, enough[-1][B])) <= TUNING.cut_short:
+            return enough
         for is_good in (self.survey.unbeaten, lambda pair: self.survey.doubt(Probe(A, pair[B])) <= self._close):
             if len(curve) > count and len(good := [curve[0], *filter(is_good, curve[1:-1]), curve[-1]]) >= count:
                 curve = good
@@ -129,13 +133,14 @@ class Search:
 
     def _aimed(self, curve: list[Pair], stretches: list[float], at: int, number: int, count: int) -> _Task:
         """For the point with this number, of so many that are to be spread over a stretch."""
-        part = spacing.rise(curve, stretches, at, number / (count + 1))
-        return self._inside(curve[at], curve[at + 1], part, count)
+        along = number / (count + 1)
+        return self._inside(curve[at], curve[at + 1], spacing.rise(curve, stretches, at, along), along)
 
-    def _inside(self, before: Pair, after: Pair, part: float, count: int = 1) -> _Task:
-        """Its gap is less than the points will differ by. Otherwise a neighbour would pass for its answer."""
-        apart = float(relative_gap(after[A], before[A])) / (count + 1)
-        return _Task(self._between(before, after, part), min(self._rough, apart * TUNING.distinct))
+    def _inside(self, before: Pair, after: Pair, part: float, along: float = 0.5) -> _Task:
+        """Its gap is less than the next plan is likely to have there, which would otherwise pass for its answer."""
+        behind = float(relative_gap(after[A], before[A])) * (1 - along)
+        own = min(self.survey.doubt(Probe(A, after[B])), ROUGH_GAP / 2)
+        return _Task(self._between(before, after, part), min(self._rough, (behind + own) * TUNING.distinct))
 
     # The sketch.
 
@@ -159,8 +164,10 @@ class Search:
 
         hoped = self._hoped_for(eased.probe)
         curve = spacing.uncrowded(hoped or self._curve(), count)
-        stretches = spacing.lengths(curve)
-        given = spacing.shared_out(stretches, count - len(curve))
+        weight_of_b = min(max(float(relative_gap(curve[-1][A], curve[0][A])) / TUNING.flat, 0.25), 1)
+        stretches = spacing.lengths(curve, weight_of_b)
+        spare = survey.doubt(Probe(A)) > ROUGH_GAP / 4  # the first floor's plan may well beat a rough A end
+        given = spacing.shared_out(stretches, count + spare - len(curve))
         tasks = [self._aimed(curve, stretches, at, n + 1, new) for at, new in enumerate(given) for n in range(new)]
         tasks += [eased] if hoped else []
         self._wave(tasks, (self.clock.remaining - TUNING.starting) / (math.ceil(len(tasks) / 2) or 1))
@@ -308,5 +315,6 @@ class Search:
 
     def _leave_time_to_show(self, points: int) -> None:
         if points > self._shown:
-            self.clock.set_aside((points - self._shown) * TUNING.showing.seconds(self.solves.activities))
+            pace = TUNING.showing_funds if self.survey.project.funds else TUNING.showing
+            self.clock.set_aside((points - self._shown) * pace.seconds(self.solves.activities))
             self._shown = points

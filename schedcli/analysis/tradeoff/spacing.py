@@ -18,9 +18,10 @@ EVEN = 2
 """Points are spread well enough if no stretch is more than this many times as long as another."""
 
 
-def lengths(pairs: Sequence[Pair]) -> list[float]:
+def lengths(pairs: Sequence[Pair], weight_of_b: float = 1) -> list[float]:
     """Of each stretch between two neighbours."""
     across, up = (float(pairs[-1][side] - pairs[0][side]) for side in (A, B))
+    up /= weight_of_b
     return [math.hypot(float(q[A] - p[A]) / across, float(q[B] - p[B]) / up) for p, q in pairwise(pairs)]
 
 
