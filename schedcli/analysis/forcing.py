@@ -5,7 +5,7 @@ from typing import NamedTuple
 from schedcli.analysis.remedies import SMALL_SET
 from schedcli.analysis.remedies.conflicts import clauses_of, find_conflict, in_words
 from schedcli.analysis.remedies.funds import closest
-from schedcli.model.project import Activity, Project, trusted_copy
+from schedcli.model.project import Activity, Project, trusted_copy, with_added
 from schedcli.model.result import Result
 from schedcli.model.rules import in_force
 from schedcli.model.rules.rows import Demand, Payment, Row, Window
@@ -67,7 +67,7 @@ class Forcing(NamedTuple):
         keys = {rule.key for rule in in_force(project, project.rules())}
         if keys <= _UNLINKED and not activity.required and len(project.activities) > 1:
             return trusted_copy(project, activities=project.activities[: self.i] + project.activities[self.i + 1 :])
-        return trusted_copy(project, added=(*project.added, Shortlist(unfunded=(self.i,))))
+        return with_added(project, Shortlist(unfunded=(self.i,)))
 
     def made_by(self, result: Result) -> bool:
         """Whether this schedule makes the choice."""

@@ -25,7 +25,7 @@ from schedcli.model.entries import (
     pooled,
 )
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project_data import ProjectData, Scaled, TableSummary
+from schedcli.model.project_data import Attachable, ProjectData, Scaled, TableSummary
 
 __all__ = [
     "COST",
@@ -89,6 +89,13 @@ def trusted(activities: tuple[Activity, ...], periods: tuple[Period, ...], **oth
 def trusted_copy(project: Project, **changes: Any) -> Project:
     """`dataclasses.replace` for code that keeps a project valid, without the cost of validating it again."""
     return trusted(**{key: getattr(project, key) for key in Project.__dataclass_fields__} | changes)
+
+
+def with_added(project: Project, rule: Attachable) -> Project:
+    """A copy with one more rule of a question's. It shares all that has been worked out from the project's figures."""
+    copy = object.__new__(Project)
+    vars(copy).update(vars(project), added=(*project.added, rule))
+    return copy
 
 
 def with_goal(project: Project, goal: Goal) -> Project:

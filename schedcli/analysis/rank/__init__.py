@@ -16,7 +16,17 @@ from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
-from schedcli.model.project import EFFECT, Amounts, Percent, Project, Scenario, Sense, in_scenario, trusted_copy
+from schedcli.model.project import (
+    EFFECT,
+    Amounts,
+    Percent,
+    Project,
+    Scenario,
+    Sense,
+    in_scenario,
+    trusted_copy,
+    with_added,
+)
 from schedcli.model.result import Result, SolverError, Status, scheduled
 from schedcli.model.rules.shortlist import Shortlist
 from schedcli.model.values import several
@@ -210,7 +220,7 @@ def _result(search: ListSearch, s: int, plan: Plan, order: Sequence[int], count:
     """
     name, probability, project = search.cases[s]
     said = f"the budgets are those of scenario {name}, and just the first {count:,} of the list are funded"
-    listed = trusted_copy(project, added=(*project.added, Shortlist(order[:count], order[count:], said)))
+    listed = with_added(project, Shortlist(order[:count], order[count:], said))
     bound = search.bound_alone(s)
     if probability:
         bound = min(bound, search.values[s] + ratio(max(0, search.bound - search.expected(search.values)), probability))

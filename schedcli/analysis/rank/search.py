@@ -19,7 +19,7 @@ from schedcli.analysis.solve import result_of
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import CHECKING_IN_DETAIL, Clock, OutOfTime, Pace
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Project, trusted_copy
+from schedcli.model.project import Project, with_added
 from schedcli.model.result import Result
 from schedcli.model.rules.shortlist import Shortlist
 from schedcli.solvers.common.outcome import Outcome
@@ -126,7 +126,7 @@ class ListSearch:
             self._first_list(clock)
             with self.solves.share(clock, 1 - SORTING) as part:
                 self._better_list(part)
-        if not self.impossible and not self.no_list:
+        if not (self.impossible or self.no_list or clock.expired):
             heard: list[Yardstick] = []
             with self.solves.share(clock, 1, "sorting by effect for the cost") as part, suppress(OutOfTime):
                 measure(self._projects, (), part, heard.append)
@@ -251,9 +251,7 @@ class ListSearch:
                 return
             label = f"scenario {self.cases[s].name} within the list, {step + 1} of {len(others)}"
             with self.solves.share(clock, self._share(len(others) - step, clock, quickly=quickly), label) as part:
-                plan = self._solve(
-                    s, Shortlist(sorted(funded), sorted(unfunded)), next(iter(poorer + richer), None), part
-                )
+                plan = self._solve(s, Shortlist(sorted(funded), sorted(unfunded)), poorer[0] if poorer else None, part)
             if plan is None:
                 return
             plans[s] = plan
@@ -267,12 +265,12 @@ class ListSearch:
     def _solve(self, s: int, shortlist: Shortlist, start: Plan | None, clock: Clock) -> Plan | None:
         """A list funds work in full or not at all, so what is left unfinished is dropped, or else finished."""
         project = self.cases[s].project
-        plan = self.solves.find(trusted_copy(project, added=(*project.added, shortlist)), clock, start).plan
+        plan = self.solves.find(with_added(project, shortlist), clock, start).plan
         if plan is None or not (begun := _unfinished(project, plan)):
             return plan
         others = sorted(set(range(len(project.activities))) - funded_in(plan))
         for last in (Shortlist(sorted(funded_in(plan) - begun), [*others, *begun]), Shortlist(funded_in(plan), others)):
-            if found := self.solves.find(trusted_copy(project, added=(*project.added, last)), clock).plan:
+            if found := self.solves.find(with_added(project, last), clock).plan:
                 return found
         return None
 

@@ -12,7 +12,7 @@ from schedcli.analysis.sharing import Solves
 from schedcli.analysis.sketch import ROUGH_GAP
 from schedcli.model.checker import Plan
 from schedcli.model.clock import SECOND, Clock
-from schedcli.model.project import Project, trusted_copy
+from schedcli.model.project import Project, with_added
 from schedcli.model.rules.shortlist import Shortlist
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.lists.cut_lines import cut_lines
@@ -53,5 +53,5 @@ def measure(projects: Sequence[Project], alone: Sequence[int], clock: Clock, tel
         if known.plan is not None and not known.within(ROUGH_GAP):
             count = len({part.activity for part in known.plan})
             top = Shortlist(order[:count], order[count:])
-            found = roughly(trusted_copy(projects[s], added=(*projects[s].added, top)), known.plan)
+            found = roughly(with_added(projects[s], top), known.plan)
             tell(Yardstick(s, known.joined(Outcome(found.plan, found.value)), True))

@@ -15,7 +15,7 @@ from schedcli.analysis.sharing import Solves
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock
 from schedcli.model.numbers import Number
-from schedcli.model.project import Project, trusted_copy
+from schedcli.model.project import Project, with_added
 from schedcli.model.rules.changes import Baseline, MaxChanges, changed
 from schedcli.solvers.changes import Nearby
 from schedcli.solvers.common.outcome import Outcome
@@ -73,7 +73,7 @@ class ReplanSearch:
         self._done: set[tuple[str, int]] = set()
 
     def capped(self, cap: int) -> Project:
-        return trusted_copy(self.project, added=(*self.project.added, MaxChanges(self.baseline, cap)))
+        return with_added(self.project, MaxChanges(self.baseline, cap))
 
     def offer(self, plan: Plan) -> None:
         """Keep the plan if it keeps the rules, and is the best so far with its number of changes."""

@@ -13,7 +13,7 @@ from schedcli.analysis.risk.spread import Array, Spread, ranges
 from schedcli.analysis.risk.trials import Exposure
 from schedcli.model.funding import Funding, pieces_of, terms_of
 from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import COST, Activity, Amounts, Project, Rules, trusted_copy
+from schedcli.model.project import COST, Activity, Amounts, Project, Rules, trusted_copy, with_added
 from schedcli.model.rules import Rule
 from schedcli.model.rules.funds import Funds
 from schedcli.model.rules.rows import Measure, OwnCosts, Payment, Total
@@ -167,7 +167,7 @@ class Pricing(Rule):
     def _added_to(self, project: Project) -> Project:
         """A search takes one set of funds, so the priced ones stand in for the project's."""
         if self.funds is None:
-            return trusted_copy(project, added=(*project.added, self))
+            return with_added(project, self)
         return trusted_copy(project, funds=(), added=(*project.added, self, self.funds))
 
 
