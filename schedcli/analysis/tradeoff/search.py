@@ -16,7 +16,7 @@ from schedcli.analysis.sharing import LONGER, Solves
 from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP, Variant, rough_outcomes
 from schedcli.analysis.tradeoff import spacing
 from schedcli.analysis.tradeoff.survey import A, B, Corner, Pair, Probe, Survey
-from schedcli.model.clock import SECOND, Clock, Pace
+from schedcli.model.clock import CHECKING_FUNDS, SECOND, Clock, Pace
 from schedcli.model.numbers import Number, ratio, relative_gap
 
 MOST_POINTS = 1_000
@@ -149,7 +149,6 @@ class Search:
         count = self._spread
         while count > TUNING.most_sketched:
             count = (count + 1) // 2
-        self._leave_time_to_show(count)
         survey, rough, began = self.survey, self._rough, self.clock.spent
         pairs, each = survey.pairs, TUNING.first_wave * self.clock.remaining
         self._wave([_Task(Probe(A), rough), _Task(Probe(B), rough)], each)
@@ -162,6 +161,7 @@ class Search:
         if survey.bound(middle.probe) >= pairs[0][A] and not self.clock.expired:
             self._solve(_Task(Probe(B, pairs[0][A]), rough), each)  # much of B may be had for nothing
 
+        self._leave_time_to_show(count)
         hoped = self._hoped_for(eased.probe)
         curve = spacing.uncrowded(hoped or self._curve(), count)
         weight_of_b = min(max(float(relative_gap(curve[-1][A], curve[0][A])) / TUNING.flat, 0.25), 1)
@@ -189,6 +189,7 @@ class Search:
         }
         if work := self.clock.spent - self._began[1]:
             seconds = TUNING.first_descent * (self.clock.now - self._began[0]) / work
+            seconds += CHECKING_FUNDS.seconds(self.solves.activities) if survey.project.funds else 0
             each = max(each, min(seconds, self.clock.remaining / 3))
         if len(variants) > 1 and not self.clock.expired:
             for probe, outcome in rough_outcomes(self.solves, variants, each, self.clock).items():
