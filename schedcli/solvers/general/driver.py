@@ -70,12 +70,13 @@ def _open(best: Incumbent, first_clock: Clock, valid_clock: Clock, *, follows: b
     """A first bound and schedule, and for a small project a proof.
 
     `valid_clock` times the steps without which there is no valid schedule, and `first_clock` the rest of this one.
-    A solve that `follows` another of a series starts from its schedule. To construct one that meets minimums would
-    then take as long as the relaxation's first descent, which finds a far better one.
+    A solve that `follows` another of a series starts from its schedule. To construct one that meets minimums, or that
+    funds can pay, would then take as long as the relaxation's first descent, which finds a far better one.
     """
     ranking = rank(best.instance, valid_clock)
     best.tighten(ranking.bound)
-    needless = follows and bool((best.instance.room < 0).any()) and entries(best.instance) <= LARGEST_RELAXATION
+    slow = best.instance.funding is not None or bool((best.instance.room < 0).any())
+    needless = follows and slow and entries(best.instance) <= LARGEST_RELAXATION
     if not best.settled and not needless:
         order, period = ranking.order, ranking.period
         packed = construct(best.instance, order, period, first_clock, needed=valid_clock, insist=best.value is None)
