@@ -24,7 +24,6 @@ from schedcli.model.project import (
     Scenario,
     Sense,
     in_scenario,
-    trusted_copy,
     with_added,
 )
 from schedcli.model.result import Result, SolverError, Status, scheduled
