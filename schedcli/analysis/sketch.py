@@ -1,7 +1,8 @@
 """A rough solve of each variant of a large project, on two cores.
 
 A short solve keeps only one core busy. So this process takes the variants from the front, and a partner takes them from
-the back, until the two meet. Where they meet goes by the work that each has done, and never by which was quicker.
+the back, until the two meet. Wherever the answer must be repeatable, where they meet goes by the work that each
+has done, and not by which was quicker.
 """
 
 import math
@@ -74,7 +75,10 @@ def rough_outcomes(solves: Solves, variants: Mapping[Key, Variant], each: float,
         clock.workers = 1
         for at, (key, (project, label, gap, start)) in enumerate(variants.items()):
             stamp = clock.spent - began - HEAD_START
-            partner.wait(stamp)
+            if _will_run_out(outcomes, solves, clock):
+                solves.cut, stamp = True, math.inf
+            else:
+                partner.wait(stamp)
             theirs = {message.at: message for when, message in partner.messages[:] if when <= stamp}
             if at and at + len(theirs) + 1 == len(keys) and stamp > -HEAD_START / 2:
                 theirs |= _awaited(partner, len(theirs), stamp, clock)
@@ -93,11 +97,21 @@ def rough_outcomes(solves: Solves, variants: Mapping[Key, Variant], each: float,
     return outcomes
 
 
+def _will_run_out(outcomes: Mapping[Key, Outcome], solves: Solves, clock: Clock) -> bool:
+    """Whether the question is likely to go on to its time limit, so that its answer depends on the machine anyway.
+
+    It is then quicker to take each of the partner's answers as it comes. Should the question end early after all,
+    `repeatably` begins it again.
+    """
+    unproved = not all(outcome.proved for outcome in outcomes.values())
+    return not (clock.runs_on_work or solves.patient or clock.gap) and (solves.cut or unproved)
+
+
 def _awaited(partner: Partner[_Sketched], number: int, stamp: float, clock: Clock) -> dict[int, _Sketched]:
     """The last variant is the one that the partner is busy with, so it is quicker to wait than to begin it here."""
     partner.wait(sys.float_info.max, enough=lambda: len(partner.messages) > number)
     for when, message in partner.messages[number : number + 1]:
-        clock.spend(min(when - stamp, clock.work_left))
+        clock.spend(min(when - stamp, clock.work_left) if math.isfinite(stamp) else 0)
         return {message.at: message}
     return {}
 

@@ -57,9 +57,6 @@ def rank(
         raise InputError([Problem(f"there is no scenario {quoted(scenario)}; {advice}", field="--scenario")])
     output.check([file, *project.sources])
     leave_time_to_print(clock, project, output.extensions)
-    if scenario is None and (output.printed == "json" or ".json" in output.extensions):
-        for _ in names[1:]:  # it holds a result for each
-            leave_time_to_print(clock, project)
     with interruptible(clock):
         with progress_line(clock):
             ranking = best_list(project, scale or None, clock=clock)

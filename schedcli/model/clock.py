@@ -54,6 +54,8 @@ CHECKING_IN_DETAIL = Pace(per_activity=3e-5)
 """In place of that, for a plan with long work or limits: to score it, and to work out how it stands against them."""
 CHECKING_FUNDS = Pace(per_activity=1.3e-4)
 """In place of either, for a plan with funds: also to work out who pays."""
+SHOWING, SHOWING_FUNDS = Pace(2e-3, 4e-5), Pace(2e-3, 1.1e-4)
+"""To make and print one of the many results in a question's answer, without funds and with them."""
 SOLVING = Pace(per_activity=5e-5)
 """With less than this, a solve gives nothing worth comparing."""
 FRONTIER_POINT = Pace(1e-3)

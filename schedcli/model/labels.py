@@ -32,14 +32,15 @@ def label_rows(work: Work) -> tuple[LabelRow, ...]:
     """Label by label, with the values that spend most of the first resource first, and None last."""
     project, rows = work.project, []
     resources = range(len(project.resources))
+    payments = {i: [work.paid(i, r) for r in resources] for i, start in enumerate(work.start) if start is not None}
     for label in label_names(project):
         values = [activity.labels.get(label) for activity in project.activities]
         funded: Counter[str | None] = Counter()
         paid: dict[str | None, dict[int, list[Number]]] = defaultdict(lambda: defaultdict(lambda: [0] * len(resources)))
-        for i in (i for i, start in enumerate(work.start) if start is not None):
+        for i, by_resource in payments.items():
             funded[values[i]] += 1
             for r in resources:
-                for k, amount in work.paid(i, r).items():
+                for k, amount in by_resource[r].items():
                     paid[values[i]][k][r] += amount
         own = []
         for value, count in Counter(values).items():

@@ -137,12 +137,12 @@ class Work:
             if i < 0 or not 0 <= k < len(periods):
                 raise IndexError(f"no activity {i} or no period {k}")
             first = self.start[i]
-            if share == 1 and first is None and not (long and activities[i].profile):
+            if first is None and not (long and activities[i].profile) and share == 1:
                 self.start[i] = self.finish[i] = k
                 self.done[i] = 1
                 continue
             shares = self.shared.setdefault(i, {} if first is None else {first: 1})
-            if share <= 0 or k in shares:
+            if share.numerator <= 0 or k in shares:
                 name, period = activities[i].id, periods[k].id
                 fault = "is listed twice" if share > 0 else "has a share that is not above zero"
                 self.faults.append(Violation("share", f"{name} {fault} in period {period}", name, period))
@@ -151,8 +151,9 @@ class Work:
         for i, shares in self.shared.items():
             activity = activities[i]
             self.shared[i] = dict(sorted(shares.items()))
-            even = ratio(1, activity.duration)
-            self.done[i] = done = 1 if list(shares.values()) == [even] * activity.duration else sum(shares.values())
+            # Fractions are slow to compare and to add, and long work nearly always has even shares.
+            even = [(1, activity.duration)] * activity.duration == [each.as_integer_ratio() for each in shares.values()]
+            self.done[i] = done = 1 if even else sum(shares.values())
             self.finish[i] = max(shares) if done == 1 or done >= 1 - self.tolerance else None
             if done != 1 and done > 1 + self.tolerance:
                 message = f"{activity.id} is done more than once: {to_text(done)} times"

@@ -12,7 +12,7 @@ from schedcli.analysis.sharing import repeatably
 from schedcli.model.building import factor
 from schedcli.model.caps import MAX_SCENARIOS, TOO_MANY_SCENARIOS
 from schedcli.model.checker import Plan
-from schedcli.model.clock import DEFAULT_TIME_LIMIT, Clock
+from schedcli.model.clock import CHECKING_IN_DETAIL, DEFAULT_TIME_LIMIT, SHOWING, SHOWING_FUNDS, Clock
 from schedcli.model.display import Displayed
 from schedcli.model.errors import InputError, Problem, expect
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
@@ -148,8 +148,11 @@ def rank(
         Case(each.id, evenly if each.probability is None else each.probability, in_scenario(project, each))
         for each in scenarios
     ]
-    running = clock or Clock(time_limit, gap, work_limit=work_limit)
-    search = repeatably(lambda solves: ListSearch(cases, running, solves).run(), len(project.activities), running)
+    clock = clock or Clock(time_limit, gap, work_limit=work_limit)
+    searching, count = clock.part(clock.remaining, quiet=False), len(project.activities)
+    each = CHECKING_IN_DETAIL.seconds(count) + (SHOWING_FUNDS if project.funds else SHOWING).seconds(count)
+    searching.set_aside(len(cases) * each)
+    search = repeatably(lambda solves: ListSearch(cases, searching, solves).run(), count, searching)
     if search.plans is None or search.value is None:
         return _without_list(project, search)
     return _ranking(project, search, search.plans, search.value)
@@ -179,7 +182,7 @@ def _without_list(project: Project, search: ListSearch) -> Ranking:
     elif search.no_list:
         notes = no_list(cases, alone, clock)
     else:
-        lacking = [case.name for s, case in enumerate(cases) if s not in alone or alone[s].value is None]
+        lacking = [case.name for s, case in enumerate(cases) if s in alone and alone[s].value is None]
         sought = f"a schedule for scenario {lacking[0]}" if lacking else "a list that serves every scenario"
         notes = [f"The search ended before it found {sought}. Try {clock.longer_limit}, or fewer scenarios."]
     status: Status = "infeasible" if search.impossible or search.no_list else "unknown"

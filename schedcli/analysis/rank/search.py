@@ -13,13 +13,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from schedcli.analysis.rank.yardsticks import Yardstick, measure
-from schedcli.analysis.sharing import Solves, doubt, with_bound, with_plan
+from schedcli.analysis.sharing import Solves, doubt, with_bound
 from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP
 from schedcli.analysis.solve import result_of
 from schedcli.model.checker import Plan, score
-from schedcli.model.clock import CHECKING_IN_DETAIL, Clock, OutOfTime, Pace
-from schedcli.model.numbers import Number, ratio
-from schedcli.model.project import Project, with_added
+from schedcli.model.clock import Clock, OutOfTime, Pace
+from schedcli.model.entries import LIMIT_FIGURES
+from schedcli.model.numbers import Number, ratio, relative_gap
+from schedcli.model.project import Percent, Project, with_added
 from schedcli.model.result import Result
 from schedcli.model.rules.shortlist import Shortlist
 from schedcli.solvers.common.outcome import Outcome
@@ -30,8 +31,12 @@ ALONE, SORTING, REBUILDING = 0.25, 0.12, 0.45
 """The part of the time that is left which each of these steps may have."""
 ON_TWO_CORES = range(45, ACTIVITIES.stop)
 """The numbers of activities. With fewer, each scenario is mostly proved before a second process could start."""
+LARGE = 500
+"""With so many activities, having one list costs a scenario little, so its gap is mostly the search's."""
 UNEVEN = 1.4
 """A scenario may take this many times its part of a pass, since a solve that is cut short has little to show."""
+ANY_GAP, POOR_GAP = 0.05, 0.008
+"""Where it is hard to find a schedule at all, that gap will do at first. One with this gap is solved again."""
 FIRST_SOLVE = Pace(0.35, per_activity=6e-4)
 """The seconds for each solve of the first list. On Toronto's programmes, a good schedule takes about half of that."""
 
@@ -104,8 +109,7 @@ class ListSearch:
         return self.no_list or (self.value is not None and Outcome(None, self.value, self.bound).within(self.clock.gap))
 
     def run(self) -> "ListSearch":
-        clock = self.clock.part(self.clock.remaining, quiet=False)
-        clock.set_aside(len(self.cases) * CHECKING_IN_DETAIL.seconds(self.solves.activities))
+        clock = self.clock
         if self.solves.activities in ON_TWO_CORES:
             self._on_two_cores(clock)
         else:
@@ -113,7 +117,7 @@ class ListSearch:
         if self.plans is not None:
             for s, result in self.alone.items():
                 if result.value is None or result.value < self.values[s]:
-                    self.alone[s] = with_plan(result, self.plans[s])
+                    self.alone[s] = self._alone_with(s, self.plans[s])
             if not clock.expired:
                 self._solve_alone(self._by_money, clock, 1)
         return self
@@ -129,32 +133,24 @@ class ListSearch:
         if not (self.impossible or self.no_list or clock.expired):
             heard: list[Yardstick] = []
             with self.solves.share(clock, 1, "sorting by effect for the cost") as part, suppress(OutOfTime):
-                measure(self._projects, (), part, heard.append)
+                measure(self._projects, part, heard.append, alone=False)
             self._take(heard)
 
     def _on_two_cores(self, clock: Clock) -> None:
-        """The first list is only rough, so that there is one soon."""
-        richest = self._by_money[-1]
-        with Partner[Yardstick](partial(measure, self._projects, self._by_money), clock) as partner:
-
-            def heard() -> list[Yardstick]:
-                return [message for _, message in partner.messages[:]]
-
-            def solves_heard() -> list[Yardstick]:
-                return [each for each in heard() if not each.of_sorting]
-
+        """The first list is only rough, so that there is one soon. The partner's first answers are the bounds."""
+        count = len(self.cases)
+        with Partner[Yardstick](partial(measure, self._projects), clock) as partner:
             rough = clock.part(clock.remaining, gap=max(clock.gap, ROUGH_GAP), quiet=False)
             rough.workers = 1
-            self._solve_alone([richest], rough, self._share(len(self.cases), rough, quickly=True))
             self._first_list(rough)
-            partner.wait(enough=lambda: len(solves_heard()) >= len(self.cases) - 1)
-            self._take(solves_heard()[: len(self.cases) - 1])
-            if lacking := self._lacking(rough):
-                self._solve_alone(lacking, rough, ALONE if self.plans else 1 - ALONE)
+            partner.wait(enough=lambda: len(partner.messages) >= count)
+            self._take(message for _, message in partner.messages[:count])
+            if self.plans is None and (lacking := self._lacking(rough)):
+                self._solve_alone(lacking[:1], rough, 1 / 2)
             if not self.impossible:
                 self._better_list(clock)
                 partner.wait()
-                self._take(heard())
+                self._take(message for _, message in partner.messages[:])
 
     def _lacking(self, clock: Clock) -> list[int]:
         """The scenarios that have no schedule of their own yet, if it is still worth looking for one."""
@@ -176,20 +172,33 @@ class ListSearch:
                 self.alone[s] = result_of(self.cases[s].project, "solve", outcome)
             else:
                 better = outcome.value is not None and (known.value is None or outcome.value > known.value)
-                known = with_bound(known, outcome.bound)
-                self.alone[s] = with_plan(known, outcome.plan or ()) if better else known
-        self._offer([outcome.plan for _, outcome in sorted(self.by_sorting.items()) if outcome.plan is not None])
+                self.alone[s] = with_bound(known, outcome.bound)
+                if better and (self.plans is None or (outcome.value or 0) > self.values[s]):
+                    self.alone[s] = self._alone_with(s, outcome.plan or ())
+        found = [outcome for _, outcome in sorted(self.by_sorting.items()) if outcome.plan is not None]
+        if len(found) == len(self.cases) and self._is_better([outcome.value or 0 for outcome in found]):
+            self._offer([outcome.plan or () for outcome in found])
+
+    def _alone_with(self, s: int, plan: Plan) -> Result:
+        return result_of(self.cases[s].project, "solve", Outcome(plan, bound=self.bound_alone(s)))
 
     def _first_list(self, clock: Clock) -> None:
-        """From the richest scenario downwards is the surest way, since doing less breaks no maximum."""
+        """Downwards from the richest is surest, since doing less breaks no maximum. A target turns that round."""
         self._offer([self.alone[s].plan for s in sorted(self.alone) if self.alone[s].value is not None])
         if not self.settled:
-            self._build_outwards(len(self.cases) - 1, clock, quickly=True)
+            self._build_outwards(self._first_anchor, clock, quickly=True)
+
+    @cached_property
+    def _first_anchor(self) -> int:
+        minimums = (getattr(limit, key) for limit in self._projects[0].limits for key in LIMIT_FIGURES if "min" in key)
+        has_target = any(figure is not None and not isinstance(figure, Percent) for figure in minimums)
+        return 0 if has_target else len(self.cases) - 1
 
     def _better_list(self, clock: Clock) -> None:
         """Build it in other ways, for as long as there is time for a whole pass. Then search the joint model."""
+        self._mend(clock)
         last = len(self.cases) - 1
-        anchors = [last // 2] if self.plans else [0, last // 2, last]  # the poorest finds minimums hardest
+        anchors = [last // 2] if self.plans else [last - self._first_anchor, last // 2, self._first_anchor]
         passes: list[Callable[[Clock], None]] = [
             partial(self._build_outwards, anchor) for anchor in dict.fromkeys(anchors)
         ]
@@ -206,6 +215,18 @@ class ListSearch:
         if not self.settled and not clock.expired:
             self._search_together(clock)
 
+    def _mend(self, clock: Clock) -> None:
+        """In a large project, a scenario that is far from its bound was most likely cut short. So it gets a turn."""
+        if self.plans is None or self.solves.activities < LARGE:
+            return
+        gaps = {s: relative_gap(value, self.bound_alone(s)) for s, value in enumerate(self.values)}
+        poor = sorted((s for s, gap in gaps.items() if gap > POOR_GAP), key=lambda s: -gaps[s])
+        rough = clock.part(clock.remaining * (1 - SORTING), gap=max(clock.gap, ROUGH_GAP), quiet=False)
+        for n, s in enumerate(poor):
+            if not self.settled and not rough.expired:
+                with self.solves.share(rough, 1 / min(2, len(poor) - n)) as part:
+                    self._build(dict(enumerate(self.plans)), [s], part, quickly=False)
+
     def _search_together(self, clock: Clock) -> None:
         with self.solves.share(clock, 1) as part, suppress(OutOfTime):
             self._report(self.value)
@@ -219,9 +240,13 @@ class ListSearch:
 
     def _build_outwards(self, anchor: int, clock: Clock, *, quickly: bool = False) -> None:
         """From the schedule that the scenario at this place, from the poorest, has by itself."""
-        order = self._by_money
-        if (start := self.alone.get(order[anchor])) is not None and start.value is not None:
-            self._build({order[anchor]: start.plan}, [*order[:anchor][::-1], *order[anchor + 1 :]], clock, quickly)
+        order, s = self._by_money, self._by_money[anchor]
+        if doubt(self.alone.get(s), clock) == math.inf:
+            self._solve_alone([s], clock, self._share(len(order), clock, quickly=quickly))
+        if doubt(self.alone.get(s), clock) == math.inf and quickly and not clock.expired:
+            self._solve_alone([s], clock.part(math.inf, gap=max(clock.gap, ANY_GAP), quiet=False), 1 / 2)
+        if s in self.alone and self.alone[s].value is not None:
+            self._build({s: self.alone[s].plan}, [*order[:anchor][::-1], *order[anchor + 1 :]], clock, quickly)
 
     def _build_round_the_largest(self, clock: Clock) -> None:
         if self.together.has_many_choices:
@@ -242,16 +267,18 @@ class ListSearch:
         order, everyone = self._by_money, frozenset(range(self.solves.activities))
         for step, s in enumerate(others):
             poorer = [plans[t] for t in order[: order.index(s)] if t in plans][-1:]
-            richer = [plans[t] for t in order[order.index(s) :] if t in plans][:1]
+            richer = [plans[t] for t in order[order.index(s) + 1 :] if t in plans][:1]
             funded = {i for plan in poorer for i in funded_in(plan)}
             unfunded = {i for plan in richer for i in everyone - funded_in(plan)}
             if settled:
                 funded, unfunded = funded.union(settled[s].funded), unfunded.union(settled[s].unfunded)
-            if self.clock.expired and self.plans:
+            if (self.clock.expired and self.plans) or funded & unfunded:
                 return
             label = f"scenario {self.cases[s].name} within the list, {step + 1} of {len(others)}"
             with self.solves.share(clock, self._share(len(others) - step, clock, quickly=quickly), label) as part:
-                plan = self._solve(s, Shortlist(sorted(funded), sorted(unfunded)), poorer[0] if poorer else None, part)
+                plan = self._solve(
+                    s, Shortlist(sorted(funded), sorted(unfunded)), plans.get(s, poorer[0] if poorer else None), part
+                )
             if plan is None:
                 return
             plans[s] = plan
@@ -284,8 +311,11 @@ class ListSearch:
             if scored.violations or any(scored.work.finish[i] is None for i in scored.work.shared):
                 return
             values.append(scored.value)
-        if self.value is None or self.expected(values) > self.value:
+        if self._is_better(values):
             self.plans, self.values = plans, values
+
+    def _is_better(self, values: Sequence[Number]) -> bool:
+        return self.value is None or self.expected(values) > self.value
 
     def _report(self, value: Number | None) -> None:
         sign = self.cases[0].project.goal.sign

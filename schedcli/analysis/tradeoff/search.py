@@ -16,7 +16,7 @@ from schedcli.analysis.sharing import LONGER, Solves
 from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP, Variant, rough_outcomes
 from schedcli.analysis.tradeoff import spacing
 from schedcli.analysis.tradeoff.survey import A, B, Corner, Pair, Probe, Survey
-from schedcli.model.clock import CHECKING_FUNDS, SECOND, Clock, Pace
+from schedcli.model.clock import CHECKING_FUNDS, SECOND, SHOWING, SHOWING_FUNDS, Clock
 from schedcli.model.numbers import Number, ratio, relative_gap
 
 MOST_POINTS = 1_000
@@ -56,9 +56,6 @@ class FrontTuning:
     """A stand-in may fall short by this part of the range, since a better end may yet be found."""
     halvings: int = 10
     """Where both goals come in shares, a stretch is left alone after so many floors, each nearer to its start."""
-    showing: Pace = Pace(2e-3, 4e-5)  # noqa: RUF009 - it is immutable
-    showing_funds: Pace = Pace(2e-3, 1.1e-4)  # noqa: RUF009
-    """To check one point's plan and print it, without funds and with them."""
 
 
 TUNING = FrontTuning()
@@ -316,6 +313,6 @@ class Search:
 
     def _leave_time_to_show(self, points: int) -> None:
         if points > self._shown:
-            pace = TUNING.showing_funds if self.survey.project.funds else TUNING.showing
+            pace = SHOWING_FUNDS if self.survey.project.funds else SHOWING
             self.clock.set_aside((points - self._shown) * pace.seconds(self.solves.activities))
             self._shown = points

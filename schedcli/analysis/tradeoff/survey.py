@@ -12,7 +12,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
-from schedcli.model.project import COST, Goal, Project, trusted_copy, with_goal
+from schedcli.model.project import COST, Goal, Project, with_added, with_goal
 from schedcli.model.rules.floor import Floor
 from schedcli.model.work import Plan, Work
 from schedcli.solvers.common.outcome import Outcome
@@ -71,13 +71,14 @@ class Survey:
         self.notes: dict[str, None] = {}
         self._ceilings = _Ceilings(), _Ceilings()
         self._closed: set[Corner] = set()
+        self._seeking = [with_goal(project, goal) for goal in goals]
 
     def variant(self, probe: Probe) -> Project:
         """The project that a probe solves."""
-        project, other = with_goal(self.project, self.goals[probe.side]), self.goals[1 - probe.side]
+        project, other = self._seeking[probe.side], self.goals[1 - probe.side]
         if isinstance(probe.floor, float):
             return project
-        return trusted_copy(project, added=(*project.added, Floor(other, other.sign * probe.floor)))
+        return with_added(project, Floor(other, other.sign * probe.floor))
 
     def record(self, probe: Probe, outcome: Outcome) -> None:
         if outcome.infeasible:

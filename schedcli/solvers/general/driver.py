@@ -17,7 +17,7 @@ from schedcli.solvers.general.heuristics.construction import construct, time_to_
 from schedcli.solvers.general.heuristics.rounds import LARGEST_RELAXATION, Heuristics
 from schedcli.solvers.general.heuristics.trimming import trimmed
 from schedcli.solvers.general.incumbent import Incumbent
-from schedcli.solvers.general.instance import state
+from schedcli.solvers.general.instance import Instance, state
 from schedcli.solvers.general.presolve import presolve
 from schedcli.solvers.general.relaxation import WarmStarts
 from schedcli.solvers.general.routes import route_for, small_proof
@@ -54,19 +54,32 @@ def solve_general(
     best = Incumbent(instance, clock, unit)
     if known.plan is not None:
         best.offer(instance.schedule(known.plan))
-    with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):  # minus infinity stands for "not allowed"
-        follows = series is not None and start is not None and best.schedule is not None
-        ranking = _open(best, first_clock, valid_clock, follows=follows)
-        if not best.settled:
-            clock.check()
-            heuristics = Heuristics(best, ranking)
-            best = route_for(heuristics)(
-                heuristics, partial((series or WarmStarts()).relaxation, stated, instance, clock)
-            )
+    follows = series is not None and start is not None and best.schedule is not None
+    best = search(best, stated, first_clock, valid_clock, series, follows=follows)
     return known if best.schedule is None and known.plan is not None else _outcome(project, rules, best)
 
 
-def _open(best: Incumbent, first_clock: Clock, valid_clock: Clock, *, follows: bool = False) -> SurrogateRanking:
+def search(
+    best: Incumbent,
+    stated: Instance,
+    first_clock: Clock,
+    valid_clock: Clock,
+    series: WarmStarts | None = None,
+    *,
+    follows: bool = False,
+) -> Incumbent:
+    """Better `best`, whose instance is `stated` once presolved, until it is settled or its clock stops."""
+    with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):  # minus infinity stands for "not allowed"
+        ranking = _open(best, first_clock, valid_clock, follows=follows)
+        if not best.settled:
+            best.clock.check()
+            heuristics = Heuristics(best, ranking)
+            relaxation = partial((series or WarmStarts()).relaxation, stated, best.instance, best.clock)
+            return route_for(heuristics)(heuristics, relaxation)
+    return best
+
+
+def _open(best: Incumbent, first_clock: Clock, valid_clock: Clock, *, follows: bool) -> SurrogateRanking:
     """A first bound and schedule, and for a small project a proof.
 
     `valid_clock` times the steps without which there is no valid schedule, and `first_clock` the rest of this one.

@@ -19,9 +19,6 @@ from schedcli.solvers.common.partner import Partner
 from schedcli.solvers.general.incumbent import Find, Incumbent
 from schedcli.solvers.general.instance import Instance
 
-Steps = Iterable[None]
-"""A search that pauses after each set amount of work."""
-
 LAG = 1.4
 """The partner's stamps count this many times, so that this process seldom has to wait for it to catch up."""
 
@@ -29,7 +26,7 @@ LAG = 1.4
 class Race:
     """Starts the partner on `plan`, from what `best` holds now. Its stamps begin at `head_start`."""
 
-    def __init__(self, best: Incumbent, plan: Callable[[Incumbent], Steps], head_start: float) -> None:
+    def __init__(self, best: Incumbent, plan: Callable[[Incumbent], Iterable[None]], head_start: float) -> None:
         self._best, self._head_start, clock = best, head_start, best.clock
         self._began, self._allowed = clock.spent, clock.work_left
         self._mine = [(0.0, best.state)]
@@ -43,7 +40,7 @@ class Race:
     def __exit__(self, *error: object) -> None:
         self._partner.__exit__()
 
-    def run(self, steps: Steps) -> Incumbent:
+    def run(self, steps: Iterable[None]) -> Incumbent:
         """Take these steps here, until the two searches together are settled, or both have ended."""
         clock, partner = self._best.clock, self._partner
         with suppress(OutOfTime):
@@ -91,7 +88,11 @@ class Race:
 
 
 def _follow(
-    plan: Callable[[Incumbent], Steps], instance: Instance, start: Find, clock: Clock, tell: Callable[[Find], None]
+    plan: Callable[[Incumbent], Iterable[None]],
+    instance: Instance,
+    start: Find,
+    clock: Clock,
+    tell: Callable[[Find], None],
 ) -> None:
     """The partner's job."""
     best = Incumbent(instance, clock)

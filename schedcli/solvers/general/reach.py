@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +13,11 @@ from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Goal, Project, trusted_copy, with_goal
 from schedcli.model.rules.rows import Row, Total
 from schedcli.solvers.common.arrays import Whole
-from schedcli.solvers.general.driver import _open
+from schedcli.solvers.general.driver import search
 from schedcli.solvers.general.gains import Gains
-from schedcli.solvers.general.heuristics.rounds import Heuristics
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import SPLIT, Instance, state
 from schedcli.solvers.general.presolve import presolve
-from schedcli.solvers.general.relaxation import WarmStarts
-from schedcli.solvers.general.routes import route_for
 from schedcli.solvers.general.usage import Family
 
 
@@ -43,14 +39,9 @@ def reach(project: Project, others: Sequence[Row], target: Total, clock: Clock) 
     if stated.gain.paying is not None and target.at_least:
         return None  # as with the most `cost` under `split`, the ranking's bound would not hold
     best = None
-    with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):
+    with contextlib.suppress(OutOfTime):
         if (instance := presolve(stated, clock)) is not None:
-            best = Incumbent(instance, clock)
-            ranking = _open(best, clock, clock)
-            if not best.settled:
-                clock.check()
-                heuristics = Heuristics(best, ranking)
-                best = route_for(heuristics)(heuristics, partial(WarmStarts().relaxation, stated, instance, clock))
+            best = search(Incumbent(instance, clock), stated, clock, clock)
     if best is None or best.schedule is None or best.value is None:
         return None
     proved = relative_gap(best.value, best.bound) <= TOLERANCE

@@ -27,27 +27,23 @@ from schedcli.solvers.general.instance import Instance, Schedule, state
 from schedcli.solvers.general.presolve import presolve
 from schedcli.solvers.general.relaxation import WarmStarts
 
-MOST_WORK = 4 * SECOND
-"""The answer is only for comparison, so it is left as a range once it has had this much."""
+MOST_WORK = 1.2 * SECOND
+"""The answer is only for comparison, so it is left as a range once it has had this much for each scenario."""
 FIRST_RANGES = (0, 0.5, 0.75, 0.9, 0.97, 1)
 """As parts of the longest top that is not ruled out at once. The best cut line is usually near that."""
 SMALL_MODEL, NODES = 5_000, 200
 """With no more coefficients, the best schedule for one cut line is searched for, in so many nodes."""
 
 
-def cut_lines(projects: Sequence[Project], order: Sequence[int], clock: Clock) -> Iterator[tuple[int, Outcome]]:
-    """A scenario's position and what is known of it, whenever more is known. Raises `OutOfTime`."""
-    series, searches, work = WarmStarts(), list[_CutLines](), 0.0
-    while work < MOST_WORK:
-        before = clock.spent
-        if (s := len(searches)) < len(projects):
-            searches.append(_CutLines(projects[s], order, series, clock))
-        elif searches[s := max(range(s), key=lambda each: searches[each].doubt)].doubt:
-            searches[s].visit()
-        else:
+def narrow(searches: Sequence["CutLines"], clock: Clock) -> Iterator[int]:
+    """Visit whichever search is most in doubt, and give its position. Raises `OutOfTime`."""
+    until = clock.spent + MOST_WORK * len(searches)
+    while clock.spent < until:
+        s = max(range(len(searches)), key=lambda each: searches[each].doubt)
+        if not searches[s].doubt:
             return
-        work += clock.spent - before
-        yield s, searches[s].outcome
+        searches[s].visit()
+        yield s
 
 
 class _Range(NamedTuple):
@@ -58,7 +54,7 @@ class _Range(NamedTuple):
     last: int
 
 
-class _CutLines:
+class CutLines:
     """The search for one scenario."""
 
     def __init__(self, project: Project, order: Sequence[int], series: WarmStarts, clock: Clock) -> None:
@@ -74,6 +70,17 @@ class _CutLines:
         ends = [int(part * too_long) for part in FIRST_RANGES]
         self.open = sorted(each for first, end in pairwise(ends) for each in self._ranges(first, end - 1))
         """The most promising is last."""
+
+    def without_a_list(self) -> Outcome | None:
+        """The relaxation's bound on all the scenario's schedules, from the same model. None if that is too large."""
+        if entries(self.stated) > LARGEST_RELAXATION:
+            return None
+        narrowed, most = (
+            self._narrowed(0, len(self.order)),
+            ratio(int(self.stated.gain.most.sum()), self.project.value_scale),
+        )
+        bound = None if narrowed is None else self._relaxed(narrowed, most)
+        return Outcome(bound=bound, infeasible=bound is None)
 
     @property
     def doubt(self) -> float:

@@ -41,6 +41,7 @@ LARGEST_RELAXATION = 400_000
 """With more coefficients than this, the linear relaxation takes seconds, so it is solved for a part at a time."""
 
 Steps = Iterator[None]
+"""A search that pauses after each set amount of work."""
 
 
 class Heuristics:
