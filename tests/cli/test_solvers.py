@@ -15,6 +15,9 @@ def test_the_json_result_has_the_fixed_keys_and_the_papers_schedule():
     assert (done.code, done.err) == (0, "")
     nothing = {"activities": 0, "asked": 0, "funded": 0}
     assert done.json == {
+        "sense": "most",
+        "goal": "effect",
+        "totals": {"effect": 16, "cost": 36},
         "decision": {
             "as_asked": {"activities": 5, "asked": 36, "funded": 36},
             **dict.fromkeys(("delayed", "in_part", "dropped"), nothing),

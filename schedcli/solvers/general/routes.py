@@ -1,7 +1,7 @@
 """Which methods a project gets, and in what order, in this process and in its partner.
 
-- `by_core` is for a real programme, whose few largest works hold much of the money. This process searches the core of
-  the linear relaxation. The partner does so too, and then gives the whole model to HiGHS.
+- `by_core` is for a real programme, whose few largest works hold much of the money, and for many unlike limits. This
+  process searches the core of the linear relaxation. The partner does so too, and then gives the whole model to HiGHS.
 - `by_beam` is for activities of like size. This process runs prices, the beam and the enumeration, and the partner
   a second beam, the core and HiGHS.
 - `by_tabu` is for a web of links. This process runs minimum cuts and tabu search, and the partner HiGHS.
@@ -33,6 +33,8 @@ LUMPY = 0.35
 """The part of the money that the largest twentieth of the works must hold, for `by_core`."""
 FEWEST_FOR_CORE = 100
 """With fewer activities, the enumeration soon proves the best, whatever their sizes."""
+MANY_FAMILIES = 40
+"""With so many unlike totals, as in a covering problem, each step of the beam is slow, and the relaxation is tight."""
 CORE_PATIENCE = 200
 """A descent that cannot win ends at once, so on `by_core` this many in a row may gain nothing."""
 FEW_CHOICES = 2_000
@@ -74,7 +76,8 @@ def route_for(heuristics: Heuristics) -> Route:
     if heuristics.forest.web:
         return by_tabu
     many = len(instance.live) >= FEWEST_FOR_CORE
-    return by_core if many and lumpiness(instance) >= LUMPY and entries(instance) <= LARGEST_RELAXATION else by_beam
+    suits_core = len(instance.families) >= MANY_FAMILIES or (many and lumpiness(instance) >= LUMPY)
+    return by_core if suits_core and entries(instance) <= LARGEST_RELAXATION else by_beam
 
 
 def lumpiness(instance: Instance) -> float:
