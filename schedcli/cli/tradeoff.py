@@ -65,12 +65,13 @@ def tradeoff(
     project = _load(file, reading, goals)
     output.check([file, *project.sources])
     leave_time_to_print(clock, project, [each for each in output.extensions if point or each == ".html"])
+    allowed = clock.remaining
     with interruptible(clock):
         with progress_line(clock):
             front = trace(project, *goals, wanted or "all", clock=clock)
         if clock.interrupted:
             note("interrupted; this is what was found so far")
-        elif front.status in ("feasible", "unknown") and not clock.gap:
+        elif front.status in ("feasible", "unknown") and not clock.gap and clock.remaining <= allowed / 2:
             note(f"not all is proved; {clock.longer_limit} may find more")
         view = _view(front, point, all_rows)
         if point is not None and front.status == "feasible" and not clock.runs_on_work:

@@ -8,7 +8,7 @@ from schedcli.model import caps
 from schedcli.model.entries import pooled
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import Faults, nearest
-from schedcli.model.project import EFFECT, Activity, Labels, Limit, Project, trusted, trusted_copy
+from schedcli.model.project import COST, EFFECT, Activity, Labels, Limit, Project, trusted, trusted_copy
 from schedcli.model.validation import validate
 from schedcli.model.values import fold, kind_of
 from schedcli.read.activities import read_activities
@@ -86,6 +86,13 @@ class Assembly:
         if self.overrides.budgets and "funds_are" not in in_file | options:
             in_file.pop("budget_share", None)
         if any(sense in options for sense in SENSES):
+            if (name := in_file.get("least")) in options.get("measures", ()) and name not in (
+                options.get("least"),
+                COST,
+            ):
+                self._note(
+                    f"`least: {name}` is set aside; in `tradeoff`, more {name} is better unless you write least:{name}"
+                )
             in_file = {key: value for key, value in in_file.items() if key not in SENSES}
         settings = in_file | options
         for key in ("columns", "where"):

@@ -76,6 +76,21 @@ def test_the_richer_scenario_may_fund_less():
     assert [line.chance for line in ranking.lines] == [1, Fraction(1, 2)]
 
 
+def test_a_scenario_that_cannot_happen_still_gets_its_best_cut_line():
+    scenarios = [Scenario("real", 1, budgets=[4]), Scenario("dream", 0, budgets=[100])]
+    project = Project([Activity("a", 10, 4), Activity("b", 12, 10)], [Period(1, 4)], scenarios=scenarios)
+    assert [each.result.objective for each in schedcli.rank(project).scenarios] == [10, 22]
+
+
+def test_without_effects_the_target_orders_the_list():
+    activities = [
+        Activity(name, 0, 5, measures={"carbon": carbon}) for name, carbon in zip("abc", (1, 9, 5), strict=True)
+    ]
+    project = Project(activities, [Period(1, 9)], limits=[Limit(measure="carbon", min_total=8)], least="cost")
+    ranking = schedcli.rank(project, [1])
+    assert (ranking.list, ranking.by_sorting) == (("b", "c", "a"), 5)
+
+
 def test_between_cut_lines_the_order_is_by_effect_for_the_cost_after_dependencies():
     activities = [
         Activity("poor", 1, 4),
@@ -114,7 +129,7 @@ def test_scenarios_that_no_list_can_serve_are_named_with_the_limit_to_blame():
     assert ranking.status == "infeasible"
     assert ranking.notes[0].startswith("No one list can serve scenarios no-grant and no-bonds.")
     assert "By itself, no-grant funds tram, which the other does not." in ranking.notes
-    assert "The clash comes from this limit: do something." in ranking.notes
+    assert "The clash comes from this limit: do something (min_count 1)." in ranking.notes
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,13 @@ def test_the_screen_leads_with_what_is_left_to_argue_about(town):
     assert "\x1b" not in screen and "~" not in screen
 
 
+def test_a_note_says_that_the_files_own_least_is_set_aside():
+    quiet = project_file(WORKS, [5], least="noise")
+    assert "more noise is better unless you write least:noise" in " ".join(
+        run("tradeoff", quiet, "effect", "noise").err.split()
+    )
+
+
 def test_what_is_not_proved_is_marked(town):
     done = run("tradeoff", town, "effect", "least:noise", "--work-limit", 0)
     screen = " ".join(done.out.split())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from schedcli.analysis.intervals import Interval
 from schedcli.analysis.rank.conflict import no_list, no_schedule
-from schedcli.analysis.rank.order import in_order, merit_measure
+from schedcli.analysis.rank.order import list_of, merit_measure
 from schedcli.analysis.rank.search import Case, ListSearch, funded_in
 from schedcli.analysis.sharing import repeatably
 from schedcli.model.building import factor
@@ -34,7 +34,10 @@ from schedcli.solvers.common.threads import same_on_any_cores
 
 SCALES = tuple(ratio(percent, 100) for percent in range(50, 101, 10))
 
-IN_FULL = "A list funds each activity in full or not at all, though a divisible one may still be spread over periods."
+IN_FULL = (
+    "A list funds each activity in full or not at all, though a divisible one may be spread over periods. "
+    "A scenario by itself may fund a part of one, so that counts in what having one list costs."
+)
 TOO_LARGE = (
     "The project is too large for every order of the list to be searched, so the bound is that of a plan for each "
     "scenario, and the gap may stay open however long the search runs."
@@ -195,7 +198,7 @@ def _ranking(project: Project, search: ListSearch, plans: Sequence[Plan], value:
     if gap < -TOLERANCE:
         raise SolverError("rank made a bound below its own list")
     funded = [funded_in(plan) for plan in plans]
-    order = in_order(project, [sum(i not in each for each in funded) for i in range(len(project.activities))])
+    order = list_of(project, funded)
     results = [_result(search, s, plan, order, len(funded[s])) for s, plan in enumerate(plans)]
     alone = [search.alone.get(s) for s in range(len(cases))]
     found = search.expected([search.best_alone(s) for s in range(len(cases))])

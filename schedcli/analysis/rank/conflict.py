@@ -7,10 +7,11 @@ from typing import TypeVar
 from schedcli.analysis.rank.search import Case, funded_in
 from schedcli.analysis.solve import explained
 from schedcli.model.clock import Clock, OutOfTime
+from schedcli.model.entries import LIMIT_FIGURES
 from schedcli.model.phrases import listed, named
-from schedcli.model.project import Project, trusted_copy
+from schedcli.model.project import Limit, Project, trusted_copy
 from schedcli.model.result import Result
-from schedcli.model.rules.limits import name_of
+from schedcli.model.rules.limits import figure_text, name_of
 from schedcli.solvers.lists.together import can_share_a_list
 
 _T = TypeVar("_T")
@@ -52,9 +53,14 @@ def no_list(cases: Sequence[Case], alone: Mapping[int, Result], clock: Clock) ->
             *_examples(project, [(cases[s].name, alone.get(s)) for s in chosen]),
         ]
     if limits:
-        which = listed([name_of(project.limits[n]) for n in limits], "; ", "; ")
+        which = listed([_limit_in_words(project.limits[n]) for n in limits], "; ", "; ")
         notes.append(f"The clash comes from {'this limit' if len(limits) == 1 else 'these limits'}: {which}.")
     return [*notes, f"Leave {'one of them' if len(chosen) > 1 else 'it'} out, or ease the rules, and rank again."]
+
+
+def _limit_in_words(limit: Limit) -> str:
+    stated = ((key, getattr(limit, key)) for key in LIMIT_FIGURES)
+    return f"{name_of(limit)} ({', '.join(f'{key} {figure_text(each)}' for key, each in stated if each is not None)})"
 
 
 def _fewest(items: Iterable[_T], still_clash: Callable[[list[_T]], bool]) -> list[_T]:

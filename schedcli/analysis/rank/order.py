@@ -2,15 +2,18 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from schedcli.model.graphs import components
 from schedcli.model.project import COST, EFFECT, Project
 
 
 def merit_measure(project: Project) -> str:
-    """What counts as the effect: the measure of which the most is sought, if there is one."""
-    return project.goal.name if project.goal.sense == "most" and project.goal.name != COST else EFFECT
+    """What counts as the effect: the measure of which the most is sought or, without any effects, that of a target."""
+    if project.goal.sense == "most" and project.goal.name != COST:
+        return project.goal.name
+    targets = (limit.measure for limit in project.limits if limit.min_total is not None and limit.measure != COST)
+    return EFFECT if project.uses("effect") else next(targets, None) or EFFECT
 
 
 def in_order(project: Project, tiers: Sequence[int]) -> list[int]:
@@ -20,7 +23,7 @@ def in_order(project: Project, tiers: Sequence[int]) -> list[int]:
     """
     figures, costs = project.whole_measure(merit_measure(project)).figures, project.scaled.cost[0]
     keys = [
-        (tier, -_merit(figure, cost), -figure, i)
+        (tier, -_merit(figure, cost), -figure, cost, i)
         for i, (tier, figure, cost) in enumerate(zip(tiers, figures, costs, strict=True))
     ]
     needs = _needs(project)
@@ -43,6 +46,11 @@ def in_order(project: Project, tiers: Sequence[int]) -> list[int]:
             if not waiting[follower]:
                 heapq.heappush(ready, best[follower])
     return order
+
+
+def list_of(project: Project, funded: Sequence[Collection[int]]) -> list[int]:
+    """The list that gives these nested sets: the more of them have an activity, the higher it stands."""
+    return in_order(project, [sum(i not in each for each in funded) for i in range(len(project.activities))])
 
 
 def sorted_list(project: Project) -> list[int]:

@@ -12,6 +12,7 @@ from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
+from schedcli.analysis.rank.order import list_of
 from schedcli.analysis.rank.yardsticks import Yardstick, measure
 from schedcli.analysis.sharing import Solves, doubt, with_bound
 from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP
@@ -25,12 +26,16 @@ from schedcli.model.result import Result
 from schedcli.model.rules.shortlist import Shortlist
 from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.common.partner import Partner
+from schedcli.solvers.general.relaxation import WarmStarts
+from schedcli.solvers.lists.cut_lines import CutLines, narrow
 from schedcli.solvers.lists.together import Together
 
 ALONE, SORTING, REBUILDING = 0.25, 0.12, 0.45
 """The part of the time that is left which each of these steps may have."""
 ON_TWO_CORES = range(45, ACTIVITIES.stop)
 """The numbers of activities. With fewer, each scenario is mostly proved before a second process could start."""
+FEW = 25
+"""With fewer activities a pass is quick, so the list is built from several scenarios in turn."""
 LARGE = 500
 """With so many activities, having one list costs a scenario little, so its gap is mostly the search's."""
 UNEVEN = 1.4
@@ -115,6 +120,7 @@ class ListSearch:
         else:
             self._on_one_core(clock)
         if self.plans is not None:
+            self._serve_the_weightless(clock)
             for s, result in self.alone.items():
                 if result.value is None or result.value < self.values[s]:
                     self.alone[s] = self._alone_with(s, self.plans[s])
@@ -151,6 +157,19 @@ class ListSearch:
                 self._better_list(clock)
                 partner.wait()
                 self._take(message for _, message in partner.messages[:])
+
+    def _serve_the_weightless(self, clock: Clock) -> None:
+        """Nothing has steered a scenario whose probability is 0. So it gets its best cut line in the list as it is."""
+        plans, values = list(self.plans or ()), list(self.values)
+        if weightless := [s for s, case in enumerate(self.cases) if not case.probability]:
+            order = list_of(self._projects[0], [funded_in(plan) for plan in plans])
+            with self.solves.share(clock, 1 / 2) as part, suppress(OutOfTime):
+                searches = [CutLines(self._projects[s], order, WarmStarts(), part) for s in weightless]
+                for at in narrow(searches, part):
+                    s, found = weightless[at], searches[at].best
+                    if found.plan is not None and found.value is not None and found.value > values[s]:
+                        plans[s], values[s] = found.plan, found.value
+        self.plans, self.values = plans, values
 
     def _lacking(self, clock: Clock) -> list[int]:
         """The scenarios that have no schedule of their own yet, if it is still worth looking for one."""
@@ -199,6 +218,8 @@ class ListSearch:
         self._mend(clock)
         last = len(self.cases) - 1
         anchors = [last // 2] if self.plans else [last - self._first_anchor, last // 2, self._first_anchor]
+        if self.solves.activities < FEW:
+            anchors += [last * quarter // 4 for quarter in range(5) if last * quarter // 4 != self._first_anchor]
         passes: list[Callable[[Clock], None]] = [
             partial(self._build_outwards, anchor) for anchor in dict.fromkeys(anchors)
         ]

@@ -92,7 +92,7 @@ def tradeoff(
         raise InputError(faults)
     if wanted is None and not any(step_of(project, goal) for goal in goals):
         message = (
-            f"`all` cannot be listed, since `divisible` work can trade any amount of {quoted(goals[A].name)} for "
+            f"`all` cannot be listed, since `divisible` work may trade any amount of {quoted(goals[A].name)} for "
             f"{quoted(goals[B].name)}; give a number of points"
         )
         raise InputError([Problem(message, field="points")])
@@ -160,6 +160,8 @@ def _front(search: Search) -> Front:
         notes.append(f"There are more points than the limit of {MOST_POINTS:,}, so only that many are given.")
     if search.wanted is not None and len(chosen) < search.wanted and not complete:
         notes.append(f"The search found {len(chosen):,} of the {search.wanted:,} points that were asked for.")
+    if not complete and not any(survey.steps):
+        notes.append("Both goals come in shares, so it cannot be proved that there are no other points.")
     bounds = _best_possible(survey, A), _best_possible(survey, B)
     return Front(project, goals, "optimal" if proved else "feasible", points, complete, bounds, core, tuple(notes))
 

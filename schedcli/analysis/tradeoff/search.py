@@ -35,6 +35,8 @@ class FrontTuning:
     first_wave: float = 0.2
     second_wave: float = 0.18
     """The part of the time left that each solve may take, until the floors are planned."""
+    slow: float = 0.12
+    """If the first wave takes more than this part of the time, there is no second."""
     first_descent: float = 0.9 * SECOND
     """A solve that is cut before this much work often has nothing to show. On a slow machine, fewer get that much."""
     cut_short: float = 0.04
@@ -142,24 +144,30 @@ class Search:
     # The sketch.
 
     def _sketch(self) -> None:
-        """In three waves, since each must know more of the curve than the last."""
+        """In three waves, since each must know more of the curve than the last.
+
+        Each wave must start the second process anew. So where solves are slow, the bend is guessed, to save one.
+        """
         count = self._spread
         while count > TUNING.most_sketched:
             count = (count + 1) // 2
-        survey, rough, began = self.survey, self._rough, self.clock.spent
+        survey, rough, began, allowed = self.survey, self._rough, self.clock.spent, self.clock.remaining
         pairs, each = survey.pairs, TUNING.first_wave * self.clock.remaining
         self._wave([_Task(Probe(A), rough), _Task(Probe(B), rough)], each)
         if len(pairs) < 2 or self._spread < 3:
             return
-        middle = self._inside(pairs[0], pairs[-1], TUNING.middle)
-        end = [_Task(Probe(A, pairs[-1][B]), rough)] if self.clock.spent - began < TUNING.easy else []
         eased = _Task(self._eased(), rough)
-        self._wave([middle, eased, *end], TUNING.second_wave * self.clock.remaining)
-        if survey.bound(middle.probe) >= pairs[0][A] and not self.clock.expired:
-            self._solve(_Task(Probe(B, pairs[0][A]), rough), each)  # much of B may be had for nothing
+        if self.clock.remaining < (1 - TUNING.slow) * allowed:
+            hoped = [pairs[0], (pairs[-1][A], Fraction(eased.probe.floor))]
+        else:
+            middle = self._inside(pairs[0], pairs[-1], TUNING.middle)
+            end = [_Task(Probe(A, pairs[-1][B]), rough)] if self.clock.spent - began < TUNING.easy else []
+            self._wave([middle, eased, *end], TUNING.second_wave * self.clock.remaining)
+            if survey.bound(middle.probe) >= pairs[0][A] and not self.clock.expired:
+                self._solve(_Task(Probe(B, pairs[0][A]), rough), each)  # much of B may be had for nothing
+            hoped = self._hoped_for(eased.probe)
 
         self._leave_time_to_show(count)
-        hoped = self._hoped_for(eased.probe)
         curve = spacing.uncrowded(hoped or self._curve(), count)
         weight_of_b = min(max(float(relative_gap(curve[-1][A], curve[0][A])) / TUNING.flat, 0.25), 1)
         stretches = spacing.lengths(curve, weight_of_b)

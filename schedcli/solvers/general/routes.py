@@ -138,7 +138,9 @@ def _with_proof(heuristics: Heuristics, beside: Callable[[Incumbent], Steps], st
     best = heuristics.best
     if worth_trying(best, heuristics.reduced) is None:
         best.notes = (TOO_LARGE,)
-    with Race(best, beside, HEAD_START) as race:
+    # Where a gap will do, a large project is mostly settled here before a partner would be of use.
+    rough = best.clock.gap > 0 and best.instance.choices > FEW_CHOICES
+    with Race(best, beside, CORE_HEAD_START if rough else HEAD_START) as race:
         return race.run(steps)
 
 

@@ -24,7 +24,7 @@ from schedcli.solvers.lists.joint import Joint
 LARGEST_MODEL = 150_000
 """The most coefficients for the whole joint model. HiGHS runs in this process, and must heed the clock."""
 FEW_CHOICES = 600
-"""With no more choices in all the scenarios together, the whole model is as quick as its parts."""
+"""With no more choices in all the scenarios together, the whole model is tried before its parts."""
 PART_CHOICES, FEWEST_IN_A_PART, PART_NODES = 150, 4, 40
 """A part has about so many choices, and at least so many activities, and is searched for so many nodes."""
 LARGEST, ROUGH_GAP, NODES_FOR_ANY = 6, 0.005, 1_000
@@ -36,7 +36,7 @@ WORK_OF_A_PART = 1_500
 """For each scenario, to state a part and read its answer, besides what grows with the project."""
 PATIENCE = 30
 """The parts end after so many in a row that gain nothing."""
-ORDERED_NODES, ALL_NODES = 5_000, 2**31 - 1
+QUICK_NODES, ORDERED_NODES, ALL_NODES = 300, 5_000, 2**31 - 1
 
 
 class Found(NamedTuple):
@@ -100,16 +100,19 @@ class Together:
         `report` is told of each better expected value, also between the lists.
         """
         schedules = None if plans is None else [i.schedule(p) for i, p in zip(self.instances, plans, strict=True)]
-        if schedules is not None and self.has_many_choices:
+        settled = False
+        if schedules is not None and not self.has_many_choices:
+            schedules, settled = self._in_order(schedules, QUICK_NODES, clock)
+            yield Found(self._plans(schedules))
+        if schedules is not None and not settled:
             schedules = self._in_parts(schedules, clock, report)
             yield Found(self._plans(schedules))
             clock.check()
         if not self.provable:
             return
-        if schedules is not None:
-            joint = Joint(self.instances, self.weights, clock, self._order(schedules))
-            if values := optimise(joint.model, clock, joint.values(schedules), ORDERED_NODES, clock.gap).values:
-                yield Found(self._plans(schedules := joint.schedules(values)))
+        if schedules is not None and not settled:
+            schedules, _ = self._in_order(schedules, ORDERED_NODES, clock)
+            yield Found(self._plans(schedules))
         joint = Joint(self.instances, self.weights, clock)
         start = None if schedules is None else joint.values(schedules)
         answer = optimise(joint.model, clock, start, ALL_NODES, clock.gap)
@@ -118,6 +121,12 @@ class Together:
             None if answer.bound is None else ratio(answer.bound, joint.unit),
             answer.infeasible,
         )
+
+    def _in_order(self, schedules: list[Schedule], nodes: int, clock: Clock) -> tuple[list[Schedule], bool]:
+        """The best that is found with the scenarios nested as they are, and whether nothing so nested is better."""
+        joint = Joint(self.instances, self.weights, clock, self._order(schedules))
+        answer = optimise(joint.model, clock, joint.values(schedules), nodes, clock.gap)
+        return schedules if answer.values is None else joint.schedules(answer.values), answer.within(clock.gap)
 
     def _in_parts(self, schedules: list[Schedule], clock: Clock, report: Callable[[Number], None]) -> list[Schedule]:
         """Free a few activities in every scenario at once, which no solve of one scenario can do."""

@@ -24,6 +24,8 @@ from schedcli.views.view import View
 
 SHORT_LIST, TOP, AROUND = 50, 10, 2
 """A terminal shows a short list whole. Of a longer one, it shows the top, and so many on each side of a cut line."""
+WIDE = 60
+"""On a narrower terminal, the rows may become phrases, in which a cut line has no figures."""
 _HOW_TO_SAVE = "To see or save one scenario's schedule, run this again with --scenario ID."
 _RULE = "─" * 3
 
@@ -37,7 +39,7 @@ class RankingView(View):
         ranking, project = self.ranking, self.ranking.project
         yield from heading(self._title(), self._setting(), *made_from(project))
         if ranking.objective is not None:
-            yield from (*self._list_table(), Text())
+            yield from (*self._list_table(width), Text())
         yield from (*self._scenarios_table(), Text())
         yield from map(line, [*self._comparisons(), *ranking.notes])
         if ranking.objective is not None:
@@ -66,6 +68,7 @@ class RankingView(View):
         if ranking.objective is None:
             return Document(self._title(), lines, [self._scenarios()])
         how = "A scenario funds every line down to the one that names it. The chance is that of being funded."
+        lines += [f"Scenario {name} funds nothing." for name in ranking.cut_lines.get(0, ())]
         grid = self.grid()
         if not ranking.project.uses("name"):
             grid = Grid(grid.title, [*grid.header[:2], *grid.header[3:]], [(*r[:2], *r[3:]) for r in grid.rows])
@@ -82,7 +85,7 @@ class RankingView(View):
         curve = chart("Down the list", lambda ax: plot_ranking(self.ranking, ax=ax), caption, wide_by=4.2)
         return page(self.document(), [curve])
 
-    def _list_table(self) -> Iterator[RenderableType]:
+    def _list_table(self, width: int) -> Iterator[RenderableType]:
         """A cut line is a row of its own, and a stretch that is left out is one too."""
         ranking, project = self.ranking, self.ranking.project
         cuts, resource = ranking.cut_lines, project.resources[0]
@@ -93,7 +96,7 @@ class RankingView(View):
 
         def draw_cut(count: int) -> None:
             if count in cuts:
-                rows.append([_RULE, f"cut line: {', '.join(cuts[count])}", *[_RULE] * 4])
+                rows.append([_RULE, f"cut line: {', '.join(cuts[count])}", *[_RULE if width >= WIDE else ""] * 4])
 
         draw_cut(0)
         for each in ranking.lines:
@@ -149,6 +152,8 @@ class RankingView(View):
         else:
             yield f"Beside a plan for each scenario, having one list costs {self._amount(ranking.loss_range)}."
         sorting, gain = f"sorting by {merit_measure(ranking.project)} for the cost", ranking.gain_range
+        if not any(each.merit for each in ranking.lines):  # there is nothing to sort by
+            return
         if ranking.sorting_fails:
             which = "scenario" if len(ranking.sorting_fails) == 1 else "scenarios"
             yield (

@@ -16,6 +16,7 @@ from schedcli.model.phrases import listed
 from schedcli.model.project import COST, Goal, with_goal
 from schedcli.views.document import Cell, Document, Grid
 from schedcli.views.questions import parts
+from schedcli.views.result.grids import apart
 from schedcli.views.result.words import made_from, size_and_rules
 from schedcli.views.terminal import heading, line, table
 from schedcli.views.text import counted, figure, percent, signed
@@ -64,8 +65,9 @@ class FrontView(View):
 
     def grid(self) -> Grid:
         """Its headers are the same whatever is proved, so that a script can count on them."""
-        a, b = (goal.name for goal in self.front.goals)
-        header = ["point", a, b, f"{a} change", f"{b} change", f"{a} per {b}", "proved", "status", "bound", "gap"]
+        standing = ["proved", "status", "bound", "gap"]
+        a, b = apart([goal.name for goal in self.front.goals], ["point", *standing], "measure {}")
+        header = ["point", a, b, f"{a} change", f"{b} change", f"{a} per {b}", *standing]
         rows: list[tuple[Cell, ...]] = [
             (
                 number,

@@ -13,8 +13,8 @@ from schedcli.solvers.general.exact.completion import best_shares, rebuild
 from schedcli.solvers.general.exact.matrix import Matrix, to_matrix
 from schedcli.solvers.general.linear import Model, Values
 
-SMALL = 60
-"""With no more integer columns than this, our own search goes first."""
+SMALL, OWN_NODES = 60, 400
+"""With no more integer columns than that, our own search goes first, for at most so many nodes."""
 
 GRACE = 0.2
 """The seconds allowed, once the time is up, for rebuilding the last solution."""
@@ -29,7 +29,7 @@ def optimise(model: Model, clock: Clock, start: Values | None, nodes: int, gap: 
             answer.offer(model, best_shares(model, {}, clock.check))
             answer.prove(None)
         elif sum(model.integer) <= SMALL:
-            branch_and_bound(model, answer, clock, nodes, gap)
+            branch_and_bound(model, answer, clock, min(nodes, OWN_NODES), gap)
         if not answer.within(gap):
             matrix = to_matrix(model, clock, grid=True)
             point = None if answer.values is None else matrix.point(answer.values)
