@@ -29,6 +29,8 @@ MOST = 40
 """Of more variants than this, the last are left for later."""
 HEAD_START = 0.8 * SECOND
 """The work that this process does while the partner starts."""
+COLD = 2
+"""The first of the partner's solves may take this many times as long, since it has no model or basis to start from."""
 SHARES = 3
 """A solve may take the time of so many. There are two processes, and one that is cut short has little to show."""
 
@@ -125,7 +127,8 @@ def _from_the_back(
         clock.check()
         timer = clock if on_work else Clock(math.inf)
         started = timer.now
-        part = clock.part(each) if on_work else clock.cut_off_after(each)
+        allowed = each * (COLD if at == len(variants) - 1 and at > 1 else 1)
+        part = clock.part(allowed) if on_work else clock.cut_off_after(allowed)
         outcome = solves.find(variants[at].project, part.part(math.inf, gap=variants[at].gap), variants[at].start)
         seconds = timer.now - started
-        tell(_Sketched(at, outcome, seconds, solves.ran_out(timer.part(each - seconds))))
+        tell(_Sketched(at, outcome, seconds, solves.ran_out(timer.part(allowed - seconds))))

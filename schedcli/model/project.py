@@ -92,15 +92,20 @@ def trusted_copy(project: Project, **changes: Any) -> Project:
 
 
 def with_added(project: Project, rule: Attachable) -> Project:
-    """A copy with one more rule of a question's. It shares all that has been worked out from the project's figures."""
+    """A copy with one more rule of a question's."""
+    return _sharing(project, added=(*project.added, rule))
+
+
+def _sharing(project: Project, **changes: Any) -> Project:
+    """A copy that keeps what has been worked out from the project's figures. None of that may depend on the changes."""
     copy = object.__new__(Project)
-    vars(copy).update(vars(project), added=(*project.added, rule))
+    vars(copy).update(vars(project), **changes)
     return copy
 
 
 def with_goal(project: Project, goal: Goal) -> Project:
     """A copy with this objective, which must be valid: see `goal_validation.goal_fault`."""
-    return trusted_copy(project, **{"most": None, "least": None, goal.sense: goal.name})
+    return _sharing(project, **{"most": None, "least": None, goal.sense: goal.name})
 
 
 def with_funds(project: Project, funds: tuple[Fund, ...]) -> Project:

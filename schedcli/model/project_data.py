@@ -203,6 +203,11 @@ class ProjectData:
     def _used(self) -> dict[str, bool]:
         return {}
 
+    @cached_property
+    def _members(self) -> dict[object, dict[str | None, list[int]]]:
+        """For `members_of`, which every check of a schedule calls for every limit."""
+        return {}
+
     def window(self, activity: Activity) -> tuple[int, int]:
         """The positions of the first and the last period that the activity may use."""
         first = 0 if activity.earliest is None else self.period_position[activity.earliest]
@@ -284,6 +289,13 @@ class ProjectData:
 
 def members_of(project: ProjectData, limit: Limit) -> dict[str | None, list[int]]:
     """Who counts, for each value of the label that `each` names; without `each`, under None."""
+    known, choice = project._members, (limit.activities, limit.where, limit.each)
+    if choice not in known:
+        known[choice] = _chosen(project, limit)
+    return {value: members.copy() for value, members in known[choice].items()}
+
+
+def _chosen(project: ProjectData, limit: Limit) -> dict[str | None, list[int]]:
     activities, where = project.activities, limit.where.items()
     chosen = (
         range(len(activities)) if limit.activities is None else map(project.activity_position.get, limit.activities)

@@ -236,6 +236,7 @@ def period_rows(project: Project, scored: Score) -> tuple[PeriodRow, ...]:
 
 def schedule_rows(project: Project, plan: Plan, scored: Score) -> tuple[ScheduleRow, ...]:
     rows, starts, timed = [], scored.work.start, project.uses("effects")
+    earned: dict[int, dict[int, Number]] = {}
     for i, k, share in plan:
         activity = project.activities[i]
         cost, effect = activity.cost, activity.effect_in(k) if timed else activity.effect
@@ -243,7 +244,9 @@ def schedule_rows(project: Project, plan: Plan, scored: Score) -> tuple[Schedule
             cost = (
                 activity.profile[k - (starts[i] or 0)] if activity.profile else tuple(amount * share for amount in cost)
             )
-            effect = scored.work.earned(i).get(k, 0)
+            if i not in earned:
+                earned[i] = scored.work.earned(i)
+            effect = earned[i].get(k, 0)
         if project.inflation:
             cost = (ratio(cost[0] * project.price_level(i, starts[i] or 0, k), 1), *cost[1:])
         rows.append(ScheduleRow(activity.id, project.periods[k].id, share, cost, effect, activity.name))
