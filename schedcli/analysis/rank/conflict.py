@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from schedcli.analysis.rank.search import Case, funded_in
+from schedcli.analysis.rank.ledger import Case, funded_in
 from schedcli.analysis.solve import explained
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.entries import LIMIT_FIGURES

@@ -6,25 +6,21 @@ model of all the scenarios together betters the list and, if it is small enough,
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
-from itertools import pairwise
-from typing import NamedTuple
 
+from schedcli.analysis.rank.ledger import Case, Ledger, funded_in
 from schedcli.analysis.rank.order import list_of
 from schedcli.analysis.rank.yardsticks import Yardstick, measure
-from schedcli.analysis.sharing import Solves, doubt, with_bound
+from schedcli.analysis.sharing import Solves, doubt
 from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP
-from schedcli.analysis.solve import result_of
 from schedcli.model.checker import Plan, score
 from schedcli.model.clock import Clock, OutOfTime, Pace
 from schedcli.model.entries import LIMIT_FIGURES
-from schedcli.model.numbers import Number, ratio, relative_gap
+from schedcli.model.numbers import Number, relative_gap
 from schedcli.model.project import Percent, Project, with_added
-from schedcli.model.result import Result
 from schedcli.model.rules.shortlist import Shortlist
-from schedcli.solvers.common.outcome import Outcome
 from schedcli.solvers.common.partner import Partner
 from schedcli.solvers.general.relaxation import WarmStarts
 from schedcli.solvers.lists.cut_lines import CutLines, narrow
@@ -34,8 +30,8 @@ ALONE, SORTING, REBUILDING = 0.25, 0.12, 0.45
 """The part of the time that is left which each of these steps may have."""
 ON_TWO_CORES = range(45, ACTIVITIES.stop)
 """The numbers of activities. With fewer, each scenario is mostly proved before a second process could start."""
-FEW = 25
-"""With fewer activities a pass is quick, so the list is built from several scenarios in turn."""
+SAMPLE = 4
+"""In a small project with more scenarios than this, so many stand in for them all, to give the list its outline."""
 LARGE = 500
 """With so many activities, having one list costs a scenario little, so its gap is mostly the search's."""
 UNEVEN = 1.4
@@ -46,72 +42,13 @@ FIRST_SOLVE = Pace(0.35, per_activity=6e-4)
 """The seconds for each solve of the first list. On Toronto's programmes, a good schedule takes about half of that."""
 
 
-class Case(NamedTuple):
-    """One scenario."""
-
-    name: str
-    probability: Number
-    project: Project
-    """With its budgets."""
-
-
-def funded_in(plan: Plan) -> frozenset[int]:
-    return frozenset(part.activity for part in plan)
-
-
-class ListSearch:
-    """Lists go by scenario, and all figures are values: more is better."""
+class ListSearch(Ledger):
+    """Chooses the solves, and shares the time among them."""
 
     def __init__(self, cases: Sequence[Case], clock: Clock, solves: Solves) -> None:
-        self.cases, self.clock, self.solves = cases, clock, solves
-        self.alone: dict[int, Result] = {}
-        """Each scenario that has been solved by itself."""
-        self.by_sorting: dict[int, Outcome] = {}
-        """What is known of each scenario's best cut line in the `sorted_list`."""
-        self.plans: Sequence[Plan] | None = None
-        self.values: Sequence[Number] = ()
-        """These two are of the best list so far."""
-        self.no_list = False
-        """Proved: each scenario may have a schedule, but no list serves them all."""
-        self.too_large = False
-        """Whether the list is unproved, and no search of every order could be begun."""
-        self._joint_bound: Number | None = None
+        super().__init__(cases, clock)
+        self.solves = solves
         self._by_money = sorted(range(len(cases)), key=lambda s: _money(cases[s].project))
-        self._projects = [case.project for case in cases]
-
-    @cached_property
-    def together(self) -> Together:
-        return Together(self._projects, [case.probability for case in self.cases])
-
-    @property
-    def value(self) -> Number | None:
-        return self.expected(self.values) if self.values else None
-
-    @property
-    def bound(self) -> Number:
-        bound = self.expected([self.bound_alone(s) for s in range(len(self.cases))])
-        return bound if self._joint_bound is None else min(bound, self._joint_bound)
-
-    def bound_alone(self, s: int) -> Number:
-        bound = self.alone[s].value_bound if s in self.alone else None
-        return self.together.most if bound is None else bound
-
-    def best_alone(self, s: int) -> Number:
-        """Once there is a list: the value of the best schedule known for this scenario, on the list or not."""
-        value = self.alone[s].value if s in self.alone else None
-        return self.values[s] if value is None else max(value, self.values[s])
-
-    def expected(self, values: Sequence[Number]) -> Number:
-        return ratio(sum(case.probability * value for case, value in zip(self.cases, values, strict=True)), 1)
-
-    @property
-    def impossible(self) -> list[int]:
-        """The scenarios that are proved to have no schedule."""
-        return sorted(s for s, result in self.alone.items() if result.status == "infeasible")
-
-    @property
-    def settled(self) -> bool:
-        return self.no_list or (self.value is not None and Outcome(None, self.value, self.bound).within(self.clock.gap))
 
     def run(self) -> "ListSearch":
         clock = self.clock
@@ -182,25 +119,6 @@ class ListSearch:
             for s, turn in self.solves.turns(labels, lambda s: doubt(alone.get(s), part), part, first_pass=1):
                 alone[s] = self.solves.solve(self.cases[s].project, turn, alone.get(s))
 
-    def _take(self, yardsticks: Iterable[Yardstick]) -> None:
-        """The sorted list is a list too, and may be the best one so far."""
-        for s, outcome, of_sorting in yardsticks:
-            if of_sorting:
-                self.by_sorting[s] = outcome
-            elif (known := self.alone.get(s)) is None or (outcome.infeasible and known.value is None):
-                self.alone[s] = result_of(self.cases[s].project, "solve", outcome)
-            else:
-                better = outcome.value is not None and (known.value is None or outcome.value > known.value)
-                self.alone[s] = with_bound(known, outcome.bound)
-                if better and (self.plans is None or (outcome.value or 0) > self.values[s]):
-                    self.alone[s] = self._alone_with(s, outcome.plan or ())
-        found = [outcome for _, outcome in sorted(self.by_sorting.items()) if outcome.plan is not None]
-        if len(found) == len(self.cases) and self._is_better([outcome.value or 0 for outcome in found]):
-            self._offer([outcome.plan or () for outcome in found])
-
-    def _alone_with(self, s: int, plan: Plan) -> Result:
-        return result_of(self.cases[s].project, "solve", Outcome(plan, bound=self.bound_alone(s)))
-
     def _first_list(self, clock: Clock) -> None:
         """Downwards from the richest is surest, since doing less breaks no maximum. A target turns that round."""
         self._offer([self.alone[s].plan for s in sorted(self.alone) if self.alone[s].value is not None])
@@ -218,12 +136,11 @@ class ListSearch:
         self._mend(clock)
         last = len(self.cases) - 1
         anchors = [last // 2] if self.plans else [last - self._first_anchor, last // 2, self._first_anchor]
-        if self.solves.activities < FEW:
-            anchors += [last * quarter // 4 for quarter in range(5) if last * quarter // 4 != self._first_anchor]
         passes: list[Callable[[Clock], None]] = [
             partial(self._build_outwards, anchor) for anchor in dict.fromkeys(anchors)
         ]
         passes.insert(0 if self.plans else 1, self._build_round_the_largest)
+        passes.append(self._build_from_a_sample)
         for build in passes if last else ():
             share = REBUILDING if self.plans else 1 - REBUILDING
             in_time = share * clock.remaining >= last * self.solves.least_seconds(anew=not self.plans)
@@ -276,6 +193,23 @@ class ListSearch:
             if largest is not None:
                 self._build({}, self._by_money[::-1], clock, quickly=True, settled=largest)
 
+    def _build_from_a_sample(self, clock: Clock) -> None:
+        """Each scenario of the sample has the probability of those that are nearest to it."""
+        order, last = self._by_money, len(self.cases) - 1
+        if last < SAMPLE:
+            return
+        sample = [order[round(n * last / (SAMPLE - 1))] for n in range(SAMPLE)]
+        probabilities: list[Number] = [0] * SAMPLE
+        for place, s in enumerate(order):
+            probabilities[round(place * (SAMPLE - 1) / last)] += self.cases[s].probability
+        outline = Together([self._projects[s] for s in sample], probabilities)
+        if not outline.has_many_choices:
+            with self.solves.share(clock, 2 / 3, "a few scenarios together") as part:
+                plans = outline.as_listed(part)
+            if plans is not None:
+                others = [s for s in order if s not in sample]
+                self._build(dict(zip(sample, plans, strict=True)), others, clock, quickly=False)
+
     def _build(
         self,
         plans: dict[int, Plan],
@@ -321,22 +255,6 @@ class ListSearch:
             if found := self.solves.find(with_added(project, last), clock).plan:
                 return found
         return None
-
-    def _offer(self, plans: Sequence[Plan]) -> None:
-        """Keep these schedules if there is one for each scenario, a list can give them, and it is the best so far."""
-        if len(plans) < len(self.cases) or not all(a <= b for a, b in pairwise(sorted(map(funded_in, plans), key=len))):
-            return
-        values = []
-        for (_, _, project), plan in zip(self.cases, plans, strict=True):
-            scored = score(project, project.rules(), plan)
-            if scored.violations or any(scored.work.finish[i] is None for i in scored.work.shared):
-                return
-            values.append(scored.value)
-        if self._is_better(values):
-            self.plans, self.values = plans, values
-
-    def _is_better(self, values: Sequence[Number]) -> bool:
-        return self.value is None or self.expected(values) > self.value
 
     def _report(self, value: Number | None) -> None:
         sign = self.cases[0].project.goal.sign

@@ -94,6 +94,12 @@ class Together:
             return None
         return [Shortlist(largest & funded, largest - funded) for funded in joint.funded(points[-1])]
 
+    def as_listed(self, clock: Clock) -> list[Plan] | None:
+        """From nothing, a short search for schedules in which each scenario funds all that the one before does."""
+        joint = Joint(self.instances, self.weights, clock, range(len(self.instances)))
+        values = optimise(joint.model, clock, None, QUICK_NODES).values
+        return None if values is None else self._plans(joint.schedules(values))
+
     def search(self, plans: Sequence[Plan] | None, clock: Clock, report: Callable[[Number], None]) -> Iterator[Found]:
         """Ever better lists from these plans, and last of all a bound if the model is `provable`. Raises `OutOfTime`.
 
