@@ -34,8 +34,10 @@ On generated programmes of 60 to 300 works, 12 or 25 of them took longer, and mo
 """
 WORK_OF_A_PART = 1_500
 """For each scenario, to state a part and read its answer, besides what grows with the project."""
-PATIENCE = 30
-"""The parts end after so many in a row that gain nothing."""
+PATIENCE, PATIENCE_PER_PART = 30, 8
+"""The parts end after so many in a row that gain nothing, or so many for each part that the model would fill."""
+FEW_SCENARIOS = 3
+"""With no more, to search every order takes little longer than to search one."""
 QUICK_NODES, ORDERED_NODES, ALL_NODES = 300, 5_000, 2**31 - 1
 
 
@@ -116,7 +118,7 @@ class Together:
             clock.check()
         if not self.provable:
             return
-        if schedules is not None and not settled:
+        if schedules is not None and not settled and len(schedules) > FEW_SCENARIOS:
             schedules, _ = self._in_order(schedules, ORDERED_NODES, clock)
             yield Found(self._plans(schedules))
         joint = Joint(self.instances, self.weights, clock)
@@ -137,8 +139,9 @@ class Together:
     def _in_parts(self, schedules: list[Schedule], clock: Clock, report: Callable[[Number], None]) -> list[Schedule]:
         """Free a few activities in every scenario at once, which no solve of one scenario can do."""
         rng, in_vain, first = np.random.default_rng(0), 0, self.instances[0]
+        patience = min(PATIENCE, PATIENCE_PER_PART * (first.choices * len(schedules) // PART_CHOICES))
         with suppress(OutOfTime):
-            while in_vain < PATIENCE:
+            while in_vain < patience:
                 clock.spend(len(schedules) * (WORK_OF_A_PART + len(first.kind) * len(first.families) / 2))
                 clock.check()
                 order, offered = self._order(schedules), self._part(rng)

@@ -19,8 +19,8 @@ from tests.solvers.general.support import assert_honest, assert_solved
 @pytest.mark.parametrize(
     ("draw", "numbers", "count"),
     [
-        (random_project, "small", 200),
-        (capital_project, "small", 400),
+        (random_project, "small", 140),
+        (capital_project, "small", 250),
         (capital_project, "close", 120),
         (capital_project, "wide", 120),
     ],

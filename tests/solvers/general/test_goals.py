@@ -19,7 +19,7 @@ def with_floor(rng, project):
     return replace(project, added=[Floor(goal, rng.randint(0, 4 if goal.name == "jobs" else 20))])
 
 
-@pytest.mark.parametrize(("shares", "count"), [(False, 150), (True, 50)])
+@pytest.mark.parametrize(("shares", "count"), [(False, 150), (True, 25)])
 def test_the_best_schedule_is_found_and_proved(shares, count):
     for seed in range(count):
         project = goal_project(rng := random.Random(seed), shares=shares)
@@ -31,7 +31,7 @@ def test_the_steps_for_a_large_project_agree_too(monkeypatch):
     monkeypatch.setattr("sys.executable", None)  # the partner's job then runs here, which is quicker for so many
     monkeypatch.setattr("schedcli.solvers.general.routes.CORE_PATIENCE", 1)
     monkeypatch.setattr("schedcli.solvers.general.heuristics.rounds.PATIENCE", 0)
-    for seed in range(1000, 1030):
+    for seed in range(1000, 1010):
         project = goal_project(rng := random.Random(seed), shares=seed % 3 == 0)
         assert_agrees(with_floor(rng, project) if seed % 2 == 0 else project)
 

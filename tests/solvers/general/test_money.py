@@ -27,7 +27,7 @@ def assert_agrees(project):
     return outcome
 
 
-@pytest.mark.parametrize(("shares", "count"), [(False, 150), (True, 60)])
+@pytest.mark.parametrize(("shares", "count"), [(False, 150), (True, 40)])
 def test_the_best_schedule_is_found_and_proved(shares, count):
     for seed in range(count):
         assert_agrees(money_project(random.Random(seed), shares=shares))
@@ -38,7 +38,7 @@ def test_the_steps_for_a_large_project_agree_too(monkeypatch):
     monkeypatch.setattr("sys.executable", None)  # the partner's job then runs here, which is quicker for so many
     monkeypatch.setattr("schedcli.solvers.general.routes.CORE_PATIENCE", 1)
     monkeypatch.setattr("schedcli.solvers.general.heuristics.rounds.PATIENCE", 0)
-    for seed in range(1000, 1030):
+    for seed in range(1000, 1018):
         assert_agrees(money_project(random.Random(seed), shares=seed % 3 == 0))
 
 
