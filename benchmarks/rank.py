@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.measure import SCHEDCLI, measure, percent, print_table
-from benchmarks.tradeoff import SHAPES
+from benchmarks.tradeoff import add_project_options, chosen_projects
 
 SCALES = ["0.5", "0.6", "0.7", "0.8", "0.9", "1"]
 WITH_FLOORS = ["1", "1.05", "1.1", "1.15", "1.2", "1.25"]
@@ -46,20 +46,14 @@ def _row(path: Path, scales: list[str], options: argparse.Namespace) -> list[str
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--activities", type=int, default=2500)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--shapes", nargs="*", default=list(SHAPES), choices=list(SHAPES))
-    parser.add_argument("--files", nargs="+", default=[], type=Path, help="JSON projects of your own")
+    add_project_options(parser)
     parser.add_argument("--rivals-python", help=f"a Python with highspy and pyscipopt; each gets {RIVAL_SECONDS} s")
-    parser.add_argument("--work-limit", help="in place of the default time limit")
     options = parser.parse_args()
     print(f"Six scenarios. The shapes have {options.activities:,} activities over 10 periods.\n")
-    projects = {name: SHAPES[name](options.activities, 10, options.seed) for name in options.shapes}
-    projects |= {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in options.files}
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "project.json")
-        for name, project in projects.items():
+        for name, project in chosen_projects(options).items():
             path.write_text(json.dumps(project))
             rows.append([name, *_row(path, _scales(project), options)])
     rivals = ["HiGHS", "SCIP"] * bool(options.rivals_python)

@@ -37,6 +37,22 @@ def unevenness(values: list[list[float]]) -> float:
     return max(steps) / statistics.mean(steps)
 
 
+def add_project_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--activities", type=int, default=2500)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--shapes", nargs="*", default=list(SHAPES), choices=list(SHAPES))
+    parser.add_argument(
+        "--files", nargs="+", default=[], type=Path, help="JSON projects of your own; a trade-off gives them carbon"
+    )
+    parser.add_argument("--work-limit", help="in place of the default time limit")
+
+
+def chosen_projects(options: argparse.Namespace) -> dict[str, Data]:
+    projects = {name: SHAPES[name](options.activities, 10, options.seed) for name in options.shapes}
+    projects |= {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in options.files}
+    return projects
+
+
 def _row(path: Path, options: list[Any]) -> list[Any]:
     run = measure([*SCHEDCLI, "tradeoff", path, *options, "--json"])
     front = json.loads(run.stdout)
@@ -52,22 +68,16 @@ def _row(path: Path, options: list[Any]) -> list[Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--activities", type=int, default=2500)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--shapes", nargs="*", default=list(SHAPES), choices=list(SHAPES))
-    parser.add_argument("--files", nargs="+", default=[], type=Path, help="JSON projects of your own, which get carbon")
+    add_project_options(parser)
     parser.add_argument("--goals", nargs="+", default=["effect,carbon", "effect,cost", "cost,effect"], metavar="A,B")
-    parser.add_argument("--work-limit", help="in place of the default time limit")
     options = parser.parse_args()
     limit = ["--work-limit", options.work_limit] if options.work_limit else []
     print(f"11 points. The shapes have {options.activities:,} activities over 10 periods.")
     print("End: how far the last point may be from the best B. Spread: the longest step against the mean.\n")
-    projects = {name: SHAPES[name](options.activities, 10, options.seed) for name in options.shapes}
-    projects |= {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in options.files}
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "project.json")
-        for name, project in projects.items():
+        for name, project in chosen_projects(options).items():
             path.write_text(json.dumps(with_carbon(project, options.seed)))
             rows += [[name, goals, *_row(path, [*goals.split(","), *limit])] for goals in options.goals]
     gaps = [f"Within {TARGET:.1%}", "Median gap", "Widest gap", "End"]

@@ -21,6 +21,11 @@ class ExitCode(IntEnum):
     INTERRUPTED = 130
 
 
+def exit_code_of(status: str) -> ExitCode:
+    """For an answer with this status, before any gate."""
+    return {"infeasible": ExitCode.INFEASIBLE, "unknown": ExitCode.UNKNOWN}.get(status, ExitCode.OK)
+
+
 class Judged(Protocol):
     """A result, or the report on a checked plan."""
 
@@ -56,7 +61,7 @@ class Gates(NamedTuple):
 
     def exit_code(self, result: "Result") -> ExitCode:
         if result.objective is None:
-            return ExitCode.INFEASIBLE if result.status == "infeasible" else ExitCode.UNKNOWN
+            return exit_code_of(result.status)
         return ExitCode.FAILED if self.missed(result) else ExitCode.OK
 
 

@@ -409,6 +409,13 @@ class Output:
         for path in self.output or ():
             check_writable(path, inputs)
 
+    def show_answer(self, view: View) -> None:
+        """`show`, for the answer to a question. CSV has no place for its words, so they go to standard error."""
+        if self.printed == "csv":
+            for text in view.document().lines:
+                say(text)
+        self.show(view)
+
     def show(self, view: View) -> None:
         """Print the answer, then write it. If a file fails now, the answer is at least on standard output."""
         if self.printed == "table":

@@ -174,8 +174,5 @@ def _exit_code(results: Iterable[Result | None], *, any_proof: bool = False) -> 
 def _answer(view: View, output: Output, clock: Clock, code: ExitCode) -> int:
     if clock.interrupted:
         note("interrupted; this is what was found so far")
-    if output.printed == "csv":
-        for text in view.document().lines:
-            say(text)
-    output.show(view)
+    output.show_answer(view)
     return ExitCode.INTERRUPTED if clock.interrupted else code

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from schedcli.analysis.gates import ExitCode
+from schedcli.analysis.gates import ExitCode, exit_code_of
 from schedcli.cli.options import AllRows, File, GateOptions, Output, Reading, SearchLimits, option
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
-from schedcli.cli.streams import note, say
+from schedcli.cli.streams import note
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import listed, quoted, suggestion
 from schedcli.views.view import View
@@ -62,16 +62,12 @@ def rank(
             ranking = best_list(project, scale or None, clock=clock)
         if clock.interrupted:
             note("interrupted; this is what was found so far")
-        view = _view(ranking, scenario, all_rows)
-        if output.printed == "csv":
-            for line in view.document().lines:
-                say(line)
-        output.show(view)
+        output.show_answer(_view(ranking, scenario, all_rows))
     passed = gating.announce(ranking)
     if clock.interrupted:
         return ExitCode.INTERRUPTED
     if ranking.objective is None:
-        return ExitCode.INFEASIBLE if ranking.status == "infeasible" else ExitCode.UNKNOWN
+        return exit_code_of(ranking.status)
     return ExitCode.OK if passed else ExitCode.FAILED
 
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from schedcli.analysis.gates import ExitCode
+from schedcli.analysis.gates import ExitCode, exit_code_of
 from schedcli.cli.options import AllRows, File, Output, Reading, SearchLimits, option
 from schedcli.cli.running import interruptible, leave_time_to_print, progress_line
-from schedcli.cli.streams import note, say
+from schedcli.cli.streams import note
 from schedcli.model.errors import InputError, Problem
 from schedcli.model.faults import quoted
 from schedcli.model.project import Goal, Project
@@ -76,13 +76,10 @@ def tradeoff(
         view = _view(front, point, all_rows)
         if point is not None and front.status == "feasible" and not clock.runs_on_work:
             note("another run may give other points; with --work-limit, each run gives the same")
-        if output.printed == "csv":
-            for line in view.document().lines:
-                say(line)
-        output.show(view)
+        output.show_answer(view)
     if clock.interrupted:
         return ExitCode.INTERRUPTED
-    return {"infeasible": ExitCode.INFEASIBLE, "unknown": ExitCode.UNKNOWN}.get(front.status, ExitCode.OK)
+    return exit_code_of(front.status)
 
 
 def _load(file: str, reading: Reading, goals: tuple[Goal, Goal]) -> Project:

@@ -115,11 +115,13 @@ def with_funds(project: Project, funds: tuple[Fund, ...]) -> Project:
     )
 
 
+def _fund_times(fund: Fund, factor: Number) -> Fund:
+    return fund._replace(budget=tuple(ratio(each * factor, 1) for each in fund.budget))
+
+
 def with_money_times(project: Project, factor: Number) -> Project:
     """A copy with every budget and every fund multiplied by the factor."""
-    funds = tuple(
-        fund._replace(budget=tuple(ratio(each * factor, 1) for each in fund.budget)) for fund in project.funds
-    )
+    funds = tuple(_fund_times(fund, factor) for fund in project.funds)
     if project.pooled:
         return with_funds(project, funds)
     periods = (p._replace(budget=tuple(ratio(each * factor, 1) for each in p.budget)) for p in project.periods)
@@ -130,12 +132,8 @@ def in_scenario(project: Project, scenario: Scenario) -> Project:
     """A copy with the scenario's budgets and funds."""
     project = with_money_times(project, scenario.scale)
     if scenario.funds:
-        factors = [scenario.funds.get(fund.id, 1) for fund in project.funds]
-        funds = (
-            fund._replace(budget=tuple(ratio(each * factor, 1) for each in fund.budget))
-            for fund, factor in zip(project.funds, factors, strict=True)
-        )
-        project = with_funds(project, tuple(funds))
+        funds = tuple(_fund_times(fund, scenario.funds.get(fund.id, 1)) for fund in project.funds)
+        project = with_funds(project, funds)
     if scenario.budgets is None:
         return project
     periods = (p._replace(budget=budget) for p, budget in zip(project.periods, scenario.budgets, strict=True))

@@ -22,7 +22,7 @@ from schedcli.solvers.common.outcome import Outcome
 from tests.analysis.risk import simulation
 from tests.analysis.risk.test_money import RANGES, holding_plans
 from tests.analysis.test_money_questions import moved, same
-from tests.solvers.general.money_oracle import best_by_changes, best_with_money, goal_project
+from tests.solvers.general.money_oracle import best_by_changes, best_by_choice, best_with_money, goal_project
 
 
 def drawn(seed):
@@ -40,14 +40,7 @@ def judge_why(seed):
     assert same(answer.result.value, free)
     if free is None:
         return
-    (first, last), splits = project.window(subject), project.rules().splits(subject)
-    expected = []
-    for k, period in enumerate(project.periods):
-        end = k + subject.duration - 1
-        earliest, latest = subject.earliest if splits else period.id, project.periods[min(end, last)].id
-        forced = with_activity(project, subject._replace(required=True, earliest=earliest, latest=latest))
-        expected.append(best_with_money(forced) if first <= k and (splits or end <= last) else None)
-    expected.append(best_with_money(with_activity(project, subject._replace(after=(subject.id,)))))
+    expected = best_by_choice(project, subject)
     for choice, value in zip(answer.choices, expected, strict=True):
         assert choice.proved and same(value_of(project, choice.objective), value)
         assert value is None or (same(choice.loss, free - value) and choice.loss_range == (choice.loss, choice.loss))

@@ -18,7 +18,7 @@ from schedcli.model.project import Fund, with_money_times
 from schedcli.read import PlanFile
 from schedcli.views.questions.model_files import WRITERS
 from tests.analysis.test_export import read_back
-from tests.solvers.general.money_oracle import best_with_money, money_project
+from tests.solvers.general.money_oracle import best_by_choice, best_with_money, money_project
 
 
 def drawn(seed):
@@ -43,14 +43,7 @@ def judge_why(project, _):
     assert same(answer.result.objective, free)
     if free is None:
         return
-    (first, last), splits = project.window(subject), project.rules().splits(subject)
-    expected = []
-    for k, period in enumerate(project.periods):
-        end = k + subject.duration - 1
-        earliest, latest = subject.earliest if splits else period.id, project.periods[min(end, last)].id
-        forced = with_activity(project, subject._replace(required=True, earliest=earliest, latest=latest))
-        expected.append(best_with_money(forced) if first <= k and (splits or end <= last) else None)
-    expected.append(best_with_money(with_activity(project, subject._replace(after=(subject.id,)))))
+    expected = best_by_choice(project, subject)
     for choice, objective in zip(answer.choices, expected, strict=True):
         assert choice.proved and same(choice.objective, objective)
         assert choice.ruled_out_by if objective is None else same(choice.loss, free - objective)

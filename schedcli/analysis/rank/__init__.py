@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from schedcli.analysis.intervals import Interval
 from schedcli.analysis.rank.conflict import no_list, no_schedule
-from schedcli.analysis.rank.ledger import Case, funded_in
-from schedcli.analysis.rank.order import list_of, merit_measure
+from schedcli.analysis.rank.ledger import Case
+from schedcli.analysis.rank.order import funded_in, list_of, merit_measure
 from schedcli.analysis.rank.search import ListSearch
 from schedcli.analysis.sharing import repeatably
 from schedcli.model.building import factor

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from schedcli.analysis.rank.ledger import Case, funded_in
+from schedcli.analysis.rank.ledger import Case
+from schedcli.analysis.rank.order import funded_in
 from schedcli.analysis.solve import explained
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.entries import LIMIT_FIGURES

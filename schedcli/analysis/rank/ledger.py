@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from schedcli.analysis.rank.order import funded_in
 from schedcli.analysis.rank.yardsticks import Yardstick
 from schedcli.analysis.sharing import with_bound
 from schedcli.analysis.solve import result_of
@@ -24,10 +25,6 @@ class Case(NamedTuple):
     probability: Number
     project: Project
     """With its budgets."""
-
-
-def funded_in(plan: Plan) -> frozenset[int]:
-    return frozenset(part.activity for part in plan)
 
 
 class Ledger:

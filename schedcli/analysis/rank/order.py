@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 
 from schedcli.model.graphs import components
 from schedcli.model.project import COST, EFFECT, Project
+from schedcli.model.work import Plan
 
 
 def merit_measure(project: Project) -> str:
@@ -46,6 +47,10 @@ def in_order(project: Project, tiers: Sequence[int]) -> list[int]:
             if not waiting[follower]:
                 heapq.heappush(ready, best[follower])
     return order
+
+
+def funded_in(plan: Plan) -> frozenset[int]:
+    return frozenset(part.activity for part in plan)
 
 
 def list_of(project: Project, funded: Sequence[Collection[int]]) -> list[int]:

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 
-from schedcli.analysis.rank.ledger import Case, Ledger, funded_in
-from schedcli.analysis.rank.order import list_of
+from schedcli.analysis.rank.ledger import Case, Ledger
+from schedcli.analysis.rank.order import funded_in, list_of
 from schedcli.analysis.rank.yardsticks import Yardstick, measure
 from schedcli.analysis.sharing import Solves, doubt
 from schedcli.analysis.sketch import ACTIVITIES, ROUGH_GAP
@@ -132,8 +132,16 @@ class ListSearch(Ledger):
         return 0 if has_target else len(self.cases) - 1
 
     def _better_list(self, clock: Clock) -> None:
-        """Build it in other ways, for as long as there is time for a whole pass. Then search the joint model."""
         self._mend(clock)
+        if len(self.cases) > 1:
+            self._rebuild(clock)
+        if (poorest := self.alone.get(self._by_money[0])) and poorest.value is not None and self.plans is None:
+            self._offer([poorest.plan] * len(self.cases))
+        if not self.settled and not clock.expired:
+            self._search_together(clock)
+
+    def _rebuild(self, clock: Clock) -> None:
+        """In other ways, for as long as there is time for a whole pass."""
         last = len(self.cases) - 1
         anchors = [last // 2] if self.plans else [last - self._first_anchor, last // 2, self._first_anchor]
         passes: list[Callable[[Clock], None]] = [
@@ -141,17 +149,13 @@ class ListSearch(Ledger):
         ]
         passes.insert(0 if self.plans else 1, self._build_round_the_largest)
         passes.append(self._build_from_a_sample)
-        for build in passes if last else ():
+        for build in passes:
             share = REBUILDING if self.plans else 1 - REBUILDING
             in_time = share * clock.remaining >= last * self.solves.least_seconds(anew=not self.plans)
             self.solves.cut |= not (in_time or self.settled)
             if in_time and not self.settled:
                 with self.solves.share(clock, share) as part, suppress(OutOfTime):
                     build(part)
-        if (poorest := self.alone.get(self._by_money[0])) and poorest.value is not None and self.plans is None:
-            self._offer([poorest.plan] * len(self.cases))
-        if not self.settled and not clock.expired:
-            self._search_together(clock)
 
     def _mend(self, clock: Clock) -> None:
         """In a large project, a scenario that is far from its bound was most likely cut short. So it gets a turn."""

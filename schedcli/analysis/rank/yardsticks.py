@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from schedcli.analysis.rank.order import sorted_list
+from schedcli.analysis.rank.order import funded_in, sorted_list
 from schedcli.analysis.sharing import Solves
 from schedcli.analysis.sketch import ROUGH_GAP
 from schedcli.model.checker import Plan
@@ -52,10 +52,9 @@ def measure(
         return
     for s, project in enumerate(projects):
         tell(Yardstick(s, roughly(project)))
+    # In a large project, the best cut line has had only a first schedule so far.
     for s, known in enumerate(search.outcome for search in searches):
-        if known.plan is not None and not known.within(
-            ROUGH_GAP
-        ):  # a large project's cut line has only a first schedule
-            count = len({part.activity for part in known.plan})
+        if known.plan is not None and not known.within(ROUGH_GAP):
+            count = len(funded_in(known.plan))
             found = roughly(with_added(projects[s], Shortlist(order[:count], order[count:])), start=known.plan)
             tell(Yardstick(s, known.joined(Outcome(found.plan, found.value)), of_sorting=True))

@@ -34,14 +34,13 @@ def objective(project: Project, duration: Indices, delay: Indices, split: Flags)
 
 def _of_cost(project: Project, duration: Indices, split: Flags) -> Objective:
     """What each choice adds to a total of all costs, weighted by q."""
-    count, everyone, at_once = len(project.periods), np.arange(len(duration)), 0 * duration
+    count, at_once = len(project.periods), 0 * duration
     total = Total(("objective",), Measure.BROUGHT, None, range(count), 0, of=COST, by_q=True)
     (family,) = Measurer(project, [total], duration, at_once).families()
-    starts = [np.full(len(everyone), start) for start in range(count + 1)]
-    table = project.goal.sign * np.hstack([family.uses(everyone, start) for start in starts])
+    table = project.goal.sign * family.by_choice(len(duration))
     gain = Gains.listed(table)
     if split.any():
-        running = project.goal.sign * np.hstack([family.finishing.uses(everyone, start) for start in starts])
+        running = project.goal.sign * family.finishing.by_choice(len(duration))
         gain = replace(gain, paying=Gains.listed((table - running) * split[:, None]))
 
     # For the ranking: the least effect that, earned at the start, is worth as much as any choice gains. What is paid

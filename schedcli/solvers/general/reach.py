@@ -5,20 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from schedcli.model.checker import Plan
 from schedcli.model.clock import Clock, OutOfTime
 from schedcli.model.numbers import TOLERANCE, Number, ratio, relative_gap
 from schedcli.model.project import Goal, Project, trusted_copy, with_goal
 from schedcli.model.rules.rows import Row, Total
-from schedcli.solvers.common.arrays import Whole
 from schedcli.solvers.general.driver import search
 from schedcli.solvers.general.gains import Gains
 from schedcli.solvers.general.incumbent import Incumbent
 from schedcli.solvers.general.instance import SPLIT, Instance, state
 from schedcli.solvers.general.presolve import presolve
-from schedcli.solvers.general.usage import Family
 
 
 class Reach(NamedTuple):
@@ -51,21 +47,11 @@ def reach(project: Project, others: Sequence[Row], target: Total, clock: Clock) 
 def _seeking_the_first_total(instance: Instance) -> Instance:
     """Each choice gains the room that it gives that total. The total stays, since it decides how work may be shared."""
     family = next(family for family in instance.families if family.rows[0] == 0)
-    table = _room_given(instance, family)
+    count = len(instance.kind)
+    table = -family.by_choice(count)
     gain = Gains.listed(table)
-    if (split := instance.kind == SPLIT).any() and (paying := table - _room_given(instance, family.finishing)).any():
+    if (split := instance.kind == SPLIT).any() and (paying := table + family.finishing.by_choice(count)).any():
         gain = replace(gain, paying=Gains.listed(paying * split[:, None]))
     effect = gain.finishing.table[:, :-1].max(axis=1)
     limit = [int(instance.reach[0]), *instance.limit[1:]]
     return replace(instance, gain=gain, effect=effect, delay=0 * instance.delay, limit=limit)
-
-
-def _room_given(instance: Instance, family: Family) -> Whole:
-    """In the family's first total, by activity and choice."""
-    places, table = (
-        np.arange(len(family.members)),
-        np.zeros((len(instance.kind), instance.never + 1), family.amounts.dtype),
-    )
-    for start in range(instance.never):
-        table[family.members, start] = -family.uses(places, np.full(len(places), start))[:, 0]
-    return table

@@ -112,6 +112,14 @@ class Family:
             used[at] = amounts[at] @ _as(self.pattern[:, start], amounts)
         return used
 
+    def by_choice(self, activities: int) -> Whole:
+        """What every choice of each of so many activities adds to the first total. One that is no member adds 0."""
+        places, choices = np.arange(len(self.members)), self.pattern.shape[1]
+        table = np.zeros((activities, choices), self.amounts.dtype)
+        for start in range(choices):
+            table[self.members, start] = self.uses(places, np.full(len(places), start))[:, 0]
+        return table
+
     def total(self, places: Indices, starts: Indices) -> Whole:
         """The sum of `uses`."""
         by_start = np.zeros((self.pattern.shape[1], len(self.pattern)), self.amounts.dtype)

@@ -60,6 +60,7 @@ class CutLines:
     def __init__(self, project: Project, order: Sequence[int], series: WarmStarts, clock: Clock) -> None:
         self.project, self.series, self.clock = project, series, clock
         self.stated, self.order = state(project, project.rules()), np.array(order, np.intp)
+        self._too_large_to_relax = entries(self.stated) > LARGEST_RELAXATION
         self.best = Outcome()
         self.unsettled: list[Number] = []
         """The bounds of single cut lines whose best schedule was not proved."""
@@ -73,7 +74,7 @@ class CutLines:
 
     def without_a_list(self) -> Outcome | None:
         """The relaxation's bound on all the scenario's schedules, from the same model. None if that is too large."""
-        if entries(self.stated) > LARGEST_RELAXATION:
+        if self._too_large_to_relax:
             return None
         narrowed, most = (
             self._narrowed(0, len(self.order)),
@@ -134,7 +135,7 @@ class CutLines:
 
     def _relaxed(self, narrowed: Instance, known: Number) -> Number | None:
         """A bound no higher than the one that is known; None proves that there is no schedule."""
-        if not len(narrowed.live) or entries(self.stated) > LARGEST_RELAXATION:
+        if not len(narrowed.live) or self._too_large_to_relax:
             return known
         relaxation = self.series.relaxation(self.stated, narrowed, self.clock)
         if (root := relaxation.solve_root(self.clock)) is None:

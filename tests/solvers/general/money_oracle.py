@@ -109,6 +109,23 @@ def best_with_money(project):
     return max((value for value in values if value is not None), default=None)
 
 
+def best_by_choice(project, subject):
+    """`best_with_money` with this activity forced into each period, and last with it forced out."""
+
+    def best_with(activity):
+        activities = tuple(activity if each.id == subject.id else each for each in project.activities)
+        return best_with_money(trusted_copy(project, activities=activities))
+
+    (first, last), splits = project.window(subject), project.rules().splits(subject)
+    expected = []
+    for k, period in enumerate(project.periods):
+        end = k + subject.duration - 1
+        earliest, latest = subject.earliest if splits else period.id, project.periods[min(end, last)].id
+        forced = subject._replace(required=True, earliest=earliest, latest=latest)
+        expected.append(best_with(forced) if first <= k and (splits or end <= last) else None)
+    return [*expected, best_with(subject._replace(after=(subject.id,)))]
+
+
 def best_by_funded_set(project):
     """`best_with_money` for each set of activities that a schedule can finish, while the others have no work."""
     best = {}
